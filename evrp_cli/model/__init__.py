@@ -1,0 +1,1 @@
+"""Instances, plans, and the plain evaluator that defines cost and feasibility."""

@@ -1,0 +1,98 @@
+"""An instance: a network, vehicle types, and the prices of time and carbon."""
+
+from typing import Annotated, Literal, Self
+
+from pydantic import Field, InstanceOf, field_validator, model_validator
+
+from evrp_cli.model.errors import InputError, suggestion
+from evrp_cli.model.fields import Amount, PositiveCount, Strict
+from evrp_cli.model.network import Network, Travel
+from evrp_cli.model.vehicles import ElectricVehicle, Vehicle
+
+
+class Windows(Strict):
+    """What arriving outside a customer's window means."""
+
+    early: Literal["wait", "serve"] = "wait"
+    """Whether an early vehicle waits for the window or serves at once."""
+    early_cost_per_h: Amount = 0
+    late_cost_per_h: Amount | None = None
+    """Left out: a vehicle may not be late."""
+
+
+class Carbon(Strict):
+    """Carbon trading: emissions over the quota are bought, and the unused quota is sold."""
+
+    price_per_kg: Amount = 0
+    quota_kg: Amount = 0
+
+
+class InstanceSettings(Strict):
+    """Everything in an instance except its sites and matrices."""
+
+    name: str = "instance"
+    currency: str = ""
+    """A label for costs."""
+    objective: Literal["cost", "vehicles-then-cost"] = "cost"
+    """vehicles-then-cost: a plan with fewer vehicles wins whatever it costs."""
+    travel: Travel = Field(default_factory=Travel)
+    windows: Windows = Field(default_factory=Windows)
+    carbon: Carbon = Field(default_factory=Carbon)
+    max_vehicles: PositiveCount | None = None
+    """The most vehicles over all types."""
+    vehicles: dict[str, Annotated[Vehicle, Field(discriminator="drive")]] = Field(min_length=1)
+
+    @field_validator("vehicles")
+    @classmethod
+    def _names_fit_in_paths(cls, vehicles: dict[str, Vehicle]) -> dict[str, Vehicle]:
+        for name in vehicles:
+            if not name.strip() or "+" in name:
+                raise ValueError(f"the name {name!r} must not be empty or contain '+', which joins a fleet")
+        return vehicles
+
+    def fleet_types(self, fleet: str) -> tuple[str, ...]:
+        """The vehicle type names in a fleet such as `electric+fuel`."""
+        names = tuple(name.strip() for name in fleet.split("+"))
+        for name in names:
+            if name not in self.vehicles:
+                raise InputError(
+                    f"fleet {fleet}: no vehicle type {name!r}; {suggestion(name, self.vehicles)}"
+                )
+        if len(set(names)) < len(names):
+            raise InputError(f"fleet {fleet}: name each vehicle type once; its count sets how many there are")
+        return names
+
+
+class Instance(InstanceSettings):
+    """A whole problem. Variants of one instance share their network."""
+
+    network: InstanceOf[Network] = Field(exclude=True, repr=False)
+
+    @model_validator(mode="after")
+    def _fits_the_network(self) -> Self:
+        network = self.network
+        if self.travel.speed_kmh is None and network.time_h is None:
+            raise ValueError("travel: give speed_kmh or a time_matrix")
+        if network.distance_km is None and network.coordinates is None:
+            raise ValueError("sites: give every site x and y, or lat and lon, or give travel.distance_matrix")
+        for name, vehicle in self.vehicles.items():
+            if isinstance(vehicle, ElectricVehicle):
+                _require_charging_time(name, vehicle, network)
+        return self
+
+
+def _require_charging_time(name: str, vehicle: ElectricVehicle, network: Network) -> None:
+    charging = vehicle.charging
+    if charging is None:
+        if network.stations:
+            raise ValueError(
+                f"vehicles.{name}.charging is missing although there are stations; "
+                "give it a policy and time_h or power_kw"
+            )
+    elif charging.time_h is None and charging.power_kw is None:
+        for site in (network.sites[number] for number in network.stations or (network.depot,)):
+            if site.power_kw is None and (site.kind == "station" or charging.at_depot):
+                raise ValueError(
+                    f"vehicles.{name}.charging: give time_h or power_kw, "
+                    f"since {site.kind} {site.id} has no power_kw of its own"
+                )

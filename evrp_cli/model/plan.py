@@ -1,0 +1,131 @@
+"""Routes as they are proposed, and plans as the evaluator costs them."""
+
+import math
+from dataclasses import dataclass
+from typing import Literal, NamedTuple
+
+Rule = Literal[
+    "unserved",
+    "served-twice",
+    "vehicle-count",
+    "max-vehicles",
+    "payload",
+    "max-km",
+    "no-road",
+    "time-window",
+    "closing-time",
+    "battery",
+    "overcharge",
+    "not-a-charger",
+    "charging-policy",
+    "needless-stop",
+]
+
+
+class Route(NamedTuple):
+    """One vehicle's site ids in order, with charging stops but without the depot at either end."""
+
+    vehicle: str
+    stops: tuple[str, ...]
+    # kWh added at each stop. Without them the charging policy decides.
+    charges: tuple[float, ...] | None = None
+
+
+class Violation(NamedTuple):
+    """A broken rule. Routes count from 1, `stop` is a site id, and the message names neither route nor rule."""
+
+    rule: Rule
+    message: str
+    route: int | None = None
+    stop: str | None = None
+
+    def __str__(self) -> str:
+        place = [f"route {self.route}"] if self.route else []
+        place += [] if self.stop is None else [f"stop {self.stop}"]
+        return f"{', '.join(place) or 'plan'}: {self.message} ({self.rule})"
+
+
+class Costs(NamedTuple):
+    """The paper's five parts, and the driver's time."""
+
+    fixed: float = 0.0
+    distance: float = 0.0
+    energy: float = 0.0
+    penalty: float = 0.0
+    carbon: float = 0.0
+    driver: float = 0.0
+
+    @property
+    def total(self) -> float:
+        return math.fsum(self)
+
+
+class Stop(NamedTuple):
+    """A visit. Load and battery are as the vehicle leaves; a fuel vehicle's battery is None."""
+
+    id: str
+    kind: str
+    arrival_h: float
+    departure_h: float
+    load_t: float
+    battery_kwh: float | None
+    charged_kwh: float = 0.0
+    distance_km: float = 0.0  # since the start of the route
+    early_h: float = 0.0
+    late_h: float = 0.0
+
+
+@dataclass(frozen=True)
+class CostedRoute:
+    """A route from depot to depot. Its carbon cost leaves out the quota, which belongs to the plan."""
+
+    vehicle: str
+    stops: tuple[Stop, ...]
+    costs: Costs
+    consumed: float  # kWh or litres
+    emissions_kg: float
+    violations: tuple[Violation, ...]
+
+    @property
+    def distance_km(self) -> float:
+        return self.stops[-1].distance_km
+
+    @property
+    def route(self) -> Route:
+        return Route(self.vehicle, tuple(stop.id for stop in self.stops[1:-1]))
+
+
+@dataclass(frozen=True)
+class Plan:
+    """Costed routes for one fleet, with every rule they break."""
+
+    fleet: str
+    routes: tuple[CostedRoute, ...]
+    costs: Costs
+    violations: tuple[Violation, ...]
+    fewest_vehicles_first: bool = False
+
+    @property
+    def feasible(self) -> bool:
+        return not self.violations
+
+    @property
+    def total_cost(self) -> float:
+        return self.costs.total
+
+    @property
+    def distance_km(self) -> float:
+        return math.fsum(route.distance_km for route in self.routes)
+
+    @property
+    def emissions_kg(self) -> float:
+        return math.fsum(route.emissions_kg for route in self.routes)
+
+    @property
+    def vehicles(self) -> int:
+        return len(self.routes)
+
+    @property
+    def rank(self) -> tuple[int, int, float]:
+        """Orders plans by the instance's objective: the smallest is the best."""
+        return len(self.violations), self.vehicles if self.fewest_vehicles_first else 0, self.total_cost

@@ -1,0 +1,1 @@
+"""Compiled route evaluation, charging, and the two genetic algorithms."""

@@ -1,0 +1,1 @@
+"""Expanding experiments, running and storing replications, and analysing them."""
