@@ -1,0 +1,61 @@
+"""Options and output streams that the commands share."""
+
+import json
+from typing import TYPE_CHECKING, Annotated, Any
+
+import typer
+
+if TYPE_CHECKING:
+    from rich.console import Console
+
+NO_PLAN = 1
+BAD_INPUT = 2
+INTERRUPTED = 130
+
+SetOption = Annotated[
+    list[str] | None,
+    typer.Option(
+        "--set",
+        metavar="KEY=VALUE",
+        help="Change one value by its dotted path, such as vehicles.electric.battery_kwh=17. Repeatable.",
+    ),
+]
+JsonOption = Annotated[bool, typer.Option("--json", help="Print the result as JSON.")]
+JobsOption = Annotated[
+    int | None,
+    typer.Option("--jobs", "-j", min=1, metavar="N", help="Worker processes. Default: one for each core."),
+]
+
+
+def stdout_console() -> "Console":
+    """For results. Markup is off, so that brackets and colons in a user's names print as typed."""
+    return _console(stderr=False)
+
+
+def stderr_console() -> "Console":
+    """For progress, warnings and errors."""
+    return _console(stderr=True)
+
+
+def print_json(document: Any) -> None:
+    print(json.dumps(document, indent=2, allow_nan=False))
+
+
+def tell(message: str) -> None:
+    """Print a message on standard error, without breaking its lines."""
+    stderr_console().print(printable(message), soft_wrap=True)
+
+
+def printable(text: str) -> str:
+    """The text with control characters spelled out, since a terminal would obey them."""
+    return "".join(c if c.isprintable() or c == "\n" else repr(c)[1:-1] for c in text)
+
+
+def _console(stderr: bool) -> "Console":
+    from rich.console import Console
+
+    console = Console(stderr=stderr, markup=False, emoji=False, highlight=False)
+    if not console.is_terminal:
+        # A file or pipe has no edge, and the default of 80 columns would cut figures short.
+        console.width = max(console.width, 200)
+    return console
