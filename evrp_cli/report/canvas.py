@@ -1,0 +1,121 @@
+"""The look shared by all figures, and their rendering to PNG and SVG."""
+
+import io
+import warnings
+from collections.abc import Callable, Sequence
+from functools import cache
+from pathlib import Path
+from typing import Any, NamedTuple
+
+import matplotlib.style
+from matplotlib import font_manager
+from matplotlib.artist import Artist
+from matplotlib.figure import Figure
+
+from evrp_cli.report.wording import printable, shortened
+
+# Okabe and Ito's palette, which stays distinct under colour blindness. Markers tell series apart in grey.
+COLOURS = ("#0072b2", "#d55e00", "#009e73", "#cc79a7", "#e69f00", "#56b4e9", "#6a51a3", "#8c6d31")
+MARKERS = ("o", "s", "^", "D", "v", "P", "X", "<")
+INK = "#222222"
+GREY = "#777777"
+PANEL_INCHES = (5.0, 3.7)
+PNG_DPI = 200
+
+# DejaVu ships with matplotlib but has no Chinese, Japanese or Korean glyphs.
+_FALLBACK_FONTS = (
+    "Noto Sans CJK SC",
+    "Noto Sans CJK JP",
+    "Microsoft YaHei",
+    "PingFang SC",
+    "Arial Unicode MS",
+    "WenQuanYi Zen Hei",
+)
+
+_STYLE = {
+    "font.size": 9.5,
+    "text.parse_math": False,  # a dollar sign in a name is a dollar sign
+    "text.color": INK,
+    "axes.titlesize": 10,
+    "axes.titlelocation": "left",
+    "axes.spines.top": False,
+    "axes.spines.right": False,
+    "axes.edgecolor": GREY,
+    "axes.grid": True,
+    "axes.axisbelow": True,
+    "axes.formatter.useoffset": False,
+    "axes.formatter.limits": (-6, 9),
+    "grid.color": "#e8e8e8",
+    "lines.linewidth": 1.6,
+    "lines.markersize": 4.5,
+    "legend.frameon": False,
+    "legend.fontsize": 9,
+    "legend.columnspacing": 1.4,
+    "legend.handletextpad": 0.5,
+    "svg.fonttype": "none",  # text stays text: small, searchable and editable
+    "svg.hashsalt": "evrp",  # the same figure gives the same bytes
+}
+
+
+class Chart(NamedTuple):
+    """A figure that has yet to be drawn. `name` is its file name, so it never holds a user's text."""
+
+    name: str
+    caption: str
+    draw: Callable[[Figure], None]
+    inches: tuple[float, float] = PANEL_INCHES
+
+
+def save_chart(chart: Chart, folder: Path) -> bytes:
+    """Write the chart as PNG and SVG, whatever the user's matplotlib settings, and return the SVG."""
+    folder.mkdir(parents=True, exist_ok=True)
+    svg = io.BytesIO()
+    style: dict[Any, Any] = {**_STYLE, "font.family": _font_families()}
+    with matplotlib.style.context(["default", style]), warnings.catch_warnings():
+        warnings.filterwarnings("ignore", message="Glyph .* missing from")
+        figure = Figure(figsize=chart.inches, dpi=PNG_DPI, layout="constrained")
+        chart.draw(figure)
+        # Laying out once, where each save would do it again, halves the time.
+        layout = figure.get_layout_engine()
+        assert layout is not None
+        layout.execute(figure)
+        figure.set_layout_engine(None)
+        figure.savefig(
+            folder / f"{chart.name}.png", metadata={"Software": None}, pil_kwargs={"compress_level": 3}
+        )
+        figure.savefig(svg, format="svg", metadata={"Date": None, "Creator": None})
+    (folder / f"{chart.name}.svg").write_bytes(svg.getvalue())
+    return svg.getvalue()
+
+
+def label(text: str, width: int = 56) -> str:
+    """A user's text, made to fit a figure."""
+    text = shortened(printable(text), width)
+    # Legends drop labels that start with an underscore.
+    return "\u200b" + text if text.startswith("_") else text
+
+
+def colour(number: int) -> str:
+    return COLOURS[number % len(COLOURS)]
+
+
+def marker(number: int) -> str:
+    return MARKERS[number % len(MARKERS)]
+
+
+def add_legend(figure: Figure, entries: Sequence[tuple[Artist, str]]) -> None:
+    """A legend under the plot, where it hides no data, in as many columns as fit."""
+    if not entries:
+        return
+    texts = [label(text) for _, text in entries]
+    column_inches = 0.55 + 0.068 * max(map(len, texts))
+    most = max(1, int(figure.get_figwidth() / column_inches))
+    rows = -(-len(entries) // most)
+    handles = [handle for handle, _ in entries]
+    figure.legend(handles, texts, loc="outside lower center", ncols=-(-len(entries) // rows))
+
+
+@cache
+def _font_families() -> list[str]:
+    installed = {font.name for font in font_manager.fontManager.ttflist}
+    return ["DejaVu Sans", *(name for name in _FALLBACK_FONTS if name in installed), "sans-serif"]

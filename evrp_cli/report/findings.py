@@ -1,0 +1,222 @@
+"""What a result says, in sentences worked out from its numbers."""
+
+from collections import Counter
+from collections.abc import Iterator, Sequence
+
+from evrp_cli.model.plan import Plan
+from evrp_cli.report.grid import Dimension, Grid
+from evrp_cli.report.wording import amount, counted, fixed, listed, significant
+from evrp_cli.study.results import PRICE_KEY, BreakEven, Cell
+
+SAME_COST = 0.005  # costs closer than this print alike
+MOST_FINDINGS = 6
+
+
+def break_even_line(found: BreakEven, currency: str) -> str:
+    """The break-even price and the cost per tonne avoided, short enough for one line of a terminal."""
+    if found.outcome == "no-plan":
+        return f"No break-even: {found.fleet} or {found.against} has no feasible plan."
+    if found.price_per_kg is not None:
+        price = amount(significant(found.price_per_kg), currency, "kg")
+        line = f"Break-even: {found.fleet} beats {found.against} above {price}"
+    elif found.outcome == "always":
+        line = f"No break-even: {found.fleet} never costs more than {found.against}"
+    else:
+        line = f"No break-even: {found.fleet} always costs more than {found.against}"
+    per_tonne = found.cost_per_tonne_avoided
+    if per_tonne is None:
+        return f"{line}."
+    cost = amount(significant(abs(per_tonne)), currency, "t")
+    return f"{line}; {'it saves ' if per_tonne < 0 else ''}{cost} CO2 avoided."
+
+
+def findings(grid: Grid) -> list[str]:
+    """The study's findings, the main one first. There is always one."""
+    cells = grid.study.cells
+    if not any(cell.plan for cell in cells):
+        return [
+            "No feasible plan was found" + (f" in any of the {len(cells):,} cells." if cells[1:] else ".")
+        ]
+    found = [
+        *_break_evens(grid),
+        *_solvers(grid),
+        *_cheapest_fleet(grid),
+        *_emission_cut(grid),
+        *_cost_ranges(grid),
+    ]
+    return found[:MOST_FINDINGS]
+
+
+def cautions(grid: Grid) -> list[str]:
+    """What a reader must know before trusting the findings."""
+    study, said = grid.study, []
+    if study.missing:
+        said.append(f"Unfinished: {counted(study.missing, 'replication')} not run yet. Run the sweep again.")
+    if study.failed:
+        said.append(f"{counted(study.failed, 'replication')} failed with an error; see runs.csv.")
+    if without := sum(cell.plan is None for cell in study.cells):
+        said.append(f"No feasible plan in {without:,} of {counted(len(study.cells), 'cell')}.")
+    if any(not found.settled for found in study.break_evens):
+        said.append("A break-even price was still moving when the solving ended, so it is approximate.")
+    if len(grid.currencies) > 1:
+        said.append("The instances use different currencies, so their costs cannot be compared.")
+    return said
+
+
+def _break_evens(grid: Grid) -> Iterator[str]:
+    pairs: dict[tuple[str, str], list[BreakEven]] = {}
+    for found in grid.study.break_evens:
+        if found.outcome != "no-plan":
+            pairs.setdefault((found.fleet, found.against), []).append(found)
+    for (fleet, against), group in sorted(pairs.items(), key=lambda pair: -_crossings(pair[1])):
+        outcomes = Counter(found.outcome for found in group)
+        claims = {
+            "crossing": _crossing_claim(grid, group, against) if outcomes["crossing"] else "",
+            "always": f"costs no more than the {against} fleet at any carbon price",
+            "never": f"costs more than the {against} fleet at every carbon price",
+        }
+        total = sum({fleet, against} == {other.fleet, other.against} for other in grid.study.break_evens)
+        said = [
+            claim if outcomes[outcome] == total else f"{claim} in {outcomes[outcome]:,} of {total:,} settings"
+            for outcome, claim in claims.items()
+            if outcomes[outcome]
+        ]
+        yield f"The {fleet} fleet {'; it '.join(said)}."
+
+
+def _crossings(group: Sequence[BreakEven]) -> int:
+    return sum(found.outcome == "crossing" for found in group)
+
+
+def _crossing_claim(grid: Grid, group: Sequence[BreakEven], against: str) -> str:
+    crossings = [found for found in group if found.price_per_kg is not None]
+    prices = [found.price_per_kg or 0.0 for found in crossings]
+    price = _span(significant(min(prices)), significant(max(prices)))
+    claim = (
+        f"is cheaper than the {against} fleet above a carbon price of {amount(price, grid.currency, 'kg')}"
+    )
+    outside = sum(found.in_swept_range is False for found in crossings)
+    if outside:
+        claim += f" ({'' if outside == len(crossings) else 'partly '}outside the swept range)"
+    return claim
+
+
+def _solvers(grid: Grid) -> Iterator[str]:
+    """Solver settings are compared by their mean, since the best of many replications hides a weak search."""
+    for dimension in (dimension for dimension in grid.dimensions if dimension.of_solver):
+        cases: list[list[float]] = []
+        for group in grid.groups(grid.others(dimension)):
+            for fleet in grid.fleets:
+                means = {
+                    dimension.place(c): c.statistics.mean for c in group if c.fleet == fleet and c.statistics
+                }
+                if len(means) == len(dimension.values):
+                    cases.append([means[place] for place in sorted(means)])
+        if not cases:
+            continue
+        overall = [sum(column) / len(cases) for column in zip(*cases, strict=True)]
+        best, worst = overall.index(min(overall)), overall.index(max(overall))
+        over = "" if len(cases) == 1 else f", averaged over {len(cases):,} cases"
+        if overall[worst] - overall[best] < SAME_COST:
+            yield f"The mean cost of a replication is the same for every {dimension.keys[0].name}{over}."
+        else:
+            yield (
+                f"A replication costs least with {dimension.describe(best)}: a mean of "
+                f"{_money(grid, overall[best])} against {fixed(overall[worst])} with {dimension.tick(worst)}{over}."
+            )
+
+
+def _cheapest_fleet(grid: Grid) -> Iterator[str]:
+    contests = [_by_cost(group) for group in grid.groups(grid.dimensions)]
+    contests = [plans for plans in contests if len(plans) > 1]
+    if not contests:
+        return
+    margins: dict[str, list[float]] = {}
+    for first, second, *_ in contests:
+        if second.total_cost - first.total_cost >= SAME_COST:
+            margins.setdefault(first.fleet, []).append(second.total_cost - first.total_cost)
+    if not margins:
+        yield f"The {listed([plan.fleet for plan in contests[0][:2]])} fleets tie for the lowest cost."
+        return
+    said = []
+    for fleet, won in sorted(margins.items(), key=lambda item: -len(item[1])):
+        where = "" if not grid.dimensions else f" in {len(won):,} of {counted(len(contests), 'setting')}"
+        by = amount(_span(fixed(min(won)), fixed(max(won))), grid.currency)
+        said.append(f"{fleet} fleet{'' if said else ' is the cheapest'}{where}, by {by}")
+    yield f"The {'; the '.join(said)}."
+
+
+def _emission_cut(grid: Grid) -> Iterator[str]:
+    cuts: dict[tuple[str, str], list[float]] = {}
+    for group in grid.groups(grid.dimensions):
+        plans = sorted(_by_cost(group), key=lambda plan: plan.emissions_kg)
+        if plans and plans[0].emissions_kg < 0.995 * plans[-1].emissions_kg:
+            share = 1 - plans[0].emissions_kg / plans[-1].emissions_kg
+            cuts.setdefault((plans[0].fleet, plans[-1].fleet), []).append(100 * share)
+    if cuts:
+        (clean, dirty), shares = max(cuts.items(), key=lambda item: len(item[1]))
+        settings = len(grid.groups(grid.dimensions))
+        where = "" if len(shares) == settings else f" in {len(shares):,} of {settings:,} settings"
+        cut = _span(fixed(min(shares), 0), fixed(max(shares), 0))
+        yield f"The {clean} fleet emits {cut}% less CO2 than the {dirty} fleet{where}."
+
+
+def _cost_ranges(grid: Grid) -> Iterator[str]:
+    swept = [dimension for dimension in grid.dimensions if dimension.path != "instance"]
+    series: dict[tuple[str, str], list[Cell]] = {}
+    for cell in grid.study.cells:
+        if cell.plan:
+            series.setdefault((cell.instance_name, cell.fleet), []).append(cell)
+    if len(grid.instances) > 1 and not swept:
+        for fleet in grid.fleets:
+            if costs := [_cost(cells[0]) for (_, name), cells in series.items() if name == fleet]:
+                span = amount(_span(fixed(min(costs)), fixed(max(costs))), grid.currency)
+                yield f"The {fleet} fleet has a plan for {len(costs)} of {len(grid.instances)} instances, at {span}."
+        return
+    for (instance, fleet), cells in series.items():
+        subject = f"On {instance}, the {fleet} fleet" if len(grid.instances) > 1 else f"The {fleet} fleet"
+        yield f"{subject} {_cost_range(grid, swept, cells)}."
+
+
+def _cost_range(grid: Grid, swept: list[Dimension], cells: list[Cell]) -> str:
+    low, high = min(cells, key=_cost), max(cells, key=_cost)
+    currency = low.instance.currency
+    cheapest = amount(fixed(_cost(low)), currency)
+    if len(cells) == 1 and low.plan:
+        where = f" at {grid.describe(low, swept)}" if swept else ""
+        emitted = f"emits {fixed(low.plan.emissions_kg)} kg of CO2"
+        return f"costs {cheapest} with {counted(low.plan.vehicles, 'vehicle')} and {emitted}{where}"
+    if _cost(high) - _cost(low) < SAME_COST:
+        return f"costs {cheapest} in all {len(cells):,} settings with a plan"
+    if len(swept) == 1 and swept[0].numbers and swept[0].path != PRICE_KEY:
+        ordered = sorted(cells, key=swept[0].place)
+        level = len(ordered)
+        while level and _cost(ordered[level - 1]) - _cost(low) < SAME_COST:
+            level -= 1
+        if level < len(ordered) - 1:
+            start = swept[0].keys[0].quantity(swept[0].numbers[swept[0].place(ordered[level])])
+            return (
+                f"costs {amount(fixed(_cost(high)), currency)} at {grid.describe(high, swept)} "
+                f"and levels off at {cheapest} from {start}"
+            )
+    return (
+        f"costs from {cheapest} at {grid.describe(low, swept)} "
+        f"to {amount(fixed(_cost(high)), currency)} at {grid.describe(high, swept)}"
+    )
+
+
+def _by_cost(cells: Sequence[Cell]) -> list[Plan]:
+    return sorted((cell.plan for cell in cells if cell.plan), key=lambda plan: plan.total_cost)
+
+
+def _cost(cell: Cell) -> float:
+    assert cell.plan is not None
+    return cell.plan.total_cost
+
+
+def _money(grid: Grid, value: float) -> str:
+    return amount(fixed(value), grid.currency)
+
+
+def _span(low: str, high: str) -> str:
+    return low if low == high else f"{low} to {high}"

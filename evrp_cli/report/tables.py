@@ -1,0 +1,112 @@
+"""A table for people to read, and its Markdown and LaTeX spellings."""
+
+import re
+from collections.abc import Sequence
+from dataclasses import dataclass
+from functools import cached_property
+from typing import NamedTuple
+
+from evrp_cli.report.wording import MISSING, fixed, printable, setting
+
+_MARKDOWN_SPECIAL = re.compile(r"[\\`*\[\]<>|&~$#@]|(?<![^\W_])_|_(?![^\W_])|:(?=//|\w+:)|(?<=www)\.")
+_LATEX_SPECIAL = str.maketrans(
+    {character: f"\\{character}" for character in "&%$#_{}"}
+    # After a row's closing backslashes, a bare [ or * would be read as their argument.
+    | {character: f"{{{character}}}" for character in "[]*"}
+    | {
+        "\\": r"\textbackslash{}",
+        "~": r"\textasciitilde{}",
+        "^": r"\textasciicircum{}",
+        "<": r"\textless{}",
+        ">": r"\textgreater{}",
+        "|": r"\textbar{}",
+        "`": r"\textasciigrave{}",
+        '"': r"\textquotedbl{}",
+    }
+)
+MOST_ROWS_ON_A_PAGE = 40
+
+
+class Column(NamedTuple):
+    title: str
+    decimals: int | None = None  # None: show each value as it is
+
+
+@dataclass(frozen=True)
+class Table:
+    """`name` is the file name, so it never holds a user's text. A value of None is a blank."""
+
+    name: str
+    title: str
+    columns: Sequence[Column]
+    rows: Sequence[Sequence[object]]
+    note: str = ""
+
+    @cached_property
+    def headings(self) -> list[str]:
+        return [printable(column.title) for column in self.columns]
+
+    @cached_property
+    def texts(self) -> list[list[str]]:
+        return [list(map(_text, row, self.columns)) for row in self.rows]
+
+    @cached_property
+    def numeric(self) -> list[bool]:
+        """For each column, whether it holds figures and so is aligned right."""
+        return [
+            column.decimals is not None or all(type(row[at]) in (int, float) for row in self.rows)
+            for at, column in enumerate(self.columns)
+        ]
+
+
+def markdown_text(text: str) -> str:
+    """The text such that Markdown shows it as typed, and makes no link, formula or tag of it."""
+    return _MARKDOWN_SPECIAL.sub(r"\\\g<0>", printable(text))
+
+
+def latex_text(text: str) -> str:
+    return re.sub("-(?=-)", "-{}", printable(text).translate(_LATEX_SPECIAL))
+
+
+def to_markdown(table: Table) -> str:
+    """The table and its note, without the title."""
+    lines = [
+        [markdown_text(heading) for heading in table.headings],
+        ["---:" if numeric else "---" for numeric in table.numeric],
+        *([markdown_text(text) for text in row] for row in table.texts),
+    ]
+    body = "".join(f"| {' | '.join(line)} |\n" for line in lines)
+    return f"{body}\n{markdown_text(table.note)}\n" if table.note else body
+
+
+def to_latex(table: Table) -> str:
+    """A tabular to \\input, or a longtable if it needs more than a page."""
+    long = len(table.rows) > MOST_ROWS_ON_A_PAGE
+    environment = "longtable" if long else "tabular"
+
+    def line(texts: Sequence[str], figures: bool = True) -> str:
+        cells = [
+            f"$-${text[1:]}" if figures and numeric and re.fullmatch(r"-[\d.]+", text) else latex_text(text)
+            for text, numeric in zip(texts, table.numeric, strict=True)
+        ]
+        return " & ".join(cells) + r" \\"
+
+    lines = [
+        f"% {printable(table.title)}. Needs \\usepackage{{booktabs{',longtable' if long else ''}}}.",
+        f"\\begin{{{environment}}}{{{''.join('r' if numeric else 'l' for numeric in table.numeric)}}}",
+        r"\toprule",
+        line(table.headings, figures=False),
+        r"\midrule" + (r" \endhead" if long else ""),
+        *map(line, table.texts),
+        r"\bottomrule",
+        f"\\end{{{environment}}}",
+    ]
+    return "\n".join(lines) + "\n"
+
+
+def _text(value: object, column: Column) -> str:
+    if value is None:
+        return MISSING
+    if column.decimals is not None and isinstance(value, int | float):
+        return fixed(value, column.decimals)
+    return printable(setting(value))

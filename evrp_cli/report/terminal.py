@@ -1,0 +1,222 @@
+"""Results in a terminal. Everything is printed as Text, so that a name is never read as markup."""
+
+from collections.abc import Callable, Iterable, Sequence
+
+from rich import box
+from rich.cells import cell_len
+from rich.console import Console
+from rich.table import Table as RichTable
+from rich.text import Text
+
+from evrp_cli.model.instance import Instance
+from evrp_cli.model.plan import Plan
+from evrp_cli.report.findings import break_even_line, cautions, findings
+from evrp_cli.report.grid import Grid, spread
+from evrp_cli.report.study_tables import no_plan_table, parts_in_use, place_columns, place_values
+from evrp_cli.report.tables import Column, Table
+from evrp_cli.report.wording import (
+    COST_PARTS,
+    MISSING,
+    charging_stops,
+    counted,
+    fixed,
+    printable,
+    stop_labels,
+    with_unit,
+)
+from evrp_cli.study.results import FleetResult, SolveResult, Statistics, StudyResult
+
+MOST_ROUTES = 40
+MOST_REASONS = 20
+MOST_ROWS = 40
+LABEL_WIDTH = 26
+FLEET_WIDTH = 13
+
+
+def print_plan(console: Console, instance: Instance, plan: Plan) -> None:
+    """A checked plan: its costs, its routes, and each rule it breaks."""
+    _say(console, _title(instance), "bold")
+    _print_side_by_side(console, [plan.fleet], _plan_rows(instance, [plan]))
+    _print_routes(console, plan, most=plan.vehicles)
+    console.print()
+    if plan.feasible:
+        _say(console, "The plan is feasible.", "bold green")
+    else:
+        _say(
+            console, f"The plan is not feasible: {counted(len(plan.violations), 'broken rule')}.", "bold red"
+        )
+        _print_list(console, map(str, plan.violations))
+
+
+def print_solve(console: Console, result: SolveResult) -> None:
+    """The fleets side by side, their routes, why a fleet has no plan, and the break-even prices."""
+    instance, solver = result.instance, result.solver
+    planned = [fleet for fleet in result.fleets if fleet.plan]
+    _say(console, f"{_title(instance)}; {solver.algorithm}, seed {solver.seed}", "bold")
+    if result.interrupted:
+        _say(console, "Interrupted: these are the best plans found so far.", "yellow")
+    if planned:
+        plans = [fleet.plan for fleet in planned if fleet.plan]
+        rows = _plan_rows(instance, plans) + _replication_rows(planned)
+        _print_side_by_side(console, [fleet.fleet for fleet in planned], rows)
+        for plan in plans:
+            _print_routes(console, plan, MOST_ROUTES)
+    for fleet in result.fleets:
+        if fleet.plan is None:
+            console.print()
+            _say(console, f"No feasible plan for {fleet.fleet}{':' if fleet.reasons else '.'}", "bold red")
+            more = len(fleet.reasons) - MOST_REASONS
+            _print_list(
+                console, [*fleet.reasons[:MOST_REASONS], *([f"and {more:,} more"] if more > 0 else [])]
+            )
+        if errors := [run for run in fleet.replications if run.error]:
+            failed = f"{counted(len(errors), 'replication')} of {fleet.fleet} failed"
+            _say(console, f"{failed}; seed {errors[0].seed}: {errors[0].error}", "yellow")
+    if result.break_evens:
+        console.print()
+    for found in result.break_evens:
+        _say(console, break_even_line(found, instance.currency), "bold")
+
+
+def print_study(console: Console, study: StudyResult) -> None:
+    """A sweep's cells, or an even sample of many, followed by what they show."""
+    grid = Grid(study)
+    _say(console, f"{study.name}: {counted(len(study.cells), 'cell')}", "bold")
+    settings = spread(grid.groups(grid.dimensions), MOST_ROWS // len(grid.fleets))
+    cells = [cell for setting in settings for cell in setting]
+    columns = [
+        *(*place_columns(grid), Column("Fleet"), Column(with_unit("Total cost", grid.currency), 2)),
+        *(Column("CO2 (kg)", 2), Column("Vehicles", 0), Column("Runs at best (%)", 0)),
+    ]
+    rows = [
+        [
+            *(*place_values(grid, cell.instance_name, cell.values), cell.fleet),
+            *((plan.total_cost, plan.emissions_kg, plan.vehicles) if plan else ("no plan", None, None)),
+            "borrowed" if cell.borrowed_from else cell.statistics and 100 * cell.statistics.share_at_best,
+        ]
+        for cell, plan in ((cell, cell.plan) for cell in cells)
+    ]
+    _print_table(console, Table("cells", "", columns, rows))
+    if len(cells) < len(study.cells):
+        _say(console, f"{len(cells)} of {len(study.cells):,} cells shown; summary.csv has them all.", "dim")
+    console.print()
+    main, *others = findings(grid)
+    _say(console, main, "bold")
+    for finding in others:
+        _say(console, finding)
+    for caution in cautions(grid):
+        _say(console, caution, "yellow")
+    without = [cell for cell in study.cells if cell.plan is None][:3]
+    whys = [row[-1] for row in no_plan_table(grid).rows[:3]]
+    places = [", ".join(filter(None, [cell.fleet, grid.describe(cell)])) for cell in without]
+    _print_list(console, (f"{place}: {why}" for place, why in zip(places, whys, strict=True) if why))
+
+
+def _title(instance: Instance) -> str:
+    return f"{instance.name}: {counted(len(instance.network.customers), 'customer')}"
+
+
+def _plan_rows(instance: Instance, plans: Sequence[Plan]) -> list[list[str]]:
+    """Rows of a label and one figure for each plan; an empty row is a rule."""
+
+    def row(label: str, figure: Callable[[Plan], float], decimals: int = 2) -> list[str]:
+        return [label, *(fixed(figure(plan), decimals) for plan in plans)]
+
+    rows = [row("Vehicles", lambda plan: plan.vehicles, 0)]
+    if any("+" in plan.fleet for plan in plans):
+        for name in dict.fromkeys(route.vehicle for plan in plans for route in plan.routes):
+            rows.append([f"  {name}", *(str(sum(r.vehicle == name for r in plan.routes)) for plan in plans)])
+    rows.append(row("Distance (km)", lambda plan: plan.distance_km))
+    if any(charging_stops(route) for plan in plans for route in plan.routes):
+        rows.append(row("Charging stops", lambda plan: sum(len(charging_stops(r)) for r in plan.routes), 0))
+    rows += [row("Emissions (kg CO2)", lambda plan: plan.emissions_kg), []]
+    for part in parts_in_use(plans):
+        rows.append([f"{COST_PARTS[part]} cost", *(fixed(getattr(plan.costs, part)) for plan in plans)])
+    return [*rows, row(with_unit("Total cost", instance.currency), lambda plan: plan.total_cost)]
+
+
+def _replication_rows(fleets: Sequence[FleetResult]) -> list[list[str]]:
+    def row(label: str, text: Callable[[Statistics], str]) -> list[str]:
+        return [label, *(text(fleet.statistics) if fleet.statistics else MISSING for fleet in fleets)]
+
+    return [
+        [],
+        row("Feasible replications", lambda found: f"{found.feasible} of {found.replications}"),
+        row("  at the best cost", lambda found: str(round(found.share_at_best * found.replications))),
+        row("  best", lambda found: fixed(found.best)),
+        row("  median", lambda found: fixed(found.median)),
+        row("  worst", lambda found: fixed(found.worst)),
+        row("  seconds each", lambda found: fixed(found.mean_seconds)),
+    ]
+
+
+def _print_side_by_side(console: Console, fleets: Sequence[str], rows: Sequence[Sequence[str]]) -> None:
+    """One column for each fleet, in several tables if one would be too wide."""
+    across = max(1, (console.width - LABEL_WIDTH) // FLEET_WIDTH)
+    for first in range(0, len(fleets), across):
+        table = RichTable(box=box.HORIZONTALS, show_edge=False, pad_edge=False)
+        table.add_column(no_wrap=True, max_width=LABEL_WIDTH - 2)
+        for fleet in fleets[first : first + across]:
+            table.add_column(_text(fleet), justify="right", overflow="fold")
+        for label, *figures in (row or [""] for row in rows):
+            if label:
+                style = "bold" if label.startswith("Total cost") else None
+                table.add_row(*map(_text, [label, *figures[first : first + across]]), style=style)
+            else:
+                table.add_section()
+        console.print()
+        console.print(table)
+
+
+def _print_routes(console: Console, plan: Plan, most: int) -> None:
+    if not plan.routes:
+        return
+    console.print()
+    charges = any(charging_stops(route) for route in plan.routes)
+    _say(console, f"Routes of {plan.fleet}" + (", with [charging stops]" if charges else ""), "bold")
+    for number, route in enumerate(plan.routes[:most], start=1):
+        kind = f"{route.vehicle}, " if "+" in plan.fleet else ""
+        size = f"{fixed(route.distance_km, 1)} km, {fixed(route.stops[0].load_t)} t"
+        labels = [printable(label) for label in stop_labels(route)]
+        # Ids with spaces in them need more than a space between them.
+        gap = " > " if any(" " in stop.id for stop in route.stops) else " "
+        charging = charging_stops(route)
+        line = _text(f"{number:>3}  {kind}{size}: ")
+        for at, label in enumerate(labels):
+            if cell_len(line.plain) + cell_len(label) + len(gap) > console.width and line.plain.strip():
+                line.rstrip()
+                console.print(line, soft_wrap=True)
+                line = Text(" " * 7)
+            line.append(label, "cyan" if at in charging else None)
+            line.append(gap if at < len(labels) - 1 else "")
+        console.print(line, soft_wrap=True)
+    if plan.vehicles > most:
+        _say(console, f"     and {plan.vehicles - most:,} more; --out or --json gives them all.", "dim")
+
+
+def _print_table(console: Console, table: Table) -> None:
+    shown = RichTable(box=box.HORIZONTALS, show_edge=False, pad_edge=False, collapse_padding=True)
+    for at, (heading, numeric) in enumerate(zip(table.headings, table.numeric, strict=True)):
+        # Headings wrap at their spaces, which leaves the width to the figures.
+        widest = max(map(cell_len, [*heading.split(), *(row[at] for row in table.texts)]))
+        justify = "right" if numeric else "left"
+        shown.add_column(Text(heading), justify=justify, overflow="fold", max_width=max(widest, 10))  # type: ignore[arg-type]
+    for row in table.texts:
+        shown.add_row(*map(Text, row))
+    console.print()
+    console.print(shown)
+
+
+def _print_list(console: Console, items: Iterable[str]) -> None:
+    for item in items:
+        for number, line in enumerate(_text(item).wrap(console, max(20, console.width - 4))):
+            line.rstrip()
+            console.print(Text("    " if number else "  - ") + line, soft_wrap=True)
+
+
+def _say(console: Console, text: str, style: str = "") -> None:
+    console.print(_text(text, style))
+
+
+def _text(text: str, style: str = "") -> Text:
+    return Text(printable(text), style)

@@ -1,0 +1,102 @@
+"""Numbers and names as a reader sees them, the same in the terminal, the tables and the figures."""
+
+import math
+import re
+from collections.abc import Sequence
+
+from evrp_cli.model.plan import CostedRoute
+
+MISSING = "-"
+
+COST_PARTS = {
+    "fixed": "Fixed",
+    "distance": "Distance",
+    "energy": "Energy",
+    "penalty": "Penalty",
+    "carbon": "Carbon",
+    "driver": "Driver",
+}
+
+# Control characters steer terminals and are illegal in XML; direction overrides reorder what follows them.
+_UNPRINTABLE = re.compile("[\x00-\x1f\x7f-\x9f\u202a-\u202e\u2066-\u2069\ud800-\udfff\ufffe\uffff]")
+
+
+def printable(text: str) -> str:
+    """The text on one line, with control characters spelled out."""
+    return _UNPRINTABLE.sub(lambda match: ascii(match[0])[1:-1], re.sub(r"[\t\r\n]+", " ", text))
+
+
+def shortened(text: str, width: int) -> str:
+    """The text without its middle if it is too long: long names tend to differ at their ends."""
+    if len(text) <= width:
+        return text
+    tail = (width - 1) // 2
+    return f"{text[: width - 1 - tail]}…{text[-tail:]}"
+
+
+def fixed(value: float | None, decimals: int = 2) -> str:
+    """A figure with a fixed number of decimals, and never a negative zero."""
+    if value is None or math.isnan(value):
+        return MISSING
+    return f"{value:z.{decimals}f}"
+
+
+def significant(value: float, digits: int = 3) -> str:
+    """A figure of unknown size, such as a price, rounded but never in exponent form."""
+    if value == 0 or not math.isfinite(value):
+        return f"{value:zg}"
+    return fixed(value, max(0, digits - 1 - math.floor(math.log10(abs(value)))))
+
+
+def setting(value: object) -> str:
+    """A swept value as an experiment file would spell it."""
+    if isinstance(value, bool):
+        return str(value).lower()
+    if isinstance(value, float):
+        return f"{value:z.12g}"
+    if isinstance(value, dict):
+        return "{" + ", ".join(f"{key}: {setting(item)}" for key, item in value.items()) + "}"
+    return "null" if value is None else str(value)
+
+
+def amount(figure: str, currency: str, per: str = "") -> str:
+    """`0.53 CNY/kg`, or `0.53 per kg` when the instance names no currency."""
+    if not currency:
+        return f"{figure} per {per}" if per else figure
+    return f"{figure} {currency}/{per}" if per else f"{figure} {currency}"
+
+
+def with_unit(label: str, unit: str) -> str:
+    return f"{label} ({unit})" if unit else label
+
+
+def counted(number: int, noun: str) -> str:
+    return f"{number:,} {noun}{'' if number == 1 else 's'}"
+
+
+def listed(items: Sequence[str], most: int = 6) -> str:
+    """`a, b and c`, ending in a count where there are too many to read."""
+    shown = list(items) if len(items) <= most else [*items[: most - 1], f"{len(items) - most + 1:,} more"]
+    return " and ".join(filter(None, [", ".join(shown[:-1]), *shown[-1:]]))
+
+
+def charging_stops(route: CostedRoute) -> list[int]:
+    """Positions in the route at which the vehicle stops to charge, the depot during the day included."""
+    return [
+        at
+        for at, stop in enumerate(route.stops[1:-1], start=1)
+        if stop.kind != "customer" and stop.battery_kwh is not None
+    ]
+
+
+def stop_labels(route: CostedRoute) -> list[str]:
+    """The route's ids from depot to depot, each charging stop in brackets with the energy added."""
+    charging = set(charging_stops(route))
+    return [
+        f"[{stop.id} +{fixed(stop.charged_kwh, 1)} kWh]" if at in charging else stop.id
+        for at, stop in enumerate(route.stops)
+    ]
+
+
+def sentence_case(text: str) -> str:
+    return text[:1].upper() + text[1:]
