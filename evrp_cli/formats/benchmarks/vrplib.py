@@ -1,0 +1,190 @@
+"""VRPLIB, and its electric dialect from the WCCI 2020 competition.
+
+The vrplib package drops node numbers and line numbers, which ids and error messages need.
+"""
+
+import re
+from typing import Any
+
+import numpy as np
+
+from evrp_cli.formats.benchmarks.common import Line, amount, electric_vehicles, filled_lines, fuel_vehicles
+from evrp_cli.formats.limits import require_site_count
+from evrp_cli.formats.sites import Record, build_sites, some
+from evrp_cli.model.errors import InputError
+from evrp_cli.model.fields import LARGEST_NUMBER
+from evrp_cli.model.network import Floats, Network
+
+_NODE_SECTIONS = {
+    "NODE_COORD_SECTION": ("x", "y"),
+    "DEMAND_SECTION": ("demand_t",),
+    "TIME_WINDOW_SECTION": ("earliest_h", "latest_h"),
+    "SERVICE_TIME_SECTION": ("service_h",),
+}
+_NOTES = {"NAME", "COMMENT", "OPTIMAL_VALUE", "DISPLAY_DATA_TYPE", "DISPLAY_DATA_SECTION", "NODE_COORD_TYPE"}
+_ELECTRIC = {"STATIONS", "ENERGY_CAPACITY", "ENERGY_CONSUMPTION", "STATIONS_COORD_SECTION"}
+_SUPPORTED = {
+    *("TYPE", "DIMENSION", "VEHICLES", "CAPACITY", "DISTANCE", "VEHICLES_MAX_DISTANCE", "SERVICE_TIME"),
+    *("EDGE_WEIGHT_TYPE", "EDGE_WEIGHT_FORMAT", "EDGE_WEIGHT_SECTION", "DEPOT_SECTION"),
+    *_NODE_SECTIONS,
+    *_ELECTRIC,
+    *_NOTES,
+}
+_TYPES = ("CVRP", "ACVRP", "DCVRP", "VRPTW", "CVRPTW", "EVRP")
+_TRIANGLES = {
+    "LOWER_ROW": (np.tril_indices, -1),
+    "LOWER_DIAG_ROW": (np.tril_indices, 0),
+    "UPPER_ROW": (np.triu_indices, 1),
+    "UPPER_DIAG_ROW": (np.triu_indices, 0),
+}
+
+
+class _File:
+    """The `KEY: value` lines and the sections, by upper-case name."""
+
+    def __init__(self, text: str, place: str) -> None:
+        self.place = place
+        self.values: dict[str, str] = {}
+        self.sections: dict[str, list[Line]] = {}
+        section = None
+        for line in filled_lines(text):
+            if line.text.upper() == "EOF":
+                break
+            key, colon, value = (part.strip() for part in line.text.partition(":"))
+            key, where = key.upper(), f"{place}, line {line.number}"
+            if not colon and not key.endswith("_SECTION"):
+                if section is None:
+                    raise InputError(f"{where}: expected KEY: value or the name of a section")
+                section.append(line)
+            elif key not in _SUPPORTED:
+                raise InputError(f"{where}: {key} is not supported: the model has no such feature")
+            elif key in self and key not in _NOTES:
+                raise InputError(f"{where}: {key} is repeated; keep one")
+            elif key.endswith("_SECTION"):
+                section = self.sections[key] = []
+            else:
+                self.values[key], section = value, None
+
+    def __contains__(self, key: str) -> bool:
+        return key in self.values or key in self.sections
+
+    def require(self, key: str) -> None:
+        if key not in self:
+            raise InputError(f"{self.place}: {key} is missing")
+
+    def number(self, key: str, *, positive: bool = True) -> float:
+        self.require(key)
+        return amount(self.values[key], f"{self.place}, {key}", positive=positive)
+
+    def choice(self, key: str, allowed: tuple[str, ...]) -> str:
+        value = self.values.get(key, allowed[0]).upper()
+        if value not in allowed:
+            raise InputError(f"{self.place}: {key} {value} is not supported; expected {', '.join(allowed)}")
+        return value
+
+    def listed(self, key: str) -> list[str]:
+        return [node for line in self.sections.get(key, ()) for node in line.text.split() if node != "-1"]
+
+
+def read_vrplib(text: str, place: str) -> dict[str, Any]:
+    file = _File(text, place)
+    electric = file.choice("TYPE", _TYPES) == "EVRP" or any(key in file for key in _ELECTRIC)
+    explicit = file.choice("EDGE_WEIGHT_TYPE", ("EUC_2D", "EXPLICIT")) == "EXPLICIT"
+    if not explicit:
+        file.choice("EDGE_WEIGHT_FORMAT", ("EUC_2D", "FUNCTION"))
+        if "EDGE_WEIGHT_SECTION" in file:
+            raise InputError(f"{place}: EDGE_WEIGHT_SECTION needs EDGE_WEIGHT_TYPE: EXPLICIT")
+    file.require("EDGE_WEIGHT_SECTION" if explicit else "NODE_COORD_SECTION")
+    sites = build_sites(_records(file), place)
+    payload = file.number("CAPACITY")
+    if electric:
+        # Here VEHICLES is the fewest that can carry the demand, not a limit.
+        battery, per_km = file.number("ENERGY_CAPACITY"), file.number("ENERGY_CONSUMPTION", positive=False)
+        vehicles = electric_vehicles(payload, battery, per_km, time_h=0)
+    else:
+        vehicles = fuel_vehicles(payload, count=file.number("VEHICLES") if "VEHICLES" in file else None)
+    for key in ("DISTANCE", "VEHICLES_MAX_DISTANCE"):
+        if key in file:
+            if key == "DISTANCE" and any(site.service_h for site in sites):
+                raise InputError(
+                    f"{place}: DISTANCE with service times, a limit on their sum, is not supported"
+                )
+            next(iter(vehicles.values()))["max_km"] = file.number(key)
+    rounding = "truncate-1" if "TIME_WINDOW_SECTION" in file else "nearest"
+    return {
+        "sites": Network(sites, _weights(file, [site.id for site in sites]) if explicit else None),
+        "travel": {"speed_kmh": 1, "rounding": "none" if electric or explicit else rounding},
+        "vehicles": vehicles,
+    }
+
+
+def _records(file: _File) -> list[Record]:
+    dimension = int(file.number("DIMENSION"))
+    require_site_count(dimension, file.place)
+    file.require("DEMAND_SECTION")
+    stations = set(file.listed("STATIONS_COORD_SECTION"))
+    if "STATIONS" in file and file.number("STATIONS", positive=False) != len(stations):
+        raise InputError(
+            f"{file.place}: STATIONS does not match the {len(stations)} in STATIONS_COORD_SECTION"
+        )
+    sections = {name: _by_node(file, name) for name in _NODE_SECTIONS if name in file}
+    nodes = next(iter(sections.values()))
+    # Published electric files disagree on whether DIMENSION counts the stations.
+    if dimension not in (len(nodes), len(nodes) - len(stations)):
+        raise InputError(f"{file.place}: DIMENSION is {dimension}, but the file lists {len(nodes)} nodes")
+    depots = file.listed("DEPOT_SECTION") or list(nodes)[:1]
+    if len(depots) > 1:
+        raise InputError(f"{file.place}: several depots in DEPOT_SECTION are not supported")
+    for name, listed in (*sections.items(), ("DEPOT_SECTION", depots), ("STATIONS_COORD_SECTION", stations)):
+        if unknown := [node for node in listed if node not in nodes]:
+            raise InputError(f"{file.place}, {name}: there is no node {some(unknown)}")
+    records = []
+    for node, first in nodes.items():
+        kind = "depot" if node in depots else "station" if node in stations else "customer"
+        cells = {"kind": kind, "service_h": file.values.get("SERVICE_TIME") if kind == "customer" else None}
+        for name, section in sections.items():
+            if node in section:
+                cells |= section[node].cells
+            elif kind == "customer":
+                raise InputError(f"{file.place}, {name}: node {node} is missing")
+        records.append(Record(f"node {node} ({first.where})", cells))
+    return records
+
+
+def _by_node(file: _File, name: str) -> dict[str, Record]:
+    require_site_count(len(file.sections[name]), file.place)
+    found: dict[str, Record] = {}
+    for line in file.sections[name]:
+        record = line.record(("id", *_NODE_SECTIONS[name]), file.place)
+        if found.setdefault(record.cells["id"], record) is not record:
+            raise InputError(f"{file.place}, {record.where}: node {record.cells['id']} is repeated in {name}")
+    return found
+
+
+def _weights(file: _File, ids: list[str]) -> Floats:
+    layout, size = file.choice("EDGE_WEIGHT_FORMAT", ("FULL_MATRIX", *_TRIANGLES)), len(ids)
+    place = f"{file.place}, EDGE_WEIGHT_SECTION"
+    if not all(re.fullmatch(r"\d+", node) for node in ids) or ids != sorted(ids, key=int):
+        raise InputError(f"{place}: the nodes must be listed in the order of their numbers")
+    try:
+        values = np.concatenate(
+            [np.array(line.text.split(), dtype=float) for line in file.sections["EDGE_WEIGHT_SECTION"]]
+        )
+    except ValueError:
+        raise InputError(f"{place}: expected numbers only") from None
+    if not np.all((values >= 0) & (values <= LARGEST_NUMBER)):
+        raise InputError(f"{place}: weights must be between 0 and {LARGEST_NUMBER:g}")
+    expected = (
+        size * size if layout == "FULL_MATRIX" else size * (size + (1 if "DIAG" in layout else -1)) // 2
+    )
+    if len(values) != expected:
+        raise InputError(f"{place}: {layout} of {size} nodes has {expected} weights, found {len(values)}")
+    if layout == "FULL_MATRIX":
+        matrix = values.reshape(size, size)
+    else:
+        triangle, offset = _TRIANGLES[layout]
+        rows, columns = triangle(size, offset)
+        matrix = np.zeros((size, size))
+        matrix[rows, columns] = matrix[columns, rows] = values
+    np.fill_diagonal(matrix, 0)
+    return matrix

@@ -1,0 +1,113 @@
+"""Plans for other tools: the schedule as CSV and xlsx, and the routes as GeoJSON."""
+
+import csv
+import datetime
+import json
+from collections.abc import Iterator, Sequence
+from pathlib import Path
+from typing import Any
+
+from evrp_cli.formats.clock import clock_text
+from evrp_cli.formats.spreadsheet import safe_cell
+from evrp_cli.model.instance import Instance
+from evrp_cli.model.plan import CostedRoute, Plan, Stop
+
+SCHEDULE_COLUMNS = (
+    *("fleet", "route", "vehicle", "stop", "id", "kind", "arrival", "departure", "arrival_h", "departure_h"),
+    *("distance_km", "load_t", "battery_kwh", "charged_kwh", "early_h", "late_h"),
+)
+_CLOCK_COLUMNS = {"arrival": "arrival_h", "departure": "departure_h"}
+_DECIMALS = 6
+
+
+def write_plan_exports(instance: Instance, plans: Sequence[Plan], folder: Path | str) -> list[Path]:
+    """Write schedule.csv, schedule.xlsx and, for sites with lat and lon, routes.geojson."""
+    folder = Path(folder)
+    folder.mkdir(parents=True, exist_ok=True)
+    rows = [row for plan in plans for row in _schedule(plan)]
+    written = [folder / "schedule.csv", folder / "schedule.xlsx"]
+    _write_csv(rows, written[0])
+    _write_xlsx(rows, written[1])
+    if instance.network.geographic:
+        written.append(folder / "routes.geojson")
+        collection = {"type": "FeatureCollection", "features": list(_features(instance, plans))}
+        written[-1].write_text(json.dumps(collection, ensure_ascii=False) + "\n", encoding="utf-8")
+    return written
+
+
+def _schedule(plan: Plan) -> Iterator[dict[str, Any]]:
+    for number, route in enumerate(plan.routes, start=1):
+        for position, stop in enumerate(route.stops):
+            yield _stop_row(plan, number, route, position, stop)
+
+
+def _stop_row(plan: Plan, number: int, route: CostedRoute, position: int, stop: Stop) -> dict[str, Any]:
+    row = {"fleet": plan.fleet, "route": number, "vehicle": route.vehicle, "stop": position, **stop._asdict()}
+    row |= {column: clock_text(row[hours]) for column, hours in _CLOCK_COLUMNS.items()}
+    return {
+        column: round(row[column], _DECIMALS) + 0.0 if isinstance(row[column], float) else row[column]
+        for column in SCHEDULE_COLUMNS
+    }
+
+
+def _write_csv(rows: list[dict[str, Any]], path: Path) -> None:
+    # Excel needs the byte-order mark to read UTF-8; plain ASCII is kinder to scripts without it.
+    is_ascii = all(str(cell).isascii() for row in rows for cell in row.values())
+    with path.open("w", encoding="utf-8" if is_ascii else "utf-8-sig", newline="") as file:
+        writer = csv.writer(file, lineterminator="\n")
+        writer.writerow(SCHEDULE_COLUMNS)
+        writer.writerows(map(safe_cell, row.values()) for row in rows)
+
+
+def _write_xlsx(rows: list[dict[str, Any]], path: Path) -> None:
+    from openpyxl import Workbook
+    from openpyxl.cell.cell import ILLEGAL_CHARACTERS_RE
+    from openpyxl.styles import Font
+
+    book = Workbook()
+    sheet = book.worksheets[0]
+    sheet.title, sheet.freeze_panes = "schedule", "A2"
+    for at, column in enumerate(SCHEDULE_COLUMNS, start=1):
+        heading = sheet.cell(1, at, column)
+        heading.font = Font(bold=True)
+        texts = [column, *(row[column] for row in rows if isinstance(row[column], str))]
+        sheet.column_dimensions[heading.column_letter].width = min(40, max(map(len, texts)) + 3)
+        for number, row in enumerate(rows, start=2):
+            cell: Any = sheet.cell(number, at)
+            if column in _CLOCK_COLUMNS:
+                cell.value = _time_cell(row[_CLOCK_COLUMNS[column]], row[column])
+                cell.number_format = "[hh]:mm"
+            elif isinstance(row[column], str):
+                cell.value = ILLEGAL_CHARACTERS_RE.sub("", row[column])
+                cell.data_type = "s"  # openpyxl takes text that starts with = for a formula
+            else:
+                cell.value = row[column]
+                cell.number_format = "0.000" if isinstance(row[column], float) else "General"
+    book.save(path)
+
+
+def _time_cell(hours: float, text: str) -> datetime.timedelta | str:
+    try:
+        return datetime.timedelta(minutes=round(hours * 60))
+    except OverflowError:
+        return text
+
+
+def _features(instance: Instance, plans: Sequence[Plan]) -> Iterator[dict[str, Any]]:
+    network = instance.network
+    position = {site.id: [site.lon, site.lat] for site in network.sites}
+    for plan in plans:
+        for number, route in enumerate(plan.routes, start=1):
+            about = {"fleet": plan.fleet, "route": number, "vehicle": route.vehicle}
+            about |= {"distance_km": route.distance_km, "emissions_kg": route.emissions_kg}
+            yield _feature("LineString", [position[stop.id] for stop in route.stops], about)
+        for row in _schedule(plan):
+            yield _feature("Point", position[row["id"]], row)
+
+
+def _feature(shape: str, coordinates: list[Any], properties: dict[str, Any]) -> dict[str, Any]:
+    return {
+        "type": "Feature",
+        "geometry": {"type": shape, "coordinates": coordinates},
+        "properties": properties,
+    }

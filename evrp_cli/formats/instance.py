@@ -1,0 +1,90 @@
+"""Instance files, YAML or benchmark, and the variants that overrides make of them."""
+
+import logging
+from collections.abc import Mapping
+from pathlib import Path
+from typing import Any
+
+from evrp_cli.formats.benchmarks import benchmark_reader
+from evrp_cli.formats.instance_document import InstanceDocument
+from evrp_cli.formats.limits import MAX_TABLE_BYTES, MAX_YAML_BYTES
+from evrp_cli.formats.network_files import NetworkFiles
+from evrp_cli.formats.overrides import with_override
+from evrp_cli.formats.text import read_text, require_size
+from evrp_cli.formats.validation import validate
+from evrp_cli.formats.yaml_file import parse_yaml
+from evrp_cli.model.errors import InputError
+from evrp_cli.model.instance import Instance, InstanceSettings
+from evrp_cli.model.network import Travel
+
+_SETTINGS = tuple(InstanceSettings.model_fields)
+_TRAVEL = tuple(Travel.model_fields)
+
+
+class InstanceFile:
+    """A file that is read once and resolved many times. Variants with the same sites share one network."""
+
+    def __init__(self, path: Path | str) -> None:
+        self.path = Path(path)
+        self._document = _read_document(self.path)
+        self._files = NetworkFiles(self.path)
+
+    def resolve(self, overrides: Mapping[str, Any] | None = None) -> Instance:
+        """The instance with each dotted path set to its value; None unsets a key."""
+        data, site_changes = self._document, {}
+        for path, value in (overrides or {}).items():
+            if path.startswith("sites."):
+                site_changes[path] = value
+            else:
+                data = with_override(InstanceDocument, data, path, value)
+        place = f"{self.path} (with {', '.join(overrides)} set)" if overrides else str(self.path)
+        document = validate(InstanceDocument, data, place)
+        settings = {key: getattr(document, key) for key in _SETTINGS}
+        settings["travel"] = {key: getattr(document.travel, key) for key in _TRAVEL}
+        return validate(Instance, settings | {"network": self._files.network(document, site_changes)}, place)
+
+
+def load_instance(path: Path | str, overrides: Mapping[str, Any] | None = None) -> Instance:
+    return InstanceFile(path).resolve(overrides)
+
+
+def is_instance_file(path: Path | str) -> bool:
+    """Whether a file is meant as an instance, valid or not. Solutions, tables and notes are not."""
+    path, log = Path(path), logging.getLogger("evrp")
+    if not path.is_file():
+        return False
+    was_disabled, log.disabled = log.disabled, True  # a file that is passed over deserves no warning
+    try:
+        text = read_text(path, MAX_TABLE_BYTES)
+        if benchmark_reader(text):
+            return True
+        data = parse_yaml(text, str(path))
+    except InputError:
+        return path.suffix.lower() in (".yaml", ".yml", ".vrp", ".evrp")
+    finally:
+        log.disabled = was_disabled
+    return isinstance(data, dict) and ("sites" in data or "vehicles" in data)
+
+
+def _read_document(path: Path) -> dict[str, Any]:
+    if path.suffix.lower() in (".csv", ".tsv", ".xlsx"):
+        raise InputError(
+            f"{path}: a table is not an instance; name it under sites in a YAML file (evrp init)"
+        )
+    text = read_text(path, MAX_TABLE_BYTES)
+    if reader := benchmark_reader(text):
+        return {"name": path.stem} | reader(text, str(path))
+    require_size(path, len(text), MAX_YAML_BYTES)
+    data = parse_yaml(text, str(path))
+    if data is None:
+        raise InputError(f"{path}: the file is empty; evrp init writes an example instance")
+    if not isinstance(data, dict):
+        raise InputError(
+            f"{path}: not an instance; expected YAML with sites and vehicles, "
+            "or a Schneider, WCCI, Solomon or VRPLIB file"
+        )
+    if "instance" in data and "vehicles" not in data:
+        raise InputError(f"{path}: this is an experiment, not an instance; run it with evrp sweep")
+    # A section whose lines are all commented out has no value.
+    given = {k: v for k, v in data.items() if v is not None or k not in InstanceDocument.model_fields}
+    return {"name": path.stem} | given

@@ -1,0 +1,218 @@
+"""Plans to be checked: the JSON that `solve` prints, or text with one route a line."""
+
+import json
+import re
+import unicodedata
+from collections.abc import Sequence
+from pathlib import Path
+from typing import Any
+
+from pydantic import BaseModel, ConfigDict
+
+from evrp_cli.formats.limits import MAX_PLAN_BYTES, MAX_SITES
+from evrp_cli.formats.plan_json import FORMAT
+from evrp_cli.formats.text import read_text
+from evrp_cli.formats.validation import shown, validate
+from evrp_cli.model.errors import InputError, suggestion
+from evrp_cli.model.fields import Amount
+from evrp_cli.model.instance import Instance
+from evrp_cli.model.plan import Route
+from evrp_cli.model.vehicles import ElectricVehicle
+
+MAX_PLAN_STOPS = 10 * MAX_SITES
+
+_NUMBERED = re.compile(r"route\s*#?\s*\d+\s*:", re.IGNORECASE)
+_SOLUTION_COST = re.compile(r"cost:?\s+[\d.]+", re.IGNORECASE)
+_ARROWS = ("->", "→", "-", ">")
+
+
+class _Lenient(BaseModel):
+    """Figures in the file are passed over, since checking means working them out again."""
+
+    model_config = ConfigDict(coerce_numbers_to_str=True, allow_inf_nan=False, defer_build=True)
+
+
+class _Stop(_Lenient):
+    id: str
+    charged_kwh: Amount | None = None
+
+
+class _Route(_Lenient):
+    vehicle: str | None = None
+    stops: list[_Stop | str]
+
+
+class _Result(_Lenient):
+    fleet: str | None = None
+    routes: list[_Route]
+
+
+class _Document(_Lenient):
+    format: int = FORMAT
+    results: list[_Result]
+
+
+def read_plans(
+    path: Path | str, instance: Instance, fleet: str | None = None
+) -> list[tuple[str, list[Route]]]:
+    """Each plan in the file with its fleet. `fleet` picks among the results of a JSON file."""
+    text = read_text(Path(path), MAX_PLAN_BYTES)
+    if fleet is not None:
+        fleet = "+".join(instance.fleet_types(fleet))
+    if re.match(r'\s*(\{|\[\s*[\[{"])', text):
+        plans = _json_plans(text, str(path), instance, fleet)
+    else:
+        plans = [_text_plan(text, str(path), instance, fleet)]
+    if any(sum(len(route.stops) for route in routes) > MAX_PLAN_STOPS for _, routes in plans):
+        raise InputError(f"{path}: more than the limit of {MAX_PLAN_STOPS:,} stops in a plan")
+    return plans
+
+
+def _json_plans(
+    text: str, place: str, instance: Instance, fleet: str | None
+) -> list[tuple[str, list[Route]]]:
+    document = validate(_Document, _parse_json(text, place), place)
+    if document.format != FORMAT:
+        raise InputError(
+            f"{place}: format {document.format} is not known; this version reads format {FORMAT}"
+        )
+    plans = []
+    for result in _chosen(document.results, instance, fleet, place):
+        name = fleet or result.fleet
+        routes = [
+            _json_route(route, instance, name, f"{place}, {name or 'plan'}, route {number}")
+            for number, route in enumerate(result.routes, start=1)
+        ]
+        plans.append((name or _fleet_of(routes, instance), routes))
+    return plans
+
+
+def _parse_json(text: str, place: str) -> Any:
+    def without_repeats(pairs: list[tuple[str, Any]]) -> dict[str, Any]:
+        members: dict[str, Any] = {}
+        for key, value in pairs:
+            if key in members:
+                raise ValueError(f"the key {key} is repeated")
+            members[key] = value
+        return members
+
+    try:
+        return json.loads(text, object_pairs_hook=without_repeats)
+    except json.JSONDecodeError as error:
+        raise InputError(f"{place}, line {error.lineno}: not valid JSON: {error.msg}") from None
+    except ValueError as error:
+        raise InputError(f"{place}: not valid JSON: {error}") from None
+    except RecursionError:
+        raise InputError(f"{place}: nested too deeply to be a plan") from None
+
+
+def _chosen(results: list[_Result], instance: Instance, fleet: str | None, place: str) -> list[_Result]:
+    if not results:
+        raise InputError(f"{place}: results is empty, so there is no plan to check")
+    if fleet is None:
+        return results
+    types = set(instance.fleet_types(fleet))
+    same = [result for result in results if set((result.fleet or fleet).split("+")) == types]
+    # A plan for part of a mixed fleet is a plan for the whole of it too.
+    within = [result for result in results if all(route.vehicle in types for route in result.routes)]
+    if not same and not within:
+        fleets = ", ".join(str(result.fleet) for result in results)
+        raise InputError(f"{place}: there is no plan for the fleet {fleet}, only for {fleets}")
+    return same or within
+
+
+def _json_route(route: _Route, instance: Instance, fleet: str | None, place: str) -> Route:
+    name = _vehicle(route.vehicle, instance, fleet, place)
+    stops = [_Stop(id=stop) if isinstance(stop, str) else stop for stop in route.stops]
+    ids = [unicodedata.normalize("NFC", stop.id) for stop in stops]
+    inner = _between_depots(ids, instance, place)
+    vehicle, network = instance.vehicles[name], instance.network
+    if not (
+        isinstance(vehicle, ElectricVehicle) and vehicle.charging and vehicle.charging.policy == "partial"
+    ):
+        return Route(name, tuple(ids[inner]))
+    stated = []
+    for site_id, stop in zip(ids[inner], stops[inner], strict=True):
+        if network.sites[network.index[site_id]].kind != "customer":
+            stated.append(stop.charged_kwh is not None)
+        elif stop.charged_kwh:
+            raise InputError(f"{place}: charged_kwh is given at customer {site_id}, where nothing can charge")
+    if any(stated) and not all(stated):
+        raise InputError(f"{place}: give charged_kwh at every charging stop of the route, or at none")
+    charges = tuple(stop.charged_kwh or 0.0 for stop in stops[inner]) if any(stated) else None
+    return Route(name, tuple(ids[inner]), charges)
+
+
+def _text_plan(text: str, place: str, instance: Instance, fleet: str | None) -> tuple[str, list[Route]]:
+    index, entries = instance.network.index, []
+    for number, line in enumerate(map(str.strip, text.split("\n")), start=1):
+        if numbered := _NUMBERED.match(line):
+            line = line[numbered.end() :].strip()
+        words = _words(line, index)
+        if not words or (words[0] not in index and (line.startswith("#") or _SOLUTION_COST.fullmatch(line))):
+            continue
+        label, colon, rest = line.partition(":")
+        if colon and words[0] not in index or label.strip() in instance.vehicles and colon:
+            entries.append((number, label.strip(), _words(rest, index)))
+        else:
+            entries.append((number, "", words))
+    if not entries:
+        raise InputError(f"{place}: there are no routes; write one a line, as site ids with spaces between")
+    shift = _NUMBERED.match(text.lstrip()) and _counts_from_zero([ids for _, _, ids in entries], instance)
+    routes = []
+    for number, label, ids in entries:
+        where = f"{place}, line {number}"
+        ids = [str(int(site) + 1) for site in ids] if shift else ids
+        stops = tuple(ids[_between_depots(ids, instance, where)])
+        routes.append(Route(_vehicle(label or None, instance, fleet, where), stops))
+    return fleet or _fleet_of(routes, instance), routes
+
+
+def _words(line: str, index: dict[str, int]) -> list[str]:
+    """The ids on a line. One that holds spaces needs quotes around it, or commas between the ids."""
+    words = []
+    for quoted, plain in re.findall(r'"([^"]*)"|([^,;\t"]+)', line):
+        field = " ".join((quoted or plain).split())
+        words += [field] if field in index else field.split()
+    comment = next((at for at, word in enumerate(words) if at and word == "#"), len(words))
+    return [word for word in words[:comment] if word in index or word not in _ARROWS]
+
+
+def _counts_from_zero(routes: Sequence[Sequence[str]], instance: Instance) -> bool:
+    """A VRPLIB solution numbers the depot 0 although its instance numbers it 1."""
+    ids = list(instance.network.index)
+    visited = {site for route in routes for site in route}
+    numbered_from_one = instance.network.depot == 0 and ids == [str(n + 1) for n in range(len(ids))]
+    return numbered_from_one and visited == set(ids[:-1])
+
+
+def _between_depots(ids: Sequence[str], instance: Instance, place: str) -> slice:
+    network = instance.network
+    for site_id in ids:
+        if site_id not in network.index:
+            hint = suggestion(site_id[:100], network.index)
+            raise InputError(f"{place}: the instance has no site {shown(site_id)}; {hint}")
+    depot = [network.sites[network.depot].id]
+    return slice(int(list(ids[:1]) == depot), len(ids) - (list(ids[-1:]) == depot))
+
+
+def _vehicle(named: str | None, instance: Instance, fleet: str | None, place: str) -> str:
+    try:
+        types = instance.fleet_types(fleet) if fleet else tuple(instance.vehicles)
+    except InputError as error:
+        raise InputError(f"{place}: {error}") from None
+    if named is None:
+        if len(types) == 1:
+            return types[0]
+        raise InputError(
+            f"{place}: the route could be for {' or '.join(types)}; "
+            f"give --fleet {types[0]}, or start the line with '{types[0]}:'"
+        )
+    if named not in instance.vehicles:
+        raise InputError(f"{place}: no vehicle type {shown(named)}; {suggestion(named, instance.vehicles)}")
+    return named
+
+
+def _fleet_of(routes: Sequence[Route], instance: Instance) -> str:
+    used = {route.vehicle for route in routes}
+    return "+".join(name for name in instance.vehicles if name in used or not used)
