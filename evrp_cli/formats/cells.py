@@ -12,7 +12,9 @@ from evrp_cli.formats.validation import shown
 
 _NUMBER = re.compile(r"[-+]?([0-9]+\.?[0-9]*|\.[0-9]+)([eE][-+]?[0-9]+)?")
 _THOUSANDS_OR_DECIMALS = re.compile(r"[-+]?[1-9][0-9]{0,2}[.,][0-9]{3}")
-_GROUPED = re.compile(r"[-+]?[1-9][0-9]{0,2}(?P<group>[.,' ’])[0-9]{3}(?:(?P=group)[0-9]{3})*(?:[.,][0-9]+)?")
+_GROUPED = re.compile(
+    r"[-+]?[1-9][0-9]{0,2}(?P<group>[.,' ’])[0-9]{3}(?:(?P=group)[0-9]{3})*(?:(?P<mark>[.,])[0-9]+)?"
+)
 _NO_VALUE = {"", "-", "–", "—", "na", "n/a", "nan", "none", "null", "\\n"}
 # Spreadsheets count days from here, so a time past 24:00 arrives as a date just after it.
 _SPREADSHEET_DAY_ZERO = datetime.datetime(1899, 12, 31)
@@ -115,7 +117,7 @@ def _with_decimal_point(text: str, style: NumberStyle) -> str:
         raise ValueError(
             f"{text} could mean {whole} or {float(decimal):g}; write {whole}, or {text}0 for the decimal"
         )
-    if grouped := _GROUPED.fullmatch(text):
-        if not re.search(rf"{re.escape(grouped['group'])}(?![0-9]{{3}}(?![0-9]))", text):
-            text = text.replace(grouped["group"], "")
+    grouped = _GROUPED.fullmatch(text)
+    if grouped and grouped["group"] != grouped["mark"]:
+        text = text.replace(grouped["group"], "")
     return text.replace(",", ".")

@@ -12,7 +12,9 @@ from evrp_cli.formats.text import read_text
 from evrp_cli.model.errors import InputError
 
 _PLAIN = "plain"
-_STANDARD_TAGS = {f"tag:yaml.org,2002:{name}" for name in "str int float bool null seq map".split()}
+_STANDARD_TAGS = {
+    f"tag:yaml.org,2002:{name}" for name in ("str", "int", "float", "bool", "null", "seq", "map")
+}
 _WORDS = {"": None, "~": None, "null": None, "true": True, "false": False}
 _INTEGER = re.compile(r"[-+]?(0|[1-9][0-9]{0,30})")
 _DECIMAL = re.compile(r"[-+]?([0-9]+\.[0-9]*|\.[0-9]+|[0-9]+(?=[eE]))([eE][-+]?[0-9]+)?")
@@ -126,15 +128,13 @@ class _Builder:
         pairs = list(zip(node.value, node.value[1:], strict=False))
         tight = [(a, b) for a, b in pairs if b.start_mark.index - a.end_mark.index == 1]
         for first, second in tight:
-            if first.tag == second.tag == _PLAIN and re.fullmatch(
-                r"-?\d+,\d+", f"{first.value},{second.value}"
-            ):
-                if len(tight) < len(pairs) or re.match(r"0\d", second.value):
-                    raise self._error(
-                        first,
-                        f"{first.value},{second.value} could be one number or two; "
-                        "write decimals with a point, and put a space after each comma of a list",
-                    )
+            both = f"{first.value},{second.value}" if first.tag == second.tag == _PLAIN else ""
+            if re.fullmatch(r"-?\d+,\d+", both) and (len(tight) < len(pairs) or re.search(r",0\d", both)):
+                raise self._error(
+                    first,
+                    f"{both} could be one number or two; "
+                    "write decimals with a point, and put a space after each comma of a list",
+                )
 
     def _error(self, node: yaml.Node, cause: str) -> InputError:
         return InputError(f"{_at(self.place, node)}: {cause}")
@@ -143,9 +143,9 @@ class _Builder:
 def _scalar(node: yaml.Node, keys: tuple[str, ...]) -> Any:
     text: str = node.value
     # The parent counts for the from, to and step of a swept range.
-    if any(map(takes_hours, keys[-2:])) and keys[-1] not in _TEXT_KEYS:
-        if (hours := clock_hours(text)) is not None:
-            return hours
+    in_hours = any(map(takes_hours, keys[-2:])) and keys[-1] not in _TEXT_KEYS
+    if in_hours and (hours := clock_hours(text)) is not None:
+        return hours
     if node.tag.endswith(":str"):
         return text
     word = text.lower()

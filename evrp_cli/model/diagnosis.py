@@ -1,0 +1,206 @@
+"""Why there is no plan: what rules one out before the search, and what binds after a failed one."""
+
+import math
+from collections import Counter
+from collections.abc import Iterator, Sequence
+
+import numpy as np
+
+from evrp_cli.model.charging import chargers, when_needed_path
+from evrp_cli.model.evaluate import PAYLOAD_TOLERANCE, TOLERANCE, evaluate_route
+from evrp_cli.model.instance import Instance
+from evrp_cli.model.plan import CostedRoute, Plan, Route, Rule, Violation
+from evrp_cli.model.reach import Reach
+from evrp_cli.model.vehicles import ElectricVehicle, Vehicle
+
+# How much of a failed plan is named, and how much of it is probed for the limit that binds.
+_NAMED = 30
+_PROBED_CUSTOMERS = 5
+_PROBED_ROUTES = 8
+_PROBED_POSITIONS = 5
+
+_LIMITS: dict[Rule, str] = {
+    "payload": "the payload (payload_t)",
+    "max-km": "the daily distance (max_km)",
+    "no-road": "a missing road",
+    "time-window": "a time window (latest_h; windows.late_cost_per_h would allow lateness)",
+    "closing-time": "the closing time of the depot or a station (latest_h)",
+    "battery": "the battery (battery_kwh)",
+}
+
+
+def obstacles(instance: Instance, fleet: str) -> list[str]:
+    """Proofs that the fleet has no feasible plan. Finding none does not prove that it has one."""
+    names = [name for name in instance.fleet_types(fleet) if instance.vehicles[name].count != 0]
+    if not names:
+        return [f"the fleet {fleet} has no vehicles: its count is 0"]
+    network = instance.network
+    reasons = _unservable(instance, names, network.customers, Reach(instance, detours=False))
+    shortcuts = network.distance_km is not None or network.time_h is not None
+    if reasons and (shortcuts or instance.travel.rounding != "none"):
+        reasons = _unservable(instance, names, list(reasons), Reach(instance, detours=True))
+    found = [f"customer {network.sites[number].id} {reason}" for number, reason in reasons.items()]
+    demand = math.fsum(network.sites[number].demand_t for number in network.customers)
+    capacity, vehicles = _fleet_payload(instance, names)
+    if demand > capacity * (1 + 2 * PAYLOAD_TOLERANCE):
+        found.append(
+            f"the total demand of {demand:g} t is above the fleet's payload of {capacity:g} t "
+            f"in {_counted(int(vehicles), 'vehicle')}"
+        )
+    return found
+
+
+def explain_failure(instance: Instance, plan: Plan) -> list[str]:
+    """What is wrong with the best routes of a failed search, and which limits stand in the way."""
+    left = [v.stop for v in plan.violations if v.rule == "unserved" and v.stop is not None]
+    broken = [violation for violation in plan.violations if violation.rule != "unserved"]
+    lines = []
+    if left:
+        more = f" and {len(left) - _NAMED} more" if len(left) > _NAMED else ""
+        lines.append(f"{_counted(len(left), 'customer')} left over: {', '.join(left[:_NAMED])}{more}")
+    lines += map(str, broken[:_PROBED_ROUTES])
+    if len(broken) > _PROBED_ROUTES:
+        lines.append(f"and {_counted(len(broken) - _PROBED_ROUTES, 'more broken rule')}")
+    if not lines:
+        return lines
+    spare, exhausted = _spare_types(instance, plan)
+    lines += exhausted
+    return lines + [_why_left_over(instance, plan, spare, customer) for customer in left[:_PROBED_CUSTOMERS]]
+
+
+def _counted(count: int, noun: str) -> str:
+    return f"{count} {noun}{'' if count == 1 else 's'}"
+
+
+def _fleet_payload(instance: Instance, names: Sequence[str]) -> tuple[float, float]:
+    """The most that the fleet can carry, and in how many vehicles."""
+    capacity = used = 0.0
+    for vehicle in sorted((instance.vehicles[name] for name in names), key=lambda v: -v.payload_t):
+        count = min(vehicle.count or math.inf, (instance.max_vehicles or math.inf) - used)
+        if count == math.inf:
+            return math.inf, math.inf
+        capacity, used = capacity + count * vehicle.payload_t, used + count
+    return capacity, used
+
+
+def _unservable(
+    instance: Instance, names: Sequence[str], customers: Sequence[int], reach: Reach
+) -> dict[int, str]:
+    """The reason for each of these customers that every vehicle type fails."""
+    reasons = _out_of_reach(instance, customers, reach)
+    suspects = [number for number in customers if number not in reasons]
+    by_type = {}
+    for name in names:
+        by_type[name] = dict(_beyond_vehicle(instance, instance.vehicles[name], suspects, reach))
+        suspects = list(by_type[name])
+    for number in suspects:
+        labelled = [f"{by_type[name][number]} ({name})" for name in names]
+        reasons[number] = " and ".join(labelled) if len(names) > 1 else by_type[names[0]][number]
+    return dict(sorted(reasons.items()))
+
+
+def _out_of_reach(instance: Instance, customers: Sequence[int], reach: Reach) -> dict[int, str]:
+    """Customers that roads and windows rule out for any vehicle."""
+    sites, windows = instance.network.sites, instance.windows
+    depot, reasons = sites[instance.network.depot], {}
+    there, back = reach.outward.hours.tolist(), reach.homeward.hours.tolist()
+    for number in customers:
+        site, arrival = sites[number], depot.earliest_h + there[number]
+        start = max(arrival, site.earliest_h) if windows.early == "wait" else arrival
+        home = start + site.service_h + back[number]
+        if home == math.inf:
+            reasons[number] = f"has no road {'from' if arrival == math.inf else 'back to'} the depot"
+        elif windows.late_cost_per_h is None and arrival > site.latest_h + 2 * TOLERANCE:
+            reasons[number] = (
+                f"has a window out of reach: it closes at {site.latest_h:g} h, "
+                f"and no vehicle arrives before {arrival:g} h"
+            )
+        elif home > depot.latest_h + 2 * TOLERANCE:
+            reasons[number] = (
+                f"cannot be served within the depot's hours: it closes at {depot.latest_h:g} h, "
+                f"and no vehicle is back before {home:g} h"
+            )
+    return reasons
+
+
+def _beyond_vehicle(
+    instance: Instance, vehicle: Vehicle, customers: Sequence[int], reach: Reach
+) -> Iterator[tuple[int, str]]:
+    if not customers:
+        return
+    round_trip = (reach.outward.km + reach.homeward.km).tolist()
+    kwh = reach.kwh_between_charges(vehicle).tolist() if isinstance(vehicle, ElectricVehicle) else []
+    for number in customers:
+        demand = instance.network.sites[number].demand_t
+        if demand > vehicle.payload_t * (1 + PAYLOAD_TOLERANCE):
+            yield number, f"is too heavy: {demand:g} t against a payload of {vehicle.payload_t:g} t"
+        elif vehicle.max_km is not None and round_trip[number] > vehicle.max_km + 2 * TOLERANCE:
+            far = f"{round_trip[number]:g} km there and back against a max_km of {vehicle.max_km:g}"
+            yield number, f"is too far: {far}"
+        elif isinstance(vehicle, ElectricVehicle) and kwh[number] > vehicle.usable_kwh + 2 * TOLERANCE:
+            origin = "every charger" if chargers(instance, vehicle) else "the depot, with nowhere to charge"
+            need = f"at least {kwh[number]:g} kWh on one charge, and {vehicle.usable_kwh:g} kWh are usable"
+            yield number, f"is out of range of {origin}: a visit takes {need}"
+
+
+def _spare_types(instance: Instance, plan: Plan) -> tuple[list[str], list[str]]:
+    """The vehicle types with a vehicle to spare, and a line for each limit on vehicles that is reached."""
+    if instance.max_vehicles is not None and plan.vehicles >= instance.max_vehicles:
+        return [], [f"every vehicle is in use: max_vehicles is {instance.max_vehicles}"]
+    used, spare, lines = Counter(route.vehicle for route in plan.routes), [], []
+    for name in instance.fleet_types(plan.fleet):
+        count = instance.vehicles[name].count
+        if count is None or used[name] < count:
+            spare.append(name)
+        else:
+            lines.append(f"every {name} vehicle is in use: vehicles.{name}.count is {count}")
+    return spare, lines
+
+
+def _why_left_over(instance: Instance, plan: Plan, spare: Sequence[str], customer: str) -> str:
+    number = instance.network.index[customer]
+    more_search = "a longer search (--time-limit) may serve it"
+    if spare:
+        alone = min((_breaks(instance, name, [number]) for name in spare), key=len)
+        if not alone:
+            return f"customer {customer} fits in a spare vehicle; {more_search}"
+        return (
+            f"customer {customer} fails even alone in a spare vehicle: {alone[0].message} ({alone[0].rule})"
+        )
+
+    def room(route: CostedRoute) -> float:
+        return instance.vehicles[route.vehicle].payload_t - route.stops[0].load_t
+
+    tally: Counter[str] = Counter()
+    for route in sorted(plan.routes, key=room, reverse=True)[:_PROBED_ROUTES]:
+        rules = min(_insertions(instance, route, number), key=len)
+        if not rules:
+            return f"customer {customer} fits in a route of this plan; {more_search}"
+        tally.update(_LIMITS.get(rule, rule) for rule in rules)
+    limits = [f"{limit} on {_counted(count, 'route')}" for limit, count in tally.most_common()]
+    return f"adding customer {customer} breaks {', and '.join(limits) or 'the limit on vehicles'}"
+
+
+def _insertions(instance: Instance, route: CostedRoute, customer: int) -> Iterator[list[Rule]]:
+    """The rules broken by putting the customer in each of the places where the detour is shortest."""
+    network = instance.network
+    served = [network.index[stop.id] for stop in route.stops if stop.kind == "customer"]
+    path = [network.depot, *served, network.depot]
+    to, onward = (
+        network.legs(instance.travel, path[:-1], customer),
+        network.legs(instance.travel, customer, path[1:]),
+    )
+    direct = np.nan_to_num(network.legs(instance.travel, path[:-1], path[1:]).km, posinf=0)
+    for at in np.argsort(to.km + onward.km - direct, kind="stable")[:_PROBED_POSITIONS].tolist():
+        violations = _breaks(instance, route.vehicle, [*served[:at], customer, *served[at:]])
+        yield list(dict.fromkeys(violation.rule for violation in violations))
+
+
+def _breaks(instance: Instance, name: str, customers: list[int]) -> list[Violation]:
+    """The limits that a route through these customers passes, with charging stops by the simple rule."""
+    vehicle, sites = instance.vehicles[name], instance.network.sites
+    path = customers
+    if isinstance(vehicle, ElectricVehicle):
+        path = when_needed_path(instance, vehicle, customers)[1:-1]
+    costed = evaluate_route(instance, Route(name, tuple(sites[number].id for number in path)))
+    return [violation for violation in costed.violations if violation.rule in _LIMITS]

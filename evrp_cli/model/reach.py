@@ -1,0 +1,96 @@
+"""Lower bounds on the distance, time and energy that it takes to visit each site."""
+
+from collections.abc import Callable, Collection
+from functools import cached_property
+
+import numpy as np
+from numpy.typing import NDArray
+
+from evrp_cli.model.charging import chargers
+from evrp_cli.model.evaluate import TOLERANCE
+from evrp_cli.model.instance import Instance
+from evrp_cli.model.network import Floats, Legs
+from evrp_cli.model.vehicles import ElectricVehicle
+
+Weight = Callable[[Legs], Floats]
+
+
+class Reach:
+    """The least that any route spends between the depot, or a charger, and each site.
+
+    With `detours`, paths may pass any site, so the bounds hold without the triangle inequality. Without,
+    they follow direct legs, which is far quicker and never gives less.
+    """
+
+    def __init__(self, instance: Instance, *, detours: bool) -> None:
+        self._instance, self._detours = instance, detours
+        self._everywhere = np.arange(len(instance.network.sites))
+        self._known: dict[tuple[int, bool], Legs] = {}
+
+    @cached_property
+    def outward(self) -> Legs:
+        return self._from_depot(outward=True)
+
+    @cached_property
+    def homeward(self) -> Legs:
+        return self._from_depot(outward=False)
+
+    def kwh_between_charges(self, vehicle: ElectricVehicle) -> Floats:
+        """Energy from a charger within reach to each site with its demand aboard, and on to a way home."""
+        network, rate = self._instance.network, vehicle.consumption
+        depot, limit = [network.depot], vehicle.usable_kwh + TOLERANCE
+
+        def kwh(legs: Legs) -> Floats:
+            km = np.where(np.isinf(legs.km), 0.0, legs.km)
+            speed = np.divide(km, legs.hours, out=np.zeros_like(km), where=legs.hours > 0)
+            return np.where(np.isinf(legs.km), np.inf, km * (rate.base + rate.per_speed2 * speed**2))
+
+        options = chargers(self._instance, vehicle)
+        there = self._least(kwh, depot, True, options, limit)
+        reached = [number for number in options if there[number] == 0]
+        back = self._least(kwh, depot, False, reached, limit)
+        if not rate.per_t:
+            return there + back
+        loaded_km = self._least(lambda legs: legs.km, depot + reached, True)
+        demand = np.array([site.demand_t for site in network.sites])
+        return there + back + rate.per_t * demand * np.where(np.isinf(loaded_km), 0.0, loaded_km)
+
+    def _from_depot(self, *, outward: bool) -> Legs:
+        depot = [self._instance.network.depot]
+        km = self._least(lambda legs: legs.km, depot, outward)
+        if self._instance.network.time_h is None and self._instance.travel.speed_kmh:
+            return Legs(km, km / self._instance.travel.speed_kmh)
+        return Legs(km, self._least(lambda legs: legs.hours, depot, outward))
+
+    def _legs(self, site: int, outward: bool) -> Legs:
+        if (site, outward) in self._known:
+            return self._known[site, outward]
+        ends: tuple[int | NDArray[np.intp], ...] = (site, self._everywhere)
+        legs = self._instance.network.legs(self._instance.travel, *(ends if outward else ends[::-1]))
+        if site == self._instance.network.depot:
+            self._known[site, outward] = legs
+        return legs
+
+    def _least(
+        self,
+        weight: Weight,
+        sources: list[int],
+        outward: bool,
+        refills: Collection[int] = (),
+        limit: float = 0,
+    ) -> Floats:
+        """Dijkstra's algorithm, in which the count starts again at a refill reached within the limit."""
+        least = np.full(len(self._everywhere), np.inf)
+        least[sources] = 0
+        waiting, is_refill = least.copy(), np.zeros(len(least), dtype=bool)
+        is_refill[list(refills)] = True
+        while waiting[site := int(waiting.argmin())] < np.inf:
+            waiting[site] = np.inf
+            offered = least[site] + weight(self._legs(site, outward))
+            refilled = is_refill & (offered <= limit)
+            offered[refilled] = 0
+            better = offered < least
+            least[better] = offered[better]
+            onward = better if self._detours else better & refilled
+            waiting[onward] = offered[onward]
+        return least
