@@ -8,6 +8,7 @@ from pathlib import Path
 from typing import Any
 
 import openpyxl
+from openpyxl.worksheet.cell_range import CellRange
 
 from evrp_cli.formats.cells import ShownNumber
 from evrp_cli.formats.limits import MAX_WORKBOOK_BYTES, MB
@@ -52,7 +53,7 @@ def _inspect(archive: zipfile.ZipFile, path: Path) -> bool:
     merged = 0
     for sheet in sheets:
         for reference in re.findall(rb'mergeCell ref="([A-Z]+\d+:[A-Z]+\d+)"', sheet):
-            size = openpyxl.worksheet.cell_range.CellRange(reference.decode()).size
+            size = CellRange(reference.decode()).size
             merged += size["rows"] * size["columns"]
     _require_cell_count(merged, path)
     return any(re.search(rb"<(\w+:)?f[ >/]", sheet) for sheet in sheets)

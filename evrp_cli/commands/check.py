@@ -1,0 +1,41 @@
+"""`evrp check`: cost a plan and list the rules it breaks."""
+
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+from evrp_cli.commands.common import NO_PLAN, JsonOption, SetOption, print_json, stdout_console
+
+
+def check(
+    instance: Annotated[Path, typer.Argument(help="A YAML instance or a benchmark file.")],
+    plan: Annotated[Path, typer.Argument(help="What solve --json printed, or text with one route a line.")],
+    fleet: Annotated[
+        str | None,
+        typer.Option(metavar="NAME", help="The fleet that drives a text plan, or the one to pick from JSON."),
+    ] = None,
+    assignments: SetOption = None,
+    as_json: JsonOption = False,
+) -> None:
+    """Cost a plan with the plain evaluator and list every rule that it breaks."""
+    from evrp_cli.formats.instance import load_instance
+    from evrp_cli.formats.overrides import parse_overrides
+    from evrp_cli.formats.plan_file import read_plans
+    from evrp_cli.formats.plan_json import plan_to_json, results_document
+    from evrp_cli.model.evaluate import evaluate
+
+    problem = load_instance(instance, parse_overrides(assignments))
+    plans = [evaluate(problem, name, routes) for name, routes in read_plans(plan, problem, fleet)]
+    if as_json:
+        print_json(results_document(map(plan_to_json, plans)))
+    else:
+        from evrp_cli.report.terminal import print_plan
+
+        console = stdout_console()
+        for number, costed in enumerate(plans):
+            if number:
+                console.print()
+            print_plan(console, problem, costed)
+    if not all(costed.feasible for costed in plans):
+        raise typer.Exit(NO_PLAN)

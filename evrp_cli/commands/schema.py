@@ -1,0 +1,27 @@
+"""`evrp schema`: JSON Schemas for completion and checking in an editor."""
+
+from enum import StrEnum
+from typing import Annotated, Any
+
+import typer
+
+from evrp_cli.commands.common import print_json
+
+
+class FileKind(StrEnum):
+    instance = "instance"
+    experiment = "experiment"
+
+
+def schema(
+    kind: Annotated[FileKind, typer.Argument(help="The kind of file to describe.")] = FileKind.instance,
+) -> None:
+    """Print the JSON Schema of instance or experiment files."""
+    print_json(schema_of(kind))
+
+
+def schema_of(kind: FileKind) -> dict[str, Any]:
+    from evrp_cli.formats.json_schema import experiment_schema, instance_schema
+    from evrp_cli.search.settings import SolverSettings
+
+    return instance_schema() if kind is FileKind.instance else experiment_schema(SolverSettings)

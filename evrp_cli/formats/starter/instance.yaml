@@ -1,0 +1,57 @@
+# yaml-language-server: $schema=instance.schema.json
+# A made-up delivery day: the places and prices are examples. Replace them with yours.
+# Units are in the key names. A key that ends in _h takes hours (0.5) or a clock time (0:30).
+name: my-fleet
+currency: EUR                    # only a label
+
+# CSV, TSV or xlsx, one row a site: one depot, any stations, and the customers.
+# An empty window means any time. The depot's window is the working day.
+sites: sites.csv
+
+travel:
+  speed_kmh: 40
+  detour_factor: 1.3             # road km for each straight-line km
+  # For real roads, name tables labelled by site id, or a saved OSRM table response:
+  # distance_matrix: km.csv
+  # time_matrix: hours.csv
+
+windows:
+  early: wait                    # or serve: start at once, and pay the early cost
+  early_cost_per_h: 0
+  late_cost_per_h: 40            # leave this out to forbid lateness
+
+carbon:
+  price_per_kg: 0.08             # 80 a tonne
+  quota_kg: 0                    # emissions below the quota are sold
+
+# max_vehicles: 3                # a limit over all the types of a mixed fleet
+
+vehicles:                        # any number of types, under any names
+  electric:
+    drive: electric
+    count: 3                     # an upper limit: only vans that drive are paid for
+    payload_t: 1
+    # max_km: 250                # for each van and day
+    fixed_cost: 54               # for each van used
+    cost_per_km: 0.07            # wear and tyres, without energy
+    driver_cost_per_h: 22        # from the depot's opening until the van is back
+    battery_kwh: 50
+    reserve_kwh: 5               # never touched
+    kwh_per_km: {empty: 0.22, full: 0.28}
+    price_per_kwh: 0.28
+    grid_kg_per_kwh: 0.35
+    charging:                    # leave this out, and the stations too, if vans only charge overnight
+      policy: partial            # or full, or when-needed
+      power_kw: 50               # the most the van takes; a station's lower power_kw applies
+      setup_h: 0:05              # parking and plugging in
+      at_depot: true             # whether a van may come back to charge during the day
+  fuel:
+    drive: fuel
+    count: 3
+    payload_t: 1
+    fixed_cost: 36
+    cost_per_km: 0.09
+    driver_cost_per_h: 22
+    l_per_km: {empty: 0.09, full: 0.12}
+    price_per_l: 1.6
+    kg_per_l: 2.63
