@@ -1,8 +1,9 @@
 """The look shared by all figures, and their rendering to PNG and SVG."""
 
 import io
+import textwrap
 import warnings
-from collections.abc import Callable, Sequence
+from collections.abc import Callable
 from functools import cache
 from pathlib import Path
 from typing import Any, NamedTuple
@@ -10,13 +11,14 @@ from typing import Any, NamedTuple
 import matplotlib.style
 from matplotlib import font_manager
 from matplotlib.artist import Artist
-from matplotlib.figure import Figure
+from matplotlib.figure import Figure, FigureBase
 
 from evrp_cli.report.wording import printable, shortened
 
 # Okabe and Ito's palette, which stays distinct under colour blindness. Markers tell series apart in grey.
 COLOURS = ("#0072b2", "#d55e00", "#009e73", "#cc79a7", "#e69f00", "#56b4e9", "#6a51a3", "#8c6d31")
 MARKERS = ("o", "s", "^", "D", "v", "P", "X", "<")
+DASHES = ("-", "--", ":", "-.")
 INK = "#222222"
 GREY = "#777777"
 PANEL_INCHES = (5.0, 3.7)
@@ -55,6 +57,8 @@ _STYLE = {
     "svg.fonttype": "none",  # text stays text: small, searchable and editable
     "svg.hashsalt": "evrp",  # the same figure gives the same bytes
 }
+
+Legend = list[tuple[Artist, str]]
 
 
 class Chart(NamedTuple):
@@ -95,6 +99,11 @@ def label(text: str, width: int = 56) -> str:
     return "\u200b" + text if text.startswith("_") else text
 
 
+def wrapped(text: str, width: int = 56) -> str:
+    """A title with a user's text in it, on at most two lines."""
+    return "\n".join(textwrap.wrap(label(text, 2 * width), width, max_lines=2, placeholder="…"))
+
+
 def colour(number: int) -> str:
     return COLOURS[number % len(COLOURS)]
 
@@ -103,13 +112,13 @@ def marker(number: int) -> str:
     return MARKERS[number % len(MARKERS)]
 
 
-def add_legend(figure: Figure, entries: Sequence[tuple[Artist, str]]) -> None:
+def add_legend(figure: FigureBase, entries: Legend) -> None:
     """A legend under the plot, where it hides no data, in as many columns as fit."""
     if not entries:
         return
     texts = [label(text) for _, text in entries]
     column_inches = 0.55 + 0.068 * max(map(len, texts))
-    most = max(1, int(figure.get_figwidth() / column_inches))
+    most = max(1, int(figure.bbox.width / PNG_DPI / column_inches))
     rows = -(-len(entries) // most)
     handles = [handle for handle, _ in entries]
     figure.legend(handles, texts, loc="outside lower center", ncols=-(-len(entries) // rows))

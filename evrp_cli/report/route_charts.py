@@ -1,11 +1,11 @@
 """Figures of one plan: where its routes go, and how the batteries hold up."""
 
 import math
+from collections.abc import Sequence
 
 import numpy as np
-from matplotlib.artist import Artist
 from matplotlib.axes import Axes
-from matplotlib.figure import Figure
+from matplotlib.figure import Figure, FigureBase
 from matplotlib.lines import Line2D
 from matplotlib.ticker import MaxNLocator
 
@@ -13,8 +13,8 @@ from evrp_cli.model.instance import Instance
 from evrp_cli.model.network import Floats, Network
 from evrp_cli.model.plan import CostedRoute, Plan
 from evrp_cli.model.vehicles import ElectricVehicle
-from evrp_cli.report.canvas import COLOURS, GREY, INK, add_legend, colour, label
-from evrp_cli.report.wording import charging_stops, counted, fixed
+from evrp_cli.report.canvas import COLOURS, DASHES, GREY, INK, Chart, Legend, add_legend, colour, label
+from evrp_cli.report.wording import amount, charging_stops, counted, fixed
 
 MAP_INCHES = (5.0, 5.0)
 MOST_LABELLED_SITES = 60
@@ -23,10 +23,8 @@ MOST_NAMED_ROUTES = len(COLOURS)
 MOST_BATTERY_ROUTES = 150
 CHARGE_COLOUR = "#f0e442"
 
-Legend = list[tuple[Artist, str]]
 
-
-def draw_map(figure: Figure, instance: Instance, plan: Plan, title: str) -> None:
+def draw_map(instance: Instance, plan: Plan, title: str, figure: FigureBase) -> None:
     """The routes as straight lines between sites. The instance must have coordinates."""
     axes, network = figure.add_subplot(), instance.network
     points = _positions(network)
@@ -47,12 +45,29 @@ def draw_map(figure: Figure, instance: Instance, plan: Plan, title: str) -> None
     add_legend(figure, legend)
 
 
+def maps_chart(name: str, caption: str, maps: Sequence[tuple[Instance, Plan, str]]) -> Chart:
+    """Titled maps side by side."""
+    columns = math.ceil(math.sqrt(len(maps))) if len(maps) > 3 else len(maps)
+    rows = -(-len(maps) // columns)
+
+    def draw(figure: Figure) -> None:
+        for panel, one in zip(figure.subfigures(rows, columns, squeeze=False).flat, maps, strict=False):
+            draw_map(*one, panel)
+
+    return Chart(name, caption, draw, (columns * MAP_INCHES[0], rows * MAP_INCHES[1]))
+
+
+def map_title(instance: Instance, plan: Plan, name: str | None = None) -> str:
+    cost = amount(fixed(plan.total_cost), label(instance.currency, 8))
+    return f"{label(name or plan.fleet, 20)}: {cost}, {fixed(plan.emissions_kg, 1)} kg CO2"
+
+
 def electric_routes(plan: Plan) -> list[tuple[int, CostedRoute]]:
     """The routes driven on a battery, with their places in the plan."""
     return [(at, route) for at, route in enumerate(plan.routes) if route.stops[0].battery_kwh is not None]
 
 
-def draw_battery(figure: Figure, instance: Instance, plan: Plan, title: str) -> None:
+def draw_battery(instance: Instance, plan: Plan, figure: FigureBase) -> None:
     """Charge against distance driven; a vertical step is a charging stop. Colours are the map's."""
     axes = figure.add_subplot()
     routes = electric_routes(plan)
@@ -72,7 +87,7 @@ def draw_battery(figure: Figure, instance: Instance, plan: Plan, title: str) -> 
     for reserve in sorted(reserves - {0}):
         line = axes.axhline(reserve, color=GREY, linestyle="--", linewidth=1)
         legend.append((line, f"Reserve, {reserve:g} kWh"))
-    axes.set(xlabel="Distance driven (km)", ylabel="Battery charge (kWh)", title=title)
+    axes.set(xlabel="Distance driven (km)", ylabel="Battery charge (kWh)")
     axes.set_xlim(left=0)
     axes.set_ylim(bottom=0)
     add_legend(figure, legend)
@@ -89,7 +104,7 @@ def _positions(network: Network) -> Floats:
 
 def _draw_routes(axes: Axes, network: Network, points: Floats, plan: Plan) -> Legend:
     types = list(dict.fromkeys(route.vehicle for route in plan.routes))
-    dashes = {name: ("-", "--", ":", "-.")[number % 4] for number, name in enumerate(types)}
+    dashes = {name: DASHES[number % len(DASHES)] for number, name in enumerate(types)}
     few_sites, named = len(points) <= MOST_LABELLED_SITES, plan.vehicles <= MOST_NAMED_ROUTES
     width = 1.5 if few_sites else 1.0 if len(points) <= MOST_MARKED_SITES else 0.5
     legend: Legend = []

@@ -29,7 +29,7 @@ MOST_ROWS_ON_A_PAGE = 40
 
 class Column(NamedTuple):
     title: str
-    decimals: int | None = None  # None: show each value as it is
+    decimals: int | None = None  # of its floats. None: as many as each has
 
 
 @dataclass(frozen=True)
@@ -49,6 +49,11 @@ class Table:
     @cached_property
     def texts(self) -> list[list[str]]:
         return [list(map(_text, row, self.columns)) for row in self.rows]
+
+    @property
+    def records(self) -> list[list[object]]:
+        """The rows for a spreadsheet: rounded as shown, but still numbers."""
+        return [list(map(_rounded, row, self.columns)) for row in self.rows]
 
     @cached_property
     def numeric(self) -> list[bool]:
@@ -107,6 +112,12 @@ def to_latex(table: Table) -> str:
 def _text(value: object, column: Column) -> str:
     if value is None:
         return MISSING
-    if column.decimals is not None and isinstance(value, int | float):
+    if column.decimals is not None and isinstance(value, float):
         return fixed(value, column.decimals)
     return printable(setting(value))
+
+
+def _rounded(value: object, column: Column) -> object:
+    if column.decimals is not None and isinstance(value, float):
+        return round(value, column.decimals) + 0.0
+    return value

@@ -1,0 +1,71 @@
+"""Write a sweep's report, and a solve's route map."""
+
+import re
+from collections.abc import Collection, Mapping
+from pathlib import Path
+
+from evrp_cli.model.instance import Instance
+from evrp_cli.model.plan import Plan
+from evrp_cli.report.canvas import save_chart
+from evrp_cli.report.cell_charts import breakdown_charts, convergence_charts
+from evrp_cli.report.curve_charts import break_even_charts, curve_charts
+from evrp_cli.report.grid import Grid
+from evrp_cli.report.heat_maps import heat_maps
+from evrp_cli.report.page import Section, render_page
+from evrp_cli.report.route_charts import map_title, maps_chart
+from evrp_cli.report.showcase import shown_plans
+from evrp_cli.report.study_tables import study_tables
+from evrp_cli.report.table_files import save_table
+from evrp_cli.study.folder import replacing
+from evrp_cli.study.results import StudyResult
+
+# Every name that a report may have written, so that what a user keeps beside them is left alone.
+_OWN_FIGURES = re.compile(
+    r"(cost|emissions|break-even|breakdown|convergence|heat-(emissions|difference)"
+    r"|(heat-cost|routes|battery)-\d+)\.(png|svg)"
+)
+_OWN_TABLES = re.compile(r"(results|statistics|break-even|no-plan)\.(csv|md|tex)")
+_OWN_MAP = re.compile(r"routes\.(png|svg)")
+
+
+def write_report(study: StudyResult, folder: Path) -> Path:
+    """Write figures/, tables/ and report.html, and return the path of the last."""
+    grid = Grid(study)
+    sections, plans, tables = _sections(grid), shown_plans(grid), study_tables(grid)
+    charts = [chart for part in sections for chart in part.charts]
+    charts += [chart for plan in plans for chart in plan.charts]
+    svgs = {chart.name: save_chart(chart, folder / "figures") for chart in charts}
+    for table in tables:
+        save_table(table, folder / "tables")
+    _remove_stale(folder / "figures", _OWN_FIGURES, svgs)
+    _remove_stale(folder / "tables", _OWN_TABLES, [table.name for table in tables])
+    with replacing(folder / "report.html") as file:
+        file.write(render_page(grid, sections, plans, tables, svgs))
+    return folder / "report.html"
+
+
+def write_route_map(instance: Instance, plans: Mapping[str, Plan], folder: Path) -> Path | None:
+    """Write the plans side by side as routes.png and routes.svg. None: no plans, or no coordinates."""
+    if not plans or instance.network.coordinates is None:
+        _remove_stale(folder, _OWN_MAP, ())
+        return None
+    maps = [(instance, plan, map_title(instance, plan)) for plan in plans.values()]
+    save_chart(maps_chart("routes", "The routes of each fleet.", maps), folder)
+    return folder / "routes.png"
+
+
+def _sections(grid: Grid) -> list[Section]:
+    if not any(cell.plan for cell in grid.study.cells):
+        return []
+    sections = [
+        Section("Cost and emissions", [*curve_charts(grid), *break_even_charts(grid)]),
+        Section("Two keys at once", list(heat_maps(grid))),
+        Section("Cost parts and convergence", [*breakdown_charts(grid), *convergence_charts(grid)]),
+    ]
+    return [section for section in sections if section.charts]
+
+
+def _remove_stale(folder: Path, own: re.Pattern[str], current: Collection[str]) -> None:
+    for path in folder.glob("*"):
+        if own.fullmatch(path.name) and path.stem not in current:
+            path.unlink()

@@ -1,0 +1,89 @@
+"""The few plans of a sweep that its report shows route by route."""
+
+from collections.abc import Iterator
+from functools import partial
+from itertools import islice
+from typing import NamedTuple
+
+from evrp_cli.model.plan import Plan
+from evrp_cli.report.canvas import Chart
+from evrp_cli.report.grid import Grid
+from evrp_cli.report.route_charts import (
+    MAP_INCHES,
+    MOST_BATTERY_ROUTES,
+    draw_battery,
+    draw_map,
+    electric_routes,
+    map_title,
+)
+from evrp_cli.report.wording import charging_stops, fixed, stop_labels
+from evrp_cli.study.results import Cell
+
+MOST_PLANS = 4
+MOST_PLANS_OF_A_LARGE_INSTANCE = 2
+LARGE_INSTANCE_SITES = 1000
+
+
+class ListedRoute(NamedTuple):
+    size: str
+    stops: list[str]
+    charging: list[int]
+
+
+class ShownPlan(NamedTuple):
+    title: str
+    charts: list[Chart]
+    routes: list[ListedRoute]
+
+
+def shown_plans(grid: Grid) -> list[ShownPlan]:
+    return [_show(grid, number, cell, plan) for number, (cell, plan) in enumerate(_choose(grid), start=1)]
+
+
+def _choose(grid: Grid) -> list[tuple[Cell, Plan]]:
+    """Each fleet's first plan on each instance, then its last one that has other routes."""
+    series: dict[tuple[str, str], list[tuple[Cell, Plan]]] = {}
+    for group in grid.groups(grid.dimensions):
+        for cell in group:
+            if cell.plan and cell.plan.routes:
+                series.setdefault((cell.instance_name, cell.fleet), []).append((cell, cell.plan))
+    large = any(len(cell.instance.network.sites) > LARGE_INSTANCE_SITES for cell in grid.study.cells)
+    most = MOST_PLANS_OF_A_LARGE_INSTANCE if large else MOST_PLANS
+    chosen = [[found[0]] for found in series.values()][:most]
+    for kept, found in zip(chosen, series.values(), strict=False):
+        if sum(map(len, chosen)) < most:
+            first = _routes(found[0][1])
+            kept += islice((pair for pair in reversed(found) if _routes(pair[1]) != first), 1)
+    return [pair for kept in chosen for pair in kept]
+
+
+def _routes(plan: Plan) -> set[tuple[str, tuple[str, ...]]]:
+    return {(route.vehicle, route.route.stops) for route in plan.routes}
+
+
+def _show(grid: Grid, number: int, cell: Cell, plan: Plan) -> ShownPlan:
+    title = f"The {cell.fleet} fleet" + (f" at {grid.describe(cell)}" if grid.dimensions else "")
+    routes = [
+        ListedRoute(
+            f"{route.vehicle}, {fixed(route.distance_km, 1)} km, {fixed(route.stops[0].load_t)} t",
+            stop_labels(route),
+            charging_stops(route),
+        )
+        for route in plan.routes
+    ]
+    return ShownPlan(title, list(_charts(number, cell, plan)), routes)
+
+
+def _charts(number: int, cell: Cell, plan: Plan) -> Iterator[Chart]:
+    instance = cell.instance
+    if instance.network.coordinates is not None:
+        caption = "The routes. Legs are drawn straight, whatever road they take."
+        draw = partial(draw_map, instance, plan, map_title(instance, plan))
+        yield Chart(f"routes-{number}", caption, draw, MAP_INCHES)
+    if routes := electric_routes(plan):
+        caption = "Battery charge along each route."
+        if any(charging_stops(route) for _, route in routes):
+            caption += " A step up is a charging stop."
+        if len(routes) > MOST_BATTERY_ROUTES:
+            caption += f" A sample of the {len(routes):,} routes is shown."
+        yield Chart(f"battery-{number}", caption, partial(draw_battery, instance, plan), MAP_INCHES)
