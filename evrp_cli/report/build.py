@@ -1,7 +1,7 @@
 """Write a sweep's report, and a solve's route map."""
 
 import re
-from collections.abc import Collection, Mapping
+from collections.abc import Collection, Sequence
 from pathlib import Path
 
 from evrp_cli.model.instance import Instance
@@ -44,12 +44,12 @@ def write_report(study: StudyResult, folder: Path) -> Path:
     return folder / "report.html"
 
 
-def write_route_map(instance: Instance, plans: Mapping[str, Plan], folder: Path) -> Path | None:
+def write_route_map(instance: Instance, plans: Sequence[Plan], folder: Path) -> Path | None:
     """Write the plans side by side as routes.png and routes.svg. None: no plans, or no coordinates."""
     if not plans or instance.network.coordinates is None:
         _remove_stale(folder, _OWN_MAP, ())
         return None
-    maps = [(instance, plan, map_title(instance, plan)) for plan in plans.values()]
+    maps = [(instance, plan, map_title(instance, plan)) for plan in plans]
     save_chart(maps_chart("routes", "The routes of each fleet.", maps), folder)
     return folder / "routes.png"
 

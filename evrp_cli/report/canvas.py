@@ -6,19 +6,21 @@ import warnings
 from collections.abc import Callable
 from functools import cache
 from pathlib import Path
-from typing import Any, NamedTuple
+from typing import Any, Literal, NamedTuple
 
 import matplotlib.style
 from matplotlib import font_manager
 from matplotlib.artist import Artist
-from matplotlib.figure import Figure, FigureBase
+from matplotlib.figure import Figure, SubFigure
 
 from evrp_cli.report.wording import printable, shortened
+
+Dashes = Literal["-", "--", ":", "-."]
 
 # Okabe and Ito's palette, which stays distinct under colour blindness. Markers tell series apart in grey.
 COLOURS = ("#0072b2", "#d55e00", "#009e73", "#cc79a7", "#e69f00", "#56b4e9", "#6a51a3", "#8c6d31")
 MARKERS = ("o", "s", "^", "D", "v", "P", "X", "<")
-DASHES = ("-", "--", ":", "-.")
+DASHES: tuple[Dashes, ...] = ("-", "--", ":", "-.")
 INK = "#222222"
 GREY = "#777777"
 PANEL_INCHES = (5.0, 3.7)
@@ -47,6 +49,8 @@ _STYLE = {
     "axes.axisbelow": True,
     "axes.formatter.useoffset": False,
     "axes.formatter.limits": (-6, 9),
+    "figure.constrained_layout.h_pad": 0.06,
+    "figure.constrained_layout.w_pad": 0.06,
     "grid.color": "#e8e8e8",
     "lines.linewidth": 1.6,
     "lines.markersize": 4.5,
@@ -83,10 +87,10 @@ def save_chart(chart: Chart, folder: Path) -> bytes:
         layout = figure.get_layout_engine()
         assert layout is not None
         layout.execute(figure)
+        if any(axes.get_aspect() != "auto" for axes in figure.axes):
+            layout.execute(figure)  # a map's ticks change with the room it was given
         figure.set_layout_engine(None)
-        figure.savefig(
-            folder / f"{chart.name}.png", metadata={"Software": None}, pil_kwargs={"compress_level": 3}
-        )
+        figure.savefig(folder / f"{chart.name}.png", metadata={"Software": None})
         figure.savefig(svg, format="svg", metadata={"Date": None, "Creator": None})
     (folder / f"{chart.name}.svg").write_bytes(svg.getvalue())
     return svg.getvalue()
@@ -112,7 +116,7 @@ def marker(number: int) -> str:
     return MARKERS[number % len(MARKERS)]
 
 
-def add_legend(figure: FigureBase, entries: Legend) -> None:
+def add_legend(figure: Figure | SubFigure, entries: Legend) -> None:
     """A legend under the plot, where it hides no data, in as many columns as fit."""
     if not entries:
         return

@@ -42,8 +42,8 @@ BUDGET_SHARES = np.linspace(0, 1, 201)
 
 
 def breakdown_charts(grid: Grid) -> Iterator[Chart]:
-    settings = [group for group in grid.groups(grid.dimensions) if any(cell.plan for cell in group)]
-    shown = spread(settings, max(1, MOST_BARS // len(grid.fleets)))
+    settings = grid.groups(grid.dimensions)
+    shown = grid.sample(grid.dimensions, MOST_BARS // len(grid.fleets))
     bars = sum(map(len, shown))
     caption = "What the total cost is made of."
     if any(cell.plan and cell.plan.costs.carbon < 0 for group in shown for cell in group):

@@ -19,6 +19,7 @@ from evrp_cli.report.canvas import (
     GREY,
     PANEL_INCHES,
     Chart,
+    Dashes,
     Legend,
     add_legend,
     colour,
@@ -31,7 +32,7 @@ from evrp_cli.report.wording import amount, significant, with_unit
 from evrp_cli.study.results import PRICE_KEY, BreakEven, Cell, Replication
 
 MOST_SERIES = len(COLOURS)
-MOST_MARKED_POINTS = 25
+MOST_MARKED_POINTS = 15
 MOST_CATEGORIES = 30
 
 
@@ -51,11 +52,10 @@ class Measure(NamedTuple):
 class Series(NamedTuple):
     """Cells that differ only along the plot's axis."""
 
-    name: str
     cells: list[Cell]
     colour: str
     marker: str
-    dashes: str
+    dashes: Dashes
 
 
 def measures(grid: Grid) -> tuple[Measure, Measure]:
@@ -63,30 +63,30 @@ def measures(grid: Grid) -> tuple[Measure, Measure]:
         Measure(
             "cost", with_unit("Total cost", grid.currency), lambda p: p.total_cost, lambda r: r.total_cost
         ),
-        Measure("emissions", "Emissions (kg CO2)", lambda p: p.emissions_kg, lambda r: r.emissions_kg),
+        Measure("emissions", "Emissions (kg CO₂)", lambda p: p.emissions_kg, lambda r: r.emissions_kg),
     )
 
 
 def curve_charts(grid: Grid) -> Iterator[Chart]:
     """Curves over the most telling numeric key; without one, a row for each value."""
     along = grid.ranked[0] if grid.ranked else None
-    series, left_out = _series(grid, along)
+    series, legend, left_out = _series(grid, along)
     for measure in measures(grid):
         if along and along.numbers:
             caption = (
                 f"{measure.title} of the best plan. Where replications differ, a band shows their range."
             )
-            inches = (PANEL_INCHES[0], PANEL_INCHES[1] + 0.17 * (len(series) - 2) * (len(series) > 3))
-            draw = partial(_draw_curves, grid, along, series, measure)
+            inches = (PANEL_INCHES[0], PANEL_INCHES[1] + 0.1 * max(0, len(legend) - 2))
+            draw = partial(_draw_curves, grid, along, series, legend, measure)
         else:
             values = len(along.values) if along else 1
             caption = f"{measure.title} of the best plan, with the mean and range of the replications."
             caption += (
                 f" {MOST_CATEGORIES} of {values:,} values are shown." if values > MOST_CATEGORIES else ""
             )
-            rows = min(values, MOST_CATEGORIES) * max(0.22, 0.1 * len(series) + 0.1)
-            inches = (PANEL_INCHES[0], min(12, 1.7 + rows + 0.17 * len(series)))
-            draw = partial(_draw_ranges, along, series, measure)
+            rows = min(values, MOST_CATEGORIES) * max(0.22, 0.13 * len(series) + 0.1)
+            inches = (PANEL_INCHES[0], min(12, 1.7 + rows + 0.1 * len(legend)))
+            draw = partial(_draw_ranges, along, series, legend, measure)
         yield Chart(measure.name, caption + left_out, draw, inches)
 
 
@@ -120,34 +120,45 @@ def break_even_charts(grid: Grid) -> Iterator[Chart]:
     yield Chart("break-even", caption, draw)
 
 
-def _series(grid: Grid, along: Dimension | None) -> tuple[list[Series], str]:
-    """As many series as can be told apart, and a sentence on those left out."""
-    others = grid.others(along)
-    groups = grid.groups(others)
-    shown = spread(groups, max(1, MOST_SERIES // len(grid.fleets)))
-    series: list[Series] = []
+def _series(grid: Grid, along: Dimension | None) -> tuple[list[Series], Legend, str]:
+    """As many series as can be told apart, their legend, and a sentence on those left out.
+
+    A fleet keeps its colour throughout the report, and the other keys set marker and dashes. A lone fleet
+    leaves the colours to the other keys.
+    """
+    others, several = grid.others(along), len(grid.fleets) > 1
+    settings = grid.sample(others, MOST_SERIES // len(grid.fleets))
+    series = []
     for fleet_number, fleet in enumerate(grid.fleets):
-        for number, group in enumerate(shown):
+        for number, group in enumerate(settings):
             if cells := [cell for cell in group if cell.fleet == fleet]:
                 cells.sort(key=along.place if along else lambda cell: cell.number)
-                name = ", ".join(
-                    ([fleet] if len(grid.fleets) > 1 or not others else [])
-                    + ([grid.describe(cells[0], others)] if others else [])
-                )
-                # A fleet keeps its colour throughout the report, unless it is the only one.
-                tint = colour(fleet_number if len(grid.fleets) > 1 else number)
-                dashes = DASHES[number % len(DASHES)] if len(grid.fleets) > 1 else "-"
-                series.append(Series(name, cells, tint, marker(number if others else fleet_number), dashes))
-    if len(shown) == len(groups):
-        return series, ""
-    return series, f" {len(shown)} of the {len(groups):,} settings of the other keys are shown."
+                dashes = DASHES[number % len(DASHES)] if several else "-"
+                shape = marker(number if others else fleet_number)
+                series.append(Series(cells, colour(fleet_number if several else number), shape, dashes))
+
+    def key(one: Series, tint: str) -> Line2D:
+        return Line2D(
+            [], [], color=tint, marker=one.marker, linestyle=one.dashes if along and along.numbers else ""
+        )
+
+    legend: Legend
+    if others:
+        legend = [(Patch(color=colour(at)), fleet) for at, fleet in enumerate(grid.fleets) if several]
+        by_setting = {grid.describe(one.cells[0], others): one for one in series}
+        legend += [(key(one, GREY if several else one.colour), name) for name, one in by_setting.items()]
+    else:
+        legend = [(key(one, one.colour), one.cells[0].fleet) for one in series]
+    total = len(grid.groups(others))
+    left_out = f" {len(settings)} of the {total:,} settings of the other keys are shown."
+    return series, legend, left_out if len(settings) < total else ""
 
 
 def _draw_curves(
-    grid: Grid, along: Dimension, series: Sequence[Series], measure: Measure, figure: Figure
+    grid: Grid, along: Dimension, series: Sequence[Series], names: Legend, measure: Measure, figure: Figure
 ) -> None:
     assert along.numbers is not None
-    axes, legend = figure.add_subplot(), Legend()
+    axes, legend = figure.add_subplot(), list(names)
     banded, gaps = False, set()
     for one in series:
         x = [along.numbers[along.place(cell)] for cell in one.cells]
@@ -159,9 +170,9 @@ def _draw_curves(
         y = np.array([measure.of_cell(cell) for cell in one.cells])
         # A point between two gaps would be invisible without its marker.
         gap = np.isnan(np.r_[math.nan, y, math.nan])
-        marked = np.ones(len(y), bool) if len(y) <= MOST_MARKED_POINTS else gap[:-2] & gap[2:]
-        (line,) = axes.plot(x, y, color=one.colour, linestyle=one.dashes, marker=one.marker, markevery=marked)
-        legend.append((line, one.name))
+        marked = (gap[:-2] & gap[2:]) | (len(y) <= MOST_MARKED_POINTS)
+        marked[np.linspace(0, len(y) - 1, 6).round().astype(int)] = True
+        axes.plot(x, y, color=one.colour, linestyle=one.dashes, marker=one.marker, markevery=marked)
         gaps |= {value for value, cell in zip(x, one.cells, strict=True) if cell.plan is None}
     if banded:
         legend.append((Patch(color=GREY, alpha=0.25, linewidth=0), "range of replications"))
@@ -207,8 +218,10 @@ def _number_line(axes: Axes, along: Dimension) -> None:
     axes.set_xlabel(wrapped(along.title if ticked_by_all_keys else along.keys[0].title))
 
 
-def _draw_ranges(along: Dimension | None, series: Sequence[Series], measure: Measure, figure: Figure) -> None:
-    axes, legend = figure.add_subplot(), Legend()
+def _draw_ranges(
+    along: Dimension | None, series: Sequence[Series], names: Legend, measure: Measure, figure: Figure
+) -> None:
+    axes, legend = figure.add_subplot(), list(names)
     places = spread(range(len(along.values)), MOST_CATEGORIES) if along else []
     row_of = {place: row for row, place in enumerate(places)}
     for number, one in enumerate(series):
@@ -221,17 +234,16 @@ def _draw_ranges(along: Dimension | None, series: Sequence[Series], measure: Mea
         runs = [measure.of_runs(cell) or [math.nan] for cell in cells]
         axes.hlines(rows, list(map(min, runs)), list(map(max, runs)), one.colour, alpha=0.35, linewidth=4)
         axes.plot([np.mean(values) for values in runs], rows, "|", color=one.colour, ms=9, mew=1.5)
-        (marks,) = axes.plot(list(map(measure.of_cell, cells)), rows, one.marker, color=one.colour, ms=6)
-        legend += [(marks, one.name if along else "")]
+        axes.plot(list(map(measure.of_cell, cells)), rows, one.marker, color=one.colour, ms=6)
         for row in (row for row, cell in zip(rows, cells, strict=True) if cell.plan is None):
             axes.text(
                 0.01, row, "no plan", color=one.colour, va="center", transform=axes.get_yaxis_transform()
             )
-    names = [along.tick(place) for place in places] if along else [one.name for one in series]
-    axes.set_yticks(range(len(names)), [label(name, 24) for name in names])
-    axes.set_ylim(len(names) - 0.5, -0.5)
+    ticks = [along.tick(place) for place in places] if along else [one.cells[0].fleet for one in series]
+    axes.set_yticks(range(len(ticks)), [label(tick, 24) for tick in ticks])
+    axes.set_ylim(len(ticks) - 0.5, -0.5)
     axes.set(xlabel=label(measure.title), title=wrapped(along.title if along else "Fleet", 40))
-    axes.xaxis.set_major_locator(MaxNLocator(5))
+    axes.xaxis.set_major_locator(MaxNLocator(5, steps=[1, 2, 5, 10]))
     if not along or len(series) == 1:
         legend = [(Line2D([], [], color=series[0].colour if along else GREY, marker="o", ls=""), "best plan")]
     legend.append((Line2D([], [], color=GREY, marker="|", ms=9, mew=1.5, ls=""), "mean"))

@@ -4,7 +4,7 @@ from collections import Counter
 from collections.abc import Iterator, Sequence
 
 from evrp_cli.model.plan import Plan
-from evrp_cli.report.grid import Dimension, Grid
+from evrp_cli.report.grid import INSTANCE, Dimension, Grid
 from evrp_cli.report.wording import amount, counted, fixed, listed, significant
 from evrp_cli.study.results import PRICE_KEY, BreakEven, Cell
 
@@ -69,7 +69,7 @@ def _break_evens(grid: Grid) -> Iterator[str]:
         if found.outcome != "no-plan":
             pairs.setdefault((found.fleet, found.against), []).append(found)
     for (fleet, against), group in sorted(pairs.items(), key=lambda pair: -_crossings(pair[1])):
-        outcomes = Counter(found.outcome for found in group)
+        outcomes: Counter[str] = Counter(found.outcome for found in group)
         claims = {
             "crossing": _crossing_claim(grid, group, against) if outcomes["crossing"] else "",
             "always": f"costs no more than the {against} fleet at any carbon price",
@@ -91,10 +91,9 @@ def _crossings(group: Sequence[BreakEven]) -> int:
 def _crossing_claim(grid: Grid, group: Sequence[BreakEven], against: str) -> str:
     crossings = [found for found in group if found.price_per_kg is not None]
     prices = [found.price_per_kg or 0.0 for found in crossings]
-    price = _span(significant(min(prices)), significant(max(prices)))
-    claim = (
-        f"is cheaper than the {against} fleet above a carbon price of {amount(price, grid.currency, 'kg')}"
-    )
+    low, high = significant(min(prices)), significant(max(prices))
+    price = f"of {low}" if low == high else f"that varies from {low} to {high}"
+    claim = f"is cheaper than the {against} fleet above a carbon price {amount(price, grid.currency, 'kg')}"
     outside = sum(found.in_swept_range is False for found in crossings)
     if outside:
         claim += f" ({'' if outside == len(crossings) else 'partly '}outside the swept range)"
@@ -121,14 +120,14 @@ def _solvers(grid: Grid) -> Iterator[str]:
             yield f"The mean cost of a replication is the same for every {dimension.keys[0].name}{over}."
         else:
             yield (
-                f"A replication costs least with {dimension.describe(best)}: a mean of "
-                f"{_money(grid, overall[best])} against {fixed(overall[worst])} with {dimension.tick(worst)}{over}."
+                f"A replication costs least with {dimension.describe(best)}: "
+                f"a mean of {amount(fixed(overall[best]), grid.currency)} "
+                f"against {fixed(overall[worst])} with {dimension.tick(worst)}{over}."
             )
 
 
 def _cheapest_fleet(grid: Grid) -> Iterator[str]:
-    contests = [_by_cost(group) for group in grid.groups(grid.dimensions)]
-    contests = [plans for plans in contests if len(plans) > 1]
+    contests = _contests(grid)
     if not contests:
         return
     margins: dict[str, list[float]] = {}
@@ -138,7 +137,7 @@ def _cheapest_fleet(grid: Grid) -> Iterator[str]:
     if not margins:
         yield f"The {listed([plan.fleet for plan in contests[0][:2]])} fleets tie for the lowest cost."
         return
-    said = []
+    said: list[str] = []
     for fleet, won in sorted(margins.items(), key=lambda item: -len(item[1])):
         where = "" if not grid.dimensions else f" in {len(won):,} of {counted(len(contests), 'setting')}"
         by = amount(_span(fixed(min(won)), fixed(max(won))), grid.currency)
@@ -148,30 +147,28 @@ def _cheapest_fleet(grid: Grid) -> Iterator[str]:
 
 def _emission_cut(grid: Grid) -> Iterator[str]:
     cuts: dict[tuple[str, str], list[float]] = {}
-    for group in grid.groups(grid.dimensions):
-        plans = sorted(_by_cost(group), key=lambda plan: plan.emissions_kg)
-        if plans and plans[0].emissions_kg < 0.995 * plans[-1].emissions_kg:
+    for contest in _contests(grid):
+        plans = sorted(contest, key=lambda plan: plan.emissions_kg)
+        if plans[0].emissions_kg < 0.995 * plans[-1].emissions_kg:
             share = 1 - plans[0].emissions_kg / plans[-1].emissions_kg
             cuts.setdefault((plans[0].fleet, plans[-1].fleet), []).append(100 * share)
     if cuts:
         (clean, dirty), shares = max(cuts.items(), key=lambda item: len(item[1]))
-        settings = len(grid.groups(grid.dimensions))
+        settings = len(_contests(grid))
         where = "" if len(shares) == settings else f" in {len(shares):,} of {settings:,} settings"
         cut = _span(fixed(min(shares), 0), fixed(max(shares), 0))
         yield f"The {clean} fleet emits {cut}% less CO2 than the {dirty} fleet{where}."
 
 
 def _cost_ranges(grid: Grid) -> Iterator[str]:
-    swept = [dimension for dimension in grid.dimensions if dimension.path != "instance"]
-    series: dict[tuple[str, str], list[Cell]] = {}
-    for cell in grid.study.cells:
-        if cell.plan:
-            series.setdefault((cell.instance_name, cell.fleet), []).append(cell)
+    swept = [dimension for dimension in grid.dimensions if dimension.path != INSTANCE]
+    series = {(cells[0].instance_name, cells[0].fleet): cells for cells in grid.planned_series}
     if len(grid.instances) > 1 and not swept:
         for fleet in grid.fleets:
             if costs := [_cost(cells[0]) for (_, name), cells in series.items() if name == fleet]:
                 span = amount(_span(fixed(min(costs)), fixed(max(costs))), grid.currency)
-                yield f"The {fleet} fleet has a plan for {len(costs)} of {len(grid.instances)} instances, at {span}."
+                solved = f"{len(costs)} of {len(grid.instances)} instances"
+                yield f"The {fleet} fleet has a plan for {solved}, at costs of {span}."
         return
     for (instance, fleet), cells in series.items():
         subject = f"On {instance}, the {fleet} fleet" if len(grid.instances) > 1 else f"The {fleet} fleet"
@@ -188,8 +185,9 @@ def _cost_range(grid: Grid, swept: list[Dimension], cells: list[Cell]) -> str:
         return f"costs {cheapest} with {counted(low.plan.vehicles, 'vehicle')} and {emitted}{where}"
     if _cost(high) - _cost(low) < SAME_COST:
         return f"costs {cheapest} in all {len(cells):,} settings with a plan"
+    swept = [dimension for dimension in swept if _moves_cost(grid, dimension, cells)] or swept
     if len(swept) == 1 and swept[0].numbers and swept[0].path != PRICE_KEY:
-        ordered = sorted(cells, key=swept[0].place)
+        ordered = [group[0] for group in grid.groups(swept, cells)]
         level = len(ordered)
         while level and _cost(ordered[level - 1]) - _cost(low) < SAME_COST:
             level -= 1
@@ -205,17 +203,20 @@ def _cost_range(grid: Grid, swept: list[Dimension], cells: list[Cell]) -> str:
     )
 
 
-def _by_cost(cells: Sequence[Cell]) -> list[Plan]:
-    return sorted((cell.plan for cell in cells if cell.plan), key=lambda plan: plan.total_cost)
+def _moves_cost(grid: Grid, dimension: Dimension, cells: list[Cell]) -> bool:
+    lines = grid.groups(grid.others(dimension), cells)
+    return any(max(map(_cost, line)) - min(map(_cost, line)) >= SAME_COST for line in lines)
+
+
+def _contests(grid: Grid) -> list[list[Plan]]:
+    """The plans, cheapest first, of each setting in which several fleets have one."""
+    plans = ([cell.plan for cell in group if cell.plan] for group in grid.groups(grid.dimensions))
+    return [sorted(rivals, key=lambda plan: plan.total_cost) for rivals in plans if len(rivals) > 1]
 
 
 def _cost(cell: Cell) -> float:
     assert cell.plan is not None
     return cell.plan.total_cost
-
-
-def _money(grid: Grid, value: float) -> str:
-    return amount(fixed(value), grid.currency)
 
 
 def _span(low: str, high: str) -> str:

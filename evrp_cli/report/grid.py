@@ -1,14 +1,18 @@
 """The shape of a sweep: what varies, what to call it, and which cells to show when there are too many."""
 
+import math
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass
 from functools import cached_property
+from itertools import chain, product
 from typing import Any, NamedTuple, TypeVar
 
 from evrp_cli.report.wording import sentence_case, setting, with_unit
 from evrp_cli.study.results import PRICE_KEY, QUOTA_KEY, Cell, StudyResult
 
 Item = TypeVar("Item")
+
+INSTANCE = "instance"  # the path of the dimension that runs over an experiment's instances
 
 # Name and unit of the keys that are commonly swept; any other goes by its dotted path.
 _KEYS = {
@@ -44,7 +48,9 @@ class Key(NamedTuple):
 
     @property
     def title(self) -> str:
-        return with_unit(self.name if self.name == self.path else sentence_case(self.name), self.unit)
+        return with_unit(
+            self.name if self.name == self.path != INSTANCE else sentence_case(self.name), self.unit
+        )
 
     def quantity(self, value: object) -> str:
         return f"{setting(value)} {self.unit}" if self.unit and _is_number(value) else setting(value)
@@ -98,7 +104,7 @@ class Grid:
         self.instances = list(dict.fromkeys(cell.instance_name for cell in study.cells))
         self.keys = {path: self._key(path) for path in study.swept_keys}
         names = [(cell.instance_name,) for cell in study.cells]
-        found = [self._dimension((Key("instance", "instance"),), names)]
+        found = [self._dimension((Key(INSTANCE, INSTANCE),), names)]
         for axis in study.axes:
             values = [tuple(cell.values[path] for path in axis) for cell in study.cells]
             found.append(self._dimension(tuple(self.keys[path] for path in axis), values))
@@ -109,7 +115,7 @@ class Grid:
         """The dimensions, those that make the most telling plot first."""
 
         def merit(dimension: Dimension) -> tuple[bool, bool, int, bool]:
-            numeric, swept = dimension.numbers is not None, dimension.path != "instance"
+            numeric, swept = dimension.numbers is not None, dimension.path != INSTANCE
             return (
                 numeric,
                 swept or len(dimension.values) > 4,
@@ -119,12 +125,41 @@ class Grid:
 
         return sorted(self.dimensions, key=merit, reverse=True)
 
+    @cached_property
+    def planned_series(self) -> list[list[Cell]]:
+        """For each instance and fleet, its cells that have a plan, in the order of their values."""
+        found: dict[tuple[str, str], list[Cell]] = {pair: [] for pair in product(self.instances, self.fleets)}
+        for cell in chain.from_iterable(self.groups(self.dimensions)):
+            if cell.plan:
+                found[cell.instance_name, cell.fleet].append(cell)
+        return [cells for cells in found.values() if cells]
+
     def groups(self, by: Sequence[Dimension], cells: Iterable[Cell] | None = None) -> list[list[Cell]]:
         """The cells that agree on these dimensions, in the order of their values."""
         found: dict[tuple[int, ...], list[Cell]] = {}
         for cell in self.study.cells if cells is None else cells:
             found.setdefault(tuple(dimension.place(cell) for dimension in by), []).append(cell)
         return [found[places] for places in sorted(found)]
+
+    def sample(self, by: Sequence[Dimension], most: int) -> list[list[Cell]]:
+        """At most this many groups: a coarser grid, so that neighbours still differ in one key only."""
+        sizes = dict.fromkeys((dimension for dimension in self.ranked if dimension in by), 1)
+        growing = list(sizes)
+        while growing:
+            dimension = growing.pop(0)
+            groups_with_one_more = math.prod(sizes.values()) // sizes[dimension] * (sizes[dimension] + 1)
+            if sizes[dimension] < len(dimension.values) and groups_with_one_more <= most:
+                sizes[dimension] += 1
+                growing.append(dimension)
+        # Start from a cell that has a plan, so that the sample is never without one.
+        anchor = next((cell for cell in self.study.cells if cell.plan), self.study.cells[0])
+        kept = {}
+        for dimension, size in sizes.items():
+            places, own = spread(range(len(dimension.values)), size), dimension.place(anchor)
+            places.remove(min(places, key=lambda place: abs(place - own)))
+            kept[dimension] = {own, *places}
+        cells = (cell for cell in self.study.cells if all(one.place(cell) in kept[one] for one in kept))
+        return self.groups(by, cells)
 
     def others(self, *dimensions: Dimension | None) -> list[Dimension]:
         return [dimension for dimension in self.dimensions if dimension not in dimensions]

@@ -13,7 +13,7 @@ from matplotlib.patches import Patch
 from evrp_cli.model.network import Floats
 from evrp_cli.report.canvas import INK, Chart, add_legend, colour, label, wrapped
 from evrp_cli.report.curve_charts import Measure, measures
-from evrp_cli.report.grid import Dimension, Grid
+from evrp_cli.report.grid import INSTANCE, Dimension, Grid
 from evrp_cli.report.wording import fixed, with_unit
 from evrp_cli.study.results import Cell
 
@@ -24,7 +24,7 @@ NO_PLAN_COLOUR = "#bdbdbd"
 
 def heat_maps(grid: Grid) -> Iterator[Chart]:
     """Each fleet's cost, then what one fleet costs more than another or, for a lone fleet, its emissions."""
-    swept = [dimension for dimension in grid.ranked if dimension.path != "instance"]
+    swept = [dimension for dimension in grid.ranked if dimension.path != INSTANCE]
     if len(swept) < 2:
         return
     across, down = swept[:2]
@@ -87,7 +87,7 @@ def _draw(
     _tick(axes.yaxis, down, 12)
     if across.numbers is None and min(columns, 8) * (widest + 1) > 44:
         axes.tick_params("x", labelrotation=90)
-    axes.set(xlabel=wrapped(across.title, 50), ylabel=wrapped(down.title, 36), title=label(title, 48))
+    axes.set(xlabel=wrapped(across.title, 50), ylabel=wrapped(down.title, 36), title=wrapped(title, 42))
     axes.grid(False)
     axes.spines[:].set_visible(False)
     if np.isnan(values).any():

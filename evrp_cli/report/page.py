@@ -73,12 +73,15 @@ def _set_up(grid: Grid) -> Iterator[tuple[str, str]]:
         yield path, ", ".join(shown)
     yield "Cells", f"{len(study.cells):,}, one for each fleet and setting"
     solvers = dict.fromkeys(
-        f"{cell.solver.algorithm}, {counted(cell.solver.replications, 'replication')} from seed {cell.solver.seed}"
-        for cell in study.cells
+        f"{solver.algorithm}, {counted(solver.replications, 'replication')} from seed {solver.seed}"
+        for solver in (cell.solver for cell in study.cells)
     )
     yield "Search", "; ".join(list(solvers)[:6]) + ("; …" if len(solvers) > 6 else "")
     if study.share_plans:
         borrowed = sum(cell.borrowed_from is not None for cell in study.cells)
-        yield "Shared plans", f"on; a plan from another cell is better in {counted(borrowed, 'cell')}"
+        yield (
+            "Shared plans",
+            f"on; {counted(borrowed, 'cell') if borrowed else 'no cell'} took another's plan",
+        )
     else:
         yield "Shared plans", "off; each cell shows the best of its own replications"

@@ -12,6 +12,7 @@ from evrp_cli.report.route_charts import map_title, maps_chart
 from evrp_cli.study.paper_printed import (
     BASE_BATTERY_KWH,
     BASE_PRICE,
+    CLAIMED_BREAK_EVEN,
     ELECTRIC,
     FLEETS,
     PRICES,
@@ -26,7 +27,7 @@ _TITLES = {
     "total_cost": "Total cost (CNY)",
     "penalty": "Penalty cost (CNY)",
     "carbon": "Carbon cost (CNY)",
-    "emissions_kg": "Emissions (kg CO2)",
+    "emissions_kg": "Emissions (kg CO₂)",
 }
 _DASHES = {"paper-ga": "--", "memetic": "-"}
 _FILLS = {"paper-ga": "white", "memetic": None}
@@ -73,10 +74,10 @@ def _maps(number: int, fleet: str, runs: Sequence[PaperResults]) -> list[Chart]:
     return [maps_chart(f"figure-{number:02}", caption, maps)] if maps else []
 
 
-def _line(axes: Axes, curve: Curve, algorithm: str, fleet: str = ELECTRIC, shape: str = "o") -> Line2D:
+def _line(axes: Axes, curve: Curve, algorithm: str, fleet: str = ELECTRIC) -> Line2D:
     tint = colour(FLEETS.index(fleet))
     x, y = [x for x, _ in curve], [y for _, y in curve]
-    return axes.plot(x, y, color=tint, ls=_DASHES[algorithm], marker=shape, mfc=_FILLS[algorithm] or tint)[0]
+    return axes.plot(x, y, color=tint, ls=_DASHES[algorithm], marker="o", mfc=_FILLS[algorithm] or tint)[0]
 
 
 def _printed_marks(axes: Axes, curve: Curve, tint: str = INK) -> Line2D:
@@ -111,7 +112,8 @@ def _draw_quota(runs: Sequence[PaperResults], price: float, figure: Figure) -> N
         legend = []
         for fleet in FLEETS:
             for run in runs:
-                line = _line(axes, run.by_quota(fleet, price, quantity), run.algorithm, fleet, shape="")
+                line = _line(axes, run.by_quota(fleet, price, quantity), run.algorithm, fleet)
+                line.set_markevery((2 * runs.index(run), 4))  # staggered, since the lines may coincide
                 legend.append((line, f"{fleet}, {run.algorithm}"))
             table_8 = [
                 (one.quota_kg, one.value)
@@ -134,10 +136,13 @@ def _draw_gap(runs: Sequence[PaperResults], figure: Figure) -> None:
     axes.axhline(0, color=GREY, linewidth=0.8)
     points = [(price, gap) for price in PRICES if (gap := printed_gap(price)) is not None]
     legend: Legend = [(_printed_marks(axes, points), PRINTED_LABEL)]
+    legend.append(
+        (axes.axvspan(*CLAIMED_BREAK_EVEN, color=GREY, alpha=0.12, lw=0), "the paper's break-even range")
+    )
     for run in runs:
         curve = [(price, gap) for price in PRICES if (gap := run.gap(price)) is not None]
         crossing = run.break_even.price_per_kg
-        name = f"{run.algorithm}, even at {crossing:.2f}" if crossing else run.algorithm
+        name = f"{run.algorithm}, break-even at {crossing:.2f}" if crossing else run.algorithm
         legend.append((_line(axes, curve, run.algorithm), name))
     axes.set(xlabel="Carbon price (CNY/kg)", ylabel="Electric minus fuel cost (CNY)")
     axes.set_xlim(left=0)

@@ -3,13 +3,13 @@
 from collections.abc import Iterator, Sequence
 from pathlib import Path
 
-from evrp_cli.report.table_files import save_table
 from evrp_cli.report.canvas import Chart, save_chart
 from evrp_cli.report.paper_charts import break_even_chart, paper_charts
 from evrp_cli.report.paper_tables import paper_tables
+from evrp_cli.report.table_files import save_table
 from evrp_cli.report.tables import Column, Table, markdown_text, to_markdown
 from evrp_cli.report.wording import counted, fixed, listed
-from evrp_cli.study.paper import PAGE, PAGE_TITLE
+from evrp_cli.study.paper_folder import PAGE, PAGE_TITLE
 from evrp_cli.study.paper_inferences import INFERENCES, LEVEL, NOISE, STEADY, Outcome, break_even_as_claimed
 from evrp_cli.study.paper_printed import (
     BASE_PRICE,
@@ -28,7 +28,7 @@ _CLAIM = "between {:g} and {:g}".format(*CLAIMED_BREAK_EVEN)
 
 
 def write_reproduction(runs: Sequence[PaperResults], changes: Sequence[str], folder: Path) -> Path:
-    """Write everything and return the page. `changes` are the settings that differ from the experiment files."""
+    """Write everything and return the page. `changes` are the departures from the experiment files."""
     tables, charts, gap_chart = paper_tables(runs), paper_charts(runs), break_even_chart(runs)
     for stale in folder.glob("figure-0[45].*"):  # a fleet without a plan has no map
         stale.unlink()
@@ -61,15 +61,15 @@ def _introduction(runs: Sequence[PaperResults], changes: Sequence[str]) -> Itera
     solver = runs[0].price.cells[0].solver
     yield PAGE_TITLE
     yield (
-        "`make reproduce-paper` writes this folder from the experiments in `configs/`. It compares the figures "
-        "printed in the paper ([doi:10.3390/ijerph16173120](https://doi.org/10.3390/ijerph16173120)) with those of "
-        "`paper-ga`, our version of its genetic algorithm, and of `memetic`, this project's own search. Each figure "
-        f"of ours is the best of {counted(solver.replications, 'replication')} from seed {solver.seed}. The "
-        "`memetic` cells of an experiment also try each other's plans; the `paper-ga` cells do not. "
+        "`make reproduce-paper` writes this folder from the experiments in `configs/`. It compares the "
+        "figures printed in [the paper](https://doi.org/10.3390/ijerph16173120) with those of `paper-ga`, "
+        "our version of its genetic algorithm, and of `memetic`, this project's own search. Each figure of "
+        f"ours is the best of {counted(solver.replications, 'replication')} from seed {solver.seed}. "
+        "The `memetic` cells of an experiment also try each other's plans; the `paper-ga` cells do not. "
         "`docs/paper.md` explains how the paper was read and lists its misprints."
     )
     if changes:
-        yield f"**This run departs from the experiment files:** {markdown_text(listed(changes, len(changes)))}."
+        yield f"**This run departs from the experiment files:** {markdown_text('; '.join(changes))}."
     yield to_markdown(verdict_table(runs))
 
 
@@ -77,8 +77,9 @@ def _break_even(runs: Sequence[PaperResults], chart: Chart) -> Iterator[str]:
     yield "## Break-even carbon price"
     ours = [f"{break_even_as_claimed(run).evidence} with `{run.algorithm}`" for run in runs]
     yield (
-        f"The paper has the electric fleet become the cheaper one {_CLAIM} CNY/kg; the two plans of its Table 11 "
-        f"would cost the same at {printed_break_even():.2f}. We find {listed(ours)}."
+        f"The paper has the electric fleet become the cheaper one {_CLAIM} CNY/kg; the two plans of its "
+        f"Table 11 would cost the same at {printed_break_even():.2f}. We find {listed(ours)}. Each is where "
+        "the cheapest plans that the algorithm found for the two fleets, at any price, cost the same."
     )
     yield _image(chart)
     columns = [Column("Carbon price (CNY/kg)"), Column("printed", 1), *_columns(runs, 1)]
@@ -90,20 +91,20 @@ def _inferences(runs: Sequence[PaperResults]) -> Iterator[str]:
     low, high = TABLE_PRICES[0], TABLE_PRICES[-1]
     fuel = [fixed(printed(FUEL, price, "emissions_kg"), 1) for price in (low, high)]
     context = {
-        "I": "From Figures 6 and 7. Charging speed is one over the charge time.",
+        "I": "From Figures 6 and 7. Charging speed is one over the charge time, in charges an hour.",
         "II": f"The paper's tables give {fixed(printed_gap(low), 1)} to {fixed(printed_gap(high), 1)} CNY.",
         "III": (
-            "This follows from the model, where the quota is a constant in the cost. A sweep therefore searches "
-            "once for all quotas, so these rows check the costing and are not independent searches."
+            "This follows from the model, where the quota is a constant in the cost. A sweep therefore "
+            "searches once for all quotas, so these rows check the costing and are not independent searches."
         ),
         "IV": f"The paper's fuel emissions go from {fuel[0]} to {fuel[1]} kg.",
     }
     yield "## The inferences"
     yield (
-        f"A figure *falls* if it ends more than {NOISE:.0%} lower than it starts, and does so only in part if a step "
-        f"on the way rises by more than {NOISE:.0%}. A fall *levels off* if its last step is at most {LEVEL:.0%} as "
-        f"steep as the curve before it. A figure *hardly moves* if it stays within {STEADY:.0%} of its mean. An "
-        "inference holds if all its claims do."
+        f"A figure *falls* if it ends more than {NOISE:.0%} lower than it starts, and does so only in part "
+        f"if a step on the way rises by more than {NOISE:.0%}. A fall *levels off* if its last step is at "
+        f"most {LEVEL:.0%} as steep as the curve before it. A figure *hardly moves* if it stays within "
+        f"{STEADY:.0%} of its mean. An inference holds if all its claims do, and in part if some do."
     )
     for inference in INFERENCES:
         rows = [[claim.text, *(_said(claim.test(run)) for run in runs)] for claim in inference.claims]

@@ -75,8 +75,8 @@ def _cost_shares(number: int, runs: Sequence[PaperResults]) -> Table:
 
     title = f"Table {number}: parts of the cost at a carbon price of {price:g} CNY/kg"
     note = (
-        "Costs are in CNY and as a share of the total, with no quota. Parts are matched by meaning: the paper's "
-        "model has C2 as depreciation, C3 as energy and C4 as penalty, and its table does not keep to that."
+        "Costs are in CNY and as a share of the total, with no quota. Parts are matched by meaning: the "
+        "paper's model has C2 as depreciation, C3 as energy and C4 as penalty, but its table does not."
     )
     return Table(f"table-{number:02}", title, columns, [row(one) for one in values], note)
 

@@ -2,10 +2,11 @@
 
 import math
 from collections.abc import Sequence
+from typing import Any
 
 import numpy as np
 from matplotlib.axes import Axes
-from matplotlib.figure import Figure, FigureBase
+from matplotlib.figure import Figure, SubFigure
 from matplotlib.lines import Line2D
 from matplotlib.ticker import MaxNLocator
 
@@ -24,18 +25,19 @@ MOST_BATTERY_ROUTES = 150
 CHARGE_COLOUR = "#f0e442"
 
 
-def draw_map(instance: Instance, plan: Plan, title: str, figure: FigureBase) -> None:
+def draw_map(instance: Instance, plan: Plan, title: str, figure: Figure | SubFigure) -> None:
     """The routes as straight lines between sites. The instance must have coordinates."""
     axes, network = figure.add_subplot(), instance.network
     points = _positions(network)
     legend = _draw_routes(axes, network, points, plan) + _draw_chargers(axes, network, points, plan)
     if len(points) <= MOST_LABELLED_SITES:
-        _label_sites(axes, network, points, stations=bool(electric_routes(plan)))
+        _label_sites(axes, network, points, plan)
     if network.geographic:
         # A degree of longitude shrinks towards the poles.
         axes.set_aspect(1 / max(0.05, math.cos(math.radians(points[:, 1].mean()))), adjustable="datalim")
         axes.set(xlabel="Longitude", ylabel="Latitude")
         axes.xaxis.set_major_locator(MaxNLocator(5))
+        axes.xaxis.set_major_formatter(lambda degrees, _: f"{(degrees + 180) % 360 - 180:z.8g}")
     else:
         axes.set_aspect("equal", adjustable="datalim")
         axes.set(xlabel="x (km)", ylabel="y (km)")
@@ -59,7 +61,7 @@ def maps_chart(name: str, caption: str, maps: Sequence[tuple[Instance, Plan, str
 
 def map_title(instance: Instance, plan: Plan, name: str | None = None) -> str:
     cost = amount(fixed(plan.total_cost), label(instance.currency, 8))
-    return f"{label(name or plan.fleet, 20)}: {cost}, {fixed(plan.emissions_kg, 1)} kg CO2"
+    return f"{label(name or plan.fleet, 20)}: {cost}, {fixed(plan.emissions_kg, 1)} kg CO₂"
 
 
 def electric_routes(plan: Plan) -> list[tuple[int, CostedRoute]]:
@@ -67,28 +69,27 @@ def electric_routes(plan: Plan) -> list[tuple[int, CostedRoute]]:
     return [(at, route) for at, route in enumerate(plan.routes) if route.stops[0].battery_kwh is not None]
 
 
-def draw_battery(instance: Instance, plan: Plan, figure: FigureBase) -> None:
-    """Charge against distance driven; a vertical step is a charging stop. Colours are the map's."""
+def draw_battery(instance: Instance, plan: Plan, figure: Figure | SubFigure) -> None:
+    """Charge through the day; a rise is a charging stop. Colours are the map's."""
     axes = figure.add_subplot()
     routes = electric_routes(plan)
     named = plan.vehicles <= MOST_NAMED_ROUTES
     legend: Legend = []
     for at, route in routes[:: -(-len(routes) // MOST_BATTERY_ROUTES)]:
-        km = [stop.distance_km for stop in route.stops for _ in range(2)]
+        hours = [hour for stop in route.stops for hour in (stop.arrival_h, stop.departure_h)]
         leaving = [(stop.battery_kwh or 0.0, stop.charged_kwh) for stop in route.stops]
         kwh = [level for battery, added in leaving for level in (battery - added, battery)]
         if named:
-            (line,) = axes.plot(km, kwh, color=colour(at), marker="o" if len(km) < 80 else "", markersize=2.5)
+            (line,) = axes.plot(hours, kwh, color=colour(at))
             legend.append((line, f"Route {at + 1}"))
         else:
-            axes.plot(km, kwh, color=colour(at), linewidth=0.7, alpha=0.7)
+            axes.plot(hours, kwh, color=colour(at), linewidth=0.7, alpha=0.7)
     vehicles = [instance.vehicles[name] for name in {route.vehicle for _, route in routes}]
     reserves = {vehicle.reserve_kwh for vehicle in vehicles if isinstance(vehicle, ElectricVehicle)}
     for reserve in sorted(reserves - {0}):
         line = axes.axhline(reserve, color=GREY, linestyle="--", linewidth=1)
         legend.append((line, f"Reserve, {reserve:g} kWh"))
-    axes.set(xlabel="Distance driven (km)", ylabel="Battery charge (kWh)")
-    axes.set_xlim(left=0)
+    axes.set(xlabel="Time (h)", ylabel="Battery charge (kWh)")
     axes.set_ylim(bottom=0)
     add_legend(figure, legend)
 
@@ -110,13 +111,13 @@ def _draw_routes(axes: Axes, network: Network, points: Floats, plan: Plan) -> Le
     legend: Legend = []
     for at, route in enumerate(plan.routes):
         path = points[[network.index[stop.id] for stop in route.stops]]
-        style = {"color": colour(at), "linestyle": dashes[route.vehicle], "linewidth": width}
+        style: dict[str, Any] = {"color": colour(at), "linestyle": dashes[route.vehicle], "linewidth": width}
         if not named and len(path) > 3:
             # With many routes, the legs to and from the depot would hide everything else.
             ends = np.vstack([path[:2], [np.nan, np.nan], path[-2:]])
-            axes.add_line(Line2D(*ends.T, **style, alpha=0.18))  # type: ignore[arg-type]
+            axes.add_line(Line2D(ends[:, 0], ends[:, 1], **style, alpha=0.18))
         shown = path if named or len(path) <= 3 else path[1:-1]
-        line = axes.add_line(Line2D(*shown.T, **style))  # type: ignore[arg-type]
+        line = axes.add_line(Line2D(shown[:, 0], shown[:, 1], **style))
         if len(points) <= MOST_MARKED_SITES:
             served = path[[stop.kind == "customer" for stop in route.stops]]
             axes.plot(*served.T, "o", color=colour(at), markersize=4.2 if few_sites else 2.6, zorder=3)
@@ -127,7 +128,7 @@ def _draw_routes(axes: Axes, network: Network, points: Floats, plan: Plan) -> Le
     if not named:
         for name in types:
             used = sum(route.vehicle == name for route in plan.routes)
-            sample = Line2D([], [], color=GREY, linestyle=dashes[name])  # type: ignore[arg-type]
+            sample = Line2D([], [], color=GREY, linestyle=dashes[name])
             legend.append((sample, f"{label(name, 20)}, {counted(used, 'route')}"))
     return legend
 
@@ -156,24 +157,28 @@ def _draw_chargers(axes: Axes, network: Network, points: Floats, plan: Plan) -> 
     for numbers, name, shape, fill, points_wide in groups:
         if numbers:
             (marks,) = axes.plot(
-                *points[numbers].T, shape, mfc=fill, mec=INK, mew=0.7, markersize=points_wide, zorder=4
+                *points[numbers].T, shape, mfc=fill, mec=INK, mew=0.7, markersize=points_wide, zorder=2.5
             )
             legend.append((marks, name))
     return legend
 
 
-def _label_sites(axes: Axes, network: Network, points: Floats, stations: bool) -> None:
-    """Put each id on the side of its site that is furthest from other sites and from the ids placed so far."""
+def _label_sites(axes: Axes, network: Network, points: Floats, plan: Plan) -> None:
+    """Put each id on the side of its site that is furthest from sites, legs and the ids placed so far."""
     unit = (points - points.min(axis=0)) / (np.ptp(points, axis=0).max() or 1.0)
     angles = np.radians([45, 135, 315, 225, 90, 270, 0, 180])
     sides = np.column_stack([np.cos(angles), np.sin(angles)])
+    paths = [unit[[network.index[stop.id] for stop in route.stops]] for route in plan.routes]
+    on_legs = np.vstack([unit, *(np.linspace(path[:-1], path[1:], 40).reshape(-1, 2) for path in paths)])
     taken = unit
     for number, site in enumerate(network.sites):
-        if site.kind == "station" and not stations:
+        if site.kind == "station" and not electric_routes(plan):
             continue
         spots = unit[number] + 0.035 * sides
-        room = np.linalg.norm(spots[:, None] - np.delete(taken, number, axis=0), axis=2)
-        best = int(room.min(axis=1, initial=0.06).argmax())
+        to_marks = np.linalg.norm(spots[:, None] - np.delete(taken, number, axis=0), axis=2)
+        to_legs = np.linalg.norm(spots[:, None] - on_legs, axis=2)
+        # An id may lie closer to a line than to a mark, for which it could be mistaken.
+        best = int((to_marks.min(axis=1, initial=0.05) + 0.7 * to_legs.min(axis=1, initial=0.025)).argmax())
         taken = np.vstack([taken, spots[best]])
         across, up = np.round(sides[best], 2)
         text = label(site.id, 12)

@@ -42,15 +42,11 @@ def shown_plans(grid: Grid) -> list[ShownPlan]:
 
 def _choose(grid: Grid) -> list[tuple[Cell, Plan]]:
     """Each fleet's first plan on each instance, then its last one that has other routes."""
-    series: dict[tuple[str, str], list[tuple[Cell, Plan]]] = {}
-    for group in grid.groups(grid.dimensions):
-        for cell in group:
-            if cell.plan and cell.plan.routes:
-                series.setdefault((cell.instance_name, cell.fleet), []).append((cell, cell.plan))
+    series = [[(cell, cell.plan) for cell in cells if cell.plan] for cells in grid.planned_series]
     large = any(len(cell.instance.network.sites) > LARGE_INSTANCE_SITES for cell in grid.study.cells)
     most = MOST_PLANS_OF_A_LARGE_INSTANCE if large else MOST_PLANS
-    chosen = [[found[0]] for found in series.values()][:most]
-    for kept, found in zip(chosen, series.values(), strict=False):
+    chosen = [[found[0]] for found in series][:most]
+    for kept, found in zip(chosen, series, strict=False):
         if sum(map(len, chosen)) < most:
             first = _routes(found[0][1])
             kept += islice((pair for pair in reversed(found) if _routes(pair[1]) != first), 1)
@@ -83,7 +79,7 @@ def _charts(number: int, cell: Cell, plan: Plan) -> Iterator[Chart]:
     if routes := electric_routes(plan):
         caption = "Battery charge along each route."
         if any(charging_stops(route) for _, route in routes):
-            caption += " A step up is a charging stop."
+            caption += " A rise is a charging stop."
         if len(routes) > MOST_BATTERY_ROUTES:
             caption += f" A sample of the {len(routes):,} routes is shown."
         yield Chart(f"battery-{number}", caption, partial(draw_battery, instance, plan), MAP_INCHES)

@@ -90,8 +90,8 @@ def statistics_table(grid: Grid) -> Table:
         if (found := cell.statistics)
     ]
     note = (
-        f"{with_unit('Total cost', grid.currency)} over each cell's own feasible replications, before any plan "
-        "is borrowed. The 95% interval is that of the mean."
+        f"{with_unit('Total cost', grid.currency)} over each cell's own feasible replications, "
+        "before any plan is borrowed. The 95% interval is that of the mean."
     )
     return Table("statistics", "Spread over replications", columns, rows, note)
 
@@ -115,8 +115,9 @@ def break_even_table(grid: Grid) -> Table:
         for found in grid.study.break_evens
     ]
     note = (
-        "Above the break-even price the fleet is cheaper than the one it is set against. The cost of CO2 avoided "
-        "compares the two plans at the lowest swept price, without carbon trading; a negative one is a saving."
+        "Above the break-even price the fleet is cheaper than the one it is set against. The cost of "
+        "CO2 avoided compares the two plans at the lowest swept price, without carbon trading; "
+        "a negative one is a saving."
     )
     return Table("break-even", "Break-even carbon price", columns, rows, note)
 

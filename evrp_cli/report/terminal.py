@@ -11,7 +11,7 @@ from rich.text import Text
 from evrp_cli.model.instance import Instance
 from evrp_cli.model.plan import Plan
 from evrp_cli.report.findings import break_even_line, cautions, findings
-from evrp_cli.report.grid import Grid, spread
+from evrp_cli.report.grid import Grid
 from evrp_cli.report.study_tables import no_plan_table, parts_in_use, place_columns, place_values
 from evrp_cli.report.tables import Column, Table
 from evrp_cli.report.wording import (
@@ -31,6 +31,7 @@ MOST_REASONS = 20
 MOST_ROWS = 40
 LABEL_WIDTH = 26
 FLEET_WIDTH = 13
+HEADING_WIDTH = 10
 
 
 def print_plan(console: Console, instance: Instance, plan: Plan) -> None:
@@ -78,11 +79,21 @@ def print_solve(console: Console, result: SolveResult) -> None:
         _say(console, break_even_line(found, instance.currency), "bold")
 
 
+def print_table(console: Console, table: Table) -> None:
+    """A table of sentences, which wrap to the terminal's width."""
+    shown = RichTable(box=box.HORIZONTALS, show_edge=False, pad_edge=False)
+    for heading in table.headings:
+        shown.add_column(Text(heading), overflow="fold")
+    for row in table.texts:
+        shown.add_row(*map(Text, row))
+    console.print(shown)
+
+
 def print_study(console: Console, study: StudyResult) -> None:
     """A sweep's cells, or an even sample of many, followed by what they show."""
     grid = Grid(study)
     _say(console, f"{study.name}: {counted(len(study.cells), 'cell')}", "bold")
-    settings = spread(grid.groups(grid.dimensions), MOST_ROWS // len(grid.fleets))
+    settings = grid.sample(grid.dimensions, MOST_ROWS // len(grid.fleets))
     cells = [cell for setting in settings for cell in setting]
     columns = [
         *(*place_columns(grid), Column("Fleet"), Column(with_unit("Total cost", grid.currency), 2)),
@@ -96,7 +107,7 @@ def print_study(console: Console, study: StudyResult) -> None:
         ]
         for cell, plan in ((cell, cell.plan) for cell in cells)
     ]
-    _print_table(console, Table("cells", "", columns, rows))
+    _print_figures(console, Table("cells", "", columns, rows))
     if len(cells) < len(study.cells):
         _say(console, f"{len(cells)} of {len(study.cells):,} cells shown; summary.csv has them all.", "dim")
     console.print()
@@ -194,13 +205,21 @@ def _print_routes(console: Console, plan: Plan, most: int) -> None:
         _say(console, f"     and {plan.vehicles - most:,} more; --out or --json gives them all.", "dim")
 
 
-def _print_table(console: Console, table: Table) -> None:
+def _print_figures(console: Console, table: Table) -> None:
     shown = RichTable(box=box.HORIZONTALS, show_edge=False, pad_edge=False, collapse_padding=True)
-    for at, (heading, numeric) in enumerate(zip(table.headings, table.numeric, strict=True)):
-        # Headings wrap at their spaces, which leaves the width to the figures.
-        widest = max(map(cell_len, [*heading.split(), *(row[at] for row in table.texts)]))
-        justify = "right" if numeric else "left"
-        shown.add_column(Text(heading), justify=justify, overflow="fold", max_width=max(widest, 10))  # type: ignore[arg-type]
+    # Headings wrap at their spaces, which leaves the width to the figures.
+    needed = [
+        max(map(cell_len, [*heading.split(), *(row[at] for row in table.texts)]))
+        for at, heading in enumerate(table.headings)
+    ]
+    roomy = sum(max(width, HEADING_WIDTH) + 2 for width in needed) <= console.width
+    for heading, numeric, width in zip(table.headings, table.numeric, needed, strict=True):
+        shown.add_column(
+            Text(heading),
+            justify="right" if numeric else "left",
+            overflow="fold",
+            max_width=max(width, HEADING_WIDTH) if roomy else width,
+        )
     for row in table.texts:
         shown.add_row(*map(Text, row))
     console.print()

@@ -1,7 +1,6 @@
 """Run the paper's experiments: ordinary experiment files, narrowed to the cells that the paper shows."""
 
-from collections.abc import Iterator, Mapping
-from contextlib import contextmanager
+from collections.abc import Mapping
 from pathlib import Path
 from typing import Any
 
@@ -9,17 +8,12 @@ from evrp_cli.formats.experiment import ExperimentFile
 from evrp_cli.model.errors import InputError
 from evrp_cli.study.design import expand
 from evrp_cli.study.experiment import Experiment, load_experiment
-from evrp_cli.study.folder import is_unused, locked, starts_with
+from evrp_cli.study.paper_folder import RUNS
 from evrp_cli.study.paper_printed import ELECTRIC, FLEETS, PRICES, QUOTA_FIGURE_PRICES, TABLE_QUOTAS
 from evrp_cli.study.paper_results import BATTERY_KEY, CHARGE_TIME_KEY, PaperResults
 from evrp_cli.study.results import PRICE_KEY, QUOTA_KEY
 from evrp_cli.study.runner import Observer
 from evrp_cli.study.sweep import run_experiment
-
-PAGE = "README.md"
-PAGE_TITLE = "# Liao, Liu and Fu (2019), reproduced"
-RUNS = "runs"
-_RUNS_IGNORE = "# Stored runs of evrp reproduce-paper.\n*\n"
 
 # The paper's own method is to take the best of each cell's replications, and nothing more.
 _ALGORITHMS: dict[str, dict[str, Any]] = {
@@ -72,17 +66,6 @@ def load_paper_experiments(configs: Path, overrides: Mapping[str, Any]) -> Paper
         }
         for algorithm, method in _ALGORITHMS.items()
     }
-
-
-@contextmanager
-def paper_folder(out: Path) -> Iterator[None]:
-    """Hold a folder that is empty or an earlier reproduction. Its stored runs keep themselves out of git."""
-    ignore = out / RUNS / ".gitignore"
-    if not (is_unused(out) or starts_with(out / PAGE, PAGE_TITLE) or starts_with(ignore, _RUNS_IGNORE)):
-        raise InputError(f"{out}: this folder holds other files; choose an empty or new one with --out")
-    with locked(out / RUNS):
-        ignore.write_text(_RUNS_IGNORE, encoding="utf-8")
-        yield
 
 
 def run_paper(

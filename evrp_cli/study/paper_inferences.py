@@ -161,7 +161,7 @@ INFERENCES = (
             ),
             Claim(
                 "That gain levels off too",
-                lambda r: levels_off(_by_charge_rate(r, "total_cost"), "CNY per charge an hour"),
+                lambda r: levels_off(_by_charge_rate(r, "total_cost"), "CNY per unit of speed"),
             ),
             Claim("A larger battery lowers emissions", lambda r: falls(r.by_battery("emissions_kg"), "kg")),
             Claim(

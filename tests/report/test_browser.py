@@ -1,0 +1,67 @@
+"""report.html in a real browser."""
+
+import shutil
+from dataclasses import replace
+
+import pytest
+from report.studies import BATTERY_KEY, paper_study
+
+from evrp_cli.report.build import write_report
+from evrp_cli.study.results import PRICE_KEY
+
+FLAGS = [
+    "--disable-gpu",
+    "--disable-quic",
+    "--no-first-run",
+    "--disable-background-networking",
+    "--disable-component-update",
+    "--disable-sync",
+]
+NAME = "</title><script>document.title='ran'</script><img src=x>" + "long" * 30
+
+
+@pytest.fixture(scope="module")
+def browser():
+    sync_api = pytest.importorskip("playwright.sync_api")
+    found = next(filter(None, map(shutil.which, ("chromium", "chromium-browser", "google-chrome"))), None)
+    if found is None:
+        pytest.skip("chromium is not on PATH")
+    with sync_api.sync_playwright() as playwright:
+        yield playwright.chromium.launch(executable_path=found, args=FLAGS)
+
+
+@pytest.fixture(scope="module")
+def lone_report(tmp_path_factory):
+    """The page, away from the figures and tables that were written beside it."""
+    study = paper_study({PRICE_KEY: [0.05, 1.25, 5], BATTERY_KEY: [5, 17, 27]}, instances=[NAME])
+    page = write_report(replace(study, name=NAME), tmp_path_factory.mktemp("sweep"))
+    return page.rename(tmp_path_factory.mktemp("elsewhere") / page.name)
+
+
+@pytest.mark.parametrize("width", [1280, 360])
+def test_the_page_is_whole_by_itself_and_fits_the_window(browser, lone_report, width):
+    page = browser.new_page(viewport={"width": width, "height": 720})
+    requests, complaints = [], []
+    page.on("request", lambda request: requests.append(request.url))
+    page.on("console", lambda message: complaints.append(message.text))
+    page.goto(lone_report.as_uri())
+
+    assert [url for url in requests if not url.startswith("data:")] == [lone_report.as_uri()]
+    assert complaints == []
+    assert page.evaluate("document.documentElement.scrollWidth") <= width
+    heading = page.locator("h1")
+    assert heading.inner_text().startswith("The electric fleet is cheaper than the fuel fleet above")
+    assert heading.bounding_box()["y"] < 360
+
+    images = page.evaluate("[...document.images].map(i => [i.parentNode.id, i.naturalWidth, i.width])")
+    wanted = {"cost", "emissions", "break-even", "heat-difference", "breakdown", "convergence", "battery-1"}
+    assert wanted <= {name for name, _, _ in images}
+    assert all(decoded > 0 and shown >= 320 for _, decoded, shown in images)
+
+    assert page.title().startswith(NAME)
+    assert page.locator(".name").inner_text() == NAME
+    assert page.locator("script").count() == 0
+
+    page.get_by_role("link", name="Tables").click()
+    assert abs(page.locator("#tables").bounding_box()["y"]) < 50
+    assert page.locator("#table-results tbody tr").count() == 18
