@@ -1,3 +1,31 @@
 """Electric and fuel vehicle routing under carbon trading."""
 
+from importlib import import_module
+from typing import TYPE_CHECKING, Any
+
+if TYPE_CHECKING:
+    from evrp_cli.api import load, solve, sweep
+    from evrp_cli.model.errors import InputError
+    from evrp_cli.study.sweep import load_study
+
 __version__ = "0.1.0"
+__all__ = ["InputError", "load", "load_study", "solve", "sweep"]
+
+_HOMES = {
+    "InputError": "model.errors",
+    "load": "api",
+    "load_study": "study.sweep",
+    "solve": "api",
+    "sweep": "api",
+}
+
+
+def __getattr__(name: str) -> Any:
+    # Imported on first use, because every `evrp --help` passes through this file.
+    if name not in _HOMES:
+        raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
+    return getattr(import_module(f"{__name__}.{_HOMES[name]}"), name)
+
+
+def __dir__() -> list[str]:
+    return [*__all__, "__version__"]

@@ -25,6 +25,19 @@ JobsOption = Annotated[
     int | None,
     typer.Option("--jobs", "-j", min=1, metavar="N", help="Worker processes. Default: one for each core."),
 ]
+AlgorithmOption = Annotated[
+    str | None, typer.Option(metavar="memetic|paper-ga", help="The search to run. Default: memetic.")
+]
+SeedOption = Annotated[
+    int | None, typer.Option(metavar="N", help="The first replication's seed; the rest count up. Default: 1.")
+]
+TimeLimitOption = Annotated[
+    float | None,
+    typer.Option(
+        metavar="SECONDS",
+        help="For each replication, without compilation. Default: a count of work, so that results repeat.",
+    ),
+]
 
 
 def stdout_console() -> "Console":

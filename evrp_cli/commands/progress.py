@@ -1,0 +1,62 @@
+"""Progress on standard error: a bar in a terminal, and an occasional line in a log."""
+
+import time
+from collections.abc import Iterator
+from contextlib import contextmanager
+
+from rich.progress import (
+    BarColumn,
+    MofNCompleteColumn,
+    Progress,
+    TextColumn,
+    TimeElapsedColumn,
+    TimeRemainingColumn,
+)
+
+from evrp_cli.commands.common import printable, stderr_console, tell
+from evrp_cli.study.runner import Observer
+
+LOG_EVERY_SECONDS = 30
+
+
+class _Bar(Observer):
+    def __init__(self, progress: Progress) -> None:
+        self._progress, self._task = progress, progress.add_task("", visible=False)
+
+    def say(self, message: str) -> None:
+        self._progress.console.print(printable(message))
+
+    def expect(self, runs: int, label: str) -> None:
+        self._progress.reset(self._task, total=runs, description=printable(label), visible=True)
+
+    def advance(self) -> None:
+        self._progress.advance(self._task)
+
+
+class _Log(Observer):
+    def say(self, message: str) -> None:
+        tell(message)
+
+    def expect(self, runs: int, label: str) -> None:
+        self._runs, self._label, self._done, self._last_line = runs, label, 0, time.monotonic()
+        tell(f"{label}: {runs:,} to run")
+
+    def advance(self) -> None:
+        self._done += 1
+        if time.monotonic() - self._last_line > LOG_EVERY_SECONDS:
+            self._last_line = time.monotonic()
+            tell(f"{self._label}: {self._done:,} of {self._runs:,} done")
+
+
+@contextmanager
+def showing_progress() -> Iterator[Observer]:
+    console = stderr_console()
+    if not console.is_interactive:
+        yield _Log()
+        return
+    columns = (
+        *(TextColumn("{task.description}", markup=False), BarColumn(), MofNCompleteColumn()),
+        *(TimeElapsedColumn(), TimeRemainingColumn()),
+    )
+    with Progress(*columns, console=console, transient=True, redirect_stdout=False) as progress:
+        yield _Bar(progress)

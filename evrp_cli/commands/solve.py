@@ -1,0 +1,109 @@
+"""`evrp solve`: compare fleets on one instance."""
+
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated
+
+import typer
+
+from evrp_cli.commands.common import (
+    INTERRUPTED,
+    NO_PLAN,
+    AlgorithmOption,
+    JobsOption,
+    JsonOption,
+    SeedOption,
+    SetOption,
+    TimeLimitOption,
+    print_json,
+    stdout_console,
+    tell,
+)
+
+if TYPE_CHECKING:
+    from evrp_cli.study.results import SolveResult
+
+RESULT_NAME = "result.json"
+RESULT_OPENING = '{"format": 1, "results":'
+EXPORT_NAMES = ("schedule.csv", "schedule.xlsx", "routes.geojson", "routes.png", "routes.svg")
+
+
+def solve(
+    instance: Annotated[
+        Path, typer.Argument(metavar="INSTANCE", help="A YAML instance or a benchmark file.")
+    ],
+    fleet: Annotated[
+        list[str] | None,
+        typer.Option(
+            metavar="NAME",
+            help="A vehicle type, or several joined by +. Repeatable. Default: each type on its own.",
+        ),
+    ] = None,
+    algorithm: AlgorithmOption = None,
+    replications: Annotated[
+        int | None, typer.Option(metavar="N", help="Independent runs for each fleet. Default: 20.")
+    ] = None,
+    seed: SeedOption = None,
+    time_limit: TimeLimitOption = None,
+    jobs: JobsOption = None,
+    assignments: SetOption = None,
+    out: Annotated[
+        Path | None, typer.Option(metavar="DIR", help="Also write the JSON, the schedule and a route map.")
+    ] = None,
+    as_json: JsonOption = False,
+) -> None:
+    """Find the cheapest plan for each fleet and compare them."""
+    from evrp_cli.commands.progress import showing_progress
+    from evrp_cli.formats.instance import load_instance
+    from evrp_cli.formats.overrides import parse_overrides
+    from evrp_cli.study.experiment import split_solver
+    from evrp_cli.study.folder import prepare_output
+    from evrp_cli.study.solve import solve_instance, solver_settings
+
+    overrides = parse_overrides(assignments)
+    solver = solver_settings(
+        overrides, algorithm=algorithm, replications=replications, seed=seed, time_limit=time_limit
+    )
+    problem = load_instance(instance, split_solver(overrides)[0])
+    if out is not None:
+        prepare_output(out, (RESULT_NAME, *EXPORT_NAMES), RESULT_NAME, RESULT_OPENING)
+    with showing_progress() as observer:
+        result = solve_instance(problem, fleet, solver, jobs=jobs, observer=observer)
+    _print(result, as_json)
+    if out is not None:
+        _write(result, out)
+    if result.interrupted:
+        raise typer.Exit(INTERRUPTED)
+    if len(result.plans) < len(result.fleets):
+        raise typer.Exit(NO_PLAN)
+
+
+def _print(result: "SolveResult", as_json: bool) -> None:
+    from evrp_cli.report.terminal import print_solve
+    from evrp_cli.study.output import solve_document
+
+    if not as_json:
+        print_solve(stdout_console(), result)
+        return
+    print_json(solve_document(result))
+    for fleet in result.fleets:
+        if fleet.plan is None:
+            tell(f"No feasible plan for {fleet.fleet}: {'; '.join(fleet.reasons[:3])}")
+        elif failed := [run for run in fleet.replications if run.error]:
+            tell(f"warning: {fleet.fleet}: failed replications: {len(failed)} ({failed[0].error})")
+
+
+def _write(result: "SolveResult", out: Path) -> None:
+    from evrp_cli.formats.exports import write_plan_exports
+    from evrp_cli.report.build import write_route_map
+    from evrp_cli.study.folder import write_json
+    from evrp_cli.study.output import solve_document
+
+    write_json(out / RESULT_NAME, solve_document(result), indent=2)
+    for name in EXPORT_NAMES:
+        (out / name).unlink(missing_ok=True)  # an earlier solve's would pass for this one's
+    if plans := list(result.plans.values()):
+        write_plan_exports(result.instance, plans, out)
+        write_route_map(result.instance, plans, out)
+    tell(
+        f"Wrote {', '.join(name for name in (RESULT_NAME, *EXPORT_NAMES) if (out / name).exists())} to {out}"
+    )

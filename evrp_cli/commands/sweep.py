@@ -1,0 +1,106 @@
+"""`evrp sweep`: run an experiment."""
+
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated
+
+import typer
+
+from evrp_cli.commands.common import (
+    INTERRUPTED,
+    NO_PLAN,
+    JobsOption,
+    SetOption,
+    printable,
+    stdout_console,
+    tell,
+)
+
+if TYPE_CHECKING:
+    from evrp_cli.study.experiment import Experiment
+
+MOST_LISTED = 200
+
+ExperimentArgument = Annotated[Path, typer.Argument(metavar="EXPERIMENT", help="A YAML experiment.")]
+
+
+def sweep(
+    path: ExperimentArgument,
+    out: Annotated[
+        Path | None, typer.Option(metavar="DIR", help="Where to keep runs and report. Default: results/NAME.")
+    ] = None,
+    jobs: JobsOption = None,
+    assignments: SetOption = None,
+    dry_run: Annotated[
+        bool, typer.Option("--dry-run", help="List the cells and runs; solve nothing.")
+    ] = False,
+    scheduler: Annotated[
+        str | None, typer.Option(metavar="ADDRESS", help="Run on the Dask cluster with this scheduler.")
+    ] = None,
+) -> None:
+    """Run an experiment, or what is missing of it, and write its tables and report."""
+    from evrp_cli.commands.progress import showing_progress
+    from evrp_cli.formats.overrides import parse_overrides
+    from evrp_cli.report.terminal import print_study
+    from evrp_cli.study.experiment import load_experiment
+    from evrp_cli.study.sweep import run_experiment
+
+    experiment = load_experiment(path, parse_overrides(assignments))
+    out = out or Path("results", experiment.file_name)
+    if dry_run:
+        _list_cells(experiment, out)
+        return
+    from evrp_cli.report.build import write_report
+
+    try:
+        with showing_progress() as observer:
+            study = run_experiment(
+                experiment, out, jobs=jobs, scheduler=scheduler, observer=observer, report=write_report
+            )
+    except KeyboardInterrupt:
+        tell(f"Interrupted. The finished runs are stored in {out}; run the same command to go on.")
+        raise typer.Exit(INTERRUPTED) from None
+    print_study(stdout_console(), study)
+    tell(f"Runs: {study.solved:,} solved, {study.reused:,} already stored. Report: {out / 'report.html'}")
+    if not any(cell.plan for cell in study.cells):
+        raise typer.Exit(NO_PLAN)
+
+
+def _list_cells(experiment: "Experiment", out: Path) -> None:
+    from rich import box
+    from rich.table import Table
+
+    from evrp_cli.study.design import expand
+    from evrp_cli.study.manifest import require_own_folder
+    from evrp_cli.study.results import PRICE_KEY
+    from evrp_cli.study.store import RunStore
+    from evrp_cli.study.sweep import STORE_NAME, missing_runs
+
+    design = expand(experiment)
+    require_own_folder(out)
+    missing = missing_runs(design.searches, RunStore(out / STORE_NAME))
+    table = Table(box=box.HORIZONTALS, show_edge=False, pad_edge=False)
+    for heading in ("Cell", "Instance", *design.cells[0].values, "Fleet", "Runs"):
+        table.add_column(printable(heading), overflow="fold")
+    for cell in design.cells[:MOST_LISTED]:
+        search, first = cell.search, design.searches[cell.search]
+        if search.obstacles:
+            runs = f"none: {search.obstacles[0]}"
+        elif first is not cell:
+            runs = f"as cell {first.number}"
+        else:
+            runs = f"{len(missing[search])} of {len(search.seeds)} to run"
+        row = (cell.number, cell.instance_name, *cell.values.values(), search.fleet, runs)
+        table.add_row(*(printable(str(value)) for value in row))
+    console = stdout_console()
+    console.print(table)
+    if len(design.cells) > MOST_LISTED:
+        console.print(f"and {len(design.cells) - MOST_LISTED:,} more cells")
+    total = len({(search.key, seed) for search in design.searches for seed in search.seeds})
+    to_run = sum(map(len, missing.values()))
+    console.print(f"\nCells: {len(design.cells):,}. Distinct searches: {len(design.searches):,}.")
+    console.print(
+        printable(f"Runs: {total:,}, of which {total - to_run:,} stored in {out} and {to_run:,} to run.")
+    )
+    fleets = {cell.search.fleet for cell in design.cells}
+    if (PRICE_KEY,) in design.axes and len(fleets) > 1 and experiment.config.break_even_rounds:
+        console.print("Refining a break-even price adds runs at that price.")

@@ -1,0 +1,114 @@
+"""The experiment file: which instances and fleets to solve, and over which values."""
+
+from decimal import Decimal
+from typing import Annotated, Any, Self
+
+from pydantic import ConfigDict, Field, field_validator, model_validator
+
+from evrp_cli.model.errors import suggestion
+from evrp_cli.model.fields import LARGEST_NUMBER, NOT_A_FLAG, Strict
+
+Number = Annotated[float, Field(ge=-LARGEST_NUMBER, le=LARGEST_NUMBER), NOT_A_FLAG]
+RANGE_KEYS = ("from", "to", "step")
+
+
+class Range(Strict):
+    """Evenly spaced values. `to` is included if a step lands on it."""
+
+    start: Number = Field(alias="from")
+    to: Number
+    step: Number
+
+    @model_validator(mode="after")
+    def _reaches_its_end(self) -> Self:
+        if self.step == 0:
+            raise ValueError("step must not be 0")
+        if (self.to - self.start) * self.step < 0:
+            raise ValueError(
+                f"a step of {self.step:g} leads from {self.start:g} away from {self.to:g}; "
+                "swap from and to, or change the step's sign"
+            )
+        return self
+
+    @property
+    def size(self) -> int:
+        return int((_as_typed(self.to) - _as_typed(self.start)) / _as_typed(self.step)) + 1
+
+    def values(self) -> list[int | float]:
+        start, step = _as_typed(self.start), _as_typed(self.step)
+        kind = int if self.start.is_integer() and self.step.is_integer() else float
+        return [kind(start + step * number) for number in range(self.size)]
+
+
+def _as_typed(number: float) -> Decimal:
+    # In binary, three steps of 0.1 overshoot 0.3.
+    return Decimal(repr(number))
+
+
+class ExperimentFile(Strict):
+    """A sweep over the values of one or more instances."""
+
+    model_config = ConfigDict(coerce_numbers_to_str=True)
+
+    name: Annotated[str, Field(min_length=1)] | None = None
+    """Names the report and the folder under results/. Left out: the file's name."""
+    instance: Annotated[str, Field(min_length=1)] | Annotated[list[str], Field(min_length=1)]
+    """An instance file or a list of them, relative to this file."""
+    fleets: Annotated[list[str], Field(min_length=1)] | None = None
+    """Vehicle type names, joined by + for a mixed fleet. Left out: each type on its own."""
+    set: dict[str, Any] = Field(default_factory=dict)
+    """Values that replace the instance's own in every cell, by dotted path."""
+    sweep: dict[str, Annotated[list[Any], Field(min_length=1)] | Range] = Field(default_factory=dict)
+    """Values by dotted path into the instance, or solver.NAME. Every combination is solved."""
+    together: list[Annotated[list[str], Field(min_length=2)]] = Field(default_factory=list)
+    """Groups of swept keys whose values are read in step and not combined."""
+    solver: dict[str, Any] = Field(default_factory=dict)
+    """The algorithm, its parameters, and the number of replications."""
+    share_plans: bool = True
+    """Whether a cell takes another cell's plan where that is better."""
+    break_even_rounds: Annotated[int, Field(ge=0, le=100), NOT_A_FLAG] = 6
+    """The most times that a break-even price is refined by solving again at that price."""
+
+    @field_validator("set", "sweep", "solver", mode="before")
+    @classmethod
+    def _an_empty_block_is_empty(cls, block: Any) -> Any:
+        return {} if block is None else block
+
+    @field_validator("fleets", mode="before")
+    @classmethod
+    def _one_fleet_is_a_list(cls, fleets: Any) -> Any:
+        return [fleets] if isinstance(fleets, str) else fleets
+
+    @model_validator(mode="after")
+    def _groups_are_in_step(self) -> Self:
+        grouped: list[str] = []
+        for group in self.together:
+            for key in group:
+                if key not in self.sweep:
+                    raise ValueError(f"together: {key} is not swept; {suggestion(key, self.sweep)}")
+                if key in grouped:
+                    raise ValueError(f"together: {key} is listed twice; a key belongs to one group")
+                grouped.append(key)
+            if len({self.size(key) for key in group}) > 1:
+                sizes = ", ".join(f"{key} has {self.size(key)}" for key in group)
+                raise ValueError(f"together: keys in step need equally many values, but {sizes}")
+        return self
+
+    @property
+    def instances(self) -> list[str]:
+        return [self.instance] if isinstance(self.instance, str) else self.instance
+
+    @property
+    def axes(self) -> tuple[tuple[str, ...], ...]:
+        """The swept keys in the file's order, with those that move together in one tuple."""
+        group_of = {key: tuple(group) for group in self.together for key in group}
+        return tuple(dict.fromkeys(group_of.get(key, (key,)) for key in self.sweep))
+
+    def size(self, key: str) -> int:
+        """How many values a swept key takes, without listing them."""
+        values = self.sweep[key]
+        return values.size if isinstance(values, Range) else len(values)
+
+    def values(self, key: str) -> list[Any]:
+        values = self.sweep[key]
+        return values.values() if isinstance(values, Range) else values

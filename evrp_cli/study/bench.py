@@ -1,0 +1,162 @@
+"""Solve benchmark instances and set the results against the best known."""
+
+import re
+import statistics
+from collections import Counter
+from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any
+
+from evrp_cli.formats.best_known import BestKnown
+from evrp_cli.formats.instance import is_instance_file, load_instance
+from evrp_cli.model.errors import InputError
+from evrp_cli.model.instance import Instance
+from evrp_cli.model.vehicles import ElectricVehicle
+from evrp_cli.search.settings import SolverSettings
+from evrp_cli.study.experiment import file_name
+from evrp_cli.study.folder import replacing
+from evrp_cli.study.outcome import Outcome
+from evrp_cli.study.output import write_csv
+from evrp_cli.study.results import FleetResult
+from evrp_cli.study.runner import Runner
+from evrp_cli.study.solve import checked_searches, fleet_result
+from evrp_cli.study.tables import Table
+
+# Best-known distances are printed to 0.01, some rounded and some cut off.
+TOLERANCE = 0.011
+TABLE_NAME = "bench.csv"
+COLUMNS = (
+    *("instance", "policy", "feasible", "vehicles", "best_known_vehicles", "distance", "best_known_distance"),
+    *("gap_percent", "verdict", "total_cost", "replications", "iterations", "seconds", "reason"),
+)
+
+BestKnownTable = Mapping[tuple[str, str], BestKnown]
+
+
+@dataclass(frozen=True, eq=False)
+class Benchmark:
+    name: str
+    instance: Instance
+    known: BestKnown | None
+
+    @property
+    def fleet(self) -> str:
+        return "+".join(self.instance.vehicles)
+
+
+@dataclass(frozen=True)
+class Score:
+    benchmark: Benchmark
+    result: FleetResult
+
+    @property
+    def extra_vehicles(self) -> int:
+        """Over the best-known fleet, where there is one."""
+        plan, known = self.result.plan, self.benchmark.known
+        return plan.vehicles - known.vehicles if plan and known and known.vehicles else 0
+
+    @property
+    def gap_percent(self) -> float | None:
+        plan, known = self.result.plan, self.benchmark.known
+        if plan is None or known is None:
+            return None
+        excess = plan.distance_km - known.distance
+        return 100 * excess / known.distance if abs(excess) > TOLERANCE else 0.0
+
+    @property
+    def verdict(self) -> str | None:
+        """Against the best known: vehicles first, if it gives them, and then distance."""
+        if self.gap_percent is None:
+            return None if self.result.plan else "no plan"
+        difference = self.extra_vehicles or self.gap_percent
+        return "equal" if difference == 0 else "better" if difference < 0 else "worse"
+
+    def row(self) -> dict[str, Any]:
+        plan, known, runs = self.result.plan, self.benchmark.known, self.result.replications
+        return {
+            "instance": self.benchmark.name,
+            "policy": charging_policy(self.benchmark.instance),
+            "feasible": plan is not None,
+            "vehicles": plan and plan.vehicles,
+            "best_known_vehicles": known and known.vehicles,
+            "distance": plan and plan.distance_km,
+            "best_known_distance": known and known.distance,
+            "gap_percent": self.gap_percent,
+            "verdict": self.verdict,
+            "total_cost": plan and plan.total_cost,
+            "replications": len(runs),
+            "iterations": round(statistics.fmean(run.iterations for run in runs)) if runs else None,
+            "seconds": statistics.fmean(run.seconds for run in runs) if runs else None,
+            "reason": "; ".join(self.result.reasons),
+        }
+
+
+def load_benchmarks(
+    paths: Sequence[Path], overrides: Mapping[str, Any], best_known: BestKnownTable
+) -> list[Benchmark]:
+    """The files named, and the instance files directly inside the folders named."""
+    files = list({path.resolve(): path for given in paths for path in _instance_files(given)}.values())
+    uses = Counter(file_name(path.stem).casefold() for path in files)
+    by_lower_name = {(name.casefold(), policy): known for (name, policy), known in best_known.items()}
+    benchmarks = []
+    for number, path in enumerate(files, start=1):
+        instance = load_instance(path, overrides)
+        policies = charging_policy(instance), ""
+        keys = ((name.casefold(), policy) for name in (path.stem, instance.name) for policy in policies)
+        known = next((by_lower_name[key] for key in keys if key in by_lower_name), None)
+        name = path.stem if uses[file_name(path.stem).casefold()] == 1 else f"{number}-{path.stem}"
+        benchmarks.append(Benchmark(name, instance, known))
+    return benchmarks
+
+
+def run_benchmarks(
+    benchmarks: Sequence[Benchmark], solver: SolverSettings, runner: Runner
+) -> Iterator[Score]:
+    """Each instance's score as soon as its last replication ends. An interrupted instance gets none."""
+    searches = checked_searches([(benchmark.instance, benchmark.fleet) for benchmark in benchmarks], solver)
+    benchmark_of = dict(zip(searches, benchmarks, strict=True))
+    outcomes = {search: Outcome(search, histories_kept=0) for search in searches}
+    remaining = {search: len(search.seeds) for search in searches}
+    for search, benchmark in benchmark_of.items():
+        if search.obstacles:
+            yield Score(benchmark, fleet_result(benchmark.instance, outcomes.pop(search)))
+    for (search, _), run in runner.run({search: search.seeds for search in searches}, "Benchmarks"):
+        if not run.interrupted:
+            outcomes[search].add(run)
+            remaining[search] -= 1
+            if remaining[search] == 0:
+                benchmark = benchmark_of[search]
+                yield Score(benchmark, fleet_result(benchmark.instance, outcomes.pop(search)))
+
+
+def write_scores(scores: Sequence[Score], latest: Score, out: Path) -> None:
+    """Write the table so far, and the latest plan as text that `evrp check` reads."""
+    write_csv(out / TABLE_NAME, Table(COLUMNS, [score.row() for score in scores]))
+    path, plan = out / "plans" / f"{file_name(latest.benchmark.name)}.txt", latest.result.plan
+    path.parent.mkdir(exist_ok=True)
+    if plan is None:
+        path.unlink(missing_ok=True)
+        return
+    with replacing(path) as file:
+        for route in plan.routes:
+            ids = (f'"{stop.id}"' if re.search(r"[\s,;]", stop.id) else stop.id for stop in route.stops)
+            print(*([f"{route.vehicle}:"] if "+" in plan.fleet else []), *ids, file=file)
+
+
+def charging_policy(instance: Instance) -> str:
+    electric = (vehicle for vehicle in instance.vehicles.values() if isinstance(vehicle, ElectricVehicle))
+    return next((vehicle.charging.policy for vehicle in electric if vehicle.charging), "")
+
+
+def _instance_files(path: Path) -> list[Path]:
+    if not path.is_dir():
+        return [path]
+    found = sorted(filter(is_instance_file, path.iterdir()), key=_natural_order)
+    if not found:
+        raise InputError(f"{path}: this folder holds no instance files; folders inside it are not searched")
+    return found
+
+
+def _natural_order(path: Path) -> str:
+    return re.sub(r"\d+", lambda digits: digits[0].zfill(9), path.name.casefold())

@@ -1,0 +1,43 @@
+"""A plan's cost is a line in the carbon price, and the best cost is the lower envelope of such lines."""
+
+from collections.abc import Sequence
+from typing import NamedTuple
+
+from evrp_cli.model.plan import Costs
+
+# Relative differences below this are rounding.
+ROUNDING = 1e-10
+
+
+class Line(NamedTuple):
+    """A plan's cost with no quota. Both fleets get the same quota, so it cancels in any comparison."""
+
+    cost: float  # without carbon trading
+    emissions_kg: float
+
+    @classmethod
+    def of(cls, costs: Costs, emissions_kg: float) -> "Line":
+        return cls(costs._replace(carbon=0.0).total, emissions_kg)
+
+    def at(self, price: float) -> float:
+        return self.cost + price * self.emissions_kg
+
+    def meets(self, other: "Line") -> float:
+        return (other.cost - self.cost) / (self.emissions_kg - other.emissions_kg)
+
+
+def clearly_less(a: float, b: float) -> bool:
+    return a < b - ROUNDING * max(1.0, abs(a))
+
+
+def lower_envelope(lines: Sequence[Line]) -> list[int]:
+    """Positions of the lines that are the cheapest at some price from 0 up, in order of price."""
+    hull: list[int] = []
+    for position in sorted(range(len(lines)), key=lines.__getitem__):
+        line = lines[position]
+        if hull and not clearly_less(line.emissions_kg, lines[hull[-1]].emissions_kg):
+            continue
+        while len(hull) > 1 and line.meets(lines[hull[-2]]) <= lines[hull[-1]].meets(lines[hull[-2]]):
+            hull.pop()
+        hull.append(position)
+    return hull

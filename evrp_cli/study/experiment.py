@@ -1,0 +1,108 @@
+"""Load an experiment file and apply the command line's changes to it."""
+
+import re
+from collections.abc import Mapping
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any
+
+from evrp_cli.formats.experiment import RANGE_KEYS, ExperimentFile, Range
+from evrp_cli.formats.validation import validate
+from evrp_cli.formats.yaml_file import read_yaml
+from evrp_cli.model.errors import InputError
+from evrp_cli.search.settings import SolverSettings
+
+SOLVER_PREFIX = "solver."
+
+
+@dataclass(frozen=True)
+class Experiment:
+    path: Path
+    config: ExperimentFile
+
+    @property
+    def name(self) -> str:
+        return self.config.name or self.path.stem
+
+    @property
+    def file_name(self) -> str:
+        return file_name(self.name)
+
+
+def file_name(name: str) -> str:
+    """A user's name as one harmless component of a path."""
+    return re.sub(r"[^\w.+-]+", "-", name).strip(".-")[:60] or "unnamed"
+
+
+def load_experiment(path: str | Path, overrides: Mapping[str, Any] | None = None) -> Experiment:
+    """Read an experiment. Each override is one of
+
+    - a key of the file, such as `share_plans`, or `sweep` to replace the whole block;
+    - `sweep.KEY`, to replace or add one key's values;
+    - `solver.NAME` or a path into the instance. If that key is swept, it is held at the value given.
+    """
+    path = Path(path)
+    data = read_yaml(path)
+    if not isinstance(data, dict):
+        raise InputError(f"{path}: expected an experiment, with keys such as instance, sweep and solver")
+    if "vehicles" in data and "instance" not in data:
+        raise InputError(f"{path}: this is an instance, not an experiment; run it with `evrp solve`")
+    overrides = overrides or {}
+    data |= {key: value for key, value in overrides.items() if key in ExperimentFile.model_fields}
+    fixed, sweep, solver = (_block(data, name, path) for name in ("set", "sweep", "solver"))
+    sweep = _dotted(sweep)
+    fixed, fixed_solver = split_solver(fixed)
+    solver |= fixed_solver
+    for key, value in overrides.items():
+        if key.startswith("sweep."):
+            sweep[key.removeprefix("sweep.")] = value
+        elif key in sweep:
+            sweep[key] = [value]
+        elif key.startswith(SOLVER_PREFIX):
+            solver[key.removeprefix(SOLVER_PREFIX)] = value
+        elif key not in ExperimentFile.model_fields:
+            fixed[key.removeprefix("set.")] = value
+    validate(SolverSettings, solver, f"{path}: solver")
+    sweep = {key: _swept_values(values, f"{path}: sweep.{key}") for key, values in sweep.items()}
+    blocks = {"set": fixed, "sweep": sweep, "solver": solver}
+    return Experiment(path, validate(ExperimentFile, data | blocks, str(path)))
+
+
+def split_solver(values: Mapping[str, Any]) -> tuple[dict[str, Any], dict[str, Any]]:
+    """The values for the instance, and those for the solver without their prefix."""
+    instance = {key: value for key, value in values.items() if not key.startswith(SOLVER_PREFIX)}
+    solver = {key.removeprefix(SOLVER_PREFIX): value for key, value in values.items() if key not in instance}
+    return instance, solver
+
+
+def _block(data: dict[str, Any], name: str, path: Path) -> dict[str, Any]:
+    block = data.get(name)
+    if block is not None and not isinstance(block, dict):
+        raise InputError(f"{path}: {name}: expected lines of KEY: VALUE, but found {block!r:.60}")
+    return {str(key): value for key, value in (block or {}).items()}
+
+
+def _dotted(sweep: dict[str, Any], prefix: str = "") -> dict[str, Any]:
+    """Read `carbon: {price_per_kg: [...]}` as `carbon.price_per_kg: [...]`."""
+    flat: dict[str, Any] = {}
+    for key, values in sweep.items():
+        nested = isinstance(values, dict) and values and not any(word in values for word in RANGE_KEYS)
+        if nested and any(isinstance(inner, list | dict) for inner in values.values()):
+            found = _dotted(values, f"{prefix}{key}.")
+        else:
+            found = {f"{prefix}{key}": values}
+        if twice := flat.keys() & found.keys():
+            raise InputError(f"sweep: {min(twice)} is swept twice; give it one list of values")
+        flat |= found
+    return flat
+
+
+def _swept_values(values: Any, place: str) -> list[Any] | Range:
+    if isinstance(values, dict):
+        return validate(Range, values, place)
+    if isinstance(values, list | tuple) and values:
+        return list(values)
+    raise InputError(
+        f"{place}: expected a list such as [1, 2, 3] or a range such as {{from: 1, to: 3, step: 1}}, "
+        f"but found {values!r:.60}"
+    )

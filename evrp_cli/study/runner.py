@@ -1,0 +1,120 @@
+"""Run replications wherever it pays: in this process, in workers, or on a cluster."""
+
+from collections.abc import Iterator, Mapping, Sequence
+
+from evrp_cli.model.errors import InputError
+from evrp_cli.search.run import compile_kernels, is_compiled
+from evrp_cli.study.interrupt import StopFlag, stop_on_interrupt
+from evrp_cli.study.replicate import Run, Task, replicate
+from evrp_cli.study.searches import Search
+
+# Workers take a second or two to start, so less work than this is done sooner without them.
+WORTH_WORKERS_SECONDS = 3.0
+FEW_CUSTOMERS = 12
+
+Work = Mapping[Search, Sequence[int]]
+
+
+class Observer:
+    """Follows a solve or sweep. This one keeps quiet; the commands' one draws a progress bar."""
+
+    def say(self, message: str) -> None:
+        """Something the user should know while waiting."""
+
+    def expect(self, runs: int, label: str) -> None:
+        """A batch of replications begins."""
+
+    def advance(self) -> None:
+        """One of them has finished."""
+
+
+class Runner:
+    """After Ctrl-C, it yields the runs under way as they stand, marked as interrupted, and starts no more."""
+
+    def __init__(
+        self, jobs: int | None = None, scheduler: str | None = None, observer: Observer | None = None
+    ) -> None:
+        if jobs is not None and jobs < 1:
+            raise InputError(f"jobs: expected 1 or more, but found {jobs}")
+        self.jobs, self.scheduler, self.observer = jobs, scheduler, observer or Observer()
+        self.interrupted = False
+
+    def run(self, work: Work, label: str, take_turns: bool = False) -> Iterator[tuple[Task, Run]]:
+        """Run each search's seeds. With `take_turns`, each search gets one run before any has two."""
+        work = {search: seeds for search, seeds in work.items() if seeds}
+        if not work:
+            return
+        if self.scheduler is None:
+            self._compile(work)
+        count = sum(map(len, work.values()))
+        self.observer.expect(count, label)
+        for finished in self._results(work, _tasks(work, take_turns), count):
+            yield finished
+            self.observer.advance()
+
+    def _compile(self, work: Work) -> None:
+        for algorithm in sorted({search.solver.algorithm for search in work}):
+            if not is_compiled(algorithm):
+                self.observer.say(
+                    f"Compiling the {algorithm} search. This happens once and takes a minute or so."
+                )
+                compile_kernels(algorithm)
+
+    def _results(self, work: Work, tasks: Iterator[Task], count: int) -> Iterator[tuple[Task, Run]]:
+        if self.scheduler is not None:
+            from evrp_cli.study.cluster import run_on_cluster
+
+            yield from run_on_cluster(tasks, self.scheduler, self.observer.say)
+            return
+        with stop_on_interrupt() as stop:
+            yield from self._run_locally(work, tasks, count, stop)
+            self.interrupted = stop()
+
+    def _run_locally(
+        self, work: Work, tasks: Iterator[Task], count: int, stop: StopFlag
+    ) -> Iterator[tuple[Task, Run]]:
+        if self.jobs is None and _may_be_quick(work):
+            spent = 0.0
+            for done, (task, run) in enumerate(_run_here(tasks, stop), start=1):
+                yield task, run
+                spent, count = spent + run.seconds, count - 1
+                if spent / done * count > WORTH_WORKERS_SECONDS:
+                    break
+        if count == 0 or stop():
+            return
+        jobs = min(count, self.jobs or _cores())
+        if jobs == 1:
+            yield from _run_here(tasks, stop)
+        else:
+            from evrp_cli.study.workers import run_in_workers
+
+            yield from run_in_workers(tasks, jobs, stop)
+
+
+def _tasks(work: Work, take_turns: bool) -> Iterator[Task]:
+    if not take_turns:
+        return (Task(search, seed) for search, seeds in work.items() for seed in seeds)
+    turns = range(max(map(len, work.values())))
+    return (
+        Task(search, seeds[turn]) for turn in turns for search, seeds in work.items() if turn < len(seeds)
+    )
+
+
+def _run_here(tasks: Iterator[Task], stop: StopFlag) -> Iterator[tuple[Task, Run]]:
+    for task in tasks:
+        if stop():
+            return
+        yield task, replicate(task, stop)
+
+
+def _may_be_quick(work: Work) -> bool:
+    limited = sum((search.solver.time_limit or 0) * len(seeds) for search, seeds in work.items())
+    return limited < WORTH_WORKERS_SECONDS and all(
+        search.solver.time_limit or len(search.instance.network.customers) <= FEW_CUSTOMERS for search in work
+    )
+
+
+def _cores() -> int:
+    from joblib import cpu_count
+
+    return cpu_count()

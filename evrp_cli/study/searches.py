@@ -1,0 +1,84 @@
+"""A search: everything that decides a replication's result apart from its seed."""
+
+import hashlib
+import json
+from dataclasses import dataclass
+from functools import cache, cached_property
+from importlib.resources import files
+
+from evrp_cli.model.diagnosis import obstacles
+from evrp_cli.model.instance import Carbon, Instance
+from evrp_cli.search.run import search_version
+from evrp_cli.search.settings import SolverSettings
+
+
+@dataclass(frozen=True, eq=False)
+class Search:
+    """One fleet on one instance. The quota is left out: it shifts every plan's cost by the same amount."""
+
+    instance: Instance
+    fleet: str
+    solver: SolverSettings
+    key: str  # names its runs in the store
+
+    @classmethod
+    def of(cls, instance: Instance, fleet: str, solver: SolverSettings, key: str | None = None) -> "Search":
+        instance = at_price(instance, instance.carbon.price_per_kg)
+        if key is None:
+            parts = [
+                conditions_key(instance, fleet),
+                instance.carbon.price_per_kg,
+                solver.search_parameters(),
+            ]
+            key = _digest([*parts, code_version()])
+        return cls(instance, fleet, solver, key)
+
+    @property
+    def price(self) -> float:
+        return self.instance.carbon.price_per_kg
+
+    @property
+    def identity(self) -> tuple[str, range]:
+        """Equal for searches that have the same replications."""
+        return self.key, self.solver.seeds
+
+    @cached_property
+    def conditions(self) -> str:
+        return conditions_key(self.instance, self.fleet)
+
+    @cached_property
+    def obstacles(self) -> tuple[str, ...]:
+        """Reasons, known without searching, why there is no plan."""
+        return tuple(obstacles(self.instance, self.fleet))
+
+    @property
+    def seeds(self) -> range:
+        """The seeds worth running."""
+        return range(0) if self.obstacles else self.solver.seeds
+
+
+def at_price(instance: Instance, price_per_kg: float) -> Instance:
+    """The instance at another carbon price, with no quota."""
+    return instance.model_copy(update={"carbon": Carbon(price_per_kg=price_per_kg)})
+
+
+def conditions_key(instance: Instance, fleet: str) -> str:
+    """A hash of all that a plan's cost and feasibility depend on, apart from the carbon price and quota."""
+    types = instance.fleet_types(fleet)
+    settings = instance.model_dump(mode="json", exclude={"name", "currency", "carbon"})
+    settings["vehicles"] = [[name, settings["vehicles"][name]] for name in types]
+    return _digest([instance.network.digest, settings])
+
+
+@cache
+def code_version() -> str:
+    """Changes with the search and with the evaluator, since a stored run holds the figures of both."""
+    sources = sorted(files("evrp_cli.model").iterdir(), key=lambda source: source.name)
+    texts = [source.read_text(encoding="utf-8") for source in sources if source.name.endswith(".py")]
+    return f"{search_version()}-{_digest(texts)[:12]}"
+
+
+def _digest(content: object) -> str:
+    # Reading whole numbers back as floats makes 27 and 27.0 one value.
+    canonical = json.dumps(json.loads(json.dumps(content), parse_int=float), sort_keys=True)
+    return hashlib.sha256(canonical.encode()).hexdigest()[:32]

@@ -1,0 +1,70 @@
+"""Solve one instance for several fleets."""
+
+from collections.abc import Iterable, Mapping
+from itertools import combinations
+from typing import Any
+
+from evrp_cli.formats.validation import validate
+from evrp_cli.model.errors import InputError
+from evrp_cli.model.evaluate import assemble
+from evrp_cli.model.instance import Instance
+from evrp_cli.search.run import require_supported
+from evrp_cli.search.settings import SolverSettings
+from evrp_cli.study.break_even import break_even
+from evrp_cli.study.design import MOST_RUNS, fleet_names
+from evrp_cli.study.envelope import Line
+from evrp_cli.study.experiment import split_solver
+from evrp_cli.study.outcome import Outcome
+from evrp_cli.study.results import FleetResult, SolveResult
+from evrp_cli.study.runner import Observer, Runner
+from evrp_cli.study.searches import Search
+from evrp_cli.study.statistics import summarise
+
+
+def solver_settings(overrides: Mapping[str, Any], **options: Any) -> SolverSettings:
+    """Settings from the `solver.NAME` overrides and from the options that were given, which win."""
+    given = {name: value for name, value in options.items() if value is not None}
+    return validate(SolverSettings, split_solver(overrides)[1] | given, "solver")
+
+
+def solve_instance(
+    instance: Instance,
+    fleets: Iterable[str] | None,
+    solver: SolverSettings,
+    *,
+    jobs: int | None = None,
+    observer: Observer | None = None,
+) -> SolveResult:
+    """Run every fleet's replications. After Ctrl-C the result holds the best plans so far."""
+    searches = checked_searches([(instance, fleet) for fleet in fleet_names(instance, fleets)], solver)
+    outcomes = {search: Outcome(search) for search in searches}
+    runner = Runner(jobs, observer=observer)
+    for task, run in runner.run({search: search.seeds for search in searches}, "Solving", take_turns=True):
+        outcomes[task.search].add(run)
+    results = tuple(fleet_result(instance, outcome, runner.interrupted) for outcome in outcomes.values())
+    lines = [(r.fleet, [Line.of(r.plan.costs, r.plan.emissions_kg)]) for r in results if r.plan is not None]
+    break_evens = tuple(break_even(a, b, instance.carbon.price_per_kg) for a, b in combinations(lines, 2))
+    return SolveResult(instance=instance, solver=solver, fleets=results, break_evens=break_evens)
+
+
+def checked_searches(problems: list[tuple[Instance, str]], solver: SolverSettings) -> list[Search]:
+    """A search for each instance and fleet, unless the solver cannot do one or the runs are too many."""
+    if (runs := len(problems) * solver.replications) > MOST_RUNS:
+        raise InputError(f"replications: that makes {runs:,} runs, and the limit is {MOST_RUNS:,}")
+    for instance, fleet in problems:
+        require_supported(instance, fleet, solver)
+    return [Search.of(instance, fleet, solver) for instance, fleet in problems]
+
+
+def fleet_result(instance: Instance, outcome: Outcome, interrupted: bool = False) -> FleetResult:
+    """The outcome under the instance's own quota."""
+    fleet, best = outcome.search.fleet, outcome.best_plan()
+    replications = outcome.replications(instance.carbon)
+    return FleetResult(
+        fleet=fleet,
+        plan=best and assemble(instance, fleet, best.routes),
+        reasons=() if best else outcome.reasons(),
+        replications=replications,
+        statistics=summarise(replications, instance.objective == "vehicles-then-cost"),
+        interrupted=interrupted,
+    )

@@ -1,0 +1,110 @@
+"""Run an experiment into a folder, doing only what its store lacks, and read such a folder back."""
+
+import logging
+from collections.abc import Callable, Iterable
+from pathlib import Path
+
+from evrp_cli.study.analysis import Analysis, Probe
+from evrp_cli.study.design import expand
+from evrp_cli.study.experiment import Experiment
+from evrp_cli.study.folder import locked
+from evrp_cli.study.manifest import read_manifest, require_own_folder, require_sweep, write_manifest
+from evrp_cli.study.output import write_results
+from evrp_cli.study.results import StudyResult
+from evrp_cli.study.runner import Observer, Runner
+from evrp_cli.study.searches import Search
+from evrp_cli.study.store import RunStore
+
+STORE_NAME = "store"
+
+log = logging.getLogger("evrp")
+
+# Writes further files into the sweep's folder while that is still locked.
+Reporter = Callable[[StudyResult, Path], object]
+
+
+def run_experiment(
+    experiment: Experiment,
+    out: str | Path,
+    *,
+    store: str | Path | None = None,
+    jobs: int | None = None,
+    scheduler: str | None = None,
+    observer: Observer | None = None,
+    report: Reporter | None = None,
+) -> StudyResult:
+    """Write the manifest, CSV files and plans to `out`. Runs are kept in `store`, by default inside `out`."""
+    out = Path(out)
+    design = expand(experiment)
+    runner = Runner(jobs, scheduler, observer)
+    require_own_folder(out)
+    with locked(out):
+        runs = RunStore(out / STORE_NAME if store is None else Path(store))
+        probes: list[Probe] = []
+        # The manifest goes first, because it marks the folder as ours.
+        write_manifest(out, experiment, design, runs, probes)
+        runs.create()
+        for network in {cell.instance.network for cell in design.cells}:
+            runs.save_network(network)
+        solved = _run_missing(design.searches, runs, runner, design.name)
+        analysis = Analysis(design, runs)
+        for _ in range(experiment.config.break_even_rounds):
+            if not (latest := analysis.next_probes()):
+                break
+            probes += latest
+            write_manifest(out, experiment, design, runs, probes)
+            solved += _run_missing((probe.search for probe in latest), runs, runner, "Break-even")
+            for probe in latest:
+                analysis.add_probe(probe)
+        return _publish(analysis.result(solved), out, report)
+
+
+def load_study(out: str | Path) -> StudyResult:
+    """The result of the sweep in this folder, from its stored runs alone."""
+    design, probes, store = read_manifest(Path(out))
+    analysis = Analysis(design, store)
+    for probe in probes:
+        analysis.add_probe(probe)
+    return analysis.result()
+
+
+def rebuild(out: Path, report: Reporter | None = None) -> StudyResult:
+    """Write a stored sweep's files again."""
+    require_sweep(out)
+    with locked(out):
+        return _publish(load_study(out), out, report)
+
+
+def missing_runs(searches: Iterable[Search], store: RunStore) -> dict[Search, list[int]]:
+    """The seeds that each search lacks, without those that an earlier search with its key will run."""
+    claimed: dict[str, set[int]] = {}
+    missing = {}
+    for search in dict.fromkeys(searches):
+        taken = claimed.setdefault(search.key, set())
+        missing[search] = [seed for seed in store.missing_seeds(search) if seed not in taken]
+        taken.update(missing[search])
+    return missing
+
+
+def _run_missing(searches: Iterable[Search], store: RunStore, runner: Runner, label: str) -> int:
+    solved = 0
+    for task, run in runner.run(missing_runs(searches, store), label):
+        if not run.interrupted:
+            store.save(task.search, run)
+            solved += 1
+    if runner.interrupted:
+        raise KeyboardInterrupt
+    return solved
+
+
+def _publish(study: StudyResult, out: Path, report: Reporter | None) -> StudyResult:
+    write_results(study, out)
+    if study.failed:
+        errors = (run.error for cell in study.cells for run in cell.replications if run.error)
+        first = next(errors, "in a break-even search")
+        log.warning("failed replications: %d (%s); the same sweep again retries them", study.failed, first)
+    if study.missing:
+        log.warning("the sweep is unfinished: %d of its runs are missing; run it again", study.missing)
+    if report is not None:
+        report(study, out)
+    return study
