@@ -1,0 +1,46 @@
+"""What all the commands have in common."""
+
+import subprocess
+import sys
+
+import pytest
+from small_cases import write_experiment
+
+from evrp_cli import __version__
+
+
+def test_help_lists_the_commands_and_loads_no_heavy_library():
+    command = [sys.executable, "-X", "importtime", "-m", "evrp_cli", "--help"]
+    done = subprocess.run(command, capture_output=True, text=True, check=True)
+    imported = {line.rpartition("|")[2].strip() for line in done.stderr.splitlines()}
+    assert not imported & {"numpy", "numba", "pandas", "pydantic", "matplotlib", "joblib"}
+    assert all(name in done.stdout for name in ("solve", "sweep", "check", "report", "bench", "init"))
+
+
+def test_version(evrp):
+    assert evrp("--version").stdout == f"evrp {__version__}\n"
+
+
+@pytest.mark.parametrize(
+    ("arguments", "message"),
+    [
+        ("solve gone.yaml", "gone.yaml"),
+        ("solve tiny.yaml --fleet [bold]x", "no vehicle type '[bold]x'"),
+        ("solve tiny.yaml --algorithm paper", "did you mean paper-ga"),
+        ("solve tiny.yaml --time-limit nan", "time_limit"),
+        ("solve tiny.yaml --replications 99999999999", "the limit is 100,000"),
+        ("solve tiny.yaml --out tiny.yaml/below", "tiny.yaml/below"),
+        ("sweep tiny.yaml", "this is an instance"),
+        ("sweep study.yaml --out tiny.yaml", "this is a file"),
+        ("report .", "no sweep is stored here"),
+        ("regression study.yaml", "there is no baseline yet"),
+        ("regression study.yaml --accept --baseline tiny.yaml", "would be overwritten"),
+    ],
+)
+def test_bad_input_exits_2_with_a_message_and_writes_nothing(evrp, tmp_path, arguments, message):
+    write_experiment(tmp_path, {})
+    done = evrp(*arguments.split(), cwd=tmp_path)
+    assert (done.returncode, done.stdout) == (2, "")
+    assert message in done.stderr
+    assert "Traceback" not in done.stderr
+    assert {path.name for path in tmp_path.iterdir()} == {"study.yaml", "tiny.yaml"}
