@@ -1,0 +1,44 @@
+PYTHON ?= python3
+VENV ?= .venv
+BIN := $(VENV)/bin
+INSTALL := $(BIN)/python -m pip install --quiet --disable-pip-version-check -c constraints.txt
+REGRESSION_SETS := configs/regression.yaml configs/regression-paper-ga.yaml
+
+.PHONY: demo test lint regression accept-baseline reproduce-paper wheel-check
+
+# Compare electric and fuel fleets on the paper's case.
+demo: $(VENV)/.installed
+	$(BIN)/evrp solve instances/liao-2019.yaml
+
+test: lint
+	$(BIN)/pytest
+
+lint: $(VENV)/.installed-dev
+	$(BIN)/ruff check .
+	$(BIN)/ruff format --check .
+	$(BIN)/mypy
+
+# Solve the fixed sets and compare them with the baselines in results/regression/.
+regression: $(VENV)/.installed
+	status=0; for set in $(REGRESSION_SETS); do $(BIN)/evrp regression $$set || status=1; done; exit $$status
+
+accept-baseline: $(VENV)/.installed
+	for set in $(REGRESSION_SETS); do $(BIN)/evrp regression $$set --accept || exit 1; done
+
+reproduce-paper: $(VENV)/.installed
+	$(BIN)/evrp reproduce-paper --configs configs --out results/paper
+
+# Build a wheel and use it from a clean environment outside the checkout.
+wheel-check: $(VENV)/.installed-dev
+	PYTHON=$(PYTHON) .ci/wheel-check $(BIN)/python
+
+$(BIN)/python:
+	$(PYTHON) -m venv $(VENV)
+
+$(VENV)/.installed: pyproject.toml constraints.txt | $(BIN)/python
+	$(INSTALL) -e .
+	touch $@
+
+$(VENV)/.installed-dev: pyproject.toml constraints.txt | $(BIN)/python
+	$(INSTALL) -e ".[dev]"
+	touch $(VENV)/.installed $@
