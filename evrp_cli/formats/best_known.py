@@ -19,9 +19,7 @@ def read_best_known(path: Path | str) -> dict[tuple[str, str], BestKnown]:
     """Values by instance name and charging policy; the policy is empty where the table gives none."""
     table, header = _find_header(Path(path))
     rows = {
-        row.number: dict(zip(_headings(header), row.cells, strict=False))
-        for row in table.rows()
-        if row.number > header.number
+        row.number: dict(zip(_headings(header), row.cells, strict=False)) for row in table.rows_under(header)
     }
     style = NumberStyle.of((cells.get("distance") for cells in rows.values()), table.delimiter)
     best: dict[tuple[str, str], BestKnown] = {}

@@ -4,7 +4,7 @@ import logging
 import math
 import re
 from collections import Counter
-from collections.abc import Iterator, Sequence
+from collections.abc import Container, Iterator, Sequence
 from itertools import chain, islice
 from pathlib import Path
 from typing import Any, Literal
@@ -53,21 +53,50 @@ def read_matrix(
     return _labelled(text_readings(text, path), path, quantity, sites)
 
 
+class _Ids:
+    """Finds the site that a label names. Case matters only where two ids differ in nothing else."""
+
+    def __init__(self, sites: Sequence[Site]) -> None:
+        self.names = [site.id for site in sites]
+        self._exact = {name: number for number, name in enumerate(self.names)}
+        spellings = Counter(name.casefold() for name in self.names)
+        self._folded = {n.casefold(): at for n, at in self._exact.items() if spellings[n.casefold()] == 1}
+
+    def number(self, cell: Any) -> int | None:
+        label = name_in(cell)
+        return self._exact.get(label, self._folded.get(label.casefold()))
+
+    def require_all(self, found: Container[int], labels: Sequence[str], what: str, place: str) -> None:
+        if not (missing := [name for number, name in enumerate(self.names) if number not in found]):
+            return
+        alike = (label for label in labels if label and label.lstrip("0") == missing[0].lstrip("0"))
+        cure = next(
+            (
+                f"the matrix has {label}, but ids must match as typed"
+                for label in alike
+                if label != missing[0]
+            ),
+            "label the first row and the first column with the site ids",
+        )
+        raise InputError(f"{place}: there is no {what} for site {some(missing)}; {cure}")
+
+
 def _labelled(tables: list[Table], path: Path, quantity: Quantity, sites: Sequence[Site]) -> Floats:
-    index = {site.id: number for number, site in enumerate(sites)}
-    table, header = _find_header(tables, path, index)
-    rows = (row for row in table.rows() if row.number > header.number)
+    ids = _Ids(sites)
+    table, header = _find_header(tables, path, ids)
+    rows = table.rows_under(header)
     sample = list(islice(rows, _STYLE_SAMPLE_CELLS // len(header.cells) + 1))
     if not sample:
         raise InputError(f"{table.place}: there are no rows under the header")
-    labels, label_at = _column_labels(header, sample[0], index)
-    columns = _site_columns(labels, label_at, index, f"{table.place}, row {header.number}")
-    style = NumberStyle.of((cell for row in sample for cell in row.cells[label_at + 1 :]), table.delimiter)
+    labels, label_at = _column_labels(header, sample[0], ids)
+    columns = _site_columns(labels, label_at, ids, f"{table.place}, row {header.number}")
+    cells = (cell for row in sample for at, cell in enumerate(row.cells) if at != label_at)
+    style = NumberStyle.of(cells, table.delimiter)
     per_unit = _unit(labels[label_at], quantity, table.place)
     in_hours = quantity == "time" and per_unit == 1
 
-    matrix = np.zeros((len(index), len(index)))
-    for origin, row in _site_rows(chain(sample, rows), label_at, len(labels), index, table.place):
+    matrix = np.zeros((len(sites), len(sites)))
+    for origin, row in _site_rows(chain(sample, rows), label_at, len(labels), ids, table.place):
         place = f"{table.place}, row {row.number}"
         matrix[origin] = _values([row.cells[at] for at in columns], sites, style, in_hours, place)
     np.fill_diagonal(matrix, 0)
@@ -76,78 +105,74 @@ def _labelled(tables: list[Table], path: Path, quantity: Quantity, sites: Sequen
     return matrix
 
 
-def _find_header(tables: list[Table], path: Path, index: dict[str, int]) -> tuple[Table, Row]:
+def _find_header(tables: list[Table], path: Path, ids: _Ids) -> tuple[Table, Row]:
     """The first row that names most of the sites; failing that, the one that names the most."""
+    size = len(ids.names)
 
     def named(row: Row) -> int:
-        return len(index.keys() & map(name_in, row.cells))
+        return len(set(map(ids.number, row.cells)) - {None})
 
     found = []
     for table in tables:
         if rows := table.top_rows():
-            likely = (row for row in rows if named(row) > max(1, len(index) / 2))
+            likely = (row for row in rows if named(row) > size / 2)
             found.append((table, next(likely, None) or max(rows, key=named)))
-    only_one([table for table, row in found if named(row) == len(index)], path, "a matrix")
+    only_one([table for table, row in found if named(row) == size], path, "a matrix")
     best = max(found, key=lambda pair: named(pair[1]), default=None)
-    if best is None or named(best[1]) < 2 <= len(index) - 1 or not named(best[1]):
+    if best is None or named(best[1]) < min(2, size - 1):
         raise InputError(
-            f"{path}: found no header with the site ids ({some(list(index))}); a matrix has the ids "
+            f"{path}: found no header with the site ids ({some(ids.names)}); a matrix has the ids "
             "across its first row and down its first column"
         )
     return best
 
 
-def _column_labels(header: Row, first: Row, index: dict[str, int]) -> tuple[list[str], int]:
+def _column_labels(header: Row, first: Row, ids: _Ids) -> tuple[list[str], int]:
     """The header's labels lined up with the rows' cells, and the position of the rows' own labels."""
     labels = [name_in(cell) for cell in header.cells]
-    label_at = next(at for at, cell in enumerate(first.cells) if not is_blank(cell))
     while not labels[-1]:
         labels.pop()
-    # R writes no corner cell.
-    if labels[0] in index and labels.count(labels[0]) == 1 and len(first.cells) > len(labels):
-        labels.insert(0, "")
-    return labels, min(label_at, len(labels) - 1)
+    numbers = [ids.number(label) for label in labels]
+    if numbers[0] is not None and numbers.count(numbers[0]) == 1:
+        if len(first.cells) > len(labels):  # R writes no corner cell
+            return ["", *labels], 0
+        if None in numbers:
+            return labels, numbers.index(None)
+    filled = (at for at, cell in enumerate(first.cells[: len(labels)]) if not is_blank(cell))
+    return labels, next(filled, 0)
 
 
-def _site_columns(labels: list[str], label_at: int, index: dict[str, int], place: str) -> list[int]:
-    positions = {label: at for at, label in enumerate(labels) if at > label_at}
-    for label, count in Counter(labels[label_at + 1 :]).items():
-        if count > 1 and label in index:
-            raise InputError(f"{place}: site {label} has {count} columns; keep one")
-    if missing := [site for site in index if site not in positions]:
-        raise InputError(f"{place}: there is no column for site {some(missing)}{_hint(missing[0], labels)}")
-    return [positions[site] for site in index]
-
-
-def _hint(site_id: str, labels: Sequence[str]) -> str:
-    for label in labels:
-        if label and label != site_id and label.lstrip("0").casefold() == site_id.lstrip("0").casefold():
-            return f"; the matrix has {label}, but ids must match as typed"
-    return "; label the first row and the first column with the site ids"
+def _site_columns(labels: list[str], label_at: int, ids: _Ids, place: str) -> list[int]:
+    positions: dict[int, int] = {}
+    for at, label in enumerate(labels):
+        number = ids.number(label)
+        if number is not None and at != label_at and positions.setdefault(number, at) != at:
+            raise InputError(f"{place}: site {label} has two columns; keep one")
+    ids.require_all(positions, labels, "column", place)
+    return [positions[number] for number in range(len(positions))]
 
 
 def _site_rows(
-    rows: Iterator[Row], label_at: int, width: int, index: dict[str, int], place: str
+    rows: Iterator[Row], label_at: int, width: int, ids: _Ids, place: str
 ) -> Iterator[tuple[int, Row]]:
     """Each site's number and row. Rows of other sites are passed over, so one matrix serves many tables."""
-    seen: dict[str, int] = {}
+    seen: dict[int, int] = {}
     others = []
     for row in rows:
         label = name_in(row.cells[label_at]) if label_at < len(row.cells) else ""
-        if label not in index:
+        if (number := ids.number(label)) is None:
             others.append(label)
             continue
-        if label in seen:
-            raise InputError(f"{place}, row {row.number}: site {label} already has row {seen[label]}")
-        seen[label] = row.number
+        if number in seen:
+            raise InputError(f"{place}, row {row.number}: site {label} already has row {seen[number]}")
+        seen[number] = row.number
         if len(row.cells) < width or not all(map(is_blank, row.cells[width:])):
             raise InputError(
                 f"{place}, row {row.number}: {len(row.cells)} cells under a header of {width}; "
                 "give every pair a cell, and put quotes around a decimal comma"
             )
-        yield index[label], row
-    if missing := [site for site in index if site not in seen]:
-        raise InputError(f"{place}: there is no row for site {some(missing)}{_hint(missing[0], others)}")
+        yield number, row
+    ids.require_all(seen, others, "row", place)
 
 
 def _unit(corner: str, quantity: Quantity, place: str) -> float:

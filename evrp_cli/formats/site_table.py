@@ -7,8 +7,8 @@ from pathlib import Path
 
 from evrp_cli.formats.cells import has_no_value, is_blank, name_in
 from evrp_cli.formats.limits import MAX_SITES, MAX_TABLE_BYTES, require_site_count
-from evrp_cli.formats.site_columns import column_named, match_columns
-from evrp_cli.formats.sites import Record, build_sites, some
+from evrp_cli.formats.site_columns import column_named, match_columns, squeezed
+from evrp_cli.formats.sites import Record, build_sites, kind_named, some
 from evrp_cli.formats.tables import Row, Table, only_one, readings, split_sheet
 from evrp_cli.formats.text import read_bytes
 from evrp_cli.model.errors import InputError
@@ -16,12 +16,14 @@ from evrp_cli.model.network import Site
 
 log = logging.getLogger("evrp")
 
+_TOTALS = {"total", "totals", "sum", "grandtotal", "合计"}
+
 
 def read_site_table(source: Path, encoding: str | None = None) -> tuple[Site, ...]:
     path, sheet = split_sheet(source)
     table, header = _find_header(readings(read_bytes(path, MAX_TABLE_BYTES), path, sheet, encoding), path)
     columns = match_columns(header.cells, f"{table.place}, row {header.number}")
-    below = (row for row in table.rows() if row.number > header.number and not _is_aside(row, header))
+    below = (row for row in table.rows_under(header) if not _is_aside(row, header, columns["kind"]))
     rows = list(islice(below, MAX_SITES + 1))
     require_site_count(len(rows), table.place)
     if table.delimiter:
@@ -61,11 +63,13 @@ def _find_header(tables: list[Table], path: Path) -> tuple[Table, Row]:
     return max(complete or found, key=lambda pair: _known_headings(pair[1]))
 
 
-def _is_aside(row: Row, header: Row) -> bool:
-    """A comment, or the header again where two exports were joined. An id may start with # too."""
-    first = name_in(row.cells[0])
-    is_comment = first.startswith("#") and (first.startswith("# ") or all(map(is_blank, row.cells[1:])))
-    return is_comment or row.cells == header.cells
+def _is_aside(row: Row, header: Row, kind_at: int) -> bool:
+    """A comment, a row of totals, or the header again where two exports were joined."""
+    kind = row.cells[kind_at] if kind_at < len(row.cells) else None
+    first = name_in(next(cell for cell in row.cells if not is_blank(cell)))
+    if first.startswith("#") or squeezed(first) in _TOTALS:
+        return kind_named(kind) is None and (first.startswith("# ") or is_blank(kind) or kind == first)
+    return row.cells == header.cells
 
 
 def _require_aligned(rows: Sequence[Row], header: Row, last_used: int, place: str) -> None:

@@ -3,6 +3,8 @@
 import datetime
 import logging
 import math
+import re
+import unicodedata
 from collections import defaultdict
 from collections.abc import Iterator, Mapping, Sequence
 from typing import Any, NamedTuple
@@ -97,6 +99,10 @@ def with_site_changes(sites: tuple[Site, ...], changes: Mapping[str, Any]) -> tu
     return tuple(_without_unused_values(changed, place))
 
 
+def kind_named(cell: Any) -> SiteKind | None:
+    return _KINDS.get(squeezed(cell))
+
+
 def some(names: Sequence[str], most: int = 5) -> str:
     """The first few names, and how many more there are."""
     return ", ".join(names[:most]) + (f" and {len(names) - most} more" if len(names) > most else "")
@@ -145,14 +151,14 @@ def _id(cell: Any, place: str) -> str:
     if isinstance(cell, datetime.date | datetime.time | datetime.timedelta):
         raise InputError(f"{place}, id: the spreadsheet made it the date or time {cell}; format ids as text")
     if isinstance(cell, dict | list) or not (name := name_in(cell)):
-        raise InputError(f"{place}: the site has no id")
-    if not name.isprintable():
+        raise InputError(f"{place}: the site has no id; give it one, or delete the row")
+    if any(unicodedata.category(character) in ("Cc", "Cs") for character in name):
         raise InputError(f"{place}, id: {shown(name)} holds a control character")
     return name
 
 
 def _kind(cell: Any, place: str) -> SiteKind:
-    if kind := _KINDS.get(squeezed(cell)):
+    if kind := kind_named(cell):
         return kind
     if has_no_value(cell):
         raise InputError(f"{place}: kind is empty; write depot, station or customer, or delete the row")
@@ -160,6 +166,8 @@ def _kind(cell: Any, place: str) -> SiteKind:
 
 
 def _value(column: str, cell: Any, style: NumberStyle) -> float:
+    if isinstance(cell, str) and "_" in column:
+        cell = re.sub(rf"(?i)(?<=\d)\s*{column.rpartition('_')[2]}\s*$", "", cell)  # the column's own unit
     value = hours_in(cell, style) if column.endswith("_h") else number_in(cell, style)
     lowest, highest = _RANGES.get(column, (0, LARGEST_NUMBER))
     if value < 0 == lowest:

@@ -3,6 +3,7 @@
 import csv
 import re
 from collections.abc import Callable, Iterator
+from contextlib import suppress
 from functools import partial
 from itertools import islice
 from pathlib import Path
@@ -30,17 +31,20 @@ class Table(NamedTuple):
 
     place: str
     delimiter: str  # empty for a sheet
-    rows: Callable[[], Iterator[Row]]  # without the blank ones
+    # The rows that are not blank, from a row number on, with or without strict quoting.
+    read: Callable[[int, bool], Iterator[Row]]
 
     def top_rows(self) -> list[Row]:
-        """Where to look for the header. A wrong delimiter may break quoting, which is no error yet."""
+        """Where to look for the header. A title or a wrong delimiter may break quoting, which is no error."""
         rows = []
-        try:
-            for row in islice(self.rows(), HEADER_SEARCH_ROWS):
+        with suppress(InputError):
+            for row in islice(self.read(1, False), HEADER_SEARCH_ROWS):
                 rows.append(row)
-        except InputError:
-            pass
         return rows
+
+    def rows_under(self, header: Row) -> Iterator[Row]:
+        """Strictly quoted, or a quote left open would swallow the rows after it without a word."""
+        return islice(self.read(header.number, True), 1, None)
 
 
 def split_sheet(path: Path) -> tuple[Path, str | None]:
@@ -82,21 +86,20 @@ def only_one(tables: list[Table], path: Path, what: str) -> None:
         )
 
 
-def _sheet_rows(rows: dict[int, list[Any]]) -> Iterator[Row]:
-    return (Row(number, cells) for number, cells in rows.items() if not all(map(is_blank, cells)))
+def _sheet_rows(rows: dict[int, list[Any]], first: int, strict: bool) -> Iterator[Row]:
+    return (Row(at, cells) for at, cells in rows.items() if at >= first and not all(map(is_blank, cells)))
 
 
-def _text_rows(text: str, delimiter: str, path: Path) -> Iterator[Row]:
+def _text_rows(text: str, delimiter: str, path: Path, first: int, strict: bool) -> Iterator[Row]:
     padding = re.compile(f'" +(?={re.escape(delimiter)}|$)')
-    lines = (padding.sub('"', line[0]) for line in re.finditer(r".*\n|.+", text))
-    # Strict, or a quote left open would swallow the rows after it without a word.
-    reader = csv.reader(lines, delimiter=delimiter, skipinitialspace=True, strict=True)
-    start = 1
+    lines = (padding.sub('"', line[0]) for line in islice(re.finditer(r".*\n|.+", text), first - 1, None))
+    reader = csv.reader(lines, delimiter=delimiter, skipinitialspace=True, strict=strict)
+    start = first
     try:
         for cells in reader:
             if not all(map(is_blank, cells)):
                 yield Row(start, [_unwrapped(cell) for cell in cells] if '="' in "".join(cells) else cells)
-            start = reader.line_num + 1
+            start = first + reader.line_num
     except csv.Error as error:
         raise InputError(
             f"{path}, row {start}: a quotation mark is misplaced or left open ({error})"

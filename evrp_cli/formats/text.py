@@ -8,6 +8,7 @@ import unicodedata
 from difflib import get_close_matches
 from pathlib import Path
 
+from evrp_cli.formats.code_pages import guess_code_page
 from evrp_cli.formats.limits import MB
 from evrp_cli.model.errors import InputError
 
@@ -21,8 +22,6 @@ _MARKS = (
     (codecs.BOM_UTF16_BE, "utf-16"),
     (codecs.BOM_UTF8, "utf-8"),
 )
-_OTHER_CODE_PAGES = ["gb18030", "cp932", "cp949", "cp950", "cp1251", "cp1253", "cp1255", "cp1256", "cp874"]
-_SAMPLE_BYTES = 200_000
 _END_OF_FILE_MARK = "\x1a"
 
 
@@ -66,6 +65,8 @@ def decode(content: bytes, path: Path, encoding: str | None = None) -> str:
     except UnicodeDecodeError as error:
         if marked:
             raise InputError(f"{path}: starts as {marked} but is damaged at byte {error.start}") from None
+        if encoding is None:
+            _refuse_damaged_utf8(content, path, error.start)
         text = _decode_legacy(content, path, encoding)
     if "\0" in text:
         raise InputError(f"{path}: this is not a text file")
@@ -93,7 +94,7 @@ def _unmarked_utf16(content: bytes) -> str | None:
 
 
 def _decode_legacy(content: bytes, path: Path, encoding: str | None) -> str:
-    chosen = encoding or _guess_code_page(content)
+    chosen = encoding or guess_code_page(content)
     try:
         text = content.decode(chosen)
     except LookupError:
@@ -112,33 +113,11 @@ def _decode_legacy(content: bytes, path: Path, encoding: str | None) -> str:
     return text
 
 
-def _guess_code_page(content: bytes) -> str:
-    """Detectors fail on a few names among many numbers, so the two usual cases go by their byte patterns."""
-    words = re.findall(rb"[A-Za-z\x80-\xff]+", re.sub(rb"(?m)^[\x00-\x09\x0b-\x7f]*$", b"", content))
-    words = [word for word in words[:_SAMPLE_BYTES] if not word.isascii()]
-    if all(map(_looks_western, words)) and _decodes(content, "cp1252"):
-        return "cp1252"
-    if _decodes(content, "gb2312"):
-        return "gb18030"
-
-    from charset_normalizer import from_bytes
-
-    sample = b" ".join(dict.fromkeys(words))
-    fitting = [name for name in _OTHER_CODE_PAGES if _decodes(content, name)]
-    best = from_bytes(sample, cp_isolation=fitting).best() if fitting else None
-    return best.encoding if best else next(iter(fitting), "cp1252")
-
-
-def _looks_western(word: bytes) -> bool:
-    """Accents come one or two at a time among plain letters; other scripts come in runs."""
-    runs = re.findall(rb"[\x80-\xff]+", word)
-    plain = len(word) - sum(map(len, runs))
-    return len(word) == 1 or (max(map(len, runs)) <= 2 and plain >= max(map(len, runs)))
-
-
-def _decodes(content: bytes, encoding: str) -> bool:
-    try:
-        content.decode(encoding)
-    except UnicodeDecodeError:
-        return False
-    return True
+def _refuse_damaged_utf8(content: bytes, path: Path, first_bad: int) -> None:
+    """Reading UTF-8 as a code page for the sake of a stray byte would garble every other name."""
+    unusual = re.findall(r"[^\x00-\x7f]", content.decode("utf-8", "replace"))
+    bad = unusual.count("\ufffd")
+    accents = sum("\u00c0" <= character <= "\u00ff" for character in unusual)
+    if accents >= bad or len(unusual) > 4 * bad:
+        line = content.count(b"\n", 0, first_bad) + 1
+        raise InputError(f"{path}, line {line}: a character is not UTF-8 like the rest; type it again")

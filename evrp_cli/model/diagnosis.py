@@ -164,9 +164,7 @@ def _why_left_over(instance: Instance, plan: Plan, spare: Sequence[str], custome
         alone = min((_breaks(instance, name, [number]) for name in spare), key=len)
         if not alone:
             return f"customer {customer} fits in a spare vehicle; {more_search}"
-        return (
-            f"customer {customer} fails even alone in a spare vehicle: {alone[0].message} ({alone[0].rule})"
-        )
+        return f"customer {customer}, tried alone in a spare vehicle: {alone[0].message} ({alone[0].rule})"
 
     def room(route: CostedRoute) -> float:
         return instance.vehicles[route.vehicle].payload_t - route.stops[0].load_t
@@ -197,10 +195,15 @@ def _insertions(instance: Instance, route: CostedRoute, customer: int) -> Iterat
 
 
 def _breaks(instance: Instance, name: str, customers: list[int]) -> list[Violation]:
-    """The limits that a route through these customers passes, with charging stops by the simple rule."""
-    vehicle, sites = instance.vehicles[name], instance.network.sites
-    path = customers
-    if isinstance(vehicle, ElectricVehicle):
-        path = when_needed_path(instance, vehicle, customers)[1:-1]
-    costed = evaluate_route(instance, Route(name, tuple(sites[number].id for number in path)))
-    return [violation for violation in costed.violations if violation.rule in _LIMITS]
+    """The limits that a route through these customers passes, with charging stops placed simply."""
+    vehicle, network = instance.vehicles[name], instance.network
+    paths = [customers]
+    if isinstance(vehicle, ElectricVehicle) and vehicle.charging:
+        paths = [when_needed_path(instance, vehicle, customers)[1:-1]]
+        options = list(chargers(instance, vehicle))
+        if options and vehicle.charging.policy != "when-needed":  # the rule never charges on the way out
+            nearest = options[network.legs(instance.travel, options, customers[0]).km.argmin()]
+            paths += [[nearest, *paths[0]], [nearest, *customers, nearest]]
+    routes = (Route(name, tuple(network.sites[number].id for number in path)) for path in paths)
+    found = ([v for v in evaluate_route(instance, route).violations if v.rule in _LIMITS] for route in routes)
+    return min(found, key=lambda violations: (any(v.rule == "battery" for v in violations), len(violations)))

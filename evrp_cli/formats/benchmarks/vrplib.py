@@ -3,7 +3,6 @@
 The vrplib package drops node numbers and line numbers, which ids and error messages need.
 """
 
-import re
 from typing import Any
 
 import numpy as np
@@ -164,8 +163,8 @@ def _by_node(file: _File, name: str) -> dict[str, Record]:
 def _weights(file: _File, ids: list[str]) -> Floats:
     layout, size = file.choice("EDGE_WEIGHT_FORMAT", ("FULL_MATRIX", *_TRIANGLES)), len(ids)
     place = f"{file.place}, EDGE_WEIGHT_SECTION"
-    if not all(re.fullmatch(r"\d+", node) for node in ids) or ids != sorted(ids, key=int):
-        raise InputError(f"{place}: the nodes must be listed in the order of their numbers")
+    if set(ids) != {str(number) for number in range(1, size + 1)}:
+        raise InputError(f"{place}: the nodes must be numbered from 1 to {size}")
     try:
         values = np.concatenate(
             [np.array(line.text.split(), dtype=float) for line in file.sections["EDGE_WEIGHT_SECTION"]]
@@ -187,4 +186,5 @@ def _weights(file: _File, ids: list[str]) -> Floats:
         matrix = np.zeros((size, size))
         matrix[rows, columns] = matrix[columns, rows] = values
     np.fill_diagonal(matrix, 0)
-    return matrix
+    order = [int(node) - 1 for node in ids]
+    return matrix[np.ix_(order, order)]

@@ -1,0 +1,160 @@
+"""Why there is no plan."""
+
+import math
+import random
+from itertools import product
+
+import pytest
+from small_instances import electric, fuel, instance_of, on_line, plan_of
+
+from evrp_cli.formats.instance import load_instance
+from evrp_cli.model.diagnosis import explain_failure, obstacles
+
+DEPOT = on_line("d", 0)
+INF = math.inf
+
+
+@pytest.mark.parametrize(
+    ("instance", "reason"),
+    [
+        (instance_of([DEPOT, on_line("a", 1, demand_t=1.5)]), "too heavy: 1.5 t against a payload of 1 t"),
+        (instance_of([DEPOT, on_line("a", 30)], fuel(max_km=50)), "too far: 60 km"),
+        (instance_of([DEPOT, on_line("a", 30, latest_h=2)]), "window out of reach: it closes at 2 h"),
+        (instance_of([on_line("d", 0, latest_h=9), on_line("a", 30, earliest_h=7)]), "back before 10 h"),
+        (instance_of([DEPOT, on_line("a", 1)], km=[[0, INF], [1, 0]]), "no road from the depot"),
+        (instance_of([DEPOT, on_line("a", 1)], km=[[0, 1], [INF, 0]]), "no road back to the depot"),
+        (instance_of([DEPOT, on_line("s", 90), on_line("a", 150)], electric()), "at least 120 kWh"),
+        (instance_of([DEPOT, on_line("s", 101), on_line("a", 102)], electric()), "range of every charger"),
+        (instance_of([DEPOT, on_line("a", 48)], electric(reserve_kwh=5)), "95 kWh are usable"),
+        (
+            instance_of([DEPOT, on_line("a", 40, demand_t=1)], electric(kwh_per_km={"empty": 1, "full": 2})),
+            "at least 120 kWh",
+        ),
+    ],
+)
+def test_a_customer_that_no_vehicle_can_serve_is_named_with_the_reason(instance, reason):
+    [line] = obstacles(instance, "van")
+    assert line.startswith("customer a ")
+    assert reason in line
+
+
+def test_a_mixed_fleet_fails_only_if_every_type_does():
+    vehicles = {"small": fuel(), "short": fuel(payload_t=3, max_km=10), "none": fuel(payload_t=3, count=0)}
+    sites = [DEPOT, on_line("a", 20, demand_t=2), on_line("b", 20), on_line("c", 2, demand_t=2)]
+    instance = instance_of(sites, vehicles=vehicles)
+    [line] = obstacles(instance, "small+short+none")
+    assert "customer a is too heavy" in line and "(small) and is too far" in line
+    assert obstacles(instance, "none") == ["the fleet none has no vehicles: its count is 0"]
+
+
+def test_total_demand_is_held_against_the_largest_vehicles_allowed():
+    sites = [DEPOT, *(on_line(name, 1, demand_t=0.9) for name in "abce")]
+    vehicles = {"van": fuel(), "truck": fuel(payload_t=2, count=1)}
+    assert obstacles(instance_of(sites, vehicles=vehicles, max_vehicles=3), "van+truck") == []
+    assert obstacles(instance_of(sites, vehicles=vehicles, max_vehicles=2), "van+truck") == [
+        "the total demand of 3.6 t is above the fleet's payload of 3 t in 2 vehicles"
+    ]
+
+
+@pytest.mark.parametrize(
+    ("instance", "route"),
+    [
+        (
+            instance_of([DEPOT, on_line("s1", 100), on_line("s2", 200), on_line("a", 250)], electric()),
+            "s1 s2 a s2 s1",
+        ),
+        (
+            instance_of(
+                [DEPOT, on_line("a", 0), on_line("b", 0, latest_h=1)],
+                electric(max_km=3, battery_kwh=3),
+                km=[[0, 1, INF], [500, 0, 1], [1, INF, 0]],
+            ),
+            "a b",
+        ),
+        (
+            instance_of(
+                [DEPOT, on_line("a", 1.4), on_line("b", 2.8, latest_h=0.2)],
+                travel={"speed_kmh": 10, "rounding": "nearest"},
+            ),
+            "a b",
+        ),
+        (instance_of([DEPOT, on_line("a", 30, latest_h=1)], windows={"late_cost_per_h": 1}), "a"),
+        (
+            instance_of(
+                [DEPOT, *(on_line(n, 1, demand_t=t) for n, t in zip("abc", (0.1, 0.2, 0.7), strict=True))],
+                fuel(count=1),
+            ),
+            "a b c",
+        ),
+    ],
+    ids=[
+        "chain of stations",
+        "only through another customer",
+        "rounding shortcut",
+        "soft window",
+        "full load",
+    ],
+)
+def test_a_solvable_instance_is_not_refused(instance, route):
+    assert plan_of(instance, route).feasible
+    assert obstacles(instance, "van") == []
+
+
+def test_no_customer_on_a_feasible_route_is_ever_named():
+    """Random matrices without the triangle inequality, against every route of up to three stops."""
+    draw, named, served = random.Random(3), 0, 0
+    for _ in range(60):
+        sites = [on_line("d", 0, latest_h=draw.uniform(8, 30)), on_line("s", 0)]
+        sites += [on_line(n, 0, demand_t=draw.uniform(0, 0.5), latest_h=draw.uniform(2, 15)) for n in "ab"]
+        km, hours = (
+            [[0 if i == j else draw.choice(values) for j in range(4)] for i in range(4)]
+            for values in ((5, 20, 45, 80, INF), (0.5, 1, 3, 8))
+        )
+        physics = {"mass_kg": 2000, "efficiency": 0.5, "rolling_resistance": 0.03}
+        physics |= {"drag_coefficient": 0.6, "frontal_area_m2": 4}
+        van = electric(kwh_per_km=None, physics=physics, battery_kwh=draw.uniform(10, 60), max_km=150)
+        instance = instance_of(sites, van, km=km, hours=hours)
+        refused = {line.split()[1] for line in obstacles(instance, "van")}
+        named += len(refused)
+        for stops in (stops for length in (1, 2, 3) for stops in product("abs", repeat=length)):
+            if all(v.rule == "unserved" for v in plan_of(instance, " ".join(stops)).violations):
+                served += 1
+                assert not refused & set(stops)
+    assert named > 10 and served > 10
+
+
+def test_the_papers_case_has_no_obstacle(paper_path):
+    instance = load_instance(paper_path, {"vehicles.electric.battery_kwh": 17})
+    assert obstacles(instance, "electric") == obstacles(instance, "fuel") == []
+
+
+@pytest.mark.parametrize(
+    ("values", "van", "limit"),
+    [
+        ({"demand_t": 0.6}, fuel(count=1), "payload"),
+        ({"latest_h": 1}, fuel(count=1), "time window"),
+        ({}, fuel(count=1, max_km=30), "daily distance"),
+        ({}, electric(count=1, battery_kwh=30, charging=None), "battery"),
+    ],
+)
+def test_a_failed_search_names_who_is_left_over_and_the_limit_that_binds(values, van, limit):
+    instance = instance_of([DEPOT, on_line("a", 10, **values), on_line("b", -10, **values)], van)
+    left, fleet, cause = explain_failure(instance, plan_of(instance, "a"))
+    assert left == "1 customer left over: b"
+    assert "vehicles.van.count is 1" in fleet
+    assert cause.startswith("adding customer b breaks") and limit in cause
+
+
+def test_a_spare_vehicle_shows_that_the_count_does_not_bind():
+    # The hour of charging makes the van late, which the bounds before the search do not see.
+    sites = [DEPOT, on_line("a", 10), on_line("b", 70, latest_h=7.5), on_line("s", 60)]
+    instance = instance_of(sites, electric(battery_kwh=60))
+    lines = explain_failure(instance, plan_of(instance))
+    assert "customer a fits in a spare vehicle" in lines[1]
+    assert "customer b, tried alone" in lines[2] and "time-window" in lines[2]
+
+
+def test_broken_rules_are_listed_and_a_feasible_plan_needs_no_explanation():
+    instance = instance_of([DEPOT, *(on_line(n, 1, demand_t=0.6) for n in "ab")], max_vehicles=2)
+    assert "over the payload" in explain_failure(instance, plan_of(instance, "a b"))[0]
+    assert explain_failure(instance, plan_of(instance, "a", "b")) == []
