@@ -3,14 +3,21 @@
 import io
 import logging
 import sys
-from importlib import import_module
-from importlib.util import find_spec
 from typing import Annotated
 
 import typer
 
 from evrp_cli import __version__
+from evrp_cli.commands.bench import bench
+from evrp_cli.commands.check import check
 from evrp_cli.commands.common import BAD_INPUT, tell
+from evrp_cli.commands.init import init
+from evrp_cli.commands.regression import regression
+from evrp_cli.commands.report import report
+from evrp_cli.commands.reproduce import reproduce_paper
+from evrp_cli.commands.schema import schema
+from evrp_cli.commands.solve import solve
+from evrp_cli.commands.sweep import sweep
 from evrp_cli.model.errors import InputError
 
 app = typer.Typer(
@@ -20,19 +27,8 @@ app = typer.Typer(
     pretty_exceptions_enable=False,
     context_settings={"help_option_names": ["-h", "--help"]},
 )
-for _module, _function in [
-    ("init", "init"),
-    ("solve", "solve"),
-    ("check", "check"),
-    ("sweep", "sweep"),
-    ("report", "report"),
-    ("regression", "regression"),
-    ("bench", "bench"),
-    ("reproduce", "reproduce_paper"),
-    ("schema", "schema"),
-]:
-    if find_spec(f"evrp_cli.commands.{_module}"):
-        app.command()(getattr(import_module(f"evrp_cli.commands.{_module}"), _function))
+for command in (init, solve, check, sweep, report, regression, bench, reproduce_paper, schema):
+    app.command()(command)
 
 
 def _print_version(wanted: bool) -> None:

@@ -16,7 +16,7 @@ class Task(NamedTuple):
     seed: int
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, slots=True)
 class Run:
     """What a replication gave, as it is stored. Its costs are those with no quota."""
 
