@@ -23,7 +23,8 @@ MARKERS = ("o", "s", "^", "D", "v", "P", "X", "<")
 DASHES: tuple[Dashes, ...] = ("-", "--", ":", "-.")
 INK = "#222222"
 GREY = "#777777"
-PANEL_INCHES = (5.0, 3.7)
+PANEL_INCHES = (5.0, 3.4)
+LEGEND_LINE_INCHES = 0.185
 PNG_DPI = 200
 
 # DejaVu ships with matplotlib but has no Chinese, Japanese or Korean glyphs.
@@ -104,8 +105,8 @@ def label(text: str, width: int = 56) -> str:
 
 
 def wrapped(text: str, width: int = 56) -> str:
-    """A title with a user's text in it, on at most two lines."""
-    return "\n".join(textwrap.wrap(label(text, 2 * width), width, max_lines=2, placeholder="…"))
+    """A title with a user's text in it, on a few lines."""
+    return textwrap.fill(label(text, 5 * width // 2), width)
 
 
 def colour(number: int) -> str:
@@ -113,19 +114,22 @@ def colour(number: int) -> str:
 
 
 def marker(number: int) -> str:
-    return MARKERS[number % len(MARKERS)]
+    """Shifted by one each time that the colours repeat."""
+    return MARKERS[(number + number // len(COLOURS)) % len(MARKERS)]
 
 
 def add_legend(figure: Figure | SubFigure, entries: Legend) -> None:
-    """A legend under the plot, where it hides no data, in as many columns as fit."""
+    """A legend under the plot, where it hides no data. A whole figure grows to hold it."""
     if not entries:
         return
-    texts = [label(text) for _, text in entries]
-    column_inches = 0.55 + 0.068 * max(map(len, texts))
+    texts = [textwrap.wrap(label(text, 170), 60) or [""] for _, text in entries]
+    column_inches = 0.55 + 0.068 * max(len(line) for lines in texts for line in lines)
     most = max(1, int(figure.bbox.width / PNG_DPI / column_inches))
     rows = -(-len(entries) // most)
-    handles = [handle for handle, _ in entries]
-    figure.legend(handles, texts, loc="outside lower center", ncols=-(-len(entries) // rows))
+    handles, names = [handle for handle, _ in entries], ["\n".join(lines) for lines in texts]
+    figure.legend(handles, names, loc="outside lower center", ncols=-(-len(entries) // rows))
+    if isinstance(figure, Figure):
+        figure.set_figheight(figure.get_figheight() + LEGEND_LINE_INCHES * rows * max(map(len, texts)))
 
 
 @cache

@@ -42,15 +42,13 @@ BUDGET_SHARES = np.linspace(0, 1, 201)
 
 
 def breakdown_charts(grid: Grid) -> Iterator[Chart]:
-    settings = grid.groups(grid.dimensions)
     shown = grid.sample(grid.dimensions, MOST_BARS // len(grid.fleets))
     bars = sum(map(len, shown))
     caption = "What the total cost is made of."
     if any(cell.plan and cell.plan.costs.carbon < 0 for group in shown for cell in group):
         caption += " Quota that is sold counts to the left of zero."
-    if len(shown) < len(settings):
-        caption += f" {len(shown)} of {len(settings):,} settings are shown."
-    inches = (PANEL_INCHES[0], 1.5 + 0.19 * bars + 0.08 * len(shown))
+    caption += grid.sample_note(grid.dimensions, shown)
+    inches = (PANEL_INCHES[0], 1.2 + 0.19 * bars + 0.08 * len(shown))
     yield Chart("breakdown", caption, partial(_draw_breakdown, grid, shown), inches)
 
 
@@ -105,11 +103,11 @@ def _draw_breakdown(grid: Grid, settings: Sequence[Sequence[Cell]], figure: Figu
         credit - 0.02 * reach * (credit < 0), ends.max() + reach * (0.04 + 0.03 * len(fixed(ends.max(), 0)))
     )
     axes.axvline(0, color=INK, linewidth=0.7)
-    named = len(grid.fleets) > 1 or not grid.dimensions
+    varying = grid.varying(grid.dimensions, settings)
+    named = len(grid.fleets) > 1 or not varying
     names = [
         " / ".join(
-            [label(one.tick(one.place(cell)), 16) for one in grid.dimensions]
-            + [label(cell.fleet, 16)] * named
+            [label(one.tick(one.place(cell)), 16) for one in varying] + [label(cell.fleet, 16)] * named
         )
         for _, cell in placed
     ]
@@ -118,7 +116,7 @@ def _draw_breakdown(grid: Grid, settings: Sequence[Sequence[Cell]], figure: Figu
     axes.set_xlabel(label(with_unit("Cost", grid.currency)))
     axes.xaxis.set_major_locator(MaxNLocator(5, steps=[1, 2, 5, 10]))
     axes.grid(False, axis="y")
-    heading = " / ".join([dimension.title for dimension in grid.dimensions] + ["Fleet"] * named)
+    heading = " / ".join([dimension.title for dimension in varying] + ["Fleet"] * named)
     figure.suptitle(wrapped(heading, 64), x=0.01, ha="left", size=9.5)
     add_legend(figure, legend)
 

@@ -76,7 +76,7 @@ def curve_charts(grid: Grid) -> Iterator[Chart]:
             caption = (
                 f"{measure.title} of the best plan. Where replications differ, a band shows their range."
             )
-            inches = (PANEL_INCHES[0], PANEL_INCHES[1] + 0.1 * max(0, len(legend) - 2))
+            inches = PANEL_INCHES
             draw = partial(_draw_curves, grid, along, series, legend, measure)
         else:
             values = len(along.values) if along else 1
@@ -85,7 +85,7 @@ def curve_charts(grid: Grid) -> Iterator[Chart]:
                 f" {MOST_CATEGORIES} of {values:,} values are shown." if values > MOST_CATEGORIES else ""
             )
             rows = min(values, MOST_CATEGORIES) * max(0.22, 0.13 * len(series) + 0.1)
-            inches = (PANEL_INCHES[0], min(12, 1.7 + rows + 0.1 * len(legend)))
+            inches = (PANEL_INCHES[0], min(12, 1.5 + rows))
             draw = partial(_draw_ranges, along, series, legend, measure)
         yield Chart(measure.name, caption + left_out, draw, inches)
 
@@ -128,13 +128,13 @@ def _series(grid: Grid, along: Dimension | None) -> tuple[list[Series], Legend, 
     """
     others, several = grid.others(along), len(grid.fleets) > 1
     settings = grid.sample(others, MOST_SERIES // len(grid.fleets))
-    series = []
+    varying, series = grid.varying(others, settings), []
     for fleet_number, fleet in enumerate(grid.fleets):
         for number, group in enumerate(settings):
             if cells := [cell for cell in group if cell.fleet == fleet]:
                 cells.sort(key=along.place if along else lambda cell: cell.number)
                 dashes = DASHES[number % len(DASHES)] if several else "-"
-                shape = marker(number if others else fleet_number)
+                shape = marker(number if varying else fleet_number)
                 series.append(Series(cells, colour(fleet_number if several else number), shape, dashes))
 
     def key(one: Series, tint: str) -> Line2D:
@@ -143,15 +143,13 @@ def _series(grid: Grid, along: Dimension | None) -> tuple[list[Series], Legend, 
         )
 
     legend: Legend
-    if others:
+    if varying:
         legend = [(Patch(color=colour(at)), fleet) for at, fleet in enumerate(grid.fleets) if several]
-        by_setting = {grid.describe(one.cells[0], others): one for one in series}
+        by_setting = {grid.describe(one.cells[0], varying): one for one in series}
         legend += [(key(one, GREY if several else one.colour), name) for name, one in by_setting.items()]
     else:
         legend = [(key(one, one.colour), one.cells[0].fleet) for one in series]
-    total = len(grid.groups(others))
-    left_out = f" {len(settings)} of the {total:,} settings of the other keys are shown."
-    return series, legend, left_out if len(settings) < total else ""
+    return series, legend, grid.sample_note(others, settings)
 
 
 def _draw_curves(

@@ -161,6 +161,17 @@ class Grid:
         cells = (cell for cell in self.study.cells if all(one.place(cell) in kept[one] for one in kept))
         return self.groups(by, cells)
 
+    def varying(self, dimensions: Sequence[Dimension], groups: Sequence[Sequence[Cell]]) -> list[Dimension]:
+        """Those of the dimensions along which the groups differ."""
+        return [one for one in dimensions if len({one.place(group[0]) for group in groups}) > 1]
+
+    def sample_note(self, by: Sequence[Dimension], groups: Sequence[Sequence[Cell]]) -> str:
+        """For a caption: what a sample leaves out, if anything."""
+        total, varying = len(self.groups(by)), self.varying(by, groups)
+        held = self.describe(groups[0][0], [dimension for dimension in by if dimension not in varying])
+        shown = f" Shown: {len(groups)} of {total:,} settings" + (f", at {held}." if held else ".")
+        return shown if len(groups) < total else ""
+
     def others(self, *dimensions: Dimension | None) -> list[Dimension]:
         return [dimension for dimension in self.dimensions if dimension not in dimensions]
 

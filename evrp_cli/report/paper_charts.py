@@ -36,7 +36,7 @@ PRINTED_LABEL = "printed in the paper"
 
 def paper_charts(runs: Sequence[PaperResults]) -> list[Chart]:
     """Figures 4-10 in order, less a map of a fleet that has no plan."""
-    wide = (9.0, 3.3)
+    wide = (9.0, 3.1)
     battery = partial(_draw_sensitivity, runs, PaperResults.by_battery, "Battery (kWh)", BASE_BATTERY_KWH)
     charging = partial(_draw_sensitivity, runs, PaperResults.by_charge_time, "Charge time (h)", None)
     small = runs[0].charge_time.cells[0].instance.vehicles[ELECTRIC].model_dump()["battery_kwh"]
@@ -60,7 +60,7 @@ def paper_charts(runs: Sequence[PaperResults]) -> list[Chart]:
 
 def break_even_chart(runs: Sequence[PaperResults]) -> Chart:
     caption = "What the electric fleet costs more than the fuel fleet. Below zero it is the cheaper one."
-    return Chart("break-even", caption, partial(_draw_gap, runs), (6.4, 4.0))
+    return Chart("break-even", caption, partial(_draw_gap, runs), (6.4, 3.7))
 
 
 def _maps(number: int, fleet: str, runs: Sequence[PaperResults]) -> list[Chart]:

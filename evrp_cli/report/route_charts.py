@@ -17,7 +17,7 @@ from evrp_cli.model.vehicles import ElectricVehicle
 from evrp_cli.report.canvas import COLOURS, DASHES, GREY, INK, Chart, Legend, add_legend, colour, label
 from evrp_cli.report.wording import amount, charging_stops, counted, fixed
 
-MAP_INCHES = (5.0, 5.0)
+MAP_INCHES = (5.0, 4.7)
 MOST_LABELLED_SITES = 60
 MOST_MARKED_SITES = 600  # beyond this the customers are only the bends of their routes
 MOST_NAMED_ROUTES = len(COLOURS)
@@ -56,7 +56,7 @@ def maps_chart(name: str, caption: str, maps: Sequence[tuple[Instance, Plan, str
         for panel, one in zip(figure.subfigures(rows, columns, squeeze=False).flat, maps, strict=False):
             draw_map(*one, panel)
 
-    return Chart(name, caption, draw, (columns * MAP_INCHES[0], rows * MAP_INCHES[1]))
+    return Chart(name, caption, draw, (columns * MAP_INCHES[0], rows * (MAP_INCHES[1] + 0.5)))
 
 
 def map_title(instance: Instance, plan: Plan, name: str | None = None) -> str:

@@ -206,24 +206,23 @@ def _print_routes(console: Console, plan: Plan, most: int) -> None:
 
 
 def _print_figures(console: Console, table: Table) -> None:
-    shown = RichTable(box=box.HORIZONTALS, show_edge=False, pad_edge=False, collapse_padding=True)
-    # Headings wrap at their spaces, which leaves the width to the figures.
-    needed = [
-        max(map(cell_len, [*heading.split(), *(row[at] for row in table.texts)]))
-        for at, heading in enumerate(table.headings)
-    ]
-    roomy = sum(max(width, HEADING_WIDTH) + 2 for width in needed) <= console.width
-    for heading, numeric, width in zip(table.headings, table.numeric, needed, strict=True):
-        shown.add_column(
-            Text(heading),
-            justify="right" if numeric else "left",
-            overflow="fold",
-            max_width=max(width, HEADING_WIDTH) if roomy else width,
-        )
+    """Headings and names wrap. A figure never does: with too many columns, the table passes the edge."""
+    widths, longest_name = [], console.width // 6 + 1
+    for at, (heading, numeric) in enumerate(zip(table.headings, table.numeric, strict=True)):
+        widest = max(cell_len(row[at]) for row in table.texts)
+        word = max(map(cell_len, heading.split()), default=1)
+        widths.append(max(min(word, longest_name), widest if numeric else min(widest, longest_name)))
+    roomy = [max(width, HEADING_WIDTH) for width in widths]
+    if sum(roomy) + 2 * len(roomy) <= console.width:
+        widths = roomy
+    shown = RichTable(box=box.HORIZONTALS, show_edge=False, padding=(0, 0, 0, 1), pad_edge=False)
+    shown.width = sum(widths) + 2 * (len(widths) - 1)
+    for heading, numeric, width in zip(table.headings, table.numeric, widths, strict=True):
+        shown.add_column(Text(heading), justify="right" if numeric else "left", overflow="fold", width=width)
     for row in table.texts:
         shown.add_row(*map(Text, row))
     console.print()
-    console.print(shown)
+    console.print(shown, crop=False)
 
 
 def _print_list(console: Console, items: Iterable[str]) -> None:
