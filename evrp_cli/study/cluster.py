@@ -1,8 +1,10 @@
 """Run replications on a Dask cluster. Instances and results travel over its connections, not as files."""
 
 import itertools
+import logging
 from collections.abc import Callable, Iterator
 from concurrent.futures import CancelledError
+from contextlib import contextmanager
 from functools import partial
 from typing import Any
 
@@ -22,7 +24,7 @@ def run_on_cluster(
     tasks: Iterator[Task], address: str, say: Callable[[str], None]
 ) -> Iterator[tuple[Task, Run]]:
     """Runs in the order that they finish. The scheduler repeats the work of a worker that dies."""
-    with _connect(address) as client:
+    with _session(address) as client:
         from distributed import as_completed
 
         if not client.nthreads():
@@ -46,18 +48,39 @@ def run_on_cluster(
         submit(MOST_SUBMITTED)
         for future in finished:
             task = submitted.pop(future)
-            yield task, _outcome(future, task, address)
+            yield task, _outcome(future, task)
             submit(1)
+
+
+@contextmanager
+def _session(address: str) -> Iterator[Any]:
+    client = _connect(address)
+    try:
+        yield client
+    except Exception as error:
+        if client.status == "running" and not isinstance(error, CancelledError | OSError):
+            raise
+        raise InputError(
+            f"lost the scheduler at {address}; the finished runs are stored, so run the same command again"
+        ) from None
+    finally:
+        # Closing a client that is trying to reconnect logs a traceback that would bury the message above.
+        log = logging.getLogger("distributed.client")
+        was_disabled, log.disabled = log.disabled, True
+        client.close()
+        log.disabled = was_disabled
 
 
 def _connect(address: str) -> Any:
     try:
         from distributed import Client
+        from distributed.comm import resolve_address
     except ImportError:
         raise InputError(
             '--scheduler needs Dask: install evrp with its dask extra, as in pip install ".[dask]"'
         ) from None
     try:
+        resolve_address(address)  # a Client with a malformed address hangs when it is closed
         return Client(address, timeout=CONNECT_SECONDS, set_as_default=False)
     except (OSError, ValueError) as error:
         raise InputError(
@@ -65,13 +88,11 @@ def _connect(address: str) -> Any:
         ) from None
 
 
-def _outcome(future: Any, task: Task, address: str) -> Run:
+def _outcome(future: Any, task: Task) -> Run:
     try:
         return future.result()
     except (CancelledError, OSError):
-        raise InputError(
-            f"lost the scheduler at {address}; the finished runs are stored, so run the same command again"
-        ) from None
+        raise  # the connection failed, not the run
     except Exception as error:
         return Run(task.seed, error=f"{type(error).__name__}: {error}")
 

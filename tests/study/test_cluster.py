@@ -70,6 +70,13 @@ def test_a_killed_local_worker_loses_no_run(undisturbed, tmp_path):
     assert_same_results(tmp_path / "out", expected)
 
 
+@pytest.mark.parametrize("address", ["tcp://127.0.0.1:port", "pigeon://127.0.0.1:1"])
+def test_a_malformed_address_is_refused_without_a_traceback(evrp, tmp_path, address):
+    done = evrp("sweep", write_experiment(tmp_path, {}), "--scheduler", address, cwd=tmp_path)
+    assert (done.returncode, "Traceback" in done.stderr) == (2, False)
+    assert "tcp://HOST:PORT" in done.stderr
+
+
 def test_a_scheduler_that_does_not_answer_is_bad_input(tmp_path, monkeypatch):
     monkeypatch.setattr(cluster, "CONNECT_SECONDS", 0.3)
     experiment = load_experiment(write_experiment(tmp_path, {}))
