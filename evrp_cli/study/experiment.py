@@ -39,7 +39,7 @@ def load_experiment(path: str | Path, overrides: Mapping[str, Any] | None = None
 
     - a key of the file, such as `share_plans`, or `sweep` to replace the whole block;
     - `sweep.KEY`, to replace or add one key's values;
-    - `solver.NAME` or a path into the instance. If that key is swept, it is held at the value given.
+    - `solver.NAME` or a path into the instance. If that key is swept, it takes only the value or list given.
     """
     path = Path(path)
     data = read_yaml(path)
@@ -57,7 +57,7 @@ def load_experiment(path: str | Path, overrides: Mapping[str, Any] | None = None
         if key.startswith("sweep."):
             sweep[key.removeprefix("sweep.")] = value
         elif key in sweep:
-            sweep[key] = [value]
+            sweep[key] = value if isinstance(value, list) else [value]
         elif key.startswith(SOLVER_PREFIX):
             solver[key.removeprefix(SOLVER_PREFIX)] = value
         elif key not in ExperimentFile.model_fields:
