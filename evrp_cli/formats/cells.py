@@ -95,7 +95,7 @@ def hours_in(cell: Any, style: NumberStyle) -> float:
         text = _tidy(cell)
         if (hours := clock_hours(text)) is not None:
             return hours
-        if not re.fullmatch(r"[-+0-9.,' eE]+", text):
+        if not re.fullmatch(r"[-+0-9.,' eE]+", text) or re.fullmatch(r"0[0-9]{3}", text):
             raise ValueError(f"expected hours such as 8.5 or a time such as 8:30, found {shown(text)}")
     return number_in(cell, style)
 

@@ -206,8 +206,10 @@ def _plain_numbers(cells: list[Any], style: NumberStyle) -> Floats | None:
         text = "\t".join(cells)
         if "_" in text or ("." in text and not style.point_is_decimal):
             return None
-        text = text.replace(",", ".") if style.comma_is_decimal else text
-        values = np.array([cell or "nan" for cell in text.split("\t")], dtype=float)
+        numbers = text.replace(",", ".").split("\t") if style.comma_is_decimal else cells
+        if "" in numbers:
+            numbers = [number or "nan" for number in numbers]
+        values = np.fromiter(map(float, numbers), dtype=float)
     except (TypeError, ValueError):
         return None
     in_range = not np.any((values < 0) | ((values > LARGEST_NUMBER) & (values < math.inf)))

@@ -152,7 +152,7 @@ def _text_plan(text: str, place: str, instance: Instance, fleet: str | None) -> 
         if not words or (words[0] not in index and (line.startswith("#") or _SOLUTION_COST.fullmatch(line))):
             continue
         label, colon, rest = line.partition(":")
-        if colon and words[0] not in index or label.strip() in instance.vehicles and colon:
+        if colon and (label.strip() in instance.vehicles or words[0] not in index):
             entries.append((number, label.strip(), _words(rest, index)))
         else:
             entries.append((number, "", words))

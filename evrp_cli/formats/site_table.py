@@ -1,6 +1,8 @@
 """A site table as people save it: CSV, TSV or xlsx, with titles, blank rows and extra columns."""
 
 import logging
+import math
+import re
 from collections.abc import Sequence
 from itertools import islice
 from pathlib import Path
@@ -36,6 +38,7 @@ def read_site_table(source: Path, encoding: str | None = None) -> tuple[Site, ..
     ]
     sites = build_sites(records, table.place, table.delimiter)
     _warn_of_defaults(sites, records, table.place)
+    _warn_of_odd_times(sites, records, table.place)
     unused = [name_in(cell) for at, cell in enumerate(header.cells) if at not in columns.values()]
     if any(unused) and not {"earliest_h", "latest_h"} <= set(columns):
         log.warning(
@@ -95,3 +98,15 @@ def _warn_of_defaults(sites: Sequence[Site], records: Sequence[Record], place: s
     ]
     if weightless:
         log.warning("%s: no demand_t or demand_kg for customer %s; read as 0", place, some(weightless))
+
+
+def _warn_of_odd_times(sites: Sequence[Site], records: Sequence[Record], place: str) -> None:
+    """Numbers are read as decimal hours, but two other ways to write a time look like numbers too."""
+    cells = [record.cells.get(column) for record in records for column in ("earliest_h", "latest_h")]
+    decimals = [cell.strip() for cell in cells if isinstance(cell, str) and re.search(r"[.,]\d*[1-9]", cell)]
+    if decimals and all(re.fullmatch(r"\d\d?[.,](15|30|45)", cell) for cell in decimals):
+        hint = re.sub("[.,]", ":", decimals[0])
+        log.warning("%s: %s is read as decimal hours; for a clock time write %s", place, decimals[0], hint)
+    closing = [site.latest_h for site in sites if site.latest_h < math.inf]
+    if closing and max(closing) < 1:
+        log.warning("%s: every window closes within the first hour; are the times fractions of a day?", place)

@@ -92,7 +92,8 @@ def _sheet_rows(rows: dict[int, list[Any]], first: int, strict: bool) -> Iterato
 
 def _text_rows(text: str, delimiter: str, path: Path, first: int, strict: bool) -> Iterator[Row]:
     padding = re.compile(f'" +(?={re.escape(delimiter)}|$)')
-    lines = (padding.sub('"', line[0]) for line in islice(re.finditer(r".*\n|.+", text), first - 1, None))
+    matches = islice(re.finditer(r".*\n|.+", text), first - 1, None)
+    lines = (padding.sub('"', line[0]) if '" ' in line[0] else line[0] for line in matches)
     reader = csv.reader(lines, delimiter=delimiter, skipinitialspace=True, strict=strict)
     start = first
     try:

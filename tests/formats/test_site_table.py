@@ -124,6 +124,8 @@ def test_a_stated_code_page_is_not_guessed(read, caplog):
         (CLEAN.replace("1.2", "#REF!"), "row 3, demand_t: expected a number, found '#REF!'"),
         (CLEAN.replace("1.2", "1,2"), "row 3: 9 cells under a header of 8"),
         (CLEAN.replace("51,11,0,0", "51,11,0,5,0"), "row 4: 9 cells"),
+        (CLEAN.replace("8.5", "0830"), "earliest_h: expected hours"),
+        ("id\tkind\tdemand_kg\nd\tdepot\t\nc\tcustomer\t1.200", "1.200 could mean 1200 or 1.2"),
         (CLEAN.replace("8.5", "8:75"), "earliest_h: expected hours"),
         (CLEAN.replace("50.75,10.5", "113,28"), "are lat and lon swapped"),
         (CLEAN.replace("50.75", ""), "row 3: give both lat and lon"),
@@ -157,6 +159,15 @@ def test_a_bad_table_is_refused_with_its_row_and_cause(content, message, read):
 )
 def test_what_is_ignored_or_assumed_is_said(content, warning, read, caplog):
     assert read(content) == SITES
+    assert warning in caplog.text
+
+
+@pytest.mark.parametrize(
+    ("window", "warning"),
+    [("8.30,12.00", "for a clock time write 8:30"), ("0.354,0.5", "fractions of a day")],
+)
+def test_times_that_may_not_be_decimal_hours_draw_a_warning(window, warning, read, caplog):
+    read(CLEAN.replace("8.5,13", window).replace("8,26", ","))
     assert warning in caplog.text
 
 
