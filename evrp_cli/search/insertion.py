@@ -1,0 +1,213 @@
+"""Putting one customer where it costs least."""
+
+from evrp_cli.search.compiling import inlined, kernel
+from evrp_cli.search.placement import place_stations, take_customers
+from evrp_cli.search.places import (
+    ALL_STOPS_ANEW,
+    BEST,
+    FIRST_REPAIR,
+    TRIAL,
+    build_path,
+    describe,
+    offer_priced,
+)
+from evrp_cli.search.problem import (
+    FULL,
+    NEVER,
+    UNLIMITED,
+    WHEN_NEEDED,
+    Problem,
+    leg_energy,
+    window_cost,
+)
+from evrp_cli.search.repair import loaded_front, offer_stop_after, offer_stop_before, offer_with_new_stops
+from evrp_cli.search.rng import uniform
+from evrp_cli.search.routes import back_of, can_open, free_route, set_customers, set_route, tidy_stops
+from evrp_cli.search.state import State
+from evrp_cli.search.structs import Array, Record
+from evrp_cli.search.summaries import joins, served, travelled
+
+INSERTED, NO_PLACE, BROKEN = range(3)
+
+
+@kernel
+def insert(s: State, customer: int, limit: float) -> int:
+    """Insert the customer if that adds less than the limit. BROKEN: a route became infeasible by rounding."""
+    p, best = s.problem, s.places[BEST]
+    best.cost, best.route = limit, -1
+    s.place_count = FIRST_REPAIR
+    s.insertion += 1
+    new_kind = -1
+    for k in range(len(p.kinds)):
+        if can_open(s, k) and cost_alone(s, k, customer) < best.cost:
+            new_kind, best.cost = k, cost_alone(s, k, customer)
+    _choose_routes(s, customer, limit)
+    for entry in range(FIRST_REPAIR, s.place_count):
+        place = s.places[entry]
+        if place.cost < best.cost:
+            offer_stop_after(s, place, customer)
+            offer_stop_before(s, place, customer)
+    if s.thorough:
+        for r in s.tried[: s.tried_count]:
+            offer_with_new_stops(s, r, customer)
+    if best.route >= 0:
+        return INSERTED if _take_place(s, best, customer) else BROKEN
+    if new_kind >= 0:
+        return INSERTED if open_route(s, new_kind, customer) else BROKEN
+    return NO_PLACE
+
+
+@kernel
+def cost_alone(s: State, k: int, customer: int) -> float:
+    p = s.problem
+    if s.alone[k, customer] < 0:
+        p.order[1], p.order[2] = customer, 0
+        s.alone[k, customer] = place_stations(p, k, 2, NEVER)
+    return s.alone[k, customer]
+
+
+@kernel
+def open_route(s: State, k: int, customer: int) -> bool:
+    p = s.problem
+    p.order[1], p.order[2] = customer, 0
+    return set_customers(s, free_route(s), k, 2, NEVER)
+
+
+@inlined
+def _choose_routes(s: State, customer: int, limit: float) -> None:
+    """Scan the routes of the customer's neighbours, nearest first, or all routes where that is cheap or a must."""
+    p, routes = s.problem, s.routes
+    demand, most = p.sites[customer].demand, s.moves.routes_tried
+    s.tried_count = 0
+    if s.route_top > 2 * most:
+        for neighbour in s.neighbours[customer]:
+            r = s.route_of[neighbour]
+            if r >= 0 and routes[r].seen != s.insertion:
+                routes[r].seen = s.insertion
+                if routes[r].load + demand <= p.kinds[routes[r].kind].payload:
+                    _scan(s, r, customer)
+                    if s.tried_count == most:
+                        break
+        if s.places[BEST].route >= 0 or (s.tried_count == most and limit < s.moves.x4 * s.leg_cost):
+            return
+    for r in range(s.route_top):
+        route = routes[r]
+        if route.load + demand <= p.kinds[route.kind].payload and route.end > 0 and route.seen != s.insertion:
+            _scan(s, r, customer)
+
+
+@kernel
+def _scan(s: State, r: int, customer: int) -> None:
+    """Offer each position in the route that passes the tests on distance and deadlines."""
+    p, route, best = s.problem, s.routes[r], s.places[BEST]
+    s.tried[s.tried_count] = r
+    s.tried_count += 1
+    kind, visits, site = p.kinds[route.kind], s.visits[route.row], p.sites[customer]
+    km_into, km_from = p.km_into[customer], p.km[customer]
+    times_into, times_from = p.times_into[customer], p.times[customer]
+    km_cost, km_left, scale = kind.empty_km_cost, kind.max_km - route.km, p.time_scale
+    due, ready, service, bound = site.due, site.ready, site.service, best.cost
+    settled = kind.plain and kind.battery == UNLIMITED
+    for at in range(route.end):
+        before, after = visits[at], visits[at + 1]
+        detour = km_into[before.site] + km_from[after.site] - before.leg_km
+        if km_cost * detour - after.relief >= bound:
+            continue
+        arrival = before.clock + times_into[before.site] * scale
+        onward = max(arrival, ready) + service + times_from[after.site] * scale
+        if (arrival > due) | (onward > after.arrive_by) | (detour > km_left):
+            if before.clock > due:
+                break
+            continue
+        if uniform(s.rng) >= s.moves.blink_chance:
+            if settled:
+                describe(best, km_cost * detour, r, at, 0)
+            else:
+                _offer(s, r, at, customer, detour)
+            bound = best.cost
+
+
+@kernel
+def _offer(s: State, r: int, at: int, customer: int, detour: float) -> None:
+    """Add load, priced time and the battery to a position's tests."""
+    p, route, best = s.problem, s.routes[r], s.places[BEST]
+    kind, visits, site = p.kinds[route.kind], s.visits[route.row], p.sites[customer]
+    before, after = visits[at], visits[at + 1]
+    hours_in = p.times_into[customer, before.site] * p.time_scale
+    hours_out = p.times[customer, after.site] * p.time_scale
+    energy_in = leg_energy(kind, p.km_into[customer, before.site], hours_in, before.cargo + site.demand)
+    energy_out = leg_energy(kind, p.km[customer, after.site], hours_out, before.cargo)
+    energy = energy_in + energy_out - before.leg_energy + kind.per_km_t * site.demand * before.km
+    cost = kind.km_cost * detour + kind.energy_cost * energy
+    # Summaries do not know how the stops' places and durations will change, so their cost is an estimate.
+    estimated = route.stops > 0 and not kind.plain
+    bound = best.cost + s.leg_cost if estimated and kind.policy == WHEN_NEEDED else best.cost
+    if kind.timed:
+        arrival = before.clock + hours_in
+        cost += window_cost(p, site, arrival)
+        delay = max(arrival, site.ready) + site.service + hours_out - before.clock - before.leg_hours
+        cost += _delay_cost(p, route, visits, at + 1, delay, bound - cost)
+    if cost >= bound:
+        return
+    if kind.policy == WHEN_NEEDED:
+        estimated = estimated or route.energy + energy + kind.margin > kind.battery
+    elif kind.battery < UNLIMITED:
+        front = travelled(kind, loaded_front(kind, before, site.demand), hours_in, energy_in)
+        if not joins(served(kind, front, site), hours_out, energy_out, back_of(after)):
+            if kind.policy >= FULL:
+                _queue_repair(s, cost, detour, r, at)
+            return
+    describe(s.places[TRIAL] if estimated else best, cost, r, at, 0)
+    if estimated:
+        offer_priced(s, customer)
+
+
+@inlined
+def _delay_cost(p: Problem, route: Record, visits: Array, first: int, delay: float, limit: float) -> float:
+    """What a delay from this position on adds in penalties and driver's pay; NEVER once it must reach the limit."""
+    cost = 0.0
+    for at in range(first, route.end):
+        visit = visits[at]
+        if cost - visit.relief >= limit:
+            return NEVER
+        site, arrival = p.sites[visit.site], visit.arrival
+        cost += window_cost(p, site, arrival + delay) - window_cost(p, site, arrival)
+        delay = max(arrival + delay, site.ready) - max(arrival, site.ready)
+        if delay == 0:
+            break
+    return cost + p.kinds[route.kind].driver_cost * delay
+
+
+@inlined
+def _queue_repair(s: State, cost: float, detour: float, r: int, at: int) -> None:
+    """Keep the cheapest places that fail on the battery, in order."""
+    places = s.places
+    if s.place_count < len(places):
+        s.place_count += 1
+    elif cost >= places[s.place_count - 1].cost:
+        return
+    entry = s.place_count - 1
+    while entry > FIRST_REPAIR and places[entry - 1].cost > cost:
+        places[entry] = places[entry - 1]
+        entry -= 1
+    describe(places[entry], cost, r, at, 0)
+    places[entry].detour = detour
+
+
+@kernel
+def _take_place(s: State, place: Record, customer: int) -> bool:
+    p, r = s.problem, place.route
+    route = s.routes[r]
+    k = route.kind
+    if place.stop == ALL_STOPS_ANEW:
+        end = take_customers(p, s.paths[route.row], route.end)
+        for at in range(end, place.at, -1):
+            p.order[at + 1] = p.order[at]
+        p.order[place.at + 1] = customer
+        return set_customers(s, r, k, end + 1, route.cost + place.cost + 1e-3 * s.leg_cost)
+    if route.end + 3 > s.paths.shape[1]:
+        return False
+    end = build_path(s, place, customer)
+    if p.kinds[k].policy == WHEN_NEEDED:
+        return set_customers(s, r, k, take_customers(p, p.path, end), NEVER)
+    return set_route(s, r, k, end) and (place.stop == 0 or tidy_stops(s, r))

@@ -1,0 +1,78 @@
+"""Running one replication. Importing this module does not import numba."""
+
+from collections.abc import Callable
+from functools import cache
+from pathlib import Path
+
+from evrp_cli.model.errors import InputError
+from evrp_cli.model.instance import Instance
+from evrp_cli.model.network import Network, Site, Travel
+from evrp_cli.model.vehicles import FuelVehicle
+from evrp_cli.search.budget import Budget
+from evrp_cli.search.cache import kernel_folder, source_digest
+from evrp_cli.search.result import SearchResult
+from evrp_cli.search.settings import Algorithm, SolverSettings
+
+
+def run_search(
+    instance: Instance,
+    fleet: str,
+    settings: SolverSettings,
+    seed: int,
+    should_stop: Callable[[], bool] | None = None,
+) -> SearchResult:
+    """Search once. `should_stop` is asked every few milliseconds, and ends the search with its best so far."""
+    require_supported(instance, fleet, settings)
+    compile_kernels(settings.algorithm)
+    return _search(instance, fleet, settings, seed, should_stop)
+
+
+def require_supported(instance: Instance, fleet: str, settings: SolverSettings) -> None:
+    if len(instance.fleet_types(fleet)) > 1 and settings.algorithm == "paper-ga":
+        raise InputError(f"fleet {fleet}: paper-ga takes one vehicle type; use memetic for a mixed fleet")
+
+
+@cache
+def search_version() -> str:
+    """Changes with any code that could change a replication's result."""
+    search = Path(__file__).parent
+    return source_digest(search, search.parent / "model")
+
+
+def is_compiled(algorithm: Algorithm) -> bool:
+    return (kernel_folder() / algorithm).exists()
+
+
+@cache
+def compile_kernels(algorithm: Algorithm) -> None:
+    """Compile the algorithm, or load it from disk, by solving a one-customer instance."""
+    van = FuelVehicle(drive="fuel", payload_t=1, price_per_l=1, kg_per_l=1, l_per_km=1)
+    network = Network((Site("depot", "depot", 0, 0), Site("customer", "customer", 1, 0)))
+    instance = Instance(travel=Travel(speed_kmh=1), vehicles={"van": van}, network=network)
+    _search(instance, "van", SolverSettings(algorithm=algorithm, iterations=1, generations=1), 0, None)
+    (kernel_folder() / algorithm).touch()
+
+
+def _search(
+    instance: Instance,
+    fleet: str,
+    settings: SolverSettings,
+    seed: int,
+    should_stop: Callable[[], bool] | None,
+) -> SearchResult:
+    from evrp_cli.search.packing import pack
+
+    budget = Budget(None, settings.time_limit, should_stop)
+    packed = pack(instance, fleet)
+    fewest_vehicles_first = instance.objective == "vehicles-then-cost"
+    if not instance.network.customers or not packed.problem.kinds["count"].any():
+        tours = []
+    elif settings.algorithm == "paper-ga":
+        from evrp_cli.search.paper_ga import evolve
+
+        tours = evolve(packed.problem, fewest_vehicles_first, settings, seed, budget)
+    else:
+        from evrp_cli.search.memetic import Memetic
+
+        tours = Memetic(packed.problem, fewest_vehicles_first, settings, seed, budget).run()
+    return SearchResult(packed.routes(tours), budget.elapsed, budget.done, budget.history, budget.interrupted)
