@@ -11,9 +11,10 @@ from typing import Any
 from evrp_cli.formats.snapshot import instance_from_json, settings_to_json
 from evrp_cli.model.errors import InputError
 from evrp_cli.model.network import Network
+from evrp_cli.search.run import search_version
 from evrp_cli.search.settings import SolverSettings
 from evrp_cli.study.replicate import Run, Task, replicate
-from evrp_cli.study.searches import Search, code_version
+from evrp_cli.study.searches import Search
 
 CONNECT_SECONDS = 10
 # Enough to keep a large cluster busy, and few enough that memory does not grow with the sweep.
@@ -40,7 +41,7 @@ def run_on_cluster(
                     # Unlike scattered data, a task's result can be made again when its worker is lost.
                     networks[network.digest] = client.submit(partial(_unchanged, network), pure=False)
                 settings = settings_to_json(search.instance)
-                work = partial(_work, settings, search.fleet, search.solver, task.seed, code_version())
+                work = partial(_work, settings, search.fleet, search.solver, task.seed, search_version())
                 future = client.submit(work, networks[network.digest], pure=False)
                 submitted[future] = task
                 finished.add(future)
@@ -104,6 +105,6 @@ def _unchanged(network: Network) -> Network:
 def _work(
     settings: dict[str, Any], fleet: str, solver: SolverSettings, seed: int, version: str, network: Network
 ) -> Run:
-    if version != code_version():
+    if version != search_version():
         return Run(seed, error="the worker has another version of evrp; install the same one everywhere")
     return replicate(Task(Search.of(instance_from_json(settings, network), fleet, solver), seed))

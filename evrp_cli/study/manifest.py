@@ -14,12 +14,13 @@ from typing import Any, NamedTuple
 from evrp_cli import __version__
 from evrp_cli.formats.snapshot import instance_from_json, settings_to_json
 from evrp_cli.model.errors import InputError
+from evrp_cli.search.run import search_version
 from evrp_cli.search.settings import SolverSettings
 from evrp_cli.study.analysis import Probe
 from evrp_cli.study.design import CellDesign, Design
 from evrp_cli.study.experiment import Experiment
 from evrp_cli.study.folder import is_unused, starts_with, write_json
-from evrp_cli.study.searches import Search, at_price, code_version
+from evrp_cli.study.searches import Search, at_price
 from evrp_cli.study.store import FORMAT, RunStore, require_format
 
 NAME = "manifest.json"
@@ -61,7 +62,7 @@ def write_manifest(
         changes = list(_changes(bases.setdefault(cell.instance_name, resolved), resolved))
         place = {"instance": cell.instance_name, "values": cell.values, "fleet": cell.search.fleet}
         cells.append(place | {"changes": changes, "key": cell.search.key})
-    versions = {"evrp": __version__, "search": code_version(), "python": platform.python_version()}
+    versions = {"evrp": __version__, "search": search_version(), "python": platform.python_version()}
     document = {
         "evrp": "sweep",
         "format": FORMAT,

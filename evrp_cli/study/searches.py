@@ -3,8 +3,7 @@
 import hashlib
 import json
 from dataclasses import dataclass
-from functools import cache, cached_property
-from importlib.resources import files
+from functools import cached_property
 
 from evrp_cli.model.diagnosis import obstacles
 from evrp_cli.model.instance import Carbon, Instance
@@ -30,7 +29,7 @@ class Search:
                 instance.carbon.price_per_kg,
                 solver.search_parameters(),
             ]
-            key = _digest([*parts, code_version()])
+            key = _digest([*parts, search_version()])
         return cls(instance, fleet, solver, key)
 
     @property
@@ -68,14 +67,6 @@ def conditions_key(instance: Instance, fleet: str) -> str:
     settings = instance.model_dump(mode="json", exclude={"name", "currency", "carbon"})
     settings["vehicles"] = [[name, settings["vehicles"][name]] for name in types]
     return _digest([instance.network.digest, settings])
-
-
-@cache
-def code_version() -> str:
-    """Changes with the search and with the evaluator, since a stored run holds the figures of both."""
-    sources = sorted(files("evrp_cli.model").iterdir(), key=lambda source: source.name)
-    texts = [source.read_text(encoding="utf-8") for source in sources if source.name.endswith(".py")]
-    return f"{search_version()}-{_digest(texts)[:12]}"
 
 
 def _digest(content: object) -> str:

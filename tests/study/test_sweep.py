@@ -37,7 +37,7 @@ def test_a_changed_input_never_reuses_a_run(tmp_path, monkeypatch):
     assert sweep(path, {"solver.iterations": 201}).solved == 4
     write_tiny(tmp_path, sites=TINY["sites"][:-1])
     assert sweep(path).solved == 4
-    monkeypatch.setattr(searches, "code_version", lambda: "a later version")
+    monkeypatch.setattr(searches, "search_version", lambda: "a later version")
     assert sweep(path).solved == 4
 
 
@@ -162,7 +162,7 @@ def test_a_stored_sweep_needs_neither_its_inputs_nor_the_same_search(tmp_path, m
     for file in tmp_path.glob("*.yaml"):
         file.unlink()
     moved = (tmp_path / "out").rename(tmp_path / "moved")
-    monkeypatch.setattr(searches, "code_version", lambda: "a later version")
+    monkeypatch.setattr(searches, "search_version", lambda: "a later version")
     loaded = load_study(moved)
     assert loaded.summary.equals(study.summary)
     assert loaded.break_evens == study.break_evens
