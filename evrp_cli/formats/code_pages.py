@@ -8,7 +8,7 @@ import re
 # Text whose words are made of a script's everyday characters, as that code page encodes them.
 _EVERYDAY = {
     "cp1251": rb"[\xc0-\xdf\xa8]?[\xe0-\xff\xb8]+",
-    "gb18030": rb"(?:[\xa1\xa3\xb0-\xd7][\xa1-\xfe]|[A-Za-z])+",
+    "gb18030": rb"(?:[\xa1-\xa3\xa8\xb0-\xd7][\xa1-\xfe]|[A-Za-z])+",
     "cp932": rb"(?:[\x81-\x83\x88-\x98][\x40-\xfc]|[A-Za-z])+",
 }
 _HANGUL = rb"(?:[\xb0-\xc8][\xa1-\xfe]|[A-Za-z])+"

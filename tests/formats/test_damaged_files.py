@@ -37,7 +37,8 @@ TABLE = "id,kind,lat,lon,demand_kg,latest_h\nd,depot,1.5,2,,9:30\na,customer,1,2
 STOPS = [{"id": "d"}, {"id": "s", "charged_kwh": 1}, "a", {"id": "d"}]
 SAMPLES = {
     "instance": INSTANCE,
-    "schneider": "StringID Type x\nD d 0 0 0 0 9 0\nC c 3 4 1 0 9 1\nQ a /9/\nC a /9/\nr a /1/\ng a /4/\nv a /2/",
+    "schneider": "StringID Type x\nD d 0 0 0 0 9 0\nC c 3 4 1 0 9 1\n"
+    "Q a /9/\nC a /9/\nr a /1/\ng a /4/\nv a /2/",
     "solomon": "T\nVEHICLE\nNUMBER CAPACITY\n2 50\nCUSTOMER\nCUST NO. X\n0 0 0 0 0 99 0\n1 1 1 10 5 50 9",
     "vrplib": "DIMENSION: 2\nCAPACITY: 5\nEDGE_WEIGHT_TYPE: EXPLICIT\nEDGE_WEIGHT_FORMAT: LOWER_ROW\n"
     "EDGE_WEIGHT_SECTION\n3\nDEMAND_SECTION\n1 0\n2 5\nDEPOT_SECTION\n1\n-1",

@@ -77,6 +77,7 @@ def test_a_table_as_people_save_it_gives_the_clean_result(name, read):
         ("cp1252", "L’Île à Noël"),
         ("gbk", "长沙"),
         ("gbk", "A区仓库"),
+        ("gbk", "Café Müller 长沙"),
         ("cp932", "とうきょう配送センター"),
         ("gbk", "长沙市岳麓区麓山南路"),
         ("cp949", "서울특별시 강남구 물류센터 제일창고"),
