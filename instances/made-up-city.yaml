@@ -14,10 +14,10 @@ vehicles:
   electric:
     drive: electric
     payload_t: 1
-    fixed_cost: 50
+    fixed_cost: 54
     cost_per_km: 0.07
     driver_cost_per_h: 22
-    battery_kwh: 42
+    battery_kwh: 38
     reserve_kwh: 4
     kwh_per_km: {empty: 0.22, full: 0.28}
     price_per_kwh: 0.28

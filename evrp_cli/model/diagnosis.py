@@ -1,7 +1,7 @@
 """Why there is no plan: what rules one out before the search, and what binds after a failed one."""
 
 import math
-from collections import Counter
+from collections import Counter, defaultdict
 from collections.abc import Iterator, Sequence
 
 import numpy as np
@@ -24,7 +24,7 @@ _LIMITS: dict[Rule, str] = {
     "max-km": "the daily distance (max_km)",
     "no-road": "a missing road",
     "time-window": "a time window (latest_h; windows.late_cost_per_h would allow lateness)",
-    "closing-time": "the closing time of the depot or a station (latest_h)",
+    "closing-time": "the depot's or a station's closing time (latest_h)",
     "battery": "the battery (battery_kwh)",
 }
 
@@ -64,8 +64,10 @@ def explain_failure(instance: Instance, plan: Plan) -> list[str]:
     if not lines:
         return lines
     spare, exhausted = _spare_types(instance, plan)
-    lines += exhausted
-    return lines + [_why_left_over(instance, plan, spare, customer) for customer in left[:_PROBED_CUSTOMERS]]
+    by_cause = defaultdict(list)
+    for customer in left[:_PROBED_CUSTOMERS]:
+        by_cause[_why_left_over(instance, plan, spare, instance.network.index[customer])].append(customer)
+    return lines + exhausted + [f"customer {', '.join(ids)}: {cause}" for cause, ids in by_cause.items()]
 
 
 def _counted(count: int, noun: str) -> str:
@@ -157,26 +159,28 @@ def _spare_types(instance: Instance, plan: Plan) -> tuple[list[str], list[str]]:
     return spare, lines
 
 
-def _why_left_over(instance: Instance, plan: Plan, spare: Sequence[str], customer: str) -> str:
-    number = instance.network.index[customer]
-    more_search = "a longer search (--time-limit) may serve it"
+def _why_left_over(instance: Instance, plan: Plan, spare: Sequence[str], customer: int) -> str:
+    more_search = "a longer search (--time-limit) may help"
     if spare:
-        alone = min((_breaks(instance, name, [number]) for name in spare), key=len)
+        alone = min((_breaks(instance, name, [customer]) for name in spare), key=len)
         if not alone:
-            return f"customer {customer} fits in a spare vehicle; {more_search}"
-        return f"customer {customer}, tried alone in a spare vehicle: {alone[0].message} ({alone[0].rule})"
+            return f"fits in a spare vehicle; {more_search}"
+        return f"fails when tried alone in a spare vehicle: {alone[0].message} ({alone[0].rule})"
 
     def room(route: CostedRoute) -> float:
         return instance.vehicles[route.vehicle].payload_t - route.stops[0].load_t
 
-    tally: Counter[str] = Counter()
-    for route in sorted(plan.routes, key=room, reverse=True)[:_PROBED_ROUTES]:
-        rules = min(_insertions(instance, route, number), key=len)
+    routes = sorted(plan.routes, key=room, reverse=True)[:_PROBED_ROUTES]
+    tally: Counter[Rule] = Counter()
+    for route in routes:
+        rules = min(_insertions(instance, route, customer), key=len)
         if not rules:
-            return f"customer {customer} fits in a route of this plan; {more_search}"
-        tally.update(_LIMITS.get(rule, rule) for rule in rules)
-    limits = [f"{limit} on {_counted(count, 'route')}" for limit, count in tally.most_common()]
-    return f"adding customer {customer} breaks {', and '.join(limits) or 'the limit on vehicles'}"
+            return f"fits in a route of this plan; {more_search}"
+        tally.update(rules)
+    if everywhere := [_LIMITS[rule] for rule, count in tally.items() if count == len(routes)]:
+        return f"in every route tried, it breaks {' and '.join(everywhere)}"
+    limits = " or ".join(_LIMITS[rule] for rule, _ in tally.most_common())
+    return f"depending on the route, it breaks {limits}" if limits else "there is no vehicle for it"
 
 
 def _insertions(instance: Instance, route: CostedRoute, customer: int) -> Iterator[list[Rule]]:

@@ -142,7 +142,7 @@ def test_a_failed_search_names_who_is_left_over_and_the_limit_that_binds(values,
     left, fleet, cause = explain_failure(instance, plan_of(instance, "a"))
     assert left == "1 customer left over: b"
     assert "vehicles.van.count is 1" in fleet
-    assert cause.startswith("adding customer b breaks") and limit in cause
+    assert cause.startswith("customer b: in every route tried, it breaks") and limit in cause
 
 
 def test_a_spare_vehicle_shows_that_the_count_does_not_bind():
@@ -150,8 +150,8 @@ def test_a_spare_vehicle_shows_that_the_count_does_not_bind():
     sites = [DEPOT, on_line("a", 10), on_line("b", 70, latest_h=7.5), on_line("s", 60)]
     instance = instance_of(sites, electric(battery_kwh=60))
     lines = explain_failure(instance, plan_of(instance))
-    assert "customer a fits in a spare vehicle" in lines[1]
-    assert "customer b, tried alone" in lines[2] and "time-window" in lines[2]
+    assert "customer a: fits in a spare vehicle" in lines[1]
+    assert "customer b: fails when tried alone" in lines[2] and "time-window" in lines[2]
 
 
 def test_broken_rules_are_listed_and_a_feasible_plan_needs_no_explanation():
