@@ -1,5 +1,7 @@
 """The `evrp` command. Its modules import only typer at the top, which keeps `--help` quick."""
 
+import atexit
+import gc
 import io
 import logging
 import sys
@@ -57,6 +59,7 @@ def main() -> None:
             # A name that the terminal's encoding lacks must not cost the user the result.
             stream.reconfigure(errors="backslashreplace")
     logging.getLogger("evrp").addHandler(_Warnings(logging.WARNING))
+    atexit.register(gc.freeze)  # collecting numba's objects on the way out is slow
     try:
         app(prog_name="evrp")
     except InputError as error:

@@ -1,5 +1,7 @@
 """Run replications in worker processes on this machine."""
 
+import atexit
+import gc
 import os
 import signal
 import threading
@@ -59,6 +61,8 @@ def _work(number: int, task: Task, stop: StopFlag) -> tuple[int, Run | None]:
 
 def _prepare(parent: int) -> None:
     signal.signal(signal.SIGINT, signal.SIG_IGN)
+    # The command waits for its workers to end, and collecting numba's objects on the way out is slow.
+    atexit.register(gc.freeze)
     if os.name == "posix":
         threading.Thread(target=_exit_when_orphaned, args=(parent,), daemon=True).start()
 
