@@ -126,7 +126,8 @@ def _totals(scores: list["Score"]) -> Iterator[str]:
     ]
     if fleets:
         used, best = map(sum, zip(*fleets, strict=True))
-        yield f"Vehicles: {used}, against {best} in the best-known plans."
+        which = f", on the {len(fleets)} instances that have both" if len(fleets) < len(scores) else ""
+        yield f"Vehicles: {used}, against {best} in the best-known plans{which}."
     if gaps := [score.gap_percent or 0.0 for score in compared if score.extra_vehicles == 0]:
         which = " with the best-known fleet" if fleets else ""
         yield f"Mean distance gap: {fmean(gaps):+.3f}% over {len(gaps)} of {len(scores)} instances{which}."

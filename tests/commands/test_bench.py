@@ -18,7 +18,7 @@ def test_bench_scores_a_folder_and_writes_plans_that_check_passes(evrp, tmp_path
     assert done.returncode == 0, done.stderr
     verdicts = {row["instance"]: row["verdict"] for row in read_rows(out / "bench.csv")}
     assert verdicts == {"close": "equal", "fewer": "better", "longer": "worse", "unlisted": ""}
-    assert "Vehicles: 3, against 4" in done.stdout
+    assert "Vehicles: 3, against 4 in the best-known plans, on the 3 instances" in done.stdout
     assert "+12.500% over 2 of 4 instances" in done.stdout  # 0% and 25%
     assert "no value for unlisted" in done.stderr
     assert evrp("check", folder / "close.yaml", out / "plans" / "close.txt").returncode == 0
