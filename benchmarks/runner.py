@@ -16,10 +16,16 @@ from typing import Any
 
 from evrp_cli.search.run import compile_kernels, is_compiled
 from evrp_cli.study.experiment import load_experiment
-from evrp_cli.study.sweep import load_study, run_experiment
+from evrp_cli.study.runner import Observer
+from evrp_cli.study.sweep import run_experiment
 
 EXPERIMENT = Path(__file__).resolve().parent.parent / "configs" / "carbon-price.yaml"
 PLAIN = {"sweep": {}, "fleets": ["electric"], "break_even_rounds": 0}
+
+
+class Stopwatch(Observer):
+    def advance(self) -> None:
+        self.last_run_ended = time.perf_counter()
 
 
 def measure(overrides: dict[str, Any], jobs: int) -> dict[str, float]:
@@ -30,24 +36,21 @@ def measure(overrides: dict[str, Any], jobs: int) -> dict[str, float]:
 
 def child(overrides: dict[str, Any], jobs: int) -> dict[str, float]:
     with TemporaryDirectory() as out:
-        start = time.perf_counter()
-        study = run_experiment(load_experiment(EXPERIMENT, overrides), out, jobs=jobs)
+        start, stopwatch = time.perf_counter(), Stopwatch()
+        study = run_experiment(load_experiment(EXPERIMENT, overrides), out, jobs=jobs, observer=stopwatch)
         finished = time.perf_counter()
         peak = resource.getrusage(resource.RUSAGE_SELF).ru_maxrss
-        load_study(out)
-        analysed = time.perf_counter()
     return {
-        "runs": study.solved,
         "seconds": finished - start,
         "search_seconds": sum(run.seconds for cell in study.cells for run in cell.replications),
-        "analysis_seconds": analysed - finished,
+        "analysis_seconds": finished - stopwatch.last_run_ended,
         "borrowed": sum(cell.borrowed_from is not None for cell in study.cells),
         "peak_mb": peak / (1e6 if sys.platform == "darwin" else 1e3),
     }
 
 
 def overhead() -> None:
-    """All that is not search: packing, costing the plan, storing it, reading it back and the tables."""
+    """All that is not search: costing the plan, storing it, reading it back and the tables."""
     for count in (1000, 10_000):
         found = measure({"fleets": ["fuel"], "solver.replications": count, "solver.iterations": 1}, jobs=1)
         each_ms = 1000 * (found["seconds"] - found["search_seconds"]) / count
@@ -69,8 +72,8 @@ def sharing() -> None:
     }
     found = measure({"sweep": sweep, "solver.replications": 1, "solver.iterations": 100}, jobs=2)
     print(
-        f"1,000 cells: {found['seconds']:.1f} s in all, of which {found['analysis_seconds']:.1f} s to read "
-        f"the store and share the plans; {found['borrowed']} cells borrowed one"
+        f"1,000 cells: {found['seconds']:.1f} s in all, of which {found['analysis_seconds']:.1f} s to share "
+        f"the plans and write the results; {found['borrowed']} cells borrowed one"
     )
 
 
