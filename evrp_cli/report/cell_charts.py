@@ -38,7 +38,8 @@ PART_COLOURS = {
     "carbon": "#117733",
     "driver": "#332288",
 }
-BUDGET_SHARES = np.linspace(0, 1, 201)
+# Most of a search's gain comes early, so its budget is on a logarithmic axis.
+BUDGET_SHARES = np.geomspace(0.001, 1, 151)
 
 
 def breakdown_charts(grid: Grid) -> Iterator[Chart]:
@@ -135,12 +136,16 @@ def _draw_convergence(grid: Grid, cells: Sequence[Cell], figure: Figure) -> None
         axes.fill_between(100 * BUDGET_SHARES, traces[0], traces[-1], color=tint, alpha=0.16, linewidth=0)
         legend.append((line, ", ".join(filter(None, [cell.fleet, grid.describe(cell, of_solver)]))))
         # The first plans can cost many times the last, and would flatten everything after them.
-        floor, ceiling = min(floor, traces[0, -1]), max(ceiling, np.nanmax(traces[:, 10:]))
+        floor, ceiling = min(floor, traces[0, -1]), max(ceiling, np.nanmax(traces[:, BUDGET_SHARES >= 0.01]))
     room = (ceiling - floor) or 0.01 * abs(floor) or 1.0
     axes.set_ylim(floor - 0.06 * room, ceiling + 0.25 * room)
     axes.set(
-        xlim=(0, 100), xlabel="Search budget used (%)", ylabel=label(with_unit("Total cost", grid.currency))
+        xscale="log",
+        xlim=(0.1, 105),
+        xlabel="Search budget used (%)",
+        ylabel=label(with_unit("Total cost", grid.currency)),
     )
+    axes.set_xticks([0.1, 1, 10, 100], ["0.1", "1", "10", "100"])
     legend.append((Patch(color=GREY, alpha=0.25, linewidth=0), "range of replications"))
     add_legend(figure, legend)
 

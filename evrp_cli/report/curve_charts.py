@@ -204,16 +204,18 @@ def _number_line(axes: Axes, along: Dimension) -> None:
     assert along.numbers is not None
     numbers = along.numbers
     steps = np.diff(numbers)
-    if numbers[0] > 0 and numbers[-1] >= 50 * numbers[0] and steps.max() > 8 * steps.min():
+    logarithmic = numbers[0] > 0 and numbers[-1] >= 50 * numbers[0] and steps.max() > 8 * steps.min()
+    if logarithmic:
+        steps = np.diff(np.log(numbers))
         axes.set_xscale("log")
         axes.xaxis.set_major_formatter(FuncFormatter(lambda value, _: f"{value:.10g}"))
         axes.xaxis.set_minor_formatter(NullFormatter())
-    elif len(numbers) <= 8 and (len(along.keys) > 1 or steps.min() > 0.09 * steps.sum()):
+    room_for_each_value = steps.min() > 0.09 * steps.sum() and len(numbers) <= 8
+    if room_for_each_value:
         axes.set_xticks(numbers, [label(along.tick(place), 14) for place in range(len(numbers))])
-    elif all(float(number).is_integer() for number in numbers):
+    elif not logarithmic and all(float(number).is_integer() for number in numbers):
         axes.xaxis.set_major_locator(MaxNLocator("auto", integer=True, steps=[1, 2, 5, 10]))
-    ticked_by_all_keys = len(numbers) <= 8 and axes.get_xscale() == "linear"
-    axes.set_xlabel(wrapped(along.title if ticked_by_all_keys else along.keys[0].title))
+    axes.set_xlabel(wrapped(along.title if room_for_each_value else along.keys[0].title))
 
 
 def _draw_ranges(

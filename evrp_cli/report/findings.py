@@ -2,10 +2,11 @@
 
 from collections import Counter
 from collections.abc import Iterator, Sequence
+from itertools import groupby
 
 from evrp_cli.model.plan import Plan
 from evrp_cli.report.grid import INSTANCE, Dimension, Grid
-from evrp_cli.report.wording import amount, counted, fixed, listed, significant
+from evrp_cli.report.wording import amount, counted, fixed, listed, setting, significant
 from evrp_cli.study.results import PRICE_KEY, BreakEven, Cell
 
 SAME_COST = 0.005  # costs closer than this print alike
@@ -40,6 +41,7 @@ def findings(grid: Grid) -> list[str]:
     found = [
         *_break_evens(grid),
         *_solvers(grid),
+        *_cheapest_mix(grid),
         *_cheapest_fleet(grid),
         *_emission_cut(grid),
         *_cost_ranges(grid),
@@ -124,6 +126,32 @@ def _solvers(grid: Grid) -> Iterator[str]:
                 f"a mean of {amount(fixed(overall[best]), grid.currency)} "
                 f"against {fixed(overall[worst])} with {dimension.tick(worst)}{over}."
             )
+
+
+def _cheapest_mix(grid: Grid) -> Iterator[str]:
+    """When only the numbers of vehicles vary, and perhaps the carbon price: which numbers to choose."""
+    counts = [dimension for dimension in grid.dimensions if all(key.counts for key in dimension.keys)]
+    prices = grid.others(*counts)
+    if not counts or any(dimension.path != PRICE_KEY for dimension in prices):
+        return
+    for cells in (cells for cells in grid.planned_series if "+" in cells[0].fleet):
+        best = [min(group, key=_cost) for group in grid.groups(prices, cells)]
+        said = []
+        for mix, same in groupby(best, _vehicles_used):
+            first, *rest = (setting(cell.instance.carbon.price_per_kg) for cell in same)
+            span = amount(_span(first, rest[-1] if rest else first), grid.currency, "kg")
+            said.append(
+                f"{mix} at {span}" if prices else f"{mix}, at {amount(fixed(_cost(best[0])), grid.currency)}"
+            )
+        yield f"The cheapest mix is {'; '.join(said)}."
+
+
+def _vehicles_used(cell: Cell) -> str:
+    assert cell.plan is not None
+    used = Counter(route.vehicle for route in cell.plan.routes)
+    names = cell.instance.fleet_types(cell.fleet)
+    mix = listed([f"{used[name]} {name}" for name in names if used[name]]) or "no"
+    return f"{mix} vehicle{'' if cell.plan.vehicles == 1 else 's'}"
 
 
 def _cheapest_fleet(grid: Grid) -> Iterator[str]:

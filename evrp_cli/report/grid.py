@@ -7,7 +7,7 @@ from functools import cached_property
 from itertools import chain, product
 from typing import Any, NamedTuple, TypeVar
 
-from evrp_cli.report.wording import sentence_case, setting, with_unit
+from evrp_cli.report.wording import counted, sentence_case, setting, with_unit
 from evrp_cli.study.results import PRICE_KEY, QUOTA_KEY, Cell, StudyResult
 
 Item = TypeVar("Item")
@@ -45,12 +45,19 @@ class Key(NamedTuple):
     path: str
     name: str
     unit: str = ""
+    counts: str = ""  # what the value is a number of, such as "electric vehicle"
 
     @property
     def title(self) -> str:
         return with_unit(
             self.name if self.name == self.path != INSTANCE else sentence_case(self.name), self.unit
         )
+
+    def phrase(self, value: object) -> str:
+        """`battery 17 kWh`, or `2 electric vehicles`."""
+        if self.counts and isinstance(value, int):
+            return counted(value, self.counts)
+        return f"{self.name} {self.quantity(value)}"
 
     def quantity(self, value: object) -> str:
         return f"{setting(value)} {self.unit}" if self.unit and _is_number(value) else setting(value)
@@ -90,7 +97,7 @@ class Dimension:
 
     def describe(self, place: int) -> str:
         pairs = zip(self.keys, self.values[place], strict=True)
-        return ", ".join(f"{key.name} {key.quantity(value)}" for key, value in pairs)
+        return ", ".join(key.phrase(value) for key, value in pairs)
 
 
 class Grid:
@@ -197,7 +204,9 @@ class Grid:
             if path.startswith("vehicles.") and path.endswith(f".{field}"):
                 vehicle = path.removeprefix("vehicles.").removesuffix(f".{field}")
                 name, unit = pattern.format(f"{vehicle} vehicles"), field_unit
-                if self._only_owner(vehicle, field) and field != "count":
+                if field == "count":
+                    return Key(path, name, counts=f"{vehicle} vehicle")
+                if self._only_owner(vehicle, field):
                     name = pattern.removesuffix(" of {}")
         if not self.currency:
             unit = unit.replace("{currency}/", "per ")

@@ -55,7 +55,7 @@ def render_page(
 def _plans_note(grid: Grid, plans: Sequence[ShownPlan]) -> str:
     said = []
     if len(plans) < sum(cell.plan is not None for cell in grid.study.cells):
-        said.append("A sample: each fleet's first plan, then its last one that has other routes.")
+        said.append("A sample: each fleet's first plan, and later ones that have other routes.")
     if any(cell.instance.network.coordinates is None for cell in grid.study.cells):
         said.append("Sites without coordinates have no map.")
     return " ".join(said)

@@ -143,7 +143,10 @@ def _draw_gap(runs: Sequence[PaperResults], figure: Figure) -> None:
         curve = [(price, gap) for price in PRICES if (gap := run.gap(price)) is not None]
         crossing = run.break_even.price_per_kg
         name = f"{run.algorithm}, break-even at {crossing:.2f}" if crossing else run.algorithm
-        legend.append((_line(axes, curve, run.algorithm), name))
+        _line(axes, curve, run.algorithm).set_linestyle("")
+        line = _line(axes, run.best_gaps([PRICES[-1] * step / 100 for step in range(101)]), run.algorithm)
+        line.set_markevery([])
+        legend.append((line, name))
     axes.set(xlabel="Carbon price (CNY/kg)", ylabel="Electric minus fuel cost (CNY)")
     axes.set_xlim(left=0)
     add_legend(figure, legend)

@@ -84,7 +84,11 @@ def _break_even(runs: Sequence[PaperResults], chart: Chart) -> Iterator[str]:
     yield _image(chart)
     columns = [Column("Carbon price (CNY/kg)"), Column("printed", 1), *_columns(runs, 1)]
     rows = [[price, printed_gap(price), *(run.gap(price) for run in runs)] for price in PRICES]
-    yield to_markdown(Table("gap", "", columns, rows, f"{chart.caption} In CNY, with no quota."))
+    note = (
+        f"{chart.caption} The table and the markers give each price's own result, in CNY. "
+        "The lines take the cheapest plans found at any price."
+    )
+    yield to_markdown(Table("gap", "", columns, rows, note))
 
 
 def _inferences(runs: Sequence[PaperResults]) -> Iterator[str]:

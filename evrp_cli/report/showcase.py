@@ -41,15 +41,17 @@ def shown_plans(grid: Grid) -> list[ShownPlan]:
 
 
 def _choose(grid: Grid) -> list[tuple[Cell, Plan]]:
-    """Each fleet's first plan on each instance, then its last one that has other routes."""
+    """Each fleet's first plan on each instance, then a late and a middle one that have other routes."""
     series = [[(cell, cell.plan) for cell in cells if cell.plan] for cells in grid.planned_series]
     large = any(len(cell.instance.network.sites) > LARGE_INSTANCE_SITES for cell in grid.study.cells)
     most = MOST_PLANS_OF_A_LARGE_INSTANCE if large else MOST_PLANS
     chosen = [[found[0]] for found in series][:most]
-    for kept, found in zip(chosen, series, strict=False):
-        if sum(map(len, chosen)) < most:
-            first = _routes(found[0][1])
-            kept += islice((pair for pair in reversed(found) if _routes(pair[1]) != first), 1)
+    for from_middle in (False, True):
+        for kept, found in zip(chosen, series, strict=False):
+            if sum(map(len, chosen)) < most:
+                shown = [_routes(plan) for _, plan in kept]
+                candidates = found[len(found) // 2 :] if from_middle else reversed(found)
+                kept[1:1] = islice((pair for pair in candidates if _routes(pair[1]) not in shown), 1)
     return [pair for kept in chosen for pair in kept]
 
 

@@ -1,9 +1,11 @@
 """One algorithm's results on the paper's experiments, looked up the way the paper asks for them."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass
 
 from evrp_cli.model.plan import Costs, Plan
-from evrp_cli.study.paper_printed import ELECTRIC, FLEETS
+from evrp_cli.study.envelope import Line
+from evrp_cli.study.paper_printed import ELECTRIC, FLEETS, PRICES
 from evrp_cli.study.results import PRICE_KEY, QUOTA_KEY, BreakEven, Cell, StudyResult
 
 BATTERY_KEY = "vehicles.electric.battery_kwh"
@@ -39,6 +41,14 @@ class PaperResults:
         electric, fuel = (self.figure(fleet, price, "total_cost") for fleet in FLEETS)
         return None if electric is None or fuel is None else electric - fuel
 
+    def best_gaps(self, prices: Sequence[float]) -> Curve:
+        """The gap between the cheapest plans found for each fleet, at whatever price they were found."""
+        electric, fuel = (self._lines(fleet) for fleet in FLEETS)
+        return [
+            (price, min(line.at(price) for line in electric) - min(line.at(price) for line in fuel))
+            for price in (prices if electric and fuel else ())
+        ]
+
     def by_battery(self, quantity: str) -> Curve:
         return _curve(self.battery, ELECTRIC, BATTERY_KEY, quantity)
 
@@ -47,6 +57,14 @@ class PaperResults:
 
     def by_quota(self, fleet: str, price: float, quantity: str) -> Curve:
         return _curve(self.quota, fleet, QUOTA_KEY, quantity, price)
+
+    def _lines(self, fleet: str) -> set[Line]:
+        return {
+            Line(found.total_cost - price * found.emissions_kg, found.emissions_kg)
+            for price in PRICES
+            for found in (self.cell(fleet, price).plan, *self.cell(fleet, price).replications)
+            if found and found.total_cost is not None and found.emissions_kg is not None
+        }
 
 
 def plan_figure(plan: Plan, quantity: str) -> float:

@@ -54,6 +54,14 @@ def test_a_key_that_does_not_move_a_cost_is_not_named():
     ]
 
 
+def test_a_sweep_over_vehicle_counts_names_the_cheapest_mix():
+    # The types take turns, so a second fuel van allows four routes, which cost less than any three.
+    sweep = {"vehicles.fuel.count": [1, 2], PRICE_KEY: [0.05, 0.1]}
+    headline, costs = said(sweep, ["electric+fuel"])
+    assert headline == "The cheapest mix is 2 electric and 2 fuel vehicles at 0.05 to 0.1 CNY/kg."
+    assert "at 2 fuel vehicles, carbon price 0.05 CNY/kg to " in costs
+
+
 def test_algorithms_are_compared_by_their_mean():
     study = paper_study({"solver.algorithm": ["paper-ga", "memetic"]}, ["fuel"])
     weak, strong = (cell.statistics.mean for cell in study.cells)

@@ -72,6 +72,7 @@ def test_the_reference_plans_bear_out_the_inferences_but_not_the_break_even():
     results = paper_results("memetic")
     assert [inference.verdict(results) for inference in INFERENCES] == ["holds"] * 4
     assert break_even_as_claimed(results) == ("does not hold", "0.53 CNY/kg")
+    assert results.best_gaps([results.break_even.price_per_kg])[0][1] == pytest.approx(0, abs=1e-6)
 
 
 def test_other_costs_give_other_verdicts():
