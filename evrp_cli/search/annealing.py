@@ -54,7 +54,7 @@ def _begin(s: State) -> None:
 def _ruin(s: State) -> bool:
     p, moves, rng = s.problem, s.moves, s.rng
     seed = 1 + below(rng, p.customers)
-    if s.absent_count > 0 and uniform(rng) < moves.x3:
+    if s.absent_count > 0 and uniform(rng) < moves.near_absent_chance:
         near = s.neighbours[s.absent[0]]
         seed = near[below(rng, min(len(near), 10))]
     r = s.route_of[seed]

@@ -41,7 +41,7 @@ def insert(s: State, customer: int, limit: float) -> int:
     for k in range(len(p.kinds)):
         if can_open(s, k) and cost_alone(s, k, customer) < best.cost:
             new_kind, best.cost = k, cost_alone(s, k, customer)
-    _choose_routes(s, customer, limit)
+    _choose_routes(s, customer)
     for entry in range(FIRST_REPAIR, s.place_count):
         place = s.places[entry]
         if place.cost < best.cost:
@@ -74,7 +74,7 @@ def open_route(s: State, k: int, customer: int) -> bool:
 
 
 @inlined
-def _choose_routes(s: State, customer: int, limit: float) -> None:
+def _choose_routes(s: State, customer: int) -> None:
     """Scan the routes of the customer's neighbours, nearest first, or all routes where that is cheap or a must."""
     p, routes = s.problem, s.routes
     demand, most = p.sites[customer].demand, s.moves.routes_tried
@@ -88,7 +88,7 @@ def _choose_routes(s: State, customer: int, limit: float) -> None:
                     _scan(s, r, customer)
                     if s.tried_count == most:
                         break
-        if s.places[BEST].route >= 0 or (s.tried_count == most and limit < s.moves.x4 * s.leg_cost):
+        if s.places[BEST].route >= 0 or s.places[BEST].cost < s.moves.far_limit * s.leg_cost:
             return
     for r in range(s.route_top):
         route = routes[r]

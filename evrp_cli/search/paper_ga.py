@@ -10,10 +10,10 @@ import numpy as np
 
 from evrp_cli.search.budget import Budget
 from evrp_cli.search.compiling import entry, inlined, kernel
-from evrp_cli.search.packing import Tour
+from evrp_cli.search.packing import Tour, table_size
 from evrp_cli.search.paper_split import Splitter, route_fitness, split
 from evrp_cli.search.problem import NEVER, NO_ROAD, Problem, leg_hours, window_cost
-from evrp_cli.search.rng import Rng, below, seeded, uniform
+from evrp_cli.search.rng import Rng, below, seeded, sequence_hash, uniform
 from evrp_cli.search.settings import SolverSettings
 from evrp_cli.search.structs import Array, Floats, Ints, IntTable, SiteTable, Struct, record
 
@@ -22,6 +22,7 @@ GENERATIONS = 3000
 
 # A vehicle while the greedy start fills it.
 _FILLING = record(clock="f8", load="f8", last="i8")
+_BRED = record(key="i8", fitness="f8")
 
 
 class Population(Struct):
@@ -41,6 +42,8 @@ class Population(Struct):
     born: int  # how many of the next generation there are so far
     generation: int
     best: int  # the row of the fittest so far
+    bred: Annotated[Array, _BRED, 1]
+    bred_starts: IntTable
     marks: Ints  # by customer
     sort_keys: Floats
     fillings: Annotated[Array, _FILLING, 1]
@@ -87,6 +90,7 @@ def _new_population(
         cheapest=np.zeros((vehicles + 1, n + 1)),
         cut=np.zeros((vehicles + 1, n + 1), np.int64),
     )
+    remembered = table_size(2**18 // vehicles, 2**14)
     return Population(
         splitter=splitter,
         rng=seeded(seed),
@@ -100,6 +104,8 @@ def _new_population(
         fitness=np.full(2 * size, NEVER),
         parents=size,
         generation=-1,
+        bred=np.zeros(remembered, _BRED),
+        bred_starts=np.zeros((remembered, vehicles + 1), np.int64),
         marks=np.zeros(n + 1, np.int64),
         sort_keys=np.zeros(n),
         fillings=np.zeros(vehicles, _FILLING),
@@ -172,7 +178,16 @@ def _cross(g: Population, giver: int, other: int, child: int) -> None:
         if g.marks[customer] != g.marks[0]:
             genes[filled] = customer
             filled += 1
-    g.fitness[child] = route_fitness(g.splitter, genes, 0, starts[1]) + split(g.splitter, genes, starts, 1)
+    # A converging population breeds the same children over and over, so their cuts are remembered.
+    key = sequence_hash(starts[1], genes, len(genes))
+    slot = key & (len(g.bred) - 1)
+    known, cuts = g.bred[slot], g.bred_starts[slot]
+    if known.key != key:
+        known.key, cuts[1] = key, starts[1]
+        known.fitness = route_fitness(g.splitter, genes, 0, cuts[1]) + split(g.splitter, genes, cuts, 1)
+    g.fitness[child] = known.fitness
+    for route in range(len(starts)):
+        starts[route] = cuts[route]
 
 
 @kernel

@@ -9,8 +9,10 @@ from evrp_cli.search.budget import Budget
 from evrp_cli.search.packing import Tour
 from evrp_cli.search.state import State
 from evrp_cli.search.structs import Array
+from evrp_cli.search.trajectory import Trajectory
 
 _MOST_NODES = 200
+_TIME_SHARE = 0.04  # of a time limit, for one recombination
 
 
 class Columns(NamedTuple):
@@ -24,13 +26,13 @@ class Columns(NamedTuple):
         return Columns(self.paths[chosen], self.kinds[chosen], self.costs[chosen])
 
 
-def recombine(
-    s: State, bound: float, vehicles: int, budget: Budget, until: float, size: int, mip: int
-) -> list[Tour]:
-    """Pooled routes that serve every customer once for less than the bound; empty if none were found."""
+def recombine(search: Trajectory) -> list[Tour]:
+    """Pooled routes that serve every customer once for less than the best plan; empty if none were found."""
     import highspy
 
-    columns = _best_of_pool(s, size)
+    s, bound, vehicles, budget = search.state, search.best.cost, search.vehicle_limit, search.budget
+    until = min(1.0, budget.spent + _TIME_SHARE)
+    columns = _best_of_pool(s, search.parameters.pool_columns)
     if not len(columns.costs):
         return []
     relaxed = _model(s, columns, vehicles, budget, until)
@@ -45,7 +47,7 @@ def recombine(
     solution = relaxed.getSolution()
     values, reduced = np.array(solution.col_value), np.array(solution.col_dual)
     if np.abs(values - values.round()).max() > 1e-6:
-        cheapest = np.argsort(reduced, kind="stable")[:mip]
+        cheapest = np.argsort(reduced, kind="stable")[: search.parameters.integer_columns]
         columns = columns.take(cheapest[reduced[cheapest] < gap])
         count = len(columns.costs)
         whole = _model(s, columns, vehicles, budget, until)

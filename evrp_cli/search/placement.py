@@ -4,7 +4,7 @@ from evrp_cli.search.compiling import inlined, kernel
 from evrp_cli.search.labelling import EVERY_CHARGER, EVERY_LABEL, NEARBY, label_stations
 from evrp_cli.search.pricing import charge_when_needed, price
 from evrp_cli.search.problem import FULL, NEVER, WHEN_NEEDED, Problem, is_charger, path_load
-from evrp_cli.search.rng import scrambled
+from evrp_cli.search.rng import sequence_hash
 from evrp_cli.search.structs import Array
 
 REMEMBERED_STOPS = 8
@@ -46,10 +46,7 @@ def take_customers(p: Problem, path: Array, end: int) -> int:
 @kernel
 def _remembered_placement(p: Problem, k: int, end: int, bound: float) -> float:
     """A search meets the same orders again and again, so a table keeps what labelling found for each."""
-    key = k + 1
-    for at in range(1, end):
-        key = key * 6364136223846793005 + p.order[at]
-    key = scrambled(key)
+    key = sequence_hash(k, p.order, end)
     slot = key & (len(p.placements) - 1)
     known, stops = p.placements[slot], p.placed_stops[slot]
     if known.key == key:

@@ -28,8 +28,7 @@ def price(p: Problem, k: int, path: Array, end: int) -> float:
     cost = drive(p, k, path, end)
     if p.excess > 0:
         return NEVER
-    # A single stop that buys just enough is the cheapest unless a longer one saves early cost.
-    if kind.timed and (stops > 1 or (stops == 1 and p.early_cost > 0)):
+    if kind.timed and stops > 0:
         cost = cheapen_amounts(p, k, path, end, stops, cost)
     return cost
 

@@ -51,7 +51,6 @@ def _sort_removed(s: State) -> None:
     """Order the customers at random, or by demand, distance from the depot or window."""
     p, keys, removed = s.problem, s.sort_keys, s.removed
     rule = below(s.rng, 15 if p.has_windows else 11)
-    absent_first = uniform(s.rng) < s.moves.x2
     for number in range(s.removed_count):
         customer = removed[number]
         site = p.sites[customer]
@@ -65,8 +64,6 @@ def _sort_removed(s: State) -> None:
             key = min(site.due, site.latest) - site.earliest
         else:
             key = site.earliest if rule == 13 else -min(site.due, site.latest)
-        if absent_first and number < s.absent_count:
-            key = -NEVER
         at = number
         while at > 0 and keys[at - 1] > key:
             keys[at], removed[at] = keys[at - 1], removed[at - 1]

@@ -3,7 +3,7 @@
 import numpy as np
 
 from evrp_cli.search.compiling import inlined
-from evrp_cli.search.structs import Struct
+from evrp_cli.search.structs import Array, Struct
 
 _STEP = np.uint64(0x9E3779B97F4A7C15)
 _FIRST_MIX = np.uint64(0xBF58476D1CE4E5B9)
@@ -25,6 +25,14 @@ def scrambled(value: int) -> int:
     bits = (bits ^ (bits >> np.uint64(30))) * _FIRST_MIX
     bits = (bits ^ (bits >> np.uint64(27))) * _SECOND_MIX
     return np.int64(bits ^ (bits >> np.uint64(31)))  # type: ignore[return-value]
+
+
+@inlined
+def sequence_hash(salt: int, sites: Array, count: int) -> int:
+    key = salt + 1
+    for at in range(count):
+        key = key * 6364136223846793005 + sites[at]
+    return scrambled(key)
 
 
 @inlined

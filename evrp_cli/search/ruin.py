@@ -15,6 +15,7 @@ from evrp_cli.search.routes import (
 from evrp_cli.search.state import State
 
 _EXCHANGE_NEIGHBOURS = 12
+_SPARING_ENDS = 0.1  # the chance, after each spared customer of a split string, that it is the last
 
 
 @kernel
@@ -41,7 +42,7 @@ def _remove_string(s: State, r: int, customer: int, longest: float) -> None:
     spared = 0
     if 1 < length < size and uniform(rng) < s.moves.split_chance:
         spared = 1
-        while length + spared < size and uniform(rng) > s.moves.x1:
+        while length + spared < size and uniform(rng) > _SPARING_ENDS:
             spared += 1
     at, span = _position(s, customer), length + spared
     lowest, highest = max(1, at - span + 1), min(at, size - span + 1)

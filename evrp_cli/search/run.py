@@ -62,17 +62,14 @@ def _search(
 ) -> SearchResult:
     from evrp_cli.search.packing import pack
 
+    if settings.algorithm == "paper-ga":
+        from evrp_cli.search.paper_ga import evolve
+    else:
+        from evrp_cli.search.memetic import evolve
+
     budget = Budget(None, settings.time_limit, should_stop)
     packed = pack(instance, fleet)
-    fewest_vehicles_first = instance.objective == "vehicles-then-cost"
-    if not instance.network.customers or not packed.problem.kinds["count"].any():
-        tours = []
-    elif settings.algorithm == "paper-ga":
-        from evrp_cli.search.paper_ga import evolve
-
-        tours = evolve(packed.problem, fewest_vehicles_first, settings, seed, budget)
-    else:
-        from evrp_cli.search.memetic import Memetic
-
-        tours = Memetic(packed.problem, fewest_vehicles_first, settings, seed, budget).run()
+    tours = []
+    if instance.network.customers and packed.problem.kinds["count"].any():
+        tours = evolve(packed.problem, instance.objective == "vehicles-then-cost", settings, seed, budget)
     return SearchResult(packed.routes(tours), budget.elapsed, budget.done, budget.history, budget.interrupted)

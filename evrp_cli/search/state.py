@@ -5,6 +5,7 @@ from typing import Annotated
 import numpy as np
 
 from evrp_cli.search.packing import path_capacity, table_size
+from evrp_cli.search.parameters import Parameters
 from evrp_cli.search.problem import UNLIMITED, Problem
 from evrp_cli.search.rng import Rng, seeded
 from evrp_cli.search.structs import Array, Floats, FloatTable, Ints, Sites, SiteTable, Struct, record
@@ -69,13 +70,13 @@ class Moves(Struct):
     open_chance: float  # that the first customer gets a new route
     retype_chance: float  # that a route changes its vehicle type
     thorough_chance: float  # that insertions place all of a route's stops anew
-    routes_tried: int
-    repairs_tried: int
-    polish_margin: float
-    x1: float
-    x2: float
-    x3: float
-    x4: float
+    near_absent_chance: float  # that the ruin is centred near an absent customer
+    routes_tried: int  # per insertion, nearest first
+    far_limit: (
+        float  # the other routes are scanned too if those had no place and this many legs' cost is at stake
+    )
+    repairs_tried: int  # places that fail on the battery and are tried with another stop
+    polish_margin: float  # in legs: how much placing all stops anew might save
 
 
 class State(Struct):
@@ -127,8 +128,11 @@ class State(Struct):
     pool_below: float  # routes of solutions that cost less join the pool
 
 
-def new_state(p: Problem, moves: Moves, seed: int) -> State:
+def new_state(p: Problem, parameters: Parameters, seed: int) -> State:
     n = p.customers
+    moves = Moves(**{name: getattr(parameters, name) for name in Moves.__annotations__})
+    if p.exhaustive:
+        moves.thorough_chance = 0.3
     routes = max(1, min(p.max_vehicles, int(p.kinds["count"].sum())))
     length = min(path_capacity(_most_customers_per_route(p), p), max(_MOST_VISITS // routes, 64))
     pool = table_size(64 * n * n, 2**16)
@@ -136,6 +140,7 @@ def new_state(p: Problem, moves: Moves, seed: int) -> State:
         problem=p,
         rng=seeded(seed),
         moves=moves,
+        leg_cost=1.0,
         neighbours=_neighbours(p),
         alone=np.full((len(p.kinds), n + 1), -1.0),
         routes=np.zeros(routes, ROUTE),
