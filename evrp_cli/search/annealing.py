@@ -15,7 +15,7 @@ _ABSENT_TRIED = 12
 
 @entry
 def anneal(s: State, iterations: int, until_complete: bool) -> int:
-    """Run iterations at the state's temperature and return how many. With none, adopt the routes in `s.best`."""
+    """Run iterations at the state's temperature and return how many; with none, adopt `s.best`."""
     if iterations == 0:
         _adopt(s)
     for done in range(iterations):
@@ -83,8 +83,10 @@ def _accept(s: State, absent_tried: int) -> None:
     s.absent_count = count
     for r in s.touched[: s.touched_count]:
         s.best[r].stale = True
-        if s.cost < s.pool_below and s.routes[r].end > 0:
+        if s.cost < s.pool_below and s.routes[r].end > 0 and s.routes[r].overload == 0:
             _pool_route(s, r)
+    if s.overloaded > 0:
+        return
     fewer_vehicles = s.fewest_vehicles_first and count == 0 and s.vehicles < s.vehicle_limit
     if fewer_vehicles:
         s.vehicle_limit = s.vehicles
@@ -109,7 +111,7 @@ def _keep_best(s: State) -> None:
 
 @kernel
 def _pool_route(s: State, r: int) -> None:
-    """Keep the cheapest order of each set of customers. Where two sets want one slot, the better solution's wins."""
+    """Keep the cheapest order of each set of customers. A slot goes to the set from the better solution."""
     route = s.routes[r]
     if route.end >= s.pool_paths.shape[1]:
         return
@@ -120,6 +122,8 @@ def _pool_route(s: State, r: int) -> None:
     slot, quality = key & (len(s.pool) - 1), s.cost
     for customer in s.absent[: s.absent_count]:
         quality += s.absence_cost[customer]
+    for other in s.routes[: s.route_top if s.overloaded else 0]:
+        quality += s.overload_cost * other.overload
     kept = s.pool[slot]
     if kept.key == key:
         kept.quality = quality = min(quality, kept.quality)
@@ -137,6 +141,7 @@ def _adopt(s: State) -> None:
     """Start from the routes in `s.best`, mending or dropping infeasible ones, and insert who is left."""
     p = s.problem
     _begin(s)
+    s.most_overload = 0.0
     s.thorough = p.exhaustive
     for customer in range(p.customers + 1):
         s.route_of[customer] = -1

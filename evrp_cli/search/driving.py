@@ -20,11 +20,13 @@ AMOUNT_ROUNDING = 1e-9
 def drive(p: Problem, k: int, path: Array, end: int) -> float:
     """The path's cost, feasible or not; `p.excess` gets the sum of what it takes beyond its limits.
 
+    The payload is left out: the searches put their own prices on overload.
+
     Under the partial policy the amounts come from `p.stops`, which gets the battery level at each arrival.
     """
     kind = p.kinds[k]
     cargo = path_load(p, path, end)
-    excess = max(0.0, cargo - kind.payload)
+    excess = 0.0
     clock = p.opening
     km = consumed = used = penalty = 0.0
     stop = 0

@@ -22,7 +22,15 @@ from evrp_cli.search.problem import (
 )
 from evrp_cli.search.repair import loaded_front, offer_stop_after, offer_stop_before, offer_with_new_stops
 from evrp_cli.search.rng import uniform
-from evrp_cli.search.routes import back_of, can_open, free_route, set_customers, set_route, tidy_stops
+from evrp_cli.search.routes import (
+    back_of,
+    can_open,
+    free_route,
+    overload_added,
+    set_customers,
+    set_route,
+    tidy_stops,
+)
 from evrp_cli.search.state import State
 from evrp_cli.search.structs import Array, Record
 from evrp_cli.search.summaries import joins, served, travelled
@@ -44,12 +52,17 @@ def insert(s: State, customer: int, limit: float) -> int:
     _choose_routes(s, customer)
     for entry in range(FIRST_REPAIR, s.place_count):
         place = s.places[entry]
+        bound = _without_overload(s, place.route, customer)
+        place.cost -= s.overload_at_stake
         if place.cost < best.cost:
             offer_stop_after(s, place, customer)
             offer_stop_before(s, place, customer)
+        _with_overload(s, bound)
     if s.thorough:
         for r in s.tried[: s.tried_count]:
+            bound = _without_overload(s, r, customer)
             offer_with_new_stops(s, r, customer)
+            _with_overload(s, bound)
     if best.route >= 0:
         return INSERTED if _take_place(s, best, customer) else BROKEN
     if new_kind >= 0:
@@ -57,12 +70,28 @@ def insert(s: State, customer: int, limit: float) -> int:
     return NO_PLACE
 
 
+@inlined
+def _without_overload(s: State, r: int, customer: int) -> float:
+    """Lower the cost to beat by the route's overload price, so that its places compare by their own cost."""
+    best = s.places[BEST]
+    bound, s.overload_at_stake = best.cost, overload_added(s, s.routes[r], customer)
+    best.cost -= s.overload_at_stake
+    return bound
+
+
+@inlined
+def _with_overload(s: State, bound: float) -> None:
+    best = s.places[BEST]
+    best.cost = best.cost + s.overload_at_stake if best.cost < bound - s.overload_at_stake else bound
+
+
 @kernel
 def cost_alone(s: State, k: int, customer: int) -> float:
     p = s.problem
     if s.alone[k, customer] < 0:
         p.order[1], p.order[2] = customer, 0
-        s.alone[k, customer] = place_stations(p, k, 2, NEVER)
+        fits = p.sites[customer].demand <= p.kinds[k].payload
+        s.alone[k, customer] = place_stations(p, k, 2, NEVER) if fits else NEVER
     return s.alone[k, customer]
 
 
@@ -75,25 +104,31 @@ def open_route(s: State, k: int, customer: int) -> bool:
 
 @inlined
 def _choose_routes(s: State, customer: int) -> None:
-    """Scan the routes of the customer's neighbours, nearest first, or all routes where that is cheap or a must."""
-    p, routes = s.problem, s.routes
-    demand, most = p.sites[customer].demand, s.moves.routes_tried
+    """Scan the routes of the customer's neighbours, nearest first; all routes if that is cheap or needed."""
+    routes = s.routes
+    best, most = s.places[BEST], s.moves.routes_tried
     s.tried_count = 0
     if s.route_top > 2 * most:
         for neighbour in s.neighbours[customer]:
             r = s.route_of[neighbour]
             if r >= 0 and routes[r].seen != s.insertion:
                 routes[r].seen = s.insertion
-                if routes[r].load + demand <= p.kinds[routes[r].kind].payload:
+                if _may_take(s, routes[r], customer):
                     _scan(s, r, customer)
                     if s.tried_count == most:
                         break
-        if s.places[BEST].route >= 0 or s.places[BEST].cost < s.moves.far_limit * s.leg_cost:
+        if best.route >= 0 or best.cost < s.moves.far_limit * s.leg_cost:
             return
     for r in range(s.route_top):
         route = routes[r]
-        if route.load + demand <= p.kinds[route.kind].payload and route.end > 0 and route.seen != s.insertion:
+        if route.end > 0 and route.seen != s.insertion and _may_take(s, route, customer):
             _scan(s, r, customer)
+
+
+@inlined
+def _may_take(s: State, route: Record, customer: int) -> bool:
+    overload = overload_added(s, route, customer)
+    return overload == 0 or overload < s.places[BEST].cost
 
 
 @kernel
@@ -102,6 +137,7 @@ def _scan(s: State, r: int, customer: int) -> None:
     p, route, best = s.problem, s.routes[r], s.places[BEST]
     s.tried[s.tried_count] = r
     s.tried_count += 1
+    cost_to_beat = _without_overload(s, r, customer)
     kind, visits, site = p.kinds[route.kind], s.visits[route.row], p.sites[customer]
     km_into, km_from = p.km_into[customer], p.km[customer]
     times_into, times_from = p.times_into[customer], p.times[customer]
@@ -125,6 +161,7 @@ def _scan(s: State, r: int, customer: int) -> None:
             else:
                 _offer(s, r, at, customer, detour)
             bound = best.cost
+    _with_overload(s, cost_to_beat)
 
 
 @kernel
@@ -155,7 +192,7 @@ def _offer(s: State, r: int, at: int, customer: int, detour: float) -> None:
         front = travelled(kind, loaded_front(kind, before, site.demand), hours_in, energy_in)
         if not joins(served(kind, front, site), hours_out, energy_out, back_of(after)):
             if kind.policy >= FULL:
-                _queue_repair(s, cost, detour, r, at)
+                _queue_repair(s, cost + s.overload_at_stake, detour, r, at)
             return
     describe(s.places[TRIAL] if estimated else best, cost, r, at, 0)
     if estimated:
@@ -164,7 +201,7 @@ def _offer(s: State, r: int, at: int, customer: int, detour: float) -> None:
 
 @inlined
 def _delay_cost(p: Problem, route: Record, visits: Array, first: int, delay: float, limit: float) -> float:
-    """What a delay from this position on adds in penalties and driver's pay; NEVER once it must reach the limit."""
+    """What a delay from this position on adds in penalties and pay; NEVER once it must reach the limit."""
     cost = 0.0
     for at in range(first, route.end):
         visit = visits[at]

@@ -37,7 +37,7 @@ def label_stations(p: Problem, k: int, end: int, bound: float, depth: int) -> fl
     start = labels[0]
     start.cost, start.km, start.clock, start.used, start.spare = kind.fixed_cost, 0.0, p.opening, 0.0, 0.0
     start.since_stop, start.must_use, start.site, start.parent, start.chain = 0.0, -1.0, 0, -1, 0
-    # Column 0 of a frontier holds its size. `leaving` has the labels at one customer and at the chargers after it.
+    # Column 0 of a frontier is its size. `leaving` has the labels at one customer and the chargers after it.
     leaving, arrived = p.frontier[0], p.frontier[1]
     leaving[0], leaving[1] = 1, 0
     p.label_count = 1

@@ -5,7 +5,7 @@ import random
 
 from evrp_cli.search.budget import Budget
 from evrp_cli.search.packing import Tour
-from evrp_cli.search.parameters import PARAMETERS
+from evrp_cli.search.parameters import parameters_for
 from evrp_cli.search.partition import recombine
 from evrp_cli.search.population import Population
 from evrp_cli.search.problem import Problem
@@ -13,8 +13,6 @@ from evrp_cli.search.settings import SolverSettings
 from evrp_cli.search.trajectory import Solution, Trajectory
 
 _FIRST_DESCENT = 0.01  # of the budget
-_LEAST_WORK = 4000
-_WORK_FOR_PARTITIONING = 200_000  # iterations; a shorter search is over before HiGHS has paid for itself
 
 
 def evolve(
@@ -22,20 +20,25 @@ def evolve(
 ) -> list[Tour]:
     """Search until the budget is spent. The routes leave customers out if no complete plan was found."""
     if settings.iterations or not settings.time_limit:
-        default = max(_LEAST_WORK, PARAMETERS.work * p.customers**1.5)
+        default = default_iterations(p.customers)
         budget.work = settings.iterations or math.ceil(settings.effort * default)
-    search = Trajectory(p, fewest_vehicles_first, PARAMETERS, seed, budget)
+    search = Trajectory(p, fewest_vehicles_first, parameters_for(p), seed, budget)
     start = _first_solution(search)
     if not start.absent:
         start = _with_fewer_vehicles(search, start)
     if budget.spent < 1:
-        size = settings.population or _affordable_population(p, budget)
+        size = settings.population or _affordable_population(search)
         if size == 1:
             search.start_from(start.tours)
-            search.cool(PARAMETERS.single_hot, PARAMETERS.single_cold, until=1)
+            search.cool(search.parameters.single_hot, search.parameters.single_cold, until=1)
         else:
             _run_population(search, start, size, random.Random(seed))
     return search.best.tours
+
+
+def default_iterations(customers: int) -> float:
+    """Steep while a run takes seconds and can get near the optimum, then flat to keep the wait bearable."""
+    return max(4000, min(2.2 * customers**2.5, 2200 * customers, 800_000 + 200 * customers))
 
 
 def _first_solution(search: Trajectory) -> Solution:
@@ -53,7 +56,7 @@ def _with_fewer_vehicles(search: Trajectory, solution: Solution) -> Solution:
     p = search.state.problem
     if not (search.state.fewest_vehicles_first or p.kinds["fixed_cost"].any()):
         return solution
-    until = search.budget.spent + PARAMETERS.shrink_share
+    until = search.budget.spent + search.parameters.shrink_share
     fewest = max(1, math.ceil(p.sites["demand"].sum() / p.kinds["payload"].max()))
     while len(solution.tours) > fewest and search.budget.spent < min(until, 1):
         kept = sorted(solution.tours, key=lambda tour: len(tour.sites))[1:]
@@ -70,16 +73,19 @@ def _iterations_left(budget: Budget) -> float:
     return budget.done * (1 - spent) / spent
 
 
-def _affordable_population(p: Problem, budget: Budget) -> int:
-    founder = PARAMETERS.founder_length * p.customers**2
-    size = int(_iterations_left(budget) * PARAMETERS.founder_share / max(founder, 200))
-    return min(size, PARAMETERS.most_founders) if size > 2 else 1
+def _affordable_population(search: Trajectory) -> int:
+    budget, tuning = search.budget, search.parameters
+    customers = search.state.problem.customers
+    # Past a hundred customers, one long run soon beats many short ones.
+    founder = tuning.founder_length * customers**2 * max(1, customers / 100) ** 2
+    size = int(_iterations_left(budget) * tuning.founder_share / max(founder, 150))
+    return min(size, tuning.most_founders) if size > 2 else 1
 
 
 def _run_population(search: Trajectory, start: Solution, size: int, rng: random.Random) -> None:
-    budget, tuning, p = search.budget, PARAMETERS, search.state.problem
+    budget, tuning, p = search.budget, search.parameters, search.state.problem
     run = (1 - budget.spent) * tuning.founder_share / size
-    rounds = tuning.recombinations if _iterations_left(budget) > _WORK_FOR_PARTITIONING else 0
+    rounds = tuning.recombinations if _iterations_left(budget) > tuning.least_work_to_recombine else 0
     founders = []
     while len(founders) < size:
         if budget.spent >= 1:
@@ -89,12 +95,11 @@ def _run_population(search: Trajectory, start: Solution, size: int, rng: random.
     population = Population(p, founders, rng)
     recombine_at = [0.95 - (0.95 - budget.spent) * number / rounds for number in range(rounds)]
     while budget.spent < 1:
-        tours, heat = None, tuning.warm
+        recombined = []
         if recombine_at and budget.spent >= recombine_at[-1]:
             recombine_at.pop()
-            tours, heat = recombine(search), tuning.cold
-        search.start_from(tours or population.breed())
-        child = search.cool(
-            heat if tours else tuning.warm, tuning.cold, budget.spent + run * tuning.child_length
-        )
+            recombined = recombine(search, until=min(1.0, budget.spent + tuning.recombination_share))
+        search.start_from(recombined or population.breed())
+        heat = tuning.cold if recombined else tuning.warm
+        child = search.cool(heat, tuning.cold, budget.spent + run * tuning.child_length)
         population.admit(child, niche=tuning.niche * (1 - budget.spent))

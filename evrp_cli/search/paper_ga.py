@@ -15,6 +15,7 @@ from evrp_cli.search.paper_split import Splitter, route_fitness, split
 from evrp_cli.search.problem import NEVER, NO_ROAD, Problem, leg_hours, window_cost
 from evrp_cli.search.rng import Rng, below, seeded, sequence_hash, uniform
 from evrp_cli.search.settings import SolverSettings
+from evrp_cli.search.sorting import sort_in
 from evrp_cli.search.structs import Array, Floats, Ints, IntTable, SiteTable, Struct, record
 
 POPULATION = 100
@@ -165,7 +166,7 @@ def _select(g: Population) -> int:
 
 @kernel
 def _cross(g: Population, giver: int, other: int, child: int) -> None:
-    """One whole route of the giver first, then the rest in the other parent's order, cut where it costs least."""
+    """One route of the giver, then the rest in the other parent's order, cut where it costs least."""
     genes, starts = g.genes[child], g.starts[child]
     first, stop = _random_route(g, giver)
     g.marks[0] += 1
@@ -216,20 +217,16 @@ def _first_individual(g: Population, individual: int, greedy: bool) -> None:
         return
     # Time order, by a moment drawn from each window so that the greedy individuals differ.
     for at in range(len(genes)):
-        customer, site = genes[at], p.sites[genes[at]]
+        site = p.sites[genes[at]]
         closes = min(site.latest, site.due, p.sites[0].due, site.earliest + 1e6)
-        key, place = site.earliest + uniform(g.rng) * (closes - site.earliest), at
-        while place > 0 and g.sort_keys[place - 1] > key:
-            genes[place], g.sort_keys[place] = genes[place - 1], g.sort_keys[place - 1]
-            place -= 1
-        genes[place], g.sort_keys[place] = customer, key
+        sort_in(genes, g.sort_keys, at, site.earliest + uniform(g.rng) * (closes - site.earliest))
     _assign_by_least_penalty(g, individual)
     _score(g, individual)
 
 
 @kernel
 def _assign_by_least_penalty(g: Population, individual: int) -> None:
-    """Give each customer in turn to the vehicle with room that arrives with the least penalty, then the nearest."""
+    """Give each customer to the vehicle with room that arrives with the least penalty, then the nearest."""
     p, genes, starts = g.splitter.problem, g.genes[individual], g.starts[individual]
     kind, vehicles = p.kinds[0], len(g.fillings)
     for vehicle in range(vehicles):

@@ -12,6 +12,7 @@ from evrp_cli.search.problem import (
     energy_between,
     leg_energy,
     leg_hours,
+    path_load,
     window_cost,
 )
 from evrp_cli.search.structs import Array, FloatTable, IntTable, Struct
@@ -41,10 +42,11 @@ def route_fitness(g: Splitter, genes: Array, first: int, stop: int) -> float:
     for at in range(1, end):
         p.order[at] = genes[first + at - 1]
     p.order[end] = 0
+    overload = max(0.0, path_load(p, p.order, end) - p.kinds[0].payload)
     if policy >= FULL:
         cost = place_stations(p, 0, end, NEVER)
         if cost < NEVER:
-            return cost + g.vehicle_cost
+            return cost + g.vehicle_cost + _penalty(g, overload)
     if policy == WHEN_NEEDED:
         p.path_end = charge_when_needed(p, 0, end)
     else:
@@ -52,7 +54,7 @@ def route_fitness(g: Splitter, genes: Array, first: int, stop: int) -> float:
         for at in range(end + 1):
             p.path[at] = p.order[at]
     cost = drive(p, 0, p.path, p.path_end)
-    return cost + g.vehicle_cost + _penalty(g, p.excess)
+    return cost + g.vehicle_cost + _penalty(g, p.excess + overload)
 
 
 @inlined

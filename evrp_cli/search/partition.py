@@ -1,22 +1,23 @@
-"""Recombining pooled routes by set partitioning."""
+"""Recombining pooled routes by set partitioning: HiGHS solves the relaxation, and cover.py the rest."""
 
-from collections.abc import Sequence
 from typing import Any, NamedTuple
 
 import numpy as np
 
-from evrp_cli.search.budget import Budget
+from evrp_cli.search.cover import explore, new_cover
 from evrp_cli.search.packing import Tour
-from evrp_cli.search.state import State
 from evrp_cli.search.structs import Array
 from evrp_cli.search.trajectory import Trajectory
 
-_MOST_NODES = 200
-_TIME_SHARE = 0.04  # of a time limit, for one recombination
+_GAIN = 1e-6
+_COLUMNS_PER_ITERATION = 500  # that can be looked at in about the time of one ruin and recreate
+_SLICE = 10**6
+# Shares of the gap between relaxation and best plan. A short reach is quick and holds the best covers.
+_REACHES = (0.1, 0.2, 0.3, 0.45, 0.6, 0.8, 1.0)
 
 
 class Columns(NamedTuple):
-    """Routes as rows of site numbers, with zeros after their ends."""
+    """Routes as rows of site numbers, each ended by zeros."""
 
     paths: Array
     kinds: Array
@@ -26,91 +27,73 @@ class Columns(NamedTuple):
         return Columns(self.paths[chosen], self.kinds[chosen], self.costs[chosen])
 
 
-def recombine(search: Trajectory) -> list[Tour]:
+def recombine(search: Trajectory, until: float) -> list[Tour]:
     """Pooled routes that serve every customer once for less than the best plan; empty if none were found."""
-    import highspy
-
-    s, bound, vehicles, budget = search.state, search.best.cost, search.vehicle_limit, search.budget
-    until = min(1.0, budget.spent + _TIME_SHARE)
-    columns = _best_of_pool(s, search.parameters.pool_columns)
-    if not len(columns.costs):
+    p, budget = search.state.problem, search.budget
+    columns = _best_of_pool(search)
+    members = -np.sort(-np.where(columns.paths <= p.customers, columns.paths, 0), axis=1)
+    relaxation = _relax(search, columns, members, until) if len(members) else None
+    if relaxation is None:
         return []
-    relaxed = _model(s, columns, vehicles, budget, until)
-    relaxed.setOptionValue("presolve", "off")
-    relaxed.run()
-    if relaxed.getModelStatus() != highspy.HighsModelStatus.kOptimal:
-        return []
-    # A route whose reduced cost is above the gap cannot be in a better solution.
-    gap = bound - relaxed.getObjectiveValue() - 1e-6
+    floor, reduced = relaxation
+    gap = search.best.cost - _GAIN - floor
     if gap <= 0:
         return []
-    solution = relaxed.getSolution()
-    values, reduced = np.array(solution.col_value), np.array(solution.col_dual)
-    if np.abs(values - values.round()).max() > 1e-6:
-        cheapest = np.argsort(reduced, kind="stable")[: search.parameters.integer_columns]
-        columns = columns.take(cheapest[reduced[cheapest] < gap])
-        count = len(columns.costs)
-        whole = _model(s, columns, vehicles, budget, until)
-        whole.changeColsIntegrality(count, np.arange(count, dtype=np.int32), np.ones(count, np.uint8))
-        for option, value in {
-            "objective_bound": bound - 1e-6,
-            "mip_max_nodes": _MOST_NODES,
-            "mip_rel_gap": 0.0,
-            "presolve": "off",
-            "mip_pscost_minreliable": 0,
-            "mip_heuristic_run_feasibility_jump": False,
-            "mip_detect_symmetry": False,
-        }.items():
-            whole.setOptionValue(option, value)
-        whole.run()
-        if whole.getInfo().primal_solution_status != highspy.kSolutionStatusFeasible:
-            return []
-        values = np.array(whole.getSolution().col_value)
-    chosen = columns.take(values > 0.5)
+    order = np.argsort(reduced, kind="stable")[: np.count_nonzero(reduced < gap)]
+    columns = columns.take(order)
+    cover = new_cover(
+        members[order], columns.kinds, columns.costs, reduced[order], p.kinds["count"], search.vehicle_limit
+    )
+    cover.floor, cover.best_cost = floor, search.best.cost - _GAIN
+    for share in _REACHES:
+        if budget.spent >= until:
+            break
+        cover.reach = min(share * gap, cover.best_cost - floor)
+        while budget.spent < until:
+            budget.done += explore(cover, _SLICE) // _COLUMNS_PER_ITERATION
+            if cover.depth < 0:
+                break
+    chosen = columns.take(cover.best[: cover.best_size])
     return [
         Tour(int(kind), tuple(path[path > 0].tolist()))
         for path, kind in zip(chosen.paths, chosen.kinds, strict=True)
     ]
 
 
-def _best_of_pool(s: State, size: int) -> Columns:
-    filled = np.flatnonzero(s.pool["end"])
-    slots = filled[np.argsort(s.pool["quality"][filled], kind="stable")[:size]]
-    ends = s.pool["end"][slots]
-    paths = s.pool_paths[slots, : ends.max(initial=0)]
-    paths[np.arange(paths.shape[1]) >= ends[:, None]] = 0
-    return Columns(paths, s.pool["kind"][slots], s.pool["cost"][slots])
+def _best_of_pool(search: Trajectory) -> Columns:
+    pool = search.state.pool
+    filled = np.flatnonzero(pool["end"])
+    slots = filled[np.argsort(pool["quality"][filled], kind="stable")[: search.parameters.pool_columns]]
+    ends = pool["end"][slots]
+    paths = search.state.pool_paths[slots, 1 : ends.max(initial=0) + 1].astype(np.int64)
+    paths[np.arange(paths.shape[1]) >= ends[:, None] - 1] = 0
+    return Columns(paths, pool["kind"][slots].astype(np.int64), pool["cost"][slots])
 
 
-def _model(s: State, columns: Columns, vehicles: int, budget: Budget, until: float) -> Any:
-    """The linear programme: a row for each customer, for each vehicle type, and for the whole fleet."""
+def _relax(search: Trajectory, columns: Columns, members: Array, until: float) -> tuple[float, Array] | None:
+    """The relaxation's value and reduced costs. Its rows are the customers, the types and the fleet."""
     import highspy
 
-    p, count = s.problem, len(columns.costs)
+    p, count = search.state.problem, len(members)
     n, kinds = p.customers, len(p.kinds)
-    rows = np.where(columns.paths <= n, columns.paths.astype(np.int32) - 1, -1)
-    rows = np.column_stack([rows, n + columns.kinds, np.full(count, n + kinds)]).astype(np.int32)
-    present = rows >= 0
-    starts = np.concatenate([[0], present.sum(axis=1).cumsum()[:-1]]).astype(np.int32)
-    lower: Sequence[float] = [1.0] * n + [0.0] * (kinds + 1)
-    upper: Sequence[float] = [1.0] * n + [*p.kinds["count"], vehicles]
+    rows = np.column_stack([members - 1, n + columns.kinds, np.full(count, n + kinds)]).astype(np.int32)
+    starts = np.concatenate([[0], (rows >= 0).sum(axis=1).cumsum()[:-1]]).astype(np.int32)
+    entries = rows[rows >= 0]
+    lower = np.array([1.0] * n + [0.0] * (kinds + 1))
+    upper = np.array([1.0] * n + [*p.kinds["count"], search.vehicle_limit])
 
-    model: Any = highspy.Highs()
-    model.silent()
-    model.setOptionValue("threads", 1)
-    if budget.seconds:
-        model.setOptionValue("time_limit", max(0.0, until * budget.seconds - budget.elapsed))
-    model.addRows(len(lower), np.array(lower), np.array(upper, float), 0, [], [], [])
-    entries = rows[present]
-    model.addCols(
-        count, columns.costs, np.zeros(count), np.full(count, np.inf), len(entries), starts, entries,
-        np.ones(len(entries)),
-    )  # fmt: skip
-
-    def stop_if_asked(event: Any) -> None:
-        if budget.spent >= 1:
+    def stop_in_time(event: Any) -> None:
+        if search.budget.spent >= until:
             event.interrupt()
 
-    model.cbSimplexInterrupt.subscribe(stop_if_asked)
-    model.cbMipInterrupt.subscribe(stop_if_asked)
-    return model
+    lp: Any = highspy.Highs()
+    lp.silent()
+    lp.setOptionValue("presolve", "off")
+    lp.cbSimplexInterrupt.subscribe(stop_in_time)
+    lp.addRows(len(lower), lower, upper, 0, [], [], [])
+    bounds = np.zeros(count), np.full(count, np.inf)
+    lp.addCols(count, columns.costs, *bounds, len(entries), starts, entries, np.ones(len(entries)))
+    lp.run()
+    if lp.getModelStatus() != highspy.HighsModelStatus.kOptimal:
+        return None
+    return lp.getObjectiveValue(), np.maximum(np.array(lp.getSolution().col_dual), 0.0)

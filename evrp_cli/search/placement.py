@@ -3,7 +3,7 @@
 from evrp_cli.search.compiling import inlined, kernel
 from evrp_cli.search.labelling import EVERY_CHARGER, EVERY_LABEL, NEARBY, label_stations
 from evrp_cli.search.pricing import charge_when_needed, price
-from evrp_cli.search.problem import FULL, NEVER, WHEN_NEEDED, Problem, is_charger, path_load
+from evrp_cli.search.problem import FULL, NEVER, WHEN_NEEDED, Problem, is_charger
 from evrp_cli.search.rng import sequence_hash
 from evrp_cli.search.structs import Array
 
@@ -15,11 +15,9 @@ _SITE_BITS = 16  # a remembered stop is its position in the path and its site in
 def place_stations(p: Problem, k: int, end: int, bound: float) -> float:
     """The cost of the best path through `p.order` if it is under the bound, else NEVER.
 
-    The path goes to `p.path` and its end to `p.path_end`.
+    The path goes to `p.path` and its end to `p.path_end`. The payload is the caller's to check.
     """
     kind = p.kinds[k]
-    if path_load(p, p.order, end) > kind.payload:
-        return NEVER
     if kind.policy >= FULL:
         return _remembered_placement(p, k, end, bound)
     if kind.policy == WHEN_NEEDED:

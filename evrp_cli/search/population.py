@@ -33,7 +33,7 @@ class Population:
         ]
 
     def admit(self, child: Solution, niche: float) -> None:
-        """The child competes with its closest member if under `niche` of its links differ, else with the worst."""
+        """The child's rival is the closest member if under `niche` of their links differ, else the worst."""
         links, members = self._links(child), self._members
         differing = [len(links - theirs) for _, theirs in members]
         if min(differing) <= niche * len(links):

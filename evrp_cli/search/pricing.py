@@ -18,7 +18,7 @@ from evrp_cli.search.structs import Array
 
 @kernel
 def price(p: Problem, k: int, path: Array, end: int) -> float:
-    """The path's cost, or NEVER if it breaks a rule."""
+    """The path's cost, or NEVER if it breaks a rule other than the payload."""
     kind = p.kinds[k]
     if kind.policy >= FULL and p.early_cost > 0 and needless_stop(p, k, path, end) > 0:
         return NEVER

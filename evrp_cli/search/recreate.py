@@ -2,17 +2,18 @@
 
 from evrp_cli.search.compiling import inlined, kernel
 from evrp_cli.search.insertion import BROKEN, NO_PLACE, cost_alone, insert, open_route
-from evrp_cli.search.problem import FULL, NEVER, UNLIMITED
+from evrp_cli.search.problem import FULL, NEVER, UNLIMITED, path_load
 from evrp_cli.search.rng import below, uniform
-from evrp_cli.search.routes import GAIN, can_open, free_route, replace_stops, set_customers
+from evrp_cli.search.routes import GAIN, can_open, free_route, overload_change, replace_stops, set_customers
+from evrp_cli.search.sorting import sort_in
 from evrp_cli.search.state import State
 
 
 @kernel
 def recreate(s: State, limit: float) -> float:
-    """Insert the removed customers, and return the cost with the absences; NEVER if it must pass the limit.
+    """Insert the removed customers, and return the cost with absences and added overload.
 
-    Those who find no place stay in `s.removed`.
+    The cost is NEVER as soon as it must pass the limit. Those who find no place stay in `s.removed`.
     """
     p, rng = s.problem, s.rng
     _sort_removed(s)
@@ -26,30 +27,33 @@ def recreate(s: State, limit: float) -> float:
             continue
         if number == 0 and uniform(rng) < s.moves.open_chance and _open_any(s, customer):
             continue
-        outcome = insert(s, customer, min(limit + slack - s.cost - absences, s.absence_cost[customer]))
+        outcome = insert(
+            s, customer, min(limit + slack - s.cost - absences - overload_change(s), s.absence_cost[customer])
+        )
         if outcome == BROKEN:
             return NEVER
         if outcome == NO_PLACE and not (p.has_gaps and _open_with_another(s, number)):
             absences += s.absence_cost[customer]
             s.removed[left] = customer
             left += 1
-            if s.cost + absences >= limit + slack:
+            if s.cost + absences + overload_change(s) >= limit + slack:
                 return NEVER
     s.removed_count = left
-    if p.places_stops and s.cost + absences < limit + margin:
+    surcharges = absences + overload_change(s)
+    if p.places_stops and s.cost + surcharges < limit + margin:
         for r in s.touched[: s.touched_count]:
             route = s.routes[r]
             if route.end > 0 and route.stops > 0 and p.kinds[route.kind].policy >= FULL:
                 replace_stops(s, r, route.kind, route.cost - GAIN)
                 if route.cost == NEVER:
                     return NEVER
-    return s.cost + absences
+    return s.cost + surcharges
 
 
 @inlined
 def _sort_removed(s: State) -> None:
     """Order the customers at random, or by demand, distance from the depot or window."""
-    p, keys, removed = s.problem, s.sort_keys, s.removed
+    p, removed = s.problem, s.removed
     rule = below(s.rng, 15 if p.has_windows else 11)
     for number in range(s.removed_count):
         customer = removed[number]
@@ -64,11 +68,7 @@ def _sort_removed(s: State) -> None:
             key = min(site.due, site.latest) - site.earliest
         else:
             key = site.earliest if rule == 13 else -min(site.due, site.latest)
-        at = number
-        while at > 0 and keys[at - 1] > key:
-            keys[at], removed[at] = keys[at - 1], removed[at - 1]
-            at -= 1
-        keys[at], removed[at] = key, customer
+        sort_in(removed, s.sort_keys, number, key)
 
 
 @inlined
@@ -79,7 +79,7 @@ def _open_any(s: State, customer: int) -> bool:
 
 @kernel
 def _open_with_another(s: State, number: int) -> bool:
-    """Start a route with several customers, for one that the roads or the charging rule keep from being alone."""
+    """Start a route with several customers, for one whom roads or the charging rule keep from going alone."""
     p, k = s.problem, below(s.rng, len(s.problem.kinds))
     waiting = s.removed_count - number - 1
     if not can_open(s, k) or waiting == 0:
@@ -95,6 +95,8 @@ def _open_with_another(s: State, number: int) -> bool:
                 p.order[at] = other
                 end += 1
         p.order[end] = 0
-        if set_customers(s, free_route(s), k, end, NEVER):
+        if path_load(p, p.order, end) <= p.kinds[k].payload and set_customers(
+            s, free_route(s), k, end, NEVER
+        ):
             return True
     return False

@@ -85,7 +85,7 @@ def _offer_stops(
     stop_at: int,
     dropped: int,
 ) -> None:
-    """Offer the nearest charger that joins the two. A stop before the customer has `stop_at` as -position-1."""
+    """Offer the nearest charger that joins the two. Before the customer, `stop_at` is -position-1."""
     p, route, best = s.problem, s.routes[place.route], s.places[BEST]
     k, kind = route.kind, p.kinds[route.kind]
     row = p.arc_stations[stations_between(p, k, origin, target)]

@@ -68,6 +68,7 @@ def set_route(s: State, r: int, k: int, end: int) -> bool:
         load += p.sites[site].demand
         stops += is_charger(p, site)
     route.kind, route.load, route.stops = k, load, stops
+    route.overload = max(0.0, load - p.kinds[k].payload)
     if end <= stops + 1:
         route.end, route.cost, route.km = 0, 0.0, 0.0
         return True
@@ -79,7 +80,7 @@ def set_route(s: State, r: int, k: int, end: int) -> bool:
         _summarise(p, route, path, visits)
         if stops > 0 and not kind.plain and route.cost < NEVER:
             route.cost = price(p, k, path, end)
-    if load > kind.payload or route.km > kind.max_km:
+    if route.overload > s.most_overload * kind.payload or route.km > kind.max_km:
         route.cost = NEVER
     _count_route(s, route, 1)
     s.route_top = max(s.route_top, r + 1)
@@ -91,6 +92,7 @@ def _count_route(s: State, route: Record, sign: int) -> None:
     if route.end > 0:
         s.vehicles += sign
         s.used[route.kind] += sign
+        s.overloaded += sign * (route.overload > 0)
         if route.cost < NEVER:
             s.cost += sign * route.cost
 
@@ -276,6 +278,26 @@ def undo(s: State, cost: float) -> None:
         for site in s.paths[route.row, : route.end]:
             s.route_of[site] = r
     s.cost = cost
+
+
+@inlined
+def overload_change(s: State) -> float:
+    """What this iteration's changes have added to the price of overload."""
+    change = 0.0
+    if s.most_overload > 0:
+        for r in s.touched[: s.touched_count]:
+            change += s.routes[r].overload - s.before[r].overload
+    return s.overload_cost * change
+
+
+@inlined
+def overload_added(s: State, route: Record, customer: int) -> float:
+    """The price of the overload that the customer would add to the route; NEVER if that is too much."""
+    payload = s.problem.kinds[route.kind].payload
+    over = route.load + s.problem.sites[customer].demand - payload
+    if over <= 0:
+        return 0.0
+    return s.overload_cost * (over - route.overload) if over <= s.most_overload * payload else NEVER
 
 
 @inlined

@@ -21,7 +21,7 @@ def run_search(
     seed: int,
     should_stop: Callable[[], bool] | None = None,
 ) -> SearchResult:
-    """Search once. `should_stop` is asked every few milliseconds, and ends the search with its best so far."""
+    """Search once. `should_stop` is asked many times a second; the search then returns its best so far."""
     require_supported(instance, fleet, settings)
     compile_kernels(settings.algorithm)
     return _search(instance, fleet, settings, seed, should_stop)
@@ -50,6 +50,10 @@ def compile_kernels(algorithm: Algorithm) -> None:
     network = Network((Site("depot", "depot", 0, 0), Site("customer", "customer", 1, 0)))
     instance = Instance(travel=Travel(speed_kmh=1), vehicles={"van": van}, network=network)
     _search(instance, "van", SolverSettings(algorithm=algorithm, iterations=1, generations=1), 0, None)
+    if algorithm == "memetic":
+        from evrp_cli.search.cover import compile_cover
+
+        compile_cover()
     (kernel_folder() / algorithm).touch()
 
 

@@ -37,6 +37,7 @@ VISIT = record(
 ROUTE = record(
     cost="f8",
     load="f8",
+    overload="f8",
     km="f8",
     energy="f8",
     kind="i4",
@@ -48,7 +49,7 @@ ROUTE = record(
     seen="i8",  # the last insertion that looked at it
 )
 
-# A route of the best solution, or of the pool. `quality` is the cost of the best solution that it was part of.
+# A route of the best solution or of the pool. `quality` is the cost of the best solution it was part of.
 KEPT = record(key="i8", cost="f8", quality="f8", kind="i4", end="i4", stale="?")
 
 # A place for a customer after position `at`, perhaps with a new stop after `stop_at` (before the customer if
@@ -99,6 +100,9 @@ class State(Struct):
     absent: Sites
     absent_count: int
     absence_cost: Floats  # by customer
+    overloaded: int  # routes
+    overload_cost: float  # per tonne
+    most_overload: float  # per route, as a share of the payload
     absence_step: float  # what each iteration of absence adds to it
 
     iteration: int
@@ -116,6 +120,7 @@ class State(Struct):
     sort_keys: Floats
     places: Annotated[Array, PLACE, 1]  # the best so far, a trial, then those that need another stop
     place_count: int
+    overload_at_stake: float  # the price of the overload in the route that is being looked at
     spare_path: Sites
     deadlines: Floats
 
@@ -131,8 +136,6 @@ class State(Struct):
 def new_state(p: Problem, parameters: Parameters, seed: int) -> State:
     n = p.customers
     moves = Moves(**{name: getattr(parameters, name) for name in Moves.__annotations__})
-    if p.exhaustive:
-        moves.thorough_chance = 0.3
     routes = max(1, min(p.max_vehicles, int(p.kinds["count"].sum())))
     length = min(path_capacity(_most_customers_per_route(p), p), max(_MOST_VISITS // routes, 64))
     pool = table_size(64 * n * n, 2**16)

@@ -4,13 +4,13 @@ from evrp_cli.search.compiling import inlined, kernel
 from evrp_cli.search.problem import NO_ROAD, Problem, energy_between, is_charger
 from evrp_cli.search.structs import Array
 
-# A row of the table: a tag that says whose it is, then chargers by rising detour, ended by 0 if it is not full.
+# A row of the table: a tag that says whose it is, then chargers by rising detour, ended by 0 unless full.
 ARC_ROW = 8
 
 
 @inlined
 def stations_between(p: Problem, k: int, origin: int, target: int) -> int:
-    """The arc's row in `p.arc_stations`. Rows are worked out on first use and may be overwritten by the next call."""
+    """The arc's row in `p.arc_stations`: worked out on first use, and perhaps overwritten by the next call."""
     size, slots = len(p.sites), len(p.arc_stations)
     arc = (k * size + origin) * size + target
     slot = arc & (slots - 1)

@@ -16,6 +16,9 @@ from evrp_cli.search.state import new_state
 _STAGE = 100
 _CALL_SECONDS = 0.02
 _MUST_SERVE = 1e20
+_DEAREST = 1e7  # legs
+_ABSENCE_STEERING = 0.02
+_OVERLOAD_STEERING = 0.1
 
 
 class Solution(NamedTuple):
@@ -40,6 +43,8 @@ class Trajectory:
         self.vehicle_limit: int = self.state.vehicle_limit
         self._absence_cost = parameters.least_absence_cost
         self._call_size = 1
+        self._overload_cost = 10 * parameters.least_overload_cost
+        self._mean_demand = p.sites["demand"].sum() / p.customers or 1.0
         self._recorded = self.best[:3]
 
     def start_from(self, tours: Sequence[Tour], vehicles: int | None = None) -> Solution:
@@ -65,9 +70,9 @@ class Trajectory:
         self.state.leg_cost = max(best.cost - fixed, 1e-4 * best.cost) / legs or 1.0
 
     def cool(self, hot: float, cold: float, until: float) -> Solution:
-        """Anneal until that share of the budget is spent. On the way, customers may be left out at a price.
+        """Anneal until that share of the budget is spent, breaking rules at a price on the way.
 
-        With few vehicles the feasible solutions are islands, and absences are the bridges between them.
+        With few vehicles the feasible solutions are islands; absences and overloads are the bridges.
         """
         s, tuning, until = self.state, self.parameters, min(until, 1.0)
         if s.best_absent and self.fit_everyone((self.budget.spent + until) / 2).absent:
@@ -75,11 +80,13 @@ class Trajectory:
         start = self.budget.spent
         s.absence_cost[:] = self._absence_cost * s.leg_cost
         s.absence_step = tuning.absence_step * s.leg_cost
+        s.most_overload = tuning.most_overload
+        s.overload_cost = self._overload_cost * s.leg_cost / self._mean_demand
         while (spent := self.budget.spent) < until:
             s.temperature = s.leg_cost * hot * (cold / hot) ** ((spent - start) / (until - start))
             s.pool_below = min(self.best.cost, s.best_cost) * (1 + tuning.pool_margin)
             self._run_stage(until_complete=False)
-            self._steer_absence_costs()
+            self._steer_prices()
         return self._result()
 
     def fit_everyone(self, until: float, insist: bool = True) -> Solution:
@@ -93,18 +100,20 @@ class Trajectory:
                 break
             self._run_stage(until_complete=True)
             if insist:  # in the end a customer must be worth any cost
-                s.absence_step = min(s.absence_step * 1.05, 1e6 * s.leg_cost)
+                s.absence_step = min(s.absence_step * 1.05, _DEAREST * s.leg_cost)
         return self._result()
 
-    def _steer_absence_costs(self) -> None:
+    def _steer_prices(self) -> None:
+        """Raise the price of a broken rule while the solution breaks it, and lower it while it does not."""
         s, tuning, before = self.state, self.parameters, self._absence_cost
-        error = tuning.complete_share - (s.absent_count == 0)
-        self._absence_cost = min(
-            max(tuning.least_absence_cost, before * (1 + tuning.absence_steering * error)), 1e9
-        )
+        factor = 1 + _ABSENCE_STEERING * (tuning.complete_share - (s.absent_count == 0))
+        self._absence_cost = min(max(before * factor, tuning.least_absence_cost), _DEAREST)
         costs = s.absence_cost
         costs *= tuning.absence_fading
         costs += (self._absence_cost - before * tuning.absence_fading) * s.leg_cost
+        factor = 1 + _OVERLOAD_STEERING * (tuning.within_payload_share - (s.overloaded == 0))
+        self._overload_cost = min(max(self._overload_cost * factor, tuning.least_overload_cost), _DEAREST)
+        s.overload_cost = self._overload_cost * s.leg_cost / self._mean_demand
 
     def _run_stage(self, until_complete: bool) -> None:
         s, budget = self.state, self.budget
