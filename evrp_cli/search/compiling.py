@@ -10,6 +10,7 @@ from typing import Any, TypeVar, cast
 import numba
 from llvmlite.binding import Linkage
 from numba.core import caching, codegen, compiler, types
+from numba.core.types.misc import unliteral
 
 from evrp_cli.search.cache import kernel_folder
 
@@ -44,8 +45,8 @@ def _dispatcher(function: Callable[..., Any], **options: bool) -> Any:
 
 
 def _widened(argument: Any) -> Any:
-    plain = types.unliteral(argument)
-    return types.int64 if isinstance(plain, types.Integer) and plain.bitwidth < 64 else plain
+    plain = unliteral(argument)
+    return types.int64 if plain in (types.int32, types.uint32) else plain
 
 
 class _Part(codegen.JITCodeLibrary):

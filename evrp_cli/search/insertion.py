@@ -37,6 +37,8 @@ from evrp_cli.search.summaries import joins, served, travelled
 
 INSERTED, NO_PLACE, BROKEN = range(3)
 
+_FEWEST_ROUTES = 6
+
 
 @kernel
 def insert(s: State, customer: int, limit: float) -> int:
@@ -106,16 +108,17 @@ def open_route(s: State, k: int, customer: int) -> bool:
 def _choose_routes(s: State, customer: int) -> None:
     """Scan the routes of the customer's neighbours, nearest first; all routes if that is cheap or needed."""
     routes = s.routes
-    best, most = s.places[BEST], s.moves.routes_tried
+    best, positions = s.places[BEST], s.moves.positions_tried
     s.tried_count = 0
-    if s.route_top > 2 * most:
+    if s.problem.customers > 1.5 * positions:
         for neighbour in s.neighbours[customer]:
             r = s.route_of[neighbour]
             if r >= 0 and routes[r].seen != s.insertion:
                 routes[r].seen = s.insertion
                 if _may_take(s, routes[r], customer):
                     _scan(s, r, customer)
-                    if s.tried_count == most:
+                    positions -= routes[r].end
+                    if positions <= 0 and s.tried_count >= _FEWEST_ROUTES:
                         break
         if best.route >= 0 or best.cost < s.moves.far_limit * s.leg_cost:
             return
@@ -128,7 +131,7 @@ def _choose_routes(s: State, customer: int) -> None:
 @inlined
 def _may_take(s: State, route: Record, customer: int) -> bool:
     overload = overload_added(s, route, customer)
-    return overload == 0 or overload < s.places[BEST].cost
+    return (overload == 0 or overload < s.places[BEST].cost) and route.end + 3 <= s.paths.shape[1]
 
 
 @kernel
@@ -144,7 +147,7 @@ def _scan(s: State, r: int, customer: int) -> None:
     km_cost, km_left, scale = kind.empty_km_cost, kind.max_km - route.km, p.time_scale
     due, ready, service, bound = site.due, site.ready, site.service, best.cost
     settled = kind.plain and kind.battery == UNLIMITED
-    for at in range(route.end):
+    for at in range(_first_in_time(visits, route.end, ready + service), route.end):
         before, after = visits[at], visits[at + 1]
         detour = km_into[before.site] + km_from[after.site] - before.leg_km
         if km_cost * detour - after.relief >= bound:
@@ -162,6 +165,19 @@ def _scan(s: State, r: int, customer: int) -> None:
                 _offer(s, r, at, customer, detour)
             bound = best.cost
     _with_overload(s, cost_to_beat)
+
+
+@inlined
+def _first_in_time(visits: Array, end: int, departure: float) -> int:
+    """A position before which no next visit can wait for this departure, by bisection."""
+    low, high = 0, end
+    while high - low > 8:
+        middle = (low + high) // 2
+        if visits[middle].arrive_by < departure:
+            low = middle
+        else:
+            high = middle
+    return low
 
 
 @kernel
@@ -242,8 +258,6 @@ def _take_place(s: State, place: Record, customer: int) -> bool:
             p.order[at + 1] = p.order[at]
         p.order[place.at + 1] = customer
         return set_customers(s, r, k, end + 1, route.cost + place.cost + 1e-3 * s.leg_cost)
-    if route.end + 3 > s.paths.shape[1]:
-        return False
     end = build_path(s, place, customer)
     if p.kinds[k].policy == WHEN_NEEDED:
         return set_customers(s, r, k, take_customers(p, p.path, end), NEVER)

@@ -12,7 +12,9 @@ from evrp_cli.search.problem import Problem
 from evrp_cli.search.settings import SolverSettings
 from evrp_cli.search.trajectory import Solution, Trajectory
 
-_FIRST_DESCENT = 0.01  # of the budget
+# Shares of the budget.
+_FIRST_DESCENT = 0.01
+_LAST_RECOMBINATION = 0.95
 
 
 def evolve(
@@ -30,7 +32,7 @@ def evolve(
         size = settings.population or _affordable_population(search)
         if size == 1:
             search.start_from(start.tours)
-            search.cool(search.parameters.single_hot, search.parameters.single_cold, until=1)
+            search.cool(search.parameters.single_hot, search.parameters.single_cold, until=1, overload=True)
         else:
             _run_population(search, start, size, random.Random(seed))
     return search.best.tours
@@ -78,28 +80,32 @@ def _affordable_population(search: Trajectory) -> int:
     customers = search.state.problem.customers
     # Past a hundred customers, one long run soon beats many short ones.
     founder = tuning.founder_length * customers**2 * max(1, customers / 100) ** 2
-    size = int(_iterations_left(budget) * tuning.founder_share / max(founder, 150))
-    return min(size, tuning.most_founders) if size > 2 else 1
+    size = int(_iterations_left(budget) * tuning.founder_share / max(founder, 100))
+    return min(size, tuning.most_founders) if size > 3 else 1
 
 
 def _run_population(search: Trajectory, start: Solution, size: int, rng: random.Random) -> None:
-    budget, tuning, p = search.budget, search.parameters, search.state.problem
-    run = (1 - budget.spent) * tuning.founder_share / size
+    budget, tuning = search.budget, search.parameters
+    founder_run = (1 - budget.spent) * tuning.founder_share / size
     rounds = tuning.recombinations if _iterations_left(budget) > tuning.least_work_to_recombine else 0
-    founders = []
+
+    def educate(tours: list[Tour], heat: float, share: float) -> Solution:
+        search.start_from(tours)
+        return search.cool(heat, tuning.cold, budget.spent + share, rng.random() < tuning.overload_chance)
+
+    founders: list[Solution] = []
     while len(founders) < size:
         if budget.spent >= 1:
             return
-        search.start_from((search.best if len(founders) % 2 else start).tours)
-        founders.append(search.cool(tuning.hot, tuning.cold, budget.spent + run))
-    population = Population(p, founders, rng)
-    recombine_at = [0.95 - (0.95 - budget.spent) * number / rounds for number in range(rounds)]
+        # The start has the fewest vehicles found and the best plan may have more: both get descendants.
+        founders.append(educate((search.best if len(founders) % 2 else start).tours, tuning.hot, founder_run))
+    population = Population(search.state.problem, founders, rng)
+    recombine_at = [_LAST_RECOMBINATION * (1 - n / rounds) + budget.spent * n / rounds for n in range(rounds)]
     while budget.spent < 1:
-        recombined = []
+        tours = []
         if recombine_at and budget.spent >= recombine_at[-1]:
             recombine_at.pop()
-            recombined = recombine(search, until=min(1.0, budget.spent + tuning.recombination_share))
-        search.start_from(recombined or population.breed())
-        heat = tuning.cold if recombined else tuning.warm
-        child = search.cool(heat, tuning.cold, budget.spent + run * tuning.child_length)
+            tours = recombine(search, until=min(1.0, budget.spent + tuning.recombination_share))
+        heat = tuning.cold if tours else tuning.warm
+        child = educate(tours or population.breed(), heat, founder_run * tuning.child_length)
         population.admit(child, niche=tuning.niche * (1 - budget.spent))

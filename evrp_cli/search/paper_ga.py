@@ -69,7 +69,7 @@ def evolve(
         if budget.spent >= 1 and (g.generation >= 0 or budget.work != 0 or budget.interrupted):
             break
     tours = []
-    for route in np.flatnonzero(np.diff(g.starts[g.best])):
+    for route in np.flatnonzero(np.diff(g.starts[g.best])).tolist():
         decode(g, route)
         tours.append(Tour(0, tuple(p.path[1 : p.path_end].tolist())))
     return tours

@@ -18,7 +18,7 @@ class Parameters:
     retype_chance: float = 0.1
     near_absent_chance: float = 0.3
     thorough_chance: float = 0.02
-    routes_tried: int = 10
+    positions_tried: int = 130
     far_limit: float = 5
     repairs_tried: int = 6
     polish_margin: float = 2
@@ -28,8 +28,8 @@ class Parameters:
     warm: float = 0.5
     cold: float = 0.08
     # A single long run needs less heat, and has the time to end colder.
-    single_hot: float = 1
-    single_cold: float = 0.02
+    single_hot: float = 0.8
+    single_cold: float = 0.015
 
     # Leaving a customer out costs a base price, steered to keep a share of solutions complete,
     # and a surcharge that grows with each iteration of absence and fades otherwise.
@@ -40,6 +40,8 @@ class Parameters:
     # A route may carry this share of its payload too much, at a price per average demand, steered likewise.
     most_overload: float = 0.25
     least_overload_cost: float = 0.3
+    overload_vehicles: int = 12  # with more, some route is nearly always over and good plans go unrecorded
+    overload_chance: float = 0.6  # that a run in a population may overload
     within_payload_share: float = 0.5
 
     # Fitting all customers into a given number of vehicles.

@@ -72,7 +72,7 @@ class Moves(Struct):
     retype_chance: float  # that a route changes its vehicle type
     thorough_chance: float  # that insertions place all of a route's stops anew
     near_absent_chance: float  # that the ruin is centred near an absent customer
-    routes_tried: int  # per insertion, nearest first
+    positions_tried: int  # per insertion, in the nearest routes
     far_limit: (
         float  # the other routes are scanned too if those had no place and this many legs' cost is at stake
     )

@@ -10,7 +10,7 @@ ARC_ROW = 8
 
 @inlined
 def stations_between(p: Problem, k: int, origin: int, target: int) -> int:
-    """The arc's row in `p.arc_stations`: worked out on first use, and perhaps overwritten by the next call."""
+    """The arc's row in `p.arc_stations`: worked out on first use, perhaps overwritten by the next call."""
     size, slots = len(p.sites), len(p.arc_stations)
     arc = (k * size + origin) * size + target
     slot = arc & (slots - 1)

@@ -51,7 +51,8 @@ class Struct:
     _word_count: ClassVar[int]
 
     def __init_subclass__(cls) -> None:
-        fields, word = {}, 0
+        fields: dict[str, tuple[int, Any]] = {}
+        word = 0
         for name, hint in get_type_hints(cls, include_extras=True).items():
             if get_origin(hint) is Annotated:
                 _, dtype, dimensions = get_args(hint)

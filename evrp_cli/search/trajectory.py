@@ -63,13 +63,13 @@ class Trajectory:
         return self._result()
 
     def calibrate(self) -> None:
-        """Take the cost of an average leg, the unit of all temperatures and prices, from the best solution."""
+        """Take an average leg's cost, the unit of all temperatures and prices, from the best solution."""
         p, best = self.state.problem, self.best
         fixed = sum(p.kinds["fixed_cost"][tour.kind] for tour in best.tours)
         legs = max(1, p.customers - best.absent + len(best.tours))
         self.state.leg_cost = max(best.cost - fixed, 1e-4 * best.cost) / legs or 1.0
 
-    def cool(self, hot: float, cold: float, until: float) -> Solution:
+    def cool(self, hot: float, cold: float, until: float, overload: bool = False) -> Solution:
         """Anneal until that share of the budget is spent, breaking rules at a price on the way.
 
         With few vehicles the feasible solutions are islands; absences and overloads are the bridges.
@@ -80,7 +80,7 @@ class Trajectory:
         start = self.budget.spent
         s.absence_cost[:] = self._absence_cost * s.leg_cost
         s.absence_step = tuning.absence_step * s.leg_cost
-        s.most_overload = tuning.most_overload
+        s.most_overload = tuning.most_overload if overload and s.vehicles <= tuning.overload_vehicles else 0.0
         s.overload_cost = self._overload_cost * s.leg_cost / self._mean_demand
         while (spent := self.budget.spent) < until:
             s.temperature = s.leg_cost * hot * (cold / hot) ** ((spent - start) / (until - start))
@@ -111,9 +111,10 @@ class Trajectory:
         costs = s.absence_cost
         costs *= tuning.absence_fading
         costs += (self._absence_cost - before * tuning.absence_fading) * s.leg_cost
-        factor = 1 + _OVERLOAD_STEERING * (tuning.within_payload_share - (s.overloaded == 0))
-        self._overload_cost = min(max(self._overload_cost * factor, tuning.least_overload_cost), _DEAREST)
-        s.overload_cost = self._overload_cost * s.leg_cost / self._mean_demand
+        if s.most_overload > 0:
+            factor = 1 + _OVERLOAD_STEERING * (tuning.within_payload_share - (s.overloaded == 0))
+            self._overload_cost = min(max(self._overload_cost * factor, tuning.least_overload_cost), _DEAREST)
+            s.overload_cost = self._overload_cost * s.leg_cost / self._mean_demand
 
     def _run_stage(self, until_complete: bool) -> None:
         s, budget = self.state, self.budget
