@@ -32,7 +32,7 @@ class Route(NamedTuple):
 
 
 class Violation(NamedTuple):
-    """A broken rule. Routes count from 1, `stop` is a site id, and the message names neither route nor rule."""
+    """A broken rule. Routes count from 1, `stop` is a site id; the message names neither route nor rule."""
 
     rule: Rule
     message: str

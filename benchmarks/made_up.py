@@ -1,0 +1,54 @@
+"""Made-up instances for benchmarks: soft windows and load-dependent energy, with the paper's vans."""
+
+import random
+from pathlib import Path
+
+from evrp_cli.formats.instance import load_instance
+from evrp_cli.model.instance import Instance
+from evrp_cli.model.network import Network, Site
+
+PAPER = Path(__file__).parent.parent / "instances" / "liao-2019.yaml"
+
+# Name -> (fleet, changes to the paper's case).
+SETTINGS = {
+    "fuel": ("fuel", {}),
+    "when-needed": ("electric", {"vehicles.electric.battery_kwh": 17}),
+    "partial": (
+        "electric",
+        {
+            "windows.early": "wait",
+            "windows.early_cost_per_h": 0,
+            "vehicles.electric.battery_kwh": 17,
+            "vehicles.electric.driver_cost_per_h": 15,
+            "vehicles.electric.charging": {"policy": "partial", "power_kw": 22, "setup_h": 0.1},
+        },
+    ),
+}
+
+
+def made_up(customers: int, setting: str) -> tuple[Instance, str]:
+    """Half the customers in clusters and half spread over 100 by 100 km, and the fleet to serve them with."""
+    rng = random.Random(customers)
+    sites = [Site("depot", "depot", 50, 50, latest_h=16)]
+    for number in range(9):
+        x, y = (20 + 30 * step + rng.uniform(-8, 8) for step in divmod(number, 3))
+        sites.append(Site(f"station-{number}", "station", x, y))
+    centres = [(rng.uniform(15, 85), rng.uniform(15, 85)) for _ in range(6)]
+    for number in range(customers):
+        x, y = (rng.gauss(axis, 4) if number % 2 else rng.uniform(0, 100) for axis in rng.choice(centres))
+        opens = rng.uniform(0, 6)
+        sites.append(
+            Site(
+                f"customer-{number}",
+                "customer",
+                x,
+                y,
+                demand_t=rng.choice([0.05, 0.05, 0.1, 0.1, 0.15, 0.2]),
+                service_h=rng.uniform(0.1, 0.5),
+                earliest_h=opens,
+                latest_h=opens + rng.uniform(1, 3),
+            )
+        )
+    fleet, changes = SETTINGS[setting]
+    paper = load_instance(PAPER, {**changes, f"vehicles.{fleet}.count": None})
+    return Instance(**paper.model_dump(), network=Network(tuple(sites))), fleet
