@@ -59,7 +59,7 @@ def overhead() -> None:
 
 def speed_up() -> None:
     trial = measure({"solver.replications": 3}, jobs=1)
-    count = 2 * max(1, round(14 / (trial["search_seconds"] / 3)))  # about 28 s on one core
+    count = 2 * max(1, round(30 / (trial["search_seconds"] / 3)))  # about a minute on one core
     one, two = (measure({"solver.replications": count}, jobs)["seconds"] for jobs in (1, 2))
     print(f"{count} default runs: {one:.1f} s on one core, {two:.1f} s on two, {one / two:.2f} times as fast")
 

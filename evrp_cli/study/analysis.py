@@ -38,6 +38,13 @@ class Probe(NamedTuple):
     search: Search
 
 
+class _Group(NamedTuple):
+    """Cells that share plans. Sharing across solvers would void their comparison."""
+
+    setting: Hashable  # the instance's name and sites, and the solver
+    types: frozenset[str]
+
+
 class _Crossing(NamedTuple):
     result: BreakEven
     cells: tuple[CellDesign, CellDesign]
@@ -51,7 +58,7 @@ class Analysis:
         self._outcomes: dict[Search, Outcome] = {}
         self._places: dict[Search, str] = {}
         self._site_sets: dict[Network, frozenset[tuple[str, str]]] = {}
-        self._members: dict[Hashable, dict[Search, None]] = defaultdict(dict)
+        self._members: dict[_Group, dict[Search, None]] = defaultdict(dict)
         self._solved_prices: dict[tuple[Hashable, str], list[float]] = defaultdict(list)
         self._crossings: list[_Crossing] | None = None
         for cell in design.cells:
@@ -115,13 +122,18 @@ class Analysis:
             outcome.prune()
             self._outcomes[search], self._places[search] = outcome, place
 
-    def _group(self, cell: CellDesign) -> Hashable:
-        """Cells may share plans if this is equal. Sharing across solvers would void their comparison."""
+    def _group(self, cell: CellDesign) -> _Group:
         network, solver = cell.instance.network, cell.search.solver
         if network not in self._site_sets:
             self._site_sets[network] = frozenset((site.id, site.kind) for site in network.sites)
         settings = json.dumps(solver.search_parameters())
-        return cell.instance_name, self._site_sets[network], cell.search.fleet, settings, solver.seeds
+        setting = cell.instance_name, self._site_sets[network], settings, solver.seeds
+        return _Group(setting, frozenset(cell.instance.fleet_types(cell.search.fleet)))
+
+    def _lenders(self, group: _Group) -> list[Search]:
+        """The group's searches, then those of fleets that are a part of its fleet."""
+        parts = (part for part in self._members if part.setting == group.setting and part.types < group.types)
+        return [search for lender in (group, *parts) for search in self._members[lender]]
 
     def _pool(self, searches: list[Search]) -> Pool:
         return Pool(Offer(run.routes, s) for s in searches for run in self._outcomes[s].feasible_runs())
@@ -132,7 +144,7 @@ class Analysis:
             by_conditions = defaultdict(list)
             for search in members:
                 by_conditions[search.conditions].append(search)
-            shared = self._pool(list(members)) if self._design.share_plans else None
+            shared = self._pool(self._lenders(group)) if self._design.share_plans else None
             for searches in by_conditions.values():
                 yield group, searches, Valuation(shared or self._pool(searches), searches[0])
 
@@ -142,8 +154,12 @@ class Analysis:
                 plan, source = self._outcomes[search].best_plan(), None
                 if self._design.share_plans and (offer := valuation.better_than(plan, search.price)):
                     plan = evaluate(search.instance, search.fleet, offer.routes)
-                    source = None if offer.found_by is search else self._places[offer.found_by]
+                    source = None if offer.found_by is search else self._source(offer.found_by, search)
                 yield (group, search), (plan, source)
+
+    def _source(self, lender: Search, borrower: Search) -> str:
+        place = self._places[lender]
+        return place if lender.fleet == borrower.fleet else f"fleet {lender.fleet}, {place}".rstrip(", ")
 
     def _cell(self, cell: CellDesign, plan: Plan | None, source: str | None) -> Cell:
         search, outcome = cell.search, self._outcomes[cell.search]

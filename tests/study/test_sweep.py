@@ -86,6 +86,17 @@ def test_no_cell_is_beaten_by_another_cells_plan(noisy):
             assert not rival.feasible or cell.plan.total_cost <= rival.total_cost + 1e-6
 
 
+def test_a_mixed_fleet_borrows_from_the_pure_fleets(tmp_path, paper_path):
+    """The searches are so short that the mixed one often ends up dearer than a pure one."""
+    fleets = ["electric", "fuel", "electric+fuel"]
+    path = write_experiment(tmp_path, {"solver.seed": list(range(1, 9))}, paper_path, fleets=fleets)
+    study = sweep(path, {"solver.iterations": 10, "solver.replications": 1, "max_vehicles": 3})
+    assert any((cell.borrowed_from or "").startswith("fleet ") for cell in study.cells)
+    for _, rows in study.summary.groupby("solver.seed"):
+        costs = rows.set_index("fleet")["total_cost"]
+        assert costs["electric+fuel"] == pytest.approx(costs.min())
+
+
 def test_emissions_never_rise_with_price_and_the_quota_changes_no_route(noisy):
     study = sweep(noisy)
     for _, curve in study.summary.groupby(["fleet", QUOTA, BATTERY]):
