@@ -7,6 +7,7 @@ import signal
 import threading
 import time
 from collections.abc import Iterable, Iterator
+from functools import cache
 
 from joblib import Parallel, delayed, parallel_config
 from joblib.externals.loky.process_executor import TerminatedWorkerError
@@ -56,7 +57,15 @@ def _run_batch(
 
 
 def _work(number: int, task: Task, stop: StopFlag) -> tuple[int, Run | None]:
-    return number, None if stop() else replicate(task, stop)
+    run = None if stop() else replicate(task, stop)
+    _exempt_libraries_from_collection()
+    return number, run
+
+
+@cache
+def _exempt_libraries_from_collection() -> None:
+    # Without psutil, loky collects garbage every second. Walking numba's objects would take 60 ms each time.
+    gc.freeze()
 
 
 def _prepare(parent: int) -> None:
