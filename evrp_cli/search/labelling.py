@@ -24,6 +24,7 @@ NEARBY, EVERY_CHARGER, EVERY_LABEL = range(3)
 FRONTIER_WIDTH = 512
 _NEARBY_WIDTH = 24
 _GAIN = 1e-9
+_LABEL_WORK = 50  # making a label and perhaps pricing it, in comparisons of two labels
 
 
 @kernel
@@ -178,6 +179,8 @@ def _admit(p: Problem, k: int, new: Record, customers_left: int, depth: int, fro
     kind = p.kinds[k]
     # The most that an hour's lead can come to cost in early arrivals.
     lead_cost = 0.0 if kind.policy == PARTIAL else p.early_cost * min(customers_left, 1 if p.waits else 1000)
+    if depth != NEARBY:
+        p.deep_allowance -= frontier[0] + _LABEL_WORK
     kept = dearest = 0
     for entry in range(1, frontier[0] + 1):
         other = p.labels[frontier[entry]]

@@ -23,6 +23,8 @@ from evrp_cli.search.structs import Array, Record
 # Well inside the evaluator's tolerance, so that what a kernel accepts the evaluator accepts.
 SLACK = 1e-8
 EXHAUSTIVE_CUSTOMERS = 8
+EXHAUSTIVE_CHARGERS = 8
+_FIRST_DEEP_ALLOWANCE = 30_000_000  # about a tenth of a second
 _BLOCK = 256  # matrix rows computed at once, to keep temporary arrays small
 _POLICIES = {"when-needed": layout.WHEN_NEEDED, "full": layout.FULL, "partial": layout.PARTIAL}
 
@@ -75,7 +77,9 @@ def pack(instance: Instance, fleet: str) -> Packed:
         late_cost=windows.late_cost_per_h or 0.0,
         waits=windows.early == "wait",
         exhaustive=customers <= EXHAUSTIVE_CUSTOMERS,
+        deep_allowance=_FIRST_DEEP_ALLOWANCE,
     )
+    p.tries_every_charger = p.exhaustive and len(numbers) - customers - 1 <= EXHAUSTIVE_CHARGERS
     p.has_deadlines = bool((p.sites["due"] < UNLIMITED).any())
     for k, vehicle in enumerate(vehicles):
         for site in range(customers + 1, len(numbers)):

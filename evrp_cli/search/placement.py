@@ -8,6 +8,7 @@ from evrp_cli.search.rng import sequence_hash
 from evrp_cli.search.structs import Array
 
 REMEMBERED_STOPS = 8
+_DEEP_ALLOWANCE_EARNED = 200
 _SITE_BITS = 16  # a remembered stop is its position in the path and its site in one number
 
 
@@ -47,7 +48,10 @@ def _remembered_placement(p: Problem, k: int, end: int, bound: float) -> float:
     key = sequence_hash(k, p.order, end)
     slot = key & (len(p.placements) - 1)
     known, stops = p.placements[slot], p.placed_stops[slot]
-    if known.key == key:
+    # A deep look can take a thousand times as long, so it is rationed. Orders that recur get theirs in time.
+    p.deep_allowance += _DEEP_ALLOWANCE_EARNED
+    deep = p.tries_every_charger and p.deep_allowance > 0
+    if known.key == key and (known.deep or not deep):
         if known.cost >= bound:
             return NEVER
         if known.found and known.stops <= REMEMBERED_STOPS:
@@ -56,8 +60,9 @@ def _remembered_placement(p: Problem, k: int, end: int, bound: float) -> float:
     cost = NEVER
     for depth in (NEARBY, EVERY_CHARGER, EVERY_LABEL):
         stranded = depth == EVERY_CHARGER and end == 2 and cost == NEVER
-        if depth == NEARBY or stranded or (p.exhaustive and not (depth == EVERY_LABEL and p.kinds[k].plain)):
+        if depth == NEARBY or stranded or (deep and not (depth == EVERY_LABEL and p.kinds[k].plain)):
             cost = min(cost, label_stations(p, k, end, min(cost, bound), depth))
+    known.deep = deep
     known.key, known.found, known.cost, known.stops = key, cost < bound, min(cost, bound), 0
     for at in range(p.path_end if known.found else 0):
         if is_charger(p, p.path[at]):

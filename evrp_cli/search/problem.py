@@ -64,7 +64,7 @@ REMAINDER = record(
 )  # fmt: skip
 
 # A remembered placement. If none was found, `cost` is the bound under which there is none.
-PLACEMENT = record(key="i8", cost="f8", stops="i4", found="?")
+PLACEMENT = record(key="i8", cost="f8", stops="i4", found="?", deep="?")
 
 
 class Problem(Struct):
@@ -90,7 +90,9 @@ class Problem(Struct):
     has_windows: bool
     has_gaps: bool  # a route may be feasible where a part of it is not
     places_stops: bool  # some vehicle type has the full or the partial policy
-    exhaustive: bool  # small enough to try every station and to do without bounds that assume straight roads
+    exhaustive: bool  # few enough customers to do without bounds that assume straight roads
+    tries_every_charger: bool  # and few enough chargers
+    deep_allowance: int  # label comparisons left for that
 
     order: Sites  # a path of customers alone, waiting for its stations
     path: Sites

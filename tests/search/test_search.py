@@ -12,6 +12,9 @@ from evrp_cli.model.errors import InputError
 from evrp_cli.model.evaluate import evaluate
 from evrp_cli.model.instance import Instance
 from evrp_cli.model.network import Network, Site
+from evrp_cli.search.budget import Budget
+from evrp_cli.search.memetic import evolve
+from evrp_cli.search.packing import pack
 from evrp_cli.search.run import run_search
 from evrp_cli.search.settings import SolverSettings
 
@@ -168,3 +171,13 @@ def test_a_small_schneider_instance_reaches_its_optimum(benchmarks_dir, policy, 
     plan = solve(instance, "electric")
     assert (plan.feasible, plan.vehicles) == (True, 3)
     assert plan.distance_km == pytest.approx(distance, abs=0.011)
+
+
+def test_trying_every_charger_is_rationed():
+    """With priced time and partial charging, looking deep at every order would take minutes."""
+    p = pack(random_instance(2, 8, 4, "partial", matrices=False), "van").problem
+    allowed = p.deep_allowance
+    assert p.tries_every_charger
+    evolve(p, False, SolverSettings(iterations=500), 1, Budget(None, None, None))
+    assert -allowed < p.deep_allowance < allowed / 10
+    assert not pack(random_instance(2, 8, 30, "partial"), "van").problem.tries_every_charger
