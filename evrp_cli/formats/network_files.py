@@ -102,6 +102,8 @@ def _require_positions(network: Network, place: str) -> None:
 
 def _warn_of_odd_positions(network: Network, place: str) -> None:
     if not network.geographic:
+        if network.distance_km is None and _looks_like_degrees(network.coordinates):
+            log.warning("%s: x and y are read as km; if they are degrees, name them lon and lat", place)
         return
     if any(site.x is not None for site in network.sites):
         log.warning("%s: the sites have both lat, lon and x, y; lat and lon are used", place)
@@ -109,6 +111,13 @@ def _warn_of_odd_positions(network: Network, place: str) -> None:
         log.warning(
             "%s: site %s is at lat 0, lon 0, as a failed geocoding leaves it", place, some(ungeocoded)
         )
+
+
+def _looks_like_degrees(coordinates: Floats | None) -> bool:
+    """All within a degree or two of each other, and yet far from the origin."""
+    if coordinates is None:
+        return False
+    return bool(0 < np.ptp(coordinates, axis=0).max() < 2 and 5 < np.abs(coordinates).max() <= 180)
 
 
 def _at_origin(site: Site) -> bool:

@@ -11,6 +11,7 @@ from evrp_cli.model.errors import InputError
 
 _EARLIEST = "earliest, earliest time, ready, ready time, open, opens, opening time, window start, tw start"
 _LATEST = "latest, latest time, due, due time, close, closes, closing time, window end, tw end, deadline"
+_SERVICE = ("service", "service time", "service duration", "duration", "unloading time", "stop time")
 _SYNONYMS = {
     "id": "site id, stop id, node id, location id, customer id, 编号",
     "kind": "type, site type, site kind, stop type, node type, location type, role, 类型",
@@ -20,11 +21,11 @@ _SYNONYMS = {
     "lon": "longitude, lng, long, lon deg, longitude deg, 经度",
     "demand_t": "demand tonnes, demand tonne, weight t, weight tonnes, load t",
     "demand_kg": "weight kg, load kg",
-    "service_h": "service hours, service hrs, service time h, service time hours",
-    "service_min": "service minutes, service mins, service time min, service time minutes",
+    "service_h": ", ".join(f"{name} {unit}" for name in _SERVICE for unit in ("h", "hrs", "hours")),
+    "service_min": ", ".join(f"{name} {unit}" for name in _SERVICE for unit in ("min", "mins", "minutes")),
     "earliest_h": ", ".join(f"{name}, {name} h, {name} hours" for name in _EARLIEST.split(", ")),
     "latest_h": ", ".join(f"{name}, {name} h, {name} hours" for name in _LATEST.split(", ")),
-    "power_kw": "kw, charger kw, charger power kw, charging power kw",
+    "power_kw": "kw, charger kw, charger power kw, charging power kw, max power kw",
 }
 COLUMNS = tuple(_SYNONYMS)
 # Columns that give the same figure in another unit, with how many of that unit make one.

@@ -1,15 +1,19 @@
 """A site table as people save it: CSV, TSV or xlsx, with titles, blank rows and extra columns."""
 
 import logging
-import math
-import re
 from collections.abc import Sequence
 from itertools import islice
 from pathlib import Path
 
-from evrp_cli.formats.cells import has_no_value, is_blank, name_in
+from evrp_cli.formats.cells import is_blank, name_in
 from evrp_cli.formats.limits import MAX_SITES, MAX_TABLE_BYTES, require_site_count
 from evrp_cli.formats.site_columns import column_named, match_columns, squeezed
+from evrp_cli.formats.site_warnings import (
+    warn_of_commented_sites,
+    warn_of_defaults,
+    warn_of_ignored_columns,
+    warn_of_odd_times,
+)
 from evrp_cli.formats.sites import Record, build_sites, kind_named, some
 from evrp_cli.formats.tables import Row, Table, only_one, readings, split_sheet
 from evrp_cli.formats.text import read_bytes
@@ -37,15 +41,11 @@ def read_site_table(source: Path, encoding: str | None = None) -> tuple[Site, ..
         for row in rows
     ]
     sites = build_sites(records, table.place, table.delimiter)
-    _warn_of_defaults(sites, records, table.place)
-    _warn_of_odd_times(sites, records, table.place)
-    unused = [name_in(cell) for at, cell in enumerate(header.cells) if at not in columns.values()]
-    if any(unused) and not {"earliest_h", "latest_h"} <= set(columns):
-        log.warning(
-            "%s: windows are read from earliest_h and latest_h; these columns are ignored: %s",
-            table.place,
-            some([name for name in unused if name], 10),
-        )
+    warn_of_commented_sites(sites, table.place)
+    warn_of_defaults(sites, records, table.place)
+    warn_of_odd_times(sites, records, table.place)
+    ignored = [name_in(cell) for at, cell in enumerate(header.cells) if at not in columns.values()]
+    warn_of_ignored_columns(sites, set(columns), [name for name in ignored if name], table.place)
     return sites
 
 
@@ -87,26 +87,3 @@ def _require_aligned(rows: Sequence[Row], header: Row, last_used: int, place: st
             )
     if short := [str(row.number) for row in rows if len(row.cells) <= last_used]:
         log.warning("%s: the last cells are missing and read as empty in row %s", place, some(short))
-
-
-def _warn_of_defaults(sites: Sequence[Site], records: Sequence[Record], place: str) -> None:
-    weightless = [
-        site.id
-        for site, record in zip(sites, records, strict=True)
-        if site.kind == "customer"
-        and all(has_no_value(record.cells.get(c)) for c in ("demand_t", "demand_kg"))
-    ]
-    if weightless:
-        log.warning("%s: no demand_t or demand_kg for customer %s; read as 0", place, some(weightless))
-
-
-def _warn_of_odd_times(sites: Sequence[Site], records: Sequence[Record], place: str) -> None:
-    """Numbers are read as decimal hours, but two other ways to write a time look like numbers too."""
-    cells = [record.cells.get(column) for record in records for column in ("earliest_h", "latest_h")]
-    decimals = [cell.strip() for cell in cells if isinstance(cell, str) and re.search(r"[.,]\d*[1-9]", cell)]
-    if decimals and all(re.fullmatch(r"\d\d?[.,](15|30|45)", cell) for cell in decimals):
-        hint = re.sub("[.,]", ":", decimals[0])
-        log.warning("%s: %s is read as decimal hours; for a clock time write %s", place, decimals[0], hint)
-    closing = [site.latest_h for site in sites if site.latest_h < math.inf]
-    if closing and max(closing) < 1:
-        log.warning("%s: every window closes within the first hour; are the times fractions of a day?", place)

@@ -170,6 +170,8 @@ def _value(column: str, cell: Any, style: NumberStyle) -> float:
         cell = re.sub(rf"(?i)(?<=\d)\s*{column.rpartition('_')[2]}\s*$", "", cell)  # the column's own unit
     if column == "demand_kg" and style == NumberStyle():
         style = NumberStyle(point_is_decimal=False)  # with no other decimal in sight, 1.200 may be 1200 kg
+    if column in ("lat", "lon"):
+        style = NumberStyle(comma_is_decimal=True)  # no angle runs into the thousands
     value = hours_in(cell, style) if column.endswith("_h") else number_in(cell, style)
     lowest, highest = _RANGES.get(column, (0, LARGEST_NUMBER))
     if value < 0 == lowest:
