@@ -10,6 +10,7 @@ from evrp_cli.formats.experiment import RANGE_KEYS, ExperimentFile, Range
 from evrp_cli.formats.validation import validate
 from evrp_cli.formats.yaml_file import read_yaml
 from evrp_cli.model.errors import InputError
+from evrp_cli.model.vehicles import LoadRate
 from evrp_cli.search.settings import SolverSettings
 
 SOLVER_PREFIX = "solver."
@@ -39,7 +40,7 @@ def load_experiment(path: str | Path, overrides: Mapping[str, Any] | None = None
 
     - a key of the file, such as `share_plans`, or `sweep` to replace the whole block;
     - `sweep.KEY`, to replace or add one key's values;
-    - `solver.NAME` or a path into the instance. If that key is swept, it takes only the value or list given.
+    - `solver.NAME` or a path into the instance. A swept key then takes only that value, list or range.
     """
     path = Path(path)
     data = read_yaml(path)
@@ -51,13 +52,14 @@ def load_experiment(path: str | Path, overrides: Mapping[str, Any] | None = None
     data |= {key: value for key, value in overrides.items() if key in ExperimentFile.model_fields}
     fixed, sweep, solver = (_block(data, name, path) for name in ("set", "sweep", "solver"))
     sweep = _dotted(sweep)
-    fixed, fixed_solver = split_solver(fixed)
+    fixed, fixed_solver = split_solver(_dotted_settings(fixed))
     solver |= fixed_solver
     for key, value in overrides.items():
         if key.startswith("sweep."):
             sweep[key.removeprefix("sweep.")] = value
         elif key in sweep:
-            sweep[key] = value if isinstance(value, list) else [value]
+            is_range = isinstance(value, dict) and any(word in value for word in RANGE_KEYS)
+            sweep[key] = value if is_range or isinstance(value, list) else [value]
         elif key.startswith(SOLVER_PREFIX):
             solver[key.removeprefix(SOLVER_PREFIX)] = value
         elif key not in ExperimentFile.model_fields:
@@ -94,6 +96,23 @@ def _dotted(sweep: dict[str, Any], prefix: str = "") -> dict[str, Any]:
         if twice := flat.keys() & found.keys():
             raise InputError(f"sweep: {min(twice)} is swept twice; give it one list of values")
         flat |= found
+    return flat
+
+
+def _dotted_settings(fixed: dict[str, Any]) -> dict[str, Any]:
+    """Read `travel: {speed_kmh: 30}` as `travel.speed_kmh: 30`, which leaves the rest of `travel` alone.
+
+    A dotted key names what to replace, so a mapping under it stays whole.
+    """
+
+    def leaves(path: str, value: Any) -> dict[str, Any]:
+        if not isinstance(value, dict) or set(value) == set(LoadRate.model_fields):
+            return {path: value}
+        return {leaf: v for key, inner in value.items() for leaf, v in leaves(f"{path}.{key}", inner).items()}
+
+    flat: dict[str, Any] = {}
+    for key, value in fixed.items():
+        flat |= {key: value} if "." in key else leaves(key, value)
     return flat
 
 

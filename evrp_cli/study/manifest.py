@@ -48,6 +48,18 @@ def require_own_folder(out: Path) -> None:
             require_format(out / NAME, int(found[1]))
 
 
+def other_experiment(out: Path, design: Design) -> str | None:
+    """What the folder holds, if that is a sweep with another name or on other instances."""
+    try:
+        stored = json.loads((out / NAME).read_bytes())
+        name, instances = stored["name"], set(stored["resolved"])
+    except (OSError, ValueError, LookupError, TypeError):
+        return None
+    if name == design.name and instances & {cell.instance_name for cell in design.cells}:
+        return None
+    return f"{name} on {', '.join(sorted(instances))}"
+
+
 def write_manifest(
     out: Path, experiment: Experiment, design: Design, store: RunStore, probes: Sequence[Probe]
 ) -> None:

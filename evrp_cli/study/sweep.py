@@ -8,7 +8,13 @@ from evrp_cli.study.analysis import Analysis, Probe
 from evrp_cli.study.design import expand
 from evrp_cli.study.experiment import Experiment
 from evrp_cli.study.folder import locked
-from evrp_cli.study.manifest import read_manifest, require_own_folder, require_sweep, write_manifest
+from evrp_cli.study.manifest import (
+    other_experiment,
+    read_manifest,
+    require_own_folder,
+    require_sweep,
+    write_manifest,
+)
 from evrp_cli.study.output import write_results
 from evrp_cli.study.results import StudyResult
 from evrp_cli.study.runner import Observer, Runner
@@ -39,6 +45,8 @@ def run_experiment(
     runner = Runner(jobs, scheduler, observer)
     require_own_folder(out)
     with locked(out):
+        if other := other_experiment(out, design):
+            log.warning("%s: replacing the results of %s; its stored runs are kept", out, other)
         runs = RunStore(out / STORE_NAME if store is None else Path(store))
         probes: list[Probe] = []
         # The manifest goes first, because it marks the folder as ours.

@@ -98,3 +98,20 @@ def test_bad_input_is_refused_with_file_and_cause(tmp_path, overrides, message):
 def test_the_run_limit_itself_is_allowed_and_the_quota_does_not_count(tmp_path):
     path = write_experiment(tmp_path, {PRICE: [0, 1], QUOTA: [0, 1, 2]}, solver={"replications": 25_000})
     assert sum(len(search.seeds) for search in design_of(path).searches) == 100_000
+
+
+def test_nested_keys_under_set_leave_their_siblings_alone(tmp_path, paper_path):
+    rate = {"empty": 0.2, "full": 0.3}
+    nested = {"windows": {"early_cost_per_h": 5}, "vehicles": {"fuel": {"l_per_km": rate}}}
+    instance = design_of(write_experiment(tmp_path, {}, paper_path), {"set": nested}).cells[0].instance
+    assert (instance.windows.early_cost_per_h, instance.windows.late_cost_per_h) == (5, 30)
+    assert (instance.vehicles["fuel"].l_per_km.full, instance.vehicles["fuel"].fixed_cost) == (0.3, 100)
+
+
+def test_a_swept_key_can_be_set_to_a_range(tmp_path):
+    path = write_experiment(tmp_path, {PRICE: [7]})
+    assert load_experiment(path, {PRICE: {"from": 0, "to": 1, "step": 0.5}}).config.values(PRICE) == [
+        0,
+        0.5,
+        1,
+    ]

@@ -209,3 +209,12 @@ def test_names_stay_text_in_a_spreadsheet(tmp_path):
     sweep(write_experiment(tmp_path, {}, write_tiny(tmp_path, name="=1+1")))
     for table in ("summary.csv", "runs.csv"):
         assert read_rows(tmp_path / "out" / table)[0]["instance"] == "'=1+1"
+
+
+def test_replacing_another_experiments_results_is_said(tmp_path, caplog):
+    path = write_experiment(tmp_path, {}, fleets=["fuel"])
+    sweep(path, {"name": "first"})
+    sweep(path, {"name": "first"})
+    assert not caplog.text
+    assert sweep(path, {"name": "second"}).solved == 0
+    assert "replacing the results of first" in caplog.text
