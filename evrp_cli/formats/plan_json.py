@@ -1,9 +1,9 @@
-"""Plans and routes as JSON. Numbers are not rounded."""
+"""Costed plans as JSON. Numbers are not rounded."""
 
 from collections.abc import Iterable
 from typing import Any
 
-from evrp_cli.model.plan import CostedRoute, Plan, Route
+from evrp_cli.model.plan import CostedRoute, Plan
 
 FORMAT = 1
 
@@ -26,22 +26,11 @@ def plan_to_json(plan: Plan) -> dict[str, Any]:
         "distance_km": plan.distance_km,
         "emissions_kg": plan.emissions_kg,
         "vehicles": plan.vehicles,
-        "routes": [_costed_route_to_json(route) for route in plan.routes],
+        "routes": [_route_to_json(route) for route in plan.routes],
     }
 
 
-def route_to_json(route: Route) -> dict[str, Any]:
-    """A proposed route, without the figures that the evaluator adds."""
-    charges = {} if route.charges is None else {"charges": list(route.charges)}
-    return {"vehicle": route.vehicle, "stops": list(route.stops), **charges}
-
-
-def route_from_json(data: dict[str, Any]) -> Route:
-    charges = data.get("charges")
-    return Route(data["vehicle"], tuple(data["stops"]), None if charges is None else tuple(charges))
-
-
-def _costed_route_to_json(route: CostedRoute) -> dict[str, Any]:
+def _route_to_json(route: CostedRoute) -> dict[str, Any]:
     return {
         "vehicle": route.vehicle,
         "distance_km": route.distance_km,

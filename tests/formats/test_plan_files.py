@@ -10,7 +10,7 @@ from small_instances import electric, fuel, instance_of, on_line, plan_of
 
 from evrp_cli.formats.exports import write_plan_exports
 from evrp_cli.formats.plan_file import read_plans
-from evrp_cli.formats.plan_json import plan_to_json, results_document, route_from_json, route_to_json
+from evrp_cli.formats.plan_json import plan_to_json, results_document
 from evrp_cli.formats.spreadsheet import safe_cell
 from evrp_cli.model.errors import InputError
 from evrp_cli.model.network import Site
@@ -89,11 +89,6 @@ def with_stops(*stops):
 def test_a_bad_plan_file_is_refused(content, instance, message, read):
     with pytest.raises(InputError, match=message):
         read(content, instance)
-
-
-@pytest.mark.parametrize("route", [Route("van", ("a",)), Route("van", ("s", "a"), (1.5, 0))])
-def test_a_route_survives_json(route):
-    assert route_from_json(json.loads(json.dumps(route_to_json(route)))) == route
 
 
 def test_only_text_that_looks_like_a_formula_is_changed():
