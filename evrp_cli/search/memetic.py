@@ -39,8 +39,8 @@ def evolve(
 
 
 def default_iterations(customers: int) -> float:
-    """Steep while a run takes seconds and can get near the optimum, then flat to keep the wait bearable."""
-    return max(4000, min(0.55 * customers**2.8, 2200 * customers, 800_000 + 200 * customers))
+    """Little for two dozen customers, then enough for a population, then flat to keep the wait bearable."""
+    return max(4000, min(2600 * (customers - 22), 800_000 + 200 * customers))
 
 
 def _first_solution(search: Trajectory) -> Solution:
