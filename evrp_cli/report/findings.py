@@ -2,7 +2,7 @@
 
 from collections import Counter
 from collections.abc import Iterator, Sequence
-from itertools import groupby
+from itertools import groupby, permutations
 
 from evrp_cli.model.plan import Plan
 from evrp_cli.report.grid import INSTANCE, Dimension, Grid
@@ -176,12 +176,14 @@ def _cheapest_fleet(grid: Grid) -> Iterator[str]:
 def _emission_cut(grid: Grid) -> Iterator[str]:
     cuts: dict[tuple[str, str], list[float]] = {}
     for contest in _contests(grid):
-        plans = sorted(contest, key=lambda plan: plan.emissions_kg)
-        if plans[0].emissions_kg < 0.995 * plans[-1].emissions_kg:
-            share = 1 - plans[0].emissions_kg / plans[-1].emissions_kg
-            cuts.setdefault((plans[0].fleet, plans[-1].fleet), []).append(100 * share)
+        for low, high in permutations(contest, 2):
+            if low.emissions_kg < 0.995 * high.emissions_kg:
+                share = 1 - low.emissions_kg / high.emissions_kg
+                cuts.setdefault((low.fleet, high.fleet), []).append(100 * share)
     if cuts:
-        (clean, dirty), shares = max(cuts.items(), key=lambda item: len(item[1]))
+        # A mixed fleet may use one type alone and tie with it; the pure fleet is then the one to name.
+        clean, dirty = max(cuts, key=lambda pair: (round(sum(cuts[pair])), -"".join(pair).count("+")))
+        shares = cuts[clean, dirty]
         settings = len(_contests(grid))
         where = "" if len(shares) == settings else f" in {len(shares):,} of {settings:,} settings"
         cut = _span(fixed(min(shares), 0), fixed(max(shares), 0))

@@ -42,6 +42,16 @@ def test_without_a_sweep_the_cheapest_fleet_leads():
     ]
 
 
+def test_a_mixed_fleet_that_ties_with_a_pure_one_does_not_hide_its_emission_cut():
+    study = paper_study({QUOTA_KEY: [0, 10]}, ["electric+fuel", "electric", "fuel"])
+    cells = list(study.cells)
+    for mixed, pure in ((0, 1), (3, 5)):
+        cells[mixed] = replace(cells[mixed], plan=replace(cells[pure].plan, fleet="electric+fuel"))
+    assert "The electric fleet emits 84% less CO2 than the fuel fleet." in findings(
+        Grid(replace(study, cells=tuple(cells)))
+    )
+
+
 def test_a_cost_that_levels_off_says_from_where_in_any_order_of_the_values():
     assert said({BATTERY_KEY: [37, 17, 27, 22, 32]}, ["electric"]) == [
         "The electric fleet costs 1556.35 CNY at battery 17 kWh and levels off at 1434.35 CNY from 27 kWh."
