@@ -58,10 +58,17 @@ def overhead() -> None:
 
 
 def speed_up() -> None:
-    trial = measure({"solver.replications": 3}, jobs=1)
-    count = 2 * max(1, round(30 / (trial["search_seconds"] / 3)))  # about a minute on one core
-    one, two = (measure({"solver.replications": count}, jobs)["seconds"] for jobs in (1, 2))
-    print(f"{count} default runs: {one:.1f} s on one core, {two:.1f} s on two, {one / two:.2f} times as fast")
+    """Start-up weighs on a short sweep, and cores that share a host slow each other, so both are shown."""
+    seconds_each = measure({"solver.replications": 10}, jobs=1)["search_seconds"] / 10
+    for minutes in (1, 3):
+        count = 2 * max(1, round(30 * minutes / seconds_each))
+        one, two = (measure({"solver.replications": count}, jobs) for jobs in (1, 2))
+        print(
+            f"{count} replications: {one['seconds']:.1f} s on one core, {two['seconds']:.1f} s on two, "
+            f"{one['seconds'] / two['seconds']:.2f} times as fast; side by side, a search takes "
+            f"{two['search_seconds'] / one['search_seconds']:.2f} times as long",
+            flush=True,
+        )
 
 
 def sharing() -> None:
