@@ -39,8 +39,8 @@ def evolve(
 
 
 def default_iterations(customers: int) -> float:
-    """Little for two dozen customers, then enough for a population, then flat to keep the wait bearable."""
-    return max(4000, min(2600 * (customers - 22), 800_000 + 200 * customers))
+    """Steep while a run takes a moment, then enough for a population, then flat to keep the wait bearable."""
+    return max(4000, min(0.012 * customers**4, 2600 * (customers - 22), 800_000 + 200 * customers))
 
 
 def _first_solution(search: Trajectory) -> Solution:
