@@ -56,7 +56,7 @@ class Runner:
         for algorithm in sorted({search.solver.algorithm for search in work}):
             if not is_compiled(algorithm):
                 self.observer.say(
-                    f"Compiling the {algorithm} search. This happens once and takes up to a minute."
+                    f"Compiling the {algorithm} search. This happens once and takes a minute or so."
                 )
                 compile_kernels(algorithm)
 
