@@ -10,7 +10,7 @@ from typing import TYPE_CHECKING, Any
 from evrp_cli.formats.instance import load_instance
 from evrp_cli.model.instance import Instance
 from evrp_cli.study.experiment import load_experiment
-from evrp_cli.study.results import SolveResult
+from evrp_cli.study.fleet_result import SolveResult
 from evrp_cli.study.solve import solve_instance, solver_settings
 from evrp_cli.study.sweep import run_experiment
 

@@ -7,8 +7,7 @@ from collections.abc import Callable
 from pathlib import Path
 
 import pytest
-
-REPOSITORY = Path(__file__).resolve().parent.parent
+from repository import PAPER, REPOSITORY
 
 
 @pytest.fixture(scope="session")
@@ -35,7 +34,7 @@ def evrp(evrp_executable: Path) -> Callable[..., subprocess.CompletedProcess[str
 
 @pytest.fixture(scope="session")
 def paper_path() -> Path:
-    return REPOSITORY / "instances" / "liao-2019.yaml"
+    return PAPER
 
 
 @pytest.fixture(scope="session")

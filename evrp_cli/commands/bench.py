@@ -56,13 +56,13 @@ def bench(
 ) -> None:
     """Solve benchmark instances and compare vehicles and distance with the best known."""
     from evrp_cli.commands.progress import showing_progress
-    from evrp_cli.formats.best_known import read_best_known
-    from evrp_cli.formats.overrides import parse_overrides
+    from evrp_cli.formats.benchmarks.best_known import read_best_known
+    from evrp_cli.formats.settings.overrides import parse_overrides
     from evrp_cli.study.bench import COLUMNS, TABLE_NAME, load_benchmarks, run_benchmarks, write_scores
     from evrp_cli.study.experiment import split_solver
-    from evrp_cli.study.folder import prepare_output
     from evrp_cli.study.runner import Runner
     from evrp_cli.study.solve import solver_settings
+    from evrp_cli.study.storage.folder import prepare_output
 
     overrides = {"solver.replications": 1} | parse_overrides(assignments)
     solver = solver_settings(

@@ -20,9 +20,9 @@ def check(
 ) -> None:
     """Cost a plan with the plain evaluator and list every rule that it breaks."""
     from evrp_cli.formats.instance import load_instance
-    from evrp_cli.formats.overrides import parse_overrides
     from evrp_cli.formats.plan_file import read_plans
     from evrp_cli.formats.plan_json import plan_to_json, results_document
+    from evrp_cli.formats.settings.overrides import parse_overrides
     from evrp_cli.model.evaluate import evaluate
 
     problem = load_instance(instance, parse_overrides(assignments))

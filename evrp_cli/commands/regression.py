@@ -35,7 +35,7 @@ def regression(
 ) -> None:
     """Solve an experiment and compare its figures with a baseline. Exit status 1 if they differ."""
     from evrp_cli.commands.progress import showing_progress
-    from evrp_cli.formats.overrides import parse_overrides
+    from evrp_cli.formats.settings.overrides import parse_overrides
     from evrp_cli.study import regression as baselines
     from evrp_cli.study.experiment import load_experiment
     from evrp_cli.study.sweep import Reporter, run_experiment

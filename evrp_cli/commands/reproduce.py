@@ -25,11 +25,11 @@ def reproduce_paper(
 ) -> None:
     """Reproduce Liao, Liu and Fu (2019) with both algorithms, and test its inferences."""
     from evrp_cli.commands.progress import showing_progress
-    from evrp_cli.formats.overrides import parse_overrides
-    from evrp_cli.report.paper_page import verdict_table, write_reproduction
+    from evrp_cli.formats.settings.overrides import parse_overrides
+    from evrp_cli.paper.experiments import load_paper_experiments, run_paper
+    from evrp_cli.paper.front_page import verdict_table, write_reproduction
+    from evrp_cli.paper.reproduction_folder import RUNS, paper_folder
     from evrp_cli.report.terminal import print_table
-    from evrp_cli.study.paper import load_paper_experiments, run_paper
-    from evrp_cli.study.paper_folder import RUNS, paper_folder
 
     experiments = load_paper_experiments(configs, parse_overrides(assignments))
     with paper_folder(out):

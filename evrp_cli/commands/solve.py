@@ -20,7 +20,7 @@ from evrp_cli.commands.common import (
 )
 
 if TYPE_CHECKING:
-    from evrp_cli.study.results import SolveResult
+    from evrp_cli.study.fleet_result import SolveResult
 
 RESULT_NAME = "result.json"
 RESULT_OPENING = '{"format": 1, "results":'
@@ -54,10 +54,10 @@ def solve(
     """Find the cheapest plan for each fleet and compare them."""
     from evrp_cli.commands.progress import showing_progress
     from evrp_cli.formats.instance import load_instance
-    from evrp_cli.formats.overrides import parse_overrides
+    from evrp_cli.formats.settings.overrides import parse_overrides
     from evrp_cli.study.experiment import split_solver
-    from evrp_cli.study.folder import prepare_output
     from evrp_cli.study.solve import solve_instance, solver_settings
+    from evrp_cli.study.storage.folder import prepare_output
 
     overrides = parse_overrides(assignments)
     solver = solver_settings(
@@ -79,7 +79,7 @@ def solve(
 
 def _print(result: "SolveResult", as_json: bool) -> None:
     from evrp_cli.report.terminal import print_solve
-    from evrp_cli.study.output import solve_document
+    from evrp_cli.study.storage.result_files import solve_document
 
     if not as_json:
         print_solve(stdout_console(), result)
@@ -95,8 +95,8 @@ def _print(result: "SolveResult", as_json: bool) -> None:
 def _write(result: "SolveResult", out: Path) -> None:
     from evrp_cli.formats.exports import write_plan_exports
     from evrp_cli.report.build import write_route_map
-    from evrp_cli.study.folder import write_json
-    from evrp_cli.study.output import solve_document
+    from evrp_cli.study.storage.folder import write_json
+    from evrp_cli.study.storage.result_files import solve_document
 
     write_json(out / RESULT_NAME, solve_document(result), indent=2)
     for name in EXPORT_NAMES:

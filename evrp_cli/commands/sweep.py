@@ -39,7 +39,7 @@ def sweep(
 ) -> None:
     """Run an experiment, or what is missing of it, and write its tables and report."""
     from evrp_cli.commands.progress import showing_progress
-    from evrp_cli.formats.overrides import parse_overrides
+    from evrp_cli.formats.settings.overrides import parse_overrides
     from evrp_cli.report.terminal import print_study
     from evrp_cli.study.experiment import load_experiment
     from evrp_cli.study.sweep import run_experiment
@@ -70,9 +70,9 @@ def _list_cells(experiment: "Experiment", out: Path) -> None:
     from rich.table import Table
 
     from evrp_cli.study.design import expand
-    from evrp_cli.study.manifest import require_own_folder
-    from evrp_cli.study.results import PRICE_KEY
-    from evrp_cli.study.store import RunStore
+    from evrp_cli.study.fleet_result import PRICE_KEY
+    from evrp_cli.study.storage.manifest import require_own_folder
+    from evrp_cli.study.storage.store import RunStore
     from evrp_cli.study.sweep import STORE_NAME, missing_runs
 
     design = expand(experiment)

@@ -7,8 +7,8 @@ from collections.abc import Iterator, Sequence
 from pathlib import Path
 from typing import Any
 
-from evrp_cli.formats.clock import clock_text
-from evrp_cli.formats.spreadsheet import safe_cell
+from evrp_cli.formats.files.clock import clock_text
+from evrp_cli.formats.files.spreadsheet import safe_cell
 from evrp_cli.model.instance import Instance
 from evrp_cli.model.plan import CostedRoute, Plan, Stop
 

@@ -6,13 +6,13 @@ from pathlib import Path
 from typing import Any
 
 from evrp_cli.formats.benchmarks import benchmark_reader
+from evrp_cli.formats.files.limits import MAX_TABLE_BYTES, MAX_YAML_BYTES
+from evrp_cli.formats.files.text import read_text, require_size
+from evrp_cli.formats.files.yaml_file import parse_yaml
 from evrp_cli.formats.instance_document import InstanceDocument
-from evrp_cli.formats.limits import MAX_TABLE_BYTES, MAX_YAML_BYTES
 from evrp_cli.formats.network_files import NetworkFiles
-from evrp_cli.formats.overrides import with_override
-from evrp_cli.formats.text import read_text, require_size
-from evrp_cli.formats.validation import validate
-from evrp_cli.formats.yaml_file import parse_yaml
+from evrp_cli.formats.settings.overrides import with_override
+from evrp_cli.formats.settings.validation import validate
 from evrp_cli.model.errors import InputError
 from evrp_cli.model.instance import Instance, InstanceSettings
 from evrp_cli.model.network import Travel

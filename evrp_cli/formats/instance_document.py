@@ -4,7 +4,7 @@ from typing import Annotated, Any
 
 from pydantic import AfterValidator, Field, WithJsonSchema
 
-from evrp_cli.formats.site_columns import COLUMNS
+from evrp_cli.formats.sites.columns import COLUMNS
 from evrp_cli.model.instance import InstanceSettings
 from evrp_cli.model.network import Network, Travel
 

@@ -6,8 +6,8 @@ from typing import Any
 from pydantic import BaseModel
 from pydantic.json_schema import GenerateJsonSchema
 
-from evrp_cli.formats.clock import takes_hours
 from evrp_cli.formats.experiment import ExperimentFile
+from evrp_cli.formats.files.clock import takes_hours
 from evrp_cli.formats.instance_document import InstanceDocument
 
 _CLOCK_TIME = {"type": "string", "pattern": r"^\d+:[0-5]\d(:[0-5]\d)?$"}

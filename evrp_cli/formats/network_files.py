@@ -9,9 +9,9 @@ from typing import Any
 import numpy as np
 
 from evrp_cli.formats.instance_document import InstanceDocument
-from evrp_cli.formats.matrices import Quantity, read_matrix
-from evrp_cli.formats.site_table import read_site_table
-from evrp_cli.formats.sites import inline_sites, some, with_site_changes
+from evrp_cli.formats.roads.matrices import Quantity, read_matrix
+from evrp_cli.formats.sites.records import inline_sites, some, with_site_changes
+from evrp_cli.formats.sites.site_table import read_site_table
 from evrp_cli.model.errors import InputError
 from evrp_cli.model.network import Floats, Network, Site, Travel
 

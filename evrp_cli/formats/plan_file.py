@@ -9,11 +9,11 @@ from typing import Any
 
 from pydantic import BaseModel, ConfigDict
 
-from evrp_cli.formats.limits import MAX_PLAN_BYTES, MAX_SITES
+from evrp_cli.formats.files.limits import MAX_PLAN_BYTES, MAX_SITES
+from evrp_cli.formats.files.text import read_text
 from evrp_cli.formats.plan_json import FORMAT
-from evrp_cli.formats.text import read_text
-from evrp_cli.formats.validation import shown, validate
-from evrp_cli.model.errors import InputError, suggestion
+from evrp_cli.formats.settings.validation import validate
+from evrp_cli.model.errors import InputError, shown, suggestion
 from evrp_cli.model.fields import Amount
 from evrp_cli.model.instance import Instance
 from evrp_cli.model.plan import Route

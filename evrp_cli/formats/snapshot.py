@@ -7,8 +7,8 @@ from typing import Any
 
 import numpy as np
 
-from evrp_cli.formats.limits import require_site_count
-from evrp_cli.formats.validation import validate
+from evrp_cli.formats.files.limits import require_site_count
+from evrp_cli.formats.settings.validation import validate
 from evrp_cli.model.errors import InputError
 from evrp_cli.model.instance import Instance
 from evrp_cli.model.network import Floats, Network, Site

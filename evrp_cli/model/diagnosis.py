@@ -7,10 +7,11 @@ from collections.abc import Iterator, Sequence
 import numpy as np
 
 from evrp_cli.model.charging import chargers, when_needed_path
-from evrp_cli.model.evaluate import PAYLOAD_TOLERANCE, TOLERANCE, evaluate_route
+from evrp_cli.model.evaluate import evaluate_route
 from evrp_cli.model.instance import Instance
 from evrp_cli.model.plan import CostedRoute, Plan, Route, Rule, Violation
 from evrp_cli.model.reach import Reach
+from evrp_cli.model.route.rules import PAYLOAD_TOLERANCE, TOLERANCE
 from evrp_cli.model.vehicles import ElectricVehicle, Vehicle
 
 # How much of a failed plan is named, and how much of it is probed for the limit that binds.

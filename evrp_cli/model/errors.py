@@ -1,7 +1,8 @@
-"""The one exception that stands for bad input."""
+"""The one exception that stands for bad input, and the parts of its messages."""
 
 from collections.abc import Iterable
 from difflib import get_close_matches
+from typing import Any
 
 
 class InputError(ValueError):
@@ -14,3 +15,13 @@ def suggestion(word: str, choices: Iterable[str]) -> str:
     if close := get_close_matches(word, known, n=1):
         return f"did you mean {close[0]}?"
     return "expected one of: " + ", ".join(known[:20]) + (", ..." if len(known) > 20 else "")
+
+
+def shown(value: Any) -> str:
+    """A user's value, short enough for a message."""
+    if value is None:
+        return "nothing"
+    if isinstance(value, dict | list):
+        return "a list" if isinstance(value, list) else "keys with values"
+    text = str(value).lower() if isinstance(value, bool) else repr(value)
+    return text if len(text) <= 60 else text[:57] + "..."

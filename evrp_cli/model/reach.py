@@ -7,9 +7,9 @@ import numpy as np
 from numpy.typing import NDArray
 
 from evrp_cli.model.charging import chargers
-from evrp_cli.model.evaluate import TOLERANCE
 from evrp_cli.model.instance import Instance
 from evrp_cli.model.network import Floats, Legs
+from evrp_cli.model.route.rules import TOLERANCE
 from evrp_cli.model.vehicles import ElectricVehicle
 
 Weight = Callable[[Legs], Floats]

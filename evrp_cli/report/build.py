@@ -6,18 +6,18 @@ from pathlib import Path
 
 from evrp_cli.model.instance import Instance
 from evrp_cli.model.plan import Plan
-from evrp_cli.report.canvas import save_chart
-from evrp_cli.report.cell_charts import breakdown_charts, convergence_charts
-from evrp_cli.report.curve_charts import break_even_charts, curve_charts
+from evrp_cli.report.charts.canvas import save_chart
+from evrp_cli.report.charts.cell_charts import breakdown_charts, convergence_charts
+from evrp_cli.report.charts.curve_charts import break_even_charts, curve_charts
+from evrp_cli.report.charts.heat_maps import heat_maps
+from evrp_cli.report.charts.route_charts import map_title, maps_chart
 from evrp_cli.report.grid import Grid
-from evrp_cli.report.heat_maps import heat_maps
 from evrp_cli.report.page import Section, render_page
-from evrp_cli.report.route_charts import map_title, maps_chart
 from evrp_cli.report.showcase import shown_plans
-from evrp_cli.report.study_tables import study_tables
-from evrp_cli.report.table_files import save_table
-from evrp_cli.study.folder import replacing
-from evrp_cli.study.results import StudyResult
+from evrp_cli.report.tables.study_tables import study_tables
+from evrp_cli.report.tables.table_files import save_table
+from evrp_cli.study.storage.folder import replacing
+from evrp_cli.study.sweep_result import StudyResult
 
 # Every name that a report may have written, so that what a user keeps beside them is left alone.
 _OWN_FIGURES = re.compile(

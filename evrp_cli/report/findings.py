@@ -7,7 +7,7 @@ from itertools import groupby, permutations
 from evrp_cli.model.plan import Plan
 from evrp_cli.report.grid import INSTANCE, Dimension, Grid
 from evrp_cli.report.wording import amount, counted, fixed, listed, setting, significant
-from evrp_cli.study.results import PRICE_KEY, BreakEven, Cell
+from evrp_cli.study.fleet_result import PRICE_KEY, BreakEven, Cell
 
 SAME_COST = 0.005  # costs closer than this print alike
 MOST_FINDINGS = 6

@@ -8,7 +8,8 @@ from itertools import chain, product
 from typing import Any, NamedTuple, TypeVar
 
 from evrp_cli.report.wording import counted, sentence_case, setting, with_unit
-from evrp_cli.study.results import PRICE_KEY, QUOTA_KEY, Cell, StudyResult
+from evrp_cli.study.fleet_result import PRICE_KEY, QUOTA_KEY, Cell
+from evrp_cli.study.sweep_result import StudyResult
 
 Item = TypeVar("Item")
 

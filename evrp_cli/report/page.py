@@ -7,11 +7,11 @@ from typing import NamedTuple
 from jinja2 import Environment, PackageLoader, StrictUndefined
 
 from evrp_cli import __version__
-from evrp_cli.report.canvas import Chart
+from evrp_cli.report.charts.canvas import Chart
 from evrp_cli.report.findings import cautions, findings
 from evrp_cli.report.grid import Grid
 from evrp_cli.report.showcase import ShownPlan
-from evrp_cli.report.tables import Table
+from evrp_cli.report.tables.table import Table
 from evrp_cli.report.wording import counted, listed, printable, setting
 
 MOST_ROWS = 300

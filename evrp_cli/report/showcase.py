@@ -6,9 +6,8 @@ from itertools import islice
 from typing import NamedTuple
 
 from evrp_cli.model.plan import Plan
-from evrp_cli.report.canvas import Chart
-from evrp_cli.report.grid import Grid
-from evrp_cli.report.route_charts import (
+from evrp_cli.report.charts.canvas import Chart
+from evrp_cli.report.charts.route_charts import (
     MAP_INCHES,
     MOST_BATTERY_ROUTES,
     draw_battery,
@@ -16,8 +15,9 @@ from evrp_cli.report.route_charts import (
     electric_routes,
     map_title,
 )
+from evrp_cli.report.grid import Grid
 from evrp_cli.report.wording import charging_stops, fixed, stop_labels
-from evrp_cli.study.results import Cell
+from evrp_cli.study.fleet_result import Cell
 
 MOST_PLANS = 4
 MOST_PLANS_OF_A_LARGE_INSTANCE = 2

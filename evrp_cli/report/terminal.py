@@ -12,8 +12,8 @@ from evrp_cli.model.instance import Instance
 from evrp_cli.model.plan import Plan
 from evrp_cli.report.findings import break_even_line, cautions, findings
 from evrp_cli.report.grid import Grid
-from evrp_cli.report.study_tables import no_plan_table, parts_in_use, place_columns, place_values
-from evrp_cli.report.tables import Column, Table
+from evrp_cli.report.tables.study_tables import no_plan_table, parts_in_use, place_columns, place_values
+from evrp_cli.report.tables.table import Column, Table
 from evrp_cli.report.wording import (
     COST_PARTS,
     MISSING,
@@ -24,7 +24,8 @@ from evrp_cli.report.wording import (
     stop_labels,
     with_unit,
 )
-from evrp_cli.study.results import FleetResult, SolveResult, Statistics, StudyResult
+from evrp_cli.study.fleet_result import FleetResult, SolveResult, Statistics
+from evrp_cli.study.sweep_result import StudyResult
 
 MOST_ROUTES = 40
 MOST_REASONS = 20

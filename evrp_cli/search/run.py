@@ -3,15 +3,27 @@
 from collections.abc import Callable
 from functools import cache
 from pathlib import Path
+from typing import NamedTuple
 
 from evrp_cli.model.errors import InputError
 from evrp_cli.model.instance import Instance
 from evrp_cli.model.network import Network, Site, Travel
+from evrp_cli.model.plan import Route
 from evrp_cli.model.vehicles import FuelVehicle
 from evrp_cli.search.budget import Budget
-from evrp_cli.search.cache import kernel_folder, source_digest
-from evrp_cli.search.result import SearchResult
+from evrp_cli.search.kernel.cache import kernel_folder, source_digest
 from evrp_cli.search.settings import Algorithm, SolverSettings
+
+
+class SearchResult(NamedTuple):
+    """The best routes found. If the search failed they leave customers out or break a rule: evaluate them."""
+
+    routes: tuple[Route, ...]
+    seconds: float
+    iterations: int
+    # (share of the budget used, best feasible cost so far without the quota's credit); at most 50 points.
+    history: tuple[tuple[float, float], ...] = ()
+    interrupted: bool = False
 
 
 def run_search(
@@ -51,7 +63,7 @@ def compile_kernels(algorithm: Algorithm) -> None:
     instance = Instance(travel=Travel(speed_kmh=1), vehicles={"van": van}, network=network)
     _search(instance, "van", SolverSettings(algorithm=algorithm, iterations=1, generations=1), 0, None)
     if algorithm == "memetic":
-        from evrp_cli.search.cover import compile_cover
+        from evrp_cli.search.memetic.cover import compile_cover
 
         compile_cover()
     (kernel_folder() / algorithm).touch()
@@ -64,12 +76,12 @@ def _search(
     seed: int,
     should_stop: Callable[[], bool] | None,
 ) -> SearchResult:
-    from evrp_cli.search.packing import pack
+    from evrp_cli.search.route.packing import pack
 
     if settings.algorithm == "paper-ga":
-        from evrp_cli.search.paper_ga import evolve
+        from evrp_cli.search.paper_ga.evolution import evolve
     else:
-        from evrp_cli.search.memetic import evolve
+        from evrp_cli.search.memetic.evolution import evolve
 
     budget = Budget(None, settings.time_limit, should_stop)
     packed = pack(instance, fleet)

@@ -8,20 +8,20 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
-from evrp_cli.formats.best_known import BestKnown
+from evrp_cli.formats.benchmarks.best_known import BestKnown
 from evrp_cli.formats.instance import is_instance_file, load_instance
 from evrp_cli.model.errors import InputError
 from evrp_cli.model.instance import Instance
 from evrp_cli.model.vehicles import ElectricVehicle
 from evrp_cli.search.settings import SolverSettings
+from evrp_cli.study.analysis.kept_runs import Outcome
+from evrp_cli.study.data_table import Table
 from evrp_cli.study.experiment import file_name
-from evrp_cli.study.folder import replacing
-from evrp_cli.study.outcome import Outcome
-from evrp_cli.study.output import write_csv
-from evrp_cli.study.results import FleetResult
+from evrp_cli.study.fleet_result import FleetResult
 from evrp_cli.study.runner import Runner
 from evrp_cli.study.solve import checked_searches, fleet_result
-from evrp_cli.study.tables import Table
+from evrp_cli.study.storage.folder import replacing
+from evrp_cli.study.storage.result_files import write_csv
 
 # Best-known distances are printed to 0.01, some rounded and some cut off.
 TOLERANCE = 0.011

@@ -9,18 +9,18 @@ from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass
 from functools import cached_property
 from pathlib import Path
-from typing import Any
+from typing import Any, NamedTuple
 
 from evrp_cli.formats.experiment import ExperimentFile
 from evrp_cli.formats.instance import InstanceFile
-from evrp_cli.formats.validation import validate
+from evrp_cli.formats.settings.validation import validate
 from evrp_cli.model.errors import InputError
 from evrp_cli.model.instance import Instance
 from evrp_cli.search.run import require_supported
 from evrp_cli.search.settings import SolverSettings
 from evrp_cli.study.experiment import Experiment, split_solver
-from evrp_cli.study.results import QUOTA_KEY
-from evrp_cli.study.searches import Search
+from evrp_cli.study.fleet_result import QUOTA_KEY
+from evrp_cli.study.running.search_spec import Search
 
 MOST_RUNS = 100_000
 MOST_CELLS = 100_000
@@ -36,6 +36,13 @@ class CellDesign:
     instance_name: str
     values: dict[str, Any]
     instance: Instance
+    search: Search
+
+
+class Probe(NamedTuple):
+    """A cell's search once more, at a break-even price."""
+
+    cell: CellDesign
     search: Search
 
 

@@ -7,8 +7,8 @@ from pathlib import Path
 from typing import Any
 
 from evrp_cli.formats.experiment import RANGE_KEYS, ExperimentFile, Range
-from evrp_cli.formats.validation import validate
-from evrp_cli.formats.yaml_file import read_yaml
+from evrp_cli.formats.files.yaml_file import read_yaml
+from evrp_cli.formats.settings.validation import validate
 from evrp_cli.model.errors import InputError
 from evrp_cli.model.vehicles import LoadRate
 from evrp_cli.search.settings import SolverSettings

@@ -6,14 +6,14 @@ from collections.abc import Iterator
 from pathlib import Path
 from typing import NamedTuple
 
-from evrp_cli.formats.limits import MAX_TABLE_BYTES
-from evrp_cli.formats.text import read_text
+from evrp_cli.formats.files.limits import MAX_TABLE_BYTES
+from evrp_cli.formats.files.text import read_text
 from evrp_cli.model.errors import InputError
+from evrp_cli.study.data_table import Table
 from evrp_cli.study.design import describe
-from evrp_cli.study.folder import starts_with
-from evrp_cli.study.output import csv_cell, write_csv
-from evrp_cli.study.results import StudyResult
-from evrp_cli.study.tables import PLAN_COLUMNS, Table, summary_table
+from evrp_cli.study.storage.folder import starts_with
+from evrp_cli.study.storage.result_files import csv_cell, write_csv
+from evrp_cli.study.sweep_result import PLAN_COLUMNS, StudyResult, summary_table
 
 PLACE = ("instance", "fleet", "values")
 FIGURES = (*PLAN_COLUMNS, "mean")

@@ -4,9 +4,9 @@ from collections.abc import Iterator, Mapping, Sequence
 
 from evrp_cli.model.errors import InputError
 from evrp_cli.search.run import compile_kernels, is_compiled
-from evrp_cli.study.interrupt import StopFlag, stop_on_interrupt
-from evrp_cli.study.replicate import Run, Task, replicate
-from evrp_cli.study.searches import Search
+from evrp_cli.study.running.interrupt import StopFlag, stop_on_interrupt
+from evrp_cli.study.running.replicate import Run, Task, replicate
+from evrp_cli.study.running.search_spec import Search
 
 # Workers take a second or two to start, so less work than this is done sooner without them.
 WORTH_WORKERS_SECONDS = 3.0
@@ -62,7 +62,7 @@ class Runner:
 
     def _results(self, work: Work, tasks: Iterator[Task], count: int) -> Iterator[tuple[Task, Run]]:
         if self.scheduler is not None:
-            from evrp_cli.study.cluster import run_on_cluster
+            from evrp_cli.study.running.cluster import run_on_cluster
 
             yield from run_on_cluster(tasks, self.scheduler, self.observer.say)
             return
@@ -86,7 +86,7 @@ class Runner:
         if jobs == 1:
             yield from _run_here(tasks, stop)
         else:
-            from evrp_cli.study.workers import run_in_workers
+            from evrp_cli.study.running.workers import run_in_workers
 
             yield from run_in_workers(tasks, jobs, stop)
 

@@ -4,21 +4,21 @@ from collections.abc import Iterable, Mapping
 from itertools import combinations
 from typing import Any
 
-from evrp_cli.formats.validation import validate
+from evrp_cli.formats.settings.validation import validate
 from evrp_cli.model.errors import InputError
 from evrp_cli.model.evaluate import assemble
 from evrp_cli.model.instance import Instance
 from evrp_cli.search.run import require_supported
 from evrp_cli.search.settings import SolverSettings
-from evrp_cli.study.break_even import break_even
+from evrp_cli.study.analysis.break_even import break_even
+from evrp_cli.study.analysis.envelope import Line
+from evrp_cli.study.analysis.kept_runs import Outcome
+from evrp_cli.study.analysis.statistics import summarise
 from evrp_cli.study.design import MOST_RUNS, fleet_names
-from evrp_cli.study.envelope import Line
 from evrp_cli.study.experiment import split_solver
-from evrp_cli.study.outcome import Outcome
-from evrp_cli.study.results import FleetResult, SolveResult
+from evrp_cli.study.fleet_result import FleetResult, SolveResult
 from evrp_cli.study.runner import Observer, Runner
-from evrp_cli.study.searches import Search
-from evrp_cli.study.statistics import summarise
+from evrp_cli.study.running.search_spec import Search
 
 
 def solver_settings(overrides: Mapping[str, Any], **options: Any) -> SolverSettings:

@@ -4,22 +4,22 @@ import logging
 from collections.abc import Callable, Iterable
 from pathlib import Path
 
-from evrp_cli.study.analysis import Analysis, Probe
-from evrp_cli.study.design import expand
+from evrp_cli.study.analysis.sweep_analysis import Analysis
+from evrp_cli.study.design import Probe, expand
 from evrp_cli.study.experiment import Experiment
-from evrp_cli.study.folder import locked
-from evrp_cli.study.manifest import (
+from evrp_cli.study.runner import Observer, Runner
+from evrp_cli.study.running.search_spec import Search
+from evrp_cli.study.storage.folder import locked
+from evrp_cli.study.storage.manifest import (
     other_experiment,
     read_manifest,
     require_own_folder,
     require_sweep,
     write_manifest,
 )
-from evrp_cli.study.output import write_results
-from evrp_cli.study.results import StudyResult
-from evrp_cli.study.runner import Observer, Runner
-from evrp_cli.study.searches import Search
-from evrp_cli.study.store import RunStore
+from evrp_cli.study.storage.result_files import write_results
+from evrp_cli.study.storage.store import RunStore
+from evrp_cli.study.sweep_result import StudyResult
 
 STORE_NAME = "store"
 

@@ -9,9 +9,9 @@ import pytest
 from small_instances import electric, fuel, instance_of, on_line, plan_of
 
 from evrp_cli.formats.exports import write_plan_exports
+from evrp_cli.formats.files.spreadsheet import safe_cell
 from evrp_cli.formats.plan_file import read_plans
 from evrp_cli.formats.plan_json import plan_to_json, results_document
-from evrp_cli.formats.spreadsheet import safe_cell
 from evrp_cli.model.errors import InputError
 from evrp_cli.model.network import Site
 from evrp_cli.model.plan import Route

@@ -1,16 +1,13 @@
 """The evaluator against plans that other programs costed."""
 
 import csv
-import json
-from pathlib import Path
 
 import pytest
+from repository import REFERENCE_PLANS
 
 from evrp_cli.formats.instance import InstanceFile, load_instance
 from evrp_cli.formats.plan_file import read_plans
 from evrp_cli.model.evaluate import evaluate
-
-REFERENCE = json.loads((Path(__file__).parents[1] / "data" / "reference-plans.json").read_text())
 
 
 def checked(instance, lines, folder, fleet=None):
@@ -19,7 +16,7 @@ def checked(instance, lines, folder, fleet=None):
     return evaluate(instance, name, routes)
 
 
-@pytest.mark.parametrize("reference", REFERENCE, ids=lambda plan: f"{plan['fleet']}{plan['set']}")
+@pytest.mark.parametrize("reference", REFERENCE_PLANS, ids=lambda plan: f"{plan['fleet']}{plan['set']}")
 def test_a_reference_plan_has_its_listed_costs(reference, paper_path, tmp_path):
     instance = load_instance(paper_path, reference["set"])
     plan = checked(instance, reference["routes"], tmp_path, reference["fleet"])

@@ -4,10 +4,10 @@ import shutil
 from dataclasses import replace
 
 import pytest
-from report.studies import BATTERY_KEY, paper_study
+from studies import BATTERY_KEY, paper_study
 
 from evrp_cli.report.build import write_report
-from evrp_cli.study.results import PRICE_KEY
+from evrp_cli.study.fleet_result import PRICE_KEY
 
 FLAGS = [
     "--disable-gpu",

@@ -7,10 +7,10 @@ from xml.etree import ElementTree
 
 import matplotlib
 import pytest
-from report.studies import BATTERY_KEY, awkward_study, city, paper_study, reference_plans, study_of
+from studies import BATTERY_KEY, awkward_study, city, paper_study, reference_plans, study_of
 
 from evrp_cli.report.build import write_report, write_route_map
-from evrp_cli.study.results import PRICE_KEY, QUOTA_KEY
+from evrp_cli.study.fleet_result import PRICE_KEY, QUOTA_KEY
 
 # A figure that does not fit, or a value that is not a number, shows up as a warning.
 pytestmark = pytest.mark.filterwarnings("error::UserWarning", "error::RuntimeWarning")

@@ -4,7 +4,8 @@ import io
 from dataclasses import replace
 
 import pytest
-from report.studies import (
+from rich.console import Console
+from studies import (
     BATTERY_KEY,
     awkward_study,
     city,
@@ -12,13 +13,12 @@ from report.studies import (
     paper_study,
     reference_plans,
 )
-from rich.console import Console
 
 from evrp_cli.model.evaluate import evaluate
 from evrp_cli.report.findings import break_even_line
 from evrp_cli.report.terminal import print_plan, print_solve, print_study
 from evrp_cli.search.settings import SolverSettings
-from evrp_cli.study.results import PRICE_KEY, QUOTA_KEY, BreakEven, FleetResult, Replication, SolveResult
+from evrp_cli.study.fleet_result import PRICE_KEY, QUOTA_KEY, BreakEven, FleetResult, Replication, SolveResult
 
 
 def printed(function, *arguments) -> list[str]:

@@ -1,11 +1,10 @@
 """Whole searches, checked by the plain evaluator."""
 
 import itertools
-import json
-from pathlib import Path
 
 import pytest
 from random_instances import POLICIES, random_instance
+from repository import REFERENCE_PLANS
 
 from evrp_cli.formats.instance import load_instance
 from evrp_cli.model.errors import InputError
@@ -13,13 +12,12 @@ from evrp_cli.model.evaluate import evaluate
 from evrp_cli.model.instance import Instance
 from evrp_cli.model.network import Network, Site
 from evrp_cli.search.budget import Budget
-from evrp_cli.search.memetic import evolve
-from evrp_cli.search.packing import pack
+from evrp_cli.search.memetic.evolution import evolve
+from evrp_cli.search.route.packing import pack
 from evrp_cli.search.run import run_search
 from evrp_cli.search.settings import SolverSettings
 
 ALGORITHMS = ["memetic", "paper-ga"]
-REFERENCES = json.loads((Path(__file__).parent.parent / "data" / "reference-plans.json").read_text())
 VAN = {"drive": "fuel", "payload_t": 1, "fixed_cost": 100, "price_per_l": 10, "kg_per_l": 2, "l_per_km": 0.1}
 ELECTRIC = {
     "drive": "electric",
@@ -46,7 +44,7 @@ def on_a_line(customers, vehicle=VAN, stations=(), **settings):
 
 
 @pytest.mark.parametrize(
-    "reference", REFERENCES, ids=lambda plan: f"{plan['fleet']}-{list(plan['set'].values())}"
+    "reference", REFERENCE_PLANS, ids=lambda plan: f"{plan['fleet']}-{list(plan['set'].values())}"
 )
 def test_best_of_twenty_matches_the_reference_plan(paper_path, reference):
     instance = load_instance(paper_path, reference["set"])

@@ -1,15 +1,13 @@
 """Reading an experiment and expanding it into cells."""
 
-from pathlib import Path
-
 import pytest
+from repository import CONFIGS
 from small_cases import write_experiment, write_tiny
 
 from evrp_cli.model.errors import InputError
 from evrp_cli.study.design import expand
 from evrp_cli.study.experiment import load_experiment
 
-CONFIGS = Path(__file__).parents[2] / "configs"
 PRICE, QUOTA, BATTERY = "carbon.price_per_kg", "carbon.quota_kg", "vehicles.electric.battery_kwh"
 
 

@@ -8,9 +8,9 @@ from small_cases import TINY, read_rows, stored_runs, write_experiment, write_ti
 
 from evrp_cli.model.errors import InputError
 from evrp_cli.model.evaluate import evaluate, with_policy_charging
-from evrp_cli.study import replicate, searches
 from evrp_cli.study.experiment import load_experiment
-from evrp_cli.study.folder import locked
+from evrp_cli.study.running import replicate, search_spec
+from evrp_cli.study.storage.folder import locked
 from evrp_cli.study.sweep import load_study, run_experiment
 
 PRICE, QUOTA, BATTERY = "carbon.price_per_kg", "carbon.quota_kg", "vehicles.electric.battery_kwh"
@@ -37,7 +37,7 @@ def test_a_changed_input_never_reuses_a_run(tmp_path, monkeypatch):
     assert sweep(path, {"solver.iterations": 201}).solved == 4
     write_tiny(tmp_path, sites=TINY["sites"][:-1])
     assert sweep(path).solved == 4
-    monkeypatch.setattr(searches, "search_version", lambda: "a later version")
+    monkeypatch.setattr(search_spec, "search_version", lambda: "a later version")
     assert sweep(path).solved == 4
 
 
@@ -173,7 +173,7 @@ def test_a_stored_sweep_needs_neither_its_inputs_nor_the_same_search(tmp_path, m
     for file in tmp_path.glob("*.yaml"):
         file.unlink()
     moved = (tmp_path / "out").rename(tmp_path / "moved")
-    monkeypatch.setattr(searches, "search_version", lambda: "a later version")
+    monkeypatch.setattr(search_spec, "search_version", lambda: "a later version")
     loaded = load_study(moved)
     assert loaded.summary.equals(study.summary)
     assert loaded.break_evens == study.break_evens

@@ -3,8 +3,8 @@
 import re
 from typing import Any
 
-from evrp_cli.formats.benchmarks.common import amount, electric_vehicles, filled_lines
-from evrp_cli.formats.sites import Record, build_sites
+from evrp_cli.formats.benchmarks.building_blocks import amount, electric_vehicles, filled_lines
+from evrp_cli.formats.sites.records import Record, build_sites
 from evrp_cli.model.errors import InputError
 from evrp_cli.model.network import Network
 

@@ -2,8 +2,8 @@
 
 from typing import Any
 
-from evrp_cli.formats.benchmarks.common import amount, filled_lines, fuel_vehicles
-from evrp_cli.formats.sites import Record, build_sites
+from evrp_cli.formats.benchmarks.building_blocks import amount, filled_lines, fuel_vehicles
+from evrp_cli.formats.sites.records import Record, build_sites
 from evrp_cli.model.errors import InputError
 from evrp_cli.model.network import Network
 

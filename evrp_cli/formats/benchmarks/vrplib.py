@@ -7,9 +7,15 @@ from typing import Any
 
 import numpy as np
 
-from evrp_cli.formats.benchmarks.common import Line, amount, electric_vehicles, filled_lines, fuel_vehicles
-from evrp_cli.formats.limits import require_site_count
-from evrp_cli.formats.sites import Record, build_sites, some
+from evrp_cli.formats.benchmarks.building_blocks import (
+    Line,
+    amount,
+    electric_vehicles,
+    filled_lines,
+    fuel_vehicles,
+)
+from evrp_cli.formats.files.limits import require_site_count
+from evrp_cli.formats.sites.records import Record, build_sites, some
 from evrp_cli.model.errors import InputError
 from evrp_cli.model.fields import LARGEST_NUMBER
 from evrp_cli.model.network import Floats, Network

@@ -1,0 +1,1 @@
+"""Settings as users write them: validation, dotted paths and overrides."""

@@ -1,0 +1,61 @@
+"""Changes to an instance by dotted path, as `--set` and sweeps give them."""
+
+from collections.abc import Iterable
+from typing import Any, get_origin
+
+from pydantic import BaseModel
+
+from evrp_cli.formats.files.clock import with_clock_hours
+from evrp_cli.formats.files.yaml_file import parse_yaml
+from evrp_cli.formats.settings.key_paths import fields_of, types_under
+from evrp_cli.model.errors import InputError, suggestion
+from evrp_cli.model.vehicles import LoadRate
+
+
+def parse_overrides(assignments: Iterable[str] | None) -> dict[str, Any]:
+    """`KEY=VALUE` texts as a mapping. Values are YAML, and the last one given for a key wins."""
+    overrides: dict[str, Any] = {}
+    for assignment in assignments or ():
+        key, _, text = (part.strip() for part in assignment.partition("="))
+        if not key or not text:
+            raise InputError(
+                f"--set {assignment}: write KEY=VALUE, such as carbon.price_per_kg=0.25; null unsets a key"
+            )
+        overrides.pop(key, None)
+        overrides[key] = parse_yaml(text, f"--set {key}", key)
+    return overrides
+
+
+def with_override(model_class: type[BaseModel], data: Any, path: str, value: Any) -> dict[str, Any]:
+    """A copy of the document with one value changed, or removed if it is None. Untouched parts are shared."""
+    return _replaced([model_class], data, "", path, with_clock_hours(path, value))
+
+
+def _replaced(types: list[Any], data: Any, done: str, rest: str, value: Any) -> dict[str, Any]:
+    if LoadRate in types and isinstance(data, int | float):
+        data = {"empty": data, "full": data}
+    changed = dict(data) if isinstance(data, dict) else {}
+    key = _next_key(types, changed, done, rest)
+    if key != rest:
+        under = types_under(types, changed, key)
+        inner = _replaced(under, changed.get(key), f"{done}{key}.", rest[len(key) + 1 :], value)
+        if value is not None or changed.get(key) is not None:
+            changed[key] = inner
+    elif value is None:
+        changed.pop(key, None)
+    else:
+        changed[key] = value
+    return changed
+
+
+def _next_key(types: list[Any], data: dict[str, Any], done: str, rest: str) -> str:
+    by_name = any(get_origin(kind) is dict for kind in types)
+    known = list(data if by_name else fields_of(types, data))
+    # A vehicle's name may hold dots, so the longest match wins.
+    if matches := [key for key in known if rest == key or rest.startswith(f"{key}.")]:
+        return max(matches, key=len)
+    word = rest.partition(".")[0]
+    if not known:
+        raise InputError(f"cannot set {done}{rest}: {done[:-1]} has no keys under it")
+    what = "vehicle type" if by_name else "key"
+    raise InputError(f"cannot set {done}{rest}: there is no {what} {word!r}; {suggestion(word, known)}")

@@ -1,0 +1,98 @@
+"""The columns of a site table, and the headings people give them."""
+
+import re
+import unicodedata
+from collections.abc import Sequence
+from difflib import get_close_matches
+from typing import Any
+
+from evrp_cli.formats.files.cells import name_in
+from evrp_cli.model.errors import InputError
+
+_EARLIEST = "earliest, earliest time, ready, ready time, open, opens, opening time, window start, tw start"
+_LATEST = "latest, latest time, due, due time, close, closes, closing time, window end, tw end, deadline"
+_SERVICE = ("service", "service time", "service duration", "duration", "unloading time", "stop time")
+_SYNONYMS = {
+    "id": "site id, stop id, node id, location id, customer id, 编号",
+    "kind": "type, site type, site kind, stop type, node type, location type, role, 类型",
+    "x": "x km, x coord, x coordinate",
+    "y": "y km, y coord, y coordinate",
+    "lat": "latitude, lat deg, latitude deg, 纬度",
+    "lon": "longitude, lng, long, lon deg, longitude deg, 经度",
+    "demand_t": "demand tonnes, demand tonne, weight t, weight tonnes, load t",
+    "demand_kg": "weight kg, load kg",
+    "service_h": ", ".join(f"{name} {unit}" for name in _SERVICE for unit in ("h", "hrs", "hours")),
+    "service_min": ", ".join(f"{name} {unit}" for name in _SERVICE for unit in ("min", "mins", "minutes")),
+    "earliest_h": ", ".join(f"{name}, {name} h, {name} hours" for name in _EARLIEST.split(", ")),
+    "latest_h": ", ".join(f"{name}, {name} h, {name} hours" for name in _LATEST.split(", ")),
+    "power_kw": "kw, charger kw, charger power kw, charging power kw, max power kw",
+}
+COLUMNS = tuple(_SYNONYMS)
+# Columns that give the same figure in another unit, with how many of that unit make one.
+OTHER_UNITS = {"demand_kg": ("demand_t", 1000), "service_min": ("service_h", 60)}
+
+# These name a site only in a table that has no better column for it.
+_LAST_RESORT_IDS = ("site", "stop", "node", "code", "no", "number", "name", "sitename", "location")
+# How a heading starts when it means a column but its unit is missing or not one that is read.
+_STEMS = {
+    "demand_t": (("demand", "weight", "load", "quantity", "qty"), "demand_t or demand_kg"),
+    "service_h": (("service", "duration"), "service_h or service_min"),
+    "earliest_h": (("earliest", "window", "timewindow"), "earliest_h (and latest_h for the window's end)"),
+    "latest_h": (("latest",), "latest_h"),
+    "power_kw": (("power",), "power_kw"),
+}
+_UNITS = re.compile(r"(time|date)?(|s|secs?|seconds|mins?|minutes|lbs?|g|tons?|m3|l|w|units|pallets)")
+
+
+def squeezed(heading: Any) -> str:
+    """A heading without case, spaces or punctuation."""
+    return re.sub(r"[\W_]+", "", unicodedata.normalize("NFKC", name_in(heading)).casefold())
+
+
+_EXACT = {squeezed(column): column for column in COLUMNS}
+_KNOWN = _EXACT | {squeezed(name): column for column in COLUMNS for name in _SYNONYMS[column].split(", ")}
+
+
+def column_named(heading: Any) -> str | None:
+    return _KNOWN.get(squeezed(heading))
+
+
+def match_columns(headings: Sequence[Any], place: str) -> dict[str, int]:
+    """The position of each column in a header. A column's own name wins over its synonyms."""
+    names = [squeezed(heading) for heading in headings]
+    found = {}
+    for column in COLUMNS:
+        positions = [at for at, name in enumerate(names) if _EXACT.get(name) == column]
+        positions = positions or [at for at, name in enumerate(names) if _KNOWN.get(name) == column]
+        if len(positions) > 1:
+            both = " and ".join(repr(name_in(headings[at])) for at in positions)
+            raise InputError(f"{place}: the columns {both} both give {column}; keep one")
+        if positions:
+            found[column] = positions[0]
+    if "id" not in found and (spare := [name for name in _LAST_RESORT_IDS if name in names]):
+        found["id"] = names.index(spare[0])
+    given = {OTHER_UNITS.get(column, (column,))[0] for column in found}
+    for at, heading in enumerate(headings):
+        if at not in found.values() and names[at] not in _KNOWN:
+            _refuse_near_miss(heading, given, place)
+    for column, example in (("id", "a name for each site"), ("kind", "depot, station or customer")):
+        if column not in found:
+            raise InputError(f"{place}: the header has no {column} column; add one with {example}")
+    return found
+
+
+def _refuse_near_miss(heading: Any, given: set[str], place: str) -> None:
+    """An extra column is ignored, unless it looks like one that the table otherwise lacks."""
+    name, label = squeezed(heading), name_in(heading)
+    for column, (stems, right) in _STEMS.items():
+        if column not in given and any(
+            name.startswith(stem) and _UNITS.fullmatch(name.removeprefix(stem)) for stem in stems
+        ):
+            raise InputError(
+                f"{place}: the column {label!r} has no unit that can be read; name it {right} and give "
+                "its values in that unit, or give it an unrelated name to have it ignored"
+            )
+    for close in get_close_matches(name, _KNOWN, n=1, cutoff=0.85):
+        column = _KNOWN[close]
+        if OTHER_UNITS.get(column, (column,))[0] not in given:
+            raise InputError(f"{place}: unknown column {label!r}; did you mean {column}?")

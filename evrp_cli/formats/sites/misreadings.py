@@ -1,0 +1,69 @@
+"""Warnings about site tables that can be read, but probably not as their author meant."""
+
+import logging
+import math
+import re
+from collections.abc import Sequence
+
+from evrp_cli.formats.files.cells import has_no_value
+from evrp_cli.formats.sites.records import Record, some
+from evrp_cli.model.network import Site
+
+log = logging.getLogger("evrp")
+
+_LATEST_PLAUSIBLE_H = 72
+
+
+def warn_of_commented_sites(sites: Sequence[Site], place: str) -> None:
+    """`#12` may be an id or a row commented out. Serving it is the mistake that is easier to notice."""
+    marked = [site.id for site in sites if site.id.startswith("#")]
+    if marked and any(site.kind == "customer" and not site.id.startswith("#") for site in sites):
+        log.warning("%s: %s is read as a site's id; to leave a site out, delete its row", place, some(marked))
+
+
+def warn_of_defaults(sites: Sequence[Site], records: Sequence[Record], place: str) -> None:
+    def lacking(kind: str, *columns: str) -> list[str]:
+        return [
+            site.id
+            for site, record in zip(sites, records, strict=True)
+            if site.kind == kind and all(has_no_value(record.cells.get(column)) for column in columns)
+        ]
+
+    if weightless := lacking("customer", "demand_t", "demand_kg"):
+        log.warning("%s: no demand_t or demand_kg for customer %s; read as 0", place, some(weightless))
+    if lacking("depot", "earliest_h") and any(site.earliest_h > 0 for site in sites):
+        log.warning("%s: the depot has no earliest_h, so every vehicle leaves at 0:00", place)
+
+
+def warn_of_odd_times(sites: Sequence[Site], records: Sequence[Record], place: str) -> None:
+    """Numbers are read as decimal hours, but other ways to write a time look like numbers too."""
+    cells = [record.cells.get(column) for record in records for column in ("earliest_h", "latest_h")]
+    texts = (f"{cell:.2f}" if isinstance(cell, float) else cell for cell in cells)
+    decimals = [text.strip() for text in texts if isinstance(text, str) and re.search(r"[.,]\d*[1-9]", text)]
+    like_minutes = all(re.fullmatch(r"\d\d?[.,][0-5][05]", text) for text in decimals)
+    # .25 and .50 are what decimal hours look like anyway.
+    if like_minutes and (odd := [text for text in decimals if text[-2:] not in ("25", "50")]):
+        hint = re.sub("[.,]", ":", odd[0])
+        log.warning("%s: %s is read as decimal hours; for a clock time write %s", place, odd[0], hint)
+    closing = [site.latest_h for site in sites if site.latest_h < math.inf]
+    if closing and max(closing) < 1:
+        log.warning("%s: every window closes within the first hour; are the times fractions of a day?", place)
+    if (latest := max(closing + [site.earliest_h for site in sites])) > _LATEST_PLAUSIBLE_H:
+        log.warning(
+            "%s: the time %g is read as hours; write clock times or minutes since midnight as in 10:30",
+            place,
+            latest,
+        )
+
+
+def warn_of_ignored_columns(sites: Sequence[Site], read: set[str], ignored: list[str], place: str) -> None:
+    """An extra column may hold what the table seems to lack, under a heading that is not known."""
+    sources = []
+    if not {"earliest_h", "latest_h"} <= read:
+        sources.append("windows are read from earliest_h and latest_h")
+    if not {"service_h", "service_min"} & read:
+        sources.append("service times are read from service_h or service_min")
+    if "power_kw" not in read and any(site.kind == "station" for site in sites):
+        sources.append("a station's power is read from power_kw")
+    if sources and ignored:
+        log.warning("%s: %s; these columns are ignored: %s", place, ", ".join(sources), some(ignored, 10))

@@ -1,0 +1,207 @@
+"""Sites from records of cells, whether those come from a table, an inline list or a benchmark file."""
+
+import datetime
+import logging
+import math
+import re
+import unicodedata
+from collections import defaultdict
+from collections.abc import Iterator, Mapping, Sequence
+from typing import Any, NamedTuple
+
+from evrp_cli.formats.files.cells import NumberStyle, has_no_value, hours_in, name_in, number_in
+from evrp_cli.formats.files.limits import require_site_count
+from evrp_cli.formats.sites.columns import COLUMNS, OTHER_UNITS, column_named, squeezed
+from evrp_cli.model.errors import InputError, shown, suggestion
+from evrp_cli.model.fields import LARGEST_NUMBER
+from evrp_cli.model.network import Site, SiteKind
+
+log = logging.getLogger("evrp")
+
+_KIND_NAMES: dict[SiteKind, str] = {
+    "depot": "depot warehouse hub base 仓库 配送中心",
+    "station": "station charger charging chargingstation chargepoint 充电站",
+    "customer": "customer client delivery stop 客户",
+}
+_KINDS = {name: kind for kind, names in _KIND_NAMES.items() for name in names.split()}
+_RANGES = {
+    "x": (-LARGEST_NUMBER, LARGEST_NUMBER),
+    "y": (-LARGEST_NUMBER, LARGEST_NUMBER),
+    "lat": (-90, 90),
+    "lon": (-180, 180),
+}
+_UNUSED: dict[str, dict[str, Any]] = {
+    "depot": {"demand_t": 0.0, "service_h": 0.0},
+    "station": {"demand_t": 0.0},
+    "customer": {"power_kw": None},
+}
+
+
+class Record(NamedTuple):
+    """One site's cells by column name, and where they stand in their file, such as `row 7`."""
+
+    where: str
+    cells: Mapping[str, Any]
+
+
+def build_sites(records: Sequence[Record], place: str, delimiter: str = "") -> tuple[Site, ...]:
+    require_site_count(len(records), place)
+    numeric = (cell for record in records for key, cell in record.cells.items() if key not in ("id", "kind"))
+    style = NumberStyle.of(numeric, delimiter)
+    sites = [_site(record.cells, f"{place}, {record.where}", style) for record in records]
+    _require_one_network(sites, [record.where for record in records], place)
+    return tuple(_without_unused_values(sites, place))
+
+
+def inline_sites(entries: Sequence[Any], place: str) -> tuple[Site, ...]:
+    """Sites listed in the instance file, where an unknown key is an error as it is everywhere in YAML."""
+    records = []
+    for number, entry in enumerate(entries, start=1):
+        where = f"sites (item {number})"
+        if not isinstance(entry, dict):
+            raise InputError(f"{place}, {where}: expected keys such as id and kind, found {shown(entry)}")
+        cells = {}
+        for key, cell in entry.items():
+            column = _column(str(key), f"{place}, {where}")
+            if column in cells:
+                raise InputError(f"{place}, {where}: {column} is given twice; keep one")
+            cells[column] = cell
+        records.append(Record(where, cells))
+    return build_sites(records, place)
+
+
+def with_site_changes(sites: tuple[Site, ...], changes: Mapping[str, Any]) -> tuple[Site, ...]:
+    """Apply paths of the form `sites.ID.column`."""
+    index = {site.id: number for number, site in enumerate(sites)}
+    edited: dict[int, dict[str, Any]] = {}
+    for path, value in changes.items():
+        site_id, _, key = path.removeprefix("sites.").rpartition(".")
+        if not site_id:
+            raise InputError(f"cannot set {path}: write sites.ID.column, such as sites.7.demand_t")
+        if site_id not in index:
+            raise InputError(f"cannot set {path}: there is no site {site_id!r}; {suggestion(site_id, index)}")
+        column = _column(key, f"cannot set {path}")
+        if column == "id":
+            raise InputError(f"cannot set {path}: a site's id stays as its file gives it")
+        cells = edited.setdefault(index[site_id], sites[index[site_id]]._asdict())
+        if cells["latest_h"] == math.inf:
+            cells["latest_h"] = None
+        for other, (main, _) in OTHER_UNITS.items():
+            if column in (other, main):
+                cells[other] = cells[main] = None
+        cells[column] = value
+    changed = list(sites)
+    for number, cells in edited.items():
+        changed[number] = _site(cells, f"cannot set sites.{sites[number].id}", NumberStyle())
+    place = f"after setting {', '.join(changes)}"
+    _require_one_network(changed, [f"site {site.id}" for site in changed], place)
+    return tuple(_without_unused_values(changed, place))
+
+
+def kind_named(cell: Any) -> SiteKind | None:
+    return _KINDS.get(squeezed(cell))
+
+
+def some(names: Sequence[str], most: int = 5) -> str:
+    """The first few names, and how many more there are."""
+    return ", ".join(names[:most]) + (f" and {len(names) - most} more" if len(names) > most else "")
+
+
+def _column(key: str, place: str) -> str:
+    if column := column_named(key):
+        return column
+    raise InputError(f"{place}: unknown key {key}; {suggestion(key.lower(), COLUMNS)}")
+
+
+def _site(cells: Mapping[str, Any], place: str, style: NumberStyle) -> Site:
+    site_id, kind = _id(cells.get("id"), place), _kind(cells.get("kind"), place)
+    values: dict[str, float] = {}
+    for column, cell in cells.items():
+        if column in ("id", "kind") or has_no_value(cell) or _is_open_end(column, cell):
+            continue
+        try:
+            value = _value(column, cell, style)
+        except ValueError as error:
+            raise InputError(f"{place}, {column}: {error}") from None
+        main, per_unit = OTHER_UNITS.get(column, (column, 1))
+        if not math.isclose(values.setdefault(main, value / per_unit), value / per_unit, rel_tol=1e-3):
+            raise InputError(f"{place}: {main} is given in two units that disagree; keep one")
+    for first, second in (("x", "y"), ("lat", "lon")):
+        if (first in values) != (second in values):
+            raise InputError(f"{place}: give both {first} and {second}")
+    if values.get("power_kw") == 0:
+        if kind == "station":
+            raise InputError(f"{place}, power_kw: must be more than 0; leave it empty to use the vehicle's")
+        del values["power_kw"]
+    site = Site(site_id, kind, **values)
+    if site.latest_h < site.earliest_h:
+        raise InputError(
+            f"{place}: the window closes at {site.latest_h:g} h (latest_h), before it opens at "
+            f"{site.earliest_h:g} h (earliest_h); times run on past midnight, so 2:00 at night is 26:00"
+        )
+    return site
+
+
+def _is_open_end(column: str, cell: Any) -> bool:
+    return column == "latest_h" and str(cell).strip().lower() in ("inf", "infinity", "∞")
+
+
+def _id(cell: Any, place: str) -> str:
+    if isinstance(cell, datetime.date | datetime.time | datetime.timedelta):
+        raise InputError(f"{place}, id: the spreadsheet made it the date or time {cell}; format ids as text")
+    if isinstance(cell, dict | list) or not (name := name_in(cell)):
+        raise InputError(f"{place}: the site has no id; give it one, or delete the row")
+    if any(unicodedata.category(character) in ("Cc", "Cs") for character in name):
+        raise InputError(f"{place}, id: {shown(name)} holds a control character")
+    return name
+
+
+def _kind(cell: Any, place: str) -> SiteKind:
+    if kind := kind_named(cell):
+        return kind
+    if has_no_value(cell):
+        raise InputError(f"{place}: kind is empty; write depot, station or customer, or delete the row")
+    raise InputError(f"{place}, kind: {shown(cell)} is not known; {suggestion(squeezed(cell), _KIND_NAMES)}")
+
+
+def _value(column: str, cell: Any, style: NumberStyle) -> float:
+    if isinstance(cell, str) and "_" in column:
+        cell = re.sub(rf"(?i)(?<=\d)\s*{column.rpartition('_')[2]}\s*$", "", cell)  # the column's own unit
+    if column == "demand_kg" and style == NumberStyle():
+        style = NumberStyle(point_is_decimal=False)  # with no other decimal in sight, 1.200 may be 1200 kg
+    if column in ("lat", "lon"):
+        style = NumberStyle(comma_is_decimal=True)  # no angle runs into the thousands
+    value = hours_in(cell, style) if column.endswith("_h") else number_in(cell, style)
+    lowest, highest = _RANGES.get(column, (0, LARGEST_NUMBER))
+    if value < 0 == lowest:
+        raise ValueError(f"must not be negative, found {value:g}")
+    if not lowest <= value <= highest:
+        hint = "; are lat and lon swapped?" if column == "lat" and abs(value) <= 180 else ""
+        raise ValueError(f"must be between {lowest:g} and {highest:g}, found {value:g}{hint}")
+    return value
+
+
+def _require_one_network(sites: Sequence[Site], wheres: Sequence[str], place: str) -> None:
+    seen: dict[str, str] = {}
+    for site, where in zip(sites, wheres, strict=True):
+        if site.id in seen:
+            raise InputError(f"{place}, {where}: duplicate id {site.id}, first used in {seen[site.id]}")
+        seen[site.id] = where
+    depots = [site.id for site in sites if site.kind == "depot"]
+    if not depots:
+        raise InputError(f"{place}: there is no depot; give one site the kind depot")
+    if len(depots) > 1:
+        raise InputError(f"{place}: there must be one depot, but {some(depots)} are all depots")
+    if all(site.kind != "customer" for site in sites):
+        raise InputError(f"{place}: there is no customer; give at least one site the kind customer")
+
+
+def _without_unused_values(sites: Sequence[Site], place: str) -> Iterator[Site]:
+    ignored = defaultdict(list)
+    for site in sites:
+        for column, neutral in _UNUSED[site.kind].items():
+            if getattr(site, column) != neutral:
+                ignored[column, site.kind].append(site.id)
+        yield site._replace(**_UNUSED[site.kind])
+    for (column, kind), ids in ignored.items():
+        log.warning("%s: %s has no meaning for a %s and is ignored (%s)", place, column, kind, some(ids))

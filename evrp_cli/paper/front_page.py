@@ -1,0 +1,166 @@
+"""The reproduction's folder: its tables, its figures, and the page that tests the paper's inferences."""
+
+from collections.abc import Iterator, Sequence
+from pathlib import Path
+
+from evrp_cli.paper.algorithm_results import PaperResults
+from evrp_cli.paper.comparison_tables import paper_tables
+from evrp_cli.paper.figures import break_even_chart, paper_charts
+from evrp_cli.paper.inferences import INFERENCES, LEVEL, NOISE, STEADY, Outcome, break_even_as_claimed
+from evrp_cli.paper.printed import (
+    BASE_PRICE,
+    CLAIMED_BREAK_EVEN,
+    FLEETS,
+    FUEL,
+    PRICES,
+    TABLE_PRICES,
+    printed,
+    printed_break_even,
+    printed_gap,
+)
+from evrp_cli.paper.reproduction_folder import PAGE, PAGE_TITLE
+from evrp_cli.report.charts.canvas import Chart, save_chart
+from evrp_cli.report.tables.table import Column, Table, markdown_text, to_markdown
+from evrp_cli.report.tables.table_files import save_table
+from evrp_cli.report.wording import counted, fixed, listed
+
+_CLAIM = "between {:g} and {:g}".format(*CLAIMED_BREAK_EVEN)
+
+
+def write_reproduction(runs: Sequence[PaperResults], changes: Sequence[str], folder: Path) -> Path:
+    """Write everything and return the page. `changes` are the departures from the experiment files."""
+    tables, charts, gap_chart = paper_tables(runs), paper_charts(runs), break_even_chart(runs)
+    for stale in folder.glob("figure-0[45].*"):  # a fleet without a plan has no map
+        stale.unlink()
+    for table in tables:
+        save_table(table, folder)
+    for chart in [*charts, gap_chart]:
+        save_chart(chart, folder)
+    blocks = [
+        *_introduction(runs, changes),
+        *_break_even(runs, gap_chart),
+        *_inferences(runs),
+        *_search(runs),
+        *_contents(tables, charts),
+    ]
+    page = folder / PAGE
+    page.write_text("\n\n".join(block.strip() for block in blocks) + "\n", encoding="utf-8", newline="\n")
+    return page
+
+
+def verdict_table(runs: Sequence[PaperResults]) -> Table:
+    rows = [
+        [f"Inference {inference.numeral}: {inference.subject}", *map(inference.verdict, runs)]
+        for inference in INFERENCES
+    ]
+    rows.append([f"Break-even {_CLAIM} CNY/kg", *(_said(break_even_as_claimed(run)) for run in runs)])
+    return Table("verdicts", "Verdicts", [Column("The paper's claim"), *_columns(runs)], rows)
+
+
+def _introduction(runs: Sequence[PaperResults], changes: Sequence[str]) -> Iterator[str]:
+    solver = runs[0].price.cells[0].solver
+    yield PAGE_TITLE
+    yield (
+        "`make reproduce-paper` writes this folder from the experiments in `configs/`. It compares the "
+        "figures printed in [the paper](https://doi.org/10.3390/ijerph16173120) with those of `paper-ga`, "
+        "our version of its genetic algorithm, and of `memetic`, this project's own search. Each figure of "
+        f"ours is the best of {counted(solver.replications, 'replication')} from seed {solver.seed}. "
+        "The `memetic` cells of an experiment also try each other's plans; the `paper-ga` cells do not. "
+        "`docs/paper.md` explains how the paper was read and lists its misprints."
+    )
+    if changes:
+        yield f"**This run departs from the experiment files:** {markdown_text('; '.join(changes))}."
+    yield to_markdown(verdict_table(runs))
+
+
+def _break_even(runs: Sequence[PaperResults], chart: Chart) -> Iterator[str]:
+    yield "## Break-even carbon price"
+    ours = [f"{break_even_as_claimed(run).evidence} with `{run.algorithm}`" for run in runs]
+    yield (
+        f"The paper has the electric fleet become the cheaper one {_CLAIM} CNY/kg; the two plans of its "
+        f"Table 11 would cost the same at {printed_break_even():.2f}. We find {listed(ours)}. Each is where "
+        "the cheapest plans that the algorithm found for the two fleets, at any price, cost the same."
+    )
+    yield _image(chart)
+    columns = [Column("Carbon price (CNY/kg)"), Column("printed", 1), *_columns(runs, 1)]
+    rows = [[price, printed_gap(price), *(run.gap(price) for run in runs)] for price in PRICES]
+    note = (
+        f"{chart.caption} The table and the markers give each price's own result, in CNY. "
+        "The lines take the cheapest plans found at any price."
+    )
+    yield to_markdown(Table("gap", "", columns, rows, note))
+
+
+def _inferences(runs: Sequence[PaperResults]) -> Iterator[str]:
+    low, high = TABLE_PRICES[0], TABLE_PRICES[-1]
+    fuel = [fixed(printed(FUEL, price, "emissions_kg"), 1) for price in (low, high)]
+    context = {
+        "I": "From Figures 6 and 7. Charging speed is one over the charge time, in charges an hour.",
+        "II": f"The paper's tables give {fixed(printed_gap(low), 1)} to {fixed(printed_gap(high), 1)} CNY.",
+        "III": (
+            "This follows from the model, where the quota is a constant in the cost. A sweep therefore "
+            "searches once for all quotas, so these rows check the costing and are not independent searches."
+        ),
+        "IV": f"The paper's fuel emissions go from {fuel[0]} to {fuel[1]} kg.",
+    }
+    yield "## The inferences"
+    yield (
+        f"A figure *falls* if it ends more than {NOISE:.0%} lower than it starts, and does so only in part "
+        f"if a step on the way rises by more than {NOISE:.0%}. A fall *levels off* if its last step is at "
+        f"most {LEVEL:.0%} as steep as the curve before it. A figure *hardly moves* if it stays within "
+        f"{STEADY:.0%} of its mean. An inference holds if all its claims do, and in part if some do."
+    )
+    for inference in INFERENCES:
+        rows = [[claim.text, *(_said(claim.test(run)) for run in runs)] for claim in inference.claims]
+        rows.append(["Verdict", *map(inference.verdict, runs)])
+        yield f"### Inference {inference.numeral}: {inference.subject}"
+        yield to_markdown(
+            Table("claims", "", [Column("Claim"), *_columns(runs)], rows, context[inference.numeral])
+        )
+
+
+def _search(runs: Sequence[PaperResults]) -> Iterator[str]:
+    rows: list[list[object]] = []
+    for fleet in FLEETS:
+        paper = printed(fleet, BASE_PRICE, "total_cost")
+        for run in runs:
+            found = run.cell(fleet, BASE_PRICE).statistics
+            if found and paper:
+                reached = f"{round(found.share_at_best * found.replications)} of {found.replications}"
+                saving = 100 * (found.best / paper - 1)
+                rows.append(
+                    [fleet, run.algorithm, paper, found.best, found.median, found.worst, reached, saving]
+                )
+    columns = [
+        *(Column("Fleet"), Column("Algorithm"), Column("Printed")),
+        *(Column("Best", 2), Column("Median", 2), Column("Worst", 2)),
+        *(Column("At best"), Column("Best against printed (%)", 1)),
+    ]
+    yield "## How much the search matters"
+    yield to_markdown(
+        Table("search", "", columns, rows, "Total cost in CNY over the replications of Table 7.")
+    )
+
+
+def _contents(tables: Sequence[Table], charts: Sequence[Chart]) -> Iterator[str]:
+    yield "## Tables"
+    yield "\n".join(
+        f"- [{table.title}]({table.name}.md) ([CSV]({table.name}.csv), [LaTeX]({table.name}.tex))"
+        for table in tables
+    )
+    yield "## Figures"
+    for chart in charts:
+        yield _image(chart)
+        yield f"{chart.caption} ([SVG]({chart.name}.svg))"
+
+
+def _columns(runs: Sequence[PaperResults], decimals: int | None = None) -> list[Column]:
+    return [Column(run.algorithm, decimals) for run in runs]
+
+
+def _said(outcome: Outcome) -> str:
+    return f"{outcome.verdict}: {outcome.evidence}"
+
+
+def _image(chart: Chart) -> str:
+    return f"![{chart.caption}]({chart.name}.png)"

@@ -1,0 +1,196 @@
+"""Figures of one plan: where its routes go, and how the batteries hold up."""
+
+import math
+from collections.abc import Sequence
+from typing import Any
+
+import numpy as np
+from matplotlib.axes import Axes
+from matplotlib.figure import Figure, SubFigure
+from matplotlib.lines import Line2D
+from matplotlib.ticker import MaxNLocator
+
+from evrp_cli.model.instance import Instance
+from evrp_cli.model.network import Floats, Network
+from evrp_cli.model.plan import CostedRoute, Plan
+from evrp_cli.model.vehicles import ElectricVehicle
+from evrp_cli.report.charts.canvas import COLOURS, DASHES, GREY, INK, Chart, Legend, add_legend, colour, label
+from evrp_cli.report.wording import amount, charging_stops, counted, fixed
+
+MAP_INCHES = (5.0, 4.7)
+MOST_LABELLED_SITES = 60
+MOST_MARKED_SITES = 600  # beyond this the customers are only the bends of their routes
+MOST_NAMED_ROUTES = len(COLOURS)
+MOST_BATTERY_ROUTES = 150
+CHARGE_COLOUR = "#f0e442"
+
+
+def draw_map(instance: Instance, plan: Plan, title: str, figure: Figure | SubFigure) -> None:
+    """The routes as straight lines between sites. The instance must have coordinates."""
+    axes, network = figure.add_subplot(), instance.network
+    points = _positions(network)
+    legend = _draw_routes(axes, network, points, plan) + _draw_chargers(axes, network, points, plan)
+    if len(points) <= MOST_LABELLED_SITES:
+        _label_sites(axes, network, points, plan)
+    if network.geographic:
+        # A degree of longitude shrinks towards the poles.
+        axes.set_aspect(1 / max(0.05, math.cos(math.radians(points[:, 1].mean()))), adjustable="datalim")
+        axes.set(xlabel="Longitude", ylabel="Latitude")
+        axes.xaxis.set_major_locator(MaxNLocator(5))
+        axes.xaxis.set_major_formatter(lambda degrees, _: f"{(degrees + 180) % 360 - 180:z.8g}")
+    else:
+        axes.set_aspect("equal", adjustable="datalim")
+        axes.set(xlabel="x (km)", ylabel="y (km)")
+    axes.margins(0.07)
+    axes.grid(False)
+    axes.set_title(title)
+    add_legend(figure, legend)
+
+
+def maps_chart(name: str, caption: str, maps: Sequence[tuple[Instance, Plan, str]]) -> Chart:
+    """Titled maps side by side."""
+    columns = math.ceil(math.sqrt(len(maps))) if len(maps) > 3 else len(maps)
+    rows = -(-len(maps) // columns)
+
+    def draw(figure: Figure) -> None:
+        for panel, one in zip(figure.subfigures(rows, columns, squeeze=False).flat, maps, strict=False):
+            draw_map(*one, panel)
+
+    return Chart(name, caption, draw, (columns * MAP_INCHES[0], rows * (MAP_INCHES[1] + 0.5)))
+
+
+def map_title(instance: Instance, plan: Plan, name: str | None = None) -> str:
+    cost = amount(fixed(plan.total_cost), label(instance.currency, 8))
+    return f"{label(name or plan.fleet, 20)}: {cost}, {fixed(plan.emissions_kg, 1)} kg CO₂"
+
+
+def electric_routes(plan: Plan) -> list[tuple[int, CostedRoute]]:
+    """The routes driven on a battery, with their places in the plan."""
+    return [(at, route) for at, route in enumerate(plan.routes) if route.stops[0].battery_kwh is not None]
+
+
+def draw_battery(instance: Instance, plan: Plan, figure: Figure | SubFigure) -> None:
+    """Charge through the day; a rise is a charging stop. Colours are the map's."""
+    axes = figure.add_subplot()
+    routes = electric_routes(plan)
+    named = plan.vehicles <= MOST_NAMED_ROUTES
+    legend: Legend = []
+    for at, route in routes[:: -(-len(routes) // MOST_BATTERY_ROUTES)]:
+        hours = [hour for stop in route.stops for hour in (stop.arrival_h, stop.departure_h)]
+        leaving = [(stop.battery_kwh or 0.0, stop.charged_kwh) for stop in route.stops]
+        kwh = [level for battery, added in leaving for level in (battery - added, battery)]
+        if named:
+            (line,) = axes.plot(hours, kwh, color=colour(at))
+            legend.append((line, f"Route {at + 1}"))
+        else:
+            axes.plot(hours, kwh, color=colour(at), linewidth=0.7, alpha=0.7)
+    vehicles = [instance.vehicles[name] for name in {route.vehicle for _, route in routes}]
+    reserves = {vehicle.reserve_kwh for vehicle in vehicles if isinstance(vehicle, ElectricVehicle)}
+    for reserve in sorted(reserves - {0}):
+        line = axes.axhline(reserve, color=GREY, linestyle="--", linewidth=1)
+        legend.append((line, f"Reserve, {reserve:g} kWh"))
+    axes.set(xlabel="Time (h)", ylabel="Battery charge (kWh)")
+    axes.set_ylim(bottom=0)
+    add_legend(figure, legend)
+
+
+def _positions(network: Network) -> Floats:
+    assert network.coordinates is not None
+    points = network.coordinates.copy()
+    if network.geographic:
+        # Keep sites on both sides of the date line together.
+        points[:, 0] -= 360 * np.round((points[:, 0] - points[network.depot, 0]) / 360)
+    return points
+
+
+def _draw_routes(axes: Axes, network: Network, points: Floats, plan: Plan) -> Legend:
+    types = list(dict.fromkeys(route.vehicle for route in plan.routes))
+    dashes = {name: DASHES[number % len(DASHES)] for number, name in enumerate(types)}
+    few_sites, named = len(points) <= MOST_LABELLED_SITES, plan.vehicles <= MOST_NAMED_ROUTES
+    width = 1.5 if few_sites else 1.0 if len(points) <= MOST_MARKED_SITES else 0.5
+    legend: Legend = []
+    for at, route in enumerate(plan.routes):
+        path = points[[network.index[stop.id] for stop in route.stops]]
+        style: dict[str, Any] = {"color": colour(at), "linestyle": dashes[route.vehicle], "linewidth": width}
+        if not named and len(path) > 3:
+            # With many routes, the legs to and from the depot would hide everything else.
+            ends = np.vstack([path[:2], [np.nan, np.nan], path[-2:]])
+            axes.add_line(Line2D(ends[:, 0], ends[:, 1], **style, alpha=0.18))
+        shown = path if named or len(path) <= 3 else path[1:-1]
+        line = axes.add_line(Line2D(shown[:, 0], shown[:, 1], **style))
+        if len(points) <= MOST_MARKED_SITES:
+            served = path[[stop.kind == "customer" for stop in route.stops]]
+            axes.plot(*served.T, "o", color=colour(at), markersize=4.2 if few_sites else 2.6, zorder=3)
+        if named:
+            _draw_direction(axes, path, colour(at))
+            kind = f" ({label(route.vehicle, 16)})" if len(types) > 1 else ""
+            legend.append((line, f"Route {at + 1}{kind}, {fixed(route.distance_km, 0)} km"))
+    if not named:
+        for name in types:
+            used = sum(route.vehicle == name for route in plan.routes)
+            sample = Line2D([], [], color=GREY, linestyle=dashes[name])
+            legend.append((sample, f"{label(name, 20)}, {counted(used, 'route')}"))
+    return legend
+
+
+def _draw_direction(axes: Axes, path: Floats, tint: str) -> None:
+    """Arrow heads halfway along the route's three longest legs."""
+    steps = np.diff(path, axis=0)
+    lengths = np.hypot(*steps.T)
+    for leg in np.argsort(-lengths, kind="stable")[:3]:
+        if lengths[leg] > 0:
+            head, tail = (tuple(path[leg] + share * steps[leg]) for share in (0.55, 0.5))
+            arrow = {"arrowstyle": "-|>", "color": tint, "linewidth": 0, "shrinkA": 0, "shrinkB": 0}
+            axes.annotate("", head, tail, arrowprops={**arrow, "mutation_scale": 15}).set_in_layout(False)
+
+
+def _draw_chargers(axes: Axes, network: Network, points: Floats, plan: Plan) -> Legend:
+    used = {network.index[route.stops[at].id] for route in plan.routes for at in charging_stops(route)}
+    idle = [number for number in network.stations if number not in used] if electric_routes(plan) else []
+    size = 7.5 if len(points) <= MOST_MARKED_SITES else 4
+    groups = [
+        ([network.depot], "Depot", "s", INK, 7.5),
+        (idle, "Station, unused", "^", "white", size),
+        (sorted(used), "Charging stop", "^", CHARGE_COLOUR, size),
+    ]
+    legend: Legend = []
+    for numbers, name, shape, fill, points_wide in groups:
+        if numbers:
+            (marks,) = axes.plot(
+                *points[numbers].T, shape, mfc=fill, mec=INK, mew=0.7, markersize=points_wide, zorder=2.5
+            )
+            legend.append((marks, name))
+    return legend
+
+
+def _label_sites(axes: Axes, network: Network, points: Floats, plan: Plan) -> None:
+    """Put each id on the side of its site that is furthest from sites, legs and the ids placed so far."""
+    unit = (points - points.min(axis=0)) / (np.ptp(points, axis=0).max() or 1.0)
+    angles = np.radians([45, 135, 315, 225, 90, 270, 0, 180])
+    sides = np.column_stack([np.cos(angles), np.sin(angles)])
+    paths = [unit[[network.index[stop.id] for stop in route.stops]] for route in plan.routes]
+    on_legs = np.vstack([unit, *(np.linspace(path[:-1], path[1:], 40).reshape(-1, 2) for path in paths)])
+    taken = unit
+    for number, site in enumerate(network.sites):
+        if site.kind == "station" and not electric_routes(plan):
+            continue
+        spots = unit[number] + 0.035 * sides
+        to_marks = np.linalg.norm(spots[:, None] - np.delete(taken, number, axis=0), axis=2)
+        to_legs = np.linalg.norm(spots[:, None] - on_legs, axis=2)
+        # An id may lie closer to a line than to a mark, for which it could be mistaken.
+        best = int((to_marks.min(axis=1, initial=0.05) + 0.7 * to_legs.min(axis=1, initial=0.025)).argmax())
+        taken = np.vstack([taken, spots[best]])
+        across, up = np.round(sides[best], 2)
+        text = label(site.id, 12)
+        align = "center" if len(text) <= 2 or not across else "left" if across > 0 else "right"
+        reach = (7.5 if align == "center" else 4.5) + (0 if site.kind == "customer" else 2)
+        axes.annotate(
+            text,
+            tuple(points[number]),
+            (reach * across, reach * up),
+            textcoords="offset points",
+            ha=align,
+            va="center_baseline",
+            fontsize=7,
+            zorder=5,
+        ).set_in_layout(False)

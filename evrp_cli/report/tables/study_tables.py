@@ -1,0 +1,151 @@
+"""The tables of a sweep's report."""
+
+from collections.abc import Iterable, Mapping
+from typing import Any
+
+from evrp_cli.model.plan import Plan
+from evrp_cli.report.grid import Grid
+from evrp_cli.report.tables.table import Column, Table
+from evrp_cli.report.wording import COST_PARTS, amount, setting, significant, with_unit
+from evrp_cli.study.fleet_result import PRICE_KEY, BreakEven, Cell
+
+_OUTCOMES = {
+    "always": "none: never dearer",
+    "never": "none: always dearer",
+    "no-plan": "none: no feasible plan",
+}
+
+
+def study_tables(grid: Grid) -> list[Table]:
+    """The tables that have rows."""
+    tables = [break_even_table(grid), results_table(grid), statistics_table(grid), no_plan_table(grid)]
+    return [table for table in tables if table.rows]
+
+
+def parts_in_use(plans: Iterable[Plan]) -> list[str]:
+    """The paper's five cost parts, and the driver's time where it costs anything."""
+    paid = any(plan.costs.driver for plan in plans)
+    return [part for part in COST_PARTS if part != "driver" or paid]
+
+
+def place_columns(grid: Grid, without: str = "") -> list[Column]:
+    instance = [Column("Instance")] if len(grid.instances) > 1 else []
+    return instance + [Column(key.title) for path, key in grid.keys.items() if path != without]
+
+
+def place_values(grid: Grid, instance: str, values: Mapping[str, Any], without: str = "") -> list[object]:
+    swept = [values.get(path) for path in grid.keys if path != without]
+    return [
+        *([instance] if len(grid.instances) > 1 else []),
+        *(value if type(value) in (int, float) else setting(value) for value in swept),
+    ]
+
+
+def results_table(grid: Grid) -> Table:
+    cells = grid.study.cells
+    parts = parts_in_use(cell.plan for cell in cells if cell.plan)
+    columns = [
+        Column(with_unit("Total cost", grid.currency), 2),
+        *(Column(COST_PARTS[part], 2) for part in parts),
+        *(Column("Driven (km)", 1), Column("CO2 (kg)", 2), Column("Vehicles", 0)),
+    ]
+
+    def row(cell: Cell) -> list[object]:
+        plan = cell.plan
+        if plan is None:
+            return [*_place(grid, cell), *[None] * len(columns), "no plan"]
+        costs = [plan.total_cost, *(getattr(plan.costs, part) for part in parts)]
+        source = "borrowed" if cell.borrowed_from else "own"
+        return [*_place(grid, cell), *costs, plan.distance_km, plan.emissions_kg, plan.vehicles, source]
+
+    note = "The best plan of each cell, its total cost and the parts of that."
+    if any(cell.borrowed_from for cell in cells):
+        note += " A borrowed plan was found in another cell and costed again in this one."
+    heading = [*place_columns(grid), Column("Fleet"), *columns, Column("Plan")]
+    return Table("results", "Results", heading, [row(cell) for cell in cells], note)
+
+
+def statistics_table(grid: Grid) -> Table:
+    figures = {
+        "best": "Best",
+        "median": "Median",
+        "worst": "Worst",
+        "mean": "Mean",
+        "std": "Std. dev.",
+        "ci95_low": "95% low",
+        "ci95_high": "95% high",
+    }
+    columns = [
+        *(*place_columns(grid), Column("Fleet"), Column("Runs", 0), Column("Feasible", 0)),
+        *(Column(title, 2) for title in figures.values()),
+        Column("At best (%)", 0),
+    ]
+    rows = [
+        [
+            *(*_place(grid, cell), found.replications, found.feasible),
+            *(getattr(found, name) for name in figures),
+            100 * found.share_at_best,
+        ]
+        for cell in grid.study.cells
+        if (found := cell.statistics)
+    ]
+    note = (
+        f"{with_unit('Total cost', grid.currency)} over each cell's own feasible replications, "
+        "before any plan is borrowed. The 95% interval is that of the mean."
+    )
+    return Table("statistics", "Spread over replications", columns, rows, note)
+
+
+def break_even_table(grid: Grid) -> Table:
+    prices = [found.price_per_kg for found in grid.study.break_evens if found.price_per_kg]
+    decimals = len(significant(min(prices, default=1)).partition(".")[2])
+    columns = [
+        *(*place_columns(grid, without=PRICE_KEY), Column("Fleet"), Column("Against")),
+        Column(
+            with_unit("Break-even price", amount("", grid.currency, "kg").strip()), min(max(decimals, 3), 8)
+        ),
+        Column(with_unit("Cost of CO2 avoided", amount("", grid.currency, "t").strip()), 2),
+        Column("Crossing"),
+    ]
+    rows = [
+        [
+            *place_values(grid, found.instance_name, found.values, without=PRICE_KEY),
+            *(found.fleet, found.against, found.price_per_kg, found.cost_per_tonne_avoided, _outcome(found)),
+        ]
+        for found in grid.study.break_evens
+    ]
+    note = (
+        "Above the break-even price the fleet is cheaper than the one it is set against. The cost of "
+        "CO2 avoided compares the two plans at the lowest swept price, without carbon trading; "
+        "a negative one is a saving."
+    )
+    return Table("break-even", "Break-even carbon price", columns, rows, note)
+
+
+def no_plan_table(grid: Grid) -> Table:
+    rows = [
+        [*_place(grid, cell), " ".join(_as_sentence(reason) for reason in cell.reasons[:5]) + _more(cell)]
+        for cell in grid.study.cells
+        if cell.plan is None
+    ]
+    columns = [*place_columns(grid), Column("Fleet"), Column("Why")]
+    return Table("no-plan", "Cells without a feasible plan", columns, rows)
+
+
+def _place(grid: Grid, cell: Cell) -> list[object]:
+    return [*place_values(grid, cell.instance_name, cell.values), cell.fleet]
+
+
+def _outcome(found: BreakEven) -> str:
+    if found.outcome != "crossing":
+        return _OUTCOMES[found.outcome]
+    where = "outside the swept range" if found.in_swept_range is False else "in the swept range"
+    return where if found.settled else f"{where}, not settled"
+
+
+def _as_sentence(reason: str) -> str:
+    return reason if reason.endswith((".", "?")) else f"{reason}."
+
+
+def _more(cell: Cell) -> str:
+    return f" And {len(cell.reasons) - 5:,} more; see summary.csv." if len(cell.reasons) > 5 else ""

@@ -1,0 +1,120 @@
+"""The three ways in which functions are compiled.
+
+Kernels never allocate, so they are built without numba's reference counting. Python owns every array.
+"""
+
+from collections.abc import Callable
+from types import SimpleNamespace
+from typing import Any, TypeVar, cast
+
+import numba
+from llvmlite.binding import Linkage
+from numba.core import caching, codegen, compiler, types
+from numba.core.types.misc import unliteral
+
+from evrp_cli.search.kernel.cache import kernel_folder
+
+Function = TypeVar("Function", bound=Callable[..., Any])
+
+_OPTIONS = {"_nrt": False, "error_model": "numpy", "no_cfunc_wrapper": True}
+
+
+def kernel(function: Function) -> Function:
+    """Compile a function that only other kernels call."""
+    return cast(Function, _dispatcher(function, no_cpython_wrapper=True))
+
+
+def inlined(function: Function) -> Function:
+    """Compile a small, hot function into each of its callers."""
+    return cast(Function, _dispatcher(function, no_cpython_wrapper=True, forceinline=True))
+
+
+def entry(function: Function) -> Function:
+    """Compile a function that Python calls, and keep it on disk with all that it calls."""
+    dispatcher = _dispatcher(function, nogil=True)
+    dispatcher._cache = _Cache(function)
+    return cast(Function, dispatcher)
+
+
+def _dispatcher(function: Callable[..., Any], **options: bool) -> Any:
+    dispatcher = numba.njit(pipeline_class=_Compiler, **_OPTIONS, **options)(function)
+    resolve = dispatcher.get_call_template
+    # Left alone, numba compiles a callee again for every literal and integer width that it is called with.
+    dispatcher.get_call_template = lambda args, kws: resolve(tuple(_widened(arg) for arg in args), kws)
+    return dispatcher
+
+
+def _widened(argument: Any) -> Any:
+    plain = unliteral(argument)
+    return types.int64 if plain in (types.int32, types.uint32) else plain
+
+
+class _Part(codegen.JITCodeLibrary):
+    """An inner kernel, kept as unoptimised LLVM code for its entry to link in.
+
+    numba would optimise it and make machine code, and again in each of its callers, which takes four times as
+    long in all and is of no use for a function that Python never calls.
+    """
+
+    @property
+    def codegen(self) -> Any:
+        return SimpleNamespace(set_env=lambda name, env: None) if self._finalized else self._codegen
+
+    def get_pointer_to_function(self, name: str) -> int:
+        self._ensure_finalized()
+        return 0
+
+    def _optimize_functions(self, module: Any) -> None:
+        module.data_layout = self._codegen._data_layout
+
+    def _optimize_final_module(self) -> None:
+        pass
+
+    def _finalize_final_module(self) -> None:
+        self._finalized = True
+
+
+class _Whole(codegen.JITCodeLibrary):
+    """An entry with all its parts. Marked as private, they can be optimised across calls."""
+
+    def _optimize_final_module(self) -> None:
+        for function in self._final_module.functions:
+            if function.linkage == Linkage.linkonce_odr:
+                function.linkage = Linkage.internal
+        super()._optimize_final_module()
+
+
+class _Compiler(compiler.Compiler):
+    def compile_extra(self, function: Callable[..., Any]) -> Any:
+        library = _Part if self.state.flags.no_cpython_wrapper else _Whole
+        self.state.library = library(self.state.targetctx.codegen(), function.__qualname__)
+        self.state.library.enable_object_caching()
+        return super().compile_extra(function)
+
+
+class _Locator(caching._CacheLocator):
+    """Files the kernels by the package's content, so that a reinstall or a second checkout finds them."""
+
+    def __init__(self, source_file: str) -> None:
+        self._py_file = source_file
+
+    def get_cache_path(self) -> str:
+        return str(kernel_folder())
+
+    def get_source_stamp(self) -> str:
+        return kernel_folder().name
+
+    def get_disambiguator(self) -> str:
+        return "0"
+
+    @classmethod
+    def from_function(cls, function: Callable[..., Any], source_file: str) -> "_Locator":
+        return cls(source_file)
+
+
+class _CacheFiles(caching.CompileResultCacheImpl):
+    _locator_classes = (_Locator,)
+
+
+class _Cache(caching.FunctionCache):
+    _impl_class = _CacheFiles

@@ -1,0 +1,1 @@
+"""The default search: a population of annealed solutions, and set partitioning over their routes."""

@@ -1,0 +1,1 @@
+"""One compiled ruin-and-recreate iteration, and the working solution that it changes."""

@@ -1,0 +1,269 @@
+"""Putting one customer where it costs least."""
+
+from evrp_cli.search.kernel.compiling import inlined, kernel
+from evrp_cli.search.kernel.rng import uniform
+from evrp_cli.search.kernel.structs import Array, Record
+from evrp_cli.search.memetic.annealing.insertion_places import (
+    ALL_STOPS_ANEW,
+    BEST,
+    FIRST_REPAIR,
+    TRIAL,
+    build_path,
+    describe,
+    offer_priced,
+)
+from evrp_cli.search.memetic.annealing.repair import (
+    loaded_front,
+    offer_stop_after,
+    offer_stop_before,
+    offer_with_new_stops,
+)
+from evrp_cli.search.memetic.annealing.route_changes import (
+    back_of,
+    can_open,
+    free_route,
+    overload_added,
+    set_customers,
+    set_route,
+    tidy_stops,
+)
+from evrp_cli.search.memetic.annealing.state import State
+from evrp_cli.search.route.problem import (
+    FULL,
+    NEVER,
+    UNLIMITED,
+    WHEN_NEEDED,
+    Problem,
+    leg_energy,
+    window_cost,
+)
+from evrp_cli.search.route.stop_placement import place_stations, take_customers
+from evrp_cli.search.route.summaries import joins, served, travelled
+
+INSERTED, NO_PLACE, BROKEN = range(3)
+
+_FEWEST_ROUTES = 6
+
+
+@kernel
+def insert(s: State, customer: int, limit: float) -> int:
+    """Insert the customer if that adds less than the limit. BROKEN: a route became infeasible by rounding."""
+    p, best = s.problem, s.places[BEST]
+    best.cost, best.route = limit, -1
+    s.place_count = FIRST_REPAIR
+    s.insertion += 1
+    new_kind = -1
+    for k in range(len(p.kinds)):
+        if can_open(s, k) and cost_alone(s, k, customer) < best.cost:
+            new_kind, best.cost = k, cost_alone(s, k, customer)
+    _choose_routes(s, customer)
+    for entry in range(FIRST_REPAIR, s.place_count):
+        place = s.places[entry]
+        bound = _without_overload(s, place.route, customer)
+        place.cost -= s.overload_at_stake
+        if place.cost < best.cost:
+            offer_stop_after(s, place, customer)
+            offer_stop_before(s, place, customer)
+        _with_overload(s, bound)
+    if s.thorough:
+        for r in s.tried[: s.tried_count]:
+            bound = _without_overload(s, r, customer)
+            offer_with_new_stops(s, r, customer)
+            _with_overload(s, bound)
+    if best.route >= 0:
+        return INSERTED if _take_place(s, best, customer) else BROKEN
+    if new_kind >= 0:
+        return INSERTED if open_route(s, new_kind, customer) else BROKEN
+    return NO_PLACE
+
+
+@inlined
+def _without_overload(s: State, r: int, customer: int) -> float:
+    """Lower the cost to beat by the route's overload price, so that its places compare by their own cost."""
+    best = s.places[BEST]
+    bound, s.overload_at_stake = best.cost, overload_added(s, s.routes[r], customer)
+    best.cost -= s.overload_at_stake
+    return bound
+
+
+@inlined
+def _with_overload(s: State, bound: float) -> None:
+    best = s.places[BEST]
+    best.cost = best.cost + s.overload_at_stake if best.cost < bound - s.overload_at_stake else bound
+
+
+@kernel
+def cost_alone(s: State, k: int, customer: int) -> float:
+    p = s.problem
+    if s.alone[k, customer] < 0:
+        p.order[1], p.order[2] = customer, 0
+        fits = p.sites[customer].demand <= p.kinds[k].payload
+        s.alone[k, customer] = place_stations(p, k, 2, NEVER) if fits else NEVER
+    return s.alone[k, customer]
+
+
+@kernel
+def open_route(s: State, k: int, customer: int) -> bool:
+    p = s.problem
+    p.order[1], p.order[2] = customer, 0
+    return set_customers(s, free_route(s), k, 2, NEVER)
+
+
+@inlined
+def _choose_routes(s: State, customer: int) -> None:
+    """Scan the routes of the customer's neighbours, nearest first; all routes if that is cheap or needed."""
+    routes = s.routes
+    best, positions = s.places[BEST], s.moves.positions_tried
+    s.tried_count = 0
+    if s.problem.customers > 1.5 * positions:
+        for neighbour in s.neighbours[customer]:
+            r = s.route_of[neighbour]
+            if r >= 0 and routes[r].seen != s.insertion:
+                routes[r].seen = s.insertion
+                if _may_take(s, routes[r], customer):
+                    _scan(s, r, customer)
+                    positions -= routes[r].end
+                    if positions <= 0 and s.tried_count >= _FEWEST_ROUTES:
+                        break
+        if best.route >= 0 or best.cost < s.moves.far_limit * s.leg_cost:
+            return
+    for r in range(s.route_top):
+        route = routes[r]
+        if route.end > 0 and route.seen != s.insertion and _may_take(s, route, customer):
+            _scan(s, r, customer)
+
+
+@inlined
+def _may_take(s: State, route: Record, customer: int) -> bool:
+    overload = overload_added(s, route, customer)
+    return (overload == 0 or overload < s.places[BEST].cost) and route.end + 3 <= s.paths.shape[1]
+
+
+@kernel
+def _scan(s: State, r: int, customer: int) -> None:
+    """Offer each position in the route that passes the tests on distance and deadlines."""
+    p, route, best = s.problem, s.routes[r], s.places[BEST]
+    s.tried[s.tried_count] = r
+    s.tried_count += 1
+    cost_to_beat = _without_overload(s, r, customer)
+    kind, visits, site = p.kinds[route.kind], s.visits[route.row], p.sites[customer]
+    km_into, km_from = p.km_into[customer], p.km[customer]
+    times_into, times_from = p.times_into[customer], p.times[customer]
+    km_cost, km_left, scale = kind.empty_km_cost, kind.max_km - route.km, p.time_scale
+    due, ready, service, bound = site.due, site.ready, site.service, best.cost
+    settled = kind.plain and kind.battery == UNLIMITED
+    for at in range(_first_in_time(visits, route.end, ready + service), route.end):
+        before, after = visits[at], visits[at + 1]
+        detour = km_into[before.site] + km_from[after.site] - before.leg_km
+        if km_cost * detour - after.relief >= bound:
+            continue
+        arrival = before.clock + times_into[before.site] * scale
+        onward = max(arrival, ready) + service + times_from[after.site] * scale
+        if (arrival > due) | (onward > after.arrive_by) | (detour > km_left):
+            if before.clock > due:
+                break
+            continue
+        if uniform(s.rng) >= s.moves.blink_chance:
+            if settled:
+                describe(best, km_cost * detour, r, at, 0)
+            else:
+                _offer(s, r, at, customer, detour)
+            bound = best.cost
+    _with_overload(s, cost_to_beat)
+
+
+@inlined
+def _first_in_time(visits: Array, end: int, departure: float) -> int:
+    """A position before which no next visit can wait for this departure, by bisection."""
+    low, high = 0, end
+    while high - low > 8:
+        middle = (low + high) // 2
+        if visits[middle].arrive_by < departure:
+            low = middle
+        else:
+            high = middle
+    return low
+
+
+@kernel
+def _offer(s: State, r: int, at: int, customer: int, detour: float) -> None:
+    """Add load, priced time and the battery to a position's tests."""
+    p, route, best = s.problem, s.routes[r], s.places[BEST]
+    kind, visits, site = p.kinds[route.kind], s.visits[route.row], p.sites[customer]
+    before, after = visits[at], visits[at + 1]
+    hours_in = p.times_into[customer, before.site] * p.time_scale
+    hours_out = p.times[customer, after.site] * p.time_scale
+    energy_in = leg_energy(kind, p.km_into[customer, before.site], hours_in, before.cargo + site.demand)
+    energy_out = leg_energy(kind, p.km[customer, after.site], hours_out, before.cargo)
+    energy = energy_in + energy_out - before.leg_energy + kind.per_km_t * site.demand * before.km
+    cost = kind.km_cost * detour + kind.energy_cost * energy
+    # Summaries do not know how the stops' places and durations will change, so their cost is an estimate.
+    estimated = route.stops > 0 and not kind.plain
+    bound = best.cost + s.leg_cost if estimated and kind.policy == WHEN_NEEDED else best.cost
+    if kind.timed:
+        arrival = before.clock + hours_in
+        cost += window_cost(p, site, arrival)
+        delay = max(arrival, site.ready) + site.service + hours_out - before.clock - before.leg_hours
+        cost += _delay_cost(p, route, visits, at + 1, delay, bound - cost)
+    if cost >= bound:
+        return
+    if kind.policy == WHEN_NEEDED:
+        estimated = estimated or route.energy + energy + kind.margin > kind.battery
+    elif kind.battery < UNLIMITED:
+        front = travelled(kind, loaded_front(kind, before, site.demand), hours_in, energy_in)
+        if not joins(served(kind, front, site), hours_out, energy_out, back_of(after)):
+            if kind.policy >= FULL:
+                _queue_repair(s, cost + s.overload_at_stake, detour, r, at)
+            return
+    describe(s.places[TRIAL] if estimated else best, cost, r, at, 0)
+    if estimated:
+        offer_priced(s, customer)
+
+
+@inlined
+def _delay_cost(p: Problem, route: Record, visits: Array, first: int, delay: float, limit: float) -> float:
+    """What a delay from this position on adds in penalties and pay; NEVER once it must reach the limit."""
+    cost = 0.0
+    for at in range(first, route.end):
+        visit = visits[at]
+        if cost - visit.relief >= limit:
+            return NEVER
+        site, arrival = p.sites[visit.site], visit.arrival
+        cost += window_cost(p, site, arrival + delay) - window_cost(p, site, arrival)
+        delay = max(arrival + delay, site.ready) - max(arrival, site.ready)
+        if delay == 0:
+            break
+    return cost + p.kinds[route.kind].driver_cost * delay
+
+
+@inlined
+def _queue_repair(s: State, cost: float, detour: float, r: int, at: int) -> None:
+    """Keep the cheapest places that fail on the battery, in order."""
+    places = s.places
+    if s.place_count < len(places):
+        s.place_count += 1
+    elif cost >= places[s.place_count - 1].cost:
+        return
+    entry = s.place_count - 1
+    while entry > FIRST_REPAIR and places[entry - 1].cost > cost:
+        places[entry] = places[entry - 1]
+        entry -= 1
+    describe(places[entry], cost, r, at, 0)
+    places[entry].detour = detour
+
+
+@kernel
+def _take_place(s: State, place: Record, customer: int) -> bool:
+    p, r = s.problem, place.route
+    route = s.routes[r]
+    k = route.kind
+    if place.stop == ALL_STOPS_ANEW:
+        end = take_customers(p, s.paths[route.row], route.end)
+        for at in range(end, place.at, -1):
+            p.order[at + 1] = p.order[at]
+        p.order[place.at + 1] = customer
+        return set_customers(s, r, k, end + 1, route.cost + place.cost + 1e-3 * s.leg_cost)
+    end = build_path(s, place, customer)
+    if p.kinds[k].policy == WHEN_NEEDED:
+        return set_customers(s, r, k, take_customers(p, p.path, end), NEVER)
+    return set_route(s, r, k, end) and (place.stop == 0 or tidy_stops(s, r))

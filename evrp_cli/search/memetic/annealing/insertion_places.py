@@ -1,0 +1,57 @@
+"""Offering places for a customer, and building the path that a place stands for."""
+
+from evrp_cli.search.kernel.compiling import inlined, kernel
+from evrp_cli.search.kernel.structs import Record
+from evrp_cli.search.memetic.annealing.state import State
+from evrp_cli.search.route.problem import WHEN_NEEDED
+from evrp_cli.search.route.scheduling import price
+from evrp_cli.search.route.stop_placement import place_stations, take_customers
+
+# Rows of `State.places`.
+BEST, TRIAL, FIRST_REPAIR = range(3)
+
+# In a place's `stop`: `at` counts customers alone, and all the route's stops are to be placed anew.
+ALL_STOPS_ANEW = -1
+
+
+@inlined
+def describe(place: Record, cost: float, r: int, at: int, stop: int) -> None:
+    place.cost, place.route, place.at, place.stop = cost, r, at, stop
+    place.stop_at, place.dropped, place.stop_first = -1, -1, False
+
+
+@kernel
+def build_path(s: State, place: Record, customer: int) -> int:
+    """Write the place's path to `p.path` and return its end."""
+    route, new = s.routes[place.route], s.problem.path
+    old = s.paths[route.row]
+    last = -1
+    for at in range(route.end + 1):
+        if at != place.dropped:
+            last += 1
+            new[last] = old[at]
+        if at == place.stop_at and place.stop_first:
+            last += 1
+            new[last] = place.stop
+        if at == place.at:
+            last += 1
+            new[last] = customer
+        if at == place.stop_at and not place.stop_first:
+            last += 1
+            new[last] = place.stop
+    return last
+
+
+@kernel
+def offer_priced(s: State, customer: int) -> None:
+    """Price the trial place in full, where its cost so far was an estimate, and keep it if it is the best."""
+    p, trial, best = s.problem, s.places[TRIAL], s.places[BEST]
+    route = s.routes[trial.route]
+    end = build_path(s, trial, customer)
+    if p.kinds[route.kind].policy == WHEN_NEEDED:
+        cost = place_stations(p, route.kind, take_customers(p, p.path, end), route.cost + best.cost)
+    else:
+        cost = price(p, route.kind, p.path, end)
+    trial.cost = cost - route.cost
+    if trial.cost < best.cost:
+        s.places[BEST] = trial

@@ -1,0 +1,179 @@
+"""Ruin and recreate under simulated annealing: the kernels that the memetic search calls."""
+
+import math
+
+from evrp_cli.search.kernel.compiling import entry, inlined, kernel
+from evrp_cli.search.kernel.rng import below, scrambled, uniform
+from evrp_cli.search.memetic.annealing.recreate import recreate
+from evrp_cli.search.memetic.annealing.route_changes import (
+    GAIN,
+    dissolve,
+    remove_customer,
+    replace_stops,
+    set_route,
+    tidy_stops,
+    undo,
+)
+from evrp_cli.search.memetic.annealing.ruin import change_vehicle, link_to_neighbour, remove_strings
+from evrp_cli.search.memetic.annealing.state import State
+from evrp_cli.search.route.problem import NEVER, WHEN_NEEDED, is_charger
+
+_ABSENT_TRIED = 12
+
+
+@entry
+def anneal(s: State, iterations: int, until_complete: bool) -> int:
+    """Run iterations at the state's temperature and return how many; with none, adopt `s.best`."""
+    if iterations == 0:
+        _adopt(s)
+    for done in range(iterations):
+        if until_complete and s.best_absent == 0:
+            return done
+        _iterate(s)
+    return iterations
+
+
+@inlined
+def _iterate(s: State) -> None:
+    _begin(s)
+    cost, tried = s.cost, min(s.absent_count, _ABSENT_TRIED)
+    limit = cost - s.temperature * math.log(1 - uniform(s.rng))
+    for number in range(tried):
+        other = number + below(s.rng, s.absent_count - number)
+        s.absent[number], s.absent[other] = s.absent[other], s.absent[number]
+        remove_customer(s, s.absent[number])
+        limit += s.absence_cost[s.absent[number]]
+    if _ruin(s) and recreate(s, limit) < limit:
+        _accept(s, tried)
+    else:
+        undo(s, cost)
+    for customer in s.absent[: min(s.absent_count, _ABSENT_TRIED)]:
+        s.absence_cost[customer] += s.absence_step
+
+
+@inlined
+def _begin(s: State) -> None:
+    s.iteration += 1
+    s.touched_count = s.removed_count = 0
+    s.thorough = uniform(s.rng) < s.moves.thorough_chance
+
+
+@inlined
+def _ruin(s: State) -> bool:
+    p, moves, rng = s.problem, s.moves, s.rng
+    seed = 1 + below(rng, p.customers)
+    if s.absent_count > 0 and uniform(rng) < moves.near_absent_chance:
+        near = s.neighbours[s.absent[0]]
+        seed = near[below(rng, min(len(near), 10))]
+    r = s.route_of[seed]
+    if r >= 0 and uniform(rng) < moves.exchange_chance:
+        if not link_to_neighbour(s, seed):
+            return False
+    elif r >= 0 and uniform(rng) < moves.dissolve_chance:
+        dissolve(s, r)
+    elif r >= 0 and len(p.kinds) > 1 and uniform(rng) < moves.retype_chance:
+        change_vehicle(s, r)
+        if uniform(rng) < 0.5:
+            return True
+    remove_strings(s, seed)
+    return True
+
+
+@kernel
+def _accept(s: State, absent_tried: int) -> None:
+    count = 0
+    for number in range(absent_tried, s.absent_count):
+        s.absent[count] = s.absent[number]
+        count += 1
+    for customer in s.removed[: s.removed_count]:
+        s.absent[count] = customer
+        count += 1
+    s.absent_count = count
+    for r in s.touched[: s.touched_count]:
+        s.best[r].stale = True
+        if s.cost < s.pool_below and s.routes[r].end > 0 and s.routes[r].overload == 0:
+            _pool_route(s, r)
+    if s.overloaded > 0:
+        return
+    fewer_vehicles = s.fewest_vehicles_first and count == 0 and s.vehicles < s.vehicle_limit
+    if fewer_vehicles:
+        s.vehicle_limit = s.vehicles
+    if fewer_vehicles or count < s.best_absent or (count == s.best_absent and s.cost < s.best_cost - GAIN):
+        _keep_best(s)
+
+
+@kernel
+def _keep_best(s: State) -> None:
+    cost = 0.0
+    for r in range(s.route_top):
+        route, kept = s.routes[r], s.best[r]
+        cost += route.cost
+        if kept.stale:
+            kept.kind, kept.end, kept.cost, kept.stale = route.kind, route.end, route.cost, False
+            for at in range(route.end):
+                s.best_paths[r, at] = s.paths[route.row, at]
+    # Summing afresh also clears the rounding that the running total gathers.
+    s.best_cost = s.cost = cost
+    s.best_absent = s.absent_count
+
+
+@kernel
+def _pool_route(s: State, r: int) -> None:
+    """Keep the cheapest order of each set of customers. A slot goes to the set from the better solution."""
+    route = s.routes[r]
+    if route.end >= s.pool_paths.shape[1]:
+        return
+    path, key = s.paths[route.row], scrambled(-1 - route.kind)
+    for at in range(1, route.end):
+        if not is_charger(s.problem, path[at]):
+            key ^= scrambled(path[at])
+    slot, quality = key & (len(s.pool) - 1), s.cost
+    for customer in s.absent[: s.absent_count]:
+        quality += s.absence_cost[customer]
+    for other in s.routes[: s.route_top if s.overloaded else 0]:
+        quality += s.overload_cost * other.overload
+    kept = s.pool[slot]
+    if kept.key == key:
+        kept.quality = quality = min(quality, kept.quality)
+        if route.cost >= kept.cost:
+            return
+    elif kept.end > 0 and kept.quality <= quality:
+        return
+    kept.key, kept.cost, kept.quality, kept.kind, kept.end = key, route.cost, quality, route.kind, route.end
+    for at in range(route.end):
+        s.pool_paths[slot, at] = path[at]
+
+
+@kernel
+def _adopt(s: State) -> None:
+    """Start from the routes in `s.best`, mending or dropping infeasible ones, and insert who is left."""
+    p = s.problem
+    _begin(s)
+    s.most_overload = 0.0
+    s.thorough = p.exhaustive
+    for customer in range(p.customers + 1):
+        s.route_of[customer] = -1
+    for r in range(len(s.routes)):
+        kept = s.best[r]
+        for at in range(kept.end):
+            p.path[at] = s.best_paths[r, at]
+        p.path[kept.end], kept.stale = 0, True
+        set_route(s, r, kept.kind, kept.end)
+        by_rule = p.kinds[kept.kind].policy == WHEN_NEEDED
+        if kept.end > 0 and (by_rule or not tidy_stops(s, r)) and not replace_stops(s, r, kept.kind, NEVER):
+            dissolve(s, r)
+    s.absent_count = 0
+    for customer in range(1, p.customers + 1):
+        if s.route_of[customer] < 0:
+            s.absent[s.absent_count] = customer
+            s.absent_count += 1
+    _begin(s)
+    cost = s.cost
+    for customer in s.absent[: s.absent_count]:
+        remove_customer(s, customer)
+    s.best_absent = p.customers + 1
+    if recreate(s, NEVER) < NEVER:
+        _accept(s, s.absent_count)
+    else:
+        undo(s, cost)
+        _keep_best(s)

@@ -1,0 +1,109 @@
+"""Putting the removed customers back."""
+
+from evrp_cli.search.kernel.compiling import inlined, kernel
+from evrp_cli.search.kernel.rng import below, uniform
+from evrp_cli.search.kernel.sorting import sort_in
+from evrp_cli.search.memetic.annealing.insertion import BROKEN, NO_PLACE, cost_alone, insert, open_route
+from evrp_cli.search.memetic.annealing.route_changes import (
+    GAIN,
+    can_open,
+    free_route,
+    overload_change,
+    replace_stops,
+    set_customers,
+)
+from evrp_cli.search.memetic.annealing.state import State
+from evrp_cli.search.route.problem import FULL, NEVER, UNLIMITED, path_load
+
+
+@kernel
+def recreate(s: State, limit: float) -> float:
+    """Insert the removed customers, and return the cost with absences and added overload.
+
+    The cost is NEVER as soon as it must pass the limit. Those who find no place stay in `s.removed`.
+    """
+    p, rng = s.problem, s.rng
+    _sort_removed(s)
+    # What may still be saved after the insertions, by moving stops or by delaying early arrivals.
+    margin = s.moves.polish_margin * s.leg_cost if p.places_stops else 0.0
+    slack = margin if p.early_cost == 0 and not p.exhaustive else UNLIMITED
+    absences, left = 0.0, 0
+    for number in range(s.removed_count):
+        customer = s.removed[number]
+        if s.route_of[customer] >= 0:
+            continue
+        if number == 0 and uniform(rng) < s.moves.open_chance and _open_any(s, customer):
+            continue
+        outcome = insert(
+            s, customer, min(limit + slack - s.cost - absences - overload_change(s), s.absence_cost[customer])
+        )
+        if outcome == BROKEN:
+            return NEVER
+        if outcome == NO_PLACE and not (p.has_gaps and _open_with_another(s, number)):
+            absences += s.absence_cost[customer]
+            s.removed[left] = customer
+            left += 1
+            if s.cost + absences + overload_change(s) >= limit + slack:
+                return NEVER
+    s.removed_count = left
+    surcharges = absences + overload_change(s)
+    if p.places_stops and s.cost + surcharges < limit + margin:
+        for r in s.touched[: s.touched_count]:
+            route = s.routes[r]
+            if route.end > 0 and route.stops > 0 and p.kinds[route.kind].policy >= FULL:
+                replace_stops(s, r, route.kind, route.cost - GAIN)
+                if route.cost == NEVER:
+                    return NEVER
+    return s.cost + surcharges
+
+
+@inlined
+def _sort_removed(s: State) -> None:
+    """Order the customers at random, or by demand, distance from the depot or window."""
+    p, removed = s.problem, s.removed
+    rule = below(s.rng, 15 if p.has_windows else 11)
+    for number in range(s.removed_count):
+        customer = removed[number]
+        site = p.sites[customer]
+        if rule < 4:
+            key = uniform(s.rng)
+        elif rule < 8:
+            key = -site.demand * (1 + 0.01 * uniform(s.rng))
+        elif rule < 11:
+            key = -p.km[0, customer] if rule < 10 else p.km[0, customer]
+        elif rule < 13:
+            key = min(site.due, site.latest) - site.earliest
+        else:
+            key = site.earliest if rule == 13 else -min(site.due, site.latest)
+        sort_in(removed, s.sort_keys, number, key)
+
+
+@inlined
+def _open_any(s: State, customer: int) -> bool:
+    k = below(s.rng, len(s.problem.kinds))
+    return can_open(s, k) and cost_alone(s, k, customer) < NEVER and open_route(s, k, customer)
+
+
+@kernel
+def _open_with_another(s: State, number: int) -> bool:
+    """Start a route with several customers, for one whom roads or the charging rule keep from going alone."""
+    p, k = s.problem, below(s.rng, len(s.problem.kinds))
+    waiting = s.removed_count - number - 1
+    if not can_open(s, k) or waiting == 0:
+        return False
+    for _ in range(4):
+        size, start = 2 + below(s.rng, min(waiting, 4)), below(s.rng, waiting)
+        p.order[1], end = s.removed[number], 2
+        for step in range(size - 1):
+            other = s.removed[number + 1 + (start + step) % waiting]
+            if s.route_of[other] < 0:
+                at = 1 + below(s.rng, end)
+                p.order[end] = p.order[at]
+                p.order[at] = other
+                end += 1
+        p.order[end] = 0
+        if path_load(p, p.order, end) <= p.kinds[k].payload and set_customers(
+            s, free_route(s), k, end, NEVER
+        ):
+            return True
+    return False

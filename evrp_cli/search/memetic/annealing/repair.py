@@ -1,0 +1,143 @@
+"""Insertions that the battery allows only with another stop, or with the route's stops moved."""
+
+from evrp_cli.search.kernel.compiling import inlined, kernel
+from evrp_cli.search.kernel.structs import Record
+from evrp_cli.search.memetic.annealing.insertion_places import (
+    ALL_STOPS_ANEW,
+    BEST,
+    TRIAL,
+    describe,
+    offer_priced,
+)
+from evrp_cli.search.memetic.annealing.route_changes import back_of, front_of, joins_by
+from evrp_cli.search.memetic.annealing.state import State
+from evrp_cli.search.route.leg_chargers import ARC_ROW, stations_between
+from evrp_cli.search.route.problem import NEVER, energy_between, is_charger, leg_hours
+from evrp_cli.search.route.stop_placement import place_stations, take_customers
+from evrp_cli.search.route.summaries import Back, Front, before_leg, before_service, served, travelled
+
+
+@kernel
+def offer_stop_after(s: State, place: Record, customer: int) -> None:
+    """Try a stop on each leg from the customer to the next stop, beside that stop or instead of it."""
+    p, route = s.problem, s.routes[place.route]
+    kind, visits = p.kinds[route.kind], s.visits[route.row]
+    at, origin, target = place.at, visits[place.at].site, customer
+    cargo = visits[at].cargo + p.sites[customer].demand
+    front = loaded_front(kind, visits[at], p.sites[customer].demand)
+    while True:
+        hours, energy = leg_hours(p, origin, target), energy_between(p, kind, origin, target, cargo)
+        front = served(kind, travelled(kind, front, hours, energy), p.sites[target])
+        if front[0] >= NEVER:
+            return
+        origin, target, cargo = target, visits[at + 1].site, visits[at].cargo
+        leg_km = p.km[origin, target]
+        _offer_stops(
+            s, place, customer, front, origin, target, cargo, back_of(visits[at + 1]), leg_km, at, -1
+        )
+        if is_charger(p, target):
+            after, both = visits[at + 2], leg_km + visits[at + 1].leg_km
+            _offer_stops(
+                s, place, customer, front, origin, after.site, cargo, back_of(after), both, at, at + 1
+            )
+        if target == 0 or is_charger(p, target):
+            return
+        at += 1
+
+
+@kernel
+def offer_stop_before(s: State, place: Record, customer: int) -> None:
+    """Try a stop on each leg from the last stop to the customer, beside that stop or instead of it."""
+    p, route = s.problem, s.routes[place.route]
+    kind, visits = p.kinds[route.kind], s.visits[route.row]
+    at, origin, target = place.at, customer, visits[place.at + 1].site
+    demand, cargo = p.sites[customer].demand, visits[at].cargo
+    back = back_of(visits[at + 1])
+    while True:
+        back = before_leg(back, leg_hours(p, origin, target), energy_between(p, kind, origin, target, cargo))
+        back = before_service(back, p.sites[origin], p.sites[origin].service)
+        if back[0] < 0 or back[2] < 0:
+            return
+        origin, target, cargo = visits[at].site, origin, visits[at].cargo + demand
+        leg_km, front = p.km[origin, target], loaded_front(kind, visits[at], demand)
+        _offer_stops(s, place, customer, front, origin, target, cargo, back, leg_km, -at - 1, -1)
+        if is_charger(p, origin):
+            before = visits[at - 1]
+            both, front = leg_km + before.leg_km, loaded_front(kind, before, demand)
+            _offer_stops(s, place, customer, front, before.site, target, cargo, back, both, -at - 1, at)
+        if origin == 0 or is_charger(p, origin):
+            return
+        at -= 1
+
+
+@inlined
+def loaded_front(kind: Record, visit: Record, demand: float) -> Front:
+    """The visit's front with more cargo aboard since the last stop. Earlier legs are left to pricing."""
+    clock, used, spare = front_of(visit)
+    return clock, used + kind.per_km_t * demand * visit.km_since_stop, spare
+
+
+@kernel
+def _offer_stops(
+    s: State,
+    place: Record,
+    customer: int,
+    front: Front,
+    origin: int,
+    target: int,
+    cargo: float,
+    back: Back,
+    replaced_km: float,
+    stop_at: int,
+    dropped: int,
+) -> None:
+    """Offer the nearest charger that joins the two. Before the customer, `stop_at` is -position-1."""
+    p, route, best = s.problem, s.routes[place.route], s.places[BEST]
+    k, kind = route.kind, p.kinds[route.kind]
+    row = p.arc_stations[stations_between(p, k, origin, target)]
+    for column in range(1, ARC_ROW):
+        station = row[column]
+        if station == 0:
+            return
+        detour = p.km[origin, station] + p.km_into[target, station] - replaced_km
+        cost = place.cost + kind.empty_km_cost * detour
+        if cost >= best.cost or route.km + place.detour + detour > kind.max_km:
+            return
+        if joins_by(p, k, front, origin, station, target, cargo, back):
+            trial = best if kind.plain else s.places[TRIAL]
+            describe(trial, cost, place.route, place.at, station)
+            trial.stop_at, trial.stop_first, trial.dropped = max(stop_at, -stop_at - 1), stop_at < 0, dropped
+            if kind.plain:
+                return
+            offer_priced(s, customer)
+
+
+@kernel
+def offer_with_new_stops(s: State, r: int, customer: int) -> None:
+    """Try the customer at each position with the best stops for the whole route."""
+    p, route, best = s.problem, s.routes[r], s.places[BEST]
+    kind, order, site = p.kinds[route.kind], p.order, p.sites[customer]
+    end = take_customers(p, s.paths[route.row], route.end)
+    km, arrive_by = 0.0, s.deadlines
+    arrive_by[end] = p.sites[0].due
+    for at in range(end - 1, -1, -1):
+        here = p.sites[order[at]]
+        km += p.km[order[at], order[at + 1]]
+        arrive_by[at] = min(
+            here.due, arrive_by[at + 1] - leg_hours(p, order[at], order[at + 1]) - here.service
+        )
+        order[at + 2] = order[at + 1]
+    clock = p.opening
+    for at in range(end):
+        origin, target = order[at], order[at + 2]
+        order[at + 1] = customer
+        arrival = clock + leg_hours(p, origin, customer)
+        onward = max(arrival, site.ready) + site.service + leg_hours(p, customer, target)
+        longer = km + p.km[origin, customer] + p.km[customer, target] - p.km[origin, target]
+        least = kind.fixed_cost + kind.empty_km_cost * longer - route.cost
+        if p.exhaustive or (least < best.cost and arrival <= site.due and onward <= arrive_by[at + 1]):
+            cost = place_stations(p, route.kind, end + 1, route.cost + best.cost)
+            if cost < NEVER:
+                describe(best, cost - route.cost, r, at, ALL_STOPS_ANEW)
+        order[at + 1] = target
+        clock = max(clock + leg_hours(p, origin, target), p.sites[target].ready) + p.sites[target].service

@@ -1,0 +1,164 @@
+"""Taking a solution partly apart: string removal (Christiaens and Vanden Berghe 2020) and larger changes."""
+
+from evrp_cli.search.kernel.compiling import inlined, kernel
+from evrp_cli.search.kernel.rng import below, uniform
+from evrp_cli.search.memetic.annealing.route_changes import (
+    dissolve,
+    remove_customer,
+    replace_stops,
+    set_customers,
+    set_route,
+    tidy_stops,
+)
+from evrp_cli.search.memetic.annealing.state import State
+from evrp_cli.search.route.problem import NEVER, NO_CHARGING, WHEN_NEEDED, is_charger, leg_hours, path_load
+from evrp_cli.search.route.stop_placement import take_customers
+
+_EXCHANGE_NEIGHBOURS = 12
+_SPARING_ENDS = 0.1  # the chance, after each spared customer of a split string, that it is the last
+
+
+@kernel
+def remove_strings(s: State, seed: int) -> None:
+    """Remove a string of consecutive customers from each of a few routes near the seed."""
+    moves = s.moves
+    longest = min(moves.longest_string, (s.problem.customers - s.absent_count) / max(s.vehicles, 1))
+    strings = int(1 + uniform(s.rng) * max(1.0, 4 * moves.mean_removed / (1 + longest) - 1))
+    for customer in s.neighbours[seed]:
+        r = s.route_of[customer]
+        if r >= 0 and s.routes[r].ruined != s.iteration:
+            _remove_string(s, r, customer, longest)
+            s.routes[r].ruined = s.iteration
+            strings -= 1
+            if strings == 0:
+                return
+
+
+@kernel
+def _remove_string(s: State, r: int, customer: int, longest: float) -> None:
+    p, route, rng = s.problem, s.routes[r], s.rng
+    path, size = s.paths[route.row], route.end - 1
+    length = min(size, int(1 + uniform(rng) * min(size, longest)))
+    spared = 0
+    if 1 < length < size and uniform(rng) < s.moves.split_chance:
+        spared = 1
+        while length + spared < size and uniform(rng) > _SPARING_ENDS:
+            spared += 1
+    at, span = _position(s, customer), length + spared
+    lowest, highest = max(1, at - span + 1), min(at, size - span + 1)
+    first = lowest + below(rng, highest - lowest + 1)
+    gap = first + 1 + below(rng, length - 1)
+    last = 0
+    for position in range(1, route.end + 1):
+        site = path[position]
+        in_string = first <= position < first + span and not gap <= position < gap + spared
+        if in_string and not is_charger(p, site):
+            remove_customer(s, site)
+        else:
+            last += 1
+            p.path[last] = site
+    if not _settle(s, r, last):
+        dissolve(s, r)
+
+
+@kernel
+def _settle(s: State, r: int, end: int) -> bool:
+    """Make `p.path` route `r` and see to its stops; False if it cannot be made feasible."""
+    p, k = s.problem, s.routes[r].kind
+    if p.kinds[k].policy == WHEN_NEEDED:
+        return set_customers(s, r, k, take_customers(p, p.path, end), NEVER)
+    if end >= s.paths.shape[1]:
+        return False
+    set_route(s, r, k, end)
+    return tidy_stops(s, r) or (p.kinds[k].policy != NO_CHARGING and replace_stops(s, r, k, NEVER))
+
+
+@inlined
+def _position(s: State, customer: int) -> int:
+    path = s.paths[s.routes[s.route_of[customer]].row]
+    at = 1
+    while path[at] != customer:
+        at += 1
+    return at
+
+
+@kernel
+def link_to_neighbour(s: State, seed: int) -> bool:
+    """Make a near customer follow the seed, by swapping two routes' tails or turning a stretch of one round.
+
+    Reinsertion moves customers one at a time and seldom finds these. False: the result is infeasible.
+    """
+    p, r, near = s.problem, s.route_of[seed], s.neighbours[seed]
+    count = min(len(near) - 1, _EXCHANGE_NEIGHBOURS)
+    start, at = below(s.rng, count), _position(s, seed)
+    route = s.routes[r]
+    path, visits = s.paths[route.row], s.visits[route.row]
+    for step in range(count):
+        neighbour = near[1 + (start + step) % count]
+        other_r = s.route_of[neighbour]
+        if other_r < 0 or visits[at].clock + leg_hours(p, seed, neighbour) > p.sites[neighbour].due:
+            continue
+        other, other_at = s.routes[other_r], _position(s, neighbour)
+        if other_r == r:
+            low, high = min(at, other_at) + 1, max(at, other_at)
+            if (
+                high > low
+                and visits[low - 1].clock + visits[high].clock - visits[low].clock < p.sites[path[low]].due
+            ):
+                for position in range(route.end + 1):
+                    p.path[position] = path[low + high - position if low <= position <= high else position]
+                return _settle(s, r, route.end)
+        elif _tails_may_swap(s, r, at, other_r, other_at - 1):
+            other_path = s.paths[other.row]
+            end, other_end = at + other.end - other_at + 1, other_at - 1 + route.end - at
+            if max(end, other_end) >= s.paths.shape[1]:
+                continue
+            for position in range(other_end + 1):
+                tail = position - other_at + at + 1
+                s.spare_path[position] = other_path[position] if position < other_at else path[tail]
+            for position in range(end + 1):
+                p.path[position] = (
+                    path[position] if position <= at else other_path[position - at + other_at - 1]
+                )
+            # Freeing both first marks them as touched, so that a failure half way can be undone.
+            set_route(s, r, route.kind, 0)
+            set_route(s, other_r, other.kind, 0)
+            if not _settle(s, r, end):
+                return False
+            for position in range(other_end + 1):
+                p.path[position] = s.spare_path[position]
+            return _settle(s, other_r, other_end)
+    return True
+
+
+@inlined
+def _tails_may_swap(s: State, r: int, at: int, other_r: int, other_at: int) -> bool:
+    p, route, other = s.problem, s.routes[r], s.routes[other_r]
+    if route.kind != other.kind and route.stops + other.stops > 0:
+        return False
+    visits, others = s.visits[route.row], s.visits[other.row]
+    for before, after in ((visits[at], others[other_at + 1]), (others[other_at], visits[at + 1])):
+        if before.clock + leg_hours(p, before.site, after.site) > after.arrive_by:
+            return False
+    gained = path_load(p, s.paths[route.row], at + 1) - path_load(p, s.paths[other.row], other_at + 1)
+    return (
+        other.load + gained <= p.kinds[route.kind].payload
+        and route.load - gained <= p.kinds[other.kind].payload
+    )
+
+
+@kernel
+def change_vehicle(s: State, r: int) -> None:
+    """Give the route another type of vehicle, trading with another route if there is none to spare."""
+    p, old = s.problem, s.routes[r].kind
+    new = (old + 1 + below(s.rng, len(p.kinds) - 1)) % len(p.kinds)
+    if s.used[new] >= p.kinds[new].count:
+        if s.used[new] == 0:
+            return
+        partner = below(s.rng, s.route_top)
+        while s.routes[partner].end == 0 or s.routes[partner].kind != new:
+            partner = (partner + 1) % s.route_top
+        if not replace_stops(s, partner, old, NEVER):
+            dissolve(s, partner)
+    if not replace_stops(s, r, new, NEVER):
+        dissolve(s, r)

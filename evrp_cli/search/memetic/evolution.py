@@ -1,0 +1,111 @@
+"""The memetic search: a population of annealed solutions, or a single one where the budget is tight."""
+
+import math
+import random
+
+from evrp_cli.search.budget import Budget
+from evrp_cli.search.memetic.parameters import parameters_for
+from evrp_cli.search.memetic.partition import recombine
+from evrp_cli.search.memetic.population import Population
+from evrp_cli.search.memetic.trajectory import Solution, Trajectory
+from evrp_cli.search.route.packing import Tour
+from evrp_cli.search.route.problem import Problem
+from evrp_cli.search.settings import SolverSettings
+
+# Shares of the budget.
+_FIRST_DESCENT = 0.01
+_LAST_RECOMBINATION = 0.95
+
+
+def evolve(
+    p: Problem, fewest_vehicles_first: bool, settings: SolverSettings, seed: int, budget: Budget
+) -> list[Tour]:
+    """Search until the budget is spent. The routes leave customers out if no complete plan was found."""
+    if settings.iterations or not settings.time_limit:
+        default = default_iterations(p.customers)
+        budget.work = settings.iterations or math.ceil(settings.effort * default)
+    search = Trajectory(p, fewest_vehicles_first, parameters_for(p), seed, budget)
+    start = _first_solution(search)
+    if not start.absent:
+        start = _with_fewer_vehicles(search, start)
+    if budget.spent < 1:
+        size = settings.population or _affordable_population(search)
+        if size == 1:
+            search.start_from(start.tours)
+            search.cool(search.parameters.single_hot, search.parameters.single_cold, until=1, overload=True)
+        else:
+            _run_population(search, start, size, random.Random(seed))
+    return search.best.tours
+
+
+def default_iterations(customers: int) -> float:
+    """Steep while a run takes a moment, then enough for a population, then flat to keep the wait bearable."""
+    return max(4000, min(0.012 * customers**4, 2600 * (customers - 22), 800_000 + 200 * customers))
+
+
+def _first_solution(search: Trajectory) -> Solution:
+    search.start_from([])
+    search.calibrate()
+    search.cool(0.1, 0.02, until=search.budget.spent + _FIRST_DESCENT)
+    search.calibrate()
+    if search.best.absent:
+        search.fit_everyone(until=1)
+    return search.best
+
+
+def _with_fewer_vehicles(search: Trajectory, solution: Solution) -> Solution:
+    """Drop the shortest route and fit its customers in, again and again, where vehicles count or cost."""
+    p = search.state.problem
+    if not (search.state.fewest_vehicles_first or p.kinds["fixed_cost"].any()):
+        return solution
+    until = search.budget.spent + search.parameters.shrink_share
+    fewest = max(1, math.ceil(p.sites["demand"].sum() / p.kinds["payload"].max()))
+    while len(solution.tours) > fewest and search.budget.spent < min(until, 1):
+        kept = sorted(solution.tours, key=lambda tour: len(tour.sites))[1:]
+        search.start_from(kept, vehicles=len(kept))
+        smaller = search.fit_everyone(until, insist=False)
+        if smaller.absent:
+            break
+        solution = smaller
+    return solution
+
+
+def _iterations_left(budget: Budget) -> float:
+    spent = budget.spent
+    return budget.done * (1 - spent) / spent
+
+
+def _affordable_population(search: Trajectory) -> int:
+    budget, tuning = search.budget, search.parameters
+    customers = search.state.problem.customers
+    # Past a hundred customers, one long run soon beats many short ones.
+    founder = tuning.founder_length * customers**2 * max(1, customers / 100) ** 2
+    size = int(_iterations_left(budget) * tuning.founder_share / max(founder, 100))
+    return min(size, tuning.most_founders) if size > 3 else 1
+
+
+def _run_population(search: Trajectory, start: Solution, size: int, rng: random.Random) -> None:
+    budget, tuning = search.budget, search.parameters
+    founder_run = (1 - budget.spent) * tuning.founder_share / size
+    rounds = tuning.recombinations if _iterations_left(budget) > tuning.least_work_to_recombine else 0
+
+    def educate(tours: list[Tour], heat: float, share: float) -> Solution:
+        search.start_from(tours)
+        return search.cool(heat, tuning.cold, budget.spent + share, rng.random() < tuning.overload_chance)
+
+    founders: list[Solution] = []
+    while len(founders) < size:
+        if budget.spent >= 1:
+            return
+        # The start has the fewest vehicles found and the best plan may have more: both get descendants.
+        founders.append(educate((search.best if len(founders) % 2 else start).tours, tuning.hot, founder_run))
+    population = Population(search.state.problem, founders, rng)
+    recombine_at = [_LAST_RECOMBINATION * (1 - n / rounds) + budget.spent * n / rounds for n in range(rounds)]
+    while budget.spent < 1:
+        tours = []
+        if recombine_at and budget.spent >= recombine_at[-1]:
+            recombine_at.pop()
+            tours = recombine(search, until=min(1.0, budget.spent + tuning.recombination_share))
+        heat = tuning.cold if tours else tuning.warm
+        child = educate(tours or population.breed(), heat, founder_run * tuning.child_length)
+        population.admit(child, niche=tuning.niche * (1 - budget.spent))

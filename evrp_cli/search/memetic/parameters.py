@@ -1,0 +1,75 @@
+"""The memetic search's constants. Costs and temperatures are in units of an average leg's cost."""
+
+from dataclasses import dataclass, replace
+
+from evrp_cli.search.route.problem import UNLIMITED, Problem
+
+
+@dataclass(frozen=True)
+class Parameters:
+    # One iteration; see `Moves`.
+    mean_removed: float = 10
+    longest_string: float = 10
+    split_chance: float = 0.5
+    blink_chance: float = 0.01
+    exchange_chance: float = 0.15
+    dissolve_chance: float = 0.005
+    open_chance: float = 0.02
+    retype_chance: float = 0.1
+    near_absent_chance: float = 0.3
+    thorough_chance: float = 0.02
+    positions_tried: int = 130
+    far_limit: float = 5
+    repairs_tried: int = 6
+    polish_margin: float = 2
+
+    # Temperatures: a founder starts hot, a child warm, and both end cold.
+    hot: float = 1.5
+    warm: float = 0.5
+    cold: float = 0.08
+    # A single long run needs less heat, and has the time to end colder.
+    single_hot: float = 0.8
+    single_cold: float = 0.015
+
+    # Leaving a customer out costs a base price, steered to keep a share of solutions complete,
+    # and a surcharge that grows with each iteration of absence and fades otherwise.
+    least_absence_cost: float = 1e6
+    complete_share: float = 0.3
+    absence_step: float = 0.02
+    absence_fading: float = 0.99
+    # A route may carry this share of its payload too much, at a price per average demand, steered likewise.
+    most_overload: float = 0.25
+    least_overload_cost: float = 0.3
+    overload_vehicles: int = 12  # with more, some route is nearly always over and good plans go unrecorded
+    overload_chance: float = 0.6  # that a run in a population may overload
+    within_payload_share: float = 0.5
+
+    # Fitting all customers into a given number of vehicles.
+    fitting_temperature: float = 0.3
+    fitting_absence_cost: float = 5
+    fitting_absence_step: float = 0.05
+    shrink_share: float = 0.12
+
+    # The population. A founder gets at least `founder_length` x customers^2 iterations, a child a part.
+    most_founders: int = 40
+    founder_length: float = 0.4
+    founder_share: float = 0.12
+    child_length: float = 0.7
+    niche: float = 0.35
+
+    # Set partitioning.
+    pool_margin: float = 0.15
+    pool_columns: int = 8000
+    recombinations: int = 3
+    recombination_share: float = 0.03
+    least_work_to_recombine: int = 15_000  # iterations; a shorter search is over before it pays
+
+
+def parameters_for(p: Problem) -> Parameters:
+    """Relax what binds: under hard windows let customers be absent, otherwise let routes be overloaded."""
+    parameters = Parameters()
+    if (p.sites["due"][1 : p.customers + 1] < min(p.sites["due"][0], UNLIMITED)).any():
+        parameters = replace(parameters, least_absence_cost=3, most_overload=0, hot=3, warm=0.7, cold=0.05)
+    if p.exhaustive:
+        parameters = replace(parameters, thorough_chance=0.3)
+    return parameters

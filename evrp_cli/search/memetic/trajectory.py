@@ -1,0 +1,152 @@
+"""One solution at a time, improved by the annealing kernel in short slices."""
+
+import time
+from collections.abc import Sequence
+from typing import NamedTuple
+
+from evrp_cli.search.budget import Budget
+from evrp_cli.search.memetic.annealing.iteration import anneal
+from evrp_cli.search.memetic.annealing.state import new_state
+from evrp_cli.search.memetic.parameters import Parameters
+from evrp_cli.search.route.packing import Tour
+from evrp_cli.search.route.problem import Problem
+
+# Temperature and prices change every so many iterations. How these are cut into calls depends on the clock,
+# so that a stop is noticed soon on any instance, but does not change the result.
+_STAGE = 100
+_CALL_SECONDS = 0.02
+_MUST_SERVE = 1e20
+_DEAREST = 1e7  # legs
+_ABSENCE_STEERING = 0.02
+_OVERLOAD_STEERING = 0.1
+
+
+class Solution(NamedTuple):
+    """Solutions compare by the objective: the smallest is the best."""
+
+    absent: int
+    counted_vehicles: int  # zero unless fewest vehicles come first
+    cost: float
+    tours: list[Tour]
+
+
+class Trajectory:
+    """Runs the kernel, and remembers the best solution of all runs."""
+
+    def __init__(
+        self, p: Problem, fewest_vehicles_first: bool, parameters: Parameters, seed: int, budget: Budget
+    ) -> None:
+        self.state = new_state(p, parameters, seed)
+        self.state.fewest_vehicles_first = fewest_vehicles_first
+        self.parameters, self.budget = parameters, budget
+        self.best = Solution(p.customers + 1, 0, 0.0, [])
+        self.vehicle_limit: int = self.state.vehicle_limit
+        self._absence_cost = parameters.least_absence_cost
+        self._call_size = 1
+        self._overload_cost = 10 * parameters.least_overload_cost
+        self._mean_demand = p.sites["demand"].sum() / p.customers or 1.0
+        self._recorded = self.best[:3]
+
+    def start_from(self, tours: Sequence[Tour], vehicles: int | None = None) -> Solution:
+        """Take over the routes that fit the fleet, and insert the other customers where there is room."""
+        s = self.state
+        s.vehicle_limit = vehicles or self.vehicle_limit
+        s.best["end"] = 0
+        free = s.problem.kinds["count"].copy()
+        for r, tour in enumerate(tours[: s.vehicle_limit]):
+            if free[tour.kind] > 0:
+                free[tour.kind] -= 1
+                s.best["kind"][r], s.best["end"][r] = tour.kind, len(tour.sites) + 1
+                s.best_paths[r, 1 : len(tour.sites) + 1] = tour.sites
+        s.absence_cost[:] = _MUST_SERVE
+        anneal(s, 0, False)
+        return self._result()
+
+    def calibrate(self) -> None:
+        """Take an average leg's cost, the unit of all temperatures and prices, from the best solution."""
+        p, best = self.state.problem, self.best
+        fixed = sum(p.kinds["fixed_cost"][tour.kind] for tour in best.tours)
+        legs = max(1, p.customers - best.absent + len(best.tours))
+        self.state.leg_cost = max(best.cost - fixed, 1e-4 * best.cost) / legs or 1.0
+
+    def cool(self, hot: float, cold: float, until: float, overload: bool = False) -> Solution:
+        """Anneal until that share of the budget is spent, breaking rules at a price on the way.
+
+        With few vehicles the feasible solutions are islands; absences and overloads are the bridges.
+        """
+        s, tuning, until = self.state, self.parameters, min(until, 1.0)
+        if s.best_absent and self.fit_everyone((self.budget.spent + until) / 2).absent:
+            return self.fit_everyone(until)
+        start = self.budget.spent
+        s.absence_cost[:] = self._absence_cost * s.leg_cost
+        s.absence_step = tuning.absence_step * s.leg_cost
+        s.most_overload = tuning.most_overload if overload and s.vehicles <= tuning.overload_vehicles else 0.0
+        s.overload_cost = self._overload_cost * s.leg_cost / self._mean_demand
+        while (spent := self.budget.spent) < until:
+            s.temperature = s.leg_cost * hot * (cold / hot) ** ((spent - start) / (until - start))
+            s.pool_below = min(self.best.cost, s.best_cost) * (1 + tuning.pool_margin)
+            self._run_stage(until_complete=False)
+            self._steer_prices()
+        return self._result()
+
+    def fit_everyone(self, until: float, insist: bool = True) -> Solution:
+        """Search until nobody is left out. Without `insist`, give up the sooner the more are."""
+        s, tuning, start = self.state, self.parameters, self.budget.spent
+        s.absence_cost[:] = tuning.fitting_absence_cost * s.leg_cost + s.problem.kinds["fixed_cost"].max()
+        s.absence_step = tuning.fitting_absence_step * s.leg_cost
+        s.temperature, s.pool_below = tuning.fitting_temperature * s.leg_cost, 0.0
+        while s.best_absent and (spent := self.budget.spent) < min(until, 1.0):
+            if not insist and spent - start > (until - start) * (0.1 + 1 / s.best_absent**2):
+                break
+            self._run_stage(until_complete=True)
+            if insist:  # in the end a customer must be worth any cost
+                s.absence_step = min(s.absence_step * 1.05, _DEAREST * s.leg_cost)
+        return self._result()
+
+    def _steer_prices(self) -> None:
+        """Raise the price of a broken rule while the solution breaks it, and lower it while it does not."""
+        s, tuning, before = self.state, self.parameters, self._absence_cost
+        factor = 1 + _ABSENCE_STEERING * (tuning.complete_share - (s.absent_count == 0))
+        self._absence_cost = min(max(before * factor, tuning.least_absence_cost), _DEAREST)
+        costs = s.absence_cost
+        costs *= tuning.absence_fading
+        costs += (self._absence_cost - before * tuning.absence_fading) * s.leg_cost
+        if s.most_overload > 0:
+            factor = 1 + _OVERLOAD_STEERING * (tuning.within_payload_share - (s.overloaded == 0))
+            self._overload_cost = min(max(self._overload_cost * factor, tuning.least_overload_cost), _DEAREST)
+            s.overload_cost = self._overload_cost * s.leg_cost / self._mean_demand
+
+    def _run_stage(self, until_complete: bool) -> None:
+        s, budget = self.state, self.budget
+        left = _STAGE if budget.work is None else min(_STAGE, budget.work - budget.done)
+        while left > 0:
+            count, started = min(left, self._call_size), time.perf_counter()
+            done = anneal(s, count, until_complete)
+            quick = time.perf_counter() - started < _CALL_SECONDS
+            self._call_size = min(_STAGE, 2 * self._call_size) if quick else max(1, count // 2)
+            budget.done += done
+            left -= count
+            if done < count or (left and budget.spent >= 1):
+                break
+        self._record()
+
+    def _record(self) -> None:
+        s = self.state
+        rank = s.best_absent, s.vehicle_limit if s.fewest_vehicles_first else 0, s.best_cost
+        if rank[0] == 0 and rank < self._recorded:
+            self._recorded = rank
+            self.budget.record(rank[2])
+
+    def _result(self) -> Solution:
+        s = self.state
+        tours = [
+            Tour(kind, tuple(s.best_paths[r, 1:end].tolist()))
+            for r, (kind, end) in enumerate(s.best[["kind", "end"]][: s.route_top].tolist())
+            if end
+        ]
+        found = Solution(s.best_absent, len(tours) if s.fewest_vehicles_first else 0, s.best_cost, tours)
+        self.best = min(self.best, found)
+        if s.fewest_vehicles_first and not self.best.absent:
+            self.vehicle_limit = len(self.best.tours)
+        self._record()
+        return found

@@ -1,0 +1,60 @@
+"""The cost of a path driven as written: the compiled twin of the evaluator's schedule."""
+
+from evrp_cli.search.kernel.compiling import kernel
+from evrp_cli.search.kernel.structs import Array
+from evrp_cli.search.route.problem import (
+    PARTIAL,
+    Problem,
+    is_charger,
+    leg_energy,
+    leg_hours,
+    path_load,
+    window_cost,
+)
+
+# Partial amounts are sums of leg energies, so the battery may miss zero by rounding.
+AMOUNT_ROUNDING = 1e-9
+
+
+@kernel
+def drive(p: Problem, k: int, path: Array, end: int) -> float:
+    """The path's cost, feasible or not; `p.excess` gets the sum of what it takes beyond its limits.
+
+    The payload is left out: the searches put their own prices on overload.
+
+    Under the partial policy the amounts come from `p.stops`, which gets the battery level at each arrival.
+    """
+    kind = p.kinds[k]
+    cargo = path_load(p, path, end)
+    excess = 0.0
+    clock = p.opening
+    km = consumed = used = penalty = 0.0
+    stop = 0
+    for at in range(1, end + 1):
+        origin, target = path[at - 1], path[at]
+        site = p.sites[target]
+        leg_km, hours = p.km[origin, target], leg_hours(p, origin, target)
+        energy = leg_energy(kind, leg_km, hours, cargo)
+        km += leg_km
+        consumed += energy
+        used += energy
+        clock += hours
+        cargo -= site.demand
+        excess += max(0.0, clock - site.due)
+        penalty += window_cost(p, site, clock)
+        clock = max(clock, site.ready) + site.service
+        if is_charger(p, target):
+            excess += max(0.0, used - kind.battery - AMOUNT_ROUNDING)
+            amount = used
+            if kind.policy == PARTIAL:
+                p.stops[stop].level = kind.battery - used
+                amount = p.stops[stop].amount
+                stop += 1
+            charger = p.chargers[k, target]
+            clock += charger.fixed_h + charger.h_per_kwh * amount
+            used -= amount
+    if kind.policy == PARTIAL:
+        p.stops[stop].level = kind.battery - used
+    p.excess = excess + max(0.0, used - kind.battery - AMOUNT_ROUNDING) + max(0.0, km - kind.max_km)
+    running = kind.km_cost * km + kind.energy_cost * consumed + kind.driver_cost * (clock - p.opening)
+    return kind.fixed_cost + running + penalty

@@ -1,0 +1,196 @@
+"""From an instance to the arrays of a `Problem`, and from paths back to routes."""
+
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass
+from functools import lru_cache
+from typing import NamedTuple
+
+import numpy as np
+
+from evrp_cli.model.charging import RULE_TOLERANCE_KWH, chargers
+from evrp_cli.model.instance import Instance
+from evrp_cli.model.network import Network, Travel
+from evrp_cli.model.plan import Route
+from evrp_cli.model.route.rules import PAYLOAD_TOLERANCE
+from evrp_cli.model.vehicles import ElectricVehicle, Vehicle
+from evrp_cli.search.kernel.structs import Array, Record
+from evrp_cli.search.route import problem as layout
+from evrp_cli.search.route.labelling import FRONTIER_WIDTH
+from evrp_cli.search.route.leg_chargers import ARC_ROW
+from evrp_cli.search.route.problem import NO_ROAD, UNLIMITED, Problem
+from evrp_cli.search.route.stop_placement import REMEMBERED_STOPS
+
+# Well inside the evaluator's tolerance, so that what a kernel accepts the evaluator accepts.
+SLACK = 1e-8
+EXHAUSTIVE_CUSTOMERS = 8
+EXHAUSTIVE_CHARGERS = 8
+_FIRST_DEEP_ALLOWANCE = 30_000_000  # about a tenth of a second
+_BLOCK = 256  # matrix rows computed at once, to keep temporary arrays small
+_POLICIES = {"when-needed": layout.WHEN_NEEDED, "full": layout.FULL, "partial": layout.PARTIAL}
+
+
+class Tour(NamedTuple):
+    """A route in kernel numbering, without the depot at its ends."""
+
+    kind: int
+    sites: tuple[int, ...]
+
+
+@dataclass(frozen=True)
+class Packed:
+    """A problem with the names that its numbers stand for."""
+
+    problem: Problem
+    kind_names: tuple[str, ...]
+    site_ids: tuple[str, ...]
+
+    def routes(self, tours: Iterable[Tour]) -> tuple[Route, ...]:
+        return tuple(
+            Route(self.kind_names[tour.kind], tuple(self.site_ids[site] for site in tour.sites))
+            for tour in sorted(tours)
+        )
+
+
+def pack(instance: Instance, fleet: str) -> Packed:
+    network, windows = instance.network, instance.windows
+    names = instance.fleet_types(fleet)
+    vehicles = [instance.vehicles[name] for name in names]
+    available = [chargers(instance, vehicle) for vehicle in vehicles]
+    numbers = (network.depot, *network.customers, *sorted(set().union(*available)))
+    customers = len(network.customers)
+    km, km_into, times, times_into = _matrices(network, instance.travel, numbers)
+    p = Problem(
+        customers=customers,
+        depot_charger=numbers.index(network.depot, 1) if network.depot in numbers[1:] else 0,
+        max_vehicles=min(instance.max_vehicles or customers, customers),
+        sites=_sites(instance, numbers),
+        kinds=np.zeros(len(names), layout.KIND),
+        chargers=np.zeros((len(names), len(numbers)), layout.CHARGER),
+        nearest_charger=np.zeros((len(names), len(numbers)), np.uint32),
+        km=km,
+        km_into=km_into,
+        times=times,
+        times_into=times_into,
+        time_scale=1.0 if network.time_h is not None else 1 / (instance.travel.speed_kmh or 1),
+        opening=network.sites[network.depot].earliest_h,
+        early_cost=windows.early_cost_per_h,
+        late_cost=windows.late_cost_per_h or 0.0,
+        waits=windows.early == "wait",
+        exhaustive=customers <= EXHAUSTIVE_CUSTOMERS,
+        deep_allowance=_FIRST_DEEP_ALLOWANCE,
+    )
+    p.tries_every_charger = p.exhaustive and len(numbers) - customers - 1 <= EXHAUSTIVE_CHARGERS
+    p.has_deadlines = bool((p.sites["due"] < UNLIMITED).any())
+    for k, vehicle in enumerate(vehicles):
+        for site in range(customers + 1, len(numbers)):
+            if charger := available[k].get(numbers[site]):
+                p.chargers[k, site] = charger.fixed_h, charger.h_per_kwh, True
+        _describe_kind(p, k, vehicle, instance)
+    p.has_windows = len({network.sites[number].latest_h for number in network.customers}) > 1
+    p.places_stops = bool((p.kinds["policy"] >= layout.FULL).any())
+    from_matrices = network.distance_km is not None or network.time_h is not None
+    p.has_gaps = from_matrices or bool((p.kinds["policy"] == layout.WHEN_NEEDED).any())
+    _allocate_working_memory(p)
+    return Packed(p, names, tuple(network.sites[number].id for number in numbers))
+
+
+@lru_cache(maxsize=1)
+def _matrices(
+    network: Network, travel: Travel, numbers: tuple[int, ...]
+) -> tuple[Array, Array, Array, Array]:
+    order = np.array(numbers)
+    km = np.empty((len(order), len(order)))
+    times = km if network.time_h is None else np.empty_like(km)
+    for first in range(0, len(order), _BLOCK):
+        rows = slice(first, first + _BLOCK)
+        legs = network.legs(travel, order[rows, None], order)
+        times[rows] = np.minimum(legs.hours, NO_ROAD)
+        km[rows] = np.minimum(legs.km, NO_ROAD)
+    km_into = km if network.distance_km is None and network.time_h is None else _transposed(km)
+    return km, km_into, times, km_into if times is km else _transposed(times)
+
+
+def _transposed(matrix: Array) -> Array:
+    return matrix if np.array_equal(matrix, matrix.T) else np.ascontiguousarray(matrix.T)
+
+
+def _sites(instance: Instance, numbers: Sequence[int]) -> Array:
+    waits, soft = instance.windows.early == "wait", instance.windows.late_cost_per_h is not None
+    rows = []
+    for site in (instance.network.sites[number] for number in numbers):
+        latest = min(site.latest_h, UNLIMITED)
+        if site.kind == "customer":
+            ready = site.earliest_h if waits else 0.0
+            due, priced = (UNLIMITED, latest) if soft else (latest + SLACK, UNLIMITED)
+            rows.append((site.demand_t, site.service_h, ready, due, site.earliest_h, priced))
+        else:
+            rows.append((0.0, 0.0, site.earliest_h, latest + SLACK, 0.0, UNLIMITED))
+    return np.array(rows, layout.SITE)
+
+
+def _describe_kind(p: Problem, k: int, vehicle: Vehicle, instance: Instance) -> None:
+    kind: Record = p.kinds.view(np.recarray)[k]
+    kind.payload = vehicle.payload_t * (1 + PAYLOAD_TOLERANCE / 2)
+    kind.max_km = vehicle.max_km + SLACK if vehicle.max_km else UNLIMITED
+    kind.count = p.max_vehicles if vehicle.count is None else min(vehicle.count, p.max_vehicles)
+    kind.per_km, kind.per_km_t, kind.per_km_speed2 = vehicle.consumption
+    if instance.network.time_h is None:
+        kind.per_km += kind.per_km_speed2 / p.time_scale**2
+        kind.per_km_speed2 = 0
+    kind.fixed_cost, kind.km_cost = vehicle.fixed_cost, vehicle.cost_per_km
+    kind.energy_cost = vehicle.unit_price + instance.carbon.price_per_kg * vehicle.kg_per_unit
+    kind.empty_km_cost = kind.km_cost + kind.energy_cost * kind.per_km
+    kind.driver_cost = vehicle.driver_cost_per_h
+    kind.timed = p.early_cost > 0 or p.late_cost > 0 or kind.driver_cost > 0
+    kind.battery = UNLIMITED
+    alike = True
+    if isinstance(vehicle, ElectricVehicle):
+        kind.battery = vehicle.usable_kwh + RULE_TOLERANCE_KWH
+        usable = np.flatnonzero(p.chargers["usable"][k])
+        if vehicle.charging and len(usable):
+            rates = p.chargers["h_per_kwh"][k, usable]
+            kind.h_per_kwh, kind.kw = rates.min(), 1 / max(rates.min(), 1 / UNLIMITED)
+            kind.policy = _POLICIES[vehicle.charging.policy]
+            if kind.policy == layout.PARTIAL and rates.max() == 0:
+                kind.policy = layout.FULL  # filling up takes no longer
+            alike = kind.policy == layout.FULL or rates.min() == rates.max()
+            if kind.policy == layout.WHEN_NEEDED:
+                _find_nearest_chargers(p, k, kind, usable)
+    constant = kind.per_km_t == 0 and kind.per_km_speed2 == 0
+    kind.plain = constant and alike and not kind.timed and kind.policy != layout.WHEN_NEEDED
+
+
+def _find_nearest_chargers(p: Problem, k: int, kind: Record, usable: Array) -> None:
+    p.nearest_charger[k] = usable[p.km[:, usable].argmin(axis=1)]
+    legs = np.arange(len(p.sites)), p.nearest_charger[k]
+    km, hours = p.km[legs], p.times[legs] * p.time_scale
+    speed = np.divide(km, hours, out=np.zeros_like(km), where=hours > 0)
+    kind.margin = (km * (kind.per_km + kind.per_km_t * kind.payload + kind.per_km_speed2 * speed**2)).max()
+
+
+def _allocate_working_memory(p: Problem) -> None:
+    charging = bool((p.kinds["policy"] != layout.NO_CHARGING).any())
+    placing = p.places_stops
+    length = path_capacity(p.customers, p)
+    p.order, p.path, p.trial = (np.zeros(length, np.uint32) for _ in range(3))
+    p.stops = np.zeros(length if charging else 1, layout.STOP)
+    p.remainders = np.zeros(length, layout.REMAINDER)
+    p.labels = np.zeros(2**15 if placing else 1, layout.LABEL)
+    p.frontier = np.zeros((2, FRONTIER_WIDTH), np.uint32)
+    arcs = table_size(len(p.kinds) * len(p.sites) ** 2 if placing else 1, 2**19)
+    p.arc_stations = np.zeros((arcs, ARC_ROW), np.uint32)
+    p.arc_detours = np.zeros(ARC_ROW)
+    placements = table_size(p.customers**3 * 16 if placing else 1, 2**18)
+    p.placements = np.zeros(placements, layout.PLACEMENT)
+    p.placed_stops = np.zeros((placements, REMEMBERED_STOPS), np.uint32)
+
+
+def path_capacity(customers: int, p: Problem) -> int:
+    """Room for a path with this many customers, a stop after each, and some chains of stops."""
+    charger_count = len(p.sites) - p.customers - 1
+    return customers + 4 if charger_count == 0 else 2 * customers + 2 * min(charger_count, 50) + 16
+
+
+def table_size(entries: int, most: int) -> int:
+    """The power of two that holds the entries, up to a limit."""
+    return min(most, 1 << max(entries - 1, 1).bit_length())

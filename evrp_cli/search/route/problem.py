@@ -1,0 +1,147 @@
+"""An instance and a fleet as kernels see them.
+
+Sites are numbered: 0 the depot, 1..customers the customers, then the chargers. The depot appears again among
+the chargers if vehicles may charge there. A path is an array of site numbers with 0 at positions 0 and `end`.
+"""
+
+from typing import Annotated
+
+from evrp_cli.search.kernel.compiling import inlined
+from evrp_cli.search.kernel.structs import Array, Floats, FloatTable, Record, Sites, SiteTable, Struct, record
+
+# Finite stand-ins for infinity, so that a zero price or rate times one of them is zero and not NaN.
+UNLIMITED = 1e15
+NO_ROAD = 1e16
+NEVER = 1e30
+
+NO_CHARGING, WHEN_NEEDED, FULL, PARTIAL = range(4)
+
+SITE = record(
+    demand="f8",
+    service="f8",
+    ready="f8",  # a vehicle waits until then
+    due="f8",  # a later arrival is infeasible
+    earliest="f8",  # an earlier arrival pays the early cost
+    latest="f8",  # a later arrival pays the late cost
+)
+
+# A vehicle type. Energy is in kWh or litres.
+KIND = record(
+    payload="f8",
+    max_km="f8",
+    battery="f8",  # above the reserve
+    fixed_cost="f8",
+    km_cost="f8",
+    energy_cost="f8",  # carbon included
+    driver_cost="f8",
+    empty_km_cost="f8",  # the least that a km can cost, energy included
+    per_km="f8",
+    per_km_t="f8",
+    per_km_speed2="f8",  # zero when all legs have one speed: the drag is then part of per_km
+    h_per_kwh="f8",  # at the fastest charger
+    kw="f8",  # its inverse
+    margin="f8",  # when-needed: the most energy from any customer to its nearest charger
+    count="i8",
+    policy="i8",
+    timed="?",  # time has a price
+    plain="?",  # cost depends on distance alone, and route summaries decide feasibility exactly
+)
+
+CHARGER = record(fixed_h="f8", h_per_kwh="f8", usable="?")
+
+# A charging stop of the route being priced under the partial policy.
+STOP = record(amount="f8", h_per_kwh="f8", spare="f8", level="f8")
+
+# A partial route in station placement.
+LABEL = record(
+    cost="f8", km="f8", clock="f8", used="f8", spare="f8", since_stop="f8", must_use="f8",
+    site="u4", parent="i4", chain="i4",
+)  # fmt: skip
+
+# A position in the customer order being placed, with bounds that hold wherever the stations go.
+REMAINDER = record(
+    cargo="f8", cost="f8", energy="f8", hours="f8", arrive_by="f8", charged_by="f8", detour="f8"
+)  # fmt: skip
+
+# A remembered placement. If none was found, `cost` is the bound under which there is none.
+PLACEMENT = record(key="i8", cost="f8", stops="i4", found="?", deep="?")
+
+
+class Problem(Struct):
+    """The data, and the working memory of pricing and station placement."""
+
+    customers: int
+    depot_charger: int  # the depot's number as a charger, or 0
+    max_vehicles: int
+    sites: Annotated[Array, SITE, 1]
+    kinds: Annotated[Array, KIND, 1]
+    chargers: Annotated[Array, CHARGER, 2]  # by kind and site
+    nearest_charger: SiteTable  # by kind and site
+    km: FloatTable
+    km_into: FloatTable  # km transposed, to read all the legs into one site from one row
+    times: FloatTable  # times x time_scale is hours; with one speed it is the km table itself
+    times_into: FloatTable
+    time_scale: float
+    opening: float
+    early_cost: float
+    late_cost: float
+    waits: bool
+    has_deadlines: bool
+    has_windows: bool
+    has_gaps: bool  # a route may be feasible where a part of it is not
+    places_stops: bool  # some vehicle type has the full or the partial policy
+    exhaustive: bool  # few enough customers to do without bounds that assume straight roads
+    tries_every_charger: bool  # and few enough chargers
+    deep_allowance: int  # label comparisons left for that
+
+    order: Sites  # a path of customers alone, waiting for its stations
+    path: Sites
+    excess: float  # by how much the path driven last broke its limits
+    stops: Annotated[Array, STOP, 1]
+    arc_stations: SiteTable
+    arc_detours: Floats
+    labels: Annotated[Array, LABEL, 1]
+    label_count: int
+    frontier: SiteTable
+    remainders: Annotated[Array, REMAINDER, 1]
+    trial: Sites
+    path_end: int
+    placements: Annotated[Array, PLACEMENT, 1]
+    placed_stops: SiteTable
+
+
+@inlined
+def is_charger(p: Problem, site: int) -> bool:
+    return site > p.customers
+
+
+@inlined
+def leg_hours(p: Problem, origin: int, target: int) -> float:
+    """Driving time. Speeds that depend on the time of day would come in here."""
+    return p.times[origin, target] * p.time_scale
+
+
+@inlined
+def leg_energy(kind: Record, km: float, hours: float, cargo: float) -> float:
+    rate = kind.per_km + kind.per_km_t * cargo
+    if kind.per_km_speed2 > 0 and hours > 0:
+        rate += kind.per_km_speed2 * (km / hours) * (km / hours)
+    return km * rate
+
+
+@inlined
+def energy_between(p: Problem, kind: Record, origin: int, target: int, cargo: float) -> float:
+    return leg_energy(kind, p.km[origin, target], leg_hours(p, origin, target), cargo)
+
+
+@inlined
+def window_cost(p: Problem, site: Record, arrival: float) -> float:
+    return p.early_cost * max(0.0, site.earliest - arrival) + p.late_cost * max(0.0, arrival - site.latest)
+
+
+@inlined
+def path_load(p: Problem, path: Array, end: int) -> float:
+    load = 0.0
+    for at in range(1, end):
+        load += p.sites[path[at]].demand
+    return load

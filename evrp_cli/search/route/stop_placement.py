@@ -1,0 +1,84 @@
+"""From an order of customers to a path with charging stops, under any policy."""
+
+from evrp_cli.search.kernel.compiling import inlined, kernel
+from evrp_cli.search.kernel.rng import sequence_hash
+from evrp_cli.search.kernel.structs import Array
+from evrp_cli.search.route.labelling import EVERY_CHARGER, EVERY_LABEL, NEARBY, label_stations
+from evrp_cli.search.route.problem import FULL, NEVER, WHEN_NEEDED, Problem, is_charger
+from evrp_cli.search.route.scheduling import charge_when_needed, price
+
+REMEMBERED_STOPS = 8
+_DEEP_ALLOWANCE_EARNED = 200
+_SITE_BITS = 16  # a remembered stop is its position in the path and its site in one number
+
+
+@kernel
+def place_stations(p: Problem, k: int, end: int, bound: float) -> float:
+    """The cost of the best path through `p.order` if it is under the bound, else NEVER.
+
+    The path goes to `p.path` and its end to `p.path_end`. The payload is the caller's to check.
+    """
+    kind = p.kinds[k]
+    if kind.policy >= FULL:
+        return _remembered_placement(p, k, end, bound)
+    if kind.policy == WHEN_NEEDED:
+        p.path_end = charge_when_needed(p, k, end)
+    else:
+        p.path_end = end
+        for at in range(end + 1):
+            p.path[at] = p.order[at]
+    cost = price(p, k, p.path, p.path_end)
+    return cost if cost < bound else NEVER
+
+
+@inlined
+def take_customers(p: Problem, path: Array, end: int) -> int:
+    """Copy a path into `p.order` without its chargers, and return the order's end."""
+    last = 0
+    for at in range(1, end + 1):
+        if not is_charger(p, path[at]):
+            last += 1
+            p.order[last] = path[at]
+    return last
+
+
+@kernel
+def _remembered_placement(p: Problem, k: int, end: int, bound: float) -> float:
+    """A search meets the same orders again and again, so a table keeps what labelling found for each."""
+    key = sequence_hash(k, p.order, end)
+    slot = key & (len(p.placements) - 1)
+    known, stops = p.placements[slot], p.placed_stops[slot]
+    # A deep look can take a thousand times as long, so it is rationed. Orders that recur get theirs in time.
+    p.deep_allowance += _DEEP_ALLOWANCE_EARNED
+    deep = p.tries_every_charger and p.deep_allowance > 0
+    if known.key == key and (known.deep or not deep):
+        if known.cost >= bound:
+            return NEVER
+        if known.found and known.stops <= REMEMBERED_STOPS:
+            _restore(p, end, stops, known.stops)
+            return known.cost
+    cost = NEVER
+    for depth in (NEARBY, EVERY_CHARGER, EVERY_LABEL):
+        stranded = depth == EVERY_CHARGER and end == 2 and cost == NEVER
+        if depth == NEARBY or stranded or (deep and not (depth == EVERY_LABEL and p.kinds[k].plain)):
+            cost = min(cost, label_stations(p, k, end, min(cost, bound), depth))
+    known.deep = deep
+    known.key, known.found, known.cost, known.stops = key, cost < bound, min(cost, bound), 0
+    for at in range(p.path_end if known.found else 0):
+        if is_charger(p, p.path[at]):
+            if known.stops < REMEMBERED_STOPS:
+                stops[known.stops] = (at << _SITE_BITS) + p.path[at]
+            known.stops += 1
+    return cost
+
+
+@inlined
+def _restore(p: Problem, end: int, stops: Array, count: int) -> None:
+    restored = 0
+    p.path_end = end + count
+    for at in range(1, end + count + 1):
+        if restored < count and stops[restored] >> _SITE_BITS == at:
+            p.path[at] = stops[restored] & (2**_SITE_BITS - 1)
+            restored += 1
+        else:
+            p.path[at] = p.order[at - restored]

@@ -1,0 +1,1 @@
+"""From stored runs to answers: shared plans, break-even prices and statistics."""

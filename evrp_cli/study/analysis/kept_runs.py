@@ -1,0 +1,105 @@
+"""Boil a search's runs down to their figures and the few plans worth keeping."""
+
+from dataclasses import replace
+
+from evrp_cli.model.diagnosis import explain_failure
+from evrp_cli.model.evaluate import evaluate
+from evrp_cli.model.instance import Carbon
+from evrp_cli.model.plan import Plan
+from evrp_cli.study.analysis.envelope import Line, lower_envelope
+from evrp_cli.study.fleet_result import Replication
+from evrp_cli.study.running.replicate import Run
+from evrp_cli.study.running.search_spec import Search
+
+# Runs pile up to this many before the poor ones are dropped.
+PRUNE_AT = 200
+
+
+class Outcome:
+    """The same whatever the order in which the runs are added. Its memory hardly grows with their number."""
+
+    def __init__(self, search: Search, plans_kept: int = 1, histories_kept: int = 50) -> None:
+        self.search = search
+        self._plans_kept, self._histories_kept = plans_kept, histories_kept
+        self._figures: list[Run] = []
+        self._candidates: list[Run] = []
+        self._vehicles: dict[int, int] = {}
+
+    def add(self, run: Run) -> None:
+        keeps_history = run.seed - self.search.solver.seed < self._histories_kept
+        self._figures.append(replace(run, routes=(), history=run.history if keeps_history else ()))
+        self._vehicles[run.seed] = len(run.routes)
+        if run.error is None:
+            self._candidates.append(replace(run, history=()))
+            if len(self._candidates) > PRUNE_AT + self._plans_kept:
+                self.prune()
+
+    def prune(self) -> None:
+        """Keep the best few distinct plans, and any that would be the best at another carbon price."""
+        distinct: dict[frozenset[object], Run] = {}
+        for run in sorted(self._candidates, key=self._rank):
+            distinct.setdefault(frozenset(run.routes), run)
+        runs = list(distinct.values())
+        rivals = [run for run in runs if run.feasible and self._rank(run)[:2] == self._rank(runs[0])[:2]]
+        on_envelope = lower_envelope([Line.of(run.costs, run.emissions_kg) for run in rivals])
+        kept = {*range(min(self._plans_kept, len(runs))), *on_envelope}
+        self._candidates = [runs[position] for position in sorted(kept)]
+
+    def feasible_runs(self) -> list[Run]:
+        """The runs whose plans were kept, best first."""
+        self.prune()
+        return [run for run in self._candidates if run.feasible]
+
+    def best_plan(self) -> Plan | None:
+        """The best feasible plan, with no quota."""
+        plans = (self._evaluate(run) for run in self.feasible_runs())
+        return next((plan for plan in plans if plan.feasible), None)
+
+    def reasons(self) -> tuple[str, ...]:
+        """Why there is no plan."""
+        if self.search.obstacles:
+            return self.search.obstacles
+        if self._candidates:
+            nearest = min(self._candidates, key=self._rank)
+            if nearest.interrupted:
+                return ("the search was interrupted before it found a feasible plan",)
+            return tuple(explain_failure(self.search.instance, self._evaluate(nearest)))
+        if self._figures:
+            return (f"every replication failed: {min(self._figures, key=lambda run: run.seed).error}",)
+        return ("no replication has finished",)
+
+    def errors(self) -> dict[int, str | None]:
+        """By seed, for every run added: None unless it failed."""
+        return {run.seed: run.error for run in self._figures}
+
+    def replications(self, carbon: Carbon) -> tuple[Replication, ...]:
+        """In order of seed, with the quota credited as the evaluator does it."""
+        return tuple(
+            self._replication(run, carbon) for run in sorted(self._figures, key=lambda run: run.seed)
+        )
+
+    def _replication(self, run: Run, carbon: Carbon) -> Replication:
+        if not run.feasible:
+            return Replication(
+                run.seed, False, seconds=run.seconds, iterations=run.iterations, error=run.error
+            )
+        costs = run.costs._replace(carbon=carbon.price_per_kg * (run.emissions_kg - carbon.quota_kg))
+        credit = carbon.price_per_kg * carbon.quota_kg
+        return Replication(
+            seed=run.seed,
+            feasible=True,
+            total_cost=costs.total,
+            distance_km=run.distance_km,
+            emissions_kg=run.emissions_kg,
+            vehicles=self._vehicles[run.seed],
+            seconds=run.seconds,
+            iterations=run.iterations,
+            history=tuple((share, cost - credit) for share, cost in run.history) if credit else run.history,
+        )
+
+    def _evaluate(self, run: Run) -> Plan:
+        return evaluate(self.search.instance, self.search.fleet, run.routes)
+
+    def _rank(self, run: Run) -> tuple[int, int, float, int]:
+        vehicles_first = self.search.instance.objective == "vehicles-then-cost"
+        return run.violations, len(run.routes) if vehicles_first else 0, run.costs.total, run.seed

@@ -1,0 +1,111 @@
+"""The plans that a group of cells has found, and what they are worth under each cell's conditions."""
+
+from collections.abc import Iterable
+from typing import NamedTuple
+
+import numpy as np
+
+from evrp_cli.model.evaluate import evaluate, with_policy_charging
+from evrp_cli.model.network import Network
+from evrp_cli.model.plan import Plan, Route
+from evrp_cli.study.analysis.envelope import Line, clearly_less, lower_envelope
+from evrp_cli.study.analysis.sharing_filter import Paths, follows_rule, route_bounds
+from evrp_cli.study.running.search_spec import Search, at_price
+
+
+class Offer(NamedTuple):
+    routes: tuple[Route, ...]
+    found_by: Search
+
+
+class Pool:
+    """Distinct plans for one fleet and one set of sites."""
+
+    def __init__(self, offers: Iterable[Offer]) -> None:
+        distinct: dict[frozenset[Route], Offer] = {}
+        for routes, found_by in offers:
+            routes = tuple(route._replace(charges=None) for route in routes)
+            distinct.setdefault(frozenset(routes), Offer(routes, found_by))
+        self.offers = list(distinct.values())
+        self.routes: dict[str, dict[Route, int]] = {}
+        uses: dict[str, list[tuple[int, int]]] = {}
+        for number, offer in enumerate(self.offers):
+            for route in offer.routes:
+                known = self.routes.setdefault(route.vehicle, {})
+                uses.setdefault(route.vehicle, []).append((number, known.setdefault(route, len(known))))
+        # By vehicle type: a row of plan numbers above a row of route numbers.
+        self.uses = {name: np.array(pairs).T for name, pairs in uses.items()}
+        self._paths: dict[tuple[str, str, bool], Paths] = {}
+
+    def paths(self, vehicle: str, network: Network, customers_only: bool) -> Paths:
+        key = vehicle, network.digest, customers_only
+        if key not in self._paths:
+            wanted = {site.id for site in network.sites if site.kind == "customer" or not customers_only}
+            paths = [[network.index[s] for s in route.stops if s in wanted] for route in self.routes[vehicle]]
+            self._paths[key] = Paths(paths, network.depot)
+        return self._paths[key]
+
+
+class Valuation:
+    """A pool's cost lines under one search's conditions, which hold at any carbon price.
+
+    Each line starts as a lower bound and is replaced by the evaluator's when an answer would rest on it.
+    """
+
+    def __init__(self, pool: Pool, search: Search) -> None:
+        self._pool, self._fleet, self._instance = pool, search.fleet, at_price(search.instance, 0.0)
+        instance, size = self._instance, len(pool.offers)
+        self._cost, self._emissions, vehicles = np.zeros((3, size))
+        for name, (plans, routes) in pool.uses.items():
+            vehicle = instance.vehicles[name]
+            paths = pool.paths(name, instance.network, follows_rule(vehicle))
+            cost, emissions = route_bounds(instance, vehicle, paths)
+            used = np.bincount(plans, minlength=size)
+            self._cost += np.bincount(plans, cost[routes], size)
+            self._emissions += np.bincount(plans, emissions[routes], size)
+            self._cost[used > (np.inf if vehicle.count is None else vehicle.count)] = np.inf
+            vehicles += used
+        self._cost[vehicles > (instance.max_vehicles or np.inf)] = np.inf
+        self._vehicles = vehicles * (instance.objective == "vehicles-then-cost")
+        self._exact: dict[int, tuple[Route, ...]] = {}
+
+    def better_than(self, plan: Plan | None, price: float) -> Offer | None:
+        """The best plan at this price, with its charging redone, unless `plan` is as good."""
+        while len(contenders := self._contenders()):
+            totals = self._cost[contenders] + price * self._emissions[contenders]
+            best = int(contenders[totals.argmin()])
+            if plan is not None:
+                extra_vehicles = self._vehicles[best] - plan.rank[1]
+                if extra_vehicles > 0 or (
+                    extra_vehicles == 0 and not clearly_less(totals.min(), plan.total_cost)
+                ):
+                    return None
+            if best in self._exact:
+                return Offer(self._exact[best], self._pool.offers[best].found_by)
+            self._evaluate(best)
+        return None
+
+    def envelope(self) -> list[Line]:
+        """The lines of the feasible plans that are the best at some price."""
+        while True:
+            contenders = self._contenders()
+            lines = list(map(Line, self._cost[contenders].tolist(), self._emissions[contenders].tolist()))
+            hull = {int(contenders[position]): lines[position] for position in lower_envelope(lines)}
+            unchecked = [number for number in hull if number not in self._exact]
+            if not unchecked:
+                return list(hull.values())
+            for number in unchecked:
+                self._evaluate(number)
+
+    def _contenders(self) -> np.ndarray:
+        possible = self._cost < np.inf
+        return np.flatnonzero(
+            possible & (self._vehicles == self._vehicles.min(initial=np.inf, where=possible))
+        )
+
+    def _evaluate(self, number: int) -> None:
+        routes = tuple(with_policy_charging(self._instance, r) for r in self._pool.offers[number].routes)
+        plan = evaluate(self._instance, self._fleet, routes)
+        self._cost[number] = plan.total_cost if plan.feasible else np.inf
+        self._emissions[number] = plan.emissions_kg
+        self._exact[number] = routes

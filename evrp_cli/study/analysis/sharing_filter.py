@@ -1,0 +1,149 @@
+"""Lower bounds on the cost of many routes at once.
+
+Sharing asks what every plan costs in every cell, which is too many questions for the plain evaluator. These
+bounds only choose the plans that it is asked about, so they may be too low but never too high. They are exact
+up to rounding, except under `partial`, where they leave out the time that depends on the energy added.
+"""
+
+from collections.abc import Sequence
+
+import numpy as np
+from numpy.typing import NDArray
+
+from evrp_cli.model.charging import RULE_TOLERANCE_KWH, chargers
+from evrp_cli.model.instance import Instance
+from evrp_cli.model.network import Floats
+from evrp_cli.model.route.rules import PAYLOAD_TOLERANCE, TOLERANCE
+from evrp_cli.model.vehicles import ElectricVehicle, Vehicle
+
+Numbers = NDArray[np.intp]
+Rows = slice | Numbers
+
+
+class Paths:
+    """Site numbers after leaving the depot, up to the return. Longest first, so that step n is a slice."""
+
+    def __init__(self, paths: Sequence[Sequence[int]], depot: int) -> None:
+        lengths = np.array([len(path) + 1 for path in paths])
+        self.order = np.argsort(-lengths, kind="stable")
+        self.sites = np.full((lengths.max() + 1, len(paths)), depot, dtype=np.intp)
+        for column, number in enumerate(self.order):
+            self.sites[: lengths[number] - 1, column] = paths[number]
+        self.under_way = [int((lengths > step).sum()) for step in range(lengths.max() + 1)]
+
+
+def follows_rule(vehicle: Vehicle) -> bool:
+    """Whether the charging stops follow from the order of the customers."""
+    charging = vehicle.charging if isinstance(vehicle, ElectricVehicle) else None
+    return charging is not None and charging.policy == "when-needed"
+
+
+def route_bounds(instance: Instance, vehicle: Vehicle, paths: Paths) -> tuple[Floats, Floats]:
+    """Each route's cost without carbon trading, infinite if it is surely infeasible, and its emissions."""
+    fleet = _Fleet(instance, vehicle, paths)
+    with np.errstate(invalid="ignore"):  # a missing road makes infinities, and those make NaNs
+        for step, count in enumerate(paths.under_way[:-1]):
+            rows, targets = slice(count), paths.sites[step, :count]
+            if step > 0 and follows_rule(vehicle):
+                fleet.charge_if_needed(rows, targets, step)
+            fleet.drive(rows, targets, step)
+            fleet.stop(slice(paths.under_way[step + 1]))
+        cost, emissions = fleet.totals()
+    as_given = np.argsort(paths.order)
+    return cost[as_given], emissions[as_given]
+
+
+class _Fleet:
+    """One vehicle on each path, all driven in step."""
+
+    def __init__(self, instance: Instance, vehicle: Vehicle, paths: Paths) -> None:
+        self.instance, self.vehicle, self.rate = instance, vehicle, vehicle.consumption
+        network, sites = instance.network, instance.network.sites
+        self.is_customer = np.array([site.kind == "customer" for site in sites])
+        demand, self.service, self.opens, self.closes = np.array(
+            [(site.demand_t, site.service_h, site.earliest_h, site.latest_h) for site in sites]
+        ).T
+        self.cargo = np.cumsum((demand * self.is_customer)[paths.sites][::-1], axis=0)[::-1]
+        self._find_chargers()
+
+        count = paths.sites.shape[1]
+        self.here = np.full(count, network.depot, dtype=np.intp)
+        self.clock = np.full(count, self.opens[network.depot])
+        self.battery = np.full(count, self.usable)
+        self.km, self.consumed, self.early, self.late = np.zeros((4, count))
+        self.broken = self.cargo[0] > vehicle.payload_t * (1 + 2 * PAYLOAD_TOLERANCE)
+
+    def _find_chargers(self) -> None:
+        instance, vehicle, size = self.instance, self.vehicle, len(self.opens)
+        self.usable = vehicle.usable_kwh if isinstance(vehicle, ElectricVehicle) else np.inf
+        available = chargers(instance, vehicle)
+        self.options = np.array(list(available), dtype=np.intp)
+        self.is_charger = np.isin(np.arange(size), self.options)
+        self.fixed_h, self.h_per_kwh = np.zeros((2, size))
+        for number, charger in available.items():
+            self.fixed_h[number], self.h_per_kwh[number] = charger
+        charging = vehicle.charging if isinstance(vehicle, ElectricVehicle) else None
+        self.clock_is_exact = not (charging and charging.policy == "partial" and self.h_per_kwh.any())
+        if available and follows_rule(vehicle):
+            km = instance.network.legs(instance.travel, np.arange(size)[:, None], self.options).km
+            self.nearest = self.options[km.argmin(axis=1)]
+
+    def _leg(self, origins: Numbers, targets: Numbers, cargo: Floats) -> tuple[Floats, Floats, Floats]:
+        km, hours = self.instance.network.legs(self.instance.travel, origins, targets)
+        speed = np.divide(km, hours, out=np.zeros_like(km), where=(hours > 0) & (hours < np.inf))
+        return km, hours, km * (self.rate.base + self.rate.per_t * cargo + self.rate.per_speed2 * speed**2)
+
+    def drive(self, rows: Rows, targets: Numbers, step: int) -> None:
+        km, hours, consumed = self._leg(self.here[rows], targets, self.cargo[step, rows])
+        self.here[rows] = targets
+        self.km[rows] += km
+        self.clock[rows] += hours
+        self.consumed[rows] += consumed
+        self.battery[rows] -= consumed
+        overdue = self.clock[rows] - self.closes[targets]
+        soft = self.is_customer[targets] & (self.instance.windows.late_cost_per_h is not None)
+        self.late[rows] += np.maximum(overdue, 0) * soft
+        self.broken[rows] |= (self.battery[rows] < -2 * TOLERANCE) | ((overdue > 2 * TOLERANCE) & ~soft)
+
+    def stop(self, rows: slice) -> None:
+        here = self.here[rows]
+        serving = self.is_customer[here]
+        early = np.maximum(self.opens[here] - self.clock[rows], 0) * serving
+        self.early[rows] += early
+        self.clock[rows] += self.service[here] * serving + early * (self.instance.windows.early == "wait")
+        self._charge(np.flatnonzero(self.is_charger[here]))
+
+    def charge_if_needed(self, rows: slice, targets: Numbers, step: int) -> None:
+        if not len(self.options):
+            return
+        needed = self._leg(self.here[rows], targets, self.cargo[step, rows])[2]
+        onward = self._leg(targets, self.nearest[targets], self.cargo[step + 1, rows])[2]
+        needed += np.where(self.is_customer[targets], onward, 0)
+        charger = self.nearest[self.here[rows]]
+        short = np.flatnonzero((self.battery[rows] < needed - RULE_TOLERANCE_KWH) & (charger != targets))
+        if len(short):
+            self.drive(short, charger[short], step)
+            self._charge(short)
+
+    def _charge(self, rows: Numbers) -> None:
+        if len(rows):
+            here = self.here[rows]
+            hours = self.fixed_h[here]
+            if self.clock_is_exact:
+                hours = hours + self.h_per_kwh[here] * (self.usable - self.battery[rows])
+            self.clock[rows] = np.maximum(self.clock[rows], self.opens[here]) + hours
+            self.battery[rows] = self.usable
+
+    def totals(self) -> tuple[Floats, Floats]:
+        vehicle, windows = self.vehicle, self.instance.windows
+        cost = (
+            vehicle.fixed_cost
+            + vehicle.cost_per_km * self.km
+            + vehicle.unit_price * self.consumed
+            + windows.early_cost_per_h * self.clock_is_exact * self.early
+            + (windows.late_cost_per_h or 0) * self.late
+            + vehicle.driver_cost_per_h * (self.clock - self.opens[self.instance.network.depot])
+        )
+        too_far = self.km > (np.inf if vehicle.max_km is None else vehicle.max_km + 2 * TOLERANCE)
+        broken = self.broken | too_far | ~np.isfinite(cost)
+        return np.where(broken, np.inf, cost), np.where(broken, 0.0, self.consumed * vehicle.kg_per_unit)

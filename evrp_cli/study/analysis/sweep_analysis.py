@@ -1,0 +1,213 @@
+"""From a sweep's stored runs to its result: shared plans, statistics and break-even prices."""
+
+import json
+import math
+from collections import defaultdict
+from collections.abc import Hashable, Iterator
+from dataclasses import replace
+from itertools import combinations
+from typing import NamedTuple
+
+from evrp_cli.model.evaluate import assemble, evaluate
+from evrp_cli.model.network import Network
+from evrp_cli.model.plan import Plan
+from evrp_cli.study.analysis.break_even import break_even
+from evrp_cli.study.analysis.envelope import Line
+from evrp_cli.study.analysis.kept_runs import Outcome
+from evrp_cli.study.analysis.sharing import Offer, Pool, Valuation
+from evrp_cli.study.analysis.statistics import summarise
+from evrp_cli.study.design import CellDesign, Design, Probe, describe, value_key
+from evrp_cli.study.fleet_result import PRICE_KEY, BreakEven, Cell
+from evrp_cli.study.running.search_spec import Search, at_price
+from evrp_cli.study.storage.store import RunStore
+from evrp_cli.study.sweep_result import StudyResult
+
+# A small sweep keeps up to 20 plans and 50 convergence histories for each search. A large one keeps fewer,
+# so that together they stay near these totals.
+POOLED_STOPS = 100_000
+HISTORIES = 2000
+# A crossing this close to a price that has been solved, relatively, has stopped moving.
+SETTLED = 1e-4
+# Two plans with nearly equal emissions cross at a price that means nothing.
+HIGHEST_PROBE_PRICE = 1e9
+
+
+class _Group(NamedTuple):
+    """Cells that share plans. Sharing across solvers would void their comparison."""
+
+    setting: Hashable  # the instance's name and sites, and the solver
+    types: frozenset[str]
+
+
+class _Crossing(NamedTuple):
+    result: BreakEven
+    cells: tuple[CellDesign, CellDesign]
+
+
+class Analysis:
+    """Reads the store and solves nothing, so `evrp report` comes to the same result as the sweep."""
+
+    def __init__(self, design: Design, store: RunStore) -> None:
+        self._design, self._store = design, store
+        self._outcomes: dict[Search, Outcome] = {}
+        self._places: dict[Search, str] = {}
+        self._site_sets: dict[Network, frozenset[tuple[str, str]]] = {}
+        self._members: dict[_Group, dict[Search, None]] = defaultdict(dict)
+        self._solved_prices: dict[tuple[Hashable, str], list[float]] = defaultdict(list)
+        self._crossings: list[_Crossing] | None = None
+        for cell in design.cells:
+            self._add(cell, cell.search, describe(cell.values))
+
+    def add_probe(self, probe: Probe) -> None:
+        values = probe.cell.values | {PRICE_KEY: probe.search.price}
+        self._add(probe.cell, probe.search, f"the break-even search at {describe(values)}")
+        self._crossings = None
+
+    def next_probes(self) -> list[Probe]:
+        """The searches to run at the crossings that have not stopped moving."""
+        searches: dict[Hashable, Search] = {}
+        probes: dict[Hashable, Probe] = {}
+        for found, cells in self._find_crossings():
+            if not found.settled and found.price_per_kg is not None:
+                price = float(f"{found.price_per_kg:.6g}")
+                for cell in cells:
+                    if price <= HIGHEST_PROBE_PRICE and not self._was_solved(cell, price):
+                        search = Search.of(
+                            at_price(cell.instance, price), cell.search.fleet, cell.search.solver
+                        )
+                        search = searches.setdefault(search.identity, search)
+                        probes.setdefault((self._group(cell), search), Probe(cell, search))
+        return list(probes.values())
+
+    def result(self, solved: int = 0) -> StudyResult:
+        design = self._design
+        errors = {
+            (search.key, seed): error
+            for search, outcome in self._outcomes.items()
+            for seed, error in outcome.errors().items()
+        }
+        wanted = {(search.key, seed) for search in self._outcomes for seed in search.seeds}
+        plans = dict(self._best_plans())
+        return StudyResult(
+            name=design.name,
+            axes=design.axes,
+            cells=tuple(self._cell(cell, *plans[self._group(cell), cell.search]) for cell in design.cells),
+            break_evens=tuple(crossing.result for crossing in self._find_crossings()),
+            share_plans=design.share_plans,
+            solved=solved,
+            reused=len(errors) - solved,
+            failed=sum(error is not None for error in errors.values()),
+            missing=len(wanted) - len(errors),
+        )
+
+    def _add(self, cell: CellDesign, search: Search, place: str) -> None:
+        group = self._group(cell)
+        if search not in self._members[group]:
+            self._members[group][search] = None
+            self._solved_prices[group, search.conditions].append(search.price)
+        if search not in self._outcomes:
+            stops = len(self._design.searches) * max(1, len(search.instance.network.customers))
+            plans = min(20, max(1, POOLED_STOPS // stops))
+            outcome = Outcome(
+                search, plans, histories_kept=min(50, max(1, HISTORIES // len(self._design.cells)))
+            )
+            for run in self._store.runs(search):
+                outcome.add(run)
+            outcome.prune()
+            self._outcomes[search], self._places[search] = outcome, place
+
+    def _group(self, cell: CellDesign) -> _Group:
+        network, solver = cell.instance.network, cell.search.solver
+        if network not in self._site_sets:
+            self._site_sets[network] = frozenset((site.id, site.kind) for site in network.sites)
+        settings = json.dumps(solver.search_parameters())
+        setting = cell.instance_name, self._site_sets[network], settings, solver.seeds
+        return _Group(setting, frozenset(cell.instance.fleet_types(cell.search.fleet)))
+
+    def _lenders(self, group: _Group) -> list[Search]:
+        """The group's searches, then those of fleets that are a part of its fleet."""
+        parts = (part for part in self._members if part.setting == group.setting and part.types < group.types)
+        return [search for lender in (group, *parts) for search in self._members[lender]]
+
+    def _pool(self, searches: list[Search]) -> Pool:
+        return Pool(Offer(run.routes, s) for s in searches for run in self._outcomes[s].feasible_runs())
+
+    def _valuations(self) -> Iterator[tuple[Hashable, list[Search], Valuation]]:
+        """For each group, its searches that differ only in price and the plans that they may draw on."""
+        for group, members in self._members.items():
+            by_conditions = defaultdict(list)
+            for search in members:
+                by_conditions[search.conditions].append(search)
+            shared = self._pool(self._lenders(group)) if self._design.share_plans else None
+            for searches in by_conditions.values():
+                yield group, searches, Valuation(shared or self._pool(searches), searches[0])
+
+    def _best_plans(self) -> Iterator[tuple[tuple[Hashable, Search], tuple[Plan | None, str | None]]]:
+        for group, searches, valuation in self._valuations():
+            for search in filter(self._design.searches.__contains__, searches):
+                plan, source = self._outcomes[search].best_plan(), None
+                if self._design.share_plans and (offer := valuation.better_than(plan, search.price)):
+                    plan = evaluate(search.instance, search.fleet, offer.routes)
+                    source = None if offer.found_by is search else self._source(offer.found_by, search)
+                yield (group, search), (plan, source)
+
+    def _source(self, lender: Search, borrower: Search) -> str:
+        place = self._places[lender]
+        return place if lender.fleet == borrower.fleet else f"fleet {lender.fleet}, {place}".rstrip(", ")
+
+    def _cell(self, cell: CellDesign, plan: Plan | None, source: str | None) -> Cell:
+        search, outcome = cell.search, self._outcomes[cell.search]
+        replications = outcome.replications(cell.instance.carbon)
+        return Cell(
+            number=cell.number,
+            instance_name=cell.instance_name,
+            values=cell.values,
+            instance=cell.instance,
+            solver=search.solver,
+            fleet=search.fleet,
+            plan=plan and assemble(cell.instance, search.fleet, plan.routes),
+            reasons=() if plan else outcome.reasons(),
+            replications=replications,
+            statistics=summarise(replications, cell.instance.objective == "vehicles-then-cost"),
+            borrowed_from=source,
+            solved_as=self._design.searches[search].number,
+        )
+
+    def _find_crossings(self) -> list[_Crossing]:
+        if self._crossings is None:
+            self._crossings = []
+            rows = self._price_rows()
+            if any(len(fleets) > 1 for fleets in rows):
+                lines = {
+                    (group, s[0].conditions): valued.envelope() for group, s, valued in self._valuations()
+                }
+                pairs = (pair for fleets in rows for pair in combinations(fleets.values(), 2))
+                self._crossings = [self._compare(a, b, lines) for a, b in pairs]
+        return self._crossings
+
+    def _price_rows(self) -> list[dict[str, list[CellDesign]]]:
+        """The cells that differ only in price and fleet, by fleet. None unless price is an axis by itself."""
+        rows: dict[tuple[str, str], dict[str, list[CellDesign]]] = defaultdict(lambda: defaultdict(list))
+        for cell in self._design.cells if (PRICE_KEY,) in self._design.axes else ():
+            rows[cell.instance_name, value_key(_other_values(cell))][cell.search.fleet].append(cell)
+        return list(rows.values())
+
+    def _compare(
+        self, ours: list[CellDesign], theirs: list[CellDesign], lines: dict[tuple[Hashable, str], list[Line]]
+    ) -> _Crossing:
+        pair, prices = (ours[0], theirs[0]), [cell.search.price for cell in ours]
+        first, second = ((c.search.fleet, lines[self._group(c), c.search.conditions]) for c in pair)
+        found = break_even(first, second, min(prices))
+        found = replace(found, instance_name=pair[0].instance_name, values=_other_values(pair[0]))
+        if (price := found.price_per_kg) is not None:
+            settled = all(self._was_solved(cell, price) for cell in pair)
+            found = replace(found, in_swept_range=min(prices) <= price <= max(prices), settled=settled)
+        return _Crossing(found, pair)
+
+    def _was_solved(self, cell: CellDesign, price: float) -> bool:
+        solved = self._solved_prices[self._group(cell), cell.search.conditions]
+        return any(math.isclose(price, other, rel_tol=SETTLED) for other in solved)
+
+
+def _other_values(cell: CellDesign) -> dict[str, object]:
+    return {key: value for key, value in cell.values.items() if key != PRICE_KEY}

@@ -1,0 +1,119 @@
+"""What fleets achieved in a solve or in a sweep's cells. Every cost here comes from the plain evaluator."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass, field
+from typing import Any, Literal
+
+from evrp_cli.model.instance import Instance
+from evrp_cli.model.plan import Plan
+from evrp_cli.search.settings import SolverSettings
+
+PRICE_KEY = "carbon.price_per_kg"
+QUOTA_KEY = "carbon.quota_kg"
+
+
+@dataclass(frozen=True, slots=True)
+class Replication:
+    """One run of the search. Its figures are None unless it found a feasible plan."""
+
+    seed: int
+    feasible: bool
+    total_cost: float | None = None
+    distance_km: float | None = None
+    emissions_kg: float | None = None
+    vehicles: int | None = None
+    seconds: float = 0.0
+    iterations: int = 0
+    # (share of the budget used, best total cost so far); a sweep keeps it for a cell's first 50 replications.
+    history: tuple[tuple[float, float], ...] = ()
+    # Set if the run raised an exception, as opposed to finding no plan.
+    error: str | None = None
+
+
+@dataclass(frozen=True)
+class Statistics:
+    """Total cost over the feasible replications, before any plan is borrowed."""
+
+    replications: int
+    feasible: int
+    best: float
+    median: float
+    worst: float
+    mean: float
+    # The standard deviation and the 95% interval of the mean (Student's t) need two feasible replications.
+    std: float | None
+    ci95_low: float | None
+    ci95_high: float | None
+    share_at_best: float  # of all replications
+    mean_seconds: float
+
+
+@dataclass(frozen=True, kw_only=True)
+class FleetResult:
+    """One fleet's outcome. `plan` is feasible, or it is None and `reasons` say why."""
+
+    fleet: str
+    plan: Plan | None
+    reasons: tuple[str, ...] = ()
+    replications: tuple[Replication, ...] = ()
+    statistics: Statistics | None = None  # None without a feasible replication
+    interrupted: bool = False
+
+
+@dataclass(frozen=True, kw_only=True)
+class BreakEven:
+    """The carbon price above which `fleet`, the cleaner one, is cheaper than `against`.
+
+    - `crossing`: at `price_per_kg`.
+    - `always`: `fleet` costs no more at any price, so there is no break-even.
+    - `never`: `fleet` costs more at every price, so there is none either.
+    - `no-plan`: one of the two has no feasible plan.
+    """
+
+    fleet: str
+    against: str
+    outcome: Literal["crossing", "always", "never", "no-plan"]
+    price_per_kg: float | None = None
+    # What `fleet` costs more, carbon trading left out, per tonne of CO2 that it emits less. It compares the
+    # plans for the instance's price, in a sweep the lowest one. Negative: a saving. None: nothing is avoided.
+    cost_per_tonne_avoided: float | None = None
+    # The rest is set only in a sweep.
+    instance_name: str = ""
+    values: dict[str, Any] = field(default_factory=dict)  # the swept keys other than the price
+    in_swept_range: bool | None = None
+    settled: bool = True  # False if the crossing had not stopped moving when the solving ended
+
+
+@dataclass(frozen=True, kw_only=True)
+class SolveResult:
+    """One instance solved for several fleets, with a break-even for each pair that has plans."""
+
+    instance: Instance
+    solver: SolverSettings
+    fleets: tuple[FleetResult, ...]
+    break_evens: tuple[BreakEven, ...] = ()
+
+    @property
+    def interrupted(self) -> bool:
+        return any(result.interrupted for result in self.fleets)
+
+    @property
+    def plans(self) -> dict[str, Plan]:
+        """The best plan of each fleet that has one."""
+        return {result.fleet: result.plan for result in self.fleets if result.plan is not None}
+
+
+@dataclass(frozen=True, kw_only=True)
+class Cell(FleetResult):
+    """One fleet at one combination of swept values: a row of summary.csv."""
+
+    number: int  # counts from 1
+    instance_name: str  # unique among the experiment's instances
+    values: dict[str, Any]  # by dotted key, in the order of StudyResult.swept_keys
+    instance: Instance
+    solver: SolverSettings
+    # Where the plan was found if not in this cell, such as "carbon.price_per_kg=1.25".
+    borrowed_from: str | None = None
+    # The number of the first cell with the same search; only that one lists the replications in runs.csv.
+    solved_as: int | None = None

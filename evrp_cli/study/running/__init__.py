@@ -1,0 +1,1 @@
+"""One replication, and the places where it can run."""

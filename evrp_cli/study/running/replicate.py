@@ -1,0 +1,60 @@
+"""One replication: search, then cost the routes with the plain evaluator."""
+
+import math
+from collections.abc import Callable
+from dataclasses import dataclass
+from typing import NamedTuple
+
+from evrp_cli.model.evaluate import evaluate
+from evrp_cli.model.plan import Costs, Route
+from evrp_cli.search.run import run_search
+from evrp_cli.study.running.search_spec import Search
+
+
+class Task(NamedTuple):
+    search: Search
+    seed: int
+
+
+@dataclass(frozen=True, slots=True)
+class Run:
+    """What a replication gave, as it is stored. Its costs are those with no quota."""
+
+    seed: int
+    routes: tuple[Route, ...] = ()
+    violations: int = 0
+    costs: Costs = Costs()
+    distance_km: float = 0.0
+    emissions_kg: float = 0.0
+    seconds: float = 0.0
+    iterations: int = 0
+    history: tuple[tuple[float, float], ...] = ()
+    interrupted: bool = False
+    error: str | None = None
+
+    @property
+    def feasible(self) -> bool:
+        return self.error is None and self.violations == 0
+
+
+def replicate(task: Task, should_stop: Callable[[], bool] | None = None) -> Run:
+    """An exception becomes a run with an error, so that one replication cannot take the others with it."""
+    search, seed = task
+    try:
+        found = run_search(search.instance, search.fleet, search.solver, seed, should_stop)
+        routes = tuple(route for route in found.routes if route.stops)
+        plan = evaluate(search.instance, search.fleet, routes)
+    except Exception as error:
+        return Run(seed, error=f"{type(error).__name__}: {error}")
+    return Run(
+        seed=seed,
+        routes=routes,
+        violations=len(plan.violations),
+        costs=plan.costs,
+        distance_km=plan.distance_km,
+        emissions_kg=plan.emissions_kg,
+        seconds=float(found.seconds),
+        iterations=int(found.iterations),
+        history=tuple((float(share), float(cost)) for share, cost in found.history if math.isfinite(cost)),
+        interrupted=found.interrupted,
+    )

@@ -1,0 +1,1 @@
+"""A sweep's folder: stored runs, the manifest and the result files."""

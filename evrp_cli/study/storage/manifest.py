@@ -1,0 +1,157 @@
+"""manifest.json: all that is needed to make sense of a sweep's stored runs without its input files."""
+
+import json
+import os
+import platform
+import re
+from collections.abc import Iterator, Sequence
+from copy import deepcopy
+from functools import cache
+from importlib.metadata import version
+from pathlib import Path
+from typing import Any, NamedTuple
+
+from evrp_cli import __version__
+from evrp_cli.formats.snapshot import instance_from_json, settings_to_json
+from evrp_cli.model.errors import InputError
+from evrp_cli.search.run import search_version
+from evrp_cli.search.settings import SolverSettings
+from evrp_cli.study.design import CellDesign, Design, Probe
+from evrp_cli.study.experiment import Experiment
+from evrp_cli.study.running.search_spec import Search, at_price
+from evrp_cli.study.storage.folder import is_unused, starts_with, write_json
+from evrp_cli.study.storage.store import FORMAT, RunStore, require_format
+
+NAME = "manifest.json"
+OPENING = '{"evrp": "sweep"'
+
+Json = dict[str, Any]
+
+
+class Stored(NamedTuple):
+    design: Design
+    probes: list[Probe]
+    store: RunStore
+
+
+def require_own_folder(out: Path) -> None:
+    """Refuse a folder that is neither empty nor a sweep's in this format."""
+    if is_unused(out):
+        return
+    if not starts_with(out / NAME, OPENING):
+        raise InputError(
+            f"{out}: this folder holds files that no sweep wrote; choose an empty or new folder with --out"
+        )
+    with (out / NAME).open("rb") as file:
+        if found := re.search(rb'"format":\s*(\d+)', file.read(4096)):
+            require_format(out / NAME, int(found[1]))
+
+
+def other_experiment(out: Path, design: Design) -> str | None:
+    """What the folder holds, if that is a sweep with another name or on other instances."""
+    try:
+        stored = json.loads((out / NAME).read_bytes())
+        name, instances = stored["name"], set(stored["resolved"])
+    except (OSError, ValueError, LookupError, TypeError):
+        return None
+    if name == design.name and instances & {cell.instance_name for cell in design.cells}:
+        return None
+    return f"{name} on {', '.join(sorted(instances))}"
+
+
+def write_manifest(
+    out: Path, experiment: Experiment, design: Design, store: RunStore, probes: Sequence[Probe]
+) -> None:
+    bases: dict[str, Json] = {}
+    cells = []
+    for cell in design.cells:
+        resolved = {
+            "instance": settings_to_json(cell.instance),
+            "network": cell.instance.network.digest,
+            "solver": cell.search.solver.model_dump(mode="json"),
+        }
+        changes = list(_changes(bases.setdefault(cell.instance_name, resolved), resolved))
+        place = {"instance": cell.instance_name, "values": cell.values, "fleet": cell.search.fleet}
+        cells.append(place | {"changes": changes, "key": cell.search.key})
+    versions = {"evrp": __version__, "search": search_version(), "python": platform.python_version()}
+    document = {
+        "evrp": "sweep",
+        "format": FORMAT,
+        "name": design.name,
+        "versions": versions | {package: version(package) for package in ("numpy", "numba", "highspy")},
+        "experiment": experiment.config.model_dump(by_alias=True),
+        "seeds": sorted({seed for seeds in {s.solver.seeds for s in design.searches} for seed in seeds}),
+        "store": Path(os.path.relpath(store.folder.resolve(), out.resolve())).as_posix(),
+        "axes": design.axes,
+        "share_plans": design.share_plans,
+        "resolved": bases,
+        "cells": cells,
+        "break_even_searches": [
+            {"cell": cell.number, "price_per_kg": search.price, "key": search.key} for cell, search in probes
+        ],
+    }
+    write_json(out / NAME, document, indent=1, durable=True)
+
+
+def require_sweep(out: Path) -> None:
+    if not starts_with(out / NAME, OPENING):
+        raise InputError(f"{out}: no sweep is stored here; expected the folder that `evrp sweep` wrote")
+    require_own_folder(out)
+
+
+def read_manifest(out: Path) -> Stored:
+    require_sweep(out)
+    try:
+        return _restore(out, json.loads((out / NAME).read_bytes()))
+    except InputError:
+        raise
+    except (ValueError, LookupError, TypeError):
+        raise InputError(
+            f"{out / NAME} is damaged; run the sweep again, which keeps its stored runs"
+        ) from None
+
+
+def _restore(out: Path, document: Json) -> Stored:
+    store = RunStore(out / document["store"])
+    load_network = cache(store.load_network)
+    searches: dict[tuple[str, range], Search] = {}
+
+    def shared(search: Search) -> Search:
+        return searches.setdefault(search.identity, search)
+
+    cells: list[CellDesign] = []
+    for number, entry in enumerate(document["cells"], start=1):
+        resolved = _changed(document["resolved"][entry["instance"]], entry["changes"])
+        instance = instance_from_json(resolved["instance"], load_network(resolved["network"]))
+        solver = SolverSettings.model_validate(resolved["solver"])
+        search = shared(Search.of(instance, entry["fleet"], solver, entry["key"]))
+        cells.append(CellDesign(number, entry["instance"], entry["values"], instance, search))
+    probes = []
+    for entry in document["break_even_searches"]:
+        cell = cells[entry["cell"] - 1]
+        instance = at_price(cell.instance, entry["price_per_kg"])
+        search = Search.of(instance, cell.search.fleet, cell.search.solver, entry["key"])
+        probes.append(Probe(cell, shared(search)))
+    axes = tuple(map(tuple, document["axes"]))
+    return Stored(Design(document["name"], axes, tuple(cells), document["share_plans"]), probes, store)
+
+
+def _changes(base: Any, variant: Any, path: tuple[str, ...] = ()) -> Iterator[tuple[tuple[str, ...], Any]]:
+    """Where a cell differs from its instance's first. Listing every cell in full would dwarf the runs."""
+    if base == variant:
+        return
+    if isinstance(base, dict) and isinstance(variant, dict) and base.keys() == variant.keys():
+        for key in base:
+            yield from _changes(base[key], variant[key], (*path, key))
+    else:
+        yield path, variant
+
+
+def _changed(base: Json, changes: list[Any]) -> Json:
+    variant = deepcopy(base)
+    for path, value in changes:
+        block = variant
+        for key in path[:-1]:
+            block = block[key]
+        block[path[-1]] = value
+    return variant

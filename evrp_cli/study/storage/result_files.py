@@ -1,0 +1,74 @@
+"""Write a sweep's CSV files and its best plans."""
+
+import csv
+import json
+import re
+from dataclasses import asdict
+from pathlib import Path
+from typing import Any
+
+from evrp_cli.formats.files.spreadsheet import safe_cell
+from evrp_cli.formats.plan_json import plan_to_json, results_document
+from evrp_cli.study.data_table import Table
+from evrp_cli.study.fleet_result import FleetResult, SolveResult
+from evrp_cli.study.storage.folder import replacing, write_json
+from evrp_cli.study.sweep_result import StudyResult, break_even_table, runs_table, summary_table
+
+
+def write_results(study: StudyResult, out: Path) -> None:
+    write_csv(out / "summary.csv", summary_table(study))
+    write_csv(out / "runs.csv", runs_table(study))
+    if study.break_evens:
+        write_csv(out / "break_even.csv", break_even_table(study))
+    else:
+        (out / "break_even.csv").unlink(missing_ok=True)
+    plans = out / "plans"
+    plans.mkdir(exist_ok=True)
+    wanted = {f"cell-{cell.number}.json": cell.plan for cell in study.cells if cell.plan is not None}
+    for name, plan in wanted.items():
+        write_json(plans / name, results_document([plan_to_json(plan)]))
+    for path in plans.iterdir():
+        if re.fullmatch(r"cell-\d+\.json", path.name) and path.name not in wanted:
+            path.unlink()
+
+
+def write_csv(path: Path, table: Table) -> None:
+    with replacing(path) as file:
+        writer = csv.writer(file, lineterminator="\n")
+        writer.writerow(map(csv_cell, table.columns))
+        writer.writerows([csv_cell(row.get(column)) for column in table.columns] for row in table.rows)
+
+
+def csv_cell(value: Any) -> Any:
+    if isinstance(value, list | dict):
+        value = json.dumps(value, default=str, ensure_ascii=False)
+    return safe_cell(value) if isinstance(value, str) else value
+
+
+def solve_document(result: SolveResult) -> dict[str, Any]:
+    """What `evrp solve --json` prints."""
+    own = ("fleet", "against", "outcome", "price_per_kg", "cost_per_tonne_avoided")
+    return results_document([_fleet_entry(fleet) for fleet in result.fleets]) | {
+        "instance": result.instance.name,
+        "solver": result.solver.search_parameters(),
+        "interrupted": result.interrupted,
+        "break_even": [{key: getattr(found, key) for key in own} for found in result.break_evens],
+    }
+
+
+def _fleet_entry(result: FleetResult) -> dict[str, Any]:
+    if result.plan is not None:
+        entry = plan_to_json(result.plan)
+    else:
+        figures = dict.fromkeys(("total_cost", "costs", "distance_km", "emissions_kg", "vehicles"))
+        violations = [
+            {"rule": "no-plan", "message": why, "route": None, "stop": None} for why in result.reasons
+        ]
+        entry = {"fleet": result.fleet, "feasible": False, "violations": violations, **figures, "routes": []}
+    replications = [
+        {key: value for key, value in asdict(run).items() if key != "history"} for run in result.replications
+    ]
+    return entry | {
+        "replications": replications,
+        "statistics": result.statistics and asdict(result.statistics),
+    }

@@ -1,0 +1,105 @@
+"""Finished runs as JSON files, one to a run, named by what was solved.
+
+Equal names mean equal work, and each file appears whole, so any number of sweeps may share a store.
+"""
+
+import json
+import logging
+from collections.abc import Iterator
+from pathlib import Path
+
+from pydantic import TypeAdapter, ValidationError
+
+from evrp_cli.formats.snapshot import network_from_json, network_to_json
+from evrp_cli.model.errors import InputError
+from evrp_cli.model.network import Network
+from evrp_cli.study.running.replicate import Run
+from evrp_cli.study.running.search_spec import Search
+from evrp_cli.study.storage.folder import is_unused, replacing, write_json
+
+FORMAT = 1
+MARKER = "store.json"
+
+log = logging.getLogger("evrp")
+_RUN = TypeAdapter(Run)
+
+
+class RunStore:
+    def __init__(self, folder: Path) -> None:
+        self.folder = folder
+        if not is_unused(folder):
+            self._require_known_format()
+
+    def create(self) -> None:
+        if not (self.folder / MARKER).exists():
+            self.folder.mkdir(parents=True, exist_ok=True)
+            write_json(self.folder / MARKER, {"evrp": "store", "format": FORMAT}, durable=True)
+
+    def save(self, search: Search, run: Run) -> None:
+        path = self._run_path(search, run.seed)
+        path.parent.mkdir(parents=True, exist_ok=True)
+        # Not waiting for the disk: a file that a power cut leaves damaged is merely run again.
+        with replacing(path) as file:
+            file.write(_RUN.dump_json(run).decode())
+
+    def runs(self, search: Search) -> Iterator[Run]:
+        """The stored runs, failed ones included, in order of seed."""
+        for seed in search.seeds:
+            path = self._run_path(search, seed)
+            try:
+                run = _RUN.validate_json(path.read_bytes())
+            except FileNotFoundError:
+                continue
+            except ValidationError:
+                run = None
+            if run is not None and run.seed == seed:
+                yield run
+            else:
+                log.warning("%s is damaged and counts as not run", path)
+
+    def missing_seeds(self, search: Search) -> list[int]:
+        """The seeds with no stored run, or with one that failed."""
+        done = {run.seed for run in self.runs(search) if run.error is None}
+        return [seed for seed in search.seeds if seed not in done]
+
+    def save_network(self, network: Network) -> None:
+        try:
+            self.load_network(network.digest)
+        except InputError:
+            path = self._network_path(network.digest)
+            path.parent.mkdir(exist_ok=True)
+            write_json(path, network_to_json(network), durable=True)
+
+    def load_network(self, digest: str) -> Network:
+        path = self._network_path(digest)
+        try:
+            network = network_from_json(json.loads(path.read_bytes()))
+            if network.digest == digest:
+                return network
+        except (FileNotFoundError, ValueError, LookupError, TypeError):
+            pass
+        raise InputError(f"{path} is missing or damaged; run the sweep again to restore it")
+
+    def _run_path(self, search: Search, seed: int) -> Path:
+        return self.folder / "runs" / search.key / f"{seed}.json"
+
+    def _network_path(self, digest: str) -> Path:
+        return self.folder / "networks" / f"{digest}.json"
+
+    def _require_known_format(self) -> None:
+        try:
+            found = json.loads((self.folder / MARKER).read_bytes())["format"]
+        except (FileNotFoundError, ValueError, LookupError, TypeError):
+            raise InputError(
+                f"{self.folder}: this is not a store of runs, since {MARKER} is missing or damaged; "
+                "choose another folder"
+            ) from None
+        require_format(self.folder, found)
+
+
+def require_format(place: Path, found: object) -> None:
+    if found != FORMAT:
+        raise InputError(
+            f"{place}: written in format {found}, and this version of evrp reads format {FORMAT}; "
+            "use the version that wrote it, or choose another folder"
+        )

@@ -1,0 +1,67 @@
+"""The installed `check`, `init` and `schema` commands."""
+
+import json
+
+import pytest
+from repository import REFERENCE_PLANS
+
+from evrp_cli.formats.instance import load_instance
+from evrp_cli.model.diagnosis import obstacles
+from evrp_cli.study.experiment import load_experiment
+
+REFERENCE = REFERENCE_PLANS[0]
+
+
+@pytest.fixture
+def plan(tmp_path):
+    (tmp_path / "plan.txt").write_text("\n".join(REFERENCE["routes"]))
+    return tmp_path / "plan.txt"
+
+
+def test_check_prints_json_that_it_can_check_again(evrp, paper_path, plan):
+    first = evrp("check", paper_path, plan, "--fleet", "fuel", "--json")
+    [result] = json.loads(first.stdout)["results"]
+    assert (first.returncode, result["feasible"]) == (0, True)
+    assert result["total_cost"] == pytest.approx(REFERENCE["total_cost"], abs=0.001)
+    plan.write_text(first.stdout, encoding="utf-16")  # as PowerShell redirects it
+    assert evrp("check", paper_path, plan, "--json").stdout == first.stdout
+
+
+def test_check_exits_1_and_lists_a_broken_rule(evrp, paper_path, plan):
+    done = evrp("check", paper_path, plan, "--fleet", "fuel", "--set", "vehicles.fuel.payload_t=0.97")
+    assert done.returncode == 1
+    assert "route 2, stop 0: leaves with 1 t, over the payload of 0.97 t" in done.stdout
+
+
+def test_check_exits_2_on_bad_input(evrp, paper_path, plan):
+    done = evrp("check", paper_path, plan, "--set", "vehicles.electric.battery=17")
+    assert (done.returncode, done.stdout) == (2, "")
+    assert "did you mean battery_kwh?" in done.stderr and "Traceback" not in done.stderr
+
+
+def test_init_writes_a_folder_that_loads_without_a_warning(evrp, tmp_path, caplog):
+    assert evrp("init", "my fleet", cwd=tmp_path).returncode == 0
+    folder = tmp_path / "my fleet"
+    instance = load_instance(folder / "instance.yaml")
+    assert obstacles(instance, "electric") == obstacles(instance, "fuel") == []
+    for path in folder.glob("*.yaml"):
+        schema = json.loads((folder / path.read_text().split()[2].removeprefix("$schema=")).read_text())
+        assert schema["title"] == ("evrp instance" if path.stem == "instance" else "evrp experiment")
+        assert path.stem == "instance" or load_experiment(path).name == path.stem
+    assert caplog.text == ""
+
+
+def test_init_writes_nothing_if_a_name_is_taken(evrp, tmp_path):
+    (tmp_path / "sites.csv").write_text("mine")
+    done = evrp("init", tmp_path)
+    assert done.returncode == 2 and "already holds sites.csv" in done.stderr
+    assert [(path.name, path.read_text()) for path in tmp_path.iterdir()] == [("sites.csv", "mine")]
+
+
+def test_the_schemas_describe_keys_bounds_and_clock_times(evrp):
+    instance, experiment = (json.loads(evrp("schema", kind).stdout) for kind in ("instance", "experiment"))
+    assert set(instance["required"]) == {"sites", "vehicles"}
+    assert instance["$defs"]["ElectricVehicle"]["properties"]["battery_kwh"]["exclusiveMinimum"] == 0
+    assert instance["$defs"]["Charging"]["properties"]["time_h"]["anyOf"][-1]["type"] == "string"
+    assert "replications" in experiment["properties"]["solver"]["properties"]
+    assert "carbon.price_per_kg" in experiment["properties"]["sweep"]["properties"]

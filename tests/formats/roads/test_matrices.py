@@ -1,0 +1,122 @@
+"""Labelled tables and OSRM responses."""
+
+import json
+import math
+
+import numpy as np
+import openpyxl
+import pytest
+
+from evrp_cli.formats.instance import load_instance
+from evrp_cli.formats.roads.matrices import read_matrix
+from evrp_cli.model.errors import InputError
+from evrp_cli.model.network import Site
+
+SITES = [
+    Site("0", "depot", lat=50, lon=10),
+    Site("007", "customer", lat=50.1, lon=10),
+    Site("b", "customer", lat=50.2, lon=10),
+]
+CLEAN = "id,0,007,b\n0,0,1.5,inf\n007,2,0,3\nb,4,0.25,0\n"
+EXPECTED = np.array([[0, 1.5, math.inf], [2, 0, 3], [4, 0.25, 0]])
+OSRM = {
+    "code": "Ok",
+    "distances": [[0, 1500, None], [2000, 0, 3000], [4000, 250, 0]],
+    "durations": [[0, 5400, None], [7200, 0, 10800], [14400, 900, 0]],
+    "sources": [{"location": [site.lon, site.lat], "distance": 4.2} for site in SITES],
+}
+
+
+@pytest.fixture
+def read(tmp_path):
+    def read(content, quantity="distance", encoding="utf-8"):
+        text = content if isinstance(content, str) else json.dumps(content, indent=1)
+        (tmp_path / "roads").write_text(text, encoding=encoding)
+        return read_matrix(tmp_path / "roads", quantity, SITES)
+
+    return read
+
+
+SAVED = {
+    "clean": CLEAN,
+    "empty corner": CLEAN.removeprefix("id"),
+    "no corner": CLEAN.removeprefix("id,"),
+    "decimal commas": CLEAN.replace(",", ";").replace(".", ","),
+    "title and blank rows": "Road km\n\n" + CLEAN.replace("\n", "\n,,,\n"),
+    "other order and more sites": ",b,z,007,0\nz,9,0,9,9\nb,,9,0.25,4\n0,null,9,1.5,-\n007,3,9,0,2\n",
+    "metres in the corner": "from/to (m),0,007,b\n0,0,1500,x\n007,2000,0,3000\nb,4000,250,0\n",
+    "header case": CLEAN.replace("id,0,007,b", "ID,0,007,B"),
+    "labels last": "b,007,0,id\ninf,1.5,0,0\n3,0,2,007\n0,0.25,4,b\n",
+    "osrm": OSRM,
+}
+
+
+@pytest.mark.parametrize("name", SAVED)
+@pytest.mark.parametrize("encoding", ["utf-8", "utf-16"])
+def test_a_matrix_as_people_save_it_gives_the_clean_result(name, encoding, read):
+    assert read(SAVED[name], encoding=encoding) == pytest.approx(EXPECTED)
+
+
+@pytest.mark.parametrize(
+    "content", [OSRM, CLEAN.replace("1.5", "1:30"), "minutes,0,007,b\n0,0,90,inf\n007,120,0,180\nb,240,15,0"]
+)
+def test_times_come_out_in_hours(content, read):
+    assert read(content, "time") == pytest.approx(EXPECTED)
+
+
+def test_an_empty_cell_is_no_road_and_says_so(read, caplog):
+    assert read(CLEAN.replace("inf", "")) == pytest.approx(EXPECTED)
+    assert "read as no road (1 of them)" in caplog.text
+
+
+def test_a_sheet_is_named_after_its_workbook(tmp_path):
+    book = openpyxl.Workbook()
+    for title, scale in (("km", 1), ("other", 2)):
+        sheet = book.create_sheet(title)
+        sheet.append([None, 0, "007", "b"])
+        for label, row in zip((0, "007", "b"), (EXPECTED * scale).tolist(), strict=True):
+            sheet.append([label, *("inf" if value == math.inf else value for value in row)])
+    book.save(tmp_path / "book.xlsx")
+    assert read_matrix(tmp_path / "book.xlsx#km", "distance", SITES) == pytest.approx(EXPECTED)
+    with pytest.raises(InputError, match="each hold a matrix"):
+        read_matrix(tmp_path / "book.xlsx", "distance", SITES)
+
+
+@pytest.mark.parametrize(
+    ("content", "message"),
+    [
+        ("1,2,3\n4,5,6\n7,8,9", "found no header with the site ids"),
+        (CLEAN.replace("007", "7"), "no column for site 007; the matrix has 7"),
+        (CLEAN.replace("\nb,", "\nc,"), "no row for site b"),
+        (CLEAN + "b,1,1,0\n", "row 5: site b already has row 4"),
+        (CLEAN.replace("id,0,007,b", "id,0,007,b,b"), "site b has two columns"),
+        (CLEAN.replace("0.25", "0,25"), "row 4: 5 cells under a header of 4"),
+        (CLEAN.replace("0.25", "-1"), "row 4, column 007: must be between 0"),
+        (CLEAN.replace("0.25", "far"), "row 4, column 007: expected a number"),
+        (CLEAN.replace("id", "minutes"), "not a unit of distance"),
+        (",0,007,b\n0,0,1,2\n007,,0,3\nb,,,0", "only half of the matrix"),
+        (OSRM | {"code": "TooBig", "message": "Too many"}, "OSRM answered TooBig: Too many"),
+        ({"code": "Ok", "durations": OSRM["durations"]}, "annotations=distance,duration"),
+        (OSRM | {"distances": OSRM["distances"][:2]}, "must be 3 by 3"),
+        (OSRM | {"distances": [[0, "1", 2]] * 3}, "expected numbers"),
+        (OSRM | {"sources": OSRM["sources"][::-1]}, "point 1 is 22.2 km from site 0"),
+        (OSRM | {"sources": [1, 2, 3]}, "not laid out as a response"),
+        (json.dumps(OSRM)[:50], "not valid JSON"),
+    ],
+    ids=lambda value: str(value)[:25],
+)
+def test_a_bad_matrix_is_refused(content, message, read):
+    with pytest.raises(InputError, match=f"roads.*{message}"):
+        read(content)
+
+
+@pytest.mark.parametrize(
+    ("key", "value", "warning"),
+    [("distance_matrix", 13_000, "is distance_matrix in km"), ("time_matrix", 20, "in km and hours")],
+)
+def test_a_matrix_in_the_wrong_unit_draws_a_warning(key, value, warning, paper_path, tmp_path, caplog):
+    (tmp_path / "m.csv").write_text(f",d,c\nd,0,{value}\nc,{value},0\n")
+    sites = [{"id": "d", "kind": "depot", "lat": 50, "lon": 10}]
+    sites += [{"id": "c", "kind": "customer", "lat": 50.1, "lon": 10}]
+    load_instance(paper_path, {"sites": sites, f"travel.{key}": str(tmp_path / "m.csv")})
+    assert warning in caplog.text
