@@ -86,6 +86,6 @@ def _search(
     budget = Budget(None, settings.time_limit, should_stop)
     packed = pack(instance, fleet)
     tours = []
-    if instance.network.customers and packed.problem.kinds["count"].any():
+    if instance.network.customers and packed.problem.vehicle_types["count"].any():
         tours = evolve(packed.problem, instance.objective == "vehicles-then-cost", settings, seed, budget)
     return SearchResult(packed.routes(tours), budget.elapsed, budget.done, budget.history, budget.interrupted)

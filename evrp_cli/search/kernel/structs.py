@@ -73,21 +73,24 @@ class Struct:
         # Only scalars get here: arrays and structs are found in the instance's own dictionary.
         if name not in self._numba_type_.fields:
             raise AttributeError(name)
-        word, kind = self._numba_type_.fields[name]
-        return (self._words.view(np.float64) if kind is types.float64 else self._words)[word].item()
+        word, field_type = self._numba_type_.fields[name]
+        return (self._words.view(np.float64) if field_type is types.float64 else self._words)[word].item()
 
     def __setattr__(self, name: str, value: Any) -> None:
-        word, kind = self._numba_type_.fields[name]
-        if isinstance(kind, types.Array):
-            if (value.dtype, value.ndim) != (numba.np.numpy_support.as_dtype(kind.dtype), kind.ndim):
-                raise TypeError(f"{name} must be {kind}")
+        word, field_type = self._numba_type_.fields[name]
+        if isinstance(field_type, types.Array):
+            if (value.dtype, value.ndim) != (
+                numba.np.numpy_support.as_dtype(field_type.dtype),
+                field_type.ndim,
+            ):
+                raise TypeError(f"{name} must be {field_type}")
             vars(self)[name] = value = np.ascontiguousarray(value)
-            self._words[word : word + 1 + kind.ndim] = value.ctypes.data, *value.shape
-        elif isinstance(kind, _StructType):
+            self._words[word : word + 1 + field_type.ndim] = value.ctypes.data, *value.shape
+        elif isinstance(field_type, _StructType):
             vars(self)[name] = value
             self._words[word] = value._address
         else:
-            (self._words.view(np.float64) if kind is types.float64 else self._words)[word] = value
+            (self._words.view(np.float64) if field_type is types.float64 else self._words)[word] = value
 
 
 register_model(_StructType)(models.OpaqueModel)
@@ -116,14 +119,16 @@ def _word_pointer(builder: Any, struct: Any, word: int, holding: Any) -> Any:
 
 @imputils.lower_getattr_generic(_StructType)
 def _load_field(context: Any, builder: Any, struct: _StructType, value: Any, name: str) -> Any:
-    word, kind = struct.fields[name]
-    if kind is types.boolean:
+    word, field_type = struct.fields[name]
+    if field_type is types.boolean:
         return cgutils.is_not_null(builder, builder.load(_word_pointer(builder, value, word, _WORD)))
-    if not isinstance(kind, types.Array):
-        return builder.load(_word_pointer(builder, value, word, context.get_value_type(kind)))
-    array = context.make_array(kind)(context, builder)
-    shape = [builder.load(_word_pointer(builder, value, word + 1 + axis, _WORD)) for axis in range(kind.ndim)]
-    strides = [_WORD(context.get_abi_sizeof(context.get_data_type(kind.dtype)))]
+    if not isinstance(field_type, types.Array):
+        return builder.load(_word_pointer(builder, value, word, context.get_value_type(field_type)))
+    array = context.make_array(field_type)(context, builder)
+    shape = [
+        builder.load(_word_pointer(builder, value, word + 1 + axis, _WORD)) for axis in range(field_type.ndim)
+    ]
+    strides = [_WORD(context.get_abi_sizeof(context.get_data_type(field_type.dtype)))]
     for length in reversed(shape[1:]):
         strides.insert(0, builder.mul(strides[0], length))
     data = builder.load(_word_pointer(builder, value, word, array.data.type))
@@ -133,7 +138,7 @@ def _load_field(context: Any, builder: Any, struct: _StructType, value: Any, nam
 
 @imputils.lower_setattr_generic(_StructType)
 def _store_field(context: Any, builder: Any, signature: Any, arguments: Any, name: str) -> None:
-    word, kind = signature.args[0].fields[name]
-    stored = types.int64 if kind is types.boolean else kind
+    word, field_type = signature.args[0].fields[name]
+    stored = types.int64 if field_type is types.boolean else field_type
     value = context.cast(builder, arguments[1], signature.args[1], stored)
     builder.store(value, _word_pointer(builder, arguments[0], word, value.type))

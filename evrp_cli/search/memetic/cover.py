@@ -19,10 +19,10 @@ class Cover(Struct):
     """Columns come in order of rising reduced cost."""
 
     members: IntTable  # by column: its customers, ended by 0
-    kinds: Ints
+    vehicle_types: Ints
     costs: Floats
     reduced: Floats
-    free: Ints  # vehicles left by kind
+    free: Ints  # vehicles left by vehicle type
     floor: float  # the relaxation's value: a cover costs at least this plus its reduced costs
     reach: float  # the most reduced cost to spend
     best_cost: float
@@ -39,12 +39,12 @@ class Cover(Struct):
 
 
 def new_cover(
-    members: Array, kinds: Array, costs: Array, reduced: Array, counts: Array, vehicles: int
+    members: Array, vehicle_types: Array, costs: Array, reduced: Array, counts: Array, vehicles: int
 ) -> Cover:
     customers = int(members.max())
     return Cover(
         members=members,
-        kinds=kinds,
+        vehicle_types=vehicle_types,
         costs=costs,
         reduced=reduced,
         free=counts.copy(),
@@ -107,7 +107,7 @@ def _next_column(c: Cover) -> int:
         if level.reduced + c.reduced[column] >= c.reach:
             break
         for customer in c.members[column]:
-            if customer == level.customer and c.free[c.kinds[column]] > 0:
+            if customer == level.customer and c.free[c.vehicle_types[column]] > 0:
                 return column
             if customer == 0:
                 break
@@ -116,7 +116,7 @@ def _next_column(c: Cover) -> int:
 
 @inlined
 def _mark(c: Cover, column: int, sign: int) -> None:
-    c.free[c.kinds[column]] -= sign
+    c.free[c.vehicle_types[column]] -= sign
     for customer in c.members[column]:
         if customer == 0:
             break

@@ -56,10 +56,10 @@ def _first_solution(search: Trajectory) -> Solution:
 def _with_fewer_vehicles(search: Trajectory, solution: Solution) -> Solution:
     """Drop the shortest route and fit its customers in, again and again, where vehicles count or cost."""
     p = search.state.problem
-    if not (search.state.fewest_vehicles_first or p.kinds["fixed_cost"].any()):
+    if not (search.state.fewest_vehicles_first or p.vehicle_types["fixed_cost"].any()):
         return solution
     until = search.budget.spent + search.parameters.shrink_share
-    fewest = max(1, math.ceil(p.sites["demand"].sum() / p.kinds["payload"].max()))
+    fewest = max(1, math.ceil(p.sites["demand"].sum() / p.vehicle_types["payload"].max()))
     while len(solution.tours) > fewest and search.budget.spent < min(until, 1):
         kept = sorted(solution.tours, key=lambda tour: len(tour.sites))[1:]
         search.start_from(kept, vehicles=len(kept))

@@ -20,11 +20,11 @@ class Columns(NamedTuple):
     """Routes as rows of site numbers, each ended by zeros."""
 
     paths: Array
-    kinds: Array
+    vehicle_types: Array
     costs: Array
 
     def take(self, chosen: Array) -> "Columns":
-        return Columns(self.paths[chosen], self.kinds[chosen], self.costs[chosen])
+        return Columns(self.paths[chosen], self.vehicle_types[chosen], self.costs[chosen])
 
 
 def recombine(search: Trajectory, until: float) -> list[Tour]:
@@ -42,7 +42,12 @@ def recombine(search: Trajectory, until: float) -> list[Tour]:
     order = np.argsort(reduced, kind="stable")[: np.count_nonzero(reduced < gap)]
     columns = columns.take(order)
     cover = new_cover(
-        members[order], columns.kinds, columns.costs, reduced[order], p.kinds["count"], search.vehicle_limit
+        members[order],
+        columns.vehicle_types,
+        columns.costs,
+        reduced[order],
+        p.vehicle_types["count"],
+        search.vehicle_limit,
     )
     cover.floor, cover.best_cost = floor, search.best.cost - _GAIN
     for share in _REACHES:
@@ -55,8 +60,8 @@ def recombine(search: Trajectory, until: float) -> list[Tour]:
                 break
     chosen = columns.take(cover.best[: cover.best_size])
     return [
-        Tour(int(kind), tuple(path[path > 0].tolist()))
-        for path, kind in zip(chosen.paths, chosen.kinds, strict=True)
+        Tour(int(vehicle_type), tuple(path[path > 0].tolist()))
+        for path, vehicle_type in zip(chosen.paths, chosen.vehicle_types, strict=True)
     ]
 
 
@@ -67,7 +72,7 @@ def _best_of_pool(search: Trajectory) -> Columns:
     ends = pool["end"][slots]
     paths = search.state.pool_paths[slots, 1 : ends.max(initial=0) + 1].astype(np.int64)
     paths[np.arange(paths.shape[1]) >= ends[:, None] - 1] = 0
-    return Columns(paths, pool["kind"][slots].astype(np.int64), pool["cost"][slots])
+    return Columns(paths, pool["vehicle_type"][slots].astype(np.int64), pool["cost"][slots])
 
 
 def _relax(search: Trajectory, columns: Columns, members: Array, until: float) -> tuple[float, Array] | None:
@@ -75,12 +80,14 @@ def _relax(search: Trajectory, columns: Columns, members: Array, until: float) -
     import highspy
 
     p, count = search.state.problem, len(members)
-    n, kinds = p.customers, len(p.kinds)
-    rows = np.column_stack([members - 1, n + columns.kinds, np.full(count, n + kinds)]).astype(np.int32)
+    n, type_count = p.customers, len(p.vehicle_types)
+    rows = np.column_stack([members - 1, n + columns.vehicle_types, np.full(count, n + type_count)]).astype(
+        np.int32
+    )
     starts = np.concatenate([[0], (rows >= 0).sum(axis=1).cumsum()[:-1]]).astype(np.int32)
     entries = rows[rows >= 0]
-    lower = np.array([1.0] * n + [0.0] * (kinds + 1))
-    upper = np.array([1.0] * n + [*p.kinds["count"], search.vehicle_limit])
+    lower = np.array([1.0] * n + [0.0] * (type_count + 1))
+    upper = np.array([1.0] * n + [*p.vehicle_types["count"], search.vehicle_limit])
 
     def stop_in_time(event: Any) -> None:
         if search.budget.spent >= until:

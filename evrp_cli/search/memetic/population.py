@@ -29,7 +29,7 @@ class Population:
 
         rest = sorted(other.tours, key=share_moved)[: max(0, len(other.tours) - len(given))]
         return given + [
-            Tour(tour.kind, tuple(site for site in tour.sites if site not in moved)) for tour in rest
+            Tour(tour.vehicle_type, tuple(site for site in tour.sites if site not in moved)) for tour in rest
         ]
 
     def admit(self, child: Solution, niche: float) -> None:

@@ -52,11 +52,11 @@ class Trajectory:
         s = self.state
         s.vehicle_limit = vehicles or self.vehicle_limit
         s.best["end"] = 0
-        free = s.problem.kinds["count"].copy()
+        free = s.problem.vehicle_types["count"].copy()
         for r, tour in enumerate(tours[: s.vehicle_limit]):
-            if free[tour.kind] > 0:
-                free[tour.kind] -= 1
-                s.best["kind"][r], s.best["end"][r] = tour.kind, len(tour.sites) + 1
+            if free[tour.vehicle_type] > 0:
+                free[tour.vehicle_type] -= 1
+                s.best["vehicle_type"][r], s.best["end"][r] = tour.vehicle_type, len(tour.sites) + 1
                 s.best_paths[r, 1 : len(tour.sites) + 1] = tour.sites
         s.absence_cost[:] = _MUST_SERVE
         anneal(s, 0, False)
@@ -65,7 +65,7 @@ class Trajectory:
     def calibrate(self) -> None:
         """Take an average leg's cost, the unit of all temperatures and prices, from the best solution."""
         p, best = self.state.problem, self.best
-        fixed = sum(p.kinds["fixed_cost"][tour.kind] for tour in best.tours)
+        fixed = sum(p.vehicle_types["fixed_cost"][tour.vehicle_type] for tour in best.tours)
         legs = max(1, p.customers - best.absent + len(best.tours))
         self.state.leg_cost = max(best.cost - fixed, 1e-4 * best.cost) / legs or 1.0
 
@@ -92,7 +92,9 @@ class Trajectory:
     def fit_everyone(self, until: float, insist: bool = True) -> Solution:
         """Search until nobody is left out. Without `insist`, give up the sooner the more are."""
         s, tuning, start = self.state, self.parameters, self.budget.spent
-        s.absence_cost[:] = tuning.fitting_absence_cost * s.leg_cost + s.problem.kinds["fixed_cost"].max()
+        s.absence_cost[:] = (
+            tuning.fitting_absence_cost * s.leg_cost + s.problem.vehicle_types["fixed_cost"].max()
+        )
         s.absence_step = tuning.fitting_absence_step * s.leg_cost
         s.temperature, s.pool_below = tuning.fitting_temperature * s.leg_cost, 0.0
         while s.best_absent and (spent := self.budget.spent) < min(until, 1.0):
@@ -140,8 +142,8 @@ class Trajectory:
     def _result(self) -> Solution:
         s = self.state
         tours = [
-            Tour(kind, tuple(s.best_paths[r, 1:end].tolist()))
-            for r, (kind, end) in enumerate(s.best[["kind", "end"]][: s.route_top].tolist())
+            Tour(vehicle_type, tuple(s.best_paths[r, 1:end].tolist()))
+            for r, (vehicle_type, end) in enumerate(s.best[["vehicle_type", "end"]][: s.route_top].tolist())
             if end
         ]
         found = Solution(s.best_absent, len(tours) if s.fewest_vehicles_first else 0, s.best_cost, tours)

@@ -78,12 +78,16 @@ def evolve(
 def _new_population(
     p: Problem, fewest_vehicles_first: bool, settings: SolverSettings, seed: int
 ) -> Population:
-    n, vehicles, size = p.customers, int(p.kinds["count"][0]), settings.population or POPULATION
-    kind, from_depot = p.kinds[0], p.km[0, p.km[0] < NO_ROAD]
+    n, vehicles, size = p.customers, int(p.vehicle_types["count"][0]), settings.population or POPULATION
+    vehicle, from_depot = p.vehicle_types[0], p.km[0, p.km[0] < NO_ROAD]
     hours = from_depot.max() * p.time_scale + p.sites["service"].sum() + p.sites["earliest"].max()
-    km_cost = kind["empty_km_cost"] + kind["energy_cost"] * kind["per_km_t"] * kind["payload"]
-    trip = kind["fixed_cost"] + 2 * km_cost * from_depot.max()
-    dear_plan = 10 * n * (1 + trip + (p.early_cost + p.late_cost + kind["driver_cost"]) * hours)
+    cost_per_km = (
+        vehicle["empty_cost_per_km"] + vehicle["energy_cost"] * vehicle["per_km_t"] * vehicle["payload"]
+    )
+    trip = vehicle["fixed_cost"] + 2 * cost_per_km * from_depot.max()
+    dear_plan = (
+        10 * n * (1 + trip + (p.early_cost_per_h + p.late_cost_per_h + vehicle["driver_cost_per_h"]) * hours)
+    )
     splitter = Splitter(
         problem=p,
         vehicle_cost=dear_plan if fewest_vehicles_first else 0.0,
@@ -228,21 +232,21 @@ def _first_individual(g: Population, individual: int, greedy: bool) -> None:
 def _assign_by_least_penalty(g: Population, individual: int) -> None:
     """Give each customer to the vehicle with room that arrives with the least penalty, then the nearest."""
     p, genes, starts = g.splitter.problem, g.genes[individual], g.starts[individual]
-    kind, vehicles = p.kinds[0], len(g.fillings)
-    for vehicle in range(vehicles):
-        filling = g.fillings[vehicle]
+    vehicle, routes = p.vehicle_types[0], len(g.fillings)
+    for route in range(routes):
+        filling = g.fillings[route]
         filling.clock, filling.load, filling.last = p.opening, 0.0, 0
-        starts[vehicle + 1] = 0
+        starts[route + 1] = 0
     for at in range(len(genes)):
         customer, site = genes[at], p.sites[genes[at]]
         chosen, least = 0, (NEVER, NEVER)
-        for vehicle in range(vehicles):
-            filling = g.fillings[vehicle]
+        for route in range(routes):
+            filling = g.fillings[route]
             arrival = filling.clock + leg_hours(p, filling.last, customer)
-            excess = max(0.0, arrival - site.due) + max(0.0, filling.load + site.demand - kind.payload)
+            excess = max(0.0, arrival - site.due) + max(0.0, filling.load + site.demand - vehicle.payload)
             rank = window_cost(p, site, arrival) + g.splitter.penalty * excess, p.km[filling.last, customer]
             if rank < least:
-                chosen, least = vehicle, rank
+                chosen, least = route, rank
             if filling.last == 0:
                 break
         filling = g.fillings[chosen]
@@ -252,8 +256,8 @@ def _assign_by_least_penalty(g: Population, individual: int) -> None:
         for later in range(at, starts[chosen + 1], -1):
             genes[later] = genes[later - 1]
         genes[starts[chosen + 1]] = customer
-        for vehicle in range(chosen + 1, vehicles + 1):
-            starts[vehicle] += 1
+        for route in range(chosen + 1, routes + 1):
+            starts[route] += 1
 
 
 @inlined

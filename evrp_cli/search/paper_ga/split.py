@@ -15,7 +15,7 @@ from evrp_cli.search.route.problem import (
     window_cost,
 )
 from evrp_cli.search.route.scheduling import charge_when_needed
-from evrp_cli.search.route.stop_placement import place_stations
+from evrp_cli.search.route.stop_placement import place_stops
 
 # With more vehicles than this, splitting first tries as if there were no limit, which takes one pass.
 _FEW_VEHICLES = 4
@@ -38,13 +38,13 @@ def route_fitness(g: Splitter, genes: Array, first: int, stop: int) -> float:
     p, end = g.problem, stop - first + 1
     if end == 1:
         return 0.0
-    policy = p.kinds[0].policy
+    policy = p.vehicle_types[0].policy
     for at in range(1, end):
         p.order[at] = genes[first + at - 1]
     p.order[end] = 0
-    overload = max(0.0, path_load(p, p.order, end) - p.kinds[0].payload)
+    overload = max(0.0, path_load(p, p.order, end) - p.vehicle_types[0].payload)
     if policy >= FULL:
-        cost = place_stations(p, 0, end, NEVER)
+        cost = place_stops(p, 0, end, NEVER)
         if cost < NEVER:
             return cost + g.vehicle_cost + _penalty(g, overload)
     if policy == WHEN_NEEDED:
@@ -106,10 +106,10 @@ def _offer_routes(
 ) -> None:
     """Grow a route from `first` one customer at a time, offering it at each length (the last: only whole).
 
-    The running sums leave out charging, so a route that may need a stop is priced in full before it counts.
+    The running sums leave out charging, so a route that may need a stop is costed in full before it counts.
     """
-    p, kind, n = g.problem, g.problem.kinds[0], len(genes)
-    cheapest, spent = g.cheapest[layer], g.cheapest[before, first] + kind.fixed_cost + g.vehicle_cost
+    p, vehicle, n = g.problem, g.problem.vehicle_types[0], len(genes)
+    cheapest, spent = g.cheapest[layer], g.cheapest[before, first] + vehicle.fixed_cost + g.vehicle_cost
     load = km = energy = late = 0.0
     clock, here = p.opening, genes[0] * 0
     for stop in range(first + 1, n + 1):
@@ -117,27 +117,27 @@ def _offer_routes(
         site, leg_km, hours = p.sites[customer], p.km[here, customer], leg_hours(p, here, customer)
         km += leg_km
         load += site.demand
-        energy += leg_energy(kind, leg_km, hours, 0.0) + kind.per_km_t * site.demand * km
+        energy += leg_energy(vehicle, leg_km, hours, 0.0) + vehicle.per_km_t * site.demand * km
         clock += hours
         spent += window_cost(p, site, clock)
         late += max(0.0, clock - site.due)
         clock = max(clock, site.ready) + site.service
         here = customer
-        excess = late + max(0.0, load - kind.payload)
-        if spent + kind.empty_km_cost * km + _penalty(g, excess) >= min(bound, cheapest[n]):
+        excess = late + max(0.0, load - vehicle.payload)
+        if spent + vehicle.empty_cost_per_km * km + _penalty(g, excess) >= min(bound, cheapest[n]):
             return
         if is_last and stop < n:
             continue
         back, all_km = clock + leg_hours(p, here, 0), km + p.km[here, 0]
-        all_energy = energy + energy_between(p, kind, here, 0, 0.0)
-        excess += max(0.0, back - p.sites[0].due) + max(0.0, all_km - kind.max_km)
-        cost = spent + kind.km_cost * all_km + kind.energy_cost * all_energy
-        cost += kind.driver_cost * (back - p.opening) + _penalty(g, excess)
-        if cost < cheapest[stop] and all_energy + kind.margin > kind.battery:
+        all_energy = energy + energy_between(p, vehicle, here, 0, 0.0)
+        excess += max(0.0, back - p.sites[0].due) + max(0.0, all_km - vehicle.max_km)
+        cost = spent + vehicle.cost_per_km * all_km + vehicle.energy_cost * all_energy
+        cost += vehicle.driver_cost_per_h * (back - p.opening) + _penalty(g, excess)
+        if cost < cheapest[stop] and all_energy + vehicle.margin > vehicle.usable_kwh:
             cost = g.cheapest[before, first] + route_fitness(g, genes, first, stop)
         if cost < cheapest[stop]:
             cheapest[stop], g.cut[layer, stop] = cost, first
         if not is_last and (
-            load > 2 * kind.payload or (before == layer and (late > 0 or load > kind.payload))
+            load > 2 * vehicle.payload or (before == layer and (late > 0 or load > vehicle.payload))
         ):
             return

@@ -11,34 +11,34 @@ _STEEPER = 1e3  # how much more an hour past a hard limit weighs than all priced
 
 
 @kernel
-def earliest_amounts(p: Problem, k: int, path: Array, end: int) -> int:
+def earliest_amounts(p: Problem, vehicle_type: int, path: Array, end: int) -> int:
     """Fill `p.stops` with the amounts that bring the vehicle home soonest; the stop count, or -1 if none can.
 
     Energy is bought only when the battery runs out or the vehicle would wait anyway, from the fastest earlier
     stop that still has some to spare. Stops `first..count-1` have some, and are in order of falling power.
     """
-    kind, stops = p.kinds[k], p.stops
+    vehicle, stops = p.vehicle_types[vehicle_type], p.stops
     cargo, clock, used = path_load(p, path, end), p.opening, 0.0
     first = count = 0
     for at in range(1, end + 1):
         origin, target = path[at - 1], path[at]
         site = p.sites[target]
         clock += leg_hours(p, origin, target)
-        used += energy_between(p, kind, origin, target, cargo)
+        used += energy_between(p, vehicle, origin, target, cargo)
         cargo -= site.demand
-        while first < count and (used > kind.battery or clock < site.ready):
+        while first < count and (used > vehicle.usable_kwh or clock < site.ready):
             stop = stops[first]
-            wanted = max(used - kind.battery, (site.ready - clock) / max(stop.h_per_kwh, 1e-300))
+            wanted = max(used - vehicle.usable_kwh, (site.ready - clock) / max(stop.h_per_kwh, 1e-300))
             bought = min(wanted, stop.spare)
             stop.amount += bought
             stop.spare -= bought
             clock += bought * stop.h_per_kwh
             used -= bought
             if stop.spare > 0:
-                used = min(used, kind.battery)
+                used = min(used, vehicle.usable_kwh)
                 break
             first += 1
-        if used > kind.battery or clock > site.due:
+        if used > vehicle.usable_kwh or clock > site.due:
             return -1
         slack = site.due - clock
         for number in range(first, count):
@@ -49,7 +49,7 @@ def earliest_amounts(p: Problem, k: int, path: Array, end: int) -> int:
             slack = max(0.0, slack - stop.spare * stop.h_per_kwh)
         clock = max(clock, site.ready) + site.service
         if is_charger(p, target):
-            charger = p.chargers[k, target]
+            charger = p.chargers[vehicle_type, target]
             clock += charger.fixed_h
             room = used
             for number in range(first, count):
@@ -64,12 +64,12 @@ def earliest_amounts(p: Problem, k: int, path: Array, end: int) -> int:
 
 
 @kernel
-def cheapen_amounts(p: Problem, k: int, path: Array, end: int, count: int, cost: float) -> float:
+def cheapen_amounts(p: Problem, vehicle_type: int, path: Array, end: int, count: int, cost: float) -> float:
     """Shift energy between pairs of stops while that lowers the cost. `p.stops` must just have been driven.
 
     Stop `count` stands for the return to the depot, so a shift from it is energy brought home unused.
     """
-    battery, stops = p.kinds[k].battery, p.stops
+    battery, stops = p.vehicle_types[vehicle_type].usable_kwh, p.stops
     for _ in range(1 if count == 1 else 4):
         before = cost
         for early in range(count):
@@ -79,12 +79,12 @@ def cheapen_amounts(p: Problem, k: int, path: Array, end: int, count: int, cost:
                 for between in range(early, late):
                     most = min(most, battery - stops[between].level - stops[between].amount)
                     least = min(least, stops[between + 1].level)
-                shift = _best_shift(p, k, path, end, early, late, most, cost)
+                shift = _best_shift(p, vehicle_type, path, end, early, late, most, cost)
                 if shift == 0:
-                    shift = -_best_shift(p, k, path, end, late, early, least, cost)
+                    shift = -_best_shift(p, vehicle_type, path, end, late, early, least, cost)
                 stops[early].amount += shift
                 stops[late].amount -= shift
-                cost = drive(p, k, path, end)
+                cost = drive(p, vehicle_type, path, end)
         if cost > before - _GAIN:
             break
     return cost
@@ -92,27 +92,27 @@ def cheapen_amounts(p: Problem, k: int, path: Array, end: int, count: int, cost:
 
 @kernel
 def _best_shift(
-    p: Problem, k: int, path: Array, end: int, to: int, away: int, most: float, cost: float
+    p: Problem, vehicle_type: int, path: Array, end: int, to: int, away: int, most: float, cost: float
 ) -> float:
     """The cheapest amount in [0, most] to move. The cost is convex and piecewise linear in it, so the
     tangents at the two ends meet ever closer to the minimum, and soon on it."""
-    step = _STEP * p.kinds[k].battery
+    step = _STEP * p.vehicle_types[vehicle_type].usable_kwh
     if most < 2 * step:
         return 0.0
     low, low_cost = 0.0, cost
-    low_slope = (_shifted_cost(p, k, path, end, to, away, step) - cost) / step
+    low_slope = (_shifted_cost(p, vehicle_type, path, end, to, away, step) - cost) / step
     if low_slope > -_GAIN:
         return 0.0
     best, best_cost = 0.0, cost
     high = high_cost = high_slope = 0.0
     shift = most
     for _ in range(12):
-        shifted = _shifted_cost(p, k, path, end, to, away, shift)
+        shifted = _shifted_cost(p, vehicle_type, path, end, to, away, shift)
         if p.excess == 0 and shifted < best_cost:
             best, best_cost = shift, shifted
         if shifted < low_cost + low_slope * (shift - low) + _GAIN:
             break
-        slope = (shifted - _shifted_cost(p, k, path, end, to, away, shift - step)) / step
+        slope = (shifted - _shifted_cost(p, vehicle_type, path, end, to, away, shift - step)) / step
         if slope < 0:
             if shift == most:
                 break
@@ -125,11 +125,15 @@ def _best_shift(
 
 
 @kernel
-def _shifted_cost(p: Problem, k: int, path: Array, end: int, to: int, away: int, shift: float) -> float:
+def _shifted_cost(
+    p: Problem, vehicle_type: int, path: Array, end: int, to: int, away: int, shift: float
+) -> float:
     gaining, losing = p.stops[to], p.stops[away]
     kept = gaining.amount, losing.amount
     gaining.amount += shift
     losing.amount -= shift
-    cost = drive(p, k, path, end)
+    cost = drive(p, vehicle_type, path, end)
     gaining.amount, losing.amount = kept
-    return cost + p.excess * _STEEPER * (p.early_cost + p.late_cost + p.kinds[k].driver_cost)
+    return cost + p.excess * _STEEPER * (
+        p.early_cost_per_h + p.late_cost_per_h + p.vehicle_types[vehicle_type].driver_cost_per_h
+    )

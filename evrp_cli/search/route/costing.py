@@ -1,4 +1,4 @@
-"""The cost of a path driven as written: the compiled twin of the evaluator's schedule."""
+"""The cost of a path driven as written: the compiled twin of the evaluator's costing."""
 
 from evrp_cli.search.kernel.compiling import kernel
 from evrp_cli.search.kernel.structs import Array
@@ -17,14 +17,14 @@ AMOUNT_ROUNDING = 1e-9
 
 
 @kernel
-def drive(p: Problem, k: int, path: Array, end: int) -> float:
+def drive(p: Problem, vehicle_type: int, path: Array, end: int) -> float:
     """The path's cost, feasible or not; `p.excess` gets the sum of what it takes beyond its limits.
 
     The payload is left out: the searches put their own prices on overload.
 
     Under the partial policy the amounts come from `p.stops`, which gets the battery level at each arrival.
     """
-    kind = p.kinds[k]
+    vehicle = p.vehicle_types[vehicle_type]
     cargo = path_load(p, path, end)
     excess = 0.0
     clock = p.opening
@@ -34,7 +34,7 @@ def drive(p: Problem, k: int, path: Array, end: int) -> float:
         origin, target = path[at - 1], path[at]
         site = p.sites[target]
         leg_km, hours = p.km[origin, target], leg_hours(p, origin, target)
-        energy = leg_energy(kind, leg_km, hours, cargo)
+        energy = leg_energy(vehicle, leg_km, hours, cargo)
         km += leg_km
         consumed += energy
         used += energy
@@ -44,17 +44,21 @@ def drive(p: Problem, k: int, path: Array, end: int) -> float:
         penalty += window_cost(p, site, clock)
         clock = max(clock, site.ready) + site.service
         if is_charger(p, target):
-            excess += max(0.0, used - kind.battery - AMOUNT_ROUNDING)
+            excess += max(0.0, used - vehicle.usable_kwh - AMOUNT_ROUNDING)
             amount = used
-            if kind.policy == PARTIAL:
-                p.stops[stop].level = kind.battery - used
+            if vehicle.policy == PARTIAL:
+                p.stops[stop].level = vehicle.usable_kwh - used
                 amount = p.stops[stop].amount
                 stop += 1
-            charger = p.chargers[k, target]
+            charger = p.chargers[vehicle_type, target]
             clock += charger.fixed_h + charger.h_per_kwh * amount
             used -= amount
-    if kind.policy == PARTIAL:
-        p.stops[stop].level = kind.battery - used
-    p.excess = excess + max(0.0, used - kind.battery - AMOUNT_ROUNDING) + max(0.0, km - kind.max_km)
-    running = kind.km_cost * km + kind.energy_cost * consumed + kind.driver_cost * (clock - p.opening)
-    return kind.fixed_cost + running + penalty
+    if vehicle.policy == PARTIAL:
+        p.stops[stop].level = vehicle.usable_kwh - used
+    p.excess = excess + max(0.0, used - vehicle.usable_kwh - AMOUNT_ROUNDING) + max(0.0, km - vehicle.max_km)
+    running = (
+        vehicle.cost_per_km * km
+        + vehicle.energy_cost * consumed
+        + vehicle.driver_cost_per_h * (clock - p.opening)
+    )
+    return vehicle.fixed_cost + running + penalty

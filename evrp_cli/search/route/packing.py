@@ -16,7 +16,7 @@ from evrp_cli.model.vehicles import ElectricVehicle, Vehicle
 from evrp_cli.search.kernel.structs import Array, Record
 from evrp_cli.search.route import problem as layout
 from evrp_cli.search.route.labelling import FRONTIER_WIDTH
-from evrp_cli.search.route.leg_chargers import ARC_ROW
+from evrp_cli.search.route.leg_chargers import LEG_ROW
 from evrp_cli.search.route.problem import NO_ROAD, UNLIMITED, Problem
 from evrp_cli.search.route.stop_placement import REMEMBERED_STOPS
 
@@ -32,7 +32,7 @@ _POLICIES = {"when-needed": layout.WHEN_NEEDED, "full": layout.FULL, "partial": 
 class Tour(NamedTuple):
     """A route in kernel numbering, without the depot at its ends."""
 
-    kind: int
+    vehicle_type: int
     sites: tuple[int, ...]
 
 
@@ -41,12 +41,12 @@ class Packed:
     """A problem with the names that its numbers stand for."""
 
     problem: Problem
-    kind_names: tuple[str, ...]
+    type_names: tuple[str, ...]
     site_ids: tuple[str, ...]
 
     def routes(self, tours: Iterable[Tour]) -> tuple[Route, ...]:
         return tuple(
-            Route(self.kind_names[tour.kind], tuple(self.site_ids[site] for site in tour.sites))
+            Route(self.type_names[tour.vehicle_type], tuple(self.site_ids[site] for site in tour.sites))
             for tour in sorted(tours)
         )
 
@@ -64,7 +64,7 @@ def pack(instance: Instance, fleet: str) -> Packed:
         depot_charger=numbers.index(network.depot, 1) if network.depot in numbers[1:] else 0,
         max_vehicles=min(instance.max_vehicles or customers, customers),
         sites=_sites(instance, numbers),
-        kinds=np.zeros(len(names), layout.KIND),
+        vehicle_types=np.zeros(len(names), layout.VEHICLE_TYPE),
         chargers=np.zeros((len(names), len(numbers)), layout.CHARGER),
         nearest_charger=np.zeros((len(names), len(numbers)), np.uint32),
         km=km,
@@ -73,23 +73,23 @@ def pack(instance: Instance, fleet: str) -> Packed:
         times_into=times_into,
         time_scale=1.0 if network.time_h is not None else 1 / (instance.travel.speed_kmh or 1),
         opening=network.sites[network.depot].earliest_h,
-        early_cost=windows.early_cost_per_h,
-        late_cost=windows.late_cost_per_h or 0.0,
+        early_cost_per_h=windows.early_cost_per_h,
+        late_cost_per_h=windows.late_cost_per_h or 0.0,
         waits=windows.early == "wait",
         exhaustive=customers <= EXHAUSTIVE_CUSTOMERS,
         deep_allowance=_FIRST_DEEP_ALLOWANCE,
     )
     p.tries_every_charger = p.exhaustive and len(numbers) - customers - 1 <= EXHAUSTIVE_CHARGERS
     p.has_deadlines = bool((p.sites["due"] < UNLIMITED).any())
-    for k, vehicle in enumerate(vehicles):
+    for vehicle_type, vehicle in enumerate(vehicles):
         for site in range(customers + 1, len(numbers)):
-            if charger := available[k].get(numbers[site]):
-                p.chargers[k, site] = charger.fixed_h, charger.h_per_kwh, True
-        _describe_kind(p, k, vehicle, instance)
+            if charger := available[vehicle_type].get(numbers[site]):
+                p.chargers[vehicle_type, site] = charger.fixed_h, charger.h_per_kwh, True
+        _describe_type(p, vehicle_type, vehicle, instance)
     p.has_windows = len({network.sites[number].latest_h for number in network.customers}) > 1
-    p.places_stops = bool((p.kinds["policy"] >= layout.FULL).any())
+    p.places_stops = bool((p.vehicle_types["policy"] >= layout.FULL).any())
     from_matrices = network.distance_km is not None or network.time_h is not None
-    p.has_gaps = from_matrices or bool((p.kinds["policy"] == layout.WHEN_NEEDED).any())
+    p.has_gaps = from_matrices or bool((p.vehicle_types["policy"] == layout.WHEN_NEEDED).any())
     _allocate_working_memory(p)
     return Packed(p, names, tuple(network.sites[number].id for number in numbers))
 
@@ -128,48 +128,50 @@ def _sites(instance: Instance, numbers: Sequence[int]) -> Array:
     return np.array(rows, layout.SITE)
 
 
-def _describe_kind(p: Problem, k: int, vehicle: Vehicle, instance: Instance) -> None:
-    kind: Record = p.kinds.view(np.recarray)[k]
-    kind.payload = vehicle.payload_t * (1 + PAYLOAD_TOLERANCE / 2)
-    kind.max_km = vehicle.max_km + SLACK if vehicle.max_km else UNLIMITED
-    kind.count = p.max_vehicles if vehicle.count is None else min(vehicle.count, p.max_vehicles)
-    kind.per_km, kind.per_km_t, kind.per_km_speed2 = vehicle.consumption
+def _describe_type(p: Problem, vehicle_type: int, vehicle: Vehicle, instance: Instance) -> None:
+    packed: Record = p.vehicle_types.view(np.recarray)[vehicle_type]
+    packed.payload = vehicle.payload_t * (1 + PAYLOAD_TOLERANCE / 2)
+    packed.max_km = vehicle.max_km + SLACK if vehicle.max_km else UNLIMITED
+    packed.count = p.max_vehicles if vehicle.count is None else min(vehicle.count, p.max_vehicles)
+    packed.per_km, packed.per_km_t, packed.per_km_speed2 = vehicle.consumption
     if instance.network.time_h is None:
-        kind.per_km += kind.per_km_speed2 / p.time_scale**2
-        kind.per_km_speed2 = 0
-    kind.fixed_cost, kind.km_cost = vehicle.fixed_cost, vehicle.cost_per_km
-    kind.energy_cost = vehicle.unit_price + instance.carbon.price_per_kg * vehicle.kg_per_unit
-    kind.empty_km_cost = kind.km_cost + kind.energy_cost * kind.per_km
-    kind.driver_cost = vehicle.driver_cost_per_h
-    kind.timed = p.early_cost > 0 or p.late_cost > 0 or kind.driver_cost > 0
-    kind.battery = UNLIMITED
+        packed.per_km += packed.per_km_speed2 / p.time_scale**2
+        packed.per_km_speed2 = 0
+    packed.fixed_cost, packed.cost_per_km = vehicle.fixed_cost, vehicle.cost_per_km
+    packed.energy_cost = vehicle.unit_price + instance.carbon.price_per_kg * vehicle.kg_per_unit
+    packed.empty_cost_per_km = packed.cost_per_km + packed.energy_cost * packed.per_km
+    packed.driver_cost_per_h = vehicle.driver_cost_per_h
+    packed.timed = p.early_cost_per_h > 0 or p.late_cost_per_h > 0 or packed.driver_cost_per_h > 0
+    packed.usable_kwh = UNLIMITED
     alike = True
     if isinstance(vehicle, ElectricVehicle):
-        kind.battery = vehicle.usable_kwh + RULE_TOLERANCE_KWH
-        usable = np.flatnonzero(p.chargers["usable"][k])
+        packed.usable_kwh = vehicle.usable_kwh + RULE_TOLERANCE_KWH
+        usable = np.flatnonzero(p.chargers["usable"][vehicle_type])
         if vehicle.charging and len(usable):
-            rates = p.chargers["h_per_kwh"][k, usable]
-            kind.h_per_kwh, kind.kw = rates.min(), 1 / max(rates.min(), 1 / UNLIMITED)
-            kind.policy = _POLICIES[vehicle.charging.policy]
-            if kind.policy == layout.PARTIAL and rates.max() == 0:
-                kind.policy = layout.FULL  # filling up takes no longer
-            alike = kind.policy == layout.FULL or rates.min() == rates.max()
-            if kind.policy == layout.WHEN_NEEDED:
-                _find_nearest_chargers(p, k, kind, usable)
-    constant = kind.per_km_t == 0 and kind.per_km_speed2 == 0
-    kind.plain = constant and alike and not kind.timed and kind.policy != layout.WHEN_NEEDED
+            rates = p.chargers["h_per_kwh"][vehicle_type, usable]
+            packed.h_per_kwh, packed.kw = rates.min(), 1 / max(rates.min(), 1 / UNLIMITED)
+            packed.policy = _POLICIES[vehicle.charging.policy]
+            if packed.policy == layout.PARTIAL and rates.max() == 0:
+                packed.policy = layout.FULL  # filling up takes no longer
+            alike = packed.policy == layout.FULL or rates.min() == rates.max()
+            if packed.policy == layout.WHEN_NEEDED:
+                _find_nearest_chargers(p, vehicle_type, packed, usable)
+    constant = packed.per_km_t == 0 and packed.per_km_speed2 == 0
+    packed.plain = constant and alike and not packed.timed and packed.policy != layout.WHEN_NEEDED
 
 
-def _find_nearest_chargers(p: Problem, k: int, kind: Record, usable: Array) -> None:
-    p.nearest_charger[k] = usable[p.km[:, usable].argmin(axis=1)]
-    legs = np.arange(len(p.sites)), p.nearest_charger[k]
+def _find_nearest_chargers(p: Problem, vehicle_type: int, vehicle: Record, usable: Array) -> None:
+    p.nearest_charger[vehicle_type] = usable[p.km[:, usable].argmin(axis=1)]
+    legs = np.arange(len(p.sites)), p.nearest_charger[vehicle_type]
     km, hours = p.km[legs], p.times[legs] * p.time_scale
     speed = np.divide(km, hours, out=np.zeros_like(km), where=hours > 0)
-    kind.margin = (km * (kind.per_km + kind.per_km_t * kind.payload + kind.per_km_speed2 * speed**2)).max()
+    vehicle.margin = (
+        km * (vehicle.per_km + vehicle.per_km_t * vehicle.payload + vehicle.per_km_speed2 * speed**2)
+    ).max()
 
 
 def _allocate_working_memory(p: Problem) -> None:
-    charging = bool((p.kinds["policy"] != layout.NO_CHARGING).any())
+    charging = bool((p.vehicle_types["policy"] != layout.NO_CHARGING).any())
     placing = p.places_stops
     length = path_capacity(p.customers, p)
     p.order, p.path, p.trial = (np.zeros(length, np.uint32) for _ in range(3))
@@ -177,9 +179,9 @@ def _allocate_working_memory(p: Problem) -> None:
     p.remainders = np.zeros(length, layout.REMAINDER)
     p.labels = np.zeros(2**15 if placing else 1, layout.LABEL)
     p.frontier = np.zeros((2, FRONTIER_WIDTH), np.uint32)
-    arcs = table_size(len(p.kinds) * len(p.sites) ** 2 if placing else 1, 2**19)
-    p.arc_stations = np.zeros((arcs, ARC_ROW), np.uint32)
-    p.arc_detours = np.zeros(ARC_ROW)
+    legs = table_size(len(p.vehicle_types) * len(p.sites) ** 2 if placing else 1, 2**19)
+    p.leg_chargers = np.zeros((legs, LEG_ROW), np.uint32)
+    p.leg_detours = np.zeros(LEG_ROW)
     placements = table_size(p.customers**3 * 16 if placing else 1, 2**18)
     p.placements = np.zeros(placements, layout.PLACEMENT)
     p.placed_stops = np.zeros((placements, REMEMBERED_STOPS), np.uint32)

@@ -1,5 +1,7 @@
 """An instance and a fleet as kernels see them.
 
+`vehicle_type` is a number, and `vehicle` is that row of `p.vehicle_types`.
+
 Sites are numbered: 0 the depot, 1..customers the customers, then the chargers. The depot appears again among
 the chargers if vehicles may charge there. A path is an array of site numbers with 0 at positions 0 and `end`.
 """
@@ -26,15 +28,15 @@ SITE = record(
 )
 
 # A vehicle type. Energy is in kWh or litres.
-KIND = record(
+VEHICLE_TYPE = record(
     payload="f8",
     max_km="f8",
-    battery="f8",  # above the reserve
+    usable_kwh="f8",
     fixed_cost="f8",
-    km_cost="f8",
+    cost_per_km="f8",
     energy_cost="f8",  # carbon included
-    driver_cost="f8",
-    empty_km_cost="f8",  # the least that a km can cost, energy included
+    driver_cost_per_h="f8",
+    empty_cost_per_km="f8",  # the least that a km can cost, energy included
     per_km="f8",
     per_km_t="f8",
     per_km_speed2="f8",  # zero when all legs have one speed: the drag is then part of per_km
@@ -49,16 +51,16 @@ KIND = record(
 
 CHARGER = record(fixed_h="f8", h_per_kwh="f8", usable="?")
 
-# A charging stop of the route being priced under the partial policy.
+# A charging stop of the route being costed under the partial policy.
 STOP = record(amount="f8", h_per_kwh="f8", spare="f8", level="f8")
 
-# A partial route in station placement.
+# A partial route in stop placement.
 LABEL = record(
     cost="f8", km="f8", clock="f8", used="f8", spare="f8", since_stop="f8", must_use="f8",
     site="u4", parent="i4", chain="i4",
 )  # fmt: skip
 
-# A position in the customer order being placed, with bounds that hold wherever the stations go.
+# A position in the customer order being placed, with bounds that hold wherever the stops go.
 REMAINDER = record(
     cargo="f8", cost="f8", energy="f8", hours="f8", arrive_by="f8", charged_by="f8", detour="f8"
 )  # fmt: skip
@@ -68,23 +70,23 @@ PLACEMENT = record(key="i8", cost="f8", stops="i4", found="?", deep="?")
 
 
 class Problem(Struct):
-    """The data, and the working memory of pricing and station placement."""
+    """The data, and the working memory of costing and stop placement."""
 
     customers: int
     depot_charger: int  # the depot's number as a charger, or 0
     max_vehicles: int
     sites: Annotated[Array, SITE, 1]
-    kinds: Annotated[Array, KIND, 1]
-    chargers: Annotated[Array, CHARGER, 2]  # by kind and site
-    nearest_charger: SiteTable  # by kind and site
+    vehicle_types: Annotated[Array, VEHICLE_TYPE, 1]
+    chargers: Annotated[Array, CHARGER, 2]  # by vehicle type and site
+    nearest_charger: SiteTable  # by vehicle type and site
     km: FloatTable
     km_into: FloatTable  # km transposed, to read all the legs into one site from one row
     times: FloatTable  # times x time_scale is hours; with one speed it is the km table itself
     times_into: FloatTable
     time_scale: float
     opening: float
-    early_cost: float
-    late_cost: float
+    early_cost_per_h: float
+    late_cost_per_h: float
     waits: bool
     has_deadlines: bool
     has_windows: bool
@@ -94,12 +96,12 @@ class Problem(Struct):
     tries_every_charger: bool  # and few enough chargers
     deep_allowance: int  # label comparisons left for that
 
-    order: Sites  # a path of customers alone, waiting for its stations
+    order: Sites  # a path of customers alone, waiting for its stops
     path: Sites
     excess: float  # by how much the path driven last broke its limits
     stops: Annotated[Array, STOP, 1]
-    arc_stations: SiteTable
-    arc_detours: Floats
+    leg_chargers: SiteTable
+    leg_detours: Floats
     labels: Annotated[Array, LABEL, 1]
     label_count: int
     frontier: SiteTable
@@ -122,21 +124,23 @@ def leg_hours(p: Problem, origin: int, target: int) -> float:
 
 
 @inlined
-def leg_energy(kind: Record, km: float, hours: float, cargo: float) -> float:
-    rate = kind.per_km + kind.per_km_t * cargo
-    if kind.per_km_speed2 > 0 and hours > 0:
-        rate += kind.per_km_speed2 * (km / hours) * (km / hours)
+def leg_energy(vehicle: Record, km: float, hours: float, cargo: float) -> float:
+    rate = vehicle.per_km + vehicle.per_km_t * cargo
+    if vehicle.per_km_speed2 > 0 and hours > 0:
+        rate += vehicle.per_km_speed2 * (km / hours) * (km / hours)
     return km * rate
 
 
 @inlined
-def energy_between(p: Problem, kind: Record, origin: int, target: int, cargo: float) -> float:
-    return leg_energy(kind, p.km[origin, target], leg_hours(p, origin, target), cargo)
+def energy_between(p: Problem, vehicle: Record, origin: int, target: int, cargo: float) -> float:
+    return leg_energy(vehicle, p.km[origin, target], leg_hours(p, origin, target), cargo)
 
 
 @inlined
 def window_cost(p: Problem, site: Record, arrival: float) -> float:
-    return p.early_cost * max(0.0, site.earliest - arrival) + p.late_cost * max(0.0, arrival - site.latest)
+    return p.early_cost_per_h * max(0.0, site.earliest - arrival) + p.late_cost_per_h * max(
+        0.0, arrival - site.latest
+    )
 
 
 @inlined

@@ -1,4 +1,4 @@
-"""The cost of a path under its vehicle's charging policy."""
+"""Choosing what a path leaves to its charging policy: the compiled twin of the evaluator's scheduling."""
 
 from evrp_cli.search.kernel.compiling import kernel
 from evrp_cli.search.kernel.structs import Array
@@ -17,63 +17,68 @@ from evrp_cli.search.route.problem import (
 
 
 @kernel
-def price(p: Problem, k: int, path: Array, end: int) -> float:
+def path_cost(p: Problem, vehicle_type: int, path: Array, end: int) -> float:
     """The path's cost, or NEVER if it breaks a rule other than the payload."""
-    kind = p.kinds[k]
-    if kind.policy >= FULL and p.early_cost > 0 and needless_stop(p, k, path, end) > 0:
+    vehicle = p.vehicle_types[vehicle_type]
+    if vehicle.policy >= FULL and p.early_cost_per_h > 0 and needless_stop(p, vehicle_type, path, end) > 0:
         return NEVER
-    stops = earliest_amounts(p, k, path, end) if kind.policy == PARTIAL else 0
+    stops = earliest_amounts(p, vehicle_type, path, end) if vehicle.policy == PARTIAL else 0
     if stops < 0:
         return NEVER
-    cost = drive(p, k, path, end)
+    cost = drive(p, vehicle_type, path, end)
     if p.excess > 0:
         return NEVER
-    if kind.timed and stops > 0:
-        cost = cheapen_amounts(p, k, path, end, stops, cost)
+    if vehicle.timed and stops > 0:
+        cost = cheapen_amounts(p, vehicle_type, path, end, stops, cost)
     return cost
 
 
 @kernel
-def needless_stop(p: Problem, k: int, path: Array, end: int) -> int:
+def needless_stop(p: Problem, vehicle_type: int, path: Array, end: int) -> int:
     """The position of a stop that the battery could do without, were it filled at the others; else 0."""
-    kind = p.kinds[k]
+    vehicle = p.vehicle_types[vehicle_type]
     cargo = path_load(p, path, end)
     last_stop = 0
     used = without_last = 0.0
     for at in range(1, end + 1):
-        energy = energy_between(p, kind, path[at - 1], path[at], cargo)
+        energy = energy_between(p, vehicle, path[at - 1], path[at], cargo)
         used += energy
         if at > last_stop + 1:
             without_last += energy
         if at == end or is_charger(p, path[at]):
-            if last_stop > 0 and without_last <= kind.battery:
+            if last_stop > 0 and without_last <= vehicle.usable_kwh:
                 return last_stop
             if at < end:
-                without_last = used - energy + energy_between(p, kind, path[at - 1], path[at + 1], cargo)
+                without_last = used - energy + energy_between(p, vehicle, path[at - 1], path[at + 1], cargo)
             last_stop, used = at, 0.0
         cargo -= p.sites[path[at]].demand
     return 0
 
 
 @kernel
-def charge_when_needed(p: Problem, k: int, end: int) -> int:
+def charge_when_needed(p: Problem, vehicle_type: int, end: int) -> int:
     """Copy `p.order` into `p.path` with the stops of the paper's rule, and return the path's end."""
-    kind, order, path, nearest = p.kinds[k], p.order, p.path, p.nearest_charger[k]
+    vehicle, order, path, nearest = (
+        p.vehicle_types[vehicle_type],
+        p.order,
+        p.path,
+        p.nearest_charger[vehicle_type],
+    )
     cargo = path_load(p, order, end)
-    used = energy_between(p, kind, 0, order[1], cargo)
+    used = energy_between(p, vehicle, 0, order[1], cargo)
     path[1] = order[1]
     last = 1
     for at in range(1, end):
         here, target = order[at], order[at + 1]
         cargo -= p.sites[here].demand
-        energy = needed = energy_between(p, kind, here, target, cargo)
+        energy = needed = energy_between(p, vehicle, here, target, cargo)
         if target != 0:
-            needed += energy_between(p, kind, target, nearest[target], cargo - p.sites[target].demand)
-        must_charge = used + needed > kind.battery or p.km[here, target] >= NO_ROAD
+            needed += energy_between(p, vehicle, target, nearest[target], cargo - p.sites[target].demand)
+        must_charge = used + needed > vehicle.usable_kwh or p.km[here, target] >= NO_ROAD
         if must_charge and not (target == 0 and nearest[here] == p.depot_charger):
             last += 1
             path[last] = nearest[here]
-            used = energy_between(p, kind, nearest[here], target, cargo)
+            used = energy_between(p, vehicle, nearest[here], target, cargo)
         else:
             used += energy
         last += 1

@@ -3,9 +3,9 @@
 from evrp_cli.search.kernel.compiling import inlined, kernel
 from evrp_cli.search.kernel.rng import sequence_hash
 from evrp_cli.search.kernel.structs import Array
-from evrp_cli.search.route.labelling import EVERY_CHARGER, EVERY_LABEL, NEARBY, label_stations
+from evrp_cli.search.route.labelling import EVERY_CHARGER, EVERY_LABEL, NEARBY, label_stops
 from evrp_cli.search.route.problem import FULL, NEVER, WHEN_NEEDED, Problem, is_charger
-from evrp_cli.search.route.scheduling import charge_when_needed, price
+from evrp_cli.search.route.scheduling import charge_when_needed, path_cost
 
 REMEMBERED_STOPS = 8
 _DEEP_ALLOWANCE_EARNED = 200
@@ -13,21 +13,21 @@ _SITE_BITS = 16  # a remembered stop is its position in the path and its site in
 
 
 @kernel
-def place_stations(p: Problem, k: int, end: int, bound: float) -> float:
+def place_stops(p: Problem, vehicle_type: int, end: int, bound: float) -> float:
     """The cost of the best path through `p.order` if it is under the bound, else NEVER.
 
     The path goes to `p.path` and its end to `p.path_end`. The payload is the caller's to check.
     """
-    kind = p.kinds[k]
-    if kind.policy >= FULL:
-        return _remembered_placement(p, k, end, bound)
-    if kind.policy == WHEN_NEEDED:
-        p.path_end = charge_when_needed(p, k, end)
+    vehicle = p.vehicle_types[vehicle_type]
+    if vehicle.policy >= FULL:
+        return _remembered_placement(p, vehicle_type, end, bound)
+    if vehicle.policy == WHEN_NEEDED:
+        p.path_end = charge_when_needed(p, vehicle_type, end)
     else:
         p.path_end = end
         for at in range(end + 1):
             p.path[at] = p.order[at]
-    cost = price(p, k, p.path, p.path_end)
+    cost = path_cost(p, vehicle_type, p.path, p.path_end)
     return cost if cost < bound else NEVER
 
 
@@ -43,9 +43,9 @@ def take_customers(p: Problem, path: Array, end: int) -> int:
 
 
 @kernel
-def _remembered_placement(p: Problem, k: int, end: int, bound: float) -> float:
+def _remembered_placement(p: Problem, vehicle_type: int, end: int, bound: float) -> float:
     """A search meets the same orders again and again, so a table keeps what labelling found for each."""
-    key = sequence_hash(k, p.order, end)
+    key = sequence_hash(vehicle_type, p.order, end)
     slot = key & (len(p.placements) - 1)
     known, stops = p.placements[slot], p.placed_stops[slot]
     # A deep look can take a thousand times as long, so it is rationed. Orders that recur get theirs in time.
@@ -60,8 +60,12 @@ def _remembered_placement(p: Problem, k: int, end: int, bound: float) -> float:
     cost = NEVER
     for depth in (NEARBY, EVERY_CHARGER, EVERY_LABEL):
         stranded = depth == EVERY_CHARGER and end == 2 and cost == NEVER
-        if depth == NEARBY or stranded or (deep and not (depth == EVERY_LABEL and p.kinds[k].plain)):
-            cost = min(cost, label_stations(p, k, end, min(cost, bound), depth))
+        if (
+            depth == NEARBY
+            or stranded
+            or (deep and not (depth == EVERY_LABEL and p.vehicle_types[vehicle_type].plain))
+        ):
+            cost = min(cost, label_stops(p, vehicle_type, end, min(cost, bound), depth))
     known.deep = deep
     known.key, known.found, known.cost, known.stops = key, cost < bound, min(cost, bound), 0
     for at in range(p.path_end if known.found else 0):

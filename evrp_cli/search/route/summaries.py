@@ -1,99 +1,116 @@
 """Constant-time feasibility of a changed route, from a summary of its front and of its back.
 
-A front is (clock, used, spare): the vehicle leaves its last site at `clock` with `used` missing from the
-battery, and could have had up to `spare` more by charging longer at its last stop (partial policy only).
-
-A back is (arrive_by, charged_by, used_max, h_per_kwh): the rest of the route is feasible for a vehicle that
-arrives at time t with u missing iff t <= arrive_by, u <= used_max and t + h_per_kwh x u <= charged_by. The
-last test covers the deadlines after the next stop, which takes the longer the more is missing.
-
 Under the partial policy every charger is taken to be as fast as the fastest, which errs on the hopeful side.
 """
+
+from typing import NamedTuple
 
 from evrp_cli.search.kernel.compiling import inlined
 from evrp_cli.search.kernel.structs import Record
 from evrp_cli.search.route.problem import NEVER, PARTIAL, UNLIMITED
 
-Front = tuple[float, float, float]
-Back = tuple[float, float, float, float]
+
+class Front(NamedTuple):
+    """A route up to leaving some site."""
+
+    clock: float  # NEVER or later if that is infeasible
+    used: float  # kWh missing from the battery
+    spare: float  # kWh more that charging longer at the last stop could have added (partial policy only)
+
+
+class Back(NamedTuple):
+    """A route from arriving at some site. It is feasible for an arrival at time t with u kWh missing iff
+
+        t <= arrive_by,  u <= used_max  and  t + h_per_kwh x u <= charged_by.
+
+    The last test covers the deadlines after the next stop, which takes the longer the more is missing.
+    """
+
+    arrive_by: float
+    charged_by: float
+    used_max: float
+    h_per_kwh: float
 
 
 @inlined
-def travelled(kind: Record, front: Front, hours: float, energy: float) -> Front:
-    """The front after a leg; its clock is NEVER or later if the battery runs out."""
-    clock, used, spare = front
-    used += energy
-    short = used - kind.battery
+def travelled(vehicle: Record, front: Front, hours: float, energy: float) -> Front:
+    """The front after a leg."""
+    used = front.used + energy
+    short = used - vehicle.usable_kwh
     if short <= 0:
-        return clock + hours, used, spare
-    if short > spare:
-        return NEVER, used, 0.0
-    return clock + hours + short * kind.h_per_kwh, kind.battery, spare - short
+        return Front(front.clock + hours, used, front.spare)
+    if short > front.spare:
+        return Front(NEVER, used, 0.0)
+    return Front(front.clock + hours + short * vehicle.h_per_kwh, vehicle.usable_kwh, front.spare - short)
 
 
 @inlined
-def served(kind: Record, front: Front, site: Record) -> Front:
+def served(vehicle: Record, front: Front, site: Record) -> Front:
     """The front after waiting and service. Time that would be spent waiting is spent charging instead."""
-    clock, used, spare = front
+    clock, used, spare = front.clock, front.used, front.spare
     if clock > site.due:
-        return NEVER, used, 0.0
+        return Front(NEVER, used, 0.0)
     if spare > 0:
-        spare = min(spare, (site.due - clock) * kind.kw)
-        free = min(spare, max(0.0, site.ready - clock) * kind.kw)
+        spare = min(spare, (site.due - clock) * vehicle.kw)
+        free = min(spare, max(0.0, site.ready - clock) * vehicle.kw)
         used, spare = used - free, spare - free
-    return max(clock, site.ready) + site.service, used, spare
+    return Front(max(clock, site.ready) + site.service, used, spare)
 
 
 @inlined
-def charged(kind: Record, front: Front, site: Record, charger: Record) -> Front:
-    clock, used, _ = served(kind, front, site)
-    if kind.policy == PARTIAL:
-        return clock + charger.fixed_h, used, used
-    return clock + charger.fixed_h + charger.h_per_kwh * used, 0.0, 0.0
+def charged(vehicle: Record, front: Front, site: Record, charger: Record) -> Front:
+    ready = served(vehicle, front, site)
+    if vehicle.policy == PARTIAL:
+        return Front(ready.clock + charger.fixed_h, ready.used, ready.used)
+    return Front(ready.clock + charger.fixed_h + charger.h_per_kwh * ready.used, 0.0, 0.0)
 
 
 @inlined
-def home(kind: Record, depot: Record) -> Back:
-    return depot.due, UNLIMITED, kind.battery, kind.h_per_kwh if kind.policy == PARTIAL else 0.0
+def home(vehicle: Record, depot: Record) -> Back:
+    return Back(
+        depot.due, UNLIMITED, vehicle.usable_kwh, vehicle.h_per_kwh if vehicle.policy == PARTIAL else 0.0
+    )
 
 
 @inlined
 def before_leg(back: Back, hours: float, energy: float) -> Back:
-    arrive_by, charged_by, used_max, h_per_kwh = back
-    return arrive_by - hours, charged_by - hours - h_per_kwh * energy, used_max - energy, h_per_kwh
+    charged_by = back.charged_by - hours - back.h_per_kwh * energy
+    return Back(back.arrive_by - hours, charged_by, back.used_max - energy, back.h_per_kwh)
 
 
 @inlined
 def before_service(back: Back, site: Record, service: float) -> Back:
-    arrive_by, charged_by, used_max, h_per_kwh = back
-    charged_by -= service
-    arrive_by = min(arrive_by - service, charged_by)
+    charged_by, used_max, h_per_kwh = back.charged_by - service, back.used_max, back.h_per_kwh
+    arrive_by = min(back.arrive_by - service, charged_by)
     if arrive_by < site.ready:
-        return -NEVER, charged_by, used_max, h_per_kwh
+        return Back(-NEVER, charged_by, used_max, h_per_kwh)
     if h_per_kwh * used_max > charged_by - site.ready:
         used_max = (charged_by - site.ready) / h_per_kwh
-    return min(arrive_by, site.due), charged_by, used_max, h_per_kwh
+    return Back(min(arrive_by, site.due), charged_by, used_max, h_per_kwh)
 
 
 @inlined
-def before_charging(kind: Record, back: Back, site: Record, charger: Record) -> Back:
-    arrive_by, charged_by, used_max, h_per_kwh = back
-    if used_max < 0:
-        return -NEVER, charged_by, used_max, h_per_kwh
-    if kind.policy == PARTIAL:
-        charged_by = min(charged_by, arrive_by + h_per_kwh * used_max)
+def before_charging(vehicle: Record, back: Back, site: Record, charger: Record) -> Back:
+    if back.used_max < 0:
+        return Back(-NEVER, back.charged_by, back.used_max, back.h_per_kwh)
+    if vehicle.policy == PARTIAL:
+        charged_by, h_per_kwh = (
+            min(back.charged_by, back.arrive_by + back.h_per_kwh * back.used_max),
+            back.h_per_kwh,
+        )
     else:
-        charged_by, h_per_kwh = min(charged_by, arrive_by), charger.h_per_kwh
-    return before_service((arrive_by, charged_by, kind.battery, h_per_kwh), site, charger.fixed_h)
+        charged_by, h_per_kwh = min(back.charged_by, back.arrive_by), charger.h_per_kwh
+    return before_service(
+        Back(back.arrive_by, charged_by, vehicle.usable_kwh, h_per_kwh), site, charger.fixed_h
+    )
 
 
 @inlined
 def joins(front: Front, hours: float, energy: float, back: Back) -> bool:
     """Whether a front, a leg and a back make a feasible route."""
-    clock, used, spare = front
-    arrive_by, charged_by, used_max, h_per_kwh = back
-    clock += hours
-    used += energy
-    short = max(0.0, used - used_max)
-    in_time = clock + h_per_kwh * short <= arrive_by and clock + h_per_kwh * used <= charged_by
-    return short <= spare and in_time
+    clock, used = front.clock + hours, front.used + energy
+    short = max(0.0, used - back.used_max)
+    in_time = (
+        clock + back.h_per_kwh * short <= back.arrive_by and clock + back.h_per_kwh * used <= back.charged_by
+    )
+    return short <= front.spare and in_time

@@ -10,7 +10,7 @@ from evrp_cli.search.memetic.annealing.insertion_places import (
     TRIAL,
     build_path,
     describe,
-    offer_priced,
+    offer_costed,
 )
 from evrp_cli.search.memetic.annealing.repair import (
     loaded_front,
@@ -19,15 +19,15 @@ from evrp_cli.search.memetic.annealing.repair import (
     offer_with_new_stops,
 )
 from evrp_cli.search.memetic.annealing.route_changes import (
-    back_of,
     can_open,
     free_route,
     overload_added,
     set_customers,
     set_route,
-    tidy_stops,
 )
 from evrp_cli.search.memetic.annealing.state import State
+from evrp_cli.search.memetic.annealing.tidying import tidy_stops
+from evrp_cli.search.memetic.annealing.visits import back_of
 from evrp_cli.search.route.problem import (
     FULL,
     NEVER,
@@ -37,7 +37,7 @@ from evrp_cli.search.route.problem import (
     leg_energy,
     window_cost,
 )
-from evrp_cli.search.route.stop_placement import place_stations, take_customers
+from evrp_cli.search.route.stop_placement import place_stops, take_customers
 from evrp_cli.search.route.summaries import joins, served, travelled
 
 INSERTED, NO_PLACE, BROKEN = range(3)
@@ -52,10 +52,10 @@ def insert(s: State, customer: int, limit: float) -> int:
     best.cost, best.route = limit, -1
     s.place_count = FIRST_REPAIR
     s.insertion += 1
-    new_kind = -1
-    for k in range(len(p.kinds)):
-        if can_open(s, k) and cost_alone(s, k, customer) < best.cost:
-            new_kind, best.cost = k, cost_alone(s, k, customer)
+    new_type = -1
+    for vehicle_type in range(len(p.vehicle_types)):
+        if can_open(s, vehicle_type) and cost_alone(s, vehicle_type, customer) < best.cost:
+            new_type, best.cost = vehicle_type, cost_alone(s, vehicle_type, customer)
     _choose_routes(s, customer)
     for entry in range(FIRST_REPAIR, s.place_count):
         place = s.places[entry]
@@ -72,8 +72,8 @@ def insert(s: State, customer: int, limit: float) -> int:
             _with_overload(s, bound)
     if best.route >= 0:
         return INSERTED if _take_place(s, best, customer) else BROKEN
-    if new_kind >= 0:
-        return INSERTED if open_route(s, new_kind, customer) else BROKEN
+    if new_type >= 0:
+        return INSERTED if open_route(s, new_type, customer) else BROKEN
     return NO_PLACE
 
 
@@ -93,20 +93,20 @@ def _with_overload(s: State, bound: float) -> None:
 
 
 @kernel
-def cost_alone(s: State, k: int, customer: int) -> float:
+def cost_alone(s: State, vehicle_type: int, customer: int) -> float:
     p = s.problem
-    if s.alone[k, customer] < 0:
+    if s.alone[vehicle_type, customer] < 0:
         p.order[1], p.order[2] = customer, 0
-        fits = p.sites[customer].demand <= p.kinds[k].payload
-        s.alone[k, customer] = place_stations(p, k, 2, NEVER) if fits else NEVER
-    return s.alone[k, customer]
+        fits = p.sites[customer].demand <= p.vehicle_types[vehicle_type].payload
+        s.alone[vehicle_type, customer] = place_stops(p, vehicle_type, 2, NEVER) if fits else NEVER
+    return s.alone[vehicle_type, customer]
 
 
 @kernel
-def open_route(s: State, k: int, customer: int) -> bool:
+def open_route(s: State, vehicle_type: int, customer: int) -> bool:
     p = s.problem
     p.order[1], p.order[2] = customer, 0
-    return set_customers(s, free_route(s), k, 2, NEVER)
+    return set_customers(s, free_route(s), vehicle_type, 2, NEVER)
 
 
 @inlined
@@ -146,16 +146,16 @@ def _scan(s: State, r: int, customer: int) -> None:
     s.tried[s.tried_count] = r
     s.tried_count += 1
     cost_to_beat = _without_overload(s, r, customer)
-    kind, visits, site = p.kinds[route.kind], s.visits[route.row], p.sites[customer]
+    vehicle, visits, site = p.vehicle_types[route.vehicle_type], s.visits[route.row], p.sites[customer]
     km_into, km_from = p.km_into[customer], p.km[customer]
     times_into, times_from = p.times_into[customer], p.times[customer]
-    km_cost, km_left, scale = kind.empty_km_cost, kind.max_km - route.km, p.time_scale
+    cost_per_km, km_left, scale = vehicle.empty_cost_per_km, vehicle.max_km - route.km, p.time_scale
     due, ready, service, bound = site.due, site.ready, site.service, best.cost
-    settled = kind.plain and kind.battery == UNLIMITED
+    settled = vehicle.plain and vehicle.usable_kwh == UNLIMITED
     for at in range(_first_in_time(visits, route.end, ready + service), route.end):
         before, after = visits[at], visits[at + 1]
         detour = km_into[before.site] + km_from[after.site] - before.leg_km
-        if km_cost * detour - after.relief >= bound:
+        if cost_per_km * detour - after.relief >= bound:
             continue
         arrival = before.clock + times_into[before.site] * scale
         onward = max(arrival, ready) + service + times_from[after.site] * scale
@@ -165,7 +165,7 @@ def _scan(s: State, r: int, customer: int) -> None:
             continue
         if uniform(s.rng) >= s.moves.blink_chance:
             if settled:
-                describe(best, km_cost * detour, r, at, 0)
+                describe(best, cost_per_km * detour, r, at, 0)
             else:
                 _offer(s, r, at, customer, detour)
             bound = best.cost
@@ -189,35 +189,35 @@ def _first_in_time(visits: Array, end: int, departure: float) -> int:
 def _offer(s: State, r: int, at: int, customer: int, detour: float) -> None:
     """Add load, priced time and the battery to a position's tests."""
     p, route, best = s.problem, s.routes[r], s.places[BEST]
-    kind, visits, site = p.kinds[route.kind], s.visits[route.row], p.sites[customer]
+    vehicle, visits, site = p.vehicle_types[route.vehicle_type], s.visits[route.row], p.sites[customer]
     before, after = visits[at], visits[at + 1]
     hours_in = p.times_into[customer, before.site] * p.time_scale
     hours_out = p.times[customer, after.site] * p.time_scale
-    energy_in = leg_energy(kind, p.km_into[customer, before.site], hours_in, before.cargo + site.demand)
-    energy_out = leg_energy(kind, p.km[customer, after.site], hours_out, before.cargo)
-    energy = energy_in + energy_out - before.leg_energy + kind.per_km_t * site.demand * before.km
-    cost = kind.km_cost * detour + kind.energy_cost * energy
+    energy_in = leg_energy(vehicle, p.km_into[customer, before.site], hours_in, before.cargo + site.demand)
+    energy_out = leg_energy(vehicle, p.km[customer, after.site], hours_out, before.cargo)
+    energy = energy_in + energy_out - before.leg_energy + vehicle.per_km_t * site.demand * before.km
+    cost = vehicle.cost_per_km * detour + vehicle.energy_cost * energy
     # Summaries do not know how the stops' places and durations will change, so their cost is an estimate.
-    estimated = route.stops > 0 and not kind.plain
-    bound = best.cost + s.leg_cost if estimated and kind.policy == WHEN_NEEDED else best.cost
-    if kind.timed:
+    estimated = route.stops > 0 and not vehicle.plain
+    bound = best.cost + s.leg_cost if estimated and vehicle.policy == WHEN_NEEDED else best.cost
+    if vehicle.timed:
         arrival = before.clock + hours_in
         cost += window_cost(p, site, arrival)
         delay = max(arrival, site.ready) + site.service + hours_out - before.clock - before.leg_hours
         cost += _delay_cost(p, route, visits, at + 1, delay, bound - cost)
     if cost >= bound:
         return
-    if kind.policy == WHEN_NEEDED:
-        estimated = estimated or route.energy + energy + kind.margin > kind.battery
-    elif kind.battery < UNLIMITED:
-        front = travelled(kind, loaded_front(kind, before, site.demand), hours_in, energy_in)
-        if not joins(served(kind, front, site), hours_out, energy_out, back_of(after)):
-            if kind.policy >= FULL:
+    if vehicle.policy == WHEN_NEEDED:
+        estimated = estimated or route.energy + energy + vehicle.margin > vehicle.usable_kwh
+    elif vehicle.usable_kwh < UNLIMITED:
+        front = travelled(vehicle, loaded_front(vehicle, before, site.demand), hours_in, energy_in)
+        if not joins(served(vehicle, front, site), hours_out, energy_out, back_of(after)):
+            if vehicle.policy >= FULL:
                 _queue_repair(s, cost + s.overload_at_stake, detour, r, at)
             return
     describe(s.places[TRIAL] if estimated else best, cost, r, at, 0)
     if estimated:
-        offer_priced(s, customer)
+        offer_costed(s, customer)
 
 
 @inlined
@@ -233,7 +233,7 @@ def _delay_cost(p: Problem, route: Record, visits: Array, first: int, delay: flo
         delay = max(arrival + delay, site.ready) - max(arrival, site.ready)
         if delay == 0:
             break
-    return cost + p.kinds[route.kind].driver_cost * delay
+    return cost + p.vehicle_types[route.vehicle_type].driver_cost_per_h * delay
 
 
 @inlined
@@ -256,14 +256,14 @@ def _queue_repair(s: State, cost: float, detour: float, r: int, at: int) -> None
 def _take_place(s: State, place: Record, customer: int) -> bool:
     p, r = s.problem, place.route
     route = s.routes[r]
-    k = route.kind
+    vehicle_type = route.vehicle_type
     if place.stop == ALL_STOPS_ANEW:
         end = take_customers(p, s.paths[route.row], route.end)
         for at in range(end, place.at, -1):
             p.order[at + 1] = p.order[at]
         p.order[place.at + 1] = customer
-        return set_customers(s, r, k, end + 1, route.cost + place.cost + 1e-3 * s.leg_cost)
+        return set_customers(s, r, vehicle_type, end + 1, route.cost + place.cost + 1e-3 * s.leg_cost)
     end = build_path(s, place, customer)
-    if p.kinds[k].policy == WHEN_NEEDED:
-        return set_customers(s, r, k, take_customers(p, p.path, end), NEVER)
-    return set_route(s, r, k, end) and (place.stop == 0 or tidy_stops(s, r))
+    if p.vehicle_types[vehicle_type].policy == WHEN_NEEDED:
+        return set_customers(s, r, vehicle_type, take_customers(p, p.path, end), NEVER)
+    return set_route(s, r, vehicle_type, end) and (place.stop == 0 or tidy_stops(s, r))

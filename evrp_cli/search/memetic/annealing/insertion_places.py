@@ -4,8 +4,8 @@ from evrp_cli.search.kernel.compiling import inlined, kernel
 from evrp_cli.search.kernel.structs import Record
 from evrp_cli.search.memetic.annealing.state import State
 from evrp_cli.search.route.problem import WHEN_NEEDED
-from evrp_cli.search.route.scheduling import price
-from evrp_cli.search.route.stop_placement import place_stations, take_customers
+from evrp_cli.search.route.scheduling import path_cost
+from evrp_cli.search.route.stop_placement import place_stops, take_customers
 
 # Rows of `State.places`.
 BEST, TRIAL, FIRST_REPAIR = range(3)
@@ -43,15 +43,15 @@ def build_path(s: State, place: Record, customer: int) -> int:
 
 
 @kernel
-def offer_priced(s: State, customer: int) -> None:
-    """Price the trial place in full, where its cost so far was an estimate, and keep it if it is the best."""
+def offer_costed(s: State, customer: int) -> None:
+    """Cost the trial place in full, where its cost so far was an estimate, and keep it if it is the best."""
     p, trial, best = s.problem, s.places[TRIAL], s.places[BEST]
     route = s.routes[trial.route]
     end = build_path(s, trial, customer)
-    if p.kinds[route.kind].policy == WHEN_NEEDED:
-        cost = place_stations(p, route.kind, take_customers(p, p.path, end), route.cost + best.cost)
+    if p.vehicle_types[route.vehicle_type].policy == WHEN_NEEDED:
+        cost = place_stops(p, route.vehicle_type, take_customers(p, p.path, end), route.cost + best.cost)
     else:
-        cost = price(p, route.kind, p.path, end)
+        cost = path_cost(p, route.vehicle_type, p.path, end)
     trial.cost = cost - route.cost
     if trial.cost < best.cost:
         s.places[BEST] = trial

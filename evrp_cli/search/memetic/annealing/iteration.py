@@ -11,11 +11,11 @@ from evrp_cli.search.memetic.annealing.route_changes import (
     remove_customer,
     replace_stops,
     set_route,
-    tidy_stops,
     undo,
 )
 from evrp_cli.search.memetic.annealing.ruin import change_vehicle, link_to_neighbour, remove_strings
 from evrp_cli.search.memetic.annealing.state import State
+from evrp_cli.search.memetic.annealing.tidying import tidy_stops
 from evrp_cli.search.route.problem import NEVER, WHEN_NEEDED, is_charger
 
 _ABSENT_TRIED = 12
@@ -71,7 +71,7 @@ def _ruin(s: State) -> bool:
             return False
     elif r >= 0 and uniform(rng) < moves.dissolve_chance:
         dissolve(s, r)
-    elif r >= 0 and len(p.kinds) > 1 and uniform(rng) < moves.retype_chance:
+    elif r >= 0 and len(p.vehicle_types) > 1 and uniform(rng) < moves.retype_chance:
         change_vehicle(s, r)
         if uniform(rng) < 0.5:
             return True
@@ -109,7 +109,12 @@ def _keep_best(s: State) -> None:
         route, kept = s.routes[r], s.best[r]
         cost += route.cost
         if kept.stale:
-            kept.kind, kept.end, kept.cost, kept.stale = route.kind, route.end, route.cost, False
+            kept.vehicle_type, kept.end, kept.cost, kept.stale = (
+                route.vehicle_type,
+                route.end,
+                route.cost,
+                False,
+            )
             for at in range(route.end):
                 s.best_paths[r, at] = s.paths[route.row, at]
     # Summing afresh also clears the rounding that the running total gathers.
@@ -123,7 +128,7 @@ def _pool_route(s: State, r: int) -> None:
     route = s.routes[r]
     if route.end >= s.pool_paths.shape[1]:
         return
-    path, key = s.paths[route.row], scrambled(-1 - route.kind)
+    path, key = s.paths[route.row], scrambled(-1 - route.vehicle_type)
     for at in range(1, route.end):
         if not is_charger(s.problem, path[at]):
             key ^= scrambled(path[at])
@@ -139,7 +144,13 @@ def _pool_route(s: State, r: int) -> None:
             return
     elif kept.end > 0 and kept.quality <= quality:
         return
-    kept.key, kept.cost, kept.quality, kept.kind, kept.end = key, route.cost, quality, route.kind, route.end
+    kept.key, kept.cost, kept.quality, kept.vehicle_type, kept.end = (
+        key,
+        route.cost,
+        quality,
+        route.vehicle_type,
+        route.end,
+    )
     for at in range(route.end):
         s.pool_paths[slot, at] = path[at]
 
@@ -158,9 +169,13 @@ def _adopt(s: State) -> None:
         for at in range(kept.end):
             p.path[at] = s.best_paths[r, at]
         p.path[kept.end], kept.stale = 0, True
-        set_route(s, r, kept.kind, kept.end)
-        by_rule = p.kinds[kept.kind].policy == WHEN_NEEDED
-        if kept.end > 0 and (by_rule or not tidy_stops(s, r)) and not replace_stops(s, r, kept.kind, NEVER):
+        set_route(s, r, kept.vehicle_type, kept.end)
+        by_rule = p.vehicle_types[kept.vehicle_type].policy == WHEN_NEEDED
+        if (
+            kept.end > 0
+            and (by_rule or not tidy_stops(s, r))
+            and not replace_stops(s, r, kept.vehicle_type, NEVER)
+        ):
             dissolve(s, r)
     s.absent_count = 0
     for customer in range(1, p.customers + 1):

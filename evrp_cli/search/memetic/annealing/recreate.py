@@ -26,7 +26,7 @@ def recreate(s: State, limit: float) -> float:
     _sort_removed(s)
     # What may still be saved after the insertions, by moving stops or by delaying early arrivals.
     margin = s.moves.polish_margin * s.leg_cost if p.places_stops else 0.0
-    slack = margin if p.early_cost == 0 and not p.exhaustive else UNLIMITED
+    slack = margin if p.early_cost_per_h == 0 and not p.exhaustive else UNLIMITED
     absences, left = 0.0, 0
     for number in range(s.removed_count):
         customer = s.removed[number]
@@ -50,8 +50,8 @@ def recreate(s: State, limit: float) -> float:
     if p.places_stops and s.cost + surcharges < limit + margin:
         for r in s.touched[: s.touched_count]:
             route = s.routes[r]
-            if route.end > 0 and route.stops > 0 and p.kinds[route.kind].policy >= FULL:
-                replace_stops(s, r, route.kind, route.cost - GAIN)
+            if route.end > 0 and route.stops > 0 and p.vehicle_types[route.vehicle_type].policy >= FULL:
+                replace_stops(s, r, route.vehicle_type, route.cost - GAIN)
                 if route.cost == NEVER:
                     return NEVER
     return s.cost + surcharges
@@ -80,16 +80,20 @@ def _sort_removed(s: State) -> None:
 
 @inlined
 def _open_any(s: State, customer: int) -> bool:
-    k = below(s.rng, len(s.problem.kinds))
-    return can_open(s, k) and cost_alone(s, k, customer) < NEVER and open_route(s, k, customer)
+    vehicle_type = below(s.rng, len(s.problem.vehicle_types))
+    return (
+        can_open(s, vehicle_type)
+        and cost_alone(s, vehicle_type, customer) < NEVER
+        and open_route(s, vehicle_type, customer)
+    )
 
 
 @kernel
 def _open_with_another(s: State, number: int) -> bool:
     """Start a route with several customers, for one whom roads or the charging rule keep from going alone."""
-    p, k = s.problem, below(s.rng, len(s.problem.kinds))
+    p, vehicle_type = s.problem, below(s.rng, len(s.problem.vehicle_types))
     waiting = s.removed_count - number - 1
-    if not can_open(s, k) or waiting == 0:
+    if not can_open(s, vehicle_type) or waiting == 0:
         return False
     for _ in range(4):
         size, start = 2 + below(s.rng, min(waiting, 4)), below(s.rng, waiting)
@@ -102,8 +106,8 @@ def _open_with_another(s: State, number: int) -> bool:
                 p.order[at] = other
                 end += 1
         p.order[end] = 0
-        if path_load(p, p.order, end) <= p.kinds[k].payload and set_customers(
-            s, free_route(s), k, end, NEVER
+        if path_load(p, p.order, end) <= p.vehicle_types[vehicle_type].payload and set_customers(
+            s, free_route(s), vehicle_type, end, NEVER
         ):
             return True
     return False

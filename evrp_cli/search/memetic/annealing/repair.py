@@ -7,13 +7,13 @@ from evrp_cli.search.memetic.annealing.insertion_places import (
     BEST,
     TRIAL,
     describe,
-    offer_priced,
+    offer_costed,
 )
-from evrp_cli.search.memetic.annealing.route_changes import back_of, front_of, joins_by
 from evrp_cli.search.memetic.annealing.state import State
-from evrp_cli.search.route.leg_chargers import ARC_ROW, stations_between
+from evrp_cli.search.memetic.annealing.visits import back_of, joins_by
+from evrp_cli.search.route.leg_chargers import LEG_ROW, chargers_between
 from evrp_cli.search.route.problem import NEVER, energy_between, is_charger, leg_hours
-from evrp_cli.search.route.stop_placement import place_stations, take_customers
+from evrp_cli.search.route.stop_placement import place_stops, take_customers
 from evrp_cli.search.route.summaries import Back, Front, before_leg, before_service, served, travelled
 
 
@@ -21,14 +21,14 @@ from evrp_cli.search.route.summaries import Back, Front, before_leg, before_serv
 def offer_stop_after(s: State, place: Record, customer: int) -> None:
     """Try a stop on each leg from the customer to the next stop, beside that stop or instead of it."""
     p, route = s.problem, s.routes[place.route]
-    kind, visits = p.kinds[route.kind], s.visits[route.row]
+    vehicle, visits = p.vehicle_types[route.vehicle_type], s.visits[route.row]
     at, origin, target = place.at, visits[place.at].site, customer
     cargo = visits[at].cargo + p.sites[customer].demand
-    front = loaded_front(kind, visits[at], p.sites[customer].demand)
+    front = loaded_front(vehicle, visits[at], p.sites[customer].demand)
     while True:
-        hours, energy = leg_hours(p, origin, target), energy_between(p, kind, origin, target, cargo)
-        front = served(kind, travelled(kind, front, hours, energy), p.sites[target])
-        if front[0] >= NEVER:
+        hours, energy = leg_hours(p, origin, target), energy_between(p, vehicle, origin, target, cargo)
+        front = served(vehicle, travelled(vehicle, front, hours, energy), p.sites[target])
+        if front.clock >= NEVER:
             return
         origin, target, cargo = target, visits[at + 1].site, visits[at].cargo
         leg_km = p.km[origin, target]
@@ -49,21 +49,23 @@ def offer_stop_after(s: State, place: Record, customer: int) -> None:
 def offer_stop_before(s: State, place: Record, customer: int) -> None:
     """Try a stop on each leg from the last stop to the customer, beside that stop or instead of it."""
     p, route = s.problem, s.routes[place.route]
-    kind, visits = p.kinds[route.kind], s.visits[route.row]
+    vehicle, visits = p.vehicle_types[route.vehicle_type], s.visits[route.row]
     at, origin, target = place.at, customer, visits[place.at + 1].site
     demand, cargo = p.sites[customer].demand, visits[at].cargo
     back = back_of(visits[at + 1])
     while True:
-        back = before_leg(back, leg_hours(p, origin, target), energy_between(p, kind, origin, target, cargo))
+        back = before_leg(
+            back, leg_hours(p, origin, target), energy_between(p, vehicle, origin, target, cargo)
+        )
         back = before_service(back, p.sites[origin], p.sites[origin].service)
-        if back[0] < 0 or back[2] < 0:
+        if back.arrive_by < 0 or back.used_max < 0:
             return
         origin, target, cargo = visits[at].site, origin, visits[at].cargo + demand
-        leg_km, front = p.km[origin, target], loaded_front(kind, visits[at], demand)
+        leg_km, front = p.km[origin, target], loaded_front(vehicle, visits[at], demand)
         _offer_stops(s, place, customer, front, origin, target, cargo, back, leg_km, -at - 1, -1)
         if is_charger(p, origin):
             before = visits[at - 1]
-            both, front = leg_km + before.leg_km, loaded_front(kind, before, demand)
+            both, front = leg_km + before.leg_km, loaded_front(vehicle, before, demand)
             _offer_stops(s, place, customer, front, before.site, target, cargo, back, both, -at - 1, at)
         if origin == 0 or is_charger(p, origin):
             return
@@ -71,10 +73,9 @@ def offer_stop_before(s: State, place: Record, customer: int) -> None:
 
 
 @inlined
-def loaded_front(kind: Record, visit: Record, demand: float) -> Front:
-    """The visit's front with more cargo aboard since the last stop. Earlier legs are left to pricing."""
-    clock, used, spare = front_of(visit)
-    return clock, used + kind.per_km_t * demand * visit.km_since_stop, spare
+def loaded_front(vehicle: Record, visit: Record, demand: float) -> Front:
+    """The visit's front with more cargo aboard since the last stop. Earlier legs are left to costing."""
+    return Front(visit.clock, visit.used + vehicle.per_km_t * demand * visit.km_since_stop, visit.spare)
 
 
 @kernel
@@ -93,30 +94,30 @@ def _offer_stops(
 ) -> None:
     """Offer the nearest charger that joins the two. Before the customer, `stop_at` is -position-1."""
     p, route, best = s.problem, s.routes[place.route], s.places[BEST]
-    k, kind = route.kind, p.kinds[route.kind]
-    row = p.arc_stations[stations_between(p, k, origin, target)]
-    for column in range(1, ARC_ROW):
-        station = row[column]
-        if station == 0:
+    vehicle_type, vehicle = route.vehicle_type, p.vehicle_types[route.vehicle_type]
+    row = p.leg_chargers[chargers_between(p, vehicle_type, origin, target)]
+    for column in range(1, LEG_ROW):
+        charger = row[column]
+        if charger == 0:
             return
-        detour = p.km[origin, station] + p.km_into[target, station] - replaced_km
-        cost = place.cost + kind.empty_km_cost * detour
-        if cost >= best.cost or route.km + place.detour + detour > kind.max_km:
+        detour = p.km[origin, charger] + p.km_into[target, charger] - replaced_km
+        cost = place.cost + vehicle.empty_cost_per_km * detour
+        if cost >= best.cost or route.km + place.detour + detour > vehicle.max_km:
             return
-        if joins_by(p, k, front, origin, station, target, cargo, back):
-            trial = best if kind.plain else s.places[TRIAL]
-            describe(trial, cost, place.route, place.at, station)
+        if joins_by(p, vehicle_type, front, origin, charger, target, cargo, back):
+            trial = best if vehicle.plain else s.places[TRIAL]
+            describe(trial, cost, place.route, place.at, charger)
             trial.stop_at, trial.stop_first, trial.dropped = max(stop_at, -stop_at - 1), stop_at < 0, dropped
-            if kind.plain:
+            if vehicle.plain:
                 return
-            offer_priced(s, customer)
+            offer_costed(s, customer)
 
 
 @kernel
 def offer_with_new_stops(s: State, r: int, customer: int) -> None:
     """Try the customer at each position with the best stops for the whole route."""
     p, route, best = s.problem, s.routes[r], s.places[BEST]
-    kind, order, site = p.kinds[route.kind], p.order, p.sites[customer]
+    vehicle, order, site = p.vehicle_types[route.vehicle_type], p.order, p.sites[customer]
     end = take_customers(p, s.paths[route.row], route.end)
     km, arrive_by = 0.0, s.deadlines
     arrive_by[end] = p.sites[0].due
@@ -134,9 +135,9 @@ def offer_with_new_stops(s: State, r: int, customer: int) -> None:
         arrival = clock + leg_hours(p, origin, customer)
         onward = max(arrival, site.ready) + site.service + leg_hours(p, customer, target)
         longer = km + p.km[origin, customer] + p.km[customer, target] - p.km[origin, target]
-        least = kind.fixed_cost + kind.empty_km_cost * longer - route.cost
+        least = vehicle.fixed_cost + vehicle.empty_cost_per_km * longer - route.cost
         if p.exhaustive or (least < best.cost and arrival <= site.due and onward <= arrive_by[at + 1]):
-            cost = place_stations(p, route.kind, end + 1, route.cost + best.cost)
+            cost = place_stops(p, route.vehicle_type, end + 1, route.cost + best.cost)
             if cost < NEVER:
                 describe(best, cost - route.cost, r, at, ALL_STOPS_ANEW)
         order[at + 1] = target

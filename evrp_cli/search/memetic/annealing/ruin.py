@@ -8,9 +8,9 @@ from evrp_cli.search.memetic.annealing.route_changes import (
     replace_stops,
     set_customers,
     set_route,
-    tidy_stops,
 )
 from evrp_cli.search.memetic.annealing.state import State
+from evrp_cli.search.memetic.annealing.tidying import tidy_stops
 from evrp_cli.search.route.problem import NEVER, NO_CHARGING, WHEN_NEEDED, is_charger, leg_hours, path_load
 from evrp_cli.search.route.stop_placement import take_customers
 
@@ -64,13 +64,15 @@ def _remove_string(s: State, r: int, customer: int, longest: float) -> None:
 @kernel
 def _settle(s: State, r: int, end: int) -> bool:
     """Make `p.path` route `r` and see to its stops; False if it cannot be made feasible."""
-    p, k = s.problem, s.routes[r].kind
-    if p.kinds[k].policy == WHEN_NEEDED:
-        return set_customers(s, r, k, take_customers(p, p.path, end), NEVER)
+    p, vehicle_type = s.problem, s.routes[r].vehicle_type
+    if p.vehicle_types[vehicle_type].policy == WHEN_NEEDED:
+        return set_customers(s, r, vehicle_type, take_customers(p, p.path, end), NEVER)
     if end >= s.paths.shape[1]:
         return False
-    set_route(s, r, k, end)
-    return tidy_stops(s, r) or (p.kinds[k].policy != NO_CHARGING and replace_stops(s, r, k, NEVER))
+    set_route(s, r, vehicle_type, end)
+    return tidy_stops(s, r) or (
+        p.vehicle_types[vehicle_type].policy != NO_CHARGING and replace_stops(s, r, vehicle_type, NEVER)
+    )
 
 
 @inlined
@@ -121,8 +123,8 @@ def link_to_neighbour(s: State, seed: int) -> bool:
                     path[position] if position <= at else other_path[position - at + other_at - 1]
                 )
             # Freeing both first marks them as touched, so that a failure half way can be undone.
-            set_route(s, r, route.kind, 0)
-            set_route(s, other_r, other.kind, 0)
+            set_route(s, r, route.vehicle_type, 0)
+            set_route(s, other_r, other.vehicle_type, 0)
             if not _settle(s, r, end):
                 return False
             for position in range(other_end + 1):
@@ -134,7 +136,7 @@ def link_to_neighbour(s: State, seed: int) -> bool:
 @inlined
 def _tails_may_swap(s: State, r: int, at: int, other_r: int, other_at: int) -> bool:
     p, route, other = s.problem, s.routes[r], s.routes[other_r]
-    if route.kind != other.kind and route.stops + other.stops > 0:
+    if route.vehicle_type != other.vehicle_type and route.stops + other.stops > 0:
         return False
     visits, others = s.visits[route.row], s.visits[other.row]
     for before, after in ((visits[at], others[other_at + 1]), (others[other_at], visits[at + 1])):
@@ -142,21 +144,21 @@ def _tails_may_swap(s: State, r: int, at: int, other_r: int, other_at: int) -> b
             return False
     gained = path_load(p, s.paths[route.row], at + 1) - path_load(p, s.paths[other.row], other_at + 1)
     return (
-        other.load + gained <= p.kinds[route.kind].payload
-        and route.load - gained <= p.kinds[other.kind].payload
+        other.load + gained <= p.vehicle_types[route.vehicle_type].payload
+        and route.load - gained <= p.vehicle_types[other.vehicle_type].payload
     )
 
 
 @kernel
 def change_vehicle(s: State, r: int) -> None:
     """Give the route another type of vehicle, trading with another route if there is none to spare."""
-    p, old = s.problem, s.routes[r].kind
-    new = (old + 1 + below(s.rng, len(p.kinds) - 1)) % len(p.kinds)
-    if s.used[new] >= p.kinds[new].count:
-        if s.used[new] == 0:
+    p, old = s.problem, s.routes[r].vehicle_type
+    new = (old + 1 + below(s.rng, len(p.vehicle_types) - 1)) % len(p.vehicle_types)
+    if s.vehicles_by_type[new] >= p.vehicle_types[new].count:
+        if s.vehicles_by_type[new] == 0:
             return
         partner = below(s.rng, s.route_top)
-        while s.routes[partner].end == 0 or s.routes[partner].kind != new:
+        while s.routes[partner].end == 0 or s.routes[partner].vehicle_type != new:
             partner = (partner + 1) % s.route_top
         if not replace_stops(s, partner, old, NEVER):
             dissolve(s, partner)

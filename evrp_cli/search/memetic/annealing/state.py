@@ -14,7 +14,7 @@ NEIGHBOURS = 100
 _MOST_VISITS = 2**21  # routes x their length; most of it is never touched and so never takes memory
 _POOLED_LENGTH = 128
 
-# A position in a route. The front is on leaving the site and the back on arriving (see summaries.py).
+# A position in a route. The front is on leaving the site and the back on arriving (see route/summaries.py).
 VISIT = record(
     site="u4",
     leg_km="f8",  # to the next site
@@ -40,7 +40,7 @@ ROUTE = record(
     overload="f8",
     km="f8",
     energy="f8",
-    kind="i4",
+    vehicle_type="i4",
     end="i4",  # the position of the return to the depot; 0 for an unused route
     stops="i4",  # charging stops
     row="i4",  # in `visits` and `paths`. Each route has two rows, so undoing a change is switching back.
@@ -50,7 +50,7 @@ ROUTE = record(
 )
 
 # A route of the best solution or of the pool. `quality` is the cost of the best solution it was part of.
-KEPT = record(key="i8", cost="f8", quality="f8", kind="i4", end="i4", stale="?")
+KEPT = record(key="i8", cost="f8", quality="f8", vehicle_type="i4", end="i4", stale="?")
 
 # A place for a customer after position `at`, perhaps with a new stop after `stop_at` (before the customer if
 # `stop_first` and both follow one position) and without the stop at `dropped`.
@@ -85,14 +85,14 @@ class State(Struct):
     rng: Rng
     moves: Moves
     neighbours: SiteTable  # by customer: itself, then the nearest others
-    alone: FloatTable  # by kind and customer: the cost of a route to it alone; negative until known
+    alone: FloatTable  # by vehicle type and customer: the cost of a route to it alone; negative until known
 
     routes: Annotated[Array, ROUTE, 1]
     visits: Annotated[Array, VISIT, 2]
     paths: SiteTable
     route_of: Ints  # by customer; -1 if absent
     route_top: int  # no route from here on is in use
-    used: Ints  # vehicles by kind
+    vehicles_by_type: Ints
     vehicles: int
     vehicle_limit: int
     fewest_vehicles_first: bool
@@ -136,7 +136,7 @@ class State(Struct):
 def new_state(p: Problem, parameters: Parameters, seed: int) -> State:
     n = p.customers
     moves = Moves(**{name: getattr(parameters, name) for name in Moves.__annotations__})
-    routes = max(1, min(p.max_vehicles, int(p.kinds["count"].sum())))
+    routes = max(1, min(p.max_vehicles, int(p.vehicle_types["count"].sum())))
     length = min(path_capacity(_most_customers_per_route(p), p), max(_MOST_VISITS // routes, 64))
     pool = table_size(64 * n * n, 2**16)
     return State(
@@ -145,12 +145,12 @@ def new_state(p: Problem, parameters: Parameters, seed: int) -> State:
         moves=moves,
         leg_cost=1.0,
         neighbours=_neighbours(p),
-        alone=np.full((len(p.kinds), n + 1), -1.0),
+        alone=np.full((len(p.vehicle_types), n + 1), -1.0),
         routes=np.zeros(routes, ROUTE),
         visits=np.zeros((2 * routes, length), VISIT),
         paths=np.zeros((2 * routes, length), np.uint32),
         route_of=np.full(len(p.sites), -1),
-        used=np.zeros(len(p.kinds), np.int64),
+        vehicles_by_type=np.zeros(len(p.vehicle_types), np.int64),
         vehicle_limit=routes,
         absent=np.zeros(n + 1, np.uint32),
         absence_cost=np.zeros(n + 1),
@@ -171,7 +171,9 @@ def new_state(p: Problem, parameters: Parameters, seed: int) -> State:
 
 def _most_customers_per_route(p: Problem) -> int:
     customers = p.sites[1 : p.customers + 1]
-    by_load = np.searchsorted(np.sort(customers["demand"]).cumsum(), p.kinds["payload"].max(), "right")
+    by_load = np.searchsorted(
+        np.sort(customers["demand"]).cumsum(), p.vehicle_types["payload"].max(), "right"
+    )
     by_time = np.searchsorted(np.sort(customers["service"]).cumsum(), p.sites["due"][0] - p.opening, "right")
     return int(min(by_load, by_time, p.customers - 1)) + 1
 

@@ -1,0 +1,76 @@
+"""Dropping the charging stops that a change made useless, and moving others to nearer chargers."""
+
+from evrp_cli.search.kernel.compiling import inlined, kernel
+from evrp_cli.search.kernel.structs import Record
+from evrp_cli.search.memetic.annealing.route_changes import GAIN, set_route
+from evrp_cli.search.memetic.annealing.state import State
+from evrp_cli.search.memetic.annealing.visits import back_of, front_of, joins_by
+from evrp_cli.search.route.leg_chargers import LEG_ROW, chargers_between
+from evrp_cli.search.route.problem import (
+    FULL,
+    NEVER,
+    energy_between,
+    is_charger,
+    leg_hours,
+)
+from evrp_cli.search.route.scheduling import needless_stop, path_cost
+from evrp_cli.search.route.summaries import (
+    joins,
+)
+
+
+@kernel
+def tidy_stops(s: State, r: int) -> bool:
+    """Drop the stops that a change made useless and move others to nearer chargers. True if feasible."""
+    p, route = s.problem, s.routes[r]
+    vehicle_type = route.vehicle_type
+    if p.vehicle_types[vehicle_type].policy < FULL:
+        return route.cost < NEVER
+    at = route.end - 1
+    while at > 0 and route.stops > 0:
+        path = s.paths[route.row]
+        if p.early_cost_per_h > 0 and route.cost == NEVER:
+            at, better = needless_stop(p, vehicle_type, path, route.end), 0
+            if at == 0:
+                break
+        else:
+            while at > 0 and not is_charger(p, path[at]):
+                at -= 1
+            better = _better_stop(s, route, at) if at > 0 else -1
+        if better >= 0:
+            end = route.end if better else route.end - 1
+            for position in range(end + 1):
+                p.path[position] = path[position + 1 if position >= at and not better else position]
+            if better:
+                p.path[at] = better
+            if (
+                p.vehicle_types[vehicle_type].plain
+                or route.cost == NEVER
+                or path_cost(p, vehicle_type, p.path, end) <= route.cost
+            ):
+                set_route(s, r, vehicle_type, end)
+                if p.early_cost_per_h > 0 and route.cost == NEVER:
+                    at = route.end
+        at -= 1
+    return route.cost < NEVER
+
+
+@inlined
+def _better_stop(s: State, route: Record, at: int) -> int:
+    """A charger with a shorter detour than the stop at this position, 0 if none is needed, else -1."""
+    p, vehicle_type, visits = s.problem, route.vehicle_type, s.visits[route.row]
+    vehicle, before, after = p.vehicle_types[vehicle_type], visits[at - 1], visits[at + 1]
+    origin, target = before.site, after.site
+    now = before.leg_km + visits[at].leg_km
+    energy = energy_between(p, vehicle, origin, target, before.cargo)
+    direct = joins(front_of(before), leg_hours(p, origin, target), energy, back_of(after))
+    if direct and p.km[origin, target] <= now + GAIN:
+        return 0
+    row = p.leg_chargers[chargers_between(p, vehicle_type, origin, target)]
+    for column in range(1, LEG_ROW):
+        charger = row[column]
+        if charger == 0 or p.km[origin, charger] + p.km_into[target, charger] > now - GAIN:
+            break
+        if joins_by(p, vehicle_type, front_of(before), origin, charger, target, before.cargo, back_of(after)):
+            return charger
+    return -1
