@@ -1,10 +1,10 @@
 """Why there is no plan."""
 
 import math
-import random
 from itertools import product
 
 import pytest
+from random_instances import POLICIES, random_instances
 from small_instances import electric, fuel, instance_of, on_line, plan_of
 
 from evrp_cli.formats.instance import load_instance
@@ -100,23 +100,18 @@ def test_a_solvable_instance_is_not_refused(instance, route):
     assert obstacles(instance, "van") == []
 
 
-def test_no_customer_on_a_feasible_route_is_ever_named():
-    """Random matrices without the triangle inequality, against every route of up to three stops."""
-    draw, named, served = random.Random(3), 0, 0
-    for _ in range(60):
-        sites = [on_line("d", 0, latest_h=draw.uniform(8, 30)), on_line("s", 0)]
-        sites += [on_line(n, 0, demand_t=draw.uniform(0, 0.5), latest_h=draw.uniform(2, 15)) for n in "ab"]
-        km, hours = (
-            [[0 if i == j else draw.choice(values) for j in range(4)] for i in range(4)]
-            for values in ((5, 20, 45, 80, INF), (0.5, 1, 3, 8))
+@pytest.mark.parametrize("policy", [None, *POLICIES])
+def test_no_customer_on_a_feasible_route_is_ever_named(policy):
+    """Against every route of up to three stops. The van's reach is cut, so that many customers are named."""
+    named = served = 0
+    for roomy in random_instances(30, customers=2, stations=1, policy=policy):
+        cuts = {"max_km": 55} | ({"battery_kwh": 6} if policy else {})
+        instance = roomy.model_copy(
+            update={"vehicles": {"van": roomy.vehicles["van"].model_copy(update=cuts)}}
         )
-        physics = {"mass_kg": 2000, "efficiency": 0.5, "rolling_resistance": 0.03}
-        physics |= {"drag_coefficient": 0.6, "frontal_area_m2": 4}
-        van = electric(kwh_per_km=None, physics=physics, battery_kwh=draw.uniform(10, 60), max_km=150)
-        instance = instance_of(sites, van, km=km, hours=hours)
         refused = {line.split()[1] for line in obstacles(instance, "van")}
         named += len(refused)
-        for stops in (stops for length in (1, 2, 3) for stops in product("abs", repeat=length)):
+        for stops in (stops for length in (1, 2, 3) for stops in product(("c0", "c1", "s0"), repeat=length)):
             if all(v.rule == "unserved" for v in plan_of(instance, " ".join(stops)).violations):
                 served += 1
                 assert not refused & set(stops)

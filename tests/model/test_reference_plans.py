@@ -42,7 +42,7 @@ def test_published_plans_get_their_verdict_and_distance(policy, benchmarks_dir, 
 
 
 def test_solomon_and_homberger_solutions_have_their_printed_cost(benchmarks_dir):
-    solutions = sorted(benchmarks_dir.glob("*/*.sol"))
+    solutions = [*benchmarks_dir.glob("solomon/*.sol"), *benchmarks_dir.glob("homberger/*.sol")]
     assert solutions
     for solution in solutions:
         [source] = set(solution.parent.glob(f"{solution.stem}.*")) - {solution}

@@ -46,6 +46,7 @@ def on_a_line(customers, vehicle=VAN, stations=(), **settings):
 @pytest.mark.parametrize(
     "reference", REFERENCE_PLANS, ids=lambda plan: f"{plan['fleet']}-{list(plan['set'].values())}"
 )
+@pytest.mark.slow
 def test_best_of_twenty_matches_the_reference_plan(paper_path, reference):
     instance = load_instance(paper_path, reference["set"])
     plans = (solve(instance, reference["fleet"], seed) for seed in range(1, 21))
@@ -53,12 +54,14 @@ def test_best_of_twenty_matches_the_reference_plan(paper_path, reference):
 
 
 @pytest.mark.parametrize(("fleet", "printed"), [("electric", 1865.6), ("fuel", 1574.3)])
+@pytest.mark.slow
 def test_paper_ga_beats_the_printed_cost(paper_path, fleet, printed):
     plans = [solve(load_instance(paper_path), fleet, seed, algorithm="paper-ga") for seed in (1, 2, 3)]
     assert min(plan.total_cost for plan in plans if plan.feasible) < printed
 
 
 @pytest.mark.parametrize("price", [0.05, 0.53, 5])
+@pytest.mark.slow
 def test_a_mixed_fleet_is_no_worse_than_a_pure_one(paper_path, price):
     instance = load_instance(paper_path, {"max_vehicles": 3, "carbon.price_per_kg": price})
     electric, fuel, mixed = (
@@ -117,8 +120,9 @@ def test_the_search_and_the_evaluator_agree_on_larger_instances(policy):
         assert {violation.rule for violation in plan.violations} <= {"unserved"}, seed
         if plan.feasible:
             complete += 1
+            credit = instance.carbon.price_per_kg * instance.carbon.quota_kg
             assert result.history[-1][1] == pytest.approx(
-                plan.total_cost, rel=1e-3 if policy == "partial" else 1e-9
+                plan.total_cost + credit, rel=1e-3 if policy == "partial" else 1e-9
             )
     assert complete >= 10
 
@@ -143,6 +147,7 @@ def test_paper_ga_refuses_a_mixed_fleet(paper_path):
 
 
 @pytest.mark.parametrize("algorithm", ALGORITHMS)
+@pytest.mark.slow
 def test_a_seed_fixes_the_result(paper_path, algorithm):
     """The budget is large enough for a population and for set partitioning."""
     instance = load_instance(paper_path, {"vehicles.electric.battery_kwh": 17})
@@ -173,7 +178,10 @@ def test_a_small_schneider_instance_reaches_its_optimum(benchmarks_dir, policy, 
 
 def test_trying_every_charger_is_rationed():
     """With priced time and partial charging, looking deep at every order would take minutes."""
-    p = pack(random_instance(2, 8, 4, "partial", matrices=False), "van").problem
+    p = pack(
+        random_instance(2, 8, 4, "partial", others=False, windows=True, late_cost=True, charging_power=True),
+        "van",
+    ).problem
     allowed = p.deep_allowance
     assert p.tries_every_charger
     evolve(p, False, SolverSettings(iterations=500), 1, Budget(None, None, None))

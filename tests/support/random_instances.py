@@ -1,7 +1,8 @@
-"""Small seeded instances that mix every feature of the model."""
+"""The one generator of random instances. Every rule of the model has a switch here."""
 
 import math
 import random
+from dataclasses import dataclass, field
 
 import numpy as np
 
@@ -9,100 +10,246 @@ from evrp_cli.model.instance import Instance
 from evrp_cli.model.network import Network, Site
 
 POLICIES = ("when-needed", "full", "partial")
+PHYSICS = {
+    "mass_kg": 1800,
+    "efficiency": 0.8,
+    "rolling_resistance": 0.01,
+    "drag_coefficient": 0.6,
+    "frontal_area_m2": 3.5,
+    "air_density": 1.2,
+    "gravity": 9.81,
+}
+
+# By name: the chance that the rule is on, and the function that switches it on in a draft.
+RULES = {}
 
 
-def random_instance(seed, customers, stations=2, policy=None, mixed=False, matrices=None):
-    """A type `van`, electric if there is a policy, and with `mixed` a fuel type `truck` too."""
-    rng = random.Random(seed)
-    if matrices is None:
-        matrices = rng.random() < 0.5
-    soft = rng.random() < 0.6
-    sites = [
-        Site("depot", "depot", 25, 25, earliest_h=rng.choice([0, 0.5]), latest_h=rng.choice([9, math.inf]))
-    ]
-    for number in range(stations):
-        where = rng.uniform(0, 50), rng.uniform(0, 50)
-        sites.append(Site(f"s{number}", "station", *where, power_kw=rng.choice([None, None, 7, 22])))
+@dataclass
+class Draft:
+    """An instance in the making. With no rule on, it has payloads, batteries and a cost by distance."""
+
+    sites: list[dict]
+    vehicles: dict[str, dict]
+    settings: dict = field(default_factory=lambda: {"travel": {"speed_kmh": 40}, "windows": {}, "carbon": {}})
+    matrices: dict = field(default_factory=dict)
+
+    def of_kind(self, kind):
+        return [site for site in self.sites if site["kind"] == kind]
+
+    def electric(self):
+        return [vehicle for vehicle in self.vehicles.values() if vehicle["drive"] == "electric"]
+
+    def straight_km(self):
+        places = np.array([(site["x"], site["y"]) for site in self.sites])
+        return np.linalg.norm(places[:, None] - places, axis=2)
+
+
+def random_instance(seed, customers, stations=2, policy=None, mixed=False, others=None, **switches):
+    """A type `van`, electric if there is a policy, and with `mixed` a fuel type `truck` too.
+
+    Each rule is as `switches` says, else as `others` says, else drawn. It draws from its own stream, so
+    switching one rule, or adding a new one, leaves the others as they were.
+    """
+    assert switches.keys() <= RULES.keys(), switches
+    draft = _plain_draft(random.Random(seed), customers, stations, policy, mixed)
+    for name, (chance, switch_on) in RULES.items():
+        rng = random.Random(f"{seed} {name}")
+        drawn = rng.random() < chance
+        if switches.get(name, drawn if others is None else others):
+            switch_on(draft, rng)
+    network = Network(tuple(Site(**site) for site in draft.sites), **draft.matrices)
+    return Instance(network=network, vehicles=draft.vehicles, **draft.settings)
+
+
+def random_instances(count, customers, stations=2, policy=None, mixed=False):
+    """No rule, each rule alone, all rules, and then `count` drawn combinations."""
+    cases = [{"others": False}, *({"others": False, name: True} for name in RULES), {"others": True}]
+    for seed, switches in enumerate(cases + [{}] * count):
+        yield random_instance(seed, customers, stations, policy, mixed, **switches)
+
+
+def _plain_draft(rng, customers, stations, policy, mixed):
+    def somewhere():
+        return {"x": rng.uniform(0, 50), "y": rng.uniform(0, 50)}
+
+    sites = [{"id": "depot", "kind": "depot", "x": 25, "y": 25}]
+    sites += [{"id": f"s{number}", "kind": "station", **somewhere()} for number in range(stations)]
     for number in range(customers):
-        opens = rng.uniform(0.5, 4)
-        sites.append(
-            Site(
-                f"c{number}",
-                "customer",
-                rng.uniform(0, 50),
-                rng.uniform(0, 50),
-                demand_t=rng.choice([0, 0.1, 0.2, 0.3]),
-                service_h=rng.choice([0, 0.2]),
-                earliest_h=opens,
-                latest_h=opens + rng.choice([0.5, 1.5] if soft else [1.5, 4, math.inf]),
-            )
+        demand = rng.choice([0, 0.1, 0.2, 0.3])
+        sites.append({"id": f"c{number}", "kind": "customer", "demand_t": demand, **somewhere()})
+    rng.shuffle(sites)
+    fuel = {"drive": "fuel", "price_per_l": 7, "kg_per_l": 2.6, "l_per_km": 0.12}
+    electric = {"drive": "electric", "price_per_kwh": 0.8, "grid_kg_per_kwh": 0.8, "thermal_share": 0.6}
+    electric |= {"battery_kwh": rng.uniform(8, 14), "kwh_per_km": 0.14}
+    electric["charging"] = {"policy": policy, "at_depot": False, "time_h": 0.4}
+    drives = {"van": electric if policy else fuel} | ({"truck": fuel} if mixed else {})
+    vehicles = {
+        name: drive | {"payload_t": rng.choice([0.7, 1.5]), "cost_per_km": rng.uniform(0.2, 1.5)}
+        for name, drive in drives.items()
+    }
+    return Draft(sites, vehicles)
+
+
+def rule(chance):
+    def register(switch_on):
+        RULES[switch_on.__name__] = chance, switch_on
+        return switch_on
+
+    return register
+
+
+@rule(0.9)
+def windows(draft, rng):
+    for customer in draft.of_kind("customer"):
+        customer["earliest_h"] = rng.uniform(0.5, 4)
+        customer["latest_h"] = customer["earliest_h"] + rng.choice([1, 1.5, 4, math.inf])
+
+
+@rule(0.6)
+def late_cost(draft, rng):
+    draft.settings["windows"]["late_cost_per_h"] = 30
+    for customer in draft.of_kind("customer"):
+        if "earliest_h" in customer:  # narrow, so that someone is late
+            customer["latest_h"] = customer["earliest_h"] + rng.choice([0.5, 1.5])
+
+
+@rule(0.5)
+def early_cost(draft, rng):
+    draft.settings["windows"]["early_cost_per_h"] = 20
+
+
+@rule(0.5)
+def serving_early(draft, rng):
+    draft.settings["windows"]["early"] = "serve"
+
+
+@rule(0.8)
+def service_times(draft, rng):
+    for site in draft.sites:
+        site["service_h"] = rng.choice(
+            {"customer": [0, 0.2], "station": [0, 0.05], "depot": [0]}[site["kind"]]
         )
-    vehicles = {"van": _electric(rng, policy) if policy else _fuel(rng)}
-    if mixed:
-        vehicles["truck"] = _fuel(rng)
-    return Instance(
-        network=Network(tuple(sites), *(_matrices(rng, sites) if matrices else ())),
-        objective=rng.choice(["cost", "cost", "vehicles-then-cost"]),
-        travel={"speed_kmh": 40},
-        windows={
-            "early": rng.choice(["wait", "serve"]),
-            "early_cost_per_h": rng.choice([0, 20]),
-            "late_cost_per_h": 30 if soft else None,
-        },
-        carbon={"price_per_kg": rng.choice([0, 0.5, 3])},
-        max_vehicles=rng.choice([None, 2 + customers // 4]),
-        vehicles=vehicles,
-    )
 
 
-def _common(rng):
-    return {
-        "payload_t": rng.choice([0.7, 1.5]),
-        "count": rng.choice([None, None, 2]),
-        "max_km": rng.choice([None, 220]),
-        "fixed_cost": rng.choice([0, 40, 150]),
-        "cost_per_km": rng.uniform(0.2, 1.5),
-        "driver_cost_per_h": rng.choice([0, 0, 15]),
-    }
+@rule(0.6)
+def depot_hours(draft, rng):
+    for depot in draft.of_kind("depot"):
+        depot.update(earliest_h=rng.choice([0, 0.5]), latest_h=rng.choice([7, 9]))
 
 
-def _fuel(rng):
-    rate = rng.choice([0.12, {"empty": 0.1, "full": 0.2}])
-    return {**_common(rng), "drive": "fuel", "price_per_l": 7, "kg_per_l": 2.6, "l_per_km": rate}
+@rule(0.3)
+def station_hours(draft, rng):
+    for station in draft.of_kind("station"):
+        station.update(earliest_h=rng.choice([0, 1, 2]), latest_h=rng.choice([5, math.inf]))
 
 
-def _electric(rng, policy):
-    physics = {
-        "mass_kg": 1800,
-        "efficiency": 0.8,
-        "rolling_resistance": 0.01,
-        "drag_coefficient": 0.6,
-        "frontal_area_m2": 3.5,
-    }
-    use = rng.choice(
-        [{"physics": physics}, {"kwh_per_km": 0.14}, {"kwh_per_km": {"empty": 0.12, "full": 0.18}}]
-    )
-    speed = rng.choice([{"time_h": 0.4}, {"power_kw": 11}, {"power_kw": 30, "setup_h": 0.1}])
-    return {
-        **_common(rng),
-        **use,
-        "drive": "electric",
-        "battery_kwh": rng.uniform(8, 14),
-        "reserve_kwh": rng.choice([0, 1]),
-        "price_per_kwh": 0.8,
-        "grid_kg_per_kwh": 0.5,
-        "charging": {"policy": policy, "at_depot": rng.random() < 0.5, **speed},
-    }
+@rule(0.65)
+def carbon_price(draft, rng):
+    draft.settings["carbon"]["price_per_kg"] = rng.choice([0.5, 3])
 
 
-def _matrices(rng, sites):
-    """Asymmetric distances and times that break the triangle inequality and lack a few roads."""
-    km, hours = np.zeros((2, len(sites), len(sites)))
-    for i, origin in enumerate(sites):
-        for j, target in enumerate(sites):
-            if i != j:
-                km[i, j] = math.hypot(origin.x - target.x, origin.y - target.y) * rng.uniform(0.9, 1.5)
-                hours[i, j] = km[i, j] / rng.uniform(30, 50)
-                if rng.random() < 0.06:
-                    km[i, j] = hours[i, j] = math.inf
-    return km, hours
+@rule(0.3)
+def carbon_quota(draft, rng):
+    draft.settings["carbon"]["quota_kg"] = 10
+
+
+@rule(0.3)
+def fewest_vehicles_first(draft, rng):
+    draft.settings["objective"] = "vehicles-then-cost"
+
+
+@rule(0.5)
+def max_vehicles(draft, rng):
+    draft.settings["max_vehicles"] = 2 + len(draft.of_kind("customer")) // 4
+
+
+@rule(0.3)
+def count(draft, rng):
+    for vehicle in draft.vehicles.values():
+        vehicle["count"] = 2 + len(draft.of_kind("customer")) // 8
+
+
+@rule(0.5)
+def max_km(draft, rng):
+    for vehicle in draft.vehicles.values():
+        vehicle["max_km"] = rng.choice([150, 220])
+
+
+@rule(0.65)
+def fixed_cost(draft, rng):
+    for vehicle in draft.vehicles.values():
+        vehicle["fixed_cost"] = rng.choice([40, 150])
+
+
+@rule(0.35)
+def driver_cost(draft, rng):
+    for vehicle in draft.vehicles.values():
+        vehicle["driver_cost_per_h"] = 15
+
+
+@rule(0.5)
+def load_dependent_energy(draft, rng):
+    for vehicle in draft.vehicles.values():
+        key = "kwh_per_km" if vehicle["drive"] == "electric" else "l_per_km"
+        vehicle[key] = {"empty": 0.12, "full": 0.18}
+
+
+@rule(0.3)
+def physics(draft, rng):
+    for vehicle in draft.electric():
+        vehicle.update(kwh_per_km=None, physics=PHYSICS)
+
+
+@rule(0.5)
+def reserve(draft, rng):
+    for vehicle in draft.electric():
+        vehicle["reserve_kwh"] = 1
+
+
+@rule(0.65)
+def charging_power(draft, rng):
+    for vehicle in draft.electric():
+        vehicle["charging"].update(time_h=None, power_kw=rng.choice([11, 30]), setup_h=rng.choice([0, 0.1]))
+
+
+@rule(0.6)
+def station_power(draft, rng):
+    for station in draft.of_kind("station"):
+        station["power_kw"] = rng.choice([None, 7, 22, 22])
+
+
+@rule(0.5)
+def depot_charging(draft, rng):
+    for vehicle in draft.electric():
+        vehicle["charging"]["at_depot"] = True
+
+
+@rule(0.3)
+def detour_factor(draft, rng):
+    draft.settings["travel"]["detour_factor"] = 1.1
+
+
+@rule(0.15)
+def rounding(draft, rng):
+    draft.settings["travel"]["rounding"] = rng.choice(["nearest", "truncate-1"])
+
+
+@rule(0.4)
+def distance_matrix(draft, rng):
+    draft.matrices["distance_km"] = _roads(draft.straight_km(), rng, 0.9, 1.5)
+
+
+@rule(0.4)
+def time_matrix(draft, rng):
+    km = draft.matrices.get("distance_km", draft.straight_km())
+    draft.matrices["time_h"] = _roads(km, rng, 1 / 50, 1 / 30)
+
+
+def _roads(lengths, rng, least, most):
+    """Asymmetric multiples of the lengths, which break the triangle inequality and lack a few roads."""
+    factors = [
+        [math.inf if rng.random() < 0.04 else rng.uniform(least, most) for _ in row] for row in lengths
+    ]
+    roads = np.array(factors)
+    np.fill_diagonal(roads, 0)
+    return roads * lengths

@@ -135,7 +135,9 @@ def test_a_bad_file_or_a_feature_that_the_model_lacks_is_refused_by_name(text, m
 
 
 def test_every_public_instance_loads_and_has_a_best_known_value(benchmarks_dir):
-    names = {load_instance(path).name for path in benchmarks_dir.rglob("*") if is_instance_file(path)}
+    sets = ("evrptw", "wcci2020", "solomon", "homberger")
+    files = (path for name in sets for path in (benchmarks_dir / name).rglob("*"))
+    names = {load_instance(path).name for path in files if is_instance_file(path)}
     assert names == {name for name, _ in read_best_known(benchmarks_dir / "best-known.csv")}
 
 

@@ -20,11 +20,11 @@ def test_the_cheapest_cover_within_the_fleet_is_found(seed):
         for size in range(1, vehicles + 1)
         for chosen in combinations(columns, size)
         if sorted(customer for _, _, members in chosen for customer in members) == list(customers)
-        and (np.bincount([kind for _, kind, _ in chosen], minlength=2) <= counts).all()
+        and (np.bincount([vehicle_type for _, vehicle_type, _ in chosen], minlength=2) <= counts).all()
     )
-    costs, kinds, members = zip(*columns, strict=True)
+    costs, types, members = zip(*columns, strict=True)
     padded = np.array([row + [0] * (4 - len(row)) for row in members])
-    cover = new_cover(padded, np.array(kinds), np.array(costs), np.array(costs), counts, vehicles)
+    cover = new_cover(padded, np.array(types), np.array(costs), np.array(costs), counts, vehicles)
     cover.reach = cover.best_cost = 100
     explore(cover, 5)
     while cover.depth >= 0:

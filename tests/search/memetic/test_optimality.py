@@ -53,10 +53,10 @@ def brute_force(instance, fleet):
             if feasible:
                 cheapest[name, group] = min(feasible, key=lambda costed: costed.costs.total).route
     plans = [
-        evaluate(instance, fleet, [cheapest[key] for key in zip(kinds, groups, strict=True)])
+        evaluate(instance, fleet, [cheapest[key] for key in zip(types, groups, strict=True)])
         for groups in partitions(customers)
-        for kinds in product(names, repeat=len(groups))
-        if all(key in cheapest for key in zip(kinds, groups, strict=True))
+        for types in product(names, repeat=len(groups))
+        if all(key in cheapest for key in zip(types, groups, strict=True))
     ]
     return min((plan for plan in plans if plan.feasible), key=lambda plan: plan.rank, default=None)
 
@@ -64,7 +64,9 @@ def brute_force(instance, fleet):
 def compare(seed, policy, mixed, matrices):
     """Checks one instance, and says what its optimum is like."""
     customers = {None: 5, "when-needed": 5, "full": 4, "partial": 3}[policy]
-    instance = random_instance(seed, customers, policy=policy, mixed=mixed, matrices=matrices)
+    instance = random_instance(
+        seed, customers, policy=policy, mixed=mixed, distance_matrix=matrices, time_matrix=matrices
+    )
     fleet = "van+truck" if mixed else "van"
     optimum = brute_force(instance, fleet)
     found = evaluate(instance, fleet, run_search(instance, fleet, SolverSettings(), seed).routes)
@@ -80,6 +82,7 @@ def compare(seed, policy, mixed, matrices):
 @pytest.mark.parametrize("matrices", [False, True], ids=["coordinates", "asymmetric"])
 @pytest.mark.parametrize("mixed", [False, True], ids=["one-type", "mixed"])
 @pytest.mark.parametrize("policy", [None, *POLICIES])
+@pytest.mark.slow
 def test_search_finds_the_enumerated_optimum(policy, mixed, matrices):
     outcomes = Counter(compare(seed, policy, mixed, matrices) for seed in range(8))
     assert outcomes["none"] <= 4

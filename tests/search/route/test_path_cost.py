@@ -4,18 +4,18 @@ import random
 
 import numpy as np
 import pytest
-from random_instances import POLICIES, random_instance
+from random_instances import POLICIES, random_instances
 
 from evrp_cli.model.evaluate import evaluate_route, with_policy_charging
 from evrp_cli.search.kernel.compiling import entry
 from evrp_cli.search.route.packing import Tour, pack
 from evrp_cli.search.route.problem import NEVER
-from evrp_cli.search.route.scheduling import charge_when_needed, price
+from evrp_cli.search.route.scheduling import charge_when_needed, path_cost
 
 
 @entry
-def compiled_price(p, path):
-    return price(p, 0, path, len(path) - 1)
+def compiled_cost(p, path):
+    return path_cost(p, 0, path, len(path) - 1)
 
 
 @entry
@@ -24,8 +24,7 @@ def compiled_rule(p, end):
 
 
 def random_routes(policy, instances=120, routes=25):
-    for seed in range(instances):
-        instance = random_instance(seed, customers=6, stations=3, policy=policy)
+    for seed, instance in enumerate(random_instances(instances, customers=6, stations=3, policy=policy)):
         packed, rng = pack(instance, "van"), random.Random(seed)
         p = packed.problem
         chargers = np.flatnonzero(p.chargers["usable"][0]).tolist()
@@ -39,7 +38,7 @@ def random_routes(policy, instances=120, routes=25):
             elif policy:
                 for _ in range(rng.randint(0, 3)):
                     sites.insert(rng.randint(0, len(sites)), rng.choice(chargers))
-            cost = compiled_price(p, np.array([0, *sites, 0], np.uint32))
+            cost = compiled_cost(p, np.array([0, *sites, 0], np.uint32))
             yield instance, packed.routes([Tour(0, tuple(sites))])[0], cost
 
 
@@ -49,9 +48,8 @@ def test_kernel_and_evaluator_agree(policy):
     feasible = dearer = 0
     for instance, route, cost in random_routes(policy):
         plain = evaluate_route(instance, route)
-        broken = {violation.rule for violation in plain.violations} - {
-            "payload"
-        }  # the searches price overload
+        # The searches put their own price on overload.
+        broken = {violation.rule for violation in plain.violations} - {"payload"}
         assert (cost < NEVER) == (not broken), (instance, route, broken)
         if cost < NEVER:
             feasible += 1

@@ -44,6 +44,7 @@ def assert_same_results(out, expected):
         assert read_rows(out / table) == read_rows(expected / table)
 
 
+@pytest.mark.slow
 def test_dask_with_a_killed_worker_gives_the_same_results_as_joblib(undisturbed, tmp_path):
     experiment, expected = undisturbed
     with distributed.LocalCluster(
@@ -61,6 +62,7 @@ def test_dask_with_a_killed_worker_gives_the_same_results_as_joblib(undisturbed,
     assert_same_results(tmp_path / "out", expected)
 
 
+@pytest.mark.slow
 def test_a_killed_local_worker_loses_no_run(undisturbed, tmp_path):
     experiment, expected = undisturbed
     observer = KillsAWorker(

@@ -1,0 +1,63 @@
+"""The generator behind the property tests keeps up with the model."""
+
+from typing import get_args
+
+import pytest
+from pydantic import BaseModel
+from random_instances import RULES, random_instance, random_instances
+
+from evrp_cli.model.instance import InstanceSettings
+from evrp_cli.model.network import Site
+
+# Labels, and positions that only become distances in `Network.legs`.
+NOT_RULES = {"InstanceSettings.name", "InstanceSettings.currency", "Site.lat", "Site.lon"}
+
+
+def keys_of(annotation):
+    """Every key of this settings class and of those inside it."""
+    if isinstance(annotation, type) and issubclass(annotation, BaseModel):
+        for key, about in annotation.model_fields.items():
+            yield f"{annotation.__name__}.{key}"
+            yield from keys_of(about.annotation)
+    for inner in get_args(annotation):
+        yield from keys_of(inner)
+
+
+def keys_set_in(value):
+    if isinstance(value, BaseModel):
+        name = "InstanceSettings" if isinstance(value, InstanceSettings) else type(value).__name__
+        yield from (f"{name}.{key}" for key in value.model_fields_set)
+        value = dict(value)
+    if isinstance(value, dict | list | tuple):
+        for inner in value.values() if isinstance(value, dict) else value:
+            yield from keys_set_in(inner)
+
+
+def content(instance):
+    return instance.model_dump(), instance.network.digest
+
+
+def test_every_key_and_column_of_the_model_is_drawn():
+    """A rule that is added to the model without a switch in the generator fails here."""
+    drawn = set(NOT_RULES)
+    for instance in random_instances(0, customers=4, policy="partial", mixed=True):
+        drawn |= set(keys_set_in(instance))
+        for site in instance.network.sites:
+            drawn |= {f"Site.{k}" for k, v in site._asdict().items() if v != Site._field_defaults.get(k)}
+    assert {*keys_of(InstanceSettings), *(f"Site.{column}" for column in Site._fields)} - drawn == set()
+
+
+@pytest.mark.parametrize("name", RULES)
+def test_a_switch_changes_the_instance_and_a_seed_repeats_it(name):
+    on, again, off = (
+        content(random_instance(1, 6, 4, "partial", **{name: state})) for state in (True, True, False)
+    )
+    assert on == again != off
+
+
+def test_switching_one_rule_leaves_the_others_as_they_were():
+    on, off = (random_instance(5, 6, 2, "full", reserve=state) for state in (True, False))
+    assert on.network.digest == off.network.digest
+    assert on.model_dump(exclude={"vehicles": {"van": {"reserve_kwh"}}}) == off.model_dump(
+        exclude={"vehicles": {"van": {"reserve_kwh"}}}
+    )
