@@ -3,6 +3,8 @@
 from importlib import import_module
 from typing import TYPE_CHECKING, Any
 
+from evrp_cli.moved import forward_moved_modules
+
 if TYPE_CHECKING:
     from evrp_cli.api import load, solve, sweep
     from evrp_cli.model.errors import InputError
@@ -18,6 +20,8 @@ _HOMES = {
     "solve": "api",
     "sweep": "api",
 }
+
+forward_moved_modules()
 
 
 def __getattr__(name: str) -> Any:

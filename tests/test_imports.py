@@ -1,34 +1,105 @@
-"""Imports between the packages go one way."""
+"""The package's shape: imports go one way, and no folder is crowded."""
 
 import ast
+from collections import Counter, defaultdict
+from functools import cache
+from graphlib import TopologicalSorter
 from pathlib import Path
 
 import pytest
 
 import evrp_cli
+from evrp_cli.moved import MOVED
 
+ROOT = Path(evrp_cli.__file__).parent
+FILES = {file.relative_to(ROOT).with_suffix("").as_posix(): file for file in ROOT.rglob("*.py")}
+FOLDERS = sorted(name.removesuffix("/__init__") for name in FILES if name.endswith("/__init__"))
+MOST_MODULES = 16
+
+# For each package, the packages beside it that it may import.
 ALLOWED = {
-    "model": set(),
-    "formats": {"model"},
-    "search": {"model"},
-    "study": {"model", "formats", "search"},
-    "report": {"model", "study"},
-    "commands": {"model", "formats", "search", "study", "report"},
+    "model": "",
+    "model/route": "",
+    "formats": "model",
+    "formats/files": "",
+    "formats/settings": "files",
+    "formats/sites": "files settings",
+    "formats/roads": "files sites",
+    "formats/benchmarks": "files sites",
+    "formats/starter": "",
+    "search": "model",
+    "search/kernel": "",
+    "search/route": "kernel",
+    "search/memetic": "kernel route",
+    "search/memetic/annealing": "",
+    "search/paper_ga": "kernel route",
+    "study": "model formats search",
+    "study/running": "",
+    "study/storage": "running",
+    "study/analysis": "running storage",
+    "report": "model study",
+    "report/tables": "",
+    "report/charts": "tables",
+    "paper": "model formats study report",
+    "commands": "model formats search study report paper",
+}
+# Files that share a name because they do one job at different levels.
+TWINS = {
+    *("amounts", "costing", "scheduling"),  # the evaluator and its compiled copy
+    *("instance", "experiment"),  # a thing and its file format
+    *("solve", "sweep", "bench", "regression"),  # a study and its command
+    "evolution",  # the main loop of each algorithm
 }
 
 
-def imported_modules(file):
-    for node in ast.walk(ast.parse(file.read_text(encoding="utf-8"))):
+@cache
+def imports_of(module):
+    """Our modules that this one imports, inside functions and for types alone too."""
+    found = set()
+    for node in ast.walk(ast.parse(FILES[module].read_text(encoding="utf-8"))):
         if isinstance(node, ast.Import):
-            yield from (alias.name for alias in node.names)
+            found |= {alias.name for alias in node.names}
         elif isinstance(node, ast.ImportFrom):
-            yield from (f"{node.module}.{alias.name}" for alias in node.names)
+            assert node.level == 0, f"{module}: write imports in full"
+            found |= {f"{node.module}.{alias.name}" for alias in node.names}
+    paths = (name.split(".")[1:] for name in found if name.startswith("evrp_cli."))
+    return {"/".join(path if "/".join(path) in FILES else path[:-1]) for path in paths} - {""}
 
 
-@pytest.mark.parametrize("package", ALLOWED)
+def imports_within(folder):
+    """Which entries of a folder import which, an inner package counting as one entry."""
+    prefix, graph = f"{folder}/" if folder else "", defaultdict(set)
+    for module in FILES:
+        for target in imports_of(module):
+            if module.startswith(prefix) and target.startswith(prefix):
+                ours, theirs = (name.removeprefix(prefix).split("/")[0] for name in (module, target))
+                graph[ours] |= {theirs} - {ours}
+    return graph
+
+
+@pytest.mark.parametrize("package", FOLDERS)
 def test_a_package_imports_only_those_below_it(package):
-    files = list((Path(evrp_cli.__file__).parent / package).rglob("*.py"))
-    assert files
-    for file in files:
-        ours = {name.split(".")[1] for name in imported_modules(file) if name.startswith("evrp_cli.")}
-        assert ours & ALLOWED.keys() <= ALLOWED[package] | {package}, file.name
+    parent, _, name = package.rpartition("/")
+    beside = {folder.rpartition("/")[2] for folder in FOLDERS if folder.rpartition("/")[0] == parent}
+    assert imports_within(parent)[name] & beside <= set(ALLOWED[package].split())
+
+
+@pytest.mark.parametrize("folder", ["", *FOLDERS])
+def test_the_entries_of_a_folder_make_no_circle(folder):
+    graph = imports_within(folder)
+    assert set(TopologicalSorter(graph).static_order()) >= graph.keys()  # a circle raises CycleError
+
+
+def test_nothing_imports_a_path_that_has_moved():
+    gone = {path.replace(".", "/") for path in MOVED} - FILES.keys()
+    assert {module: imports_of(module) & gone for module in FILES if imports_of(module) & gone} == {}
+
+
+def test_no_folder_is_crowded():
+    sizes = Counter(file.parent for file in FILES.values())
+    assert max(sizes.values()) <= MOST_MODULES, sizes.most_common(1)
+
+
+def test_only_twins_share_a_name():
+    uses = Counter(file.stem for file in FILES.values() if file.stem != "__init__")
+    assert {name for name, count in uses.items() if count > 1} == TWINS

@@ -1,0 +1,165 @@
+"""Import paths of earlier releases. They forward to the present ones with a DeprecationWarning."""
+
+import sys
+import warnings
+from collections.abc import Callable
+from importlib import import_module
+from importlib.machinery import ModuleSpec
+from types import ModuleType
+from typing import Any
+
+_ROOT = "evrp_cli."
+
+# Where each module's names are now; spaces separate the parts of one that was split. A path that still exists
+# forwards only the names that it lost, by `__getattr__ = moved_names(__name__)`.
+MOVED = {
+    "formats.benchmarks.common": "formats.benchmarks.building_blocks",
+    "formats.best_known": "formats.benchmarks.best_known",
+    "formats.cells": "formats.files.cells",
+    "formats.clock": "formats.files.clock",
+    "formats.code_pages": "formats.files.code_pages",
+    "formats.key_paths": "formats.settings.key_paths",
+    "formats.limits": "formats.files.limits",
+    "formats.matrices": "formats.roads.matrices",
+    "formats.osrm": "formats.roads.osrm",
+    "formats.overrides": "formats.settings.overrides",
+    "formats.site_columns": "formats.sites.columns",
+    "formats.site_table": "formats.sites.site_table",
+    "formats.site_warnings": "formats.sites.misreadings",
+    "formats.sites": "formats.sites.records",
+    "formats.spreadsheet": "formats.files.spreadsheet",
+    "formats.tables": "formats.files.table_rows",
+    "formats.text": "formats.files.text",
+    "formats.validation": "formats.settings.validation",
+    "formats.workbook": "formats.files.workbook",
+    "formats.yaml_file": "formats.files.yaml_file",
+    "model.amounts": "model.route.amounts",
+    "model.evaluate": "model.route.rules",
+    "report.canvas": "report.charts.canvas",
+    "report.cell_charts": "report.charts.cell_charts",
+    "report.curve_charts": "report.charts.curve_charts",
+    "report.heat_maps": "report.charts.heat_maps",
+    "report.paper_charts": "paper.figures",
+    "report.paper_page": "paper.front_page",
+    "report.paper_tables": "paper.comparison_tables",
+    "report.route_charts": "report.charts.route_charts",
+    "report.study_tables": "report.tables.study_tables",
+    "report.table_files": "report.tables.table_files",
+    "report.tables": "report.tables.table",
+    "search.amounts": "search.route.amounts",
+    "search.annealing": "search.memetic.annealing.iteration",
+    "search.cache": "search.kernel.cache",
+    "search.compiling": "search.kernel.compiling",
+    "search.cover": "search.memetic.cover",
+    "search.driving": "search.route.costing",
+    "search.insertion": "search.memetic.annealing.insertion",
+    "search.labelling": "search.route.labelling",
+    "search.memetic": "search.memetic.evolution",
+    "search.packing": "search.route.packing",
+    "search.paper_ga": "search.paper_ga.evolution",
+    "search.paper_split": "search.paper_ga.split",
+    "search.parameters": "search.memetic.parameters",
+    "search.partition": "search.memetic.partition",
+    "search.placement": "search.route.stop_placement",
+    "search.places": "search.memetic.annealing.insertion_places",
+    "search.population": "search.memetic.population",
+    "search.pricing": "search.route.scheduling",
+    "search.problem": "search.route.problem",
+    "search.recreate": "search.memetic.annealing.recreate",
+    "search.repair": "search.memetic.annealing.repair",
+    "search.result": "search.run",
+    "search.rng": "search.kernel.rng",
+    "search.routes": "search.memetic.annealing.route_changes",
+    "search.ruin": "search.memetic.annealing.ruin",
+    "search.sorting": "search.kernel.sorting",
+    "search.state": "search.memetic.annealing.state",
+    "search.stations": "search.route.leg_chargers",
+    "search.structs": "search.kernel.structs",
+    "search.summaries": "search.route.summaries",
+    "search.trajectory": "search.memetic.trajectory",
+    "study.analysis": "study.analysis.sweep_analysis study.design",
+    "study.bounds": "study.analysis.sharing_filter",
+    "study.break_even": "study.analysis.break_even",
+    "study.cluster": "study.running.cluster",
+    "study.envelope": "study.analysis.envelope",
+    "study.folder": "study.storage.folder",
+    "study.interrupt": "study.running.interrupt",
+    "study.manifest": "study.storage.manifest",
+    "study.outcome": "study.analysis.kept_runs",
+    "study.output": "study.storage.result_files",
+    "study.paper": "paper.experiments",
+    "study.paper_folder": "paper.reproduction_folder",
+    "study.paper_inferences": "paper.inferences",
+    "study.paper_printed": "paper.printed",
+    "study.paper_results": "paper.algorithm_results",
+    "study.replicate": "study.running.replicate",
+    "study.results": "study.fleet_result study.sweep_result",
+    "study.searches": "study.running.search_spec",
+    "study.sharing": "study.analysis.sharing",
+    "study.statistics": "study.analysis.statistics",
+    "study.store": "study.storage.store",
+    "study.tables": "study.sweep_result study.data_table",
+    "study.workers": "study.running.workers",
+}
+RENAMED = {"search.problem": {"KIND": "VEHICLE_TYPE"}, "search.stations": {"ARC_ROW": "LEG_ROW"}}
+
+
+def forward_moved_modules() -> None:
+    """The finder comes last, so it is asked only about paths that do not exist."""
+    sys.meta_path.append(_Finder())
+
+
+def moved_names(module: str) -> Callable[[str], Any]:
+    """A `__getattr__` for a module or package whose names went elsewhere."""
+
+    def forward(name: str) -> Any:
+        if name == "__all__":  # for `import *`
+            return _public_names(module)
+        home, new_name = _locate(module, name)
+        _warn(f"{module}.{name} has moved to {home.__name__}.{new_name}")
+        return getattr(home, new_name)
+
+    return forward
+
+
+def _homes(module: str) -> list[str]:
+    return [_ROOT + home for home in MOVED[module.removeprefix(_ROOT)].split()]
+
+
+def _old_names(module: str) -> dict[str, str]:
+    return RENAMED.get(module.removeprefix(_ROOT), {})
+
+
+def _public_names(module: str) -> list[str]:
+    present = (name for home in (module, *_homes(module)) for name in vars(import_module(home)))
+    return sorted({*_old_names(module), *(name for name in present if not name.startswith("_"))})
+
+
+def _locate(module: str, name: str) -> tuple[ModuleType, str]:
+    new_name = _old_names(module).get(name, name)
+    for home in () if name.startswith("__") else map(import_module, _homes(module)):
+        if new_name in vars(home):
+            return home, new_name
+    raise AttributeError(f"module {module!r} has no attribute {name!r}")
+
+
+def _warn(message: str) -> None:
+    warnings.warn(message, DeprecationWarning, stacklevel=3)
+
+
+class _Finder:
+    def find_spec(self, name: str, path: object, target: object = None) -> ModuleSpec | None:
+        if not name.startswith(_ROOT) or name.removeprefix(_ROOT) not in MOVED:
+            return None
+        return ModuleSpec(name, self)  # type: ignore[arg-type]
+
+    def create_module(self, spec: ModuleSpec) -> None:
+        return None
+
+    def exec_module(self, module: ModuleType) -> None:
+        name, homes = module.__name__, _homes(module.__name__)
+        _warn(f"{name} has moved to {' and '.join(homes)}")
+        if len(homes) > 1 or _old_names(name):
+            vars(module)["__getattr__"] = moved_names(name)
+        else:  # the very module, so that a constant changed through the old path has effect
+            sys.modules[name] = import_module(homes[0])

@@ -1,0 +1,110 @@
+"""Files that a release wrote open whole. Never regenerate them: add a folder for each new release."""
+
+import csv
+import json
+import shutil
+from pathlib import Path
+
+import pytest
+from small_cases import TIMINGS, stored_runs
+
+import evrp_cli
+from evrp_cli.formats.snapshot import network_from_json, settings_to_json
+from evrp_cli.study.experiment import load_experiment
+from evrp_cli.study.sweep import rebuild, run_experiment
+
+TABLES = ("summary.csv", "runs.csv", "break_even.csv")
+
+
+@pytest.fixture
+def release(tmp_path):
+    return shutil.copytree(Path(__file__).parent / "a6b43af", tmp_path / "release")
+
+
+def read_json(path):
+    return json.loads(path.read_bytes())
+
+
+def read_table(path, without=()):
+    def value(text):
+        try:
+            return float(text)
+        except ValueError:
+            return text
+
+    with path.open(encoding="utf-8", newline="") as file:
+        return [{key: value(row[key]) for key in row if key not in without} for row in csv.DictReader(file)]
+
+
+def assert_holds(now, stored, place="."):
+    """Everything stored is still there, with its value. Keys and columns may have been added."""
+    if isinstance(stored, dict):
+        for key in stored:
+            assert key in now, f"{place}/{key}"
+            assert_holds(now[key], stored[key], f"{place}/{key}")
+    elif isinstance(stored, list):
+        assert len(now) == len(stored), place
+        for number, pair in enumerate(zip(now, stored, strict=True)):
+            assert_holds(*pair, f"{place}/{number}")
+    else:
+        assert now == (pytest.approx(stored, abs=1e-7) if isinstance(stored, float) else stored), place
+
+
+def test_the_instance_reads_as_the_release_stored_it(release):
+    manifest = read_json(release / "finished" / "manifest.json")
+    stored = manifest["resolved"]["round"]
+    first_cell = manifest["experiment"]["set"] | manifest["cells"][0]["values"]
+    instance = evrp_cli.load(release / "instance.yaml", first_cell)
+    assert_holds(settings_to_json(instance), stored["instance"])
+    network = network_from_json(read_json(release / "finished/store/networks" / f"{stored['network']}.json"))
+    assert instance.network.sites == network.sites
+    assert (instance.network.time_h == network.time_h).all()
+    assert instance.network.digest == stored["network"]
+
+
+def test_the_experiment_reads_as_the_release_stored_it(release):
+    config = load_experiment(release / "experiment.yaml").config.model_dump(mode="json", by_alias=True)
+    assert_holds(config, read_json(release / "finished" / "manifest.json")["experiment"])
+
+
+def test_checking_the_plan_gives_every_stored_figure(evrp, release):
+    done = evrp("check", "instance.yaml", "plan.json", "--json", cwd=release)
+    assert done.returncode == 0, done.stderr
+    stored = read_json(release / "plan.json")["results"]
+    for result in stored:
+        del result["replications"], result["statistics"]  # of the search, not of the plan
+    assert_holds(json.loads(done.stdout)["results"], stored)
+
+
+def test_the_finished_sweep_is_rebuilt_with_the_same_tables_and_plans(release):
+    out = release / "finished"
+    tables = {name: read_table(out / name) for name in TABLES}
+    plans = {path: read_json(path) for path in out.glob("plans/*.json")}
+    for path in (*plans, *(out / name for name in TABLES)):
+        path.unlink()
+    study = rebuild(out)
+    assert (study.reused, study.missing, len(plans)) == (18, 0, 8)
+    assert_holds({name: read_table(out / name) for name in TABLES}, tables)
+    assert_holds({path: read_json(path) for path in plans}, plans)
+
+
+def test_the_unfinished_sweep_reports_what_the_release_reported(release):
+    study = rebuild(release / "unfinished")
+    assert (study.reused, study.missing) == (3, 9)
+    for name in TABLES:
+        stored = read_table(release / "unfinished-report" / name)
+        assert_holds(read_table(release / "unfinished" / name), stored, name)
+
+
+def test_the_unfinished_sweep_can_be_finished_and_loses_no_run(release):
+    out, before = release / "unfinished", stored_runs(release / "unfinished")
+    assert run_experiment(load_experiment(release / "experiment.yaml"), out, jobs=1).missing == 0
+    assert before.items() < stored_runs(out).items()
+    stored = read_table(release / "finished" / "summary.csv", without=TIMINGS)
+    assert_holds(read_table(out / "summary.csv"), stored)
+
+
+def test_the_baseline_is_still_met(evrp, release):
+    done = evrp("regression", "experiment.yaml", "--baseline", "baseline.csv", "--jobs", 1, cwd=release)
+    assert done.returncode == 0, done.stdout + done.stderr
+    assert "(8 cells)" in done.stdout
