@@ -4,11 +4,15 @@ BIN := $(VENV)/bin
 INSTALL := $(BIN)/python -m pip install --quiet --disable-pip-version-check -c constraints.txt
 REGRESSION_SETS := configs/regression.yaml configs/regression-paper-ga.yaml
 
-.PHONY: demo test lint regression accept-baseline reproduce-paper wheel-check
+.PHONY: demo quick test lint regression accept-baseline reproduce-paper wheel-check
 
 # Compare electric and fuel fleets on the paper's case.
 demo: $(VENV)/.installed
 	$(BIN)/evrp solve instances/liao-2019.yaml
+
+# Lint, types and the tests that need no long search.
+quick: lint
+	$(BIN)/pytest --quiet --numprocesses auto --maxprocesses 4 --dist worksteal -m "not slow"
 
 test: lint
 	$(BIN)/pytest

@@ -11,6 +11,8 @@ from repository import CONFIGS, REPOSITORY
 
 QUICK = ("solver.replications=2", "solver.generations=30", "solver.iterations=300", "break_even_rounds=1")
 
+pytestmark = pytest.mark.slow
+
 
 @pytest.fixture(scope="module")
 def reproduce(evrp):

@@ -22,6 +22,7 @@ def results_of(done):
     return results
 
 
+@pytest.mark.slow
 def test_one_seed_gives_one_result_whatever_the_jobs(evrp, paper_path):
     one, two = (
         results_of(evrp("solve", paper_path, *QUICK, "--seed", 7, "--jobs", n, "--json")) for n in (1, 2)
@@ -62,6 +63,7 @@ def test_a_small_solve_starts_no_workers_and_loads_no_plotting(evrp, tmp_path):
 
 
 @pytest.mark.parametrize("jobs", [1, 2])
+@pytest.mark.slow
 def test_ctrl_c_prints_the_best_plan_so_far(evrp_executable, tmp_path, jobs):
     command = [
         evrp_executable,

@@ -1,0 +1,88 @@
+"""This checkout against another: the first compilation's time, iterations a second, and equal plans.
+
+    git worktree add ../earlier COMMIT
+    python benchmarks/side_by_side.py ../earlier instances/liao-2019.yaml FILE...
+
+Both run at the same moment, one on each core, and change cores each round. Each ratio is this checkout's
+figure over the other's: the median over the rounds, then the least and the most.
+"""
+
+import argparse
+import json
+import os
+import statistics
+import subprocess
+import sys
+import time
+from pathlib import Path
+from tempfile import TemporaryDirectory
+from typing import Any
+
+CHECKOUT = Path(__file__).resolve().parent.parent
+
+
+def work(case: dict[str, Any]) -> dict[str, Any]:
+    """Runs in a child process, which imports the package from one of the two checkouts."""
+    import evrp_cli
+    from evrp_cli.search.run import compile_kernels, run_search
+    from evrp_cli.search.settings import SolverSettings
+
+    assert Path(evrp_cli.__file__).is_relative_to(os.environ["PYTHONPATH"])
+    if "path" not in case:
+        started = time.perf_counter()
+        compile_kernels("memetic")
+        return {"figure": time.perf_counter() - started}
+    settings = SolverSettings(iterations=case["iterations"])
+    found = run_search(evrp_cli.load(case["path"]), case["fleet"], settings, case["seed"])
+    return {"figure": found.iterations / found.seconds, "plan": [route[:2] for route in found.routes]}
+
+
+def run_pair(sides: list[tuple[Path, Path]], case: dict[str, Any], turn: int) -> list[dict[str, Any]]:
+    """Each side is a checkout and its cache of kernels."""
+    cores = sorted(os.sched_getaffinity(0))
+    children = []
+    for number, (checkout, cache) in enumerate(sides):
+        environment = os.environ | {"PYTHONPATH": str(checkout), "EVRP_CACHE_DIR": str(cache)}
+        command = [sys.executable, __file__, "--child", json.dumps(case)]
+        children.append(subprocess.Popen(command, env=environment, stdout=subprocess.PIPE))
+        os.sched_setaffinity(children[-1].pid, {cores[(number + turn) % len(cores)]})
+    return [json.loads(child.communicate()[0]) for child in children]
+
+
+def print_row(label: str, pairs: list[list[dict[str, Any]]]) -> None:
+    ours, theirs = (statistics.median(pair[side]["figure"] for pair in pairs) for side in (0, 1))
+    ratios = [this["figure"] / other["figure"] for this, other in pairs]
+    spread = f"{statistics.median(ratios):.3f} ({min(ratios):.3f} to {max(ratios):.3f})"
+    equal = sum(this.get("plan") == other.get("plan") for this, other in pairs)
+    plans = f"  {equal} of {len(pairs)} plans equal" if "plan" in pairs[0][0] else ""
+    print(f"{label:44}{ours:10.1f}{theirs:10.1f}  {spread}{plans}", flush=True)
+
+
+def main() -> None:
+    from evrp_cli import load
+
+    parser = argparse.ArgumentParser(description=__doc__, formatter_class=argparse.RawTextHelpFormatter)
+    parser.add_argument("other", type=Path)
+    parser.add_argument("instances", nargs="*")
+    parser.add_argument("--rounds", type=int, default=4)
+    parser.add_argument("--iterations", type=int, default=200_000)
+    options = parser.parse_args()
+    if not (options.other / "evrp_cli").is_dir():
+        parser.error(f"{options.other} is not a checkout of evrp")
+    checkouts, turns = (CHECKOUT, options.other.resolve()), range(options.rounds)
+    print(f"{'':44}{'this':>10}{'other':>10}  ratio")
+    with TemporaryDirectory() as scratch:
+        fresh = [[(root, Path(scratch, f"{turn}-{n}")) for n, root in enumerate(checkouts)] for turn in turns]
+        print_row("first compilation, seconds", [run_pair(fresh[turn], {}, turn) for turn in turns])
+        for path in options.instances:
+            for fleet in load(path).vehicles:
+                case = {"path": path, "fleet": fleet, "iterations": options.iterations}
+                pairs = [run_pair(fresh[0], case | {"seed": turn + 1}, turn) for turn in turns]
+                print_row(f"{Path(path).stem}, {fleet}, iterations a second", pairs)
+
+
+if __name__ == "__main__":
+    if sys.argv[1:2] == ["--child"]:
+        print(json.dumps(work(json.loads(sys.argv[2]))))
+    else:
+        main()
