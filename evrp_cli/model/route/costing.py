@@ -4,7 +4,7 @@ import math
 from collections.abc import Mapping, Sequence
 from typing import NamedTuple
 
-from evrp_cli.model.charging import Leg, chargers
+from evrp_cli.model.charging import Charger, Leg
 from evrp_cli.model.instance import Instance
 from evrp_cli.model.plan import CostedRoute, Costs, Stop
 from evrp_cli.model.vehicles import ElectricVehicle
@@ -17,7 +17,8 @@ class Schedule(NamedTuple):
     path: list[int]  # site numbers from depot to depot
     legs: list[Leg]
     departure_h: float
-    amounts: Mapping[int, float]  # kWh by position in the path, for each stop at a charger
+    chargers: Mapping[int, Charger]  # by position in the path, for each charging stop
+    amounts: Mapping[int, float]  # kWh, likewise
 
 
 def cost_route(instance: Instance, schedule: Schedule) -> CostedRoute:
@@ -45,8 +46,7 @@ def drivable(legs: Sequence[Leg]) -> list[Leg]:
 
 def _drive(instance: Instance, schedule: Schedule, legs: Sequence[Leg]) -> list[Stop]:
     vehicle, sites, path = instance.vehicles[schedule.vehicle], instance.network.sites, schedule.path
-    available, depot = chargers(instance, vehicle), sites[path[0]]
-    clock, km = schedule.departure_h, 0.0
+    depot, clock, km = sites[path[0]], schedule.departure_h, 0.0
     battery = vehicle.battery_kwh if isinstance(vehicle, ElectricVehicle) else None
     stops = [Stop(depot.id, depot.kind, clock, clock, legs[0].cargo_t, battery)]
     for at, leg in enumerate(legs, start=1):
@@ -61,7 +61,7 @@ def _drive(instance: Instance, schedule: Schedule, legs: Sequence[Leg]) -> list[
             battery -= leg.consumed
             if at in schedule.amounts:
                 charged = schedule.amounts[at]
-                clock = max(clock, site.earliest_h) + available[path[at]].hours(charged)
+                clock = max(clock, site.earliest_h) + schedule.chargers[at].hours(charged)
                 battery += charged
         cargo = legs[at].cargo_t if at < len(legs) else 0.0
         stops.append(Stop(site.id, site.kind, arrival, clock, cargo, battery, charged, km, early, late))

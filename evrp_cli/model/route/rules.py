@@ -3,7 +3,7 @@
 import math
 from collections.abc import Iterator, Sequence
 
-from evrp_cli.model.charging import chargers, needless_stops, when_needed_path
+from evrp_cli.model.charging import needless_stops, when_needed_path
 from evrp_cli.model.instance import Instance
 from evrp_cli.model.plan import Stop, Violation
 from evrp_cli.model.route.costing import Schedule
@@ -21,7 +21,7 @@ def route_violations(instance: Instance, schedule: Schedule, stops: Sequence[Sto
         if leg.km == math.inf:
             yield Violation("no-road", f"there is no road from {origin.id} to {target.id}", stop=target.id)
     yield from _limit_violations(instance, vehicle, stops)
-    yield from _charging_violations(instance, vehicle, schedule.path, stops)
+    yield from _charging_violations(instance, vehicle, schedule, stops)
 
 
 def _limit_violations(instance: Instance, vehicle: Vehicle, stops: Sequence[Stop]) -> Iterator[Violation]:
@@ -44,11 +44,11 @@ def _limit_violations(instance: Instance, vehicle: Vehicle, stops: Sequence[Stop
 
 
 def _charging_violations(
-    instance: Instance, vehicle: Vehicle, path: list[int], stops: Sequence[Stop]
+    instance: Instance, vehicle: Vehicle, schedule: Schedule, stops: Sequence[Stop]
 ) -> Iterator[Violation]:
-    available = chargers(instance, vehicle)
-    for number, stop in zip(path[1:-1], stops[1:-1], strict=True):
-        if stop.kind != "customer" and number not in available:
+    path = schedule.path
+    for at, stop in enumerate(stops[1:-1], start=1):
+        if stop.kind != "customer" and at not in schedule.chargers:
             yield Violation("not-a-charger", f"this vehicle cannot charge at the {stop.kind}", stop=stop.id)
     if not isinstance(vehicle, ElectricVehicle):
         return
@@ -56,8 +56,8 @@ def _charging_violations(
     if vehicle.charging is None:
         return
     if vehicle.charging.policy != "partial":
-        for number, stop in zip(path[1:-1], stops[1:-1], strict=True):
-            if number in available and (stop.battery_kwh or 0.0) < vehicle.battery_kwh - TOLERANCE:
+        for stop in (stops[at] for at in schedule.chargers):
+            if (stop.battery_kwh or 0.0) < vehicle.battery_kwh - TOLERANCE:
                 message = (
                     f"leaves with {stop.battery_kwh:g} kWh, but {vehicle.charging.policy} always fills up"
                 )

@@ -24,7 +24,7 @@ def schedule_route(instance: Instance, route: Route) -> Schedule:
         amounts = partial_amounts(instance, vehicle, path, drivable(legs), stops)
     else:
         amounts = _filling_up(vehicle, drivable(legs), stops)
-    return Schedule(route.vehicle, path, legs, instance.network.sites[path[0]].earliest_h, amounts)
+    return Schedule(route.vehicle, path, legs, instance.network.sites[path[0]].earliest_h, stops, amounts)
 
 
 def route_path(instance: Instance, route: Route) -> list[int]:
