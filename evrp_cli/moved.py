@@ -2,7 +2,6 @@
 
 import sys
 import warnings
-from collections.abc import Callable
 from importlib import import_module
 from importlib.machinery import ModuleSpec
 from types import ModuleType
@@ -11,7 +10,7 @@ from typing import Any
 _ROOT = "evrp_cli."
 
 # Where each module's names are now; spaces separate the parts of one that was split. A path that still exists
-# forwards only the names that it lost, by `__getattr__ = moved_names(__name__)`.
+# forwards only the names that it lost, by calling `forward_moved_names(__name__)`.
 MOVED = {
     "formats.benchmarks.common": "formats.benchmarks.building_blocks",
     "formats.best_known": "formats.benchmarks.best_known",
@@ -109,8 +108,8 @@ def forward_moved_modules() -> None:
     sys.meta_path.append(_Finder())
 
 
-def moved_names(module: str) -> Callable[[str], Any]:
-    """A `__getattr__` for a module or package whose names went elsewhere."""
+def forward_moved_names(module: str) -> None:
+    """Give a module a `__getattr__`. Were that written in the module, mypy would accept any name from it."""
 
     def forward(name: str) -> Any:
         if name == "__all__":  # for `import *`
@@ -119,7 +118,7 @@ def moved_names(module: str) -> Callable[[str], Any]:
         _warn(f"{module}.{name} has moved to {home.__name__}.{new_name}")
         return getattr(home, new_name)
 
-    return forward
+    vars(sys.modules[module])["__getattr__"] = forward
 
 
 def _homes(module: str) -> list[str]:
@@ -160,6 +159,6 @@ class _Finder:
         name, homes = module.__name__, _homes(module.__name__)
         _warn(f"{name} has moved to {' and '.join(homes)}")
         if len(homes) > 1 or _old_names(name):
-            vars(module)["__getattr__"] = moved_names(name)
+            forward_moved_names(name)
         else:  # the very module, so that a constant changed through the old path has effect
             sys.modules[name] = import_module(homes[0])

@@ -12,9 +12,9 @@ from evrp_cli.model.route.costing import cost_route
 from evrp_cli.model.route.rules import route_violations
 from evrp_cli.model.route.scheduling import route_path, schedule_route
 from evrp_cli.model.vehicles import ElectricVehicle
-from evrp_cli.moved import moved_names
+from evrp_cli.moved import forward_moved_names
 
-__getattr__ = moved_names(__name__)
+forward_moved_names(__name__)
 
 
 def evaluate(instance: Instance, fleet: str, routes: Iterable[Route]) -> Plan:

@@ -1,5 +1,5 @@
 """Site tables: their columns, their cells, and what is likely to be misread in them."""
 
-from evrp_cli.moved import moved_names
+from evrp_cli.moved import forward_moved_names
 
-__getattr__ = moved_names(__name__)
+forward_moved_names(__name__)

@@ -1,5 +1,5 @@
 """From stored runs to answers: shared plans, break-even prices and statistics."""
 
-from evrp_cli.moved import moved_names
+from evrp_cli.moved import forward_moved_names
 
-__getattr__ = moved_names(__name__)
+forward_moved_names(__name__)
