@@ -14,6 +14,8 @@ from evrp_cli.moved import MOVED
 ROOT = Path(evrp_cli.__file__).parent
 FILES = {file.relative_to(ROOT).with_suffix("").as_posix(): file for file in ROOT.rglob("*.py")}
 FOLDERS = sorted(name.removesuffix("/__init__") for name in FILES if name.endswith("/__init__"))
+MOVED_PATHS = {path.replace(".", "/") for path in MOVED}
+IMPORTABLE = {*FILES, *FOLDERS, *MOVED_PATHS}
 MOST_MODULES = 16
 
 # For each package, the packages beside it that it may import.
@@ -63,7 +65,7 @@ def imports_of(module):
             assert node.level == 0, f"{module}: write imports in full"
             found |= {f"{node.module}.{alias.name}" for alias in node.names}
     paths = (name.split(".")[1:] for name in found if name.startswith("evrp_cli."))
-    return {"/".join(path if "/".join(path) in FILES else path[:-1]) for path in paths} - {""}
+    return {"/".join(path if "/".join(path) in IMPORTABLE else path[:-1]) for path in paths} - {""}
 
 
 def imports_within(folder):
@@ -91,7 +93,7 @@ def test_the_entries_of_a_folder_make_no_circle(folder):
 
 
 def test_nothing_imports_a_path_that_has_moved():
-    gone = {path.replace(".", "/") for path in MOVED} - FILES.keys()
+    gone = MOVED_PATHS - FILES.keys()
     assert {module: imports_of(module) & gone for module in FILES if imports_of(module) & gone} == {}
 
 

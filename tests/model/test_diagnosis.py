@@ -4,7 +4,7 @@ import math
 from itertools import product
 
 import pytest
-from random_instances import POLICIES, random_instances
+from random_instances import POLICIES, random_instance, random_instances
 from small_instances import electric, fuel, instance_of, on_line, plan_of
 
 from evrp_cli.formats.instance import load_instance
@@ -104,7 +104,9 @@ def test_a_solvable_instance_is_not_refused(instance, route):
 def test_no_customer_on_a_feasible_route_is_ever_named(policy):
     """Against every route of up to three stops. The van's reach is cut, so that many customers are named."""
     named = served = 0
-    for roomy in random_instances(30, customers=2, stations=1, policy=policy):
+    size = {"customers": 2, "stations": 1, "policy": policy}
+    with_short_cuts = (random_instance(seed, short_cuts=True, **size) for seed in range(60))
+    for roomy in (*random_instances(30, **size), *with_short_cuts):
         cuts = {"max_km": 55} | ({"battery_kwh": 6} if policy else {})
         instance = roomy.model_copy(
             update={"vehicles": {"van": roomy.vehicles["van"].model_copy(update=cuts)}}

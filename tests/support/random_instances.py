@@ -245,6 +245,15 @@ def time_matrix(draft, rng):
     draft.matrices["time_h"] = _roads(km, rng, 1 / 50, 1 / 30)
 
 
+@rule(0)
+def short_cuts(draft, rng):
+    """Matrices unrelated to the places. Never drawn, because the search assumes that detours are longer."""
+    sites = range(len(draft.sites))
+    for name, values in {"distance_km": (2, 8, 20, 45, math.inf), "time_h": (0.1, 0.5, 2, 8)}.items():
+        rows = [[0 if origin == target else rng.choice(values) for target in sites] for origin in sites]
+        draft.matrices[name] = np.array(rows, dtype=float)
+
+
 def _roads(lengths, rng, least, most):
     """Asymmetric multiples of the lengths, which break the triangle inequality and lack a few roads."""
     factors = [
