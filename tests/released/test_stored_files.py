@@ -1,12 +1,11 @@
 """Files that a release wrote open whole. Never regenerate them: add a folder for each new release."""
 
-import csv
 import json
 import shutil
 from pathlib import Path
 
 import pytest
-from small_cases import TIMINGS, stored_runs
+from small_cases import TIMINGS, read_rows, stored_runs
 
 import evrp_cli
 from evrp_cli.formats.snapshot import network_from_json, settings_to_json
@@ -32,8 +31,7 @@ def read_table(path, without=()):
         except ValueError:
             return text
 
-    with path.open(encoding="utf-8", newline="") as file:
-        return [{key: value(row[key]) for key in row if key not in without} for row in csv.DictReader(file)]
+    return [{key: value(text) for key, text in row.items()} for row in read_rows(path, without)]
 
 
 def assert_holds(now, stored, place="."):

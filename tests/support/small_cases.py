@@ -48,10 +48,10 @@ def write_experiment(folder: Path, sweep: dict, instance: Path | None = None, **
     return path
 
 
-def read_rows(path: Path) -> list[dict[str, str]]:
-    """A CSV file without its timings, which differ from run to run."""
+def read_rows(path: Path, without: tuple[str, ...] = TIMINGS) -> list[dict[str, str]]:
+    """A CSV file, by default without its timings, which differ from run to run."""
     with path.open(encoding="utf-8", newline="") as file:
-        return [{key: row[key] for key in row if key not in TIMINGS} for row in csv.DictReader(file)]
+        return [{key: row[key] for key in row if key not in without} for row in csv.DictReader(file)]
 
 
 def stored_runs(out: Path) -> dict[Path, bytes]:
