@@ -3,8 +3,8 @@
     git worktree add ../earlier COMMIT
     python benchmarks/side_by_side.py ../earlier instances/liao-2019.yaml FILE...
 
-Both run at the same moment, one on each core, and change cores each round. Each ratio is this checkout's
-figure over the other's: the median over the rounds, then the least and the most.
+Both share one core and are timed in CPU seconds, because two cores of a shared host drift apart in speed.
+Each ratio is this checkout's figure over the other's: the median over the rounds, then the range.
 """
 
 import argparse
@@ -28,24 +28,26 @@ def work(case: dict[str, Any]) -> dict[str, Any]:
     from evrp_cli.search.settings import SolverSettings
 
     assert Path(evrp_cli.__file__).is_relative_to(os.environ["PYTHONPATH"])
+    started = time.process_time()
+    compile_kernels("memetic")
     if "path" not in case:
-        started = time.perf_counter()
-        compile_kernels("memetic")
-        return {"figure": time.perf_counter() - started}
-    settings = SolverSettings(iterations=case["iterations"])
-    found = run_search(evrp_cli.load(case["path"]), case["fleet"], settings, case["seed"])
-    return {"figure": found.iterations / found.seconds, "plan": [route[:2] for route in found.routes]}
+        return {"figure": time.process_time() - started}
+    instance, settings = evrp_cli.load(case["path"]), SolverSettings(iterations=case["iterations"])
+    started = time.process_time()
+    found = run_search(instance, case["fleet"], settings, case["seed"])
+    seconds = time.process_time() - started
+    return {"figure": found.iterations / seconds, "plan": [route[:2] for route in found.routes]}
 
 
-def run_pair(sides: list[tuple[Path, Path]], case: dict[str, Any], turn: int) -> list[dict[str, Any]]:
+def run_pair(sides: list[tuple[Path, Path]], case: dict[str, Any]) -> list[dict[str, Any]]:
     """Each side is a checkout and its cache of kernels."""
-    cores = sorted(os.sched_getaffinity(0))
+    core = max(os.sched_getaffinity(0))
     children = []
-    for number, (checkout, cache) in enumerate(sides):
+    for checkout, cache in sides:
         environment = os.environ | {"PYTHONPATH": str(checkout), "EVRP_CACHE_DIR": str(cache)}
         command = [sys.executable, __file__, "--child", json.dumps(case)]
         children.append(subprocess.Popen(command, env=environment, stdout=subprocess.PIPE))
-        os.sched_setaffinity(children[-1].pid, {cores[(number + turn) % len(cores)]})
+        os.sched_setaffinity(children[-1].pid, {core})
     return [json.loads(child.communicate()[0]) for child in children]
 
 
@@ -73,11 +75,11 @@ def main() -> None:
     print(f"{'':44}{'this':>10}{'other':>10}  ratio")
     with TemporaryDirectory() as scratch:
         fresh = [[(root, Path(scratch, f"{turn}-{n}")) for n, root in enumerate(checkouts)] for turn in turns]
-        print_row("first compilation, seconds", [run_pair(fresh[turn], {}, turn) for turn in turns])
+        print_row("first compilation, seconds", [run_pair(fresh[turn], {}) for turn in turns])
         for path in options.instances:
             for fleet in load(path).vehicles:
                 case = {"path": path, "fleet": fleet, "iterations": options.iterations}
-                pairs = [run_pair(fresh[0], case | {"seed": turn + 1}, turn) for turn in turns]
+                pairs = [run_pair(fresh[0], case | {"seed": turn + 1}) for turn in turns]
                 print_row(f"{Path(path).stem}, {fleet}, iterations a second", pairs)
 
 
