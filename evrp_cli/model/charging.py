@@ -16,13 +16,20 @@ RULE_TOLERANCE_KWH = 1e-9
 
 
 class Charger(NamedTuple):
-    """How long a stop takes. Charging is linear in the energy added; a charging curve would go here."""
+    """How long a stop takes one type of vehicle, and what it costs beyond that vehicle's own price."""
 
     fixed_h: float
-    h_per_kwh: float
+    h_per_kwh: float  # into an empty battery
+    slowing: tuple[tuple[float, float], ...] = ()  # a level in kWh, and the h_per_kwh that are added above it
+    premium: float = 0.0  # for each kWh into the battery; negative where energy is cheaper
+    fee: float = 0.0
 
-    def hours(self, kwh: float) -> float:
-        return self.fixed_h + self.h_per_kwh * kwh
+    def hours(self, kwh: float, from_kwh: float = 0.0) -> float:
+        slower = sum(more * max(0.0, from_kwh + kwh - max(level, from_kwh)) for level, more in self.slowing)
+        return self.fixed_h + self.h_per_kwh * kwh + slower
+
+    def surcharge(self, kwh: float) -> float:
+        return self.premium * kwh + (self.fee if kwh > RULE_TOLERANCE_KWH else 0.0)
 
 
 class Leg(NamedTuple):
@@ -40,10 +47,23 @@ def chargers(instance: Instance, vehicle: Vehicle) -> dict[int, Charger]:
     found = {}
     for number in sorted(network.stations + ((network.depot,) if charging.at_depot else ())):
         site = network.sites[number]
+        curve = charging.curves.get(site.curve or "default", ())
         power = min(charging.power_kw or math.inf, site.power_kw or math.inf)
-        if power < math.inf or charging.time_h is not None:
+        rates = [1 / min(step.kw, power) for step in curve] or [1 / power]
+        if rates[0] > 0 or charging.time_h is not None:
             on_site_h = site.service_h if site.kind == "station" else 0.0
-            found[number] = Charger((charging.time_h or 0.0) + charging.setup_h + on_site_h, 1 / power)
+            price = vehicle.price_per_kwh if site.price_per_kwh is None else site.price_per_kwh
+            found[number] = Charger(
+                fixed_h=(charging.time_h or 0.0) + charging.setup_h + on_site_h,
+                h_per_kwh=rates[0],
+                slowing=tuple(
+                    (step.up_to * vehicle.battery_kwh, slower - rate)
+                    for step, rate, slower in zip(curve, rates, rates[1:], strict=False)
+                    if slower > rate
+                ),
+                premium=(price - vehicle.price_per_kwh) / vehicle.charging_efficiency,
+                fee=site.session_fee,
+            )
     return found
 
 
@@ -74,7 +94,7 @@ def when_needed_path(instance: Instance, vehicle: ElectricVehicle, customers: Se
         return vehicle.consumption.over(float(km), leg_speed_kmh(float(km), float(hours)), cargo_t)
 
     placed = path[:2]
-    battery = vehicle.usable_kwh - legs[0].consumed
+    battery = vehicle.leaving_kwh - vehicle.reserve_kwh - legs[0].consumed
     for at in range(1, len(legs)):
         leg, target, charger = legs[at], path[at + 1], options[nearest[at]]
         needed = leg.consumed
@@ -83,8 +103,11 @@ def when_needed_path(instance: Instance, vehicle: ElectricVehicle, customers: Se
             needed += energy(to_chargers.km[onward], to_chargers.hours[onward], legs[at + 1].cargo_t)
         if battery < needed - RULE_TOLERANCE_KWH and charger != target:
             placed.append(charger)
+            there = at, nearest[at]
+            battery -= energy(to_chargers.km[there], to_chargers.hours[there], leg.cargo_t)
             km, hours = network.legs(instance.travel, charger, target)
-            battery = vehicle.usable_kwh - energy(float(km), float(hours), leg.cargo_t)
+            battery = max(battery, vehicle.top_kwh - vehicle.reserve_kwh)
+            battery -= energy(float(km), float(hours), leg.cargo_t)
         else:
             battery -= leg.consumed
         placed.append(target)
@@ -92,12 +115,22 @@ def when_needed_path(instance: Instance, vehicle: ElectricVehicle, customers: Se
 
 
 def needless_stops(instance: Instance, vehicle: ElectricVehicle, path: Sequence[int]) -> list[int]:
-    """Positions of charging stops that the battery could do without, were it filled at the others."""
-    sites = instance.network.sites
+    """Positions of charging stops that the battery could do without, were it filled at the others.
+
+    A stop is never needless if its energy is cheaper than the vehicle's own or than another stop's.
+    """
+    sites, available = instance.network.sites, chargers(instance, vehicle)
     fills = [at for at, number in enumerate(path) if sites[number].kind != "customer"]
-    needless = []
+    premiums = {at: available[path[at]].premium for at in fills[1:-1] if path[at] in available}
+    dearest, driven = max([0.0, *premiums.values()]), route_legs(instance, vehicle, path)
+    needless, battery = [], vehicle.leaving_kwh
     for before, at, after in zip(fills, fills[1:], fills[2:], strict=False):
         legs = route_legs(instance, vehicle, [*path[before:at], *path[at + 1 :]])
-        if sum(leg.consumed for leg in legs[: after - before - 1]) <= vehicle.usable_kwh + RULE_TOLERANCE_KWH:
+        without = sum(leg.consumed for leg in legs[: after - before - 1])
+        if (
+            without <= battery - vehicle.reserve_kwh + RULE_TOLERANCE_KWH
+            and premiums.get(at, dearest) >= dearest
+        ):
             needless.append(at)
+        battery = max(battery - sum(leg.consumed for leg in driven[before:at]), vehicle.top_kwh)
     return needless

@@ -7,6 +7,7 @@ from collections.abc import Iterator, Sequence
 import numpy as np
 
 from evrp_cli.model.charging import chargers, when_needed_path
+from evrp_cli.model.congestion import arrival_h
 from evrp_cli.model.evaluate import evaluate_route
 from evrp_cli.model.instance import Instance
 from evrp_cli.model.plan import CostedRoute, Plan, Route, Rule, Violation
@@ -26,6 +27,7 @@ _LIMITS: dict[Rule, str] = {
     "no-road": "a missing road",
     "time-window": "a time window (latest_h; windows.late_cost_per_h would allow lateness)",
     "closing-time": "the depot's or a station's closing time (latest_h)",
+    "max-shift": "the length of a shift (max_shift_h)",
     "battery": "the battery (battery_kwh)",
 }
 
@@ -106,11 +108,8 @@ def _out_of_reach(instance: Instance, customers: Sequence[int], reach: Reach) ->
     """Customers that roads and windows rule out for any vehicle."""
     sites, windows = instance.network.sites, instance.windows
     depot, reasons = sites[instance.network.depot], {}
-    there, back = reach.outward.hours.tolist(), reach.homeward.hours.tolist()
     for number in customers:
-        site, arrival = sites[number], depot.earliest_h + there[number]
-        start = max(arrival, site.earliest_h) if windows.early == "wait" else arrival
-        home = start + site.service_h + back[number]
+        site, (arrival, home) = sites[number], _soonest(instance, number, reach)
         if home == math.inf:
             reasons[number] = f"has no road {'from' if arrival == math.inf else 'back to'} the depot"
         elif windows.late_cost_per_h is None and arrival > site.latest_h + 2 * TOLERANCE:
@@ -124,6 +123,30 @@ def _out_of_reach(instance: Instance, customers: Sequence[int], reach: Reach) ->
                 f"and no vehicle is back before {home:g} h"
             )
     return reasons
+
+
+def _soonest(instance: Instance, customer: int, reach: Reach) -> tuple[float, float]:
+    """The earliest that any vehicle reaches the customer, and is back at the depot."""
+    network, periods = instance.network, instance.travel.congestion
+    site, opening = network.sites[customer], network.sites[network.depot].earliest_h
+    arrival = arrival_h(periods, opening, float(reach.outward.hours[customer]))
+    start = max(arrival, site.earliest_h) if instance.windows.early == "wait" else arrival
+    return arrival, arrival_h(periods, start + site.service_h, float(reach.homeward.hours[customer]))
+
+
+def _beyond_shift(instance: Instance, vehicle: Vehicle, customer: int, reach: Reach) -> str | None:
+    if vehicle.max_shift_h is None:
+        return None
+    network, longest = instance.network, vehicle.max_shift_h + 2 * TOLERANCE
+    busy = reach.outward.hours[customer] + network.sites[customer].service_h + reach.homeward.hours[customer]
+    from_opening = _soonest(instance, customer, reach)[1] - network.sites[network.depot].earliest_h
+    limit = f"against a max_shift_h of {vehicle.max_shift_h:g}"
+    if busy > longest:
+        return f"takes too long: at least {busy:g} h there and back {limit}"
+    if vehicle.departure == "opening" and from_opening > longest:
+        cure = "departure: best would start the shift later"
+        return f"takes too long: at least {from_opening:g} h from the depot's opening {limit}; {cure}"
+    return None
 
 
 def _beyond_vehicle(
@@ -140,9 +163,13 @@ def _beyond_vehicle(
         elif vehicle.max_km is not None and round_trip[number] > vehicle.max_km + 2 * TOLERANCE:
             far = f"{round_trip[number]:g} km there and back against a max_km of {vehicle.max_km:g}"
             yield number, f"is too far: {far}"
+        elif too_long := _beyond_shift(instance, vehicle, number, reach):
+            yield number, too_long
         elif isinstance(vehicle, ElectricVehicle) and kwh[number] > vehicle.usable_kwh + 2 * TOLERANCE:
             origin = "every charger" if chargers(instance, vehicle) else "the depot, with nowhere to charge"
             need = f"at least {kwh[number]:g} kWh on one charge, and {vehicle.usable_kwh:g} kWh are usable"
+            if min(vehicle.leaving_kwh, vehicle.top_kwh) < vehicle.battery_kwh:
+                need += ", counting what start_kwh and charging.up_to leave unfilled"
             yield number, f"is out of range of {origin}: a visit takes {need}"
 
 

@@ -46,7 +46,7 @@ def evaluate_route(instance: Instance, route: Route) -> CostedRoute:
 
 
 def with_policy_charging(instance: Instance, route: Route) -> Route:
-    """A route from another setting, with amounts left to the policy and `when-needed` stops placed anew."""
+    """A route from another setting, to be scheduled anew, and with `when-needed` stops placed anew."""
     vehicle, sites = instance.vehicles[route.vehicle], instance.network.sites
     if isinstance(vehicle, ElectricVehicle) and vehicle.charging and vehicle.charging.policy == "when-needed":
         customers = [number for number in route_path(instance, route) if sites[number].kind == "customer"]

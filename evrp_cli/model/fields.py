@@ -19,6 +19,7 @@ NOT_A_FLAG = BeforeValidator(_not_a_flag)
 Amount = Annotated[float, Field(ge=0, le=LARGEST_NUMBER), NOT_A_FLAG]
 Positive = Annotated[float, Field(gt=0, le=LARGEST_NUMBER), NOT_A_FLAG]
 Share = Annotated[float, Field(ge=0, le=1), NOT_A_FLAG]
+PositiveShare = Annotated[float, Field(gt=0, le=1), NOT_A_FLAG]
 Count = Annotated[int, Field(ge=0, le=10**12), NOT_A_FLAG]
 PositiveCount = Annotated[int, Field(ge=1, le=10**12), NOT_A_FLAG]
 

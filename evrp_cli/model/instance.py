@@ -78,6 +78,7 @@ class Instance(InstanceSettings):
         for name, vehicle in self.vehicles.items():
             if isinstance(vehicle, ElectricVehicle):
                 _require_charging_time(name, vehicle, network)
+        _require_known_curves(self.vehicles, network)
         return self
 
 
@@ -89,10 +90,27 @@ def _require_charging_time(name: str, vehicle: ElectricVehicle, network: Network
                 f"vehicles.{name}.charging is missing although there are stations; "
                 "give it a policy and time_h or power_kw"
             )
-    elif charging.time_h is None and charging.power_kw is None:
+    elif charging.time_h is None and charging.power_kw is None and "default" not in charging.curves:
         for site in (network.sites[number] for number in network.stations or (network.depot,)):
-            if site.power_kw is None and (site.kind == "station" or charging.at_depot):
+            if (
+                site.power_kw is None
+                and site.curve not in charging.curves
+                and (site.kind == "station" or charging.at_depot)
+            ):
                 raise ValueError(
                     f"vehicles.{name}.charging: give time_h or power_kw, "
                     f"since {site.kind} {site.id} has no power_kw of its own"
+                )
+
+
+def _require_known_curves(vehicles: dict[str, Vehicle], network: Network) -> None:
+    """A type with no curves charges at one power everywhere, but then some other type must know the name."""
+    charging = {n: v.charging for n, v in vehicles.items() if isinstance(v, ElectricVehicle) and v.charging}
+    for name, settings in ({n: c for n, c in charging.items() if c.curves} or charging).items():
+        for site in network.sites:
+            if site.curve not in (None, *settings.curves) and (site.kind == "station" or settings.at_depot):
+                cure = suggestion(str(site.curve), settings.curves) if settings.curves else "define it there"
+                raise ValueError(
+                    f"vehicles.{name}.charging.curves has no curve {site.curve!r}, "
+                    f"which {site.kind} {site.id} names; {cure}"
                 )

@@ -4,11 +4,13 @@ import hashlib
 import math
 from dataclasses import dataclass
 from functools import cached_property
-from typing import Literal, NamedTuple
+from typing import Annotated, Literal, NamedTuple
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
+from pydantic import AfterValidator
 
+from evrp_cli.model.congestion import Period, in_order
 from evrp_cli.model.fields import Positive, Strict
 
 EARTH_RADIUS_KM = 6371.0088
@@ -31,6 +33,13 @@ class Site(NamedTuple):
     earliest_h: float = 0.0
     latest_h: float = math.inf
     power_kw: float | None = None
+    price_per_kwh: float | None = None
+    session_fee: float = 0.0
+    curve: str | None = None
+
+
+# Stored runs are named by a hash of these columns. Later ones count only where they are filled.
+_ALWAYS_HASHED = Site._fields.index("power_kw") + 1
 
 
 class Travel(Strict):
@@ -42,10 +51,12 @@ class Travel(Strict):
     """Road distance over straight-line distance. It does not apply to a distance matrix."""
     rounding: Literal["none", "nearest", "truncate-1"] = "none"
     """Each leg's distance as it is, rounded to a whole number, or cut off after one decimal."""
+    congestion: Annotated[tuple[Period, ...], AfterValidator(in_order)] = ()
+    """Times of day with slower roads. Consumption stays that of the free road."""
 
 
 class Legs(NamedTuple):
-    """Distances and times, both infinite where there is no road."""
+    """Distances and free-road times, both infinite where there is no road."""
 
     km: Floats
     hours: Floats
@@ -90,8 +101,12 @@ class Network:
         """A hash of the content, the same however the files spelled it."""
         content = hashlib.sha256()
         for site in self.sites:
-            numbers = [None if value is None else float(value) + 0.0 for value in site[2:]]
+            numbers = [None if value is None else float(value) + 0.0 for value in site[2:_ALWAYS_HASHED]]
             content.update(repr((site.id, site.kind, numbers)).encode())
+            for column, value in zip(Site._fields[_ALWAYS_HASHED:], site[_ALWAYS_HASHED:], strict=True):
+                if value != Site._field_defaults[column]:
+                    plain = float(value) + 0.0 if isinstance(value, int | float) else value
+                    content.update(repr((column, plain)).encode())
         for matrix in (self.distance_km, self.time_h):
             content.update(b"none" if matrix is None else np.ascontiguousarray(matrix, dtype="<f8").data)
         return content.hexdigest()

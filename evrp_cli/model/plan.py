@@ -1,6 +1,8 @@
 """Routes as they are proposed, and plans as the evaluator costs them."""
 
 import math
+from collections import Counter
+from collections.abc import Iterator
 from dataclasses import dataclass
 from typing import Literal, NamedTuple
 
@@ -19,6 +21,8 @@ Rule = Literal[
     "not-a-charger",
     "charging-policy",
     "needless-stop",
+    "opening-time",
+    "max-shift",
 ]
 
 
@@ -27,8 +31,10 @@ class Route(NamedTuple):
 
     vehicle: str
     stops: tuple[str, ...]
-    # kWh added at each stop. Without them the charging policy decides.
-    charges: tuple[float, ...] | None = None
+    # kWh added at each stop. Where one is missing the charging policy decides.
+    charges: tuple[float | None, ...] | None = None
+    # Kept under `departure: best`, which chooses it where it is missing.
+    departure_h: float | None = None
 
 
 class Violation(NamedTuple):
@@ -73,6 +79,9 @@ class Stop(NamedTuple):
     distance_km: float = 0.0  # since the start of the route
     early_h: float = 0.0
     late_h: float = 0.0
+    waiting_h: float = 0.0  # for a window or a station to open
+    charging_h: float = 0.0  # parking and plugging in included
+    bought_kwh: float = 0.0  # what was charged, and the losses
 
 
 @dataclass(frozen=True)
@@ -124,6 +133,26 @@ class Plan:
     @property
     def vehicles(self) -> int:
         return len(self.routes)
+
+    @property
+    def vehicles_by_type(self) -> dict[str, int]:
+        return dict(Counter(route.vehicle for route in self.routes))
+
+    @property
+    def waiting_h(self) -> float:
+        return math.fsum(stop.waiting_h for stop in self.stops())
+
+    @property
+    def charging_h(self) -> float:
+        return math.fsum(stop.charging_h for stop in self.stops())
+
+    @property
+    def bought_away_kwh(self) -> float:
+        """At stations, not at the depot."""
+        return math.fsum(stop.bought_kwh for stop in self.stops() if stop.kind == "station")
+
+    def stops(self) -> Iterator[Stop]:
+        return (stop for route in self.routes for stop in route.stops)
 
     @property
     def rank(self) -> tuple[int, int, float]:

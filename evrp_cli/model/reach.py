@@ -36,7 +36,10 @@ class Reach:
         return self._from_depot(outward=False)
 
     def kwh_between_charges(self, vehicle: ElectricVehicle) -> Floats:
-        """Energy from a charger within reach to each site with its demand aboard, and on to a way home."""
+        """Energy from a charger within reach to each site with its demand aboard, and on to a way home.
+
+        What the battery lacks on leaving the depot or that charger counts as used.
+        """
         network, rate = self._instance.network, vehicle.consumption
         depot, limit = [network.depot], vehicle.usable_kwh + TOLERANCE
 
@@ -46,8 +49,9 @@ class Reach:
             return np.where(np.isinf(legs.km), np.inf, km * (rate.base + rate.per_speed2 * speed**2))
 
         options = chargers(self._instance, vehicle)
-        there = self._least(kwh, depot, True, options, limit)
-        reached = [number for number in options if there[number] == 0]
+        lacking = vehicle.battery_kwh - vehicle.leaving_kwh, vehicle.battery_kwh - vehicle.top_kwh
+        there = self._least(kwh, depot, True, options, limit, *lacking)
+        reached = [number for number in options if there[number] <= limit]
         back = self._least(kwh, depot, False, reached, limit)
         if not rate.per_t:
             return there + back
@@ -78,17 +82,19 @@ class Reach:
         outward: bool,
         refills: Collection[int] = (),
         limit: float = 0,
+        start: float = 0,
+        restart: float = 0,
     ) -> Floats:
         """Dijkstra's algorithm, in which the count starts again at a refill reached within the limit."""
         least = np.full(len(self._everywhere), np.inf)
-        least[sources] = 0
+        least[sources] = start
         waiting, is_refill = least.copy(), np.zeros(len(least), dtype=bool)
         is_refill[list(refills)] = True
         while waiting[site := int(waiting.argmin())] < np.inf:
             waiting[site] = np.inf
             offered = least[site] + weight(self._legs(site, outward))
             refilled = is_refill & (offered <= limit)
-            offered[refilled] = 0
+            offered[refilled] = np.minimum(offered[refilled], restart)
             better = offered < least
             least[better] = offered[better]
             onward = better if self._detours else better & refilled

@@ -1,14 +1,16 @@
 """Vehicle types and what they consume."""
 
+from itertools import pairwise
 from typing import Annotated, Literal, NamedTuple, Self
 
-from pydantic import Field, model_validator
+from pydantic import AfterValidator, Field, model_validator
 
-from evrp_cli.model.fields import NOT_A_FLAG, Amount, Count, Positive, Share, Strict
+from evrp_cli.model.fields import NOT_A_FLAG, Amount, Count, Positive, PositiveShare, Share, Strict
 
 KG_PER_T = 1000
 KMH_PER_MS = 3.6
 NEWTON_KM_PER_KWH = 3600
+MOST_CURVE_STEPS = 20
 
 
 class Consumption(NamedTuple):
@@ -40,7 +42,7 @@ class Physics(Strict):
 
     mass_kg: Positive
     """Mass of the empty vehicle."""
-    efficiency: Annotated[float, Field(gt=0, le=1), NOT_A_FLAG]
+    efficiency: PositiveShare
     """Share of battery energy that reaches the wheels."""
     rolling_resistance: Amount
     drag_coefficient: Amount
@@ -57,6 +59,29 @@ class Physics(Strict):
         return Consumption(self.mass_kg * rolling, KG_PER_T * rolling, drag / KMH_PER_MS**2)
 
 
+class CurveStep(Strict):
+    """The most power into the battery until it is this full."""
+
+    up_to: PositiveShare
+    kw: Positive
+
+
+def _falling(steps: tuple[CurveStep, ...]) -> tuple[CurveStep, ...]:
+    if not 0 < len(steps) <= MOST_CURVE_STEPS:
+        raise ValueError(f"a curve has 1 to {MOST_CURVE_STEPS} steps, found {len(steps)}")
+    for first, second in pairwise(steps):
+        if second.up_to <= first.up_to:
+            raise ValueError(
+                f"up_to must rise from step to step, but {second.up_to:g} follows {first.up_to:g}"
+            )
+        if second.kw > first.kw:
+            raise ValueError(
+                f"the power must never rise as the battery fills, but {second.kw:g} kW follows "
+                f"{first.kw:g} kW; give a slow start the mean power up to the peak"
+            )
+    return steps
+
+
 class Charging(Strict):
     """Where an electric vehicle may charge during the day and how long that takes."""
 
@@ -70,6 +95,22 @@ class Charging(Strict):
     """Time to park, plug in and pay, added to every stop."""
     at_depot: bool = True
     """Whether the depot may be used to charge during the day."""
+    up_to: PositiveShare = 1
+    """No stop charges beyond this share of the battery; full and when-needed fill to it."""
+    curves: dict[str, Annotated[tuple[CurveStep, ...], AfterValidator(_falling)]] = Field(
+        default_factory=dict
+    )
+    """The most power by state of charge. A charger's curve column names one; without it, default applies."""
+
+    @model_validator(mode="after")
+    def _curves_are_whole(self) -> Self:
+        for name, steps in self.curves.items():
+            if steps[-1].up_to < self.up_to:
+                raise ValueError(
+                    f"curves.{name} ends at {steps[-1].up_to:g} of the battery, but stops may charge up_to "
+                    f"{self.up_to:g}; add a step, or lower up_to"
+                )
+        return self
 
 
 class _Vehicle(Strict):
@@ -82,7 +123,11 @@ class _Vehicle(Strict):
     """Cost per vehicle used."""
     cost_per_km: Amount = 0
     driver_cost_per_h: Amount = 0
-    """Paid from the depot's opening until the vehicle is back."""
+    """Paid from the departure until the vehicle is back."""
+    departure: Literal["opening", "best"] = "opening"
+    """opening: every route leaves when the depot opens. best: each leaves when that costs least."""
+    max_shift_h: Positive | None = None
+    """The longest time from the departure until the vehicle is back."""
 
     def _linear(self, rate: float | LoadRate) -> Consumption:
         if isinstance(rate, LoadRate):
@@ -97,7 +142,12 @@ class ElectricVehicle(_Vehicle):
     battery_kwh: Positive
     reserve_kwh: Amount = 0
     """Charge that is never touched."""
+    start_kwh: Amount | None = None
+    """The charge on leaving. Left out: full."""
     price_per_kwh: Amount
+    """Overnight, and at a charger with no price of its own."""
+    charging_efficiency: Annotated[float, Field(ge=0.01, le=1), NOT_A_FLAG] = 1
+    """kWh into the battery for each kWh bought."""
     grid_kg_per_kwh: Amount
     """CO2 per kWh of thermal generation."""
     thermal_share: Share = 1
@@ -114,7 +164,28 @@ class ElectricVehicle(_Vehicle):
             raise ValueError(
                 f"reserve_kwh ({self.reserve_kwh:g}) must be less than battery_kwh ({self.battery_kwh:g})"
             )
+        if not self.reserve_kwh <= self.leaving_kwh <= self.battery_kwh:
+            side, key = (
+                ("above", "battery_kwh") if self.leaving_kwh > self.battery_kwh else ("below", "reserve_kwh")
+            )
+            raise ValueError(
+                f"start_kwh ({self.leaving_kwh:g}) must not be {side} {key} ({getattr(self, key):g})"
+            )
+        if self.top_kwh <= self.reserve_kwh:
+            raise ValueError(
+                f"charging.up_to stops at {self.top_kwh:g} kWh, which must be more than "
+                f"reserve_kwh ({self.reserve_kwh:g})"
+            )
         return self
+
+    @property
+    def leaving_kwh(self) -> float:
+        return self.battery_kwh if self.start_kwh is None else self.start_kwh
+
+    @property
+    def top_kwh(self) -> float:
+        """The level beyond which no stop charges."""
+        return self.battery_kwh * (self.charging.up_to if self.charging else 1)
 
     @property
     def consumption(self) -> Consumption:
@@ -126,11 +197,12 @@ class ElectricVehicle(_Vehicle):
 
     @property
     def unit_price(self) -> float:
-        return self.price_per_kwh
+        """For each kWh consumed, which takes more than one kWh bought."""
+        return self.price_per_kwh / self.charging_efficiency
 
     @property
     def kg_per_unit(self) -> float:
-        return self.thermal_share * self.grid_kg_per_kwh
+        return self.thermal_share * self.grid_kg_per_kwh / self.charging_efficiency
 
 
 class FuelVehicle(_Vehicle):

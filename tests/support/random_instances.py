@@ -20,6 +20,12 @@ PHYSICS = {
     "gravity": 9.81,
 }
 
+# The rules under which the search schedules each route as it builds it.
+DAY_RULES = (
+    *("best_departure", "max_shift", "congestion", "charger_prices", "session_fees"),
+    *("start_charge", "charging_up_to", "charging_curves"),
+)
+
 # By name: the chance that the rule is on, and the function that switches it on in a draft.
 RULES = {}
 
@@ -62,10 +68,16 @@ def random_instance(seed, customers, stations=2, policy=None, mixed=False, other
 
 
 def random_instances(count, customers, stations=2, policy=None, mixed=False):
-    """No rule, each rule alone, all rules, and then `count` drawn combinations."""
+    """No rule, each rule alone, all rules, and then `count` drawn combinations, of three kinds in turn."""
     cases = [{"others": False}, *({"others": False, name: True} for name in RULES), {"others": True}]
-    for seed, switches in enumerate(cases + [{}] * count):
+    for seed, switches in enumerate(cases + [day_switches(number) for number in range(count)]):
         yield random_instance(seed, customers, stations, policy, mixed, **switches)
+
+
+def day_switches(number):
+    """In turn: no rule of a real day, those that are drawn, and most of them."""
+    rng = random.Random(number)
+    return [dict.fromkeys(DAY_RULES, False), {}, {name: rng.random() < 0.7 for name in DAY_RULES}][number % 3]
 
 
 def _plain_draft(rng, customers, stations, policy, mixed):
@@ -243,6 +255,68 @@ def distance_matrix(draft, rng):
 def time_matrix(draft, rng):
     km = draft.matrices.get("distance_km", draft.straight_km())
     draft.matrices["time_h"] = _roads(km, rng, 1 / 50, 1 / 30)
+
+
+@rule(0.3)
+def best_departure(draft, rng):
+    for vehicle in draft.vehicles.values():
+        vehicle["departure"] = "best"
+
+
+@rule(0.15)
+def max_shift(draft, rng):
+    for vehicle in draft.vehicles.values():
+        vehicle["max_shift_h"] = rng.uniform(4, 6.5)
+
+
+@rule(0.2)
+def congestion(draft, rng):
+    edges = sorted(rng.uniform(0, 6) for _ in range(4))
+    draft.settings["travel"]["congestion"] = [
+        {"from_h": start, "to_h": end, "speed_share": rng.uniform(0.5, 0.9)}
+        for start, end in (edges[2:], edges[:2])
+    ]
+
+
+@rule(0.2)
+def charger_prices(draft, rng):
+    for charger in draft.of_kind("station") + draft.of_kind("depot"):
+        charger["price_per_kwh"] = rng.choice([None, 0.1, 1.5, 3])
+
+
+@rule(0.15)
+def session_fees(draft, rng):
+    for station in draft.of_kind("station"):
+        station["session_fee"] = rng.choice([0, 1, 6])
+
+
+@rule(0.3)
+def charging_efficiency(draft, rng):
+    for vehicle in draft.electric():
+        vehicle["charging_efficiency"] = 0.9
+
+
+@rule(0.15)
+def start_charge(draft, rng):
+    for vehicle in draft.electric():
+        vehicle["start_kwh"] = vehicle["battery_kwh"] * rng.uniform(0.6, 0.95)
+
+
+@rule(0.15)
+def charging_up_to(draft, rng):
+    for vehicle in draft.electric():
+        vehicle["charging"]["up_to"] = rng.choice([0.7, 0.9])
+
+
+@rule(0.2)
+def charging_curves(draft, rng):
+    curves = {"default": [(0.6, 25), (1, 8)], "rapid": [(0.4, 50), (0.8, 20), (1, 6)]}
+    for vehicle in draft.electric():
+        vehicle["charging"]["curves"] = {
+            name: [{"up_to": share, "kw": kw} for share, kw in steps] for name, steps in curves.items()
+        }
+    for station in draft.of_kind("station")[::2]:
+        station["curve"] = "rapid"
 
 
 @rule(0)

@@ -5,6 +5,7 @@ from collections.abc import Mapping, Sequence
 from typing import NamedTuple
 
 from evrp_cli.model.charging import Charger, Leg
+from evrp_cli.model.congestion import arrival_h
 from evrp_cli.model.instance import Instance
 from evrp_cli.model.plan import CostedRoute, Costs, Stop
 from evrp_cli.model.vehicles import ElectricVehicle
@@ -28,10 +29,11 @@ def cost_route(instance: Instance, schedule: Schedule) -> CostedRoute:
     consumed = math.fsum(leg.consumed for leg in legs)
     emissions = consumed * vehicle.kg_per_unit
     early_h, late_h = sum(stop.early_h for stop in stops), sum(stop.late_h for stop in stops)
+    surcharges = sum(schedule.chargers[at].surcharge(kwh) for at, kwh in schedule.amounts.items())
     costs = Costs(
         fixed=float(vehicle.fixed_cost),
         distance=vehicle.cost_per_km * stops[-1].distance_km,
-        energy=vehicle.unit_price * consumed,
+        energy=vehicle.unit_price * consumed + surcharges,
         penalty=windows.early_cost_per_h * early_h + (windows.late_cost_per_h or 0) * late_h,
         carbon=instance.carbon.price_per_kg * emissions,
         driver=vehicle.driver_cost_per_h * (stops[-1].arrival_h - stops[0].departure_h),
@@ -47,22 +49,28 @@ def drivable(legs: Sequence[Leg]) -> list[Leg]:
 def _drive(instance: Instance, schedule: Schedule, legs: Sequence[Leg]) -> list[Stop]:
     vehicle, sites, path = instance.vehicles[schedule.vehicle], instance.network.sites, schedule.path
     depot, clock, km = sites[path[0]], schedule.departure_h, 0.0
-    battery = vehicle.battery_kwh if isinstance(vehicle, ElectricVehicle) else None
+    battery, efficiency = None, 1.0
+    if isinstance(vehicle, ElectricVehicle):
+        battery, efficiency = vehicle.leaving_kwh, vehicle.charging_efficiency
     stops = [Stop(depot.id, depot.kind, clock, clock, legs[0].cargo_t, battery)]
     for at, leg in enumerate(legs, start=1):
         site = sites[path[at]]
-        arrival = clock = clock + leg.hours
+        arrival = clock = arrival_h(instance.travel.congestion, clock, leg.hours)
         km += leg.km
-        early = late = charged = 0.0
+        early = late = waiting = charged = charging = 0.0
         if site.kind == "customer":
             early, late = max(0.0, site.earliest_h - arrival), max(0.0, arrival - site.latest_h)
-            clock += site.service_h + (early if instance.windows.early == "wait" else 0.0)
+            waiting = early if instance.windows.early == "wait" else 0.0
+            clock += site.service_h + waiting
         if battery is not None:
             battery -= leg.consumed
             if at in schedule.amounts:
                 charged = schedule.amounts[at]
-                clock = max(clock, site.earliest_h) + schedule.chargers[at].hours(charged)
+                waiting = max(0.0, site.earliest_h - arrival)
+                charging = schedule.chargers[at].hours(charged, battery)
+                clock = max(clock, site.earliest_h) + charging
                 battery += charged
         cargo = legs[at].cargo_t if at < len(legs) else 0.0
-        stops.append(Stop(site.id, site.kind, arrival, clock, cargo, battery, charged, km, early, late))
+        stop = Stop(site.id, site.kind, arrival, clock, cargo, battery, charged, km, early, late)
+        stops.append(stop._replace(waiting_h=waiting, charging_h=charging, bought_kwh=charged / efficiency))
     return stops

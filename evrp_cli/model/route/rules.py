@@ -33,6 +33,14 @@ def _limit_violations(instance: Instance, vehicle: Vehicle, stops: Sequence[Stop
         first = next(stop for stop in stops if stop.distance_km > vehicle.max_km)
         message = f"drives {stops[-1].distance_km:g} km in all, over the limit of {vehicle.max_km:g} km"
         yield Violation("max-km", message, stop=first.id)
+    left, opens = stops[0].departure_h, network.sites[network.depot].earliest_h
+    if left < opens - TOLERANCE:
+        message = f"leaves at {left:g} h, before the depot opens at {opens:g} h"
+        yield Violation("opening-time", message, stop=stops[0].id)
+    if vehicle.max_shift_h is not None and stops[-1].arrival_h - left > vehicle.max_shift_h + TOLERANCE:
+        first = next(stop for stop in stops if stop.departure_h - left > vehicle.max_shift_h)
+        message = f"is out for {stops[-1].arrival_h - left:g} h, over the shift of {vehicle.max_shift_h:g} h"
+        yield Violation("max-shift", message, stop=first.id)
     for stop in stops[1:]:
         latest = network.sites[network.index[stop.id]].latest_h
         if stop.arrival_h > latest + TOLERANCE:
@@ -57,7 +65,7 @@ def _charging_violations(
         return
     if vehicle.charging.policy != "partial":
         for stop in (stops[at] for at in schedule.chargers):
-            if (stop.battery_kwh or 0.0) < vehicle.battery_kwh - TOLERANCE:
+            if (stop.battery_kwh or 0.0) < vehicle.top_kwh - TOLERANCE:
                 message = (
                     f"leaves with {stop.battery_kwh:g} kWh, but {vehicle.charging.policy} always fills up"
                 )
@@ -84,6 +92,9 @@ def _battery_violations(vehicle: ElectricVehicle, stops: Sequence[Stop]) -> Iter
             floor = f"its reserve of {vehicle.reserve_kwh:g} kWh" if vehicle.reserve_kwh else "empty"
             yield Violation("battery", f"the battery arrives {shortfall:g} kWh below {floor}", stop=stop.id)
         was_short = leaving < vehicle.reserve_kwh - TOLERANCE
-        if leaving > vehicle.battery_kwh + TOLERANCE and stop.charged_kwh > 0:
-            message = f"charges to {leaving:g} kWh, over the battery's {vehicle.battery_kwh:g} kWh"
+        if leaving > vehicle.top_kwh + TOLERANCE and stop.charged_kwh > 0:
+            limit = (
+                "the battery's" if vehicle.top_kwh == vehicle.battery_kwh else "what charging.up_to allows,"
+            )
+            message = f"charges to {leaving:g} kWh, over {limit} {vehicle.top_kwh:g} kWh"
             yield Violation("overcharge", message, stop=stop.id)

@@ -1,13 +1,14 @@
 """Choosing what a route leaves unstated: when it leaves, and how much it charges at each stop."""
 
-from collections.abc import Container, Sequence
+from collections.abc import Container, Mapping, Sequence
 
 from evrp_cli.model.charging import Leg, chargers, route_legs
 from evrp_cli.model.errors import InputError
 from evrp_cli.model.instance import Instance
 from evrp_cli.model.plan import Route
-from evrp_cli.model.route.amounts import partial_amounts
+from evrp_cli.model.route.amounts import partial_amounts, stop_hours
 from evrp_cli.model.route.costing import Schedule, drivable
+from evrp_cli.model.route.departure import best_departure, departure_range
 from evrp_cli.model.vehicles import ElectricVehicle
 
 
@@ -16,15 +17,19 @@ def schedule_route(instance: Instance, route: Route) -> Schedule:
     vehicle, path = instance.vehicles[route.vehicle], route_path(instance, route)
     legs, available = route_legs(instance, vehicle, path), chargers(instance, vehicle)
     stops = {at: available[path[at]] for at in range(1, len(legs)) if path[at] in available}
-    if not stops or not isinstance(vehicle, ElectricVehicle):
-        amounts = {}
-    elif route.charges is not None:
-        amounts = {at: route.charges[at - 1] for at in stops}
-    elif vehicle.charging and vehicle.charging.policy == "partial":
-        amounts = partial_amounts(instance, vehicle, path, drivable(legs), stops)
-    else:
-        amounts = _filling_up(vehicle, drivable(legs), stops)
-    return Schedule(route.vehicle, path, legs, instance.network.sites[path[0]].earliest_h, stops, amounts)
+    driven, amounts, hours = drivable(legs), {}, {}
+    if stops and isinstance(vehicle, ElectricVehicle):
+        amounts = {
+            at: kwh for at, kwh in enumerate(route.charges or (), 1) if at in stops and kwh is not None
+        }
+        if not (vehicle.charging and vehicle.charging.policy == "partial"):
+            amounts = _filling_up(vehicle, driven, stops, amounts)
+        elif len(amounts) < len(stops):
+            amounts = partial_amounts(instance, vehicle, path, driven, stops, route.departure_h, amounts)
+        hours = stop_hours(vehicle, driven, stops, amounts)
+    departures = departure_range(instance, vehicle, path, route.departure_h)
+    departure = best_departure(instance, vehicle, path, driven, departures, hours)
+    return Schedule(route.vehicle, path, legs, departure, stops, amounts)
 
 
 def route_path(instance: Instance, route: Route) -> list[int]:
@@ -36,11 +41,13 @@ def route_path(instance: Instance, route: Route) -> list[int]:
         raise InputError(f"the instance has no site {error.args[0]!r}") from None
 
 
-def _filling_up(vehicle: ElectricVehicle, legs: Sequence[Leg], stops: Container[int]) -> dict[int, float]:
-    amounts, battery = {}, vehicle.battery_kwh
+def _filling_up(
+    vehicle: ElectricVehicle, legs: Sequence[Leg], stops: Container[int], stated: Mapping[int, float]
+) -> dict[int, float]:
+    amounts, battery = {}, vehicle.leaving_kwh
     for at, leg in enumerate(legs, start=1):
         battery -= leg.consumed
         if at in stops:
-            amounts[at] = vehicle.battery_kwh - battery
+            amounts[at] = stated.get(at, max(0.0, vehicle.top_kwh - battery))
             battery += amounts[at]
     return amounts

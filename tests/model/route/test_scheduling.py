@@ -22,18 +22,23 @@ def routes_with_two_stops(policy, count):
         yield instance, Route("van", tuple(network.sites[number].id for number in path))
 
 
-def test_no_amounts_on_a_grid_do_better_than_the_chosen_ones():
-    """If any stated amounts keep the rules, the chosen ones do, and at no higher cost."""
+@pytest.mark.parametrize("policy", ["full", "partial"])
+def test_no_departure_and_amounts_on_a_grid_do_better_than_the_chosen_ones(policy):
+    """If any stated schedule keeps the rules, the chosen one does, and at no higher cost."""
     compared = 0
-    for instance, route in routes_with_two_stops("partial", 80):
-        chosen = evaluate_route(instance, route)
-        grid = np.linspace(0, instance.vehicles["van"].usable_kwh, 9).tolist()
-        for charges in product(*([0.0] if stop.startswith("c") else grid for stop in route.stops)):
-            stated = evaluate_route(instance, route._replace(charges=charges))
+    for instance, route in routes_with_two_stops(policy, 90):
+        chosen, van = evaluate_route(instance, route), instance.vehicles["van"]
+        grid = np.linspace(0, van.usable_kwh, 7).tolist() if policy == "partial" else [None]
+        departures = (
+            np.linspace(0, 4, 9 if policy == "partial" else 81) if van.departure == "best" else [None]
+        )
+        amounts = product(*([0.0] if stop.startswith("c") else grid for stop in route.stops))
+        for charges, departure_h in product(amounts, departures):
+            stated = evaluate_route(instance, route._replace(charges=charges, departure_h=departure_h))
             if not stated.violations:
                 compared += 1
                 assert not chosen.violations
-                assert chosen.costs.total <= stated.costs.total + 1e-3
+                assert chosen.costs.total <= stated.costs.total + 1e-4
     assert compared > 200
 
 
@@ -42,4 +47,5 @@ def test_stating_what_was_chosen_changes_nothing(policy):
     for instance, route in routes_with_two_stops(policy, 20):
         chosen = evaluate_route(instance, route)
         charges = tuple(stop.charged_kwh for stop in chosen.stops[1:-1])
-        assert evaluate_route(instance, route._replace(charges=charges)) == chosen
+        stated = route._replace(charges=charges, departure_h=chosen.stops[0].departure_h)
+        assert evaluate_route(instance, stated) == chosen

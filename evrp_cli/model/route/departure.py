@@ -1,0 +1,56 @@
+"""When a route leaves."""
+
+import math
+from collections.abc import Mapping, Sequence
+
+from evrp_cli.model.charging import Leg
+from evrp_cli.model.instance import Instance
+from evrp_cli.model.route.stretches import ALLOWANCE, Corner, split, stretch
+from evrp_cli.model.vehicles import Vehicle
+
+_EQUAL = 1e-8  # costs or hours that differ by rounding alone
+
+
+def departure_range(
+    instance: Instance, vehicle: Vehicle, path: Sequence[int], stated_h: float | None
+) -> tuple[float, float]:
+    """The first and last departure to choose from. Once all is open and the roads are free, later is no use."""
+    sites = instance.network.sites
+    opening = sites[path[0]].earliest_h
+    if vehicle.departure == "opening":
+        return opening, opening
+    if stated_h is not None:
+        return stated_h, stated_h
+    changes = [sites[number].earliest_h for number in path]
+    return opening, max(changes + [period.to_h for period in instance.travel.congestion])
+
+
+def best_departure(
+    instance: Instance,
+    vehicle: Vehicle,
+    path: Sequence[int],
+    legs: Sequence[Leg],
+    departures: tuple[float, float],
+    stop_hours: Mapping[int, float],
+) -> float:
+    """The cheapest; among equals the shortest shift, then the earliest. If none keeps the rules, the nearest."""
+    if departures[0] == departures[1]:
+        return departures[0]
+    corners = stretch(instance, path, legs, range(1, len(path)), departures, stop_hours)
+    if not corners:
+        return departures[0]
+
+    def cost(corner: Corner) -> float:
+        return corner.penalty + vehicle.driver_cost_per_h * _shift(corner)
+
+    longest = vehicle.max_shift_h or math.inf
+    within = [corner for corner in split(corners, _shift, [longest]) if _shift(corner) <= longest + ALLOWANCE]
+    corners = within or corners
+    for measure in (cost, _shift) if within else (_shift,):
+        least = min(map(measure, corners))
+        corners = [corner for corner in corners if measure(corner) <= least + _EQUAL * max(1.0, least)]
+    return corners[0].start_h
+
+
+def _shift(corner: Corner) -> float:
+    return corner.clock_h - corner.start_h

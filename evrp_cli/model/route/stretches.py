@@ -1,0 +1,97 @@
+"""A part of a route in which nothing is chosen, as a function of the time at which it begins.
+
+The function is piecewise linear, so a list of its corners describes it exactly.
+"""
+
+import math
+from collections.abc import Callable, Iterable, Mapping, Sequence
+from itertools import pairwise
+from typing import NamedTuple
+
+from evrp_cli.model.charging import Leg
+from evrp_cli.model.congestion import arrival_h, clock_changes
+from evrp_cli.model.instance import Instance
+from evrp_cli.model.network import Site
+from evrp_cli.model.route.rules import TOLERANCE
+
+# Half of what the rules allow, so that rounding in a later step cannot break one.
+ALLOWANCE = TOLERANCE / 2
+
+
+class Corner(NamedTuple):
+    """Beginning at `start_h`, the vehicle has come to `clock_h` and run up this penalty."""
+
+    start_h: float
+    clock_h: float
+    penalty: float
+
+
+def stretch(
+    instance: Instance,
+    path: Sequence[int],
+    legs: Sequence[Leg],
+    positions: range,
+    starts: tuple[float, float],
+    stop_hours: Mapping[int, float],
+) -> list[Corner]:
+    """From leaving the site before these positions to leaving the last, for the starts that meet every deadline.
+
+    `stop_hours` gives the duration of each charging stop by its position.
+    """
+    corners = [Corner(start, start, 0.0) for start in sorted(set(starts))]
+    for at in positions:
+        site = instance.network.sites[path[at]]
+        corners = _driven(instance, corners, legs[at - 1].hours)
+        if site.kind != "customer" or instance.windows.late_cost_per_h is None:
+            corners = _in_time(corners, site.latest_h)
+        if site.kind == "customer":
+            corners = _served(instance, corners, site)
+        elif at in stop_hours:
+            corners = [
+                corner._replace(clock_h=max(corner.clock_h, site.earliest_h) + stop_hours[at])
+                for corner in split(corners, _clock, [site.earliest_h])
+            ]
+    return corners
+
+
+def split(corners: list[Corner], measure: Callable[[Corner], float], marks: Iterable[float]) -> list[Corner]:
+    """The same function with a corner wherever the measure, which is linear between corners, passes a mark."""
+    for mark in marks:
+        finer = corners[:1]
+        for left, right in pairwise(corners):
+            below, above = measure(left) - mark, measure(right) - mark
+            if min(below, above) < -1e-12 and max(below, above) > 1e-12:
+                share = below / (below - above)
+                finer.append(Corner(*(a + share * (b - a) for a, b in zip(left, right, strict=True))))
+            finer.append(right)
+        corners = finer
+    return corners
+
+
+def _clock(corner: Corner) -> float:
+    return corner.clock_h
+
+
+def _driven(instance: Instance, corners: list[Corner], hours: float) -> list[Corner]:
+    periods = instance.travel.congestion
+    changes = clock_changes(periods)
+    # The slope changes where the leg starts at a change of speed, and where it ends at one.
+    ending_there = [arrival_h(periods, 0.0, free_h - hours) for _, free_h in changes if free_h > hours]
+    corners = split(corners, _clock, [clock for clock, _ in changes] + ending_there)
+    return [corner._replace(clock_h=arrival_h(periods, corner.clock_h, hours)) for corner in corners]
+
+
+def _in_time(corners: list[Corner], deadline: float) -> list[Corner]:
+    if deadline == math.inf:
+        return corners
+    return [corner for corner in split(corners, _clock, [deadline]) if corner.clock_h <= deadline + ALLOWANCE]
+
+
+def _served(instance: Instance, corners: list[Corner], site: Site) -> list[Corner]:
+    windows, served = instance.windows, []
+    for start, arrival, penalty in split(corners, _clock, [site.earliest_h, site.latest_h]):
+        early, late = max(0.0, site.earliest_h - arrival), max(0.0, arrival - site.latest_h)
+        penalty += windows.early_cost_per_h * early + (windows.late_cost_per_h or 0) * late
+        clock = arrival + site.service_h + (early if windows.early == "wait" else 0.0)
+        served.append(Corner(start, clock, penalty))
+    return served
