@@ -25,6 +25,26 @@ SETTINGS = {
     ),
 }
 
+# Every rule of a real day, on top of `partial`. Stations get prices, fees and curves of their own.
+REAL_DAY = {
+    "travel.congestion": [
+        {"from_h": 1, "to_h": 3, "speed_share": 0.6},
+        {"from_h": 6, "to_h": 8.5, "speed_share": 0.7},
+    ],
+    "windows.early_cost_per_h": 5,
+    "vehicles.electric.departure": "best",
+    "vehicles.electric.max_shift_h": 8,
+    "vehicles.electric.charging_efficiency": 0.9,
+    "vehicles.electric.start_kwh": 16,
+    "vehicles.electric.charging.up_to": 0.9,
+    "vehicles.electric.charging.curves": {
+        "default": [{"up_to": 0.8, "kw": 11}, {"up_to": 1, "kw": 5}],
+        "rapid": [{"up_to": 0.5, "kw": 22}, {"up_to": 0.8, "kw": 16}, {"up_to": 1, "kw": 6}],
+    },
+}
+SETTINGS["real-day"] = "electric", SETTINGS["partial"][1] | REAL_DAY
+_TARIFFS = [(2.4, 2, "rapid"), (1.6, 0, None), (0.6, 1, None)]  # the last is below the vans' own price
+
 
 def made_up(customers: int, setting: str) -> tuple[Instance, str]:
     """Half the customers in clusters and half spread over 100 by 100 km, and the fleet to serve them with."""
@@ -33,6 +53,9 @@ def made_up(customers: int, setting: str) -> tuple[Instance, str]:
     for number in range(9):
         x, y = (20 + 30 * step + rng.uniform(-8, 8) for step in divmod(number, 3))
         sites.append(Site(f"station-{number}", "station", x, y))
+        if setting == "real-day":
+            price, fee, curve = _TARIFFS[number % 4 % 3]
+            sites[-1] = sites[-1]._replace(price_per_kwh=price, session_fee=fee, curve=curve)
     centres = [(rng.uniform(15, 85), rng.uniform(15, 85)) for _ in range(6)]
     for number in range(customers):
         x, y = (rng.gauss(axis, 4) if number % 2 else rng.uniform(0, 100) for axis in rng.choice(centres))

@@ -30,6 +30,8 @@ FIGURES = {
     "best_known_vehicles": ("Best known", "d"),
     "distance": ("Distance", ".2f"),
     "best_known_distance": ("Best known", ".2f"),
+    "objective": ("Objective", ".3f"),
+    "best_known_objective": ("Best known", ".3f"),
     "gap_percent": ("Gap (%)", "+.2f"),
     "seconds": ("Seconds", ".1f"),
 }
@@ -40,7 +42,8 @@ def bench(
         list[Path], typer.Argument(metavar="PATH...", help="Instance files, or folders of them.")
     ],
     best_known: Annotated[
-        Path | None, typer.Option(metavar="CSV", help="A table of instance, policy, vehicles and distance.")
+        Path | None,
+        typer.Option(metavar="CSV", help="A table of instance, policy, vehicles, and distance or cost."),
     ] = None,
     time_limit: TimeLimitOption = None,
     algorithm: AlgorithmOption = None,
@@ -58,7 +61,7 @@ def bench(
     from evrp_cli.commands.progress import showing_progress
     from evrp_cli.formats.benchmarks.best_known import read_best_known
     from evrp_cli.formats.settings.overrides import parse_overrides
-    from evrp_cli.study.bench import COLUMNS, TABLE_NAME, load_benchmarks, run_benchmarks, write_scores
+    from evrp_cli.study.bench import TABLE_NAME, TABLE_OPENING, load_benchmarks, run_benchmarks, write_scores
     from evrp_cli.study.experiment import split_solver
     from evrp_cli.study.runner import Runner
     from evrp_cli.study.solve import solver_settings
@@ -73,7 +76,7 @@ def bench(
     if best_known and (unlisted := [benchmark.name for benchmark in benchmarks if benchmark.known is None]):
         tell(f"warning: {best_known} has no value for {', '.join(unlisted)}")
     if out is not None:
-        prepare_output(out, (TABLE_NAME, "plans"), TABLE_NAME, ",".join(COLUMNS))
+        prepare_output(out, (TABLE_NAME, "plans"), TABLE_NAME, TABLE_OPENING)
     scores: list[Score] = []
     with showing_progress() as observer:
         runner = Runner(jobs, observer=observer)
@@ -96,6 +99,8 @@ def _print(scores: list["Score"]) -> None:
 
     rows = [score.row() for score in scores]
     shown = [name for name in FIGURES if any(row[name] is not None for row in rows)]
+    if "best_known_objective" not in shown and all(score.benchmark.scores_service for score in scores):
+        shown = [name for name in shown if name != "objective"]
     table = Table(
         box=box.HORIZONTALS, show_edge=False, pad_edge=False, collapse_padding=True, show_footer=True
     )
@@ -130,7 +135,10 @@ def _totals(scores: list["Score"]) -> Iterator[str]:
         yield f"Vehicles: {used}, against {best} in the best-known plans{which}."
     if gaps := [score.gap_percent or 0.0 for score in compared if score.extra_vehicles == 0]:
         which = " with the best-known fleet" if fleets else ""
-        yield f"Mean distance gap: {fmean(gaps):+.3f}% over {len(gaps)} of {len(scores)} instances{which}."
+        measure = "distance" if compared[0].row()["best_known_distance"] else "objective"
+        yield f"Mean {measure} gap: {fmean(gaps):+.3f}% over {len(gaps)} of {len(scores)} instances{which}."
+    if not all(score.benchmark.scores_service for score in scores):
+        yield "The objective is the hours of driving and charging; total_cost adds those of service."
     if compared:
         count = Counter(score.verdict for score in compared)
         tally = ", ".join(f"{count[verdict]} {verdict}" for verdict in ("better", "equal", "worse"))

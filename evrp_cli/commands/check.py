@@ -5,7 +5,7 @@ from typing import Annotated
 
 import typer
 
-from evrp_cli.commands.common import NO_PLAN, JsonOption, SetOption, print_json, stdout_console
+from evrp_cli.commands.common import NO_PLAN, JsonOption, SetOption, print_json, stdout_console, tell
 
 
 def check(
@@ -24,11 +24,14 @@ def check(
     from evrp_cli.formats.plan_json import plan_to_json, results_document
     from evrp_cli.formats.settings.overrides import parse_overrides
     from evrp_cli.model.evaluate import evaluate
+    from evrp_cli.report.assumptions import assumptions
 
     problem = load_instance(instance, parse_overrides(assignments))
     plans = [evaluate(problem, name, routes) for name, routes in read_plans(plan, problem, fleet)]
     if as_json:
         print_json(results_document(map(plan_to_json, plans)))
+        for note in assumptions(problem, plans):
+            tell(f"warning: {note}")
     else:
         from evrp_cli.report.terminal import print_plan
 

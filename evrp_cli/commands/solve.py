@@ -24,7 +24,15 @@ if TYPE_CHECKING:
 
 RESULT_NAME = "result.json"
 RESULT_OPENING = '{"format": 1, "results":'
-EXPORT_NAMES = ("schedule.csv", "schedule.xlsx", "routes.geojson", "routes.png", "routes.svg")
+EXPORT_NAMES = (
+    "schedule.csv",
+    "schedule.xlsx",
+    "routes.geojson",
+    "routes.png",
+    "routes.svg",
+    "timeline.png",
+    "timeline.svg",
+)
 
 
 def solve(
@@ -47,7 +55,8 @@ def solve(
     jobs: JobsOption = None,
     assignments: SetOption = None,
     out: Annotated[
-        Path | None, typer.Option(metavar="DIR", help="Also write the JSON, the schedule and a route map.")
+        Path | None,
+        typer.Option(metavar="DIR", help="Also write the JSON, the schedule, a map and a timeline."),
     ] = None,
     as_json: JsonOption = False,
 ) -> None:
@@ -78,6 +87,7 @@ def solve(
 
 
 def _print(result: "SolveResult", as_json: bool) -> None:
+    from evrp_cli.report.assumptions import assumptions
     from evrp_cli.report.terminal import print_solve
     from evrp_cli.study.storage.result_files import solve_document
 
@@ -90,11 +100,13 @@ def _print(result: "SolveResult", as_json: bool) -> None:
             tell(f"No feasible plan for {fleet.fleet}: {'; '.join(fleet.reasons[:3])}")
         elif failed := [run for run in fleet.replications if run.error]:
             tell(f"warning: {fleet.fleet}: failed replications: {len(failed)} ({failed[0].error})")
+    for note in assumptions(result.instance, result.plans.values()):
+        tell(f"warning: {note}")
 
 
 def _write(result: "SolveResult", out: Path) -> None:
     from evrp_cli.formats.exports import write_plan_exports
-    from evrp_cli.report.build import write_route_map
+    from evrp_cli.report.build import write_route_map, write_timeline
     from evrp_cli.study.storage.folder import write_json
     from evrp_cli.study.storage.result_files import solve_document
 
@@ -104,6 +116,7 @@ def _write(result: "SolveResult", out: Path) -> None:
     if plans := list(result.plans.values()):
         write_plan_exports(result.instance, plans, out)
         write_route_map(result.instance, plans, out)
+        write_timeline(result.instance, plans, out)
     tell(
         f"Wrote {', '.join(name for name in (RESULT_NAME, *EXPORT_NAMES) if (out / name).exists())} to {out}"
     )

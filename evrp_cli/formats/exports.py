@@ -15,6 +15,7 @@ from evrp_cli.model.plan import CostedRoute, Plan, Stop
 SCHEDULE_COLUMNS = (
     *("fleet", "route", "vehicle", "stop", "id", "kind", "arrival", "departure", "arrival_h", "departure_h"),
     *("distance_km", "load_t", "battery_kwh", "charged_kwh", "early_h", "late_h"),
+    *("waiting_h", "charging_h", "bought_kwh"),
 )
 _CLOCK_COLUMNS = {"arrival": "arrival_h", "departure": "departure_h"}
 _DECIMALS = 6

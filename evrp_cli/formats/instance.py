@@ -5,7 +5,8 @@ from collections.abc import Mapping
 from pathlib import Path
 from typing import Any
 
-from evrp_cli.formats.benchmarks import benchmark_reader
+from evrp_cli.formats.benchmarks import Reader, benchmark_reader
+from evrp_cli.formats.benchmarks.vrp_rep import read_vrp_rep
 from evrp_cli.formats.files.limits import MAX_TABLE_BYTES, MAX_YAML_BYTES
 from evrp_cli.formats.files.text import read_text, require_size
 from evrp_cli.formats.files.yaml_file import parse_yaml
@@ -26,7 +27,9 @@ class InstanceFile:
 
     def __init__(self, path: Path | str) -> None:
         self.path = Path(path)
-        self._document = _read_document(self.path)
+        self._document, reader = _read_document(self.path)
+        # The published results on these instances leave out what every plan spends on service.
+        self.scores_service = reader is not read_vrp_rep
         self._files = NetworkFiles(self.path)
 
     def resolve(self, overrides: Mapping[str, Any] | None = None) -> Instance:
@@ -66,14 +69,14 @@ def is_instance_file(path: Path | str) -> bool:
     return isinstance(data, dict) and ("sites" in data or "vehicles" in data)
 
 
-def _read_document(path: Path) -> dict[str, Any]:
+def _read_document(path: Path) -> tuple[dict[str, Any], Reader | None]:
     if path.suffix.lower() in (".csv", ".tsv", ".xlsx"):
         raise InputError(
             f"{path}: a table is not an instance; name it under sites in a YAML file (evrp init)"
         )
     text = read_text(path, MAX_TABLE_BYTES)
     if reader := benchmark_reader(text):
-        return {"name": path.stem} | reader(text, str(path))
+        return {"name": path.stem} | reader(text, str(path)), reader
     require_size(path, len(text), MAX_YAML_BYTES)
     data = parse_yaml(text, str(path))
     if data is None:
@@ -81,10 +84,10 @@ def _read_document(path: Path) -> dict[str, Any]:
     if not isinstance(data, dict):
         raise InputError(
             f"{path}: not an instance; expected YAML with sites and vehicles, "
-            "or a Schneider, WCCI, Solomon or VRPLIB file"
+            "or a Schneider, WCCI, Solomon, VRPLIB or VRP-REP file"
         )
     if "instance" in data and "vehicles" not in data:
         raise InputError(f"{path}: this is an experiment, not an instance; run it with evrp sweep")
     # A section whose lines are all commented out has no value.
     given = {k: v for k, v in data.items() if v is not None or k not in InstanceDocument.model_fields}
-    return {"name": path.stem} | given
+    return {"name": path.stem} | given, None

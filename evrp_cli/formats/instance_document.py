@@ -11,6 +11,7 @@ from evrp_cli.model.network import Network, Travel
 _SITE_SCHEMA = {
     "type": "object",
     "properties": {column: {"type": ["number", "null"]} for column in COLUMNS}
+    | {"curve": {"type": ["string", "number", "null"]}}
     | {"id": {"type": ["string", "number"]}, "kind": {"enum": ["depot", "station", "customer"]}},
     "required": ["id", "kind"],
     "additionalProperties": False,

@@ -1,14 +1,16 @@
 """Plans to be checked: the JSON that `solve` prints, or text with one route a line."""
 
 import json
+import logging
 import re
 import unicodedata
 from collections.abc import Sequence
 from pathlib import Path
-from typing import Any
+from typing import Annotated, Any
 
-from pydantic import BaseModel, ConfigDict
+from pydantic import BaseModel, BeforeValidator, ConfigDict
 
+from evrp_cli.formats.files.clock import with_clock_hours
 from evrp_cli.formats.files.limits import MAX_PLAN_BYTES, MAX_SITES
 from evrp_cli.formats.files.text import read_text
 from evrp_cli.formats.plan_json import FORMAT
@@ -17,7 +19,10 @@ from evrp_cli.model.errors import InputError, shown, suggestion
 from evrp_cli.model.fields import Amount
 from evrp_cli.model.instance import Instance
 from evrp_cli.model.plan import Route
+from evrp_cli.model.route.rules import TOLERANCE
 from evrp_cli.model.vehicles import ElectricVehicle
+
+log = logging.getLogger("evrp")
 
 MAX_PLAN_STOPS = 10 * MAX_SITES
 
@@ -35,6 +40,7 @@ class _Lenient(BaseModel):
 class _Stop(_Lenient):
     id: str
     charged_kwh: Amount | None = None
+    departure_h: Annotated[Amount | None, BeforeValidator(lambda cell: with_clock_hours("_h", cell))] = None
 
 
 class _Route(_Lenient):
@@ -127,20 +133,25 @@ def _json_route(route: _Route, instance: Instance, fleet: str | None, place: str
     ids = [unicodedata.normalize("NFC", stop.id) for stop in stops]
     inner = _between_depots(ids, instance, place)
     vehicle, network = instance.vehicles[name], instance.network
+    departure_h = stops[0].departure_h if inner.start else None
+    if vehicle.departure == "opening":
+        opening = network.sites[network.depot].earliest_h
+        if departure_h is not None and abs(departure_h - opening) > TOLERANCE:
+            message = "%s: leaves at the opening, not at %g h; vehicles.%s.departure: best would keep that"
+            log.warning(message, place, departure_h, name)
+        departure_h = None
     if not (
         isinstance(vehicle, ElectricVehicle) and vehicle.charging and vehicle.charging.policy == "partial"
     ):
-        return Route(name, tuple(ids[inner]))
-    stated = []
+        return Route(name, tuple(ids[inner]), None, departure_h)
+    charges, states_any = [], False
     for site_id, stop in zip(ids[inner], stops[inner], strict=True):
-        if network.sites[network.index[site_id]].kind != "customer":
-            stated.append(stop.charged_kwh is not None)
-        elif stop.charged_kwh:
+        at_customer = network.sites[network.index[site_id]].kind == "customer"
+        if at_customer and stop.charged_kwh:
             raise InputError(f"{place}: charged_kwh is given at customer {site_id}, where nothing can charge")
-    if any(stated) and not all(stated):
-        raise InputError(f"{place}: give charged_kwh at every charging stop of the route, or at none")
-    charges = tuple(stop.charged_kwh or 0.0 for stop in stops[inner]) if any(stated) else None
-    return Route(name, tuple(ids[inner]), charges)
+        charges.append(0.0 if at_customer else stop.charged_kwh)
+        states_any |= not at_customer and stop.charged_kwh is not None
+    return Route(name, tuple(ids[inner]), tuple(charges) if states_any else None, departure_h)
 
 
 def _text_plan(text: str, place: str, instance: Instance, fleet: str | None) -> tuple[str, list[Route]]:

@@ -3,7 +3,7 @@
 from collections.abc import Iterable
 from typing import Any
 
-from evrp_cli.model.plan import CostedRoute, Plan
+from evrp_cli.model.plan import DAY_FIGURES, CostedRoute, Plan
 
 FORMAT = 1
 
@@ -26,6 +26,8 @@ def plan_to_json(plan: Plan) -> dict[str, Any]:
         "distance_km": plan.distance_km,
         "emissions_kg": plan.emissions_kg,
         "vehicles": plan.vehicles,
+        "vehicles_by_type": plan.vehicles_by_type,
+        **{figure: getattr(plan, figure) for figure in DAY_FIGURES},
         "routes": [_route_to_json(route) for route in plan.routes],
     }
 

@@ -1,4 +1,4 @@
-"""Which rules of a real day an instance uses. Each needs the search that schedules routes as it builds them."""
+"""The rules of a real day that an instance uses. They need a search that schedules the routes it builds."""
 
 from evrp_cli.model.charging import chargers
 from evrp_cli.model.instance import Instance

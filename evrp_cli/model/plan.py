@@ -25,6 +25,9 @@ Rule = Literal[
     "max-shift",
 ]
 
+# Properties of a plan that results show under these names.
+DAY_FIGURES = ("waiting_h", "charging_h", "bought_away_kwh")
+
 
 class Route(NamedTuple):
     """One vehicle's site ids in order, with charging stops but without the depot at either end."""

@@ -1,4 +1,4 @@
-"""Write a sweep's report, and a solve's route map."""
+"""Write a sweep's report, and a solve's figures."""
 
 import re
 from collections.abc import Collection, Sequence
@@ -11,6 +11,7 @@ from evrp_cli.report.charts.cell_charts import breakdown_charts, convergence_cha
 from evrp_cli.report.charts.curve_charts import break_even_charts, curve_charts
 from evrp_cli.report.charts.heat_maps import heat_maps
 from evrp_cli.report.charts.route_charts import map_title, maps_chart
+from evrp_cli.report.charts.timeline import timeline_chart
 from evrp_cli.report.grid import Grid
 from evrp_cli.report.page import Section, render_page
 from evrp_cli.report.showcase import shown_plans
@@ -22,7 +23,7 @@ from evrp_cli.study.sweep_result import StudyResult
 # Every name that a report may have written, so that what a user keeps beside them is left alone.
 _OWN_FIGURES = re.compile(
     r"(cost|emissions|break-even|breakdown|convergence|heat-(emissions|difference)"
-    r"|(heat-cost|routes|battery)-\d+)\.(png|svg)"
+    r"|(heat-cost|routes|battery|timeline)-\d+)\.(png|svg)"
 )
 _OWN_TABLES = re.compile(r"(results|statistics|break-even|no-plan)\.(csv|md|tex)")
 _OWN_MAP = re.compile(r"routes\.(png|svg)")
@@ -52,6 +53,12 @@ def write_route_map(instance: Instance, plans: Sequence[Plan], folder: Path) -> 
     maps = [(instance, plan, map_title(instance, plan)) for plan in plans]
     save_chart(maps_chart("routes", "The routes of each fleet.", maps), folder)
     return folder / "routes.png"
+
+
+def write_timeline(instance: Instance, plans: Sequence[Plan], folder: Path) -> Path:
+    """Write the plans' days one above the other as timeline.png and timeline.svg."""
+    save_chart(timeline_chart("timeline", instance, plans), folder)
+    return folder / "timeline.png"
 
 
 def _sections(grid: Grid) -> list[Section]:

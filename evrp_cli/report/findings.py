@@ -2,9 +2,10 @@
 
 from collections import Counter
 from collections.abc import Iterator, Sequence
-from itertools import groupby, permutations
+from itertools import groupby, permutations, product
 
 from evrp_cli.model.plan import Plan
+from evrp_cli.report.assumptions import NOTES
 from evrp_cli.report.grid import INSTANCE, Dimension, Grid
 from evrp_cli.report.wording import amount, counted, fixed, listed, setting, significant
 from evrp_cli.study.fleet_result import PRICE_KEY, BreakEven, Cell
@@ -29,6 +30,9 @@ def break_even_line(found: BreakEven, currency: str) -> str:
         return f"{line}."
     cost = amount(significant(abs(per_tonne)), currency, "t")
     return f"{line}; {'it saves ' if per_tonne < 0 else ''}{cost} CO2 avoided."
+
+
+_MOST_CELLS_EXAMINED = 40
 
 
 def findings(grid: Grid) -> list[str]:
@@ -62,7 +66,17 @@ def cautions(grid: Grid) -> list[str]:
         said.append("A break-even price was still moving when the solving ended, so it is approximate.")
     if len(grid.currencies) > 1:
         said.append("The instances use different currencies, so their costs cannot be compared.")
-    return said
+    return said + list(_assumptions(grid))
+
+
+def _assumptions(grid: Grid) -> Iterator[str]:
+    """Each note once for each fleet, from the first cell that gives cause in an even sample."""
+    for fleet, find in product(grid.fleets, NOTES):
+        planned = [(cell, cell.plan) for cell in grid.study.cells if cell.fleet == fleet and cell.plan]
+        for cell, plan in planned[:: 1 + len(planned) // _MOST_CELLS_EXAMINED]:
+            if note := find(cell.instance, plan):
+                yield f"At {grid.describe(cell)}: {note[0].lower()}{note[1:]}" if grid.dimensions else note
+                break
 
 
 def _break_evens(grid: Grid) -> Iterator[str]:

@@ -15,8 +15,9 @@ from evrp_cli.report.charts.route_charts import (
     electric_routes,
     map_title,
 )
+from evrp_cli.report.charts.timeline import timeline_chart
 from evrp_cli.report.grid import Grid
-from evrp_cli.report.wording import charging_stops, fixed, stop_labels
+from evrp_cli.report.wording import charging_stops, route_size, stop_labels
 from evrp_cli.study.fleet_result import Cell
 
 MOST_PLANS = 4
@@ -63,7 +64,7 @@ def _show(grid: Grid, number: int, cell: Cell, plan: Plan) -> ShownPlan:
     title = f"The {cell.fleet} fleet" + (f" at {grid.describe(cell)}" if grid.dimensions else "")
     routes = [
         ListedRoute(
-            f"{route.vehicle}, {fixed(route.distance_km, 1)} km, {fixed(route.stops[0].load_t)} t",
+            f"{route.vehicle}, {route_size(cell.instance, route)}",
             stop_labels(route),
             charging_stops(route),
         )
@@ -78,6 +79,7 @@ def _charts(number: int, cell: Cell, plan: Plan) -> Iterator[Chart]:
         caption = "The routes. Legs are drawn straight, whatever road they take."
         draw = partial(draw_map, instance, plan, map_title(instance, plan))
         yield Chart(f"routes-{number}", caption, draw, MAP_INCHES)
+    yield timeline_chart(f"timeline-{number}", instance, [plan], MAP_INCHES[0])
     if routes := electric_routes(plan):
         caption = "Battery charge along each route."
         if any(charging_stops(route) for _, route in routes):

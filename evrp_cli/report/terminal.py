@@ -10,6 +10,8 @@ from rich.text import Text
 
 from evrp_cli.model.instance import Instance
 from evrp_cli.model.plan import Plan
+from evrp_cli.model.route.rules import TOLERANCE
+from evrp_cli.report.assumptions import assumptions
 from evrp_cli.report.findings import break_even_line, cautions, findings
 from evrp_cli.report.grid import Grid
 from evrp_cli.report.tables.study_tables import no_plan_table, parts_in_use, place_columns, place_values
@@ -21,6 +23,7 @@ from evrp_cli.report.wording import (
     counted,
     fixed,
     printable,
+    route_size,
     stop_labels,
     with_unit,
 )
@@ -39,7 +42,7 @@ def print_plan(console: Console, instance: Instance, plan: Plan) -> None:
     """A checked plan: its costs, its routes, and each rule it breaks."""
     _say(console, _title(instance), "bold")
     _print_side_by_side(console, [plan.fleet], _plan_rows(instance, [plan]))
-    _print_routes(console, plan, most=plan.vehicles)
+    _print_routes(console, instance, plan, most=plan.vehicles)
     console.print()
     if plan.feasible:
         _say(console, "The plan is feasible.", "bold green")
@@ -48,6 +51,7 @@ def print_plan(console: Console, instance: Instance, plan: Plan) -> None:
             console, f"The plan is not feasible: {counted(len(plan.violations), 'broken rule')}.", "bold red"
         )
         _print_list(console, map(str, plan.violations))
+    _print_assumptions(console, instance, [plan])
 
 
 def print_solve(console: Console, result: SolveResult) -> None:
@@ -62,7 +66,7 @@ def print_solve(console: Console, result: SolveResult) -> None:
         rows = _plan_rows(instance, plans) + _replication_rows(planned)
         _print_side_by_side(console, [fleet.fleet for fleet in planned], rows)
         for plan in plans:
-            _print_routes(console, plan, MOST_ROUTES)
+            _print_routes(console, instance, plan, MOST_ROUTES)
     for fleet in result.fleets:
         if fleet.plan is None:
             console.print()
@@ -78,6 +82,7 @@ def print_solve(console: Console, result: SolveResult) -> None:
         console.print()
     for found in result.break_evens:
         _say(console, break_even_line(found, instance.currency), "bold")
+    _print_assumptions(console, instance, result.plans.values())
 
 
 def print_table(console: Console, table: Table) -> None:
@@ -124,6 +129,13 @@ def print_study(console: Console, study: StudyResult) -> None:
     _print_list(console, (f"{place}: {why}" for place, why in zip(places, whys, strict=True) if why))
 
 
+def _print_assumptions(console: Console, instance: Instance, plans: Iterable[Plan]) -> None:
+    for number, note in enumerate(assumptions(instance, plans)):
+        if number == 0:
+            console.print()
+        _say(console, f"warning: {note}", "yellow")
+
+
 def _title(instance: Instance) -> str:
     return f"{instance.name}: {counted(len(instance.network.customers), 'customer')}"
 
@@ -137,10 +149,14 @@ def _plan_rows(instance: Instance, plans: Sequence[Plan]) -> list[list[str]]:
     rows = [row("Vehicles", lambda plan: plan.vehicles, 0)]
     if any("+" in plan.fleet for plan in plans):
         for name in dict.fromkeys(route.vehicle for plan in plans for route in plan.routes):
-            rows.append([f"  {name}", *(str(sum(r.vehicle == name for r in plan.routes)) for plan in plans)])
+            rows.append([f"  {name}", *(str(plan.vehicles_by_type.get(name, 0)) for plan in plans)])
     rows.append(row("Distance (km)", lambda plan: plan.distance_km))
     if any(charging_stops(route) for plan in plans for route in plan.routes):
         rows.append(row("Charging stops", lambda plan: sum(len(charging_stops(r)) for r in plan.routes), 0))
+        rows.append(row("Charging (h)", lambda plan: plan.charging_h))
+        rows.append(row("Bought away (kWh)", lambda plan: plan.bought_away_kwh))
+    if any(plan.waiting_h > TOLERANCE for plan in plans):
+        rows.append(row("Waiting (h)", lambda plan: plan.waiting_h))
     rows += [row("Emissions (kg CO2)", lambda plan: plan.emissions_kg), []]
     for part in parts_in_use(plans):
         rows.append([f"{COST_PARTS[part]} cost", *(fixed(getattr(plan.costs, part)) for plan in plans)])
@@ -180,7 +196,7 @@ def _print_side_by_side(console: Console, fleets: Sequence[str], rows: Sequence[
         console.print(table)
 
 
-def _print_routes(console: Console, plan: Plan, most: int) -> None:
+def _print_routes(console: Console, instance: Instance, plan: Plan, most: int) -> None:
     if not plan.routes:
         return
     console.print()
@@ -188,7 +204,7 @@ def _print_routes(console: Console, plan: Plan, most: int) -> None:
     _say(console, f"Routes of {plan.fleet}" + (", with [charging stops]" if charges else ""), "bold")
     for number, route in enumerate(plan.routes[:most], start=1):
         kind = f"{route.vehicle}, " if "+" in plan.fleet else ""
-        size = f"{fixed(route.distance_km, 1)} km, {fixed(route.stops[0].load_t)} t"
+        size = route_size(instance, route)
         labels = [printable(label) for label in stop_labels(route)]
         # Ids with spaces in them need more than a space between them.
         gap = " > " if any(" " in stop.id for stop in route.stops) else " "

@@ -4,6 +4,8 @@ import math
 import re
 from collections.abc import Sequence
 
+from evrp_cli.formats.files.clock import clock_text
+from evrp_cli.model.instance import Instance
 from evrp_cli.model.plan import CostedRoute
 
 MISSING = "-"
@@ -56,6 +58,8 @@ def setting(value: object) -> str:
         return f"{value:z.12g}"
     if isinstance(value, dict):
         return "{" + ", ".join(f"{key}: {setting(item)}" for key, item in value.items()) + "}"
+    if isinstance(value, list):
+        return "[" + ", ".join(map(setting, value)) + "]"
     return "null" if value is None else str(value)
 
 
@@ -87,6 +91,15 @@ def charging_stops(route: CostedRoute) -> list[int]:
         for at, stop in enumerate(route.stops[1:-1], start=1)
         if stop.kind != "customer" and stop.battery_kwh is not None
     ]
+
+
+def route_size(instance: Instance, route: CostedRoute) -> str:
+    """Distance and load, after the hours of the shift where those were chosen."""
+    first, last = route.stops[0], route.stops[-1]
+    size = f"{fixed(route.distance_km, 1)} km, {fixed(first.load_t)} t"
+    if instance.vehicles[route.vehicle].departure == "opening":
+        return size
+    return f"{clock_text(first.departure_h)}-{clock_text(last.arrival_h)}, {size}"
 
 
 def stop_labels(route: CostedRoute) -> list[str]:

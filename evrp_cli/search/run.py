@@ -5,6 +5,7 @@ from functools import cache
 from pathlib import Path
 from typing import NamedTuple
 
+from evrp_cli.model.day_rules import day_rules
 from evrp_cli.model.errors import InputError
 from evrp_cli.model.instance import Instance
 from evrp_cli.model.network import Network, Site, Travel
@@ -35,13 +36,17 @@ def run_search(
 ) -> SearchResult:
     """Search once. `should_stop` is asked many times a second; the search then returns its best so far."""
     require_supported(instance, fleet, settings)
-    compile_kernels(settings.algorithm)
+    compile_kernels(settings.algorithm, bool(day_rules(instance, fleet)))
     return _search(instance, fleet, settings, seed, should_stop)
 
 
 def require_supported(instance: Instance, fleet: str, settings: SolverSettings) -> None:
     if len(instance.fleet_types(fleet)) > 1 and settings.algorithm == "paper-ga":
         raise InputError(f"fleet {fleet}: paper-ga takes one vehicle type; use memetic for a mixed fleet")
+    if settings.algorithm == "paper-ga" and (lacking := day_rules(instance, fleet)):
+        raise InputError(
+            f"fleet {fleet}: paper-ga is the paper's algorithm, which lacks {', '.join(lacking)}; use memetic"
+        )
 
 
 @cache
@@ -51,14 +56,22 @@ def search_version() -> str:
     return source_digest(search, search.parent / "model")
 
 
-def is_compiled(algorithm: Algorithm) -> bool:
-    return (kernel_folder() / algorithm).exists()
+def is_compiled(algorithm: Algorithm, real_day: bool = False) -> bool:
+    return _marker(algorithm, real_day).exists()
+
+
+def _marker(algorithm: Algorithm, real_day: bool) -> Path:
+    return kernel_folder() / (f"{algorithm}-day" if real_day else algorithm)
 
 
 @cache
-def compile_kernels(algorithm: Algorithm) -> None:
-    """Compile the algorithm, or load it from disk, by solving a one-customer instance."""
-    van = FuelVehicle(drive="fuel", payload_t=1, price_per_l=1, kg_per_l=1, l_per_km=1)
+def compile_kernels(algorithm: Algorithm, real_day: bool = False) -> None:
+    """Compile the algorithm, or load it from disk, by solving a one-customer instance.
+
+    The rules of a real day have kernels of their own, so that other instances need not wait for them.
+    """
+    shift = 24 if real_day else None
+    van = FuelVehicle(drive="fuel", payload_t=1, price_per_l=1, kg_per_l=1, l_per_km=1, max_shift_h=shift)
     network = Network((Site("depot", "depot", 0, 0), Site("customer", "customer", 1, 0)))
     instance = Instance(travel=Travel(speed_kmh=1), vehicles={"van": van}, network=network)
     _search(instance, "van", SolverSettings(algorithm=algorithm, iterations=1, generations=1), 0, None)
@@ -66,7 +79,7 @@ def compile_kernels(algorithm: Algorithm) -> None:
         from evrp_cli.search.memetic.cover import compile_cover
 
         compile_cover()
-    (kernel_folder() / algorithm).touch()
+    _marker(algorithm, real_day).touch()
 
 
 def _search(

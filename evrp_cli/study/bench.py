@@ -9,7 +9,7 @@ from pathlib import Path
 from typing import Any
 
 from evrp_cli.formats.benchmarks.best_known import BestKnown
-from evrp_cli.formats.instance import is_instance_file, load_instance
+from evrp_cli.formats.instance import InstanceFile, is_instance_file
 from evrp_cli.model.errors import InputError
 from evrp_cli.model.instance import Instance
 from evrp_cli.model.vehicles import ElectricVehicle
@@ -25,11 +25,15 @@ from evrp_cli.study.storage.result_files import write_csv
 
 # Best-known distances are printed to 0.01, some rounded and some cut off.
 TOLERANCE = 0.011
+_LEAST_TOLERANCE = 1e-5
 TABLE_NAME = "bench.csv"
 COLUMNS = (
     *("instance", "policy", "feasible", "vehicles", "best_known_vehicles", "distance", "best_known_distance"),
     *("gap_percent", "verdict", "total_cost", "replications", "iterations", "seconds", "reason"),
+    *("objective", "best_known_objective"),
 )
+# How the table of any version begins.
+TABLE_OPENING = ",".join(COLUMNS[: COLUMNS.index("reason") + 1])
 
 BestKnownTable = Mapping[tuple[str, str], BestKnown]
 
@@ -39,6 +43,7 @@ class Benchmark:
     name: str
     instance: Instance
     known: BestKnown | None
+    scores_service: bool = True
 
     @property
     def fleet(self) -> str:
@@ -57,16 +62,35 @@ class Score:
         return plan.vehicles - known.vehicles if plan and known and known.vehicles else 0
 
     @property
+    def objective(self) -> float | None:
+        """The cost as the set's published results count it."""
+        plan, instance = self.result.plan, self.benchmark.instance
+        if plan is None or self.benchmark.scores_service:
+            return plan.total_cost if plan else None
+        service_h = {site.id: site.service_h for site in instance.network.sites if site.kind == "customer"}
+        return plan.total_cost - sum(
+            instance.vehicles[route.vehicle].driver_cost_per_h * service_h.get(stop.id, 0.0)
+            for route in plan.routes
+            for stop in route.stops
+        )
+
+    @property
     def gap_percent(self) -> float | None:
         plan, known = self.result.plan, self.benchmark.known
         if plan is None or known is None:
             return None
-        excess = plan.distance_km - known.distance
-        return 100 * excess / known.distance if abs(excess) > TOLERANCE else 0.0
+        if known.distance is not None:
+            ours, best, tolerance = plan.distance_km, known.distance, TOLERANCE
+        else:
+            ours, best = self.objective or 0.0, known.cost or 0.0
+            # A cost may be a few hours, so it counts to as many decimals as it was printed with.
+            decimals = len(repr(best).partition(".")[2])
+            tolerance = min(TOLERANCE, max(_LEAST_TOLERANCE, 1.1 * 10**-decimals))
+        return 100 * (ours - best) / best if abs(ours - best) > tolerance else 0.0
 
     @property
     def verdict(self) -> str | None:
-        """Against the best known: vehicles first, if it gives them, and then distance."""
+        """Against the best known: vehicles first, if it gives them, and then distance or cost."""
         if self.gap_percent is None:
             return None if self.result.plan else "no plan"
         difference = self.extra_vehicles or self.gap_percent
@@ -89,6 +113,8 @@ class Score:
             "iterations": round(statistics.fmean(run.iterations for run in runs)) if runs else None,
             "seconds": statistics.fmean(run.seconds for run in runs) if runs else None,
             "reason": "; ".join(self.result.reasons),
+            "objective": self.objective,
+            "best_known_objective": known and known.cost,
         }
 
 
@@ -101,12 +127,13 @@ def load_benchmarks(
     by_lower_name = {(name.casefold(), policy): known for (name, policy), known in best_known.items()}
     benchmarks = []
     for number, path in enumerate(files, start=1):
-        instance = load_instance(path, overrides)
+        file = InstanceFile(path)
+        instance = file.resolve(overrides)
         policies = charging_policy(instance), ""
         keys = ((name.casefold(), policy) for name in (path.stem, instance.name) for policy in policies)
         known = next((by_lower_name[key] for key in keys if key in by_lower_name), None)
         name = path.stem if uses[file_name(path.stem).casefold()] == 1 else f"{number}-{path.stem}"
-        benchmarks.append(Benchmark(name, instance, known))
+        benchmarks.append(Benchmark(name, instance, known, file.scores_service))
     return benchmarks
 
 

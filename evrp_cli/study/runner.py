@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator, Mapping, Sequence
 
+from evrp_cli.model.day_rules import day_rules
 from evrp_cli.model.errors import InputError
 from evrp_cli.search.run import compile_kernels, is_compiled
 from evrp_cli.study.running.interrupt import StopFlag, stop_on_interrupt
@@ -53,12 +54,14 @@ class Runner:
             self.observer.advance()
 
     def _compile(self, work: Work) -> None:
-        for algorithm in sorted({search.solver.algorithm for search in work}):
-            if not is_compiled(algorithm):
-                self.observer.say(
-                    f"Compiling the {algorithm} search. This happens once and takes a minute or so."
-                )
-                compile_kernels(algorithm)
+        needed = {
+            (search.solver.algorithm, bool(day_rules(search.instance, search.fleet))) for search in work
+        }
+        for algorithm, real_day in sorted(needed):
+            if not is_compiled(algorithm, real_day):
+                what = f"the {algorithm} search{' for the rules of a real day' if real_day else ''}"
+                self.observer.say(f"Compiling {what}. This happens once and takes a minute or so.")
+                compile_kernels(algorithm, real_day)
 
     def _results(self, work: Work, tasks: Iterator[Task], count: int) -> Iterator[tuple[Task, Run]]:
         if self.scheduler is not None:

@@ -7,7 +7,7 @@ from dataclasses import dataclass
 from functools import cached_property
 from typing import TYPE_CHECKING, Any
 
-from evrp_cli.model.plan import Costs
+from evrp_cli.model.plan import DAY_FIGURES, Costs
 from evrp_cli.study.data_table import Table
 from evrp_cli.study.fleet_result import PRICE_KEY, BreakEven, Cell
 
@@ -69,7 +69,7 @@ def summary_table(study: StudyResult) -> Table:
     columns = (
         *("cell", "instance", *study.swept_keys, "fleet", "feasible", *PLAN_COLUMNS),
         *("borrowed", "borrowed_from", "replications", "feasible_replications", "failed_replications"),
-        *(*SPREAD_COLUMNS, "mean_seconds", "reason"),
+        *(*SPREAD_COLUMNS, "mean_seconds", "reason", *DAY_FIGURES, "vehicles_by_type"),
     )
     return Table(columns, map(_summary_row, study.cells))
 
@@ -118,6 +118,8 @@ def _summary_row(cell: Cell) -> dict[str, Any]:
     if plan := cell.plan:
         figures = (plan.total_cost, *plan.costs, plan.distance_km, plan.emissions_kg, plan.vehicles)
         row |= zip(PLAN_COLUMNS, figures, strict=True)
+        row |= {figure: getattr(plan, figure) for figure in DAY_FIGURES}
+        row["vehicles_by_type"] = ", ".join(f"{name}: {used}" for name, used in plan.vehicles_by_type.items())
     if cell.statistics:
         row |= {key: getattr(cell.statistics, key) for key in (*SPREAD_COLUMNS, "mean_seconds")}
     return row

@@ -37,6 +37,8 @@ def with_clock_hours(key: str, value: Any) -> Any:
     """The value of a key, with clock times turned into hours wherever a key takes hours."""
     if isinstance(value, dict):
         return {name: with_clock_hours(str(name), item) for name, item in value.items()}
+    if isinstance(value, list):
+        return [with_clock_hours(key, item) for item in value]
     if isinstance(value, str) and takes_hours(key) and (hours := clock_hours(value)) is not None:
         return hours
     return value

@@ -20,7 +20,7 @@ _INTEGER = re.compile(r"[-+]?(0|[1-9][0-9]{0,30})")
 _DECIMAL = re.compile(r"[-+]?([0-9]+\.[0-9]*|\.[0-9]+|[0-9]+(?=[eE]))([eE][-+]?[0-9]+)?")
 _ODD_SPACES = re.compile("[\u00a0\u2007\u202f\u3000]")
 # Values under these keys are names or paths even when they look like numbers.
-_TEXT_KEYS = {"id", "name", "currency", "fleets", "instance", "encoding"}
+_TEXT_KEYS = {"id", "name", "currency", "fleets", "instance", "encoding", "curve"}
 
 _BaseLoader: Any = getattr(yaml, "CBaseLoader", yaml.BaseLoader)
 

@@ -31,9 +31,11 @@ def with_override(model_class: type[BaseModel], data: Any, path: str, value: Any
     return _replaced([model_class], data, "", path, with_clock_hours(path, value))
 
 
-def _replaced(types: list[Any], data: Any, done: str, rest: str, value: Any) -> dict[str, Any]:
+def _replaced(types: list[Any], data: Any, done: str, rest: str, value: Any) -> Any:
     if LoadRate in types and isinstance(data, int | float):
         data = {"empty": data, "full": data}
+    if any(get_origin(kind) is tuple for kind in types):
+        return _replaced_item(types, list(data) if isinstance(data, list) else [], done, rest, value)
     changed = dict(data) if isinstance(data, dict) else {}
     key = _next_key(types, changed, done, rest)
     if key != rest:
@@ -48,6 +50,20 @@ def _replaced(types: list[Any], data: Any, done: str, rest: str, value: Any) -> 
     return changed
 
 
+def _replaced_item(types: list[Any], items: list[Any], done: str, rest: str, value: Any) -> list[Any]:
+    """Items count from 1, as messages count them."""
+    word, _, inner = rest.partition(".")
+    if word not in map(str, range(1, len(items) + 1)):
+        cure = f"name an item from 1 to {len(items)}, or set" if items else "it is empty, so set"
+        raise InputError(f"cannot set {done}{rest}: {done[:-1]} is a list; {cure} the whole list")
+    at = int(word) - 1
+    if inner:
+        items[at] = _replaced(types_under(types, items, at), items[at], f"{done}{word}.", inner, value)
+    else:
+        items[at : at + 1] = [] if value is None else [value]
+    return items
+
+
 def _next_key(types: list[Any], data: dict[str, Any], done: str, rest: str) -> str:
     by_name = any(get_origin(kind) is dict for kind in types)
     known = list(data if by_name else fields_of(types, data))
@@ -55,7 +71,9 @@ def _next_key(types: list[Any], data: dict[str, Any], done: str, rest: str) -> s
     if matches := [key for key in known if rest == key or rest.startswith(f"{key}.")]:
         return max(matches, key=len)
     word = rest.partition(".")[0]
+    if done.endswith(".curves.") and word == rest:
+        return word  # a new curve
     if not known:
         raise InputError(f"cannot set {done}{rest}: {done[:-1]} has no keys under it")
-    what = "vehicle type" if by_name else "key"
+    what = "key" if not by_name else "vehicle type" if done == "vehicles." else "curve"
     raise InputError(f"cannot set {done}{rest}: there is no {what} {word!r}; {suggestion(word, known)}")

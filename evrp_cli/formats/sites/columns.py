@@ -1,5 +1,6 @@
 """The columns of a site table, and the headings people give them."""
 
+import logging
 import re
 import unicodedata
 from collections.abc import Sequence
@@ -8,6 +9,8 @@ from typing import Any
 
 from evrp_cli.formats.files.cells import name_in
 from evrp_cli.model.errors import InputError
+
+log = logging.getLogger("evrp")
 
 _EARLIEST = "earliest, earliest time, ready, ready time, open, opens, opening time, window start, tw start"
 _LATEST = "latest, latest time, due, due time, close, closes, closing time, window end, tw end, deadline"
@@ -26,7 +29,12 @@ _SYNONYMS = {
     "earliest_h": ", ".join(f"{name}, {name} h, {name} hours" for name in _EARLIEST.split(", ")),
     "latest_h": ", ".join(f"{name}, {name} h, {name} hours" for name in _LATEST.split(", ")),
     "power_kw": "kw, charger kw, charger power kw, charging power kw, max power kw",
+    "price_per_kwh": "price kwh, kwh price, cost per kwh, charging price per kwh",
+    "session_fee": "connection fee, charging fee, fee per session",
+    "curve": "charging curve, charge curve",
 }
+TEXT_COLUMNS = ("id", "kind", "curve")
+MONEY_COLUMNS = ("price_per_kwh", "session_fee")
 COLUMNS = tuple(_SYNONYMS)
 # Columns that give the same figure in another unit, with how many of that unit make one.
 OTHER_UNITS = {"demand_kg": ("demand_t", 1000), "service_min": ("service_h", 60)}
@@ -94,5 +102,8 @@ def _refuse_near_miss(heading: Any, given: set[str], place: str) -> None:
             )
     for close in get_close_matches(name, _KNOWN, n=1, cutoff=0.85):
         column = _KNOWN[close]
-        if OTHER_UNITS.get(column, (column,))[0] not in given:
+        if column in ("curve", *MONEY_COLUMNS):  # tables hold other prices and fees too
+            if column not in given:
+                log.warning("%s: the column %r is ignored; did you mean %s?", place, label, column)
+        elif OTHER_UNITS.get(column, (column,))[0] not in given:
             raise InputError(f"{place}: unknown column {label!r}; did you mean {column}?")

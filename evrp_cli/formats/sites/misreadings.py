@@ -65,5 +65,7 @@ def warn_of_ignored_columns(sites: Sequence[Site], read: set[str], ignored: list
         sources.append("service times are read from service_h or service_min")
     if "power_kw" not in read and any(site.kind == "station" for site in sites):
         sources.append("a station's power is read from power_kw")
+    if "price_per_kwh" not in read and any(re.search(r"(?i)price|tariff|kwh", name) for name in ignored):
+        sources += ["a station's price is read from price_per_kwh"] * any(s.kind == "station" for s in sites)
     if sources and ignored:
         log.warning("%s: %s; these columns are ignored: %s", place, ", ".join(sources), some(ignored, 10))

@@ -11,7 +11,14 @@ from typing import Any, NamedTuple
 
 from evrp_cli.formats.files.cells import NumberStyle, has_no_value, hours_in, name_in, number_in
 from evrp_cli.formats.files.limits import require_site_count
-from evrp_cli.formats.sites.columns import COLUMNS, OTHER_UNITS, column_named, squeezed
+from evrp_cli.formats.sites.columns import (
+    COLUMNS,
+    MONEY_COLUMNS,
+    OTHER_UNITS,
+    TEXT_COLUMNS,
+    column_named,
+    squeezed,
+)
 from evrp_cli.model.errors import InputError, shown, suggestion
 from evrp_cli.model.fields import LARGEST_NUMBER
 from evrp_cli.model.network import Site, SiteKind
@@ -33,8 +40,10 @@ _RANGES = {
 _UNUSED: dict[str, dict[str, Any]] = {
     "depot": {"demand_t": 0.0, "service_h": 0.0},
     "station": {"demand_t": 0.0},
-    "customer": {"power_kw": None},
+    "customer": {"power_kw": None, "price_per_kwh": None, "session_fee": 0.0, "curve": None},
 }
+# What a spreadsheet puts around a sum of money, or people after a price.
+_CURRENCY = re.compile(r"(?i)[$£€¥₩₹]|(?<=[\d\s$£€¥₩₹])/\s*kwh\s*$")
 
 
 class Record(NamedTuple):
@@ -46,8 +55,8 @@ class Record(NamedTuple):
 
 def build_sites(records: Sequence[Record], place: str, delimiter: str = "") -> tuple[Site, ...]:
     require_site_count(len(records), place)
-    numeric = (cell for record in records for key, cell in record.cells.items() if key not in ("id", "kind"))
-    style = NumberStyle.of(numeric, delimiter)
+    cells = (pair for record in records for pair in record.cells.items() if pair[0] not in TEXT_COLUMNS)
+    style = NumberStyle.of((_without_currency(*pair) for pair in cells), delimiter)
     sites = [_site(record.cells, f"{place}, {record.where}", style) for record in records]
     _require_one_network(sites, [record.where for record in records], place)
     return tuple(_without_unused_values(sites, place))
@@ -71,25 +80,29 @@ def inline_sites(entries: Sequence[Any], place: str) -> tuple[Site, ...]:
 
 
 def with_site_changes(sites: tuple[Site, ...], changes: Mapping[str, Any]) -> tuple[Site, ...]:
-    """Apply paths of the form `sites.ID.column`."""
+    """Apply paths of the form `sites.ID.column`. A kind that is no site's id stands for all of that kind."""
     index = {site.id: number for number, site in enumerate(sites)}
     edited: dict[int, dict[str, Any]] = {}
     for path, value in changes.items():
         site_id, _, key = path.removeprefix("sites.").rpartition(".")
         if not site_id:
             raise InputError(f"cannot set {path}: write sites.ID.column, such as sites.7.demand_t")
-        if site_id not in index:
+        numbers = (
+            [index[site_id]] if site_id in index else [n for n, s in enumerate(sites) if s.kind == site_id]
+        )
+        if not numbers:
             raise InputError(f"cannot set {path}: there is no site {site_id!r}; {suggestion(site_id, index)}")
         column = _column(key, f"cannot set {path}")
         if column == "id":
             raise InputError(f"cannot set {path}: a site's id stays as its file gives it")
-        cells = edited.setdefault(index[site_id], sites[index[site_id]]._asdict())
-        if cells["latest_h"] == math.inf:
-            cells["latest_h"] = None
-        for other, (main, _) in OTHER_UNITS.items():
-            if column in (other, main):
-                cells[other] = cells[main] = None
-        cells[column] = value
+        for number in numbers:
+            cells = edited.setdefault(number, sites[number]._asdict())
+            if cells["latest_h"] == math.inf:
+                cells["latest_h"] = None
+            for other, (main, _) in OTHER_UNITS.items():
+                if column in (other, main):
+                    cells[other] = cells[main] = None
+            cells[column] = value
     changed = list(sites)
     for number, cells in edited.items():
         changed[number] = _site(cells, f"cannot set sites.{sites[number].id}", NumberStyle())
@@ -115,9 +128,15 @@ def _column(key: str, place: str) -> str:
 
 def _site(cells: Mapping[str, Any], place: str, style: NumberStyle) -> Site:
     site_id, kind = _id(cells.get("id"), place), _kind(cells.get("kind"), place)
-    values: dict[str, float] = {}
+    values: dict[str, Any] = {}
+    if not has_no_value(cells.get("curve")):
+        values["curve"] = name_in(cells["curve"])
     for column, cell in cells.items():
-        if column in ("id", "kind") or has_no_value(cell) or _is_open_end(column, cell):
+        if (
+            column in TEXT_COLUMNS
+            or has_no_value(_without_currency(column, cell))
+            or _is_open_end(column, cell)
+        ):
             continue
         try:
             value = _value(column, cell, style)
@@ -164,7 +183,12 @@ def _kind(cell: Any, place: str) -> SiteKind:
     raise InputError(f"{place}, kind: {shown(cell)} is not known; {suggestion(squeezed(cell), _KIND_NAMES)}")
 
 
+def _without_currency(column: str, cell: Any) -> Any:
+    return _CURRENCY.sub("", cell) if column in MONEY_COLUMNS and isinstance(cell, str) else cell
+
+
 def _value(column: str, cell: Any, style: NumberStyle) -> float:
+    cell = _without_currency(column, cell)
     if isinstance(cell, str) and "_" in column:
         cell = re.sub(rf"(?i)(?<=\d)\s*{column.rpartition('_')[2]}\s*$", "", cell)  # the column's own unit
     if column == "demand_kg" and style == NumberStyle():

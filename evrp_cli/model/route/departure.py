@@ -14,7 +14,7 @@ _EQUAL = 1e-8  # costs or hours that differ by rounding alone
 def departure_range(
     instance: Instance, vehicle: Vehicle, path: Sequence[int], stated_h: float | None
 ) -> tuple[float, float]:
-    """The first and last departure to choose from. Once all is open and the roads are free, later is no use."""
+    """The first and last departure to choose from. Once all is open and roads are free, later is no use."""
     sites = instance.network.sites
     opening = sites[path[0]].earliest_h
     if vehicle.departure == "opening":
@@ -33,7 +33,7 @@ def best_departure(
     departures: tuple[float, float],
     stop_hours: Mapping[int, float],
 ) -> float:
-    """The cheapest; among equals the shortest shift, then the earliest. If none keeps the rules, the nearest."""
+    """The cheapest, then the shortest shift, then the earliest. If none keeps the rules, the nearest."""
     if departures[0] == departures[1]:
         return departures[0]
     corners = stretch(instance, path, legs, range(1, len(path)), departures, stop_hours)

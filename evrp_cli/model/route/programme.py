@@ -41,7 +41,7 @@ class Programme:
 
     def on_pieces(self, variables: Sequence[int], pieces: Sequence[tuple[Point, Point]]) -> None:
         """The point lies on one of these straight pieces; when relaxed, anywhere between them."""
-        weights = {}
+        weights: dict[int, Point] = {}
         chosen = [self.variable(0, 1) for _ in pieces]
         for choice, ends in zip(chosen, pieces, strict=True):
             pair = self.variable(0, 1), self.variable(0, 1)

@@ -34,7 +34,7 @@ def stretch(
     starts: tuple[float, float],
     stop_hours: Mapping[int, float],
 ) -> list[Corner]:
-    """From leaving the site before these positions to leaving the last, for the starts that meet every deadline.
+    """From leaving the site before these positions to leaving the last, for the starts that are in time.
 
     `stop_hours` gives the duration of each charging stop by its position.
     """
@@ -55,7 +55,7 @@ def stretch(
 
 
 def split(corners: list[Corner], measure: Callable[[Corner], float], marks: Iterable[float]) -> list[Corner]:
-    """The same function with a corner wherever the measure, which is linear between corners, passes a mark."""
+    """The same function with a corner wherever the measure, linear between corners, passes a mark."""
     for mark in marks:
         finer = corners[:1]
         for left, right in pairwise(corners):

@@ -11,8 +11,10 @@ import numba
 from llvmlite.binding import Linkage
 from numba.core import caching, codegen, compiler, types
 from numba.core.types.misc import unliteral
+from numba.core.untyped_passes import IRProcessing
 
 from evrp_cli.search.kernel.cache import kernel_folder
+from evrp_cli.search.kernel.variants import FoldVariants
 
 Function = TypeVar("Function", bound=Callable[..., Any])
 
@@ -85,6 +87,12 @@ class _Whole(codegen.JITCodeLibrary):
 
 
 class _Compiler(compiler.Compiler):
+    def define_pipelines(self) -> list[Any]:
+        passes = compiler.DefaultPassBuilder.define_nopython_pipeline(self.state)
+        passes.add_pass_after(FoldVariants, IRProcessing)
+        passes.finalize()
+        return [passes]
+
     def compile_extra(self, function: Callable[..., Any]) -> Any:
         library = _Part if self.state.flags.no_cpython_wrapper else _Whole
         self.state.library = library(self.state.targetctx.codegen(), function.__qualname__)

@@ -36,9 +36,18 @@ def record(**fields: str) -> np.dtype[Any]:
 
 
 class _StructType(types.Type):
-    def __init__(self, name: str, fields: dict[str, tuple[int, Any]]) -> None:
+    def __init__(self, lineage: tuple[str, ...], fields: dict[str, tuple[int, Any]]) -> None:
+        self.lineage = lineage  # the names of the class and its bases
         self.fields = fields  # name -> (first word, numba type)
-        super().__init__(name)
+        super().__init__(lineage[0])
+
+
+def holds(numba_type: Any, struct: type) -> bool:
+    """Whether a kernel's argument is such a struct, or has one among its fields."""
+    return isinstance(numba_type, _StructType) and (
+        struct.__name__ in numba_type.lineage
+        or any(holds(field_type, struct) for _, field_type in numba_type.fields.values())
+    )
 
 
 class Struct:
@@ -61,7 +70,8 @@ class Struct:
             elif not name.startswith("_"):
                 fields[name] = word, _SCALARS.get(hint) or hint._numba_type_
                 word += 1
-        cls._numba_type_, cls._word_count = _StructType(cls.__name__, fields), word
+        lineage = tuple(base.__name__ for base in cls.__mro__)
+        cls._numba_type_, cls._word_count = _StructType(lineage, fields), word
 
     def __init__(self, **values: Any) -> None:
         words = np.zeros(self._word_count, dtype=np.int64)

@@ -21,6 +21,8 @@ class Parameters:
     positions_tried: int = 130
     far_limit: float = 5
     repairs_tried: int = 6
+    places_costed: int = 4
+    estimate_margin: float = 0.1
     polish_margin: float = 2
 
     # Temperatures: a founder starts hot, a child warm, and both end cold.
@@ -71,5 +73,5 @@ def parameters_for(p: Problem) -> Parameters:
     if (p.sites["due"][1 : p.customers + 1] < min(p.sites["due"][0], UNLIMITED)).any():
         parameters = replace(parameters, least_absence_cost=3, most_overload=0, hot=3, warm=0.7, cold=0.05)
     if p.exhaustive:
-        parameters = replace(parameters, thorough_chance=0.3)
+        parameters = replace(parameters, thorough_chance=0.3, places_costed=12)
     return parameters

@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 from evrp_cli.search.budget import Budget
 from evrp_cli.search.memetic.annealing.iteration import anneal
-from evrp_cli.search.memetic.annealing.state import new_state
+from evrp_cli.search.memetic.annealing.state import DayState, new_state
 from evrp_cli.search.memetic.parameters import Parameters
 from evrp_cli.search.route.packing import Tour
 from evrp_cli.search.route.problem import Problem
@@ -17,6 +17,7 @@ _STAGE = 100
 _CALL_SECONDS = 0.02
 _MUST_SERVE = 1e20
 _DEAREST = 1e7  # legs
+_EXCESS_LEGS = 3  # what an estimate charges for passing a hard limit by the time of a leg
 _ABSENCE_STEERING = 0.02
 _OVERLOAD_STEERING = 0.1
 
@@ -67,7 +68,18 @@ class Trajectory:
         p, best = self.state.problem, self.best
         fixed = sum(p.vehicle_types["fixed_cost"][tour.vehicle_type] for tour in best.tours)
         legs = max(1, p.customers - best.absent + len(best.tours))
-        self.state.leg_cost = max(best.cost - fixed, 1e-4 * best.cost) / legs or 1.0
+        s = self.state
+        if isinstance(s, DayState):  # any plan pays for the service times
+            fixed += sum(
+                p.vehicle_types["driver_cost_per_h"][vehicle_type] * p.sites["service"][list(sites)].sum()
+                for vehicle_type, sites in best.tours
+            )
+        s.leg_cost = max(best.cost - fixed, 1e-4 * best.cost) / legs or 1.0
+        if isinstance(s, DayState):
+            hours = (
+                sum(p.times[[0, *tour.sites], [*tour.sites, 0]].sum() for tour in best.tours) * p.time_scale
+            )
+            s.hour_cost = _EXCESS_LEGS * s.leg_cost * legs / hours if hours else 0.0
 
     def cool(self, hot: float, cold: float, until: float, overload: bool = False) -> Solution:
         """Anneal until that share of the budget is spent, breaking rules at a price on the way.

@@ -1,7 +1,10 @@
 """The cheapest charging stops for a fixed order of customers, by labelling."""
 
-from evrp_cli.search.kernel.compiling import inlined, kernel
+from evrp_cli.search.kernel.compiling import kernel
 from evrp_cli.search.kernel.structs import Record
+from evrp_cli.search.route.day.day_labels import extend_in_day
+from evrp_cli.search.route.day.day_problem import DayProblem
+from evrp_cli.search.route.frontier import EVERY_CHARGER, NEARBY, admit
 from evrp_cli.search.route.leg_chargers import LEG_ROW, chargers_between
 from evrp_cli.search.route.problem import (
     NEVER,
@@ -17,14 +20,7 @@ from evrp_cli.search.route.problem import (
 from evrp_cli.search.route.scheduling import path_cost
 from evrp_cli.search.route.summaries import Front, charged, served, travelled
 
-# How hard to look: each leg's best few chargers; all chargers in chains of any length; or every short chain
-# with no label dropped for being dominated, which is not safe when time has a price or chargers differ.
-NEARBY, EVERY_CHARGER, EVERY_LABEL = range(3)
-
-FRONTIER_WIDTH = 512
-_NEARBY_WIDTH = 24
 _GAIN = 1e-9
-_LABEL_WORK = 50  # making a label and perhaps costing it, in comparisons of two labels
 
 
 @kernel
@@ -36,7 +32,8 @@ def label_stops(p: Problem, vehicle_type: int, end: int, bound: float, depth: in
     vehicle, labels = p.vehicle_types[vehicle_type], p.labels
     _bound_remainders(p, vehicle_type, end, depth)
     start = labels[0]
-    start.cost, start.km, start.clock, start.used, start.spare = vehicle.fixed_cost, 0.0, p.opening, 0.0, 0.0
+    start.cost, start.km, start.clock = vehicle.fixed_cost, 0.0, p.opening
+    start.used, start.spare = vehicle.start_used, 0.0
     start.since_stop, start.must_use, start.site, start.parent, start.chain = 0.0, -1.0, 0, -1, 0
     # Column 0 of a frontier is its size. `leaving` has the labels at one customer and the chargers after it.
     leaving, arrived = p.frontier[0], p.frontier[1]
@@ -58,7 +55,7 @@ def label_stops(p: Problem, vehicle_type: int, end: int, bound: float, depth: in
                 for charger in range(p.customers + 1, len(p.sites)):
                     if p.chargers[vehicle_type, charger].usable and charger != label.site:
                         _extend(p, vehicle_type, parent, charger, at, end, bound, depth, leaving)
-            elif label.chain > 0 or label.used + rest.energy > vehicle.usable_kwh:
+            elif label.chain > 0 or label.used + rest.energy > vehicle.usable_kwh or vehicle.bargains:
                 row = p.leg_chargers[chargers_between(p, vehicle_type, label.site, target)]
                 for column in range(1, LEG_ROW):
                     if row[column] == 0 or not _extend(
@@ -119,6 +116,8 @@ def _extend(
 
     Returns False if cost alone rules it out, which then also rules out any longer detour.
     """
+    if isinstance(p, DayProblem):
+        return extend_in_day(p, vehicle_type, parent, target, at, end, bound, depth, frontier)
     vehicle = p.vehicle_types[vehicle_type]
     old, site, rest = p.labels[parent], p.sites[target], p.remainders[at]
     cargo = p.remainders[at - 1].cargo
@@ -177,61 +176,8 @@ def _extend(
     new.cost, new.km, new.since_stop, new.must_use = cost, old.km + km, since_stop, must_use
     new.clock, new.used, new.spare = front
     new.site, new.parent, new.chain = target, parent, old.chain + 1 if stopping else 0
-    _admit(p, vehicle_type, new, end - at, depth, frontier)
+    admit(p, vehicle_type, new, end - at, depth, frontier)
     return True
-
-
-@inlined
-def _admit(
-    p: Problem, vehicle_type: int, new: Record, customers_left: int, depth: int, frontier: Record
-) -> None:
-    vehicle = p.vehicle_types[vehicle_type]
-    # The most that an hour's lead can come to cost in early arrivals.
-    lead_cost = (
-        0.0 if vehicle.policy == PARTIAL else p.early_cost_per_h * min(customers_left, 1 if p.waits else 1000)
-    )
-    if depth != NEARBY:
-        p.deep_allowance -= frontier[0] + _LABEL_WORK
-    kept = dearest = 0
-    for entry in range(1, frontier[0] + 1):
-        other = p.labels[frontier[entry]]
-        if other.site == new.site and depth != EVERY_LABEL:
-            if kept == entry - 1 and _dominates(p, vehicle, other, new, lead_cost):
-                return
-            # A frontier with chargers is being read as a queue, so its entries must stay where they are.
-            if new.chain == 0 and _dominates(p, vehicle, new, other, lead_cost):
-                continue
-        kept += 1
-        frontier[kept] = frontier[entry]
-        if dearest == 0 or other.cost > p.labels[frontier[dearest]].cost:
-            dearest = kept
-    width = FRONTIER_WIDTH - 1
-    if new.chain == 0:
-        width = _NEARBY_WIDTH if depth == NEARBY else FRONTIER_WIDTH // 4
-    if kept < width:
-        kept += 1
-        frontier[kept] = p.label_count
-        p.label_count += 1
-    elif new.chain == 0 and new.cost < p.labels[frontier[dearest]].cost:
-        frontier[dearest] = p.label_count
-        p.label_count += 1
-    frontier[0] = kept
-
-
-@inlined
-def _dominates(p: Problem, vehicle: Record, one: Record, other: Record, lead_cost: float) -> bool:
-    if one.cost > other.cost + _GAIN or one.used - one.spare > other.used - other.spare + _GAIN:
-        return False
-    if vehicle.max_km < UNLIMITED and one.km > other.km + _GAIN:
-        return False
-    if not (p.has_deadlines or vehicle.timed):
-        return True
-    lead = other.clock - one.clock
-    return (
-        lead >= -_GAIN
-        and lead + vehicle.h_per_kwh * (other.used - one.used) >= -_GAIN
-        and one.cost + lead_cost * lead <= other.cost + _GAIN
-    )
 
 
 @kernel

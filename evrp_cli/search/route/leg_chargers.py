@@ -2,6 +2,7 @@
 
 from evrp_cli.search.kernel.compiling import inlined, kernel
 from evrp_cli.search.kernel.structs import Array
+from evrp_cli.search.route.day.day_problem import DayProblem, hours_from_empty
 from evrp_cli.search.route.problem import NO_ROAD, Problem, energy_between, is_charger
 
 # A row of the table: a tag that says whose it is, then chargers by rising detour, ended by 0 unless full.
@@ -27,12 +28,16 @@ def _rank_chargers(p: Problem, vehicle_type: int, origin: int, target: int, row:
     vehicle, detours = p.vehicle_types[vehicle_type], p.leg_detours
     direct = p.km[origin, target]
     starts_full = origin == 0 or is_charger(p, origin)
+    ends_day = target == 0
+    if isinstance(p, DayProblem):  # the next charger may be the faster or the cheaper one
+        starts_full = origin == 0 and vehicle.start_used == 0 and not vehicle.bargains
+        ends_day = ends_day and not vehicle.bargains
     count = 0
     for charger in range(p.customers + 1, len(p.sites)):
         there, onward = p.km[origin, charger], p.km_into[target, charger]
         if not p.chargers[vehicle_type, charger].usable or charger == target or max(there, onward) >= NO_ROAD:
             continue
-        if (starts_full and onward >= direct) or (target == 0 and there >= direct):
+        if charger == origin or (starts_full and onward >= direct) or (ends_day and there >= direct):
             continue
         longer_leg = max(
             energy_between(p, vehicle, origin, charger, 0.0), energy_between(p, vehicle, charger, target, 0.0)
@@ -59,6 +64,8 @@ def _rank_chargers(p: Problem, vehicle_type: int, origin: int, target: int, row:
 
 @kernel
 def _no_worse(p: Problem, vehicle_type: int, origin: int, target: int, one: int, other: int) -> bool:
+    if isinstance(p, DayProblem) and not _no_dearer(p, vehicle_type, one, other):
+        return False
     return (
         p.km[origin, one] <= p.km[origin, other]
         and p.km_into[target, one] <= p.km_into[target, other]
@@ -66,4 +73,18 @@ def _no_worse(p: Problem, vehicle_type: int, origin: int, target: int, one: int,
         and p.chargers[vehicle_type, one].fixed_h <= p.chargers[vehicle_type, other].fixed_h
         and p.sites[one].ready <= p.sites[other].ready
         and p.sites[one].due >= p.sites[other].due
+    )
+
+
+@inlined
+def _no_dearer(p: DayProblem, vehicle_type: int, one: int, other: int) -> bool:
+    tariffs, curves, full = (
+        p.tariffs[vehicle_type],
+        p.curves[vehicle_type],
+        p.vehicle_types[vehicle_type].usable_kwh,
+    )
+    return (
+        tariffs[one].premium <= tariffs[other].premium
+        and tariffs[one].fee <= tariffs[other].fee
+        and hours_from_empty(curves[one], full) <= hours_from_empty(curves[other], full)
     )

@@ -1,13 +1,14 @@
 """From an instance to the arrays of a `Problem`, and from paths back to routes."""
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass
 from functools import lru_cache
 from typing import NamedTuple
 
 import numpy as np
 
-from evrp_cli.model.charging import RULE_TOLERANCE_KWH, chargers
+from evrp_cli.model.charging import RULE_TOLERANCE_KWH, Charger, chargers
+from evrp_cli.model.day_rules import day_rules
 from evrp_cli.model.instance import Instance
 from evrp_cli.model.network import Network, Travel
 from evrp_cli.model.plan import Route
@@ -15,13 +16,13 @@ from evrp_cli.model.route.rules import PAYLOAD_TOLERANCE
 from evrp_cli.model.vehicles import ElectricVehicle, Vehicle
 from evrp_cli.search.kernel.structs import Array, Record
 from evrp_cli.search.route import problem as layout
-from evrp_cli.search.route.labelling import FRONTIER_WIDTH
+from evrp_cli.search.route.day.day_packing import describe_day
+from evrp_cli.search.route.day.day_problem import DAY_LABEL, DayProblem
+from evrp_cli.search.route.frontier import FRONTIER_WIDTH
 from evrp_cli.search.route.leg_chargers import LEG_ROW
-from evrp_cli.search.route.problem import NO_ROAD, UNLIMITED, Problem
+from evrp_cli.search.route.problem import NO_ROAD, SLACK, UNLIMITED, Problem
 from evrp_cli.search.route.stop_placement import REMEMBERED_STOPS
 
-# Well inside the evaluator's tolerance, so that what a kernel accepts the evaluator accepts.
-SLACK = 1e-8
 EXHAUSTIVE_CUSTOMERS = 8
 EXHAUSTIVE_CHARGERS = 8
 _FIRST_DEEP_ALLOWANCE = 30_000_000  # about a tenth of a second
@@ -59,7 +60,7 @@ def pack(instance: Instance, fleet: str) -> Packed:
     numbers = (network.depot, *network.customers, *sorted(set().union(*available)))
     customers = len(network.customers)
     km, km_into, times, times_into = _matrices(network, instance.travel, numbers)
-    p = Problem(
+    p = (DayProblem if day_rules(instance, fleet) else Problem)(
         customers=customers,
         depot_charger=numbers.index(network.depot, 1) if network.depot in numbers[1:] else 0,
         max_vehicles=min(instance.max_vehicles or customers, customers),
@@ -81,16 +82,21 @@ def pack(instance: Instance, fleet: str) -> Packed:
     )
     p.tries_every_charger = p.exhaustive and len(numbers) - customers - 1 <= EXHAUSTIVE_CHARGERS
     p.has_deadlines = bool((p.sites["due"] < UNLIMITED).any())
+    renumbered = {
+        number: site for site, number in enumerate(numbers)
+    }  # the depot's last number is a charger's
+    available = [{renumbered[number]: charger for number, charger in found.items()} for found in available]
     for vehicle_type, vehicle in enumerate(vehicles):
-        for site in range(customers + 1, len(numbers)):
-            if charger := available[vehicle_type].get(numbers[site]):
-                p.chargers[vehicle_type, site] = charger.fixed_h, charger.h_per_kwh, True
-        _describe_type(p, vehicle_type, vehicle, instance)
+        for site, charger in available[vehicle_type].items():
+            p.chargers[vehicle_type, site] = charger.fixed_h, charger.h_per_kwh, True
+        _describe_type(p, vehicle_type, vehicle, instance, available[vehicle_type])
     p.has_windows = len({network.sites[number].latest_h for number in network.customers}) > 1
     p.places_stops = bool((p.vehicle_types["policy"] >= layout.FULL).any())
     from_matrices = network.distance_km is not None or network.time_h is not None
     p.has_gaps = from_matrices or bool((p.vehicle_types["policy"] == layout.WHEN_NEEDED).any())
     _allocate_working_memory(p)
+    if isinstance(p, DayProblem):
+        describe_day(p, instance, vehicles, available)
     return Packed(p, names, tuple(network.sites[number].id for number in numbers))
 
 
@@ -128,7 +134,9 @@ def _sites(instance: Instance, numbers: Sequence[int]) -> Array:
     return np.array(rows, layout.SITE)
 
 
-def _describe_type(p: Problem, vehicle_type: int, vehicle: Vehicle, instance: Instance) -> None:
+def _describe_type(
+    p: Problem, vehicle_type: int, vehicle: Vehicle, instance: Instance, available: Mapping[int, Charger]
+) -> None:
     packed: Record = p.vehicle_types.view(np.recarray)[vehicle_type]
     packed.payload = vehicle.payload_t * (1 + PAYLOAD_TOLERANCE / 2)
     packed.max_km = vehicle.max_km + SLACK if vehicle.max_km else UNLIMITED
@@ -146,18 +154,23 @@ def _describe_type(p: Problem, vehicle_type: int, vehicle: Vehicle, instance: In
     alike = True
     if isinstance(vehicle, ElectricVehicle):
         packed.usable_kwh = vehicle.usable_kwh + RULE_TOLERANCE_KWH
+        packed.start_used = vehicle.battery_kwh - vehicle.leaving_kwh
         usable = np.flatnonzero(p.chargers["usable"][vehicle_type])
         if vehicle.charging and len(usable):
             rates = p.chargers["h_per_kwh"][vehicle_type, usable]
             packed.h_per_kwh, packed.kw = rates.min(), 1 / max(rates.min(), 1 / UNLIMITED)
             packed.policy = _POLICIES[vehicle.charging.policy]
-            if packed.policy == layout.PARTIAL and rates.max() == 0:
-                packed.policy = layout.FULL  # filling up takes no longer
+            packed.headroom = vehicle.battery_kwh - vehicle.top_kwh
+            packed.bargains = any(charger.premium < 0 for charger in available.values())
+            priced = any(charger.premium or charger.fee for charger in available.values())
+            if packed.policy == layout.PARTIAL and rates.max() == 0 and not priced:
+                packed.policy = layout.FULL  # filling up takes no longer and costs no more
             alike = packed.policy == layout.FULL or rates.min() == rates.max()
             if packed.policy == layout.WHEN_NEEDED:
                 _find_nearest_chargers(p, vehicle_type, packed, usable)
     constant = packed.per_km_t == 0 and packed.per_km_speed2 == 0
-    packed.plain = constant and alike and not packed.timed and packed.policy != layout.WHEN_NEEDED
+    simple = not packed.timed and packed.policy != layout.WHEN_NEEDED and not isinstance(p, DayProblem)
+    packed.plain = constant and alike and simple
 
 
 def _find_nearest_chargers(p: Problem, vehicle_type: int, vehicle: Record, usable: Array) -> None:
@@ -177,7 +190,7 @@ def _allocate_working_memory(p: Problem) -> None:
     p.order, p.path, p.trial = (np.zeros(length, np.uint32) for _ in range(3))
     p.stops = np.zeros(length if charging else 1, layout.STOP)
     p.remainders = np.zeros(length, layout.REMAINDER)
-    p.labels = np.zeros(2**15 if placing else 1, layout.LABEL)
+    p.labels = np.zeros(2**15 if placing else 1, DAY_LABEL if isinstance(p, DayProblem) else layout.LABEL)
     p.frontier = np.zeros((2, FRONTIER_WIDTH), np.uint32)
     legs = table_size(len(p.vehicle_types) * len(p.sites) ** 2 if placing else 1, 2**19)
     p.leg_chargers = np.zeros((legs, LEG_ROW), np.uint32)

@@ -16,6 +16,9 @@ UNLIMITED = 1e15
 NO_ROAD = 1e16
 NEVER = 1e30
 
+# Added to limits. Well inside the evaluator's tolerance, so that what a kernel accepts the evaluator accepts.
+SLACK = 1e-8
+
 NO_CHARGING, WHEN_NEEDED, FULL, PARTIAL = range(4)
 
 SITE = record(
@@ -32,6 +35,8 @@ VEHICLE_TYPE = record(
     payload="f8",
     max_km="f8",
     usable_kwh="f8",
+    start_used="f8",  # kWh missing from the battery on leaving
+    headroom="f8",  # kWh that no stop fills
     fixed_cost="f8",
     cost_per_km="f8",
     energy_cost="f8",  # carbon included
@@ -47,6 +52,7 @@ VEHICLE_TYPE = record(
     policy="i8",
     timed="?",  # time has a price
     plain="?",  # cost depends on distance alone, and route summaries decide feasibility exactly
+    bargains="?",  # some charger sells below the vehicle's own price, so a stop may pay without being needed
 )
 
 CHARGER = record(fixed_h="f8", h_per_kwh="f8", usable="?")
@@ -119,7 +125,7 @@ def is_charger(p: Problem, site: int) -> bool:
 
 @inlined
 def leg_hours(p: Problem, origin: int, target: int) -> float:
-    """Driving time. Speeds that depend on the time of day would come in here."""
+    """Driving time on the free road."""
     return p.times[origin, target] * p.time_scale
 
 

@@ -4,6 +4,8 @@ from evrp_cli.search.kernel.compiling import kernel
 from evrp_cli.search.kernel.structs import Array
 from evrp_cli.search.route.amounts import cheapen_amounts, earliest_amounts
 from evrp_cli.search.route.costing import drive
+from evrp_cli.search.route.day.day_cost import scheduled_cost
+from evrp_cli.search.route.day.day_problem import DayProblem
 from evrp_cli.search.route.problem import (
     FULL,
     NEVER,
@@ -22,6 +24,8 @@ def path_cost(p: Problem, vehicle_type: int, path: Array, end: int) -> float:
     vehicle = p.vehicle_types[vehicle_type]
     if vehicle.policy >= FULL and p.early_cost_per_h > 0 and needless_stop(p, vehicle_type, path, end) > 0:
         return NEVER
+    if isinstance(p, DayProblem):
+        return scheduled_cost(p, vehicle_type, path, end)
     stops = earliest_amounts(p, vehicle_type, path, end) if vehicle.policy == PARTIAL else 0
     if stops < 0:
         return NEVER
@@ -39,20 +43,32 @@ def needless_stop(p: Problem, vehicle_type: int, path: Array, end: int) -> int:
     vehicle = p.vehicle_types[vehicle_type]
     cargo = path_load(p, path, end)
     last_stop = 0
-    used = without_last = 0.0
+    used, without_last = vehicle.start_used, 0.0
     for at in range(1, end + 1):
         energy = energy_between(p, vehicle, path[at - 1], path[at], cargo)
         used += energy
         if at > last_stop + 1:
             without_last += energy
         if at == end or is_charger(p, path[at]):
-            if last_stop > 0 and without_last <= vehicle.usable_kwh:
+            needless = last_stop > 0 and without_last <= vehicle.usable_kwh
+            if needless and not (
+                isinstance(p, DayProblem) and _is_cheaper(p, vehicle_type, path, end, last_stop)
+            ):
                 return last_stop
             if at < end:
                 without_last = used - energy + energy_between(p, vehicle, path[at - 1], path[at + 1], cargo)
-            last_stop, used = at, 0.0
+            last_stop, used = at, min(used, vehicle.headroom)
         cargo -= p.sites[path[at]].demand
     return 0
+
+
+@kernel
+def _is_cheaper(p: DayProblem, vehicle_type: int, path: Array, end: int, stop: int) -> bool:
+    """Whether energy costs less at this stop than the vehicle's own, or than at another stop."""
+    tariffs, dearest = p.tariffs[vehicle_type], 0.0
+    for at in range(1, end):
+        dearest = max(dearest, tariffs[path[at]].premium)
+    return tariffs[path[stop]].premium < dearest
 
 
 @kernel
@@ -65,7 +81,7 @@ def charge_when_needed(p: Problem, vehicle_type: int, end: int) -> int:
         p.nearest_charger[vehicle_type],
     )
     cargo = path_load(p, order, end)
-    used = energy_between(p, vehicle, 0, order[1], cargo)
+    used = vehicle.start_used + energy_between(p, vehicle, 0, order[1], cargo)
     path[1] = order[1]
     last = 1
     for at in range(1, end):
@@ -78,7 +94,10 @@ def charge_when_needed(p: Problem, vehicle_type: int, end: int) -> int:
         if must_charge and not (target == 0 and nearest[here] == p.depot_charger):
             last += 1
             path[last] = nearest[here]
-            used = energy_between(p, vehicle, nearest[here], target, cargo)
+            left = 0.0
+            if isinstance(p, DayProblem):
+                left = min(vehicle.headroom, used + energy_between(p, vehicle, here, nearest[here], cargo))
+            used = left + energy_between(p, vehicle, nearest[here], target, cargo)
         else:
             used += energy
         last += 1

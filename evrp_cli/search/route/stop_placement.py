@@ -3,7 +3,8 @@
 from evrp_cli.search.kernel.compiling import inlined, kernel
 from evrp_cli.search.kernel.rng import sequence_hash
 from evrp_cli.search.kernel.structs import Array
-from evrp_cli.search.route.labelling import EVERY_CHARGER, EVERY_LABEL, NEARBY, label_stops
+from evrp_cli.search.route.frontier import EVERY_CHARGER, EVERY_LABEL, NEARBY
+from evrp_cli.search.route.labelling import label_stops
 from evrp_cli.search.route.problem import FULL, NEVER, WHEN_NEEDED, Problem, is_charger
 from evrp_cli.search.route.scheduling import charge_when_needed, path_cost
 

@@ -60,9 +60,10 @@ def served(vehicle: Record, front: Front, site: Record) -> Front:
 @inlined
 def charged(vehicle: Record, front: Front, site: Record, charger: Record) -> Front:
     ready = served(vehicle, front, site)
+    room = max(0.0, ready.used - vehicle.headroom)
     if vehicle.policy == PARTIAL:
-        return Front(ready.clock + charger.fixed_h, ready.used, ready.used)
-    return Front(ready.clock + charger.fixed_h + charger.h_per_kwh * ready.used, 0.0, 0.0)
+        return Front(ready.clock + charger.fixed_h, ready.used, room)
+    return Front(ready.clock + charger.fixed_h + charger.h_per_kwh * room, ready.used - room, 0.0)
 
 
 @inlined
@@ -99,10 +100,10 @@ def before_charging(vehicle: Record, back: Back, site: Record, charger: Record) 
             back.h_per_kwh,
         )
     else:
-        charged_by, h_per_kwh = min(back.charged_by, back.arrive_by), charger.h_per_kwh
-    return before_service(
-        Back(back.arrive_by, charged_by, vehicle.usable_kwh, h_per_kwh), site, charger.fixed_h
-    )
+        h_per_kwh = charger.h_per_kwh
+        charged_by = min(back.charged_by, back.arrive_by) + h_per_kwh * vehicle.headroom
+    used_max = vehicle.usable_kwh if back.used_max >= vehicle.headroom else back.used_max
+    return before_service(Back(back.arrive_by, charged_by, used_max, h_per_kwh), site, charger.fixed_h)
 
 
 @inlined

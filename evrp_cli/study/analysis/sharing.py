@@ -5,9 +5,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from evrp_cli.model.evaluate import evaluate, with_policy_charging
+from evrp_cli.model.evaluate import assemble, evaluate_route, with_policy_charging
 from evrp_cli.model.network import Network
-from evrp_cli.model.plan import Plan, Route
+from evrp_cli.model.plan import CostedRoute, Plan, Route
 from evrp_cli.study.analysis.envelope import Line, clearly_less, lower_envelope
 from evrp_cli.study.analysis.sharing_filter import Paths, follows_rule, route_bounds
 from evrp_cli.study.running.search_spec import Search, at_price
@@ -24,7 +24,7 @@ class Pool:
     def __init__(self, offers: Iterable[Offer]) -> None:
         distinct: dict[frozenset[Route], Offer] = {}
         for routes, found_by in offers:
-            routes = tuple(route._replace(charges=None) for route in routes)
+            routes = tuple(Route(route.vehicle, route.stops) for route in routes)
             distinct.setdefault(frozenset(routes), Offer(routes, found_by))
         self.offers = list(distinct.values())
         self.routes: dict[str, dict[Route, int]] = {}
@@ -68,6 +68,7 @@ class Valuation:
         self._cost[vehicles > (instance.max_vehicles or np.inf)] = np.inf
         self._vehicles = vehicles * (instance.objective == "vehicles-then-cost")
         self._exact: dict[int, tuple[Route, ...]] = {}
+        self._costed: dict[Route, CostedRoute] = {}  # plans have many routes in common
 
     def better_than(self, plan: Plan | None, price: float) -> Offer | None:
         """The best plan at this price, with its charging redone, unless `plan` is as good."""
@@ -105,7 +106,9 @@ class Valuation:
 
     def _evaluate(self, number: int) -> None:
         routes = tuple(with_policy_charging(self._instance, r) for r in self._pool.offers[number].routes)
-        plan = evaluate(self._instance, self._fleet, routes)
+        for route in set(routes) - self._costed.keys():
+            self._costed[route] = evaluate_route(self._instance, route)
+        plan = assemble(self._instance, self._fleet, [self._costed[route] for route in routes])
         self._cost[number] = plan.total_cost if plan.feasible else np.inf
         self._emissions[number] = plan.emissions_kg
         self._exact[number] = routes

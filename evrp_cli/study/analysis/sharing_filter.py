@@ -2,7 +2,8 @@
 
 Sharing asks what every plan costs in every cell, which is too many questions for the plain evaluator. These
 bounds only choose the plans that it is asked about, so they may be too low but never too high. They are exact
-up to rounding, except under `partial`, where they leave out the time that depends on the energy added.
+up to rounding unless something is left to scheduling. Then the vehicle leaves at the opening, `partial` takes
+no time for the energy added and buys it at the best price, and under `best` nobody is paid to wait.
 """
 
 from collections.abc import Sequence
@@ -11,6 +12,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from evrp_cli.model.charging import RULE_TOLERANCE_KWH, chargers
+from evrp_cli.model.congestion import clock_changes
 from evrp_cli.model.instance import Instance
 from evrp_cli.model.network import Floats
 from evrp_cli.model.route.rules import PAYLOAD_TOLERANCE, TOLERANCE
@@ -69,21 +71,36 @@ class _Fleet:
         count = paths.sites.shape[1]
         self.here = np.full(count, network.depot, dtype=np.intp)
         self.clock = np.full(count, self.opens[network.depot])
-        self.battery = np.full(count, self.usable)
-        self.km, self.consumed, self.early, self.late = np.zeros((4, count))
+        self.battery = np.full(count, self.start)
+        self.km, self.consumed, self.early, self.late, self.surcharge = np.zeros((5, count))
+        self.busy = np.zeros(count)  # hours of free road, service and charging
+        self.best_premium = np.full(count, np.inf)  # among the stops so far
+        self.changes = np.array([(0.0, 0.0), *clock_changes(instance.travel.congestion)]).T
         self.broken = self.cargo[0] > vehicle.payload_t * (1 + 2 * PAYLOAD_TOLERANCE)
 
     def _find_chargers(self) -> None:
         instance, vehicle, size = self.instance, self.vehicle, len(self.opens)
-        self.usable = vehicle.usable_kwh if isinstance(vehicle, ElectricVehicle) else np.inf
+        self.start = self.top = np.inf
+        self.partial = False
+        if isinstance(vehicle, ElectricVehicle):
+            self.start, self.top = (
+                vehicle.leaving_kwh - vehicle.reserve_kwh,
+                vehicle.top_kwh - vehicle.reserve_kwh,
+            )
+            self.reserve = vehicle.reserve_kwh
+            self.partial = vehicle.charging is not None and vehicle.charging.policy == "partial"
         available = chargers(instance, vehicle)
         self.options = np.array(list(available), dtype=np.intp)
         self.is_charger = np.isin(np.arange(size), self.options)
-        self.fixed_h, self.h_per_kwh = np.zeros((2, size))
+        self.fixed_h, self.h_per_kwh, self.premium, self.fee = np.zeros((4, size))
+        steps = max((len(charger.slowing) for charger in available.values()), default=0)
+        self.slowing = np.zeros((size, steps, 2))
         for number, charger in available.items():
-            self.fixed_h[number], self.h_per_kwh[number] = charger
-        charging = vehicle.charging if isinstance(vehicle, ElectricVehicle) else None
-        self.clock_is_exact = not (charging and charging.policy == "partial" and self.h_per_kwh.any())
+            self.fixed_h[number], self.h_per_kwh[number], slowing, self.premium[number], self.fee[number] = (
+                charger
+            )
+            self.slowing[number, : len(slowing)] = np.reshape(slowing, (-1, 2))
+        self.clock_is_exact = vehicle.departure == "opening" and not (self.partial and self.h_per_kwh.any())
         if available and follows_rule(vehicle):
             km = instance.network.legs(instance.travel, np.arange(size)[:, None], self.options).km
             self.nearest = self.options[km.argmin(axis=1)]
@@ -93,11 +110,18 @@ class _Fleet:
         speed = np.divide(km, hours, out=np.zeros_like(km), where=(hours > 0) & (hours < np.inf))
         return km, hours, km * (self.rate.base + self.rate.per_t * cargo + self.rate.per_speed2 * speed**2)
 
+    def _arrival(self, clock: Floats, hours: Floats) -> Floats:
+        """By way of the free-road hours since 0:00, which run with the clock after the last change."""
+        times, free = self.changes
+        driven = np.interp(clock, times, free) + np.maximum(clock - times[-1], 0) + hours
+        return np.interp(driven, free, times) + np.maximum(driven - free[-1], 0)
+
     def drive(self, rows: Rows, targets: Numbers, step: int) -> None:
         km, hours, consumed = self._leg(self.here[rows], targets, self.cargo[step, rows])
         self.here[rows] = targets
         self.km[rows] += km
-        self.clock[rows] += hours
+        self.clock[rows] = self._arrival(self.clock[rows], hours)
+        self.busy[rows] += hours
         self.consumed[rows] += consumed
         self.battery[rows] -= consumed
         overdue = self.clock[rows] - self.closes[targets]
@@ -111,6 +135,7 @@ class _Fleet:
         early = np.maximum(self.opens[here] - self.clock[rows], 0) * serving
         self.early[rows] += early
         self.clock[rows] += self.service[here] * serving + early * (self.instance.windows.early == "wait")
+        self.busy[rows] += self.service[here] * serving
         self._charge(np.flatnonzero(self.is_charger[here]))
 
     def charge_if_needed(self, rows: slice, targets: Numbers, step: int) -> None:
@@ -126,24 +151,44 @@ class _Fleet:
             self._charge(short)
 
     def _charge(self, rows: Numbers) -> None:
-        if len(rows):
-            here = self.here[rows]
-            hours = self.fixed_h[here]
-            if self.clock_is_exact:
-                hours = hours + self.h_per_kwh[here] * (self.usable - self.battery[rows])
-            self.clock[rows] = np.maximum(self.clock[rows], self.opens[here]) + hours
-            self.battery[rows] = self.usable
+        if not len(rows):
+            return
+        here, level = self.here[rows], self.battery[rows]
+        hours, filled = self.fixed_h[here], np.maximum(level, self.top)
+        if self.partial:
+            self.best_premium[rows] = np.minimum(self.best_premium[rows], self.premium[here])
+        else:
+            above, more = self.slowing[here].T
+            slowed = np.maximum(filled + self.reserve - np.maximum(above, level + self.reserve), 0)
+            hours = hours + self.h_per_kwh[here] * (filled - level) + (more * slowed).sum(axis=0)
+            self.surcharge[rows] += self.premium[here] * (filled - level)
+            self.surcharge[rows] += self.fee[here] * (filled - level > RULE_TOLERANCE_KWH)
+        self.clock[rows] = np.maximum(self.clock[rows], self.opens[here]) + hours
+        self.busy[rows] += hours
+        self.battery[rows] = filled
+
+    def _least_surcharge(self) -> Floats:
+        if not self.partial:
+            return self.surcharge
+        premium = np.where(np.isinf(self.best_premium), 0.0, self.best_premium)
+        needed = self.consumed - self.start
+        return premium * np.where(premium < 0, needed + self.battery, np.maximum(needed - 2 * TOLERANCE, 0))
 
     def totals(self) -> tuple[Floats, Floats]:
         vehicle, windows = self.vehicle, self.instance.windows
+        paid = (
+            self.busy if vehicle.departure == "best" else self.clock - self.opens[self.instance.network.depot]
+        )
         cost = (
             vehicle.fixed_cost
             + vehicle.cost_per_km * self.km
             + vehicle.unit_price * self.consumed
             + windows.early_cost_per_h * self.clock_is_exact * self.early
             + (windows.late_cost_per_h or 0) * self.late
-            + vehicle.driver_cost_per_h * (self.clock - self.opens[self.instance.network.depot])
+            + vehicle.driver_cost_per_h * paid
+            + self._least_surcharge()
         )
         too_far = self.km > (np.inf if vehicle.max_km is None else vehicle.max_km + 2 * TOLERANCE)
-        broken = self.broken | too_far | ~np.isfinite(cost)
+        too_long = paid > (vehicle.max_shift_h or np.inf) + 2 * TOLERANCE
+        broken = self.broken | too_far | too_long | ~np.isfinite(cost)
         return np.where(broken, np.inf, cost), np.where(broken, 0.0, self.consumed * vehicle.kg_per_unit)

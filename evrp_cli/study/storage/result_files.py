@@ -9,6 +9,7 @@ from typing import Any
 
 from evrp_cli.formats.files.spreadsheet import safe_cell
 from evrp_cli.formats.plan_json import plan_to_json, results_document
+from evrp_cli.model.plan import DAY_FIGURES
 from evrp_cli.study.data_table import Table
 from evrp_cli.study.fleet_result import FleetResult, SolveResult
 from evrp_cli.study.storage.folder import replacing, write_json
@@ -61,6 +62,7 @@ def _fleet_entry(result: FleetResult) -> dict[str, Any]:
         entry = plan_to_json(result.plan)
     else:
         figures = dict.fromkeys(("total_cost", "costs", "distance_km", "emissions_kg", "vehicles"))
+        figures |= dict.fromkeys(("vehicles_by_type", *DAY_FIGURES))
         violations = [
             {"rule": "no-plan", "message": why, "route": None, "stop": None} for why in result.reasons
         ]

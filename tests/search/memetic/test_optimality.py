@@ -4,7 +4,7 @@ from collections import Counter
 from itertools import combinations, permutations, product
 
 import pytest
-from random_instances import POLICIES, random_instance
+from random_instances import POLICIES, day_switches, random_instance
 
 from evrp_cli.model.charging import chargers
 from evrp_cli.model.evaluate import evaluate, evaluate_route, with_policy_charging
@@ -64,9 +64,8 @@ def brute_force(instance, fleet):
 def compare(seed, policy, mixed, matrices):
     """Checks one instance, and says what its optimum is like."""
     customers = {None: 5, "when-needed": 5, "full": 4, "partial": 3}[policy]
-    instance = random_instance(
-        seed, customers, policy=policy, mixed=mixed, distance_matrix=matrices, time_matrix=matrices
-    )
+    switches = day_switches(seed) | {"distance_matrix": matrices, "time_matrix": matrices}
+    instance = random_instance(seed, customers, policy=policy, mixed=mixed, **switches)
     fleet = "van+truck" if mixed else "van"
     optimum = brute_force(instance, fleet)
     found = evaluate(instance, fleet, run_search(instance, fleet, SolverSettings(), seed).routes)
@@ -84,6 +83,6 @@ def compare(seed, policy, mixed, matrices):
 @pytest.mark.parametrize("policy", [None, *POLICIES])
 @pytest.mark.slow
 def test_search_finds_the_enumerated_optimum(policy, mixed, matrices):
-    outcomes = Counter(compare(seed, policy, mixed, matrices) for seed in range(8))
-    assert outcomes["none"] <= 4
+    outcomes = Counter(compare(seed, policy, mixed, matrices) for seed in range(12))
+    assert outcomes["none"] <= 6
     assert outcomes["charges"] > 0 or policy is None

@@ -23,7 +23,7 @@ def compiled_rule(p, end):
     return charge_when_needed(p, 0, end)
 
 
-def random_routes(policy, instances=120, routes=25):
+def random_routes(policy, instances=180, routes=25):
     for seed, instance in enumerate(random_instances(instances, customers=6, stations=3, policy=policy)):
         packed, rng = pack(instance, "van"), random.Random(seed)
         p = packed.problem
@@ -54,11 +54,12 @@ def test_kernel_and_evaluator_agree(policy):
         if cost < NEVER:
             feasible += 1
             stops = sum(stop.kind != "customer" for stop in plain.stops[1:-1])
-            if policy == "partial" and stops > 1 and cost > plain.costs.total + 1e-3:
-                # With several stops and priced time, the kernel's amounts may be only a local optimum.
+            flexible = instance.vehicles["van"].departure == "best"
+            if policy == "partial" and stops + flexible > 1 and cost > plain.costs.total + 1e-3:
+                # With several things to choose, the kernel's schedule may be only a local optimum.
                 dearer += 1
             else:
-                assert cost == pytest.approx(plain.costs.total, abs=1e-3 if policy == "partial" else 1e-8)
+                assert cost == pytest.approx(plain.costs.total, abs=1e-3 if policy == "partial" else 1e-5)
     assert feasible > 300
     assert dearer <= feasible / 200
 

@@ -11,14 +11,15 @@ from evrp_cli.model.plan import Route
 from evrp_cli.study.analysis.sharing_filter import Paths, follows_rule, route_bounds
 
 # The rules that the bounds test for. A route that breaks only others may still get a finite bound.
-SCREENED = {"payload", "max-km", "no-road", "time-window", "closing-time", "battery"}
+SCREENED = {"payload", "max-km", "no-road", "time-window", "closing-time", "battery", "max-shift"}
 
 
 @pytest.mark.parametrize("policy", [None, *POLICIES])
-def test_bounds_equal_the_evaluator_or_under_partial_stay_below_it(policy):
+def test_bounds_equal_the_evaluator_or_stay_below_what_it_schedules(policy):
     draw, feasible = random.Random(1), 0
-    for instance in random_instances(40, customers=6, policy=policy):
+    for instance in random_instances(60, customers=6, policy=policy):
         van, network = instance.vehicles["van"], instance.network
+        scheduled = policy == "partial" or van.departure == "best"
         allowed = network.customers if policy is None or follows_rule(van) else range(len(network.sites))
         paths = [draw.sample(allowed, draw.randint(1, 5)) for _ in range(12)]
         bounds = route_bounds(instance, van, Paths(paths, network.depot))
@@ -30,7 +31,7 @@ def test_bounds_equal_the_evaluator_or_under_partial_stay_below_it(policy):
                 without_carbon = exact.costs.total - exact.costs.carbon
                 assert emissions == pytest.approx(exact.emissions_kg)
                 assert cost <= without_carbon + 1e-9
-                assert policy == "partial" or cost == pytest.approx(without_carbon)
-            elif policy != "partial" and SCREENED & {broken.rule for broken in exact.violations}:
+                assert scheduled or cost == pytest.approx(without_carbon)
+            elif not scheduled and SCREENED & {broken.rule for broken in exact.violations}:
                 assert cost == math.inf
     assert feasible > 100

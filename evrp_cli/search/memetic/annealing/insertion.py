@@ -11,9 +11,11 @@ from evrp_cli.search.memetic.annealing.insertion_places import (
     build_path,
     describe,
     offer_costed,
+    queue_repair,
+    with_overload,
+    without_overload,
 )
 from evrp_cli.search.memetic.annealing.repair import (
-    loaded_front,
     offer_stop_after,
     offer_stop_before,
     offer_with_new_stops,
@@ -25,20 +27,19 @@ from evrp_cli.search.memetic.annealing.route_changes import (
     set_customers,
     set_route,
 )
-from evrp_cli.search.memetic.annealing.state import State
+from evrp_cli.search.memetic.annealing.shortlist import cost_shortlist, shortlist_positions, start_shortlist
+from evrp_cli.search.memetic.annealing.state import DayState, State
 from evrp_cli.search.memetic.annealing.tidying import tidy_stops
-from evrp_cli.search.memetic.annealing.visits import back_of
+from evrp_cli.search.memetic.annealing.visits import added_energy, first_in_time, fits_battery
 from evrp_cli.search.route.problem import (
     FULL,
     NEVER,
     UNLIMITED,
     WHEN_NEEDED,
     Problem,
-    leg_energy,
     window_cost,
 )
 from evrp_cli.search.route.stop_placement import place_stops, take_customers
-from evrp_cli.search.route.summaries import joins, served, travelled
 
 INSERTED, NO_PLACE, BROKEN = range(3)
 
@@ -56,40 +57,31 @@ def insert(s: State, customer: int, limit: float) -> int:
     for vehicle_type in range(len(p.vehicle_types)):
         if can_open(s, vehicle_type) and cost_alone(s, vehicle_type, customer) < best.cost:
             new_type, best.cost = vehicle_type, cost_alone(s, vehicle_type, customer)
+    if isinstance(s, DayState):
+        start_shortlist(s)
     _choose_routes(s, customer)
+    if isinstance(s, DayState):
+        cost_shortlist(s, customer)
     for entry in range(FIRST_REPAIR, s.place_count):
         place = s.places[entry]
-        bound = _without_overload(s, place.route, customer)
+        bound = without_overload(s, place.route, customer)
         place.cost -= s.overload_at_stake
         if place.cost < best.cost:
             offer_stop_after(s, place, customer)
             offer_stop_before(s, place, customer)
-        _with_overload(s, bound)
+        with_overload(s, bound)
+    if isinstance(s, DayState):
+        cost_shortlist(s, customer)
     if s.thorough:
         for r in s.tried[: s.tried_count]:
-            bound = _without_overload(s, r, customer)
+            bound = without_overload(s, r, customer)
             offer_with_new_stops(s, r, customer)
-            _with_overload(s, bound)
+            with_overload(s, bound)
     if best.route >= 0:
         return INSERTED if _take_place(s, best, customer) else BROKEN
     if new_type >= 0:
         return INSERTED if open_route(s, new_type, customer) else BROKEN
     return NO_PLACE
-
-
-@inlined
-def _without_overload(s: State, r: int, customer: int) -> float:
-    """Lower the cost to beat by the route's overload price, so that its places compare by their own cost."""
-    best = s.places[BEST]
-    bound, s.overload_at_stake = best.cost, overload_added(s, s.routes[r], customer)
-    best.cost -= s.overload_at_stake
-    return bound
-
-
-@inlined
-def _with_overload(s: State, bound: float) -> None:
-    best = s.places[BEST]
-    best.cost = best.cost + s.overload_at_stake if best.cost < bound - s.overload_at_stake else bound
 
 
 @kernel
@@ -125,6 +117,8 @@ def _choose_routes(s: State, customer: int) -> None:
                     positions -= routes[r].end
                     if positions <= 0 and s.tried_count >= _FEWEST_ROUTES:
                         break
+        if isinstance(s, DayState):
+            cost_shortlist(s, customer)
         if best.route >= 0 or best.cost < s.moves.far_limit * s.leg_cost:
             return
     for r in range(s.route_top):
@@ -145,14 +139,17 @@ def _scan(s: State, r: int, customer: int) -> None:
     p, route, best = s.problem, s.routes[r], s.places[BEST]
     s.tried[s.tried_count] = r
     s.tried_count += 1
-    cost_to_beat = _without_overload(s, r, customer)
+    if isinstance(s, DayState):
+        shortlist_positions(s, r, customer)
+        return
+    cost_to_beat = without_overload(s, r, customer)
     vehicle, visits, site = p.vehicle_types[route.vehicle_type], s.visits[route.row], p.sites[customer]
     km_into, km_from = p.km_into[customer], p.km[customer]
     times_into, times_from = p.times_into[customer], p.times[customer]
     cost_per_km, km_left, scale = vehicle.empty_cost_per_km, vehicle.max_km - route.km, p.time_scale
     due, ready, service, bound = site.due, site.ready, site.service, best.cost
     settled = vehicle.plain and vehicle.usable_kwh == UNLIMITED
-    for at in range(_first_in_time(visits, route.end, ready + service), route.end):
+    for at in range(first_in_time(visits, route.end, ready + service), route.end):
         before, after = visits[at], visits[at + 1]
         detour = km_into[before.site] + km_from[after.site] - before.leg_km
         if cost_per_km * detour - after.relief >= bound:
@@ -169,20 +166,7 @@ def _scan(s: State, r: int, customer: int) -> None:
             else:
                 _offer(s, r, at, customer, detour)
             bound = best.cost
-    _with_overload(s, cost_to_beat)
-
-
-@inlined
-def _first_in_time(visits: Array, end: int, departure: float) -> int:
-    """A position before which no next visit can wait for this departure, by bisection."""
-    low, high = 0, end
-    while high - low > 8:
-        middle = (low + high) // 2
-        if visits[middle].arrive_by < departure:
-            low = middle
-        else:
-            high = middle
-    return low
+    with_overload(s, cost_to_beat)
 
 
 @kernel
@@ -193,9 +177,7 @@ def _offer(s: State, r: int, at: int, customer: int, detour: float) -> None:
     before, after = visits[at], visits[at + 1]
     hours_in = p.times_into[customer, before.site] * p.time_scale
     hours_out = p.times[customer, after.site] * p.time_scale
-    energy_in = leg_energy(vehicle, p.km_into[customer, before.site], hours_in, before.cargo + site.demand)
-    energy_out = leg_energy(vehicle, p.km[customer, after.site], hours_out, before.cargo)
-    energy = energy_in + energy_out - before.leg_energy + vehicle.per_km_t * site.demand * before.km
+    energy = added_energy(p, vehicle, visits, at, customer)
     cost = vehicle.cost_per_km * detour + vehicle.energy_cost * energy
     # Summaries do not know how the stops' places and durations will change, so their cost is an estimate.
     estimated = route.stops > 0 and not vehicle.plain
@@ -209,12 +191,10 @@ def _offer(s: State, r: int, at: int, customer: int, detour: float) -> None:
         return
     if vehicle.policy == WHEN_NEEDED:
         estimated = estimated or route.energy + energy + vehicle.margin > vehicle.usable_kwh
-    elif vehicle.usable_kwh < UNLIMITED:
-        front = travelled(vehicle, loaded_front(vehicle, before, site.demand), hours_in, energy_in)
-        if not joins(served(vehicle, front, site), hours_out, energy_out, back_of(after)):
-            if vehicle.policy >= FULL:
-                _queue_repair(s, cost + s.overload_at_stake, detour, r, at)
-            return
+    elif not fits_battery(p, vehicle, visits, at, customer):
+        if vehicle.policy >= FULL:
+            queue_repair(s, cost + s.overload_at_stake, detour, r, at)
+        return
     describe(s.places[TRIAL] if estimated else best, cost, r, at, 0)
     if estimated:
         offer_costed(s, customer)
@@ -234,22 +214,6 @@ def _delay_cost(p: Problem, route: Record, visits: Array, first: int, delay: flo
         if delay == 0:
             break
     return cost + p.vehicle_types[route.vehicle_type].driver_cost_per_h * delay
-
-
-@inlined
-def _queue_repair(s: State, cost: float, detour: float, r: int, at: int) -> None:
-    """Keep the cheapest places that fail on the battery, in order."""
-    places = s.places
-    if s.place_count < len(places):
-        s.place_count += 1
-    elif cost >= places[s.place_count - 1].cost:
-        return
-    entry = s.place_count - 1
-    while entry > FIRST_REPAIR and places[entry - 1].cost > cost:
-        places[entry] = places[entry - 1]
-        entry -= 1
-    describe(places[entry], cost, r, at, 0)
-    places[entry].detour = detour
 
 
 @kernel

@@ -2,6 +2,7 @@
 
 from evrp_cli.search.kernel.compiling import inlined, kernel
 from evrp_cli.search.kernel.structs import Record
+from evrp_cli.search.memetic.annealing.route_changes import overload_added
 from evrp_cli.search.memetic.annealing.state import State
 from evrp_cli.search.route.problem import WHEN_NEEDED
 from evrp_cli.search.route.scheduling import path_cost
@@ -55,3 +56,34 @@ def offer_costed(s: State, customer: int) -> None:
     trial.cost = cost - route.cost
     if trial.cost < best.cost:
         s.places[BEST] = trial
+
+
+@inlined
+def without_overload(s: State, r: int, customer: int) -> float:
+    """Lower the cost to beat by the route's overload price, so that its places compare by their own cost."""
+    best = s.places[BEST]
+    bound, s.overload_at_stake = best.cost, overload_added(s, s.routes[r], customer)
+    best.cost -= s.overload_at_stake
+    return bound
+
+
+@inlined
+def with_overload(s: State, bound: float) -> None:
+    best = s.places[BEST]
+    best.cost = best.cost + s.overload_at_stake if best.cost < bound - s.overload_at_stake else bound
+
+
+@inlined
+def queue_repair(s: State, cost: float, detour: float, r: int, at: int) -> None:
+    """Keep the cheapest places that fail on the battery, in order."""
+    places = s.places
+    if s.place_count < len(places):
+        s.place_count += 1
+    elif cost >= places[s.place_count - 1].cost:
+        return
+    entry = s.place_count - 1
+    while entry > FIRST_REPAIR and places[entry - 1].cost > cost:
+        places[entry] = places[entry - 1]
+        entry -= 1
+    describe(places[entry], cost, r, at, 0)
+    places[entry].detour = detour

@@ -14,7 +14,7 @@ from evrp_cli.search.memetic.annealing.route_changes import (
     undo,
 )
 from evrp_cli.search.memetic.annealing.ruin import change_vehicle, link_to_neighbour, remove_strings
-from evrp_cli.search.memetic.annealing.state import State
+from evrp_cli.search.memetic.annealing.state import DayState, State
 from evrp_cli.search.memetic.annealing.tidying import tidy_stops
 from evrp_cli.search.route.problem import NEVER, WHEN_NEEDED, is_charger
 
@@ -162,6 +162,8 @@ def _adopt(s: State) -> None:
     _begin(s)
     s.most_overload = 0.0
     s.thorough = p.exhaustive
+    if isinstance(s, DayState):
+        s.problem.careful = True
     for customer in range(p.customers + 1):
         s.route_of[customer] = -1
     for r in range(len(s.routes)):
@@ -177,6 +179,8 @@ def _adopt(s: State) -> None:
             and not replace_stops(s, r, kept.vehicle_type, NEVER)
         ):
             dissolve(s, r)
+    if isinstance(s, DayState):
+        s.problem.careful = p.exhaustive
     s.absent_count = 0
     for customer in range(1, p.customers + 1):
         if s.route_of[customer] < 0:

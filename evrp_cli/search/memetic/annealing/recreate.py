@@ -11,8 +11,9 @@ from evrp_cli.search.memetic.annealing.route_changes import (
     overload_change,
     replace_stops,
     set_customers,
+    set_route,
 )
-from evrp_cli.search.memetic.annealing.state import State
+from evrp_cli.search.memetic.annealing.state import DayState, State
 from evrp_cli.search.route.problem import FULL, NEVER, UNLIMITED, path_load
 
 
@@ -25,7 +26,8 @@ def recreate(s: State, limit: float) -> float:
     p, rng = s.problem, s.rng
     _sort_removed(s)
     # What may still be saved after the insertions, by moving stops or by delaying early arrivals.
-    margin = s.moves.polish_margin * s.leg_cost if p.places_stops else 0.0
+    polishes = p.places_stops or isinstance(s, DayState)
+    margin = s.moves.polish_margin * s.leg_cost if polishes else 0.0
     slack = margin if p.early_cost_per_h == 0 and not p.exhaustive else UNLIMITED
     absences, left = 0.0, 0
     for number in range(s.removed_count):
@@ -47,14 +49,28 @@ def recreate(s: State, limit: float) -> float:
                 return NEVER
     s.removed_count = left
     surcharges = absences + overload_change(s)
-    if p.places_stops and s.cost + surcharges < limit + margin:
+    if polishes and s.cost + surcharges < limit + margin:
         for r in s.touched[: s.touched_count]:
-            route = s.routes[r]
-            if route.end > 0 and route.stops > 0 and p.vehicle_types[route.vehicle_type].policy >= FULL:
+            route, vehicle = s.routes[r], p.vehicle_types[s.routes[r].vehicle_type]
+            if route.end > 0 and (route.stops > 0 or vehicle.bargains) and vehicle.policy >= FULL:
                 replace_stops(s, r, route.vehicle_type, route.cost - GAIN)
-                if route.cost == NEVER:
-                    return NEVER
+            if isinstance(s, DayState) and route.end > 0:
+                _schedule_carefully(s, r)
+            if route.cost == NEVER:
+                return NEVER
     return s.cost + surcharges
+
+
+@inlined
+def _schedule_carefully(s: DayState, r: int) -> None:
+    p, route = s.problem, s.routes[r]
+    if p.careful or p.shifts[route.vehicle_type].separable:
+        return
+    for at in range(route.end + 1):
+        p.path[at] = s.paths[route.row, at]
+    p.careful = True
+    set_route(s, r, route.vehicle_type, route.end)
+    p.careful = False
 
 
 @inlined

@@ -9,8 +9,10 @@ from evrp_cli.search.memetic.annealing.insertion_places import (
     describe,
     offer_costed,
 )
-from evrp_cli.search.memetic.annealing.state import State
-from evrp_cli.search.memetic.annealing.visits import back_of, joins_by
+from evrp_cli.search.memetic.annealing.shortlist import estimate_with_stop, shortlist_trial
+from evrp_cli.search.memetic.annealing.state import DayState, State
+from evrp_cli.search.memetic.annealing.visits import back_of, joins_by, loaded_front
+from evrp_cli.search.route.day.day_problem import DayProblem
 from evrp_cli.search.route.leg_chargers import LEG_ROW, chargers_between
 from evrp_cli.search.route.problem import NEVER, energy_between, is_charger, leg_hours
 from evrp_cli.search.route.stop_placement import place_stops, take_customers
@@ -72,12 +74,6 @@ def offer_stop_before(s: State, place: Record, customer: int) -> None:
         at -= 1
 
 
-@inlined
-def loaded_front(vehicle: Record, visit: Record, demand: float) -> Front:
-    """The visit's front with more cargo aboard since the last stop. Earlier legs are left to costing."""
-    return Front(visit.clock, visit.used + vehicle.per_km_t * demand * visit.km_since_stop, visit.spare)
-
-
 @kernel
 def _offer_stops(
     s: State,
@@ -102,15 +98,25 @@ def _offer_stops(
             return
         detour = p.km[origin, charger] + p.km_into[target, charger] - replaced_km
         cost = place.cost + vehicle.empty_cost_per_km * detour
+        if isinstance(s, DayState) and dropped >= 0:  # another charger may save more than its detour
+            cost -= (
+                s.timings[route.row, dropped].surcharge
+                + vehicle.driver_cost_per_h * s.timings[route.row, dropped].stay
+            )
         if cost >= best.cost or route.km + place.detour + detour > vehicle.max_km:
             return
         if joins_by(p, vehicle_type, front, origin, charger, target, cargo, back):
             trial = best if vehicle.plain else s.places[TRIAL]
             describe(trial, cost, place.route, place.at, charger)
             trial.stop_at, trial.stop_first, trial.dropped = max(stop_at, -stop_at - 1), stop_at < 0, dropped
-            if vehicle.plain:
+            if isinstance(s, DayState):
+                trial.cost = estimate_with_stop(s, customer, place.detour, front, origin, target, replaced_km)
+                if trial.cost < s.threshold:
+                    shortlist_trial(s)
+            elif vehicle.plain:
                 return
-            offer_costed(s, customer)
+            else:
+                offer_costed(s, customer)
 
 
 @kernel
@@ -119,11 +125,12 @@ def offer_with_new_stops(s: State, r: int, customer: int) -> None:
     p, route, best = s.problem, s.routes[r], s.places[BEST]
     vehicle, order, site = p.vehicle_types[route.vehicle_type], p.order, p.sites[customer]
     end = take_customers(p, s.paths[route.row], route.end)
-    km, arrive_by = 0.0, s.deadlines
+    km, busy, arrive_by = 0.0, site.service, s.deadlines
     arrive_by[end] = p.sites[0].due
     for at in range(end - 1, -1, -1):
         here = p.sites[order[at]]
         km += p.km[order[at], order[at + 1]]
+        busy += leg_hours(p, order[at], order[at + 1]) + here.service
         arrive_by[at] = min(
             here.due, arrive_by[at + 1] - leg_hours(p, order[at], order[at + 1]) - here.service
         )
@@ -136,9 +143,29 @@ def offer_with_new_stops(s: State, r: int, customer: int) -> None:
         onward = max(arrival, site.ready) + site.service + leg_hours(p, customer, target)
         longer = km + p.km[origin, customer] + p.km[customer, target] - p.km[origin, target]
         least = vehicle.fixed_cost + vehicle.empty_cost_per_km * longer - route.cost
+        if isinstance(p, DayProblem):
+            hours = (
+                busy
+                + leg_hours(p, origin, customer)
+                + leg_hours(p, customer, target)
+                - leg_hours(p, origin, target)
+            )
+            least += _least_time_cost(p, route.vehicle_type, hours, longer)
         if p.exhaustive or (least < best.cost and arrival <= site.due and onward <= arrive_by[at + 1]):
             cost = place_stops(p, route.vehicle_type, end + 1, route.cost + best.cost)
             if cost < NEVER:
                 describe(best, cost - route.cost, r, at, ALL_STOPS_ANEW)
         order[at + 1] = target
         clock = max(clock + leg_hours(p, origin, target), p.sites[target].ready) + p.sites[target].service
+
+
+@inlined
+def _least_time_cost(p: DayProblem, vehicle_type: int, hours: float, km: float) -> float:
+    """Pay and surcharges of a route with so much driving and service, wherever it charges."""
+    vehicle, shift = p.vehicle_types[vehicle_type], p.shifts[vehicle_type]
+    lacking = max(0.0, vehicle.start_used + vehicle.per_km * km - vehicle.usable_kwh)
+    hours += vehicle.h_per_kwh * lacking
+    bought = vehicle.start_used + vehicle.per_km * km if vehicle.bargains else lacking
+    return (
+        vehicle.driver_cost_per_h * hours + shift.least_premium * bought if hours <= shift.longest else NEVER
+    )

@@ -2,7 +2,8 @@
 
 from evrp_cli.search.kernel.compiling import inlined, kernel
 from evrp_cli.search.kernel.structs import Record
-from evrp_cli.search.memetic.annealing.state import State
+from evrp_cli.search.memetic.annealing.estimates import note_schedule
+from evrp_cli.search.memetic.annealing.state import DayState, State
 from evrp_cli.search.memetic.annealing.visits import summarise, summarise_plainly
 from evrp_cli.search.route.problem import (
     NEVER,
@@ -30,6 +31,8 @@ def set_route(s: State, r: int, vehicle_type: int, end: int) -> bool:
         s.touched_count += 1
         route.touched = s.iteration
         route.row = 2 * r + (1 - route.row % 2)
+        if isinstance(s, DayState):
+            s.days[route.row] = s.days[s.before[r].row]
     _count_route(s, route, -1)
     path, visits = s.paths[route.row], s.visits[route.row]
     load, stops = 0.0, 0
@@ -46,7 +49,14 @@ def set_route(s: State, r: int, vehicle_type: int, end: int) -> bool:
         return True
     route.end = end
     vehicle = p.vehicle_types[vehicle_type]
-    if vehicle.plain and vehicle.usable_kwh == UNLIMITED:
+    if isinstance(s, DayState):
+        summarise(p, route, path, visits)
+        if route.cost < NEVER:
+            s.problem.departure = s.days[route.row].departure
+            route.cost = path_cost(p, vehicle_type, path, end)
+        if route.cost < NEVER:
+            note_schedule(s, route)
+    elif vehicle.plain and vehicle.usable_kwh == UNLIMITED:
         summarise_plainly(p, route, path, visits)
     else:
         summarise(p, route, path, visits)

@@ -7,6 +7,7 @@ import numpy as np
 from evrp_cli.search.kernel.rng import Rng, seeded
 from evrp_cli.search.kernel.structs import Array, Floats, FloatTable, Ints, Sites, SiteTable, Struct, record
 from evrp_cli.search.memetic.parameters import Parameters
+from evrp_cli.search.route.day.day_problem import DayProblem
 from evrp_cli.search.route.packing import path_capacity, table_size
 from evrp_cli.search.route.problem import UNLIMITED, Problem
 
@@ -58,6 +59,29 @@ PLACE = record(
     cost="f8", detour="f8", route="i4", at="i4", stop="i4", stop_at="i4", dropped="i4", stop_first="?"
 )  # fmt: skip
 
+# A position in a scheduled route, for estimating an insertion after it (see estimates.py).
+TIMING = record(
+    front_hours="f8",  # from the depot until leaving here
+    front_earliest="f8",
+    front_latest="f8",
+    back_hours="f8",  # from arriving here until the return
+    back_earliest="f8",
+    back_latest="f8",
+    arrival="f8",
+    stay="f8",  # hours of service or charging
+    pace="f8",  # of the next leg: its hours for each hour of free road
+    amount="f8",
+    surcharge="f8",
+    late_after="f8",  # how many customers from here on are late
+    early_after="f8",  # and early, where the vehicle serves at once
+    h_per_kwh="f8",  # of charging one more that is used on the next leg
+    premium="f8",
+    charged_before="?",  # whether that happens before the leg
+)
+
+# The rest of a scheduled route, by its row.
+DAY = record(departure="f8", hours="f8", waiting="f8", surplus="f8", leeway="f8")
+
 
 class Moves(Struct):
     """How an iteration ruins and recreates."""
@@ -77,6 +101,8 @@ class Moves(Struct):
         float  # the other routes are scanned too if those had no place and this many legs' cost is at stake
     )
     repairs_tried: int  # places that fail on the battery and are tried with another stop
+    places_costed: int  # where routes are scheduled: the most places that one insertion costs in full
+    estimate_margin: float  # in legs: how much an estimate may overstate a place
     polish_margin: float  # in legs: how much placing all stops anew might save
 
 
@@ -133,13 +159,23 @@ class State(Struct):
     pool_below: float  # routes of solutions that cost less join the pool
 
 
+class DayState(State):
+    problem: DayProblem
+    timings: Annotated[Array, TIMING, 2]  # like `visits`
+    days: Annotated[Array, DAY, 1]
+    shortlist: Annotated[Array, PLACE, 1]  # the places with the lowest estimates, in order
+    shortlisted: int
+    threshold: float  # a higher estimate is not worth costing
+    hour_cost: float  # what an estimate charges for an hour past a hard limit
+
+
 def new_state(p: Problem, parameters: Parameters, seed: int) -> State:
     n = p.customers
     moves = Moves(**{name: getattr(parameters, name) for name in Moves.__annotations__})
     routes = max(1, min(p.max_vehicles, int(p.vehicle_types["count"].sum())))
     length = min(path_capacity(_most_customers_per_route(p), p), max(_MOST_VISITS // routes, 64))
     pool = table_size(64 * n * n, 2**16)
-    return State(
+    s = (DayState if isinstance(p, DayProblem) else State)(
         problem=p,
         rng=seeded(seed),
         moves=moves,
@@ -167,6 +203,10 @@ def new_state(p: Problem, parameters: Parameters, seed: int) -> State:
         pool=np.zeros(pool, KEPT),
         pool_paths=np.zeros((pool, min(length, _POOLED_LENGTH)), np.uint32),
     )
+    if isinstance(s, DayState):
+        s.timings, s.days = np.zeros(s.visits.shape, TIMING), np.zeros(len(s.visits), DAY)
+        s.shortlist = np.zeros(moves.places_costed, PLACE)
+    return s
 
 
 def _most_customers_per_route(p: Problem) -> int:
@@ -174,7 +214,10 @@ def _most_customers_per_route(p: Problem) -> int:
     by_load = np.searchsorted(
         np.sort(customers["demand"]).cumsum(), p.vehicle_types["payload"].max(), "right"
     )
-    by_time = np.searchsorted(np.sort(customers["service"]).cumsum(), p.sites["due"][0] - p.opening, "right")
+    day = min(
+        p.sites["due"][0] - p.opening, p.shifts["longest"].max() if isinstance(p, DayProblem) else UNLIMITED
+    )
+    by_time = np.searchsorted(np.sort(customers["service"]).cumsum(), day, "right")
     return int(min(by_load, by_time, p.customers - 1)) + 1
 
 

@@ -4,6 +4,7 @@ from evrp_cli.search.kernel.compiling import inlined
 from evrp_cli.search.kernel.structs import Array, Record
 from evrp_cli.search.route.problem import (
     NEVER,
+    UNLIMITED,
     Problem,
     energy_between,
     is_charger,
@@ -60,7 +61,7 @@ def summarise_plainly(p: Problem, route: Record, path: Array, visits: Array) -> 
 @inlined
 def summarise(p: Problem, route: Record, path: Array, visits: Array) -> None:
     vehicle_type, vehicle = route.vehicle_type, p.vehicle_types[route.vehicle_type]
-    front = Front(p.opening, 0.0, 0.0)
+    front = Front(p.opening, vehicle.start_used, 0.0)
     cargo, arrival = route.load, p.opening
     km = km_since_stop = energy = penalty = 0.0
     for at in range(route.end):
@@ -128,3 +129,58 @@ def joins_by(
     return joins(
         front, leg_hours(p, charger, target), energy_between(p, vehicle, charger, target, cargo), back
     )
+
+
+@inlined
+def loaded_front(vehicle: Record, visit: Record, demand: float) -> Front:
+    """The visit's front with more cargo aboard since the last stop. Earlier legs are left to costing."""
+    return Front(visit.clock, visit.used + vehicle.per_km_t * demand * visit.km_since_stop, visit.spare)
+
+
+@inlined
+def _legs_by(
+    p: Problem, vehicle: Record, visits: Array, at: int, customer: int
+) -> tuple[float, float, float, float]:
+    """Hours and energy to a customer after this position, and on from it."""
+    before, after = visits[at], visits[at + 1]
+    hours_in = p.times_into[customer, before.site] * p.time_scale
+    hours_out = p.times[customer, after.site] * p.time_scale
+    cargo = before.cargo + p.sites[customer].demand
+    energy_in = leg_energy(vehicle, p.km_into[customer, before.site], hours_in, cargo)
+    return (
+        hours_in,
+        energy_in,
+        hours_out,
+        leg_energy(vehicle, p.km[customer, after.site], hours_out, before.cargo),
+    )
+
+
+@inlined
+def added_energy(p: Problem, vehicle: Record, visits: Array, at: int, customer: int) -> float:
+    _, energy_in, _, energy_out = _legs_by(p, vehicle, visits, at, customer)
+    carrying = vehicle.per_km_t * p.sites[customer].demand * visits[at].km
+    return energy_in + energy_out - visits[at].leg_energy + carrying
+
+
+@inlined
+def fits_battery(p: Problem, vehicle: Record, visits: Array, at: int, customer: int) -> bool:
+    """Whether the route's stops can stay as they are with a customer after this position."""
+    if vehicle.usable_kwh == UNLIMITED:
+        return True
+    site = p.sites[customer]
+    hours_in, energy_in, hours_out, energy_out = _legs_by(p, vehicle, visits, at, customer)
+    front = travelled(vehicle, loaded_front(vehicle, visits[at], site.demand), hours_in, energy_in)
+    return joins(served(vehicle, front, site), hours_out, energy_out, back_of(visits[at + 1]))
+
+
+@inlined
+def first_in_time(visits: Array, end: int, departure: float) -> int:
+    """A position before which no next visit can wait for this departure, by bisection."""
+    low, high = 0, end
+    while high - low > 8:
+        middle = (low + high) // 2
+        if visits[middle].arrive_by < departure:
+            low = middle
+        else:
+            high = middle
+    return low

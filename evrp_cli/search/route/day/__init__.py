@@ -1,0 +1,1 @@
+"""The rules of a real day: departures, shifts, congestion, charger prices and charging curves."""

@@ -1,0 +1,121 @@
+"""The cost of a path at its best departure and amounts."""
+
+from evrp_cli.search.kernel.compiling import inlined, kernel
+from evrp_cli.search.kernel.rng import sequence_hash
+from evrp_cli.search.kernel.structs import Array
+from evrp_cli.search.route.day.day_problem import (
+    REMEMBERED_AMOUNTS,
+    DayProblem,
+    after_driving,
+    charging_hours,
+)
+from evrp_cli.search.route.day.lines import improve_amounts, improve_departure
+from evrp_cli.search.route.day.purchases import cheapest_purchases, fill_up
+from evrp_cli.search.route.day.timing import time_cost
+from evrp_cli.search.route.problem import NEVER, PARTIAL, is_charger, leg_energy, leg_hours, path_load
+
+_ROUNDING = 1e-9
+
+
+@kernel
+def scheduled_cost(p: DayProblem, vehicle_type: int, path: Array, end: int) -> float:
+    """The cost of a feasible schedule, or NEVER. The schedule goes to `p.departure` and `p.charges`.
+
+    Unless `p.careful`, it may be a local optimum. A search meets the same paths again and again, so a table
+    keeps what was found.
+    """
+    cost = _measure(p, vehicle_type, path, end)
+    if cost == NEVER:
+        return NEVER
+    shift, count = p.shifts[vehicle_type], p.charge_count
+    if count > REMEMBERED_AMOUNTS or (not shift.flexible and (count == 0 or shift.separable)):
+        return min(NEVER, cost + _schedule(p, vehicle_type, path, end))
+    key = sequence_hash(vehicle_type, path, end)
+    known = p.schedules[key & (len(p.schedules) - 1)]
+    if known.key == key and (known.careful or not p.careful):
+        p.departure = known.departure
+        for stop in range(count):
+            p.charges[stop].amount = known.amounts[stop]
+    else:
+        known.cost = min(NEVER, cost + _schedule(p, vehicle_type, path, end))
+        known.key, known.careful, known.departure = key, p.careful, p.departure
+        for stop in range(count):
+            known.amounts[stop] = p.charges[stop].amount
+    return known.cost
+
+
+@inlined
+def _measure(p: DayProblem, vehicle_type: int, path: Array, end: int) -> float:
+    """Note the legs and stops, and return the cost that no schedule changes; NEVER if none is feasible."""
+    vehicle, cargo = p.vehicle_types[vehicle_type], path_load(p, path, end)
+    km = consumed = 0.0
+    count = 0
+    for at in range(1, end + 1):
+        origin, target = path[at - 1], path[at]
+        p.hours[at] = leg_hours(p, origin, target)
+        km += p.km[origin, target]
+        consumed += leg_energy(vehicle, p.km[origin, target], p.hours[at], cargo)
+        cargo -= p.sites[target].demand
+        if is_charger(p, target):
+            p.charges[count].site, p.charges[count].consumed = target, consumed
+            count += 1
+    p.charges[count].consumed, p.charge_count = consumed, count
+    if km > vehicle.max_km or not fill_up(p, vehicle_type, vehicle.policy == PARTIAL):
+        return NEVER
+    return vehicle.fixed_cost + vehicle.cost_per_km * km + vehicle.energy_cost * consumed
+
+
+@inlined
+def _schedule(p: DayProblem, vehicle_type: int, path: Array, end: int) -> float:
+    vehicle, shift, count = p.vehicle_types[vehicle_type], p.shifts[vehicle_type], p.charge_count
+    # At a single stop, more than enough can only pay if it is cheap or passes the time.
+    chooses = vehicle.policy == PARTIAL and count > (0 if vehicle.bargains or p.early_cost_per_h > 0 else 1)
+    if chooses and count <= len(p.total_before):
+        cheapest_purchases(p, vehicle_type)
+    if shift.flexible:
+        cost = _cost_at_best_departure(p, vehicle_type, path, end)
+    else:
+        p.departure = p.opening
+        cost = time_cost(p, vehicle_type, path, end, 0.0)
+    if chooses and not shift.separable and (p.careful or p.excess > 0):
+        cost = time_cost(p, vehicle_type, path, end, 0.0)
+        if p.excess > 0 or p.line.slack > _ROUNDING:
+            cost = improve_amounts(p, vehicle_type, path, end, cost)
+    return NEVER if p.excess > 0 else cost
+
+
+@inlined
+def _cost_at_best_departure(p: DayProblem, vehicle_type: int, path: Array, end: int) -> float:
+    guess, latest = p.departure, _latest_departure(p, vehicle_type, path, end)
+    p.departure = latest
+    cost = time_cost(p, vehicle_type, path, end, 0.0)
+    if p.excess == 0 and (p.line.slack <= _ROUNDING or not p.vehicle_types[vehicle_type].timed):
+        return cost
+    if p.congested and p.opening <= guess < latest:
+        excess, p.departure = p.excess, guess
+        guessed = time_cost(p, vehicle_type, path, end, 0.0)
+        if guessed < cost:
+            cost = guessed
+        else:
+            p.departure, p.excess = latest, excess
+    return improve_departure(p, vehicle_type, path, end, cost)
+
+
+@inlined
+def _latest_departure(p: DayProblem, vehicle_type: int, path: Array, end: int) -> float:
+    """The latest that makes nobody later than need be. It has the least waiting, and so is often the best."""
+    vehicle, stop = p.vehicle_types[vehicle_type], p.charge_count
+    stored = vehicle.usable_kwh - vehicle.start_used
+    for charge in p.charges[:stop]:
+        stored += charge.amount
+    clock = p.sites[0].due
+    for at in range(end - 1, 0, -1):
+        site = p.sites[path[at]]
+        clock = after_driving(p, clock, -p.hours[at + 1]) - site.service
+        if is_charger(p, path[at]):
+            stop -= 1
+            charge = p.charges[stop]
+            stored -= charge.amount
+            clock -= charging_hours(p, vehicle_type, charge.site, stored - charge.consumed, charge.amount)
+        clock = min(max(clock, site.ready), site.due, site.latest)
+    return min(max(after_driving(p, clock, -p.hours[1]), p.opening), p.last_departure)

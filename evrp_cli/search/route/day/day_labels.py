@@ -1,0 +1,162 @@
+"""Labels for placing stops where chargers differ in price and curve.
+
+A stop makes a label for each step of its curve: charged to the start of that step, and able to buy the rest
+of it later, once it is known how much is needed. Where the time of day makes no difference, a label's cost is
+exact. Elsewhere it is hopeful, and the paths that reach the depot are scheduled in full.
+"""
+
+from evrp_cli.search.kernel.compiling import inlined, kernel
+from evrp_cli.search.kernel.structs import Record
+from evrp_cli.search.route.day.day_problem import DayProblem, charging_hours, step_at
+from evrp_cli.search.route.frontier import EVERY_LABEL, NEARBY, admit
+from evrp_cli.search.route.problem import NEVER, PARTIAL, is_charger, leg_energy, leg_hours
+
+_ROUNDING = 1e-9
+
+# The last rows of `p.labels` are working space.
+_ARRIVED, _TOPPED_UP = -1, -2
+
+
+@inlined
+def extend_in_day(
+    p: DayProblem,
+    vehicle_type: int,
+    parent: int,
+    target: int,
+    at: int,
+    end: int,
+    bound: float,
+    depth: int,
+    frontier: Record,
+) -> bool:
+    """Add the labels that drive on to `target`. False if its distance rules it out, and any longer detour."""
+    vehicle, shift = p.vehicle_types[vehicle_type], p.shifts[vehicle_type]
+    old, site, rest = p.labels[parent], p.sites[target], p.remainders[at]
+    km, hours, cargo = p.km[old.site, target], leg_hours(p, old.site, target), p.remainders[at - 1].cargo
+    energy, stopping = leg_energy(vehicle, km, hours, cargo), is_charger(p, target)
+    onward_km = onward_hours = 0.0
+    if stopping and depth == NEARBY:
+        onward_km, onward_hours = p.km_into[p.order[at], target], leg_hours(p, target, p.order[at])
+    ahead = rest.cost + vehicle.empty_cost_per_km * onward_km
+    hours_ahead, energy_ahead = rest.hours + onward_hours, rest.energy + vehicle.per_km * onward_km
+    cost = old.cost + vehicle.cost_per_km * km + vehicle.energy_cost * energy
+    if not vehicle.bargains and cost + ahead >= bound:
+        return False
+    short = old.used + energy - vehicle.usable_kwh
+    if (
+        short > old.spare
+        or old.km + km > vehicle.max_km
+        or p.label_count + 3 * p.curves.shape[2] > len(p.labels) - 3
+    ):
+        return True
+
+    p.labels[_ARRIVED] = old
+    new = p.labels[_ARRIVED]
+    new.site, new.parent, new.chain = target, parent, old.chain + 1 if stopping else 0
+    new.cost, new.km, new.used = cost, old.km + km, old.used + energy
+    new.clock, new.paid = old.clock + hours, old.paid + hours
+    if short > 0:
+        _buy(p, vehicle_type, new, short)
+    if new.clock > site.due or new.clock + onward_hours > rest.arrive_by:
+        return True
+    if new.h_per_kwh * new.spare > site.due - new.clock + new.idle:
+        new.spare = (site.due - new.clock + new.idle) / new.h_per_kwh
+    new.cost += p.late_cost_per_h * max(0.0, new.clock - site.latest)
+    waiting = max(0.0, site.ready - new.clock)
+    new.clock, new.idle = new.clock + waiting + site.service, new.idle + waiting
+    new.paid += site.service + (0.0 if shift.flexible else waiting)
+    hours_ahead -= 0.0 if stopping else site.service
+
+    if _least_cost(p, vehicle_type, new, energy_ahead, hours_ahead) + ahead >= bound:
+        return True
+    if stopping:
+        _stop(p, vehicle_type, energy_ahead, hours_ahead, bound - ahead, depth, frontier)
+        return True
+    if target == 0:
+        if new.premium < 0:
+            new.cost += new.premium * new.spare
+        new.cost += vehicle.driver_cost_per_h * new.paid
+    p.labels[p.label_count] = new
+    admit(p, vehicle_type, p.labels[p.label_count], end - at, depth, frontier)
+    return True
+
+
+@inlined
+def _buy(p: DayProblem, vehicle_type: int, label: Record, kwh: float) -> None:
+    """Have the last stop charge this much more."""
+    hours = label.h_per_kwh * kwh
+    delay = max(0.0, hours - label.idle)
+    label.used, label.spare, label.idle = label.used - kwh, label.spare - kwh, label.idle - (hours - delay)
+    label.cost, label.clock = label.cost + label.premium * kwh, label.clock + delay
+    label.paid += hours if p.shifts[vehicle_type].flexible else delay
+
+
+@inlined
+def _least_cost(p: DayProblem, vehicle_type: int, label: Record, energy: float, hours: float) -> float:
+    """Its cost with pay and surcharges, if so much energy and time lie ahead; NEVER past the shift."""
+    vehicle, shift = p.vehicle_types[vehicle_type], p.shifts[vehicle_type]
+    lacking = max(0.0, label.used + energy - vehicle.usable_kwh)
+    charging = lacking * vehicle.h_per_kwh
+    paid = label.paid + hours + (charging if shift.flexible else max(0.0, charging - label.idle))
+    if paid > shift.longest + _ROUNDING:
+        return NEVER
+    bought = label.used + energy if vehicle.bargains else lacking
+    return label.cost + vehicle.driver_cost_per_h * paid + shift.least_premium * bought
+
+
+@kernel
+def _stop(
+    p: DayProblem, vehicle_type: int, energy: float, hours: float, bound: float, depth: int, frontier: Record
+) -> None:
+    """Charge the label that has arrived. The stop before adds nothing more, what is free, or all it can."""
+    vehicle, arrived = p.vehicle_types[vehicle_type], p.labels[_ARRIVED]
+    curve, tariff = p.curves[vehicle_type, arrived.site], p.tariffs[vehicle_type, arrived.site]
+    if depth == EVERY_LABEL and vehicle.policy == PARTIAL:
+        _stop_hopefully(p, vehicle_type, frontier)
+        return
+    free = min(arrived.spare, arrived.idle / max(arrived.h_per_kwh, 1e-300))
+    slowest = step_at(curve, vehicle.usable_kwh - arrived.used + arrived.spare).h_per_kwh
+    all_may_pay = arrived.spare > free and (arrived.h_per_kwh < slowest or arrived.premium < tariff.premium)
+    for option in range(3):
+        if (option == 1 and free == 0) or (option == 2 and not all_may_pay):
+            continue
+        p.labels[_TOPPED_UP] = arrived
+        label = p.labels[_TOPPED_UP]
+        _buy(p, vehicle_type, label, (0.0, free, arrived.spare)[option])
+        level, top = vehicle.usable_kwh - label.used, vehicle.usable_kwh - vehicle.headroom
+        start = level if vehicle.policy == PARTIAL else max(level, top)
+        for step in curve:
+            if step.level <= start:
+                continue
+            p.labels[p.label_count] = label
+            new, spare = p.labels[p.label_count], max(0.0, min(step.level, top) - start)
+            taken = charging_hours(p, vehicle_type, label.site, level, start - level)
+            new.cost += tariff.premium * (start - level) + tariff.fee * (level < top)
+            new.clock, new.paid, new.used = (
+                label.clock + taken,
+                label.paid + taken,
+                vehicle.usable_kwh - start,
+            )
+            new.spare, new.idle, new.h_per_kwh, new.premium = spare, 0.0, step.h_per_kwh, tariff.premium
+            if _least_cost(p, vehicle_type, new, energy, hours) >= bound:
+                break
+            admit(p, vehicle_type, new, 0, depth, frontier)
+            start = step.level
+            if start >= top or (depth == NEARBY and start > 1.5 * energy and not vehicle.bargains):
+                break
+
+
+@inlined
+def _stop_hopefully(p: DayProblem, vehicle_type: int, frontier: Record) -> None:
+    """One label that no choice of amounts can beat, for the look that schedules every path."""
+    vehicle = p.vehicle_types[vehicle_type]
+    p.labels[p.label_count] = p.labels[_ARRIVED]
+    new = p.labels[p.label_count]
+    fixed_h = p.chargers[vehicle_type, new.site].fixed_h
+    new.clock, new.paid, new.spare = (
+        new.clock + fixed_h,
+        new.paid + fixed_h,
+        max(0.0, new.used - vehicle.headroom),
+    )
+    new.h_per_kwh, new.premium = vehicle.h_per_kwh, p.shifts[vehicle_type].least_premium
+    admit(p, vehicle_type, new, 0, EVERY_LABEL, frontier)
