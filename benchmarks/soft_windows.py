@@ -1,13 +1,13 @@
 """How close the default budget gets on the soft-window, load-dependent model.
 
-    python benchmarks/soft_windows.py [CUSTOMERS...]
+    python benchmarks/soft_windows.py [CUSTOMERS...] [--setting NAME]
 
 The median of five default replications is set against the best plan of those and of one with twenty times the
 budget. Budgets are counts of work, so the costs do not depend on the machine's load.
 """
 
+import argparse
 import statistics
-import sys
 
 from joblib import Parallel, delayed
 from made_up import SETTINGS, made_up
@@ -28,8 +28,13 @@ def run(customers: int, setting: str, effort: int, seed: int) -> tuple[float, fl
 
 
 def main() -> None:
-    cases = [(int(size), setting) for size in sys.argv[1:] or (50, 100, 200) for setting in SETTINGS]
-    compile_kernels("memetic")
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("customers", nargs="*", type=int, default=[50, 100, 200])
+    parser.add_argument("--setting", choices=SETTINGS, action="append")
+    options = parser.parse_args()
+    cases = [(size, setting) for size in options.customers for setting in options.setting or SETTINGS]
+    for real_day in (False, True):
+        compile_kernels("memetic", real_day)
     results = Parallel(-1, return_as="generator", batch_size=1, pre_dispatch="all")(
         delayed(run)(*case, *settings) for case in cases for settings in RUNS
     )

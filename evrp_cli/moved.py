@@ -52,7 +52,7 @@ MOVED = {
     "search.cover": "search.memetic.cover",
     "search.driving": "search.route.costing",
     "search.insertion": "search.memetic.annealing.insertion",
-    "search.labelling": "search.route.labelling",
+    "search.labelling": "search.route.labelling search.route.frontier",
     "search.memetic": "search.memetic.evolution",
     "search.packing": "search.route.packing",
     "search.paper_ga": "search.paper_ga.evolution",

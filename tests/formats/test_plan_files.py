@@ -56,6 +56,20 @@ def test_stated_amounts_count_only_under_partial(read):
     assert read(document, instance_of(SITES, electric())) == [("van", [Route("van", ("s", "a", "s"))])]
 
 
+def test_amounts_may_be_stated_at_some_stops_alone(read):
+    [(_, [route])] = read(with_stops({"id": "s", "charged_kwh": 1}, "a", "s"), PARTIAL)
+    assert route.charges == (1, 0, None)
+
+
+@pytest.mark.parametrize("stated", [9.5, "9:30"])
+def test_a_stated_departure_counts_under_best_and_is_named_under_opening(stated, read, caplog):
+    document = with_stops({"id": "d", "departure_h": stated}, "a", "d")
+    assert read(document, instance_of(SITES, fuel(departure="best")))[0][1][0].departure_h == 9.5
+    assert not caplog.text
+    assert read(document)[0][1][0].departure_h is None
+    assert "not at 9.5 h; vehicles.van.departure: best would keep that" in caplog.text
+
+
 def test_the_fleet_picks_among_results(read):
     results = [{"fleet": name, "routes": [{"vehicle": name, "stops": ["a"]}]} for name in ("ev", "van")]
     assert [fleet for fleet, _ in read({"results": results}, MIXED)] == ["ev", "van"]
@@ -82,7 +96,7 @@ def with_stops(*stops):
         (with_stops("z"), ONE_TYPE, "route 1: the instance has no site 'z'"),
         (with_stops({"id": "s", "charged_kwh": -1}), PARTIAL, "charged_kwh: must be at least 0"),
         (with_stops({"id": "a", "charged_kwh": 1}), PARTIAL, "at customer a"),
-        (with_stops({"id": "s", "charged_kwh": 1}, "a", "s"), PARTIAL, "every charging stop"),
+        (with_stops({"id": "d", "departure_h": "noon"}, "a"), ONE_TYPE, "departure_h: expected a number"),
         pytest.param("[" * 100_000, ONE_TYPE, "nested too deeply", id="deep"),
     ],
 )

@@ -35,7 +35,9 @@ def rows(path: Path) -> list[dict[str, str]]:
 
 def test_one_key_gives_curves_and_marks_the_cell_without_a_plan(tmp_path):
     write_report(paper_study({BATTERY_KEY: [5, 17, 27]}, ["electric"]), tmp_path)
-    assert figures(tmp_path) == ALWAYS | {"routes-1", "battery-1", "routes-2", "battery-2"}
+    assert figures(tmp_path) == ALWAYS | {
+        f"{kind}-{n}" for kind in ("routes", "timeline", "battery") for n in (1, 2)
+    }
     assert {"Battery (kWh)", "no feasible plan"} <= set(texts(tmp_path / "figures/cost.svg"))
     assert "Charging stop" in texts(tmp_path / "figures/routes-1.svg")
     results = rows(tmp_path / "tables/results.csv")
@@ -74,7 +76,7 @@ def test_five_thousand_sites_make_a_small_page(tmp_path):
 def test_sites_without_coordinates_get_everything_but_a_map(tmp_path):
     instance, plan = city(10, "none")
     page = write_report(study_of(instance, plan), tmp_path)
-    assert figures(tmp_path) == ALWAYS | {"battery-1"}
+    assert figures(tmp_path) == ALWAYS | {"timeline-1", "battery-1"}
     assert "Sites without coordinates have no map." in page.read_text(encoding="utf-8")
     assert write_route_map(instance, [plan], tmp_path) is None
 

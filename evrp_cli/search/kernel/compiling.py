@@ -126,3 +126,16 @@ class _CacheFiles(caching.CompileResultCacheImpl):
 
 class _Cache(caching.FunctionCache):
     _impl_class = _CacheFiles
+
+    def load_overload(self, signature: Any, context: Any) -> Any:
+        self._open_files_of(signature)
+        return super().load_overload(signature, context)
+
+    def save_overload(self, signature: Any, compiled: Any) -> None:
+        self._open_files_of(signature)
+        super().save_overload(signature, compiled)
+
+    def _open_files_of(self, signature: Any) -> None:
+        """numba numbers a function's variants as they come, and two processes could take one number."""
+        name = f"{self._impl.filename_base}-{signature[0]}"
+        self._cache_file = caching.IndexDataCacheFile(self._cache_path, name, kernel_folder().name)

@@ -2,6 +2,7 @@
 
 from dataclasses import dataclass, replace
 
+from evrp_cli.search.route.day.day_problem import DayProblem
 from evrp_cli.search.route.problem import UNLIMITED, Problem
 
 
@@ -21,8 +22,6 @@ class Parameters:
     positions_tried: int = 130
     far_limit: float = 5
     repairs_tried: int = 6
-    places_costed: int = 4
-    estimate_margin: float = 0.1
     polish_margin: float = 2
 
     # Temperatures: a founder starts hot, a child warm, and both end cold.
@@ -66,12 +65,18 @@ class Parameters:
     recombination_share: float = 0.03
     least_work_to_recombine: int = 15_000  # iterations; a shorter search is over before it pays
 
+    # Insertion into scheduled routes; see `Moves`.
+    places_costed: int = 3
+    estimate_margin: float = 0.1
+
 
 def parameters_for(p: Problem) -> Parameters:
     """Relax what binds: under hard windows let customers be absent, otherwise let routes be overloaded."""
     parameters = Parameters()
     if (p.sites["due"][1 : p.customers + 1] < min(p.sites["due"][0], UNLIMITED)).any():
         parameters = replace(parameters, least_absence_cost=3, most_overload=0, hot=3, warm=0.7, cold=0.05)
+    if isinstance(p, DayProblem):  # scheduling makes each placement of stops dearer
+        parameters = replace(parameters, thorough_chance=0.008, polish_margin=0.5)
     if p.exhaustive:
         parameters = replace(parameters, thorough_chance=0.3, places_costed=12)
     return parameters

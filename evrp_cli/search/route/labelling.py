@@ -2,8 +2,8 @@
 
 from evrp_cli.search.kernel.compiling import kernel
 from evrp_cli.search.kernel.structs import Record
-from evrp_cli.search.route.day.day_labels import extend_in_day
 from evrp_cli.search.route.day.day_problem import DayProblem
+from evrp_cli.search.route.day_labels import extend_in_day
 from evrp_cli.search.route.frontier import EVERY_CHARGER, NEARBY, admit
 from evrp_cli.search.route.leg_chargers import LEG_ROW, chargers_between
 from evrp_cli.search.route.problem import (

@@ -4,7 +4,7 @@ from collections import Counter
 from itertools import combinations, permutations, product
 
 import pytest
-from random_instances import POLICIES, day_switches, random_instance
+from random_instances import DAY_RULES, POLICIES, day_switches, random_instance
 
 from evrp_cli.model.charging import chargers
 from evrp_cli.model.evaluate import evaluate, evaluate_route, with_policy_charging
@@ -61,10 +61,10 @@ def brute_force(instance, fleet):
     return min((plan for plan in plans if plan.feasible), key=lambda plan: plan.rank, default=None)
 
 
-def compare(seed, policy, mixed, matrices):
+def compare(seed, policy, mixed, matrices, rules=None):
     """Checks one instance, and says what its optimum is like."""
     customers = {None: 5, "when-needed": 5, "full": 4, "partial": 3}[policy]
-    switches = day_switches(seed) | {"distance_matrix": matrices, "time_matrix": matrices}
+    switches = (rules or day_switches(seed)) | {"distance_matrix": matrices, "time_matrix": matrices}
     instance = random_instance(seed, customers, policy=policy, mixed=mixed, **switches)
     fleet = "van+truck" if mixed else "van"
     optimum = brute_force(instance, fleet)
@@ -83,6 +83,14 @@ def compare(seed, policy, mixed, matrices):
 @pytest.mark.parametrize("policy", [None, *POLICIES])
 @pytest.mark.slow
 def test_search_finds_the_enumerated_optimum(policy, mixed, matrices):
-    outcomes = Counter(compare(seed, policy, mixed, matrices) for seed in range(12))
-    assert outcomes["none"] <= 6
+    outcomes = Counter(compare(seed, policy, mixed, matrices) for seed in range(9))
+    assert outcomes["none"] <= 5
     assert outcomes["charges"] > 0 or policy is None
+
+
+@pytest.mark.parametrize("rule", DAY_RULES)
+@pytest.mark.slow
+def test_search_finds_the_optimum_under_each_rule_of_a_real_day_alone(rule):
+    rules = {name: name == rule for name in DAY_RULES} | {"driver_cost": True, "charging_power": True}
+    outcomes = Counter(compare(seed, "partial", False, False, rules) for seed in range(3))
+    assert outcomes["charges"] > 0

@@ -70,27 +70,37 @@ def _schedule(p: DayProblem, vehicle_type: int, path: Array, end: int) -> float:
     vehicle, shift, count = p.vehicle_types[vehicle_type], p.shifts[vehicle_type], p.charge_count
     # At a single stop, more than enough can only pay if it is cheap or passes the time.
     chooses = vehicle.policy == PARTIAL and count > (0 if vehicle.bargains or p.early_cost_per_h > 0 else 1)
-    if chooses and count <= len(p.total_before):
+    guess, cheapest = p.departure, chooses and count <= len(p.total_before)
+    if cheapest:
         cheapest_purchases(p, vehicle_type)
-    if shift.flexible:
-        cost = _cost_at_best_departure(p, vehicle_type, path, end)
-    else:
-        p.departure = p.opening
-        cost = time_cost(p, vehicle_type, path, end, 0.0)
+    cost = _cost_with_least_waiting(p, vehicle_type, path, end)
+    if cheapest and vehicle.bargains and p.excess > 0:
+        # Cheap energy is not worth a worse departure: buy the least, and then what the limits leave time for.
+        fill_up(p, vehicle_type, True)
+        cheapest = False
+        cost = _cost_with_least_waiting(p, vehicle_type, path, end)
+    if shift.flexible and (p.excess > 0 or (vehicle.timed and p.line.slack > _ROUNDING)):
+        cost = _cost_at_best_departure(p, vehicle_type, path, end, cost, guess)
     if chooses and not shift.separable and (p.careful or p.excess > 0):
         cost = time_cost(p, vehicle_type, path, end, 0.0)
-        if p.excess > 0 or p.line.slack > _ROUNDING:
+        if p.excess > 0 or p.line.slack > _ROUNDING or not cheapest:
             cost = improve_amounts(p, vehicle_type, path, end, cost)
     return NEVER if p.excess > 0 else cost
 
 
+@kernel
+def _cost_with_least_waiting(p: DayProblem, vehicle_type: int, path: Array, end: int) -> float:
+    flexible = p.shifts[vehicle_type].flexible
+    p.departure = _latest_departure(p, vehicle_type, path, end) if flexible else p.opening
+    return time_cost(p, vehicle_type, path, end, 0.0)
+
+
 @inlined
-def _cost_at_best_departure(p: DayProblem, vehicle_type: int, path: Array, end: int) -> float:
-    guess, latest = p.departure, _latest_departure(p, vehicle_type, path, end)
-    p.departure = latest
-    cost = time_cost(p, vehicle_type, path, end, 0.0)
-    if p.excess == 0 and (p.line.slack <= _ROUNDING or not p.vehicle_types[vehicle_type].timed):
-        return cost
+def _cost_at_best_departure(
+    p: DayProblem, vehicle_type: int, path: Array, end: int, cost: float, guess: float
+) -> float:
+    """Congestion makes several valleys, so the search starts from the guess if that is lower."""
+    latest = p.departure
     if p.congested and p.opening <= guess < latest:
         excess, p.departure = p.excess, guess
         guessed = time_cost(p, vehicle_type, path, end, 0.0)
