@@ -9,6 +9,7 @@ from typing import TYPE_CHECKING, Any
 
 from evrp_cli.formats.instance import load_instance
 from evrp_cli.model.instance import Instance
+from evrp_cli.report.assumptions import warn_of_assumptions
 from evrp_cli.study.experiment import load_experiment
 from evrp_cli.study.fleet_result import SolveResult
 from evrp_cli.study.solve import solve_instance, solver_settings
@@ -34,7 +35,9 @@ def solve(
     if not isinstance(instance, Instance):
         instance = load(instance)
     names = [fleets] if isinstance(fleets, str) else fleets
-    return solve_instance(instance, names, solver_settings({}, **_plain(solver)), jobs=jobs)
+    result = solve_instance(instance, names, solver_settings({}, **_plain(solver)), jobs=jobs)
+    warn_of_assumptions(instance, result.plans.values())
+    return result
 
 
 def sweep(

@@ -5,7 +5,7 @@ from typing import Annotated
 
 import typer
 
-from evrp_cli.commands.common import NO_PLAN, JsonOption, SetOption, print_json, stdout_console, tell
+from evrp_cli.commands.common import NO_PLAN, JsonOption, SetOption, print_json, stdout_console
 
 
 def check(
@@ -24,14 +24,12 @@ def check(
     from evrp_cli.formats.plan_json import plan_to_json, results_document
     from evrp_cli.formats.settings.overrides import parse_overrides
     from evrp_cli.model.evaluate import evaluate
-    from evrp_cli.report.assumptions import assumptions
+    from evrp_cli.report.assumptions import warn_of_assumptions
 
     problem = load_instance(instance, parse_overrides(assignments))
     plans = [evaluate(problem, name, routes) for name, routes in read_plans(plan, problem, fleet)]
     if as_json:
         print_json(results_document(map(plan_to_json, plans)))
-        for note in assumptions(problem, plans):
-            tell(f"warning: {note}")
     else:
         from evrp_cli.report.terminal import print_plan
 
@@ -40,5 +38,6 @@ def check(
             if number:
                 console.print()
             print_plan(console, problem, costed)
+    warn_of_assumptions(problem, plans, prices=as_json)
     if not all(costed.feasible for costed in plans):
         raise typer.Exit(NO_PLAN)

@@ -64,6 +64,7 @@ def solve(
     from evrp_cli.commands.progress import showing_progress
     from evrp_cli.formats.instance import load_instance
     from evrp_cli.formats.settings.overrides import parse_overrides
+    from evrp_cli.report.assumptions import warn_of_assumptions
     from evrp_cli.study.experiment import split_solver
     from evrp_cli.study.solve import solve_instance, solver_settings
     from evrp_cli.study.storage.folder import prepare_output
@@ -78,6 +79,7 @@ def solve(
     with showing_progress() as observer:
         result = solve_instance(problem, fleet, solver, jobs=jobs, observer=observer)
     _print(result, as_json)
+    warn_of_assumptions(problem, result.plans.values(), prices=as_json)
     if out is not None:
         _write(result, out)
     if result.interrupted:
@@ -87,7 +89,6 @@ def solve(
 
 
 def _print(result: "SolveResult", as_json: bool) -> None:
-    from evrp_cli.report.assumptions import assumptions
     from evrp_cli.report.terminal import print_solve
     from evrp_cli.study.storage.result_files import solve_document
 
@@ -100,8 +101,6 @@ def _print(result: "SolveResult", as_json: bool) -> None:
             tell(f"No feasible plan for {fleet.fleet}: {'; '.join(fleet.reasons[:3])}")
         elif failed := [run for run in fleet.replications if run.error]:
             tell(f"warning: {fleet.fleet}: failed replications: {len(failed)} ({failed[0].error})")
-    for note in assumptions(result.instance, result.plans.values()):
-        tell(f"warning: {note}")
 
 
 def _write(result: "SolveResult", out: Path) -> None:

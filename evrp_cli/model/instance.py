@@ -75,10 +75,10 @@ class Instance(InstanceSettings):
             raise ValueError("travel: give speed_kmh or a time_matrix")
         if network.distance_km is None and network.coordinates is None:
             raise ValueError("sites: give every site x and y, or lat and lon, or give travel.distance_matrix")
+        _require_known_curves(self.vehicles, network)
         for name, vehicle in self.vehicles.items():
             if isinstance(vehicle, ElectricVehicle):
                 _require_charging_time(name, vehicle, network)
-        _require_known_curves(self.vehicles, network)
         return self
 
 

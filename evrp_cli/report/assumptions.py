@@ -1,7 +1,9 @@
 """Defaults that can decide a verdict, named when a plan rests on them."""
 
+import logging
 from collections import defaultdict
 from collections.abc import Iterable
+from itertools import product
 
 from evrp_cli.model.evaluate import evaluate_route
 from evrp_cli.model.instance import Instance
@@ -9,11 +11,16 @@ from evrp_cli.model.plan import Plan
 from evrp_cli.model.vehicles import ElectricVehicle
 from evrp_cli.report.wording import amount, fixed, listed, setting
 
+log = logging.getLogger("evrp")
+
 NOTABLE_SAVING = 0.02
 
 
-def assumptions(instance: Instance, plans: Iterable[Plan]) -> list[str]:
-    return [note for plan in plans for find in NOTES if (note := find(instance, plan))]
+def warn_of_assumptions(instance: Instance, plans: Iterable[Plan], *, prices: bool = True) -> None:
+    """`prices` is off where the printed result names them."""
+    for plan, find in product(plans, NOTES if prices else (later_start_warning,)):
+        if note := find(instance, plan):
+            log.warning("%s", note)
 
 
 def later_start_warning(instance: Instance, plan: Plan) -> str | None:

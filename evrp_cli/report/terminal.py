@@ -11,7 +11,7 @@ from rich.text import Text
 from evrp_cli.model.instance import Instance
 from evrp_cli.model.plan import Plan
 from evrp_cli.model.route.rules import TOLERANCE
-from evrp_cli.report.assumptions import assumptions
+from evrp_cli.report.assumptions import own_price_note
 from evrp_cli.report.findings import break_even_line, cautions, findings
 from evrp_cli.report.grid import Grid
 from evrp_cli.report.tables.study_tables import no_plan_table, parts_in_use, place_columns, place_values
@@ -51,7 +51,7 @@ def print_plan(console: Console, instance: Instance, plan: Plan) -> None:
             console, f"The plan is not feasible: {counted(len(plan.violations), 'broken rule')}.", "bold red"
         )
         _print_list(console, map(str, plan.violations))
-    _print_assumptions(console, instance, [plan])
+    _print_price_notes(console, instance, [plan])
 
 
 def print_solve(console: Console, result: SolveResult) -> None:
@@ -82,7 +82,7 @@ def print_solve(console: Console, result: SolveResult) -> None:
         console.print()
     for found in result.break_evens:
         _say(console, break_even_line(found, instance.currency), "bold")
-    _print_assumptions(console, instance, result.plans.values())
+    _print_price_notes(console, instance, result.plans.values())
 
 
 def print_table(console: Console, table: Table) -> None:
@@ -129,11 +129,10 @@ def print_study(console: Console, study: StudyResult) -> None:
     _print_list(console, (f"{place}: {why}" for place, why in zip(places, whys, strict=True) if why))
 
 
-def _print_assumptions(console: Console, instance: Instance, plans: Iterable[Plan]) -> None:
-    for number, note in enumerate(assumptions(instance, plans)):
-        if number == 0:
-            console.print()
-        _say(console, f"warning: {note}", "yellow")
+def _print_price_notes(console: Console, instance: Instance, plans: Iterable[Plan]) -> None:
+    for note in filter(None, (own_price_note(instance, plan) for plan in plans)):
+        console.print()
+        _say(console, note, "yellow")
 
 
 def _title(instance: Instance) -> str:

@@ -32,7 +32,7 @@ def warn_of_defaults(sites: Sequence[Site], records: Sequence[Record], place: st
     if weightless := lacking("customer", "demand_t", "demand_kg"):
         log.warning("%s: no demand_t or demand_kg for customer %s; read as 0", place, some(weightless))
     if lacking("depot", "earliest_h") and any(site.earliest_h > 0 for site in sites):
-        log.warning("%s: the depot has no earliest_h, so every vehicle leaves at 0:00", place)
+        log.warning("%s: the depot has no earliest_h, so it opens at 0:00", place)
 
 
 def warn_of_odd_times(sites: Sequence[Site], records: Sequence[Record], place: str) -> None:

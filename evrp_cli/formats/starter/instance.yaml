@@ -6,6 +6,7 @@ currency: EUR                    # only a label
 
 # CSV, TSV or xlsx, one row a site: one depot, any stations, and the customers.
 # An empty window means any time. The depot's window is the working day.
+# A station's price_per_kwh and session_fee are what public charging costs.
 sites: sites.csv
 
 travel:
@@ -14,6 +15,8 @@ travel:
   # For real roads, name tables labelled by site id, or a saved OSRM table response:
   # distance_matrix: km.csv
   # time_matrix: hours.csv
+  # congestion:                  # times of day with slower roads
+  #   - {from_h: 7:30, to_h: 9:30, speed_share: 0.7}
 
 windows:
   early: wait                    # or serve: start at once, and pay the early cost
@@ -34,17 +37,22 @@ vehicles:                        # any number of types, under any names
     # max_km: 250                # for each van and day
     fixed_cost: 54               # for each van used
     cost_per_km: 0.07            # wear and tyres, without energy
-    driver_cost_per_h: 22        # from the depot's opening until the van is back
+    driver_cost_per_h: 22        # from its departure until the van is back
+    departure: best              # each van leaves when that costs least; or opening
+    # max_shift_h: 8
     battery_kwh: 50
     reserve_kwh: 5               # never touched
     kwh_per_km: {empty: 0.22, full: 0.28}
-    price_per_kwh: 0.28
+    price_per_kwh: 0.28          # overnight, and at a charger with no price of its own
+    charging_efficiency: 0.9     # kWh into the battery for each kWh bought
     grid_kg_per_kwh: 0.35
     charging:                    # leave this out, and the stations too, if vans only charge overnight
       policy: partial            # or full, or when-needed
       power_kw: 50               # the most the van takes; a station's lower power_kw applies
       setup_h: 0:05              # parking and plugging in
       at_depot: true             # whether a van may come back to charge during the day
+      # curves:                  # the most power by state of charge
+      #   default: [{up_to: 0.8, kw: 50}, {up_to: 1, kw: 15}]
   fuel:
     drive: fuel
     count: 3
@@ -52,6 +60,7 @@ vehicles:                        # any number of types, under any names
     fixed_cost: 36
     cost_per_km: 0.09
     driver_cost_per_h: 22
+    departure: best
     l_per_km: {empty: 0.09, full: 0.12}
     price_per_l: 1.6
     kg_per_l: 2.63

@@ -33,7 +33,7 @@ def test_a_clean_table_gets_no_warning(table, caplog):
         ("8.5,12.25", "830,1215", "1215 is read as hours"),
         ("8.5,12.25", "10.30,14.20", "write 10:30"),
         ("A,", "# B,customer,50,10,0,0,,,,\nA,", "# B is read as a site's id"),
-        (",8,17,", ",,,", "every vehicle leaves at 0:00"),
+        (",8,17,", ",,,", "so it opens at 0:00"),
         ("service_min", "at the door", "ignored: at the door"),
         ("power_kw", "rating", "ignored: rating"),
     ],

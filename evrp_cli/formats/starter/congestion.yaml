@@ -1,0 +1,10 @@
+# yaml-language-server: $schema=experiment.schema.json
+# What a slow morning costs each fleet. A share of 1 is the free road.
+name: congestion
+instance: instance.yaml
+fleets: [electric, fuel]
+set:
+  travel.congestion: [{from_h: "7:30", to_h: "9:30", speed_share: 1}]
+sweep:
+  travel.congestion.1.speed_share: [0.4, 0.6, 0.8, 1]
+solver: {replications: 4, seed: 1}

@@ -1,0 +1,77 @@
+"""A real day through the installed commands."""
+
+import json
+
+import pytest
+import yaml
+from small_cases import read_rows
+
+# The van drives 150 km in 2.5 h, and buys 10 kWh in 10 minutes. Its customer opens at 14:00.
+VAN = {"drive": "electric", "payload_t": 1, "battery_kwh": 20, "kwh_per_km": 0.2, "driver_cost_per_h": 30}
+VAN |= {"price_per_kwh": 0.2, "grid_kg_per_kwh": 0, "charging": {"policy": "partial", "at_depot": False}}
+SITES = [
+    {"id": "d", "kind": "depot", "x": 0, "y": 0, "earliest_h": 6, "latest_h": 20},
+    {"id": "s", "kind": "station", "x": 50, "y": 0, "power_kw": 60},
+    {"id": "a", "kind": "customer", "x": 75, "y": 0, "earliest_h": 14, "latest_h": 15},
+]
+BEST = ("--set", "vehicles.van.departure=best")
+PRICED = ("--set", "sites.s.price_per_kwh=0.7")
+
+
+@pytest.fixture
+def day(tmp_path):
+    document = {"sites": SITES, "travel": {"speed_kmh": 60}, "vehicles": {"van": VAN}}
+    (tmp_path / "day.yaml").write_text(yaml.safe_dump(document))
+    return tmp_path / "day.yaml"
+
+
+def words(text):
+    return " ".join(text.split())
+
+
+def test_solve_names_the_two_defaults_that_hide_the_cost_of_charging(evrp, day):
+    done = evrp("solve", day, "--replications", 1)
+    # Paid from 6:00 to 15:15, where 2 h 40 would do.
+    assert "would save 197.50 (70%); set vehicles.van.departure to best" in words(done.stderr)
+    assert "10.0 kWh at station s, billed at the vehicle's price of 0.2 per kWh" in words(done.stdout)
+    assert "Waiting (h) 6.58" in words(done.stdout)
+    assert "billed at the vehicle's price" in words(evrp("solve", day, "--replications", 1, "--json").stderr)
+
+
+def test_with_both_keys_the_plan_is_written_drawn_and_checked_as_it_stands(evrp, day, tmp_path):
+    done = evrp("solve", day, "--replications", 1, *BEST, *PRICED, "--out", tmp_path / "out")
+    assert "warning" not in done.stderr and "billed" not in done.stdout
+    document = json.loads((tmp_path / "out" / "result.json").read_text())
+    [result] = document["results"]
+    figures = [result[key] for key in ("total_cost", "waiting_h", "charging_h", "bought_away_kwh")]
+    assert figures == pytest.approx([80 + 7 + 4, 0, 1 / 6, 10])
+    assert result["vehicles_by_type"] == {"van": 1}
+    assert sum(float(row["bought_kwh"]) for row in read_rows(tmp_path / "out" / "schedule.csv")) == 10
+    drawn = (tmp_path / "out" / "timeline.svg").read_text("utf-8")
+    assert all(text in drawn for text in ("Driving", "Charging", "State of charge", "14:00"))
+
+    result["routes"][0]["stops"][0]["departure_h"] -= 1
+    (tmp_path / "earlier.json").write_text(json.dumps(document))
+    [checked] = json.loads(evrp("check", day, tmp_path / "earlier.json", *BEST, *PRICED, "--json").stdout)[
+        "results"
+    ]
+    assert (checked["total_cost"], checked["waiting_h"]) == pytest.approx((91 + 30, 1))
+
+
+def test_paper_ga_refuses_the_rules_that_it_lacks_by_name(evrp, day):
+    done = evrp("solve", day, "--algorithm", "paper-ga", *BEST, *PRICED)
+    assert done.returncode == 2
+    assert "lacks the column price_per_kwh, vehicles.van.departure; use memetic" in words(done.stderr)
+
+
+def test_a_sweep_varies_prices_and_departures_and_its_report_names_the_default(evrp, day, tmp_path):
+    swept = {"sites.station.price_per_kwh": [0.3, 0.7], "vehicles.van.departure": ["opening", "best"]}
+    experiment = {"instance": "day.yaml", "sweep": swept, "solver": {"replications": 1}}
+    (tmp_path / "study.yaml").write_text(yaml.safe_dump(experiment, sort_keys=False))
+    assert evrp("sweep", tmp_path / "study.yaml", "--out", tmp_path / "out").returncode == 0
+    rows = read_rows(tmp_path / "out" / "summary.csv")
+    assert [float(row["total_cost"]) for row in rows] == pytest.approx([284.5, 87, 288.5, 91])
+    assert [float(row["bought_away_kwh"]) for row in rows] == pytest.approx([10] * 4)
+    assert rows[0]["vehicles_by_type"] == "van: 1"
+    page = (tmp_path / "out" / "report.html").read_text("utf-8")
+    assert "set vehicles.van.departure to best" in page and 'id="timeline-1"' in page
