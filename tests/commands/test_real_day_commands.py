@@ -1,10 +1,13 @@
 """A real day through the installed commands."""
 
 import json
+from itertools import takewhile
 
 import pytest
 import yaml
 from small_cases import read_rows
+
+import evrp_cli
 
 # The van drives 150 km in 2.5 h, and buys 10 kWh in 10 minutes. Its customer opens at 14:00.
 VAN = {"drive": "electric", "payload_t": 1, "battery_kwh": 20, "kwh_per_km": 0.2, "driver_cost_per_h": 30}
@@ -75,3 +78,33 @@ def test_a_sweep_varies_prices_and_departures_and_its_report_names_the_default(e
     assert rows[0]["vehicles_by_type"] == "van: 1"
     page = (tmp_path / "out" / "report.html").read_text("utf-8")
     assert "set vehicles.van.departure to best" in page and 'id="timeline-1"' in page
+
+
+@pytest.mark.parametrize(
+    "changes",
+    [
+        {"sites": "pm.csv", "vehicles.electric.battery_kwh": 40},
+        {"vehicles.electric.kwh_per_km": {"empty": 0.37, "full": 0.45}},
+    ],
+    ids=["afternoon", "winter"],
+)
+@pytest.mark.slow
+def test_the_grocery_round_pays_for_public_energy_and_for_no_avoidable_waiting(changes, benchmarks_dir):
+    changes = changes | {"sites.station.price_per_kwh": 0.79}
+    changes |= {f"vehicles.{name}.departure": "best" for name in ("electric", "diesel")}
+    path = benchmarks_dir.parent / "cases" / "grocery" / "close.yaml"
+    instance, earlier = (evrp_cli.load(path, changes | {"sites.depot.earliest_h": hour}) for hour in (6, 2))
+    plans, same = (evrp_cli.solve(one, replications=2, jobs=1).plans for one in (instance, earlier))
+    assert [plan.total_cost for plan in same.values()] == pytest.approx(
+        [p.total_cost for p in plans.values()]
+    )
+
+    electric, sites = plans["electric"], {site.id: site for site in instance.network.sites}
+    consumed, public = sum(route.consumed for route in electric.routes), electric.bought_away_kwh
+    assert public > 0
+    assert electric.costs.energy == pytest.approx(0.79 * public + 0.18 * (consumed - public))
+    for route in (route for plan in plans.values() for route in plan.routes):
+        # Before a van waits, it must have met some deadline with no time to spare.
+        until_waiting = list(takewhile(lambda stop: stop.waiting_h < 1e-6, route.stops))
+        pinned = any(stop.arrival_h > sites[stop.id].latest_h - 1e-6 for stop in until_waiting)
+        assert pinned or len(until_waiting) == len(route.stops)

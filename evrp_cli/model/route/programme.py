@@ -1,17 +1,33 @@
-"""A linear programme with piecewise-linear functions, which HiGHS solves relaxed or exactly."""
+"""A linear programme with piecewise-linear functions, solved by branch and bound (Beale and Tomlin 1970).
 
+A point on such a function is a weighted mean of two neighbouring corners. HiGHS solves the relaxation, in
+which any corners may mix; where the result is off the function, its corners are split into two ranges.
+HiGHS's own integer solver needs a variable and two rows for each corner, and takes many times as long.
+"""
+
+import heapq
 import math
 from collections.abc import Mapping, Sequence
-from itertools import pairwise
+from itertools import count
+from typing import Any, NamedTuple
 
 import numpy as np
 
-Point = Sequence[float]
+from evrp_cli.model.network import Floats
+
 Sum = Mapping[int, float]  # coefficients by variable
 
 # Costs are scaled up so that the weights that break ties stay above the solver's tolerance.
 _SCALE = 1e3
+_LARGEST_COST = 1e8  # beyond it the solver fails
 _NEGLIGIBLE = 1e-9  # HiGHS takes no smaller coefficient
+_ON_THE_LINE = 1e-8
+_MOST_NODES = 20_000  # after so many, the first feasible solution is taken
+
+
+class _Line(NamedTuple):
+    weights: slice  # its variables
+    corners: Floats
 
 
 class Programme:
@@ -21,62 +37,81 @@ class Programme:
         self._costs: list[float] = []
         self._bounds: list[tuple[float, float]] = []
         self._rows: list[tuple[Sum, float, float]] = []
-        self._choices: list[int] = []
+        self._lines: list[_Line] = []
 
     def variable(self, low: float = -math.inf, high: float = math.inf, cost: float = 0.0) -> int:
         self._costs.append(cost)
         self._bounds.append((low, high))
         return len(self._costs) - 1
 
-    def add_cost(self, variable: int, cost: float) -> None:
-        self._costs[variable] += cost
-
     def require(self, terms: Sum, low: float, high: float | None = None) -> None:
         """The sum lies between the two, or equals the one."""
         self._rows.append((terms, low, low if high is None else high))
 
-    def on_line(self, variables: Sequence[int], corners: Sequence[Point]) -> None:
-        """The variables are the coordinates of a point on the line through these corners."""
-        self.on_pieces(variables, list(pairwise(corners)) or [(corners[0], corners[0])])
+    def on_line(self, variables: Sequence[int], corners: Sequence[Sequence[float]]) -> None:
+        """The variables are a point on the line through these corners, whose first coordinate never falls."""
+        weights = [self.variable(0, 1) for _ in corners]
+        self.require(dict.fromkeys(weights, 1), 1)
+        for variable, values in zip(variables, zip(*corners, strict=True), strict=True):
+            offsets = (values[0] - value for value in values)
+            self.require({variable: 1, **dict(zip(weights, offsets, strict=True))}, values[0])
+        self._lines.append(_Line(slice(weights[0], weights[-1] + 1), np.array(corners, float)))
 
-    def on_pieces(self, variables: Sequence[int], pieces: Sequence[tuple[Point, Point]]) -> None:
-        """The point lies on one of these straight pieces; when relaxed, anywhere between them."""
-        weights: dict[int, Point] = {}
-        chosen = [self.variable(0, 1) for _ in pieces]
-        for choice, ends in zip(chosen, pieces, strict=True):
-            pair = self.variable(0, 1), self.variable(0, 1)
-            self.require({choice: -1, **dict.fromkeys(pair, 1)}, 0)
-            weights |= dict(zip(pair, ends, strict=True))
-        self.require(dict.fromkeys(chosen, 1), 1)
-        self._choices += chosen
-        for axis, (variable, origin) in enumerate(zip(variables, pieces[0][0], strict=True)):
-            self.require({variable: 1, **{w: origin - end[axis] for w, end in weights.items()}}, origin)
-
-    def solve(self, *, relaxed: bool) -> list[float] | None:
+    def solve(self) -> list[float] | None:
         """The variables' values; None if there is no solution."""
+        solver, (low, high) = self._relaxation(), np.array(self._bounds).T
+        everything, numbers = np.arange(len(low), dtype=np.int32), count(1)
+        # The least bound comes first, and among equals the newest node.
+        waiting: list[tuple[float, int, Floats, tuple[slice, ...]]] = []
+        branches: list[tuple[slice, ...]] = [()]  # each as the weights that it holds at zero
+        while True:
+            for excluded in branches:
+                allowed, number = high.copy(), next(numbers)
+                for weights in excluded:
+                    allowed[weights] = 0
+                solver.changeColsBounds(len(low), everything, low, allowed)
+                solver.run()
+                if solver.getModelStatus().name == "kOptimal":
+                    bound = round(solver.getObjectiveValue(), 7) if number < _MOST_NODES else -math.inf
+                    # The solver may pass a bound by its tolerance, which must not reopen a branch.
+                    values = np.clip(solver.getSolution().col_value, low, allowed)
+                    heapq.heappush(waiting, (bound, -number, values, excluded))
+            if not waiting:
+                return None
+            *_, values, excluded = heapq.heappop(waiting)
+            branches = [(*excluded, weights) for weights in self._sides(values)]
+            if not branches:
+                return list(values.tolist())
+
+    def _sides(self, values: Floats) -> list[slice]:
+        """The weights on either side of a corner of the line that is missed by most; none if all are met."""
+        worst, sides = _ON_THE_LINE, []
+        for weights, corners in self._lines:
+            used = np.flatnonzero(values[weights] > _NEGLIGIBLE)
+            if used[-1] - used[0] > 1:
+                along, *others = values[weights] @ corners
+                missed = max(
+                    abs(np.interp(along, corners[:, 0], column) - value)
+                    for column, value in zip(corners.T[1:], others, strict=True)
+                )
+                if missed > worst:
+                    middle = weights.start + int(
+                        np.clip(corners[:, 0].searchsorted(along), used[0] + 1, used[-1] - 1)
+                    )
+                    worst, sides = missed, [slice(weights.start, middle), slice(middle + 1, weights.stop)]
+        return sides
+
+    def _relaxation(self) -> Any:
         import highspy
 
         solver = highspy.Highs()
         solver.silent()
-        options = {
-            "mip_rel_gap": 0.0,
-            "mip_abs_gap": 1e-6,
-            "mip_feasibility_tolerance": 1e-8,
-            "presolve": "off",
-        }
-        for option, value in options.items():
-            solver.setOptionValue(option, value)
-        count, (low, high) = len(self._costs), np.array(self._bounds).T
-        nothing = np.zeros(0, np.int32)
-        solver.addCols(count, _SCALE * np.array(self._costs), low, high, 0, nothing, nothing, np.zeros(0))
+        solver.setOptionValue("presolve", "off")
+        costs, (low, high), nothing = np.array(self._costs), np.array(self._bounds).T, np.zeros(0, np.int32)
+        costs *= min(_SCALE, _LARGEST_COST / max(1.0, np.abs(costs).max()))
+        solver.addCols(len(costs), costs, low, high, 0, nothing, nothing, np.zeros(0))
         for terms, least, most in self._rows:
             kept = {variable: factor for variable, factor in terms.items() if abs(factor) > _NEGLIGIBLE}
             factors = np.array(list(kept.values()), float)
             solver.addRow(least, most, len(kept), np.array(list(kept), np.int32), factors)
-        if not relaxed:
-            for choice in self._choices:
-                solver.changeColIntegrality(choice, highspy.HighsVarType.kInteger)
-        solver.run()
-        if solver.getModelStatus() != highspy.HighsModelStatus.kOptimal:
-            return None
-        return list(solver.getSolution().col_value)
+        return solver

@@ -56,16 +56,14 @@ def stretch(
 
 def split(corners: list[Corner], measure: Callable[[Corner], float], marks: Iterable[float]) -> list[Corner]:
     """The same function with a corner wherever the measure, linear between corners, passes a mark."""
-    for mark in marks:
-        finer = corners[:1]
-        for left, right in pairwise(corners):
-            below, above = measure(left) - mark, measure(right) - mark
-            if min(below, above) < -1e-12 and max(below, above) > 1e-12:
-                share = below / (below - above)
-                finer.append(Corner(*(a + share * (b - a) for a, b in zip(left, right, strict=True))))
-            finer.append(right)
-        corners = finer
-    return corners
+    finer, marks = corners[:1], set(marks)
+    for left, right in pairwise(corners):
+        begin, end = measure(left), measure(right)
+        low, high = min(begin, end) + 1e-12, max(begin, end) - 1e-12
+        for share in sorted((mark - begin) / (end - begin) for mark in marks if low < mark < high):
+            finer.append(Corner(*(a + share * (b - a) for a, b in zip(left, right, strict=True))))
+        finer.append(right)
+    return finer
 
 
 def _clock(corner: Corner) -> float:

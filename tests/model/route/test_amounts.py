@@ -57,3 +57,13 @@ def test_no_stated_amounts_do_better_than_the_chosen_ones(early):
                 compared += 1
                 assert chosen.total_cost <= stated.total_cost + 1e-3
     assert compared >= 40
+
+
+@pytest.mark.parametrize("extreme", [{"power_kw": 1e9}, {"session_fee": 1e12}, {"price_per_kwh": 1e9}])
+def test_an_extreme_value_does_not_hide_the_feasible_amounts(extreme):
+    # As above: only by charging 50 kWh before the wait is the van back in time.
+    station = on_line("s", 50, **{"power_kw": 10} | extreme)
+    sites = [on_line("d", 0, latest_h=22), station, on_line("a", 80, earliest_h=13)]
+    plan = plan_of(instance_of(sites, electric(charging={"policy": "partial"})), "s a s")
+    assert plan.feasible
+    assert sum(amounts(plan)) == pytest.approx(60)
