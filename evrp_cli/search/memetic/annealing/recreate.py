@@ -64,7 +64,8 @@ def recreate(s: State, limit: float) -> float:
 @inlined
 def _schedule_carefully(s: DayState, r: int) -> None:
     p, route = s.problem, s.routes[r]
-    if p.careful or p.shifts[route.vehicle_type].separable:
+    convex = not p.congested and p.early_cost_per_h == 0 and route.stops == 0
+    if p.careful or convex or p.shifts[route.vehicle_type].separable:
         return
     for at in range(route.end + 1):
         p.path[at] = s.paths[route.row, at]
