@@ -17,6 +17,9 @@ from evrp_cli.formats.settings.validation import validate
 from evrp_cli.model.errors import InputError
 from evrp_cli.model.instance import Instance, InstanceSettings
 from evrp_cli.model.network import Travel
+from evrp_cli.model.vehicles import ElectricVehicle
+
+log = logging.getLogger("evrp")
 
 _SETTINGS = tuple(InstanceSettings.model_fields)
 _TRAVEL = tuple(Travel.model_fields)
@@ -31,6 +34,7 @@ class InstanceFile:
         # The published results on these instances leave out what every plan spends on service.
         self.scores_service = reader is not read_vrp_rep
         self._files = NetworkFiles(self.path)
+        self._warned: set[str] = set()
 
     def resolve(self, overrides: Mapping[str, Any] | None = None) -> Instance:
         """The instance with each dotted path set to its value; None unsets a key."""
@@ -44,7 +48,13 @@ class InstanceFile:
         document = validate(InstanceDocument, data, place)
         settings = {key: getattr(document, key) for key in _SETTINGS}
         settings["travel"] = {key: getattr(document.travel, key) for key in _TRAVEL}
-        return validate(Instance, settings | {"network": self._files.network(document, site_changes)}, place)
+        network = self._files.network(document, site_changes)
+        instance = validate(Instance, settings | {"network": network}, place)
+        for name in _types_with_idle_curves(instance) - self._warned:
+            self._warned.add(name)
+            cure = "name one in the column curve, or call it default"
+            log.warning("%s: no charger uses any of vehicles.%s.charging.curves; %s", self.path, name, cure)
+        return instance
 
 
 def load_instance(path: Path | str, overrides: Mapping[str, Any] | None = None) -> Instance:
@@ -53,7 +63,7 @@ def load_instance(path: Path | str, overrides: Mapping[str, Any] | None = None) 
 
 def is_instance_file(path: Path | str) -> bool:
     """Whether a file is meant as an instance, valid or not. Solutions, tables and notes are not."""
-    path, log = Path(path), logging.getLogger("evrp")
+    path = Path(path)
     if not path.is_file():
         return False
     was_disabled, log.disabled = log.disabled, True  # a file that is passed over deserves no warning
@@ -67,6 +77,18 @@ def is_instance_file(path: Path | str) -> bool:
     finally:
         log.disabled = was_disabled
     return isinstance(data, dict) and ("sites" in data or "vehicles" in data)
+
+
+def _types_with_idle_curves(instance: Instance) -> set[str]:
+    named = {"default", *(site.curve for site in instance.network.sites)}
+    return {
+        name
+        for name, van in instance.vehicles.items()
+        if isinstance(van, ElectricVehicle)
+        and van.charging
+        and van.charging.curves
+        and named.isdisjoint(van.charging.curves)
+    }
 
 
 def _read_document(path: Path) -> tuple[dict[str, Any], Reader | None]:

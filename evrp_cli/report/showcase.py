@@ -17,7 +17,7 @@ from evrp_cli.report.charts.route_charts import (
 )
 from evrp_cli.report.charts.timeline import timeline_chart
 from evrp_cli.report.grid import Grid
-from evrp_cli.report.wording import charging_stops, route_size, stop_labels
+from evrp_cli.report.wording import charging_stops, fixed, listed, route_size, stop_labels
 from evrp_cli.study.fleet_result import Cell
 
 MOST_PLANS = 4
@@ -35,6 +35,7 @@ class ShownPlan(NamedTuple):
     title: str
     charts: list[Chart]
     routes: list[ListedRoute]
+    figures: str = ""
 
 
 def shown_plans(grid: Grid) -> list[ShownPlan]:
@@ -70,7 +71,16 @@ def _show(grid: Grid, number: int, cell: Cell, plan: Plan) -> ShownPlan:
         )
         for route in plan.routes
     ]
-    return ShownPlan(title, list(_charts(number, cell, plan)), routes)
+    return ShownPlan(title, list(_charts(number, cell, plan)), routes, _figures(plan))
+
+
+def _figures(plan: Plan) -> str:
+    vehicles = listed([f"{used:,} {name}" for name, used in plan.vehicles_by_type.items()])
+    said = f"Vehicles: {vehicles}. Waiting: {fixed(plan.waiting_h)} h."
+    if electric_routes(plan):
+        said += f" Charging: {fixed(plan.charging_h)} h."
+        said += f" Bought at stations: {fixed(plan.bought_away_kwh, 1)} kWh."
+    return said
 
 
 def _charts(number: int, cell: Cell, plan: Plan) -> Iterator[Chart]:

@@ -78,6 +78,24 @@ def test_a_sweep_varies_prices_and_departures_and_its_report_names_the_default(e
     assert rows[0]["vehicles_by_type"] == "van: 1"
     page = (tmp_path / "out" / "report.html").read_text("utf-8")
     assert "set vehicles.van.departure to best" in page and 'id="timeline-1"' in page
+    assert "Waiting: 6.58 h. Charging: 0.17 h. Bought at stations: 10.0 kWh." in page
+
+
+def test_whole_lists_of_congestion_and_whole_curves_can_be_swept(evrp, day, tmp_path):
+    (tmp_path / "study.yaml").write_text("""
+instance: day.yaml
+set: {vehicles.van.departure: best}
+sweep:
+  travel.congestion: [[], [{from_h: 6:00, to_h: 20:00, speed_share: 0.5}]]
+  vehicles.van.charging.curves: [{}, {default: [{up_to: 1, kw: 20}]}]
+solver: {replications: 1}
+""")
+    for command in (("sweep", tmp_path / "study.yaml", "--out"), ("report",)):
+        done = evrp(*command, tmp_path / "out")
+        assert done.returncode == 0, done.stderr
+        # Half the speed adds 2.5 h, and a third of the power 20 minutes.
+        costs = [float(row["total_cost"]) for row in read_rows(tmp_path / "out" / "summary.csv")]
+        assert costs == pytest.approx([86, 96, 161, 171])
 
 
 @pytest.mark.parametrize(

@@ -66,6 +66,13 @@ def test_a_heading_near_a_new_column_is_named_but_not_refused(load, caplog):
     assert "'price_per_kg' is ignored; did you mean price_per_kwh?" in caplog.text
 
 
+def test_curves_that_no_charger_uses_are_pointed_out(load, caplog):
+    load()
+    assert not caplog.text
+    load("sites.s.curve=null")
+    assert "no charger uses any of vehicles.van.charging.curves" in caplog.text
+
+
 def test_set_reaches_list_items_new_curves_and_all_stations(load):
     instance = load(
         "travel.congestion.2.to_h=9:30",

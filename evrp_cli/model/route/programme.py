@@ -30,6 +30,15 @@ class _Line(NamedTuple):
     corners: Floats
 
 
+class _Node(NamedTuple):
+    """The least bound comes first, and among equals the newest."""
+
+    bound: float
+    age: int
+    branches: list[tuple[slice, ...]]  # each as the weights that it holds at zero
+    solution: list[float]  # if there are none
+
+
 class Programme:
     """Variables are numbers. The objective is minimised."""
 
@@ -61,9 +70,8 @@ class Programme:
         """The variables' values; None if there is no solution."""
         solver, (low, high) = self._relaxation(), np.array(self._bounds).T
         everything, numbers = np.arange(len(low), dtype=np.int32), count(1)
-        # The least bound comes first, and among equals the newest node.
-        waiting: list[tuple[float, int, Floats, tuple[slice, ...]]] = []
-        branches: list[tuple[slice, ...]] = [()]  # each as the weights that it holds at zero
+        waiting: list[_Node] = []
+        branches: list[tuple[slice, ...]] = [()]
         while True:
             for excluded in branches:
                 allowed, number = high.copy(), next(numbers)
@@ -75,13 +83,15 @@ class Programme:
                     bound = round(solver.getObjectiveValue(), 7) if number < _MOST_NODES else -math.inf
                     # The solver may pass a bound by its tolerance, which must not reopen a branch.
                     values = np.clip(solver.getSolution().col_value, low, allowed)
-                    heapq.heappush(waiting, (bound, -number, values, excluded))
+                    further = [(*excluded, side) for side in self._sides(values)]
+                    heapq.heappush(
+                        waiting, _Node(bound, -number, further, [] if further else values.tolist())
+                    )
             if not waiting:
                 return None
-            *_, values, excluded = heapq.heappop(waiting)
-            branches = [(*excluded, weights) for weights in self._sides(values)]
+            _, _, branches, solution = heapq.heappop(waiting)
             if not branches:
-                return list(values.tolist())
+                return solution
 
     def _sides(self, values: Floats) -> list[slice]:
         """The weights on either side of a corner of the line that is missed by most; none if all are met."""
@@ -90,14 +100,10 @@ class Programme:
             used = np.flatnonzero(values[weights] > _NEGLIGIBLE)
             if used[-1] - used[0] > 1:
                 along, *others = values[weights] @ corners
-                missed = max(
-                    abs(np.interp(along, corners[:, 0], column) - value)
-                    for column, value in zip(corners.T[1:], others, strict=True)
-                )
-                if missed > worst:
-                    middle = weights.start + int(
-                        np.clip(corners[:, 0].searchsorted(along), used[0] + 1, used[-1] - 1)
-                    )
+                on_line = [np.interp(along, corners[:, 0], column) for column in corners.T[1:]]
+                if (missed := np.abs(np.subtract(on_line, others)).max()) > worst:
+                    nearest = np.clip(corners[:, 0].searchsorted(along), used[0] + 1, used[-1] - 1)
+                    middle = weights.start + int(nearest)
                     worst, sides = missed, [slice(weights.start, middle), slice(middle + 1, weights.stop)]
         return sides
 

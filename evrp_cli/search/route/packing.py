@@ -82,9 +82,8 @@ def pack(instance: Instance, fleet: str) -> Packed:
     )
     p.tries_every_charger = p.exhaustive and len(numbers) - customers - 1 <= EXHAUSTIVE_CHARGERS
     p.has_deadlines = bool((p.sites["due"] < UNLIMITED).any())
-    renumbered = {
-        number: site for site, number in enumerate(numbers)
-    }  # the depot's last number is a charger's
+    # The depot is there twice, and its second number is a charger's.
+    renumbered = {number: site for site, number in enumerate(numbers)}
     available = [{renumbered[number]: charger for number, charger in found.items()} for found in available]
     for vehicle_type, vehicle in enumerate(vehicles):
         for site, charger in available[vehicle_type].items():

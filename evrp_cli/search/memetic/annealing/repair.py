@@ -99,10 +99,8 @@ def _offer_stops(
         detour = p.km[origin, charger] + p.km_into[target, charger] - replaced_km
         cost = place.cost + vehicle.empty_cost_per_km * detour
         if isinstance(s, DayState) and dropped >= 0:  # another charger may save more than its detour
-            cost -= (
-                s.timings[route.row, dropped].surcharge
-                + vehicle.driver_cost_per_h * s.timings[route.row, dropped].stay
-            )
+            saved = s.timings[route.row, dropped]
+            cost -= saved.surcharge + vehicle.driver_cost_per_h * saved.stay
         if cost >= best.cost or route.km + place.detour + detour > vehicle.max_km:
             return
         if joins_by(p, vehicle_type, front, origin, charger, target, cargo, back):
