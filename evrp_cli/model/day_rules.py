@@ -7,7 +7,7 @@ from evrp_cli.model.vehicles import ElectricVehicle
 
 def day_rules(instance: Instance, fleet: str) -> list[str]:
     """The keys and columns, of those that the paper's model lacks, that make a difference to this fleet."""
-    in_use = {"travel.congestion": any(period.speed_share < 1 for period in instance.travel.congestion)}
+    in_use = {"travel.congestion": bool(instance.travel.slow_periods)}
     for name in instance.fleet_types(fleet):
         vehicle = instance.vehicles[name]
         own = {"departure": vehicle.departure == "best", "max_shift_h": vehicle.max_shift_h is not None}

@@ -54,6 +54,10 @@ class Travel(Strict):
     congestion: Annotated[tuple[Period, ...], AfterValidator(in_order)] = ()
     """Times of day with slower roads. Consumption stays that of the free road."""
 
+    @property
+    def slow_periods(self) -> list[Period]:
+        return [period for period in self.congestion if period.speed_share < 1]
+
 
 class Legs(NamedTuple):
     """Distances and free-road times, both infinite where there is no road."""

@@ -21,6 +21,7 @@ _KEYS = {
     QUOTA_KEY: ("carbon quota", "kg"),
     "travel.speed_kmh": ("speed", "km/h"),
     "travel.congestion": ("congestion", ""),
+    "travel.congestion.1.speed_share": ("speed share in the first congestion", ""),
     "sites.station.price_per_kwh": ("public charging price", "{currency}/kWh"),
     "sites.station.session_fee": ("session fee", "{currency}"),
     "windows.early": ("early arrival", ""),

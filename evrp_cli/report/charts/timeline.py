@@ -104,7 +104,7 @@ def _draw_time(panels: Sequence[Axes], instance: Instance, routes: Sequence[Cost
     first = min((route.stops[0].departure_h for route in routes), default=0.0)
     last = max((route.stops[-1].arrival_h for route in routes), default=0.0)
     for axes in panels:
-        for period in instance.travel.congestion:
+        for period in instance.travel.slow_periods:
             axes.axvspan(period.from_h, period.to_h, color=_CONGESTION_COLOUR, linewidth=0, zorder=0)
     bottom, span = panels[-1], last - first or 1.0
     bottom.set(xlim=(first - 0.02 * span, first + 1.08 * span), xlabel="Time (h)")
@@ -125,6 +125,6 @@ def _legend(instance: Instance, plans: Sequence[Plan]) -> Legend:
     legend: Legend = [(Patch(color=colour), what) for what, colour in ACTIVITIES.items() if what in done]
     if any(electric_routes(plan) for plan in plans):
         legend.append((Line2D([], [], color=INK, linewidth=1), "State of charge"))
-    if instance.travel.congestion:
+    if instance.travel.slow_periods:
         legend.append((Patch(color=_CONGESTION_COLOUR), "Congestion"))
     return legend

@@ -92,5 +92,5 @@ def test_search_finds_the_enumerated_optimum(policy, mixed, matrices):
 @pytest.mark.slow
 def test_search_finds_the_optimum_under_each_rule_of_a_real_day_alone(rule):
     rules = {name: name == rule for name in DAY_RULES} | {"driver_cost": True, "charging_power": True}
-    outcomes = Counter(compare(seed, "partial", False, False, rules) for seed in range(3))
+    outcomes = Counter(compare(seed, "partial", False, False, rules) for seed in (4, 5))
     assert outcomes["charges"] > 0

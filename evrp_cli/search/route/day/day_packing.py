@@ -22,7 +22,7 @@ def describe_day(
     p: DayProblem, instance: Instance, vehicles: Sequence[Vehicle], available: Sequence[Mapping[int, Charger]]
 ) -> None:
     """`available` holds each vehicle type's chargers, numbered as kernels number them."""
-    congestion = [period for period in instance.travel.congestion if period.speed_share < 1]
+    congestion = instance.travel.slow_periods
     changes = [(0.0, 0.0), *clock_changes(congestion), (NEVER, NEVER)]
     shares = [1.0, *(share for period in congestion for share in (period.speed_share, 1.0)), 1.0]
     rows = [(*change, share, 1 / share) for change, share in zip(changes, shares, strict=True)]
