@@ -177,7 +177,7 @@ def _spare_types(instance: Instance, plan: Plan) -> tuple[list[str], list[str]]:
     """The vehicle types with a vehicle to spare, and a line for each limit on vehicles that is reached."""
     if instance.max_vehicles is not None and plan.vehicles >= instance.max_vehicles:
         return [], [f"every vehicle is in use: max_vehicles is {instance.max_vehicles}"]
-    used, spare, lines = Counter(route.vehicle for route in plan.routes), [], []
+    used, spare, lines = Counter(plan.vehicles_by_type), [], []
     for name in instance.fleet_types(plan.fleet):
         count = instance.vehicles[name].count
         if count is None or used[name] < count:

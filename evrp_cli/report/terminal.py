@@ -147,7 +147,7 @@ def _plan_rows(instance: Instance, plans: Sequence[Plan]) -> list[list[str]]:
 
     rows = [row("Vehicles", lambda plan: plan.vehicles, 0)]
     if any("+" in plan.fleet for plan in plans):
-        for name in dict.fromkeys(route.vehicle for plan in plans for route in plan.routes):
+        for name in dict.fromkeys(name for plan in plans for name in plan.vehicles_by_type):
             rows.append([f"  {name}", *(str(plan.vehicles_by_type.get(name, 0)) for plan in plans)])
     rows.append(row("Distance (km)", lambda plan: plan.distance_km))
     if any(charging_stops(route) for plan in plans for route in plan.routes):

@@ -63,9 +63,11 @@ def warn_of_ignored_columns(sites: Sequence[Site], read: set[str], ignored: list
         sources.append("windows are read from earliest_h and latest_h")
     if not {"service_h", "service_min"} & read:
         sources.append("service times are read from service_h or service_min")
-    if "power_kw" not in read and any(site.kind == "station" for site in sites):
+    has_stations = any(site.kind == "station" for site in sites)
+    if "power_kw" not in read and has_stations:
         sources.append("a station's power is read from power_kw")
-    if "price_per_kwh" not in read and any(re.search(r"(?i)price|tariff|kwh", name) for name in ignored):
-        sources += ["a station's price is read from price_per_kwh"] * any(s.kind == "station" for s in sites)
+    may_be_prices = any(re.search(r"(?i)price|tariff|kwh", name) for name in ignored)
+    if "price_per_kwh" not in read and has_stations and may_be_prices:
+        sources.append("a station's price is read from price_per_kwh")
     if sources and ignored:
         log.warning("%s: %s; these columns are ignored: %s", place, ", ".join(sources), some(ignored, 10))

@@ -131,12 +131,9 @@ def _site(cells: Mapping[str, Any], place: str, style: NumberStyle) -> Site:
     values: dict[str, Any] = {}
     if not has_no_value(cells.get("curve")):
         values["curve"] = name_in(cells["curve"])
-    for column, cell in cells.items():
-        if (
-            column in TEXT_COLUMNS
-            or has_no_value(_without_currency(column, cell))
-            or _is_open_end(column, cell)
-        ):
+    for column, written in cells.items():
+        cell = _without_currency(column, written)
+        if column in TEXT_COLUMNS or has_no_value(cell) or _is_open_end(column, cell):
             continue
         try:
             value = _value(column, cell, style)
@@ -188,7 +185,6 @@ def _without_currency(column: str, cell: Any) -> Any:
 
 
 def _value(column: str, cell: Any, style: NumberStyle) -> float:
-    cell = _without_currency(column, cell)
     if isinstance(cell, str) and "_" in column:
         cell = re.sub(rf"(?i)(?<=\d)\s*{column.rpartition('_')[2]}\s*$", "", cell)  # the column's own unit
     if column == "demand_kg" and style == NumberStyle():

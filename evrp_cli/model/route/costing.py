@@ -71,6 +71,6 @@ def _drive(instance: Instance, schedule: Schedule, legs: Sequence[Leg]) -> list[
                 clock = max(clock, site.earliest_h) + charging
                 battery += charged
         cargo = legs[at].cargo_t if at < len(legs) else 0.0
-        stop = Stop(site.id, site.kind, arrival, clock, cargo, battery, charged, km, early, late)
-        stops.append(stop._replace(waiting_h=waiting, charging_h=charging, bought_kwh=charged / efficiency))
+        here = early, late, waiting, charging, charged / efficiency
+        stops.append(Stop(site.id, site.kind, arrival, clock, cargo, battery, charged, km, *here))
     return stops

@@ -104,7 +104,7 @@ def _positions(network: Network) -> Floats:
 
 
 def _draw_routes(axes: Axes, network: Network, points: Floats, plan: Plan) -> Legend:
-    types = list(dict.fromkeys(route.vehicle for route in plan.routes))
+    types = plan.vehicles_by_type
     dashes = {name: DASHES[number % len(DASHES)] for number, name in enumerate(types)}
     few_sites, named = len(points) <= MOST_LABELLED_SITES, plan.vehicles <= MOST_NAMED_ROUTES
     width = 1.5 if few_sites else 1.0 if len(points) <= MOST_MARKED_SITES else 0.5
@@ -126,8 +126,7 @@ def _draw_routes(axes: Axes, network: Network, points: Floats, plan: Plan) -> Le
             kind = f" ({label(route.vehicle, 16)})" if len(types) > 1 else ""
             legend.append((line, f"Route {at + 1}{kind}, {fixed(route.distance_km, 0)} km"))
     if not named:
-        for name in types:
-            used = sum(route.vehicle == name for route in plan.routes)
+        for name, used in types.items():
             sample = Line2D([], [], color=GREY, linestyle=dashes[name])
             legend.append((sample, f"{label(name, 20)}, {counted(used, 'route')}"))
     return legend

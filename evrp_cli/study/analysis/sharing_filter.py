@@ -83,11 +83,8 @@ class _Fleet:
         self.start = self.top = np.inf
         self.partial = False
         if isinstance(vehicle, ElectricVehicle):
-            self.start, self.top = (
-                vehicle.leaving_kwh - vehicle.reserve_kwh,
-                vehicle.top_kwh - vehicle.reserve_kwh,
-            )
             self.reserve = vehicle.reserve_kwh
+            self.start, self.top = vehicle.leaving_kwh - self.reserve, vehicle.top_kwh - self.reserve
             self.partial = vehicle.charging is not None and vehicle.charging.policy == "partial"
         available = chargers(instance, vehicle)
         self.options = np.array(list(available), dtype=np.intp)
