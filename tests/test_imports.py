@@ -35,6 +35,7 @@ ALLOWED = {
     "search/route/day": "",
     "search/memetic": "kernel route",
     "search/memetic/annealing": "",
+    "search/memetic/annealing/insertion": "",
     "search/paper_ga": "kernel route",
     "study": "model formats search",
     "study/running": "",

@@ -15,7 +15,7 @@ from evrp_cli.model.plan import CostedRoute, Plan, Stop
 SCHEDULE_COLUMNS = (
     *("fleet", "route", "vehicle", "stop", "id", "kind", "arrival", "departure", "arrival_h", "departure_h"),
     *("distance_km", "load_t", "battery_kwh", "charged_kwh", "early_h", "late_h"),
-    *("waiting_h", "charging_h", "bought_kwh"),
+    *("waiting_h", "charging_h", "bought_kwh", "depot", "trip", "volume_m3"),
 )
 _CLOCK_COLUMNS = {"arrival": "arrival_h", "departure": "departure_h"}
 _DECIMALS = 6
@@ -44,6 +44,7 @@ def _schedule(plan: Plan) -> Iterator[dict[str, Any]]:
 
 def _stop_row(plan: Plan, number: int, route: CostedRoute, position: int, stop: Stop) -> dict[str, Any]:
     row = {"fleet": plan.fleet, "route": number, "vehicle": route.vehicle, "stop": position, **stop._asdict()}
+    row["depot"] = route.depot
     row |= {column: clock_text(row[hours]) for column, hours in _CLOCK_COLUMNS.items()}
     return {
         column: round(row[column], _DECIMALS) + 0.0 if isinstance(row[column], float) else row[column]
@@ -101,6 +102,7 @@ def _features(instance: Instance, plans: Sequence[Plan]) -> Iterator[dict[str, A
         for number, route in enumerate(plan.routes, start=1):
             about = {"fleet": plan.fleet, "route": number, "vehicle": route.vehicle}
             about |= {"distance_km": route.distance_km, "emissions_kg": route.emissions_kg}
+            about |= {"depot": route.depot, "trips": route.trips, "returns": route.returns}
             yield _feature("LineString", [position[stop.id] for stop in route.stops], about)
         for row in _schedule(plan):
             yield _feature("Point", position[row["id"]], row)

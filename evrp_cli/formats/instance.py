@@ -1,7 +1,7 @@
 """Instance files, YAML or benchmark, and the variants that overrides make of them."""
 
 import logging
-from collections.abc import Mapping
+from collections.abc import Iterator, Mapping
 from pathlib import Path
 from typing import Any
 
@@ -31,6 +31,7 @@ class InstanceFile:
     def __init__(self, path: Path | str) -> None:
         self.path = Path(path)
         self._document, reader = _read_document(self.path)
+        self._roster = self._document.pop("roster", ()) if reader else ()
         # The published results on these instances leave out what every plan spends on service.
         self.scores_service = reader is not read_vrp_rep
         self._files = NetworkFiles(self.path)
@@ -49,11 +50,11 @@ class InstanceFile:
         settings = {key: getattr(document, key) for key in _SETTINGS}
         settings["travel"] = {key: getattr(document.travel, key) for key in _TRAVEL}
         network = self._files.network(document, site_changes)
-        instance = validate(Instance, settings | {"network": network}, place)
-        for name in _types_with_idle_curves(instance) - self._warned:
-            self._warned.add(name)
-            cure = "name one in the column curve, or call it default"
-            log.warning("%s: no charger uses any of vehicles.%s.charging.curves; %s", self.path, name, cure)
+        instance = validate(Instance, settings | {"network": network, "roster": self._roster}, place)
+        for warning in _idle_settings(instance):
+            if warning not in self._warned:
+                self._warned.add(warning)
+                log.warning("%s: %s", self.path, warning)
         return instance
 
 
@@ -79,16 +80,22 @@ def is_instance_file(path: Path | str) -> bool:
     return isinstance(data, dict) and ("sites" in data or "vehicles" in data)
 
 
-def _types_with_idle_curves(instance: Instance) -> set[str]:
-    named = {"default", *(site.curve for site in instance.network.sites)}
-    return {
-        name
-        for name, van in instance.vehicles.items()
-        if isinstance(van, ElectricVehicle)
-        and van.charging
-        and van.charging.curves
-        and named.isdisjoint(van.charging.curves)
-    }
+def _idle_settings(instance: Instance) -> Iterator[str]:
+    """Keys and columns that make no difference for lack of their counterpart."""
+    sites = instance.network.sites
+    named = {"default", *(site.curve for site in sites)}
+    for name, van in instance.vehicles.items():
+        curves = van.charging.curves if isinstance(van, ElectricVehicle) and van.charging else {}
+        if curves and named.isdisjoint(curves):
+            cure = "name one in the column curve, or call it default"
+            yield f"no charger uses any of vehicles.{name}.charging.curves; {cure}"
+    limited = [name for name, van in instance.vehicles.items() if van.volume_m3]
+    if not any(site.volume_m3 for site in sites):
+        yield from (
+            f"vehicles.{name}.volume_m3 limits nothing, as no customer has a volume_m3" for name in limited
+        )
+    elif not limited:
+        yield "the column volume_m3 limits nothing, as no vehicle type has a volume_m3"
 
 
 def _read_document(path: Path) -> tuple[dict[str, Any], Reader | None]:

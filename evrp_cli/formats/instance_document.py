@@ -12,6 +12,7 @@ _SITE_SCHEMA = {
     "type": "object",
     "properties": {column: {"type": ["number", "null"]} for column in COLUMNS}
     | {"curve": {"type": ["string", "number", "null"]}}
+    | {"allowed": {"type": ["string", "number", "array", "null"]}}
     | {"id": {"type": ["string", "number"]}, "kind": {"enum": ["depot", "station", "customer"]}},
     "required": ["id", "kind"],
     "additionalProperties": False,

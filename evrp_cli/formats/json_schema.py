@@ -25,6 +25,9 @@ def instance_schema() -> dict[str, Any]:
         for key, value in part.get("properties", {}).items():
             if takes_hours(key):
                 _allow_clock_times(value)
+            elif key == "depots":  # ids may be numbers, and one needs no list
+                one = {"type": ["string", "number"]}
+                value["anyOf"] = [one, {"type": "array", "items": one}, *value["anyOf"][1:]]
     return schema
 
 

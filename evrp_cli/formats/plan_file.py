@@ -4,9 +4,9 @@ import json
 import logging
 import re
 import unicodedata
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from pathlib import Path
-from typing import Annotated, Any
+from typing import Annotated, Any, NamedTuple
 
 from pydantic import BaseModel, BeforeValidator, ConfigDict
 
@@ -20,15 +20,24 @@ from evrp_cli.model.fields import Amount
 from evrp_cli.model.instance import Instance
 from evrp_cli.model.plan import Route
 from evrp_cli.model.route.rules import TOLERANCE
+from evrp_cli.model.route.scheduling import route_path
+from evrp_cli.model.trips import aboard
 from evrp_cli.model.vehicles import ElectricVehicle
 
 log = logging.getLogger("evrp")
 
 MAX_PLAN_STOPS = 10 * MAX_SITES
 
-_NUMBERED = re.compile(r"route\s*#?\s*\d+\s*:", re.IGNORECASE)
-_SOLUTION_COST = re.compile(r"cost:?\s+[\d.]+", re.IGNORECASE)
+_NUMBERED = re.compile(r"route\s*#?\s*(\d{1,9})\s*:", re.IGNORECASE)
+_SOLUTION_NOTE = re.compile(r"cost:?\s+[\d.]+|optimal:?\s+(true|false)", re.IGNORECASE)
 _ARROWS = ("->", "→", "-", ">")
+
+
+class _RouteLine(NamedTuple):
+    number: int
+    route_number: int | None  # as in `Route #3:`
+    label: str
+    ids: list[str]
 
 
 class _Lenient(BaseModel):
@@ -131,11 +140,13 @@ def _json_route(route: _Route, instance: Instance, fleet: str | None, place: str
     name = _vehicle(route.vehicle, instance, fleet, place)
     stops = [_Stop(id=stop) if isinstance(stop, str) else stop for stop in route.stops]
     ids = [unicodedata.normalize("NFC", stop.id) for stop in stops]
-    inner = _between_depots(ids, instance, place)
+    depot, inner = _depot_and_stops(ids, instance, name, place)
     vehicle, network = instance.vehicles[name], instance.network
     departure_h = stops[0].departure_h if inner.start else None
     if vehicle.departure == "opening":
-        opening = network.sites[network.depot].earliest_h
+        path = route_path(instance, Route(name, tuple(ids[inner]), depot=depot))
+        release_h = next(aboard(network, vehicle, path)).release_h if len(path) > 1 else 0.0
+        opening = max(network.sites[path[0]].earliest_h, release_h)
         if departure_h is not None and abs(departure_h - opening) > TOLERANCE:
             message = "%s: leaves at the opening, not at %g h; vehicles.%s.departure: best would keep that"
             log.warning(message, place, departure_h, name)
@@ -143,7 +154,7 @@ def _json_route(route: _Route, instance: Instance, fleet: str | None, place: str
     if not (
         isinstance(vehicle, ElectricVehicle) and vehicle.charging and vehicle.charging.policy == "partial"
     ):
-        return Route(name, tuple(ids[inner]), None, departure_h)
+        return Route(name, tuple(ids[inner]), None, departure_h, depot)
     charges, states_any = [], False
     for site_id, stop in zip(ids[inner], stops[inner], strict=True):
         at_customer = network.sites[network.index[site_id]].kind == "customer"
@@ -151,32 +162,44 @@ def _json_route(route: _Route, instance: Instance, fleet: str | None, place: str
             raise InputError(f"{place}: charged_kwh is given at customer {site_id}, where nothing can charge")
         charges.append(0.0 if at_customer else stop.charged_kwh)
         states_any |= not at_customer and stop.charged_kwh is not None
-    return Route(name, tuple(ids[inner]), tuple(charges) if states_any else None, departure_h)
+    return Route(name, tuple(ids[inner]), tuple(charges) if states_any else None, departure_h, depot)
 
 
 def _text_plan(text: str, place: str, instance: Instance, fleet: str | None) -> tuple[str, list[Route]]:
-    index, entries = instance.network.index, []
+    lines = list(_route_lines(text, instance))
+    if not lines:
+        raise InputError(f"{place}: there are no routes; write one a line, as site ids with spaces between")
+    shift = _NUMBERED.match(text.lstrip()) and _counts_from_zero([line.ids for line in lines], instance)
+    routes = []
+    for number, route_number, label, ids in lines:
+        where = f"{place}, line {number}"
+        ids = [str(int(site) + 1) for site in ids] if shift else ids
+        if shift and instance.roster and route_number is not None:  # route k is vehicle k
+            if not 0 < route_number <= len(instance.roster):
+                raise InputError(
+                    f"{where}: route {route_number} is for no vehicle: there are {len(instance.roster)}"
+                )
+            listed_type, start = instance.roster[route_number - 1]
+            label, ids = label or listed_type, ids if ids[:1] == [start] else [start, *ids]
+        name = _vehicle(label or None, instance, fleet, where)
+        depot, inner = _depot_and_stops(ids, instance, name, where)
+        routes.append(Route(name, tuple(ids[inner]), depot=depot))
+    return fleet or _fleet_of(routes, instance), routes
+
+
+def _route_lines(text: str, instance: Instance) -> Iterator[_RouteLine]:
+    index = instance.network.index
     for number, line in enumerate(map(str.strip, text.split("\n")), start=1):
         if numbered := _NUMBERED.match(line):
             line = line[numbered.end() :].strip()
-        words = _words(line, index)
-        if not words or (words[0] not in index and (line.startswith("#") or _SOLUTION_COST.fullmatch(line))):
+        words, route_number = _words(line, index), int(numbered[1]) if numbered else None
+        if not words or (words[0] not in index and (line.startswith("#") or _SOLUTION_NOTE.fullmatch(line))):
             continue
         label, colon, rest = line.partition(":")
         if colon and (label.strip() in instance.vehicles or words[0] not in index):
-            entries.append((number, label.strip(), _words(rest, index)))
+            yield _RouteLine(number, route_number, label.strip(), _words(rest, index))
         else:
-            entries.append((number, "", words))
-    if not entries:
-        raise InputError(f"{place}: there are no routes; write one a line, as site ids with spaces between")
-    shift = _NUMBERED.match(text.lstrip()) and _counts_from_zero([ids for _, _, ids in entries], instance)
-    routes = []
-    for number, label, ids in entries:
-        where = f"{place}, line {number}"
-        ids = [str(int(site) + 1) for site in ids] if shift else ids
-        stops = tuple(ids[_between_depots(ids, instance, where)])
-        routes.append(Route(_vehicle(label or None, instance, fleet, where), stops))
-    return fleet or _fleet_of(routes, instance), routes
+            yield _RouteLine(number, route_number, "", words)
 
 
 def _words(line: str, index: dict[str, int]) -> list[str]:
@@ -190,21 +213,46 @@ def _words(line: str, index: dict[str, int]) -> list[str]:
 
 
 def _counts_from_zero(routes: Sequence[Sequence[str]], instance: Instance) -> bool:
-    """A VRPLIB solution numbers the depot 0 although its instance numbers it 1."""
-    ids = list(instance.network.index)
-    visited = {site for route in routes for site in route}
-    numbered_from_one = instance.network.depot == 0 and ids == [str(n + 1) for n in range(len(ids))]
-    return numbered_from_one and visited == set(ids[:-1])
+    """A VRPLIB solution numbers the sites from 0, depots first, although its instance numbers them from 1."""
+    network, visited = instance.network, {site for route in routes for site in route}
+    numbers, depots = [str(number) for number in range(len(network.sites) + 1)], len(network.depots)
+    if (
+        list(network.index) != numbers[1:]
+        or network.depots[-1] != depots - 1
+        or not visited <= set(numbers[:-1])
+    ):
+        return False
+    return bool(instance.roster) or "0" in visited or visited >= set(numbers[depots:-1])
 
 
-def _between_depots(ids: Sequence[str], instance: Instance, place: str) -> slice:
-    network = instance.network
+def _depot_and_stops(
+    ids: Sequence[str], instance: Instance, name: str, place: str
+) -> tuple[str | None, slice]:
+    """The route's depot if there are several, and where its stops are among the ids."""
+    network, vehicle = instance.network, instance.vehicles[name]
     for site_id in ids:
         if site_id not in network.index:
             hint = suggestion(site_id[:100], network.index)
             raise InputError(f"{place}: the instance has no site {shown(site_id)}; {hint}")
-    depot = [network.sites[network.depot].id]
-    return slice(int(list(ids[:1]) == depot), len(ids) - (list(ids[-1:]) == depot))
+    depots = [network.sites[number].id for number in network.depots]
+    first, last = ([site_id for site_id in end if site_id in depots] for end in (ids[:1], ids[-1:]))
+    options = first or last or [network.sites[number].id for number in instance.depots_of(vehicle)] or depots
+    if len(options) > 1 and ids:
+        raise InputError(
+            f"{place}: the route could start from {' or '.join(options[:5])}; put its depot first"
+        )
+    if vehicle.returns and first and last and first != last:
+        raise InputError(
+            f"{place}: the route leaves {first[0]} and ends at {last[0]}, but must return to its depot"
+        )
+    if not vehicle.returns and last and len(ids) > 1:
+        log.warning(
+            "%s: ends at the last customer, not at %s, since vehicles.%s.returns is false",
+            place,
+            last[0],
+            name,
+        )
+    return options[0] if len(depots) > 1 else None, slice(len(first), len(ids) - len(last))
 
 
 def _vehicle(named: str | None, instance: Instance, fleet: str | None, place: str) -> str:
@@ -225,5 +273,5 @@ def _vehicle(named: str | None, instance: Instance, fleet: str | None, place: st
 
 
 def _fleet_of(routes: Sequence[Route], instance: Instance) -> str:
-    used = {route.vehicle for route in routes}
+    used = {route.vehicle for route in routes} | {name for name, _ in instance.roster}
     return "+".join(name for name in instance.vehicles if name in used or not used)

@@ -27,6 +27,8 @@ def plan_to_json(plan: Plan) -> dict[str, Any]:
         "emissions_kg": plan.emissions_kg,
         "vehicles": plan.vehicles,
         "vehicles_by_type": plan.vehicles_by_type,
+        "vehicles_by_depot": plan.vehicles_by_depot,
+        "trips": plan.trips,
         **{figure: getattr(plan, figure) for figure in DAY_FIGURES},
         "routes": [_route_to_json(route) for route in plan.routes],
     }
@@ -35,6 +37,9 @@ def plan_to_json(plan: Plan) -> dict[str, Any]:
 def _route_to_json(route: CostedRoute) -> dict[str, Any]:
     return {
         "vehicle": route.vehicle,
+        "depot": route.depot,
+        "trips": route.trips,
+        "returns": route.returns,
         "distance_km": route.distance_km,
         "emissions_kg": route.emissions_kg,
         "stops": [stop._asdict() for stop in route.stops],

@@ -30,7 +30,7 @@ def network_to_json(network: Network) -> dict[str, Any]:
 def network_from_json(data: dict[str, Any]) -> Network:
     try:
         require_site_count(len(data["sites"]), "stored sites")
-        sites = tuple(Site(**site) for site in data["sites"])
+        sites = tuple(Site(**site)._replace(allowed=tuple(site.get("allowed", ()))) for site in data["sites"])
         return Network(sites, *(_unpacked(data[key], len(sites)) for key in ("distance_km", "time_h")))
     except (KeyError, TypeError, ValueError, zlib.error) as error:
         raise InputError(f"the stored sites and matrices are damaged: {error}") from None

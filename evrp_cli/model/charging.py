@@ -2,13 +2,13 @@
 
 import math
 from collections.abc import Sequence
-from itertools import accumulate
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
 from evrp_cli.model.instance import Instance
 from evrp_cli.model.network import leg_speed_kmh
+from evrp_cli.model.trips import aboard, beside_empty_trips, reload_positions, whole_path
 from evrp_cli.model.vehicles import ElectricVehicle, Vehicle
 
 # Battery shortfall that the placement rules put down to rounding.
@@ -37,6 +37,14 @@ class Leg(NamedTuple):
     hours: float
     cargo_t: float
     consumed: float
+    volume_m3: float = 0.0
+    release_h: float = 0.0  # it cannot start before
+    reload_h: float | None = None  # if it ends in a reload
+
+    def charging_h(self, charger: Charger, kwh: float, from_kwh: float) -> float:
+        """At the leg's end. A vehicle that reloads and takes no energy is not plugged in."""
+        idle = self.reload_h is not None and kwh <= RULE_TOLERANCE_KWH
+        return 0.0 if idle else charger.hours(kwh, from_kwh)
 
 
 def chargers(instance: Instance, vehicle: Vehicle) -> dict[int, Charger]:
@@ -45,12 +53,12 @@ def chargers(instance: Instance, vehicle: Vehicle) -> dict[int, Charger]:
         return {}
     charging, network = vehicle.charging, instance.network
     found = {}
-    for number in sorted(network.stations + ((network.depot,) if charging.at_depot else ())):
+    for number in sorted(network.stations + (network.depots if charging.at_depot else ())):
         site = network.sites[number]
         curve = charging.curves.get(site.curve or "default", ())
         power = min(charging.power_kw or math.inf, site.power_kw or math.inf)
         rates = [1 / min(step.kw, power) for step in curve] or [1 / power]
-        if rates[0] > 0 or charging.time_h is not None:
+        if (rates[0] > 0 or charging.time_h is not None) and instance.may_visit(vehicle, number):
             on_site_h = site.service_h if site.kind == "station" else 0.0
             price = vehicle.price_per_kwh if site.price_per_kwh is None else site.price_per_kwh
             found[number] = Charger(
@@ -68,69 +76,96 @@ def chargers(instance: Instance, vehicle: Vehicle) -> dict[int, Charger]:
 
 
 def route_legs(instance: Instance, vehicle: Vehicle, path: Sequence[int]) -> list[Leg]:
-    """The legs along a path of site numbers, with the cargo still aboard and what it takes to carry it."""
-    network, consumption = instance.network, vehicle.consumption
+    """The legs along a path of site numbers, with the cargo aboard and what it takes to carry it."""
+    network, consumption, reloads = (
+        instance.network,
+        vehicle.consumption,
+        set(reload_positions(vehicle, path)),
+    )
     km, hours = network.legs(instance.travel, path[:-1], path[1:])
-    demands = [network.sites[n].demand_t if network.sites[n].kind == "customer" else 0.0 for n in path[1:]]
-    cargo = list(accumulate(reversed(demands)))[::-1]
+    legs = zip(km.tolist(), hours.tolist(), aboard(network, vehicle, path), strict=True)
     return [
-        Leg(d, h, t, consumption.over(d, leg_speed_kmh(d, h), t) if d < math.inf else math.inf)
-        for d, h, t in zip(km.tolist(), hours.tolist(), cargo, strict=True)
+        Leg(
+            *(d, h, cargo, consumption.over(d, leg_speed_kmh(d, h), cargo) if d < math.inf else math.inf),
+            *(volume, release_h, vehicle.reload_h if at in reloads else None),
+        )
+        for at, (d, h, (cargo, volume, release_h)) in enumerate(legs, start=1)
     ]
 
 
-def when_needed_path(instance: Instance, vehicle: ElectricVehicle, customers: Sequence[int]) -> list[int]:
-    """The path from depot to depot, with the charging stops that the paper's rule makes."""
-    network, depot = instance.network, instance.network.depot
-    path = [depot, *customers, depot]
-    options = list(chargers(instance, vehicle))
+def rule_chargers(instance: Instance, vehicle: Vehicle, depot: int) -> list[int]:
+    """Where `when-needed` may stop. It adds no reload, so not at the depot of a vehicle that reloads."""
+    return [n for n in chargers(instance, vehicle) if n != depot or vehicle.reload_h is None]
+
+
+def without_rule_stops(instance: Instance, vehicle: Vehicle, path: Sequence[int]) -> list[int]:
+    """The customers and reloads of a path, from which `when-needed` starts."""
+    sites, reloads = instance.network.sites, set(reload_positions(vehicle, path))
+    return [number for at, number in enumerate(path) if sites[number].kind == "customer" or at in reloads]
+
+
+def when_needed_path(
+    instance: Instance, vehicle: ElectricVehicle, customers: Sequence[int], depot: int | None = None
+) -> list[int]:
+    """The whole path through customers and reloads, with the charging stops that the paper's rule makes."""
+    network = instance.network
+    depot = network.depot if depot is None else depot
+    path, options = whole_path(vehicle, depot, customers), rule_chargers(instance, vehicle, depot)
     if not options or not customers:
         return path
     legs = route_legs(instance, vehicle, path)
     to_chargers = network.legs(instance.travel, np.array(path)[:, None], options)
     nearest = to_chargers.km.argmin(axis=1).tolist()
+    fills = reload_positions(vehicle, path) if depot in chargers(instance, vehicle) else []
+    top = vehicle.top_kwh - vehicle.reserve_kwh
 
-    def energy(km: float, hours: float, cargo_t: float) -> float:
-        return vehicle.consumption.over(float(km), leg_speed_kmh(float(km), float(hours)), cargo_t)
+    def to_charger(at: int, cargo_t: float) -> float:
+        return _energy(vehicle, to_chargers.km[at, nearest[at]], to_chargers.hours[at, nearest[at]], cargo_t)
 
     placed = path[:2]
     battery = vehicle.leaving_kwh - vehicle.reserve_kwh - legs[0].consumed
     for at in range(1, len(legs)):
         leg, target, charger = legs[at], path[at + 1], options[nearest[at]]
         needed = leg.consumed
-        if target != depot:
-            onward = at + 1, nearest[at + 1]
-            needed += energy(to_chargers.km[onward], to_chargers.hours[onward], legs[at + 1].cargo_t)
-        if battery < needed - RULE_TOLERANCE_KWH and charger != target:
+        if at + 1 < len(legs) and at + 1 not in fills:
+            needed += to_charger(at + 1, legs[at + 1].cargo_t)
+        if at in fills:
+            battery = max(battery, top) - leg.consumed
+        elif battery < needed - RULE_TOLERANCE_KWH and charger != target:
             placed.append(charger)
-            there = at, nearest[at]
-            battery -= energy(to_chargers.km[there], to_chargers.hours[there], leg.cargo_t)
-            km, hours = network.legs(instance.travel, charger, target)
-            battery = max(battery, vehicle.top_kwh - vehicle.reserve_kwh)
-            battery -= energy(float(km), float(hours), leg.cargo_t)
+            battery = max(battery - to_charger(at, leg.cargo_t), top)
+            battery -= _energy(vehicle, *network.legs(instance.travel, charger, target), leg.cargo_t)
         else:
             battery -= leg.consumed
         placed.append(target)
     return placed
 
 
+def _energy(vehicle: Vehicle, km: Any, hours: Any, cargo_t: float) -> float:
+    return vehicle.consumption.over(float(km), leg_speed_kmh(float(km), float(hours)), cargo_t)
+
+
 def needless_stops(instance: Instance, vehicle: ElectricVehicle, path: Sequence[int]) -> list[int]:
     """Positions of charging stops that the battery could do without, were it filled at the others.
 
-    A stop is never needless if its energy is cheaper than the vehicle's own or than another stop's.
+    A stop is never needless if its energy is cheaper than the vehicle's own or than another stop's, or if it
+    is a reload between two trips with customers.
     """
-    sites, available = instance.network.sites, chargers(instance, vehicle)
-    fills = [at for at, number in enumerate(path) if sites[number].kind != "customer"]
-    premiums = {at: available[path[at]].premium for at in fills[1:-1] if path[at] in available}
-    dearest, driven = max([0.0, *premiums.values()]), route_legs(instance, vehicle, path)
+    network, available, legs = (
+        instance.network,
+        chargers(instance, vehicle),
+        route_legs(instance, vehicle, path),
+    )
+    premiums = {at: available[path[at]].premium for at in range(1, len(legs)) if path[at] in available}
+    useful = set(reload_positions(vehicle, path)) - beside_empty_trips(network, vehicle, path)
+    dearest, fills = max([0.0, *premiums.values()]), [0, *premiums, len(legs)]
     needless, battery = [], vehicle.leaving_kwh
     for before, at, after in zip(fills, fills[1:], fills[2:], strict=False):
-        legs = route_legs(instance, vehicle, [*path[before:at], *path[at + 1 :]])
-        without = sum(leg.consumed for leg in legs[: after - before - 1])
-        if (
-            without <= battery - vehicle.reserve_kwh + RULE_TOLERANCE_KWH
-            and premiums.get(at, dearest) >= dearest
-        ):
+        straight = network.legs(instance.travel, path[at - 1], path[at + 1])
+        without = _energy(vehicle, *straight, max(legs[at - 1].cargo_t, legs[at].cargo_t))
+        without += sum(leg.consumed for leg in (*legs[before : at - 1], *legs[at + 1 : after]))
+        holds = without <= battery - vehicle.reserve_kwh + RULE_TOLERANCE_KWH
+        if holds and premiums[at] >= dearest and at not in useful:
             needless.append(at)
-        battery = max(battery - sum(leg.consumed for leg in driven[before:at]), vehicle.top_kwh)
+        battery = max(battery - sum(leg.consumed for leg in legs[before:at]), vehicle.top_kwh)
     return needless

@@ -1,4 +1,4 @@
-"""The rules of a real day that an instance uses. They need a search that schedules the routes it builds."""
+"""The rules beyond the paper's that an instance uses. Each family needs more of the search."""
 
 from evrp_cli.model.charging import chargers
 from evrp_cli.model.instance import Instance
@@ -6,7 +6,7 @@ from evrp_cli.model.vehicles import ElectricVehicle
 
 
 def day_rules(instance: Instance, fleet: str) -> list[str]:
-    """The keys and columns, of those that the paper's model lacks, that make a difference to this fleet."""
+    """The keys and columns under which this fleet's routes must be scheduled to be costed."""
     in_use = {"travel.congestion": bool(instance.travel.slow_periods)}
     for name in instance.fleet_types(fleet):
         vehicle = instance.vehicles[name]
@@ -21,4 +21,29 @@ def day_rules(instance: Instance, fleet: str) -> list[str]:
             if any(charger.fee for charger in available):
                 in_use["the column session_fee"] = True
         in_use |= {f"vehicles.{name}.{key}": used for key, used in own.items()}
-    return [key for key, used in in_use.items() if used]
+    return [key for key, used in in_use.items() if used] + _trip_rules(instance, fleet)
+
+
+def round_rules(instance: Instance, fleet: str) -> list[str]:
+    """The keys and columns under which a route is more than one load taken out from the one depot."""
+    network = instance.network
+    customers = [network.sites[number] for number in network.customers]
+    in_use = {
+        "several depots": len(network.depots) > 1,
+        "the column pickup_t": any(c.pickup_t for c in customers),
+    }
+    for name in instance.fleet_types(fleet):
+        vehicle = instance.vehicles[name]
+        in_use[f"vehicles.{name}.returns"] = not vehicle.returns
+        in_use[f"vehicles.{name}.volume_m3"] = bool(vehicle.volume_m3) and any(c.volume_m3 for c in customers)
+        if not all(instance.may_visit(vehicle, number) for number in network.customers):
+            in_use["the column allowed"] = True
+    return [key for key, used in in_use.items() if used] + _trip_rules(instance, fleet)
+
+
+def _trip_rules(instance: Instance, fleet: str) -> list[str]:
+    """These belong to both families."""
+    sites, names = instance.network.sites, instance.fleet_types(fleet)
+    opening = min(sites[number].earliest_h for number in instance.network.depots)
+    rules = [f"vehicles.{name}.reload_h" for name in names if instance.vehicles[name].reload_h is not None]
+    return rules + ["the column release_h"] * any(site.release_h > opening for site in sites)

@@ -25,3 +25,7 @@ def shown(value: Any) -> str:
         return "a list" if isinstance(value, list) else "keys with values"
     text = str(value).lower() if isinstance(value, bool) else repr(value)
     return text if len(text) <= 60 else text[:57] + "..."
+
+
+def counted(number: int, noun: str) -> str:
+    return f"{number:,} {noun}{'' if number == 1 else 's'}"

@@ -5,7 +5,7 @@ from collections import Counter
 from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import replace
 
-from evrp_cli.model.charging import when_needed_path
+from evrp_cli.model.charging import when_needed_path, without_rule_stops
 from evrp_cli.model.instance import Instance
 from evrp_cli.model.plan import CostedRoute, Costs, Plan, Route, Violation
 from evrp_cli.model.route.costing import cost_route
@@ -40,6 +40,11 @@ def assemble(instance: Instance, fleet: str, routes: Sequence[CostedRoute]) -> P
 
 def evaluate_route(instance: Instance, route: Route) -> CostedRoute:
     """Choose what the route leaves unstated, cost it, and list the rules that it breaks."""
+    network = instance.network
+    if route.depot is None and len(network.depots) > 1:
+        depots = instance.depots_of(instance.vehicles[route.vehicle]) or network.depots
+        options = (evaluate_route(instance, route._replace(depot=network.sites[n].id)) for n in depots)
+        return min(options, key=lambda costed: (len(costed.violations), costed.costs.total))
     schedule = schedule_route(instance, route)
     costed = cost_route(instance, schedule)
     return replace(costed, violations=tuple(route_violations(instance, schedule, costed.stops)))
@@ -48,11 +53,13 @@ def evaluate_route(instance: Instance, route: Route) -> CostedRoute:
 def with_policy_charging(instance: Instance, route: Route) -> Route:
     """A route from another setting, to be scheduled anew, and with `when-needed` stops placed anew."""
     vehicle, sites = instance.vehicles[route.vehicle], instance.network.sites
+    path = route_path(instance, route)
+    while not vehicle.returns and len(path) > 1 and sites[path[-1]].kind != "customer":
+        path.pop()
     if isinstance(vehicle, ElectricVehicle) and vehicle.charging and vehicle.charging.policy == "when-needed":
-        customers = [number for number in route_path(instance, route) if sites[number].kind == "customer"]
-        path = when_needed_path(instance, vehicle, customers)
-        return Route(route.vehicle, tuple(sites[number].id for number in path[1:-1]))
-    return Route(route.vehicle, route.stops)
+        path = when_needed_path(instance, vehicle, without_rule_stops(instance, vehicle, path), path[0])
+    stops = tuple(sites[number].id for number in path[1 : len(path) - vehicle.returns])
+    return Route(route.vehicle, stops, depot=route.depot)
 
 
 def _coverage_violations(instance: Instance, routes: Sequence[CostedRoute]) -> Iterator[Violation]:
@@ -79,6 +86,14 @@ def _fleet_violations(instance: Instance, fleet: str, routes: Sequence[CostedRou
             yield Violation(
                 "vehicle-count", f"uses {used} {name} vehicles; the fleet has {count}", first_extra
             )
+    for (name, depot), used in Counter((route.vehicle, route.depot) for route in routes).items():
+        counts = instance.vehicles[name].depots
+        if isinstance(counts, dict) and used > counts.get(depot, used):
+            there = [
+                n for n, route in enumerate(routes, start=1) if (route.vehicle, route.depot) == (name, depot)
+            ]
+            message = f"uses {used} {name} vehicles from this depot, which has {counts[depot]}"
+            yield Violation("depot-count", message, there[counts[depot]], depot)
     if instance.max_vehicles is not None and len(routes) > instance.max_vehicles:
         message = f"uses {len(routes)} vehicles; max_vehicles is {instance.max_vehicles}"
         yield Violation("max-vehicles", message, instance.max_vehicles + 1)

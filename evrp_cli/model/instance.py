@@ -1,9 +1,11 @@
 """An instance: a network, vehicle types, and the prices of time and carbon."""
 
+import math
 from typing import Annotated, Literal, Self
 
 from pydantic import Field, InstanceOf, field_validator, model_validator
 
+from evrp_cli.model.access import named_in, require_known_names
 from evrp_cli.model.errors import InputError, suggestion
 from evrp_cli.model.fields import Amount, PositiveCount, Strict
 from evrp_cli.model.network import Network, Travel
@@ -48,6 +50,8 @@ class InstanceSettings(Strict):
         for name in vehicles:
             if not name.strip() or "+" in name:
                 raise ValueError(f"the name {name!r} must not be empty or contain '+', which joins a fleet")
+        if len(set(map(id, vehicles.values()))) < len(vehicles):  # `may_visit` knows a type by its object
+            return {name: vehicle.model_copy() for name, vehicle in vehicles.items()}
         return vehicles
 
     def fleet_types(self, fleet: str) -> tuple[str, ...]:
@@ -67,6 +71,33 @@ class Instance(InstanceSettings):
     """A whole problem. Variants of one instance share their network."""
 
     network: InstanceOf[Network] = Field(exclude=True, repr=False)
+    roster: tuple[tuple[str, str], ...] = Field(default=(), exclude=True, repr=False)
+    """The type and depot of each vehicle, where a benchmark file lists them one by one."""
+
+    def may_visit(self, vehicle: Vehicle, site: int) -> bool:
+        """Whether the site's `allowed` is empty, or names the vehicle's drive or type."""
+        allowed = self.network.sites[site].allowed
+        return not allowed or any(
+            name == vehicle.drive or self.vehicles.get(name) is vehicle
+            for name in named_in(allowed, tuple(self.vehicles))
+        )
+
+    def depots_of(self, vehicle: Vehicle) -> dict[int, int | None]:
+        """The depots from which such a vehicle may start, each with its limit on them if it has one."""
+        network, named = self.network, vehicle.depots
+        counts = named if isinstance(named, dict) else {}
+        return {
+            number: counts.get(site_id)
+            for number, site_id in ((number, network.sites[number].id) for number in network.depots)
+            if site_id in (named or (site_id,))
+            and counts.get(site_id) != 0
+            and self.may_visit(vehicle, number)
+        }
+
+    def most_vehicles(self, vehicle: Vehicle) -> float:
+        """Of one type, by its count and those of its depots."""
+        at_depots = sum(math.inf if count is None else count for count in self.depots_of(vehicle).values())
+        return min(at_depots, math.inf if vehicle.count is None else vehicle.count)
 
     @model_validator(mode="after")
     def _fits_the_network(self) -> Self:
@@ -75,6 +106,7 @@ class Instance(InstanceSettings):
             raise ValueError("travel: give speed_kmh or a time_matrix")
         if network.distance_km is None and network.coordinates is None:
             raise ValueError("sites: give every site x and y, or lat and lon, or give travel.distance_matrix")
+        require_known_names(self.vehicles, network)
         _require_known_curves(self.vehicles, network)
         for name, vehicle in self.vehicles.items():
             if isinstance(vehicle, ElectricVehicle):
@@ -91,7 +123,7 @@ def _require_charging_time(name: str, vehicle: ElectricVehicle, network: Network
                 "give it a policy and time_h or power_kw"
             )
     elif charging.time_h is None and charging.power_kw is None and "default" not in charging.curves:
-        for site in (network.sites[number] for number in network.stations or (network.depot,)):
+        for site in (network.sites[number] for number in network.stations or network.depots):
             if (
                 site.power_kw is None
                 and site.curve not in charging.curves

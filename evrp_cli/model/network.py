@@ -4,6 +4,7 @@ import hashlib
 import math
 from dataclasses import dataclass
 from functools import cached_property
+from numbers import Real
 from typing import Annotated, Literal, NamedTuple
 
 import numpy as np
@@ -36,6 +37,10 @@ class Site(NamedTuple):
     price_per_kwh: float | None = None
     session_fee: float = 0.0
     curve: str | None = None
+    release_h: float = 0.0
+    volume_m3: float = 0.0
+    pickup_t: float = 0.0
+    allowed: tuple[str, ...] = ()  # words that name vehicle types or drives; empty: all
 
 
 # Stored runs are named by a hash of these columns. Later ones count only where they are filled.
@@ -49,8 +54,8 @@ class Travel(Strict):
     """Needed unless there is a time matrix."""
     detour_factor: Positive = 1
     """Road distance over straight-line distance. It does not apply to a distance matrix."""
-    rounding: Literal["none", "nearest", "truncate-1"] = "none"
-    """Each leg's distance as it is, rounded to a whole number, or cut off after one decimal."""
+    rounding: Literal["none", "nearest", "truncate-1", "nearest-3"] = "none"
+    """Each leg's distance: as it is, whole, cut off after one decimal, or rounded to three."""
     congestion: Annotated[tuple[Period, ...], AfterValidator(in_order)] = ()
     """Times of day with slower roads. Consumption stays that of the free road."""
 
@@ -68,7 +73,7 @@ class Legs(NamedTuple):
 
 @dataclass(frozen=True, eq=False)
 class Network:
-    """The sites, with exactly one depot, and optional matrices in site order (inf: no road)."""
+    """The sites, with at least one depot, and optional matrices in site order (inf: no road)."""
 
     sites: tuple[Site, ...]
     distance_km: Floats | None = None
@@ -80,7 +85,12 @@ class Network:
 
     @cached_property
     def depot(self) -> int:
-        return self._of_kind("depot")[0]
+        """The first depot."""
+        return self.depots[0]
+
+    @cached_property
+    def depots(self) -> tuple[int, ...]:
+        return self._of_kind("depot")
 
     @cached_property
     def customers(self) -> tuple[int, ...]:
@@ -105,12 +115,11 @@ class Network:
         """A hash of the content, the same however the files spelled it."""
         content = hashlib.sha256()
         for site in self.sites:
-            numbers = [None if value is None else float(value) + 0.0 for value in site[2:_ALWAYS_HASHED]]
+            numbers = [_spelled_alike(value) for value in site[2:_ALWAYS_HASHED]]
             content.update(repr((site.id, site.kind, numbers)).encode())
             for column, value in zip(Site._fields[_ALWAYS_HASHED:], site[_ALWAYS_HASHED:], strict=True):
                 if value != Site._field_defaults[column]:
-                    plain = float(value) + 0.0 if isinstance(value, int | float) else value
-                    content.update(repr((column, plain)).encode())
+                    content.update(repr((column, _spelled_alike(value))).encode())
         for matrix in (self.distance_km, self.time_h):
             content.update(b"none" if matrix is None else np.ascontiguousarray(matrix, dtype="<f8").data)
         return content.hexdigest()
@@ -126,6 +135,8 @@ class Network:
             km = np.floor(km + 0.5)
         elif travel.rounding == "truncate-1":
             km = np.floor(km * 10 + 1e-9) / 10
+        elif travel.rounding == "nearest-3":
+            km = np.floor(km * 1000 + 0.5) / 1000
         if self.time_h is None:
             assert travel.speed_kmh is not None
             return Legs(km, km / travel.speed_kmh)
@@ -145,6 +156,10 @@ class Network:
         across = np.cos(lat_a) * np.cos(lat_b) * np.sin(np.radians(x[end] - x[start]) / 2) ** 2
         haversine = np.sin((lat_b - lat_a) / 2) ** 2 + across
         return 2 * EARTH_RADIUS_KM * np.arcsin(np.sqrt(np.minimum(haversine, 1)))
+
+
+def _spelled_alike(value: object) -> object:
+    return float(value) + 0.0 if isinstance(value, Real) else value
 
 
 def leg_speed_kmh(km: float, hours: float) -> float:

@@ -23,6 +23,12 @@ Rule = Literal[
     "needless-stop",
     "opening-time",
     "max-shift",
+    "volume",
+    "not-allowed",
+    "release-time",
+    "depot",
+    "depot-count",
+    "open-end",
 ]
 
 # Properties of a plan that results show under these names.
@@ -30,7 +36,7 @@ DAY_FIGURES = ("waiting_h", "charging_h", "bought_away_kwh")
 
 
 class Route(NamedTuple):
-    """One vehicle's site ids in order, with charging stops but without the depot at either end."""
+    """One vehicle's site ids in order, with charging stops and reloads but not the depot at either end."""
 
     vehicle: str
     stops: tuple[str, ...]
@@ -38,6 +44,8 @@ class Route(NamedTuple):
     charges: tuple[float | None, ...] | None = None
     # Kept under `departure: best`, which chooses it where it is missing.
     departure_h: float | None = None
+    # Where there are several. If it is missing, the route starts from the best that its vehicle may use.
+    depot: str | None = None
 
 
 class Violation(NamedTuple):
@@ -70,7 +78,7 @@ class Costs(NamedTuple):
 
 
 class Stop(NamedTuple):
-    """A visit. Load and battery are as the vehicle leaves; a fuel vehicle's battery is None."""
+    """A visit. Load, volume, trip and battery are as the vehicle leaves; a fuel vehicle's battery is None."""
 
     id: str
     kind: str
@@ -82,14 +90,16 @@ class Stop(NamedTuple):
     distance_km: float = 0.0  # since the start of the route
     early_h: float = 0.0
     late_h: float = 0.0
-    waiting_h: float = 0.0  # for a window or a station to open
+    waiting_h: float = 0.0  # for a window or a station to open, or for goods to be released
     charging_h: float = 0.0  # parking and plugging in included
     bought_kwh: float = 0.0  # what was charged, and the losses
+    trip: int = 1
+    volume_m3: float = 0.0  # of the deliveries aboard
 
 
 @dataclass(frozen=True)
 class CostedRoute:
-    """A route from depot to depot. Its carbon cost leaves out the quota, which belongs to the plan."""
+    """A route from its depot to its end. Its carbon cost leaves out the quota, which belongs to the plan."""
 
     vehicle: str
     stops: tuple[Stop, ...]
@@ -97,14 +107,35 @@ class CostedRoute:
     consumed: float  # kWh or litres
     emissions_kg: float
     violations: tuple[Violation, ...]
+    returns: bool = True
+    among_depots: bool = False  # the instance has several
 
     @property
     def distance_km(self) -> float:
         return self.stops[-1].distance_km
 
     @property
+    def depot(self) -> str:
+        return self.stops[0].id
+
+    @property
+    def trips(self) -> int:
+        return self.stops[-1].trip
+
+    @property
+    def reloads(self) -> list[int]:
+        """The positions at which a trip ends and the next begins."""
+        return [at for at in range(1, len(self.stops)) if self.stops[at].trip > self.stops[at - 1].trip]
+
+    @property
+    def stops_on_the_way(self) -> tuple[Stop, ...]:
+        """Without the depot at the start and the return to it."""
+        return self.stops[1 : len(self.stops) - self.returns]
+
+    @property
     def route(self) -> Route:
-        return Route(self.vehicle, tuple(stop.id for stop in self.stops[1:-1]))
+        ids = tuple(stop.id for stop in self.stops_on_the_way)
+        return Route(self.vehicle, ids, depot=self.depot if self.among_depots else None)
 
 
 @dataclass(frozen=True)
@@ -142,6 +173,18 @@ class Plan:
         return dict(Counter(route.vehicle for route in self.routes))
 
     @property
+    def vehicles_by_depot(self) -> dict[str, dict[str, int]]:
+        """By depot, and within each by type."""
+        used: dict[str, dict[str, int]] = {}
+        for (depot, name), count in Counter((route.depot, route.vehicle) for route in self.routes).items():
+            used.setdefault(depot, {})[name] = count
+        return dict(sorted(used.items()))
+
+    @property
+    def trips(self) -> int:
+        return sum(route.trips for route in self.routes)
+
+    @property
     def waiting_h(self) -> float:
         return math.fsum(stop.waiting_h for stop in self.stops())
 
@@ -151,7 +194,7 @@ class Plan:
 
     @property
     def bought_away_kwh(self) -> float:
-        """At stations, not at the depot."""
+        """At stations, not at a depot."""
         return math.fsum(stop.bought_kwh for stop in self.stops() if stop.kind == "station")
 
     def stops(self) -> Iterator[Stop]:

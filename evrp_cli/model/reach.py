@@ -16,14 +16,15 @@ Weight = Callable[[Legs], Floats]
 
 
 class Reach:
-    """The least that any route spends between the depot, or a charger, and each site.
+    """The least that any route spends between a depot, or a charger, and each site.
 
     With `detours`, paths may pass any site, so the bounds hold without the triangle inequality. Without,
     they follow direct legs, which is far quicker and never gives less.
     """
 
-    def __init__(self, instance: Instance, *, detours: bool) -> None:
+    def __init__(self, instance: Instance, *, detours: bool, depot: int | None = None) -> None:
         self._instance, self._detours = instance, detours
+        self.depot = instance.network.depot if depot is None else depot
         self._everywhere = np.arange(len(instance.network.sites))
         self._known: dict[tuple[int, bool], Legs] = {}
 
@@ -36,12 +37,12 @@ class Reach:
         return self._from_depot(outward=False)
 
     def kwh_between_charges(self, vehicle: ElectricVehicle) -> Floats:
-        """Energy from a charger within reach to each site with its demand aboard, and on to a way home.
+        """Energy from a charger within reach to each site with its demand aboard, and on to any way home.
 
         What the battery lacks on leaving the depot or that charger counts as used.
         """
         network, rate = self._instance.network, vehicle.consumption
-        depot, limit = [network.depot], vehicle.usable_kwh + TOLERANCE
+        depot, limit = [self.depot], vehicle.usable_kwh + TOLERANCE
 
         def kwh(legs: Legs) -> Floats:
             km = np.where(np.isinf(legs.km), 0.0, legs.km)
@@ -52,7 +53,7 @@ class Reach:
         lacking = vehicle.battery_kwh - vehicle.leaving_kwh, vehicle.battery_kwh - vehicle.top_kwh
         there = self._least(kwh, depot, True, options, limit, *lacking)
         reached = [number for number in options if there[number] <= limit]
-        back = self._least(kwh, depot, False, reached, limit)
+        back = self._least(kwh, depot, False, reached, limit) if vehicle.returns else 0.0
         if not rate.per_t:
             return there + back
         loaded_km = self._least(lambda legs: legs.km, depot + reached, True)
@@ -60,7 +61,7 @@ class Reach:
         return there + back + rate.per_t * demand * np.where(np.isinf(loaded_km), 0.0, loaded_km)
 
     def _from_depot(self, *, outward: bool) -> Legs:
-        depot = [self._instance.network.depot]
+        depot = [self.depot]
         km = self._least(lambda legs: legs.km, depot, outward)
         if self._instance.network.time_h is None and self._instance.travel.speed_kmh:
             return Legs(km, km / self._instance.travel.speed_kmh)
@@ -71,7 +72,7 @@ class Reach:
             return self._known[site, outward]
         ends: tuple[int | NDArray[np.intp], ...] = (site, self._everywhere)
         legs = self._instance.network.legs(self._instance.travel, *(ends if outward else ends[::-1]))
-        if site == self._instance.network.depot:
+        if site == self.depot:
             self._known[site, outward] = legs
         return legs
 

@@ -1,9 +1,9 @@
 """Vehicle types and what they consume."""
 
 from itertools import pairwise
-from typing import Annotated, Literal, NamedTuple, Self
+from typing import Annotated, Any, Literal, NamedTuple, Self
 
-from pydantic import AfterValidator, Field, model_validator
+from pydantic import AfterValidator, BeforeValidator, Field, model_validator
 
 from evrp_cli.model.fields import NOT_A_FLAG, Amount, Count, Positive, PositiveShare, Share, Strict
 
@@ -113,6 +113,23 @@ class Charging(Strict):
         return self
 
 
+def _with_ids_as_text(depots: Any) -> Any:
+    """YAML reads the id 1 as a number, and one depot may be given without a list."""
+
+    def text(site_id: Any) -> Any:
+        return str(site_id) if type(site_id) in (int, float) else site_id
+
+    if isinstance(depots, str | int | float):
+        depots = [depots]
+    if not isinstance(depots, list | tuple | dict | None):
+        return depots
+    if depots is not None and not depots:
+        raise ValueError("name at least one depot, or leave the key out to allow any")
+    if isinstance(depots, dict):
+        return {text(site_id): count for site_id, count in depots.items()}
+    return depots and [text(site_id) for site_id in depots]
+
+
 class _Vehicle(Strict):
     payload_t: Positive
     count: Count | None = None
@@ -128,6 +145,14 @@ class _Vehicle(Strict):
     """opening: every route leaves when the depot opens. best: each leaves when that costs least."""
     max_shift_h: Positive | None = None
     """The longest time from the departure until the vehicle is back."""
+    reload_h: Amount | None = None
+    """Allows several trips. A visit to the route's own depot lasts this long, or as long as it charges."""
+    depots: Annotated[tuple[str, ...] | dict[str, Count] | None, BeforeValidator(_with_ids_as_text)] = None
+    """The ids of the depots that it may start from, or the most vehicles at each. Left out: any depot."""
+    returns: bool = True
+    """false: the route, its pay and its shift end when the last customer has been served."""
+    volume_m3: Positive | None = None
+    """The most that one trip delivers."""
 
     def _linear(self, rate: float | LoadRate) -> Consumption:
         if isinstance(rate, LoadRate):

@@ -5,6 +5,7 @@ import re
 from collections.abc import Sequence
 
 from evrp_cli.formats.files.clock import clock_text
+from evrp_cli.model.errors import counted as counted
 from evrp_cli.model.instance import Instance
 from evrp_cli.model.plan import CostedRoute
 
@@ -72,10 +73,6 @@ def amount(figure: str, currency: str, per: str = "") -> str:
 
 def with_unit(label: str, unit: str) -> str:
     return f"{label} ({unit})" if unit else label
-
-
-def counted(number: int, noun: str) -> str:
-    return f"{number:,} {noun}{'' if number == 1 else 's'}"
 
 
 def listed(items: Sequence[str], most: int = 6) -> str:

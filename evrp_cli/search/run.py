@@ -5,7 +5,7 @@ from functools import cache
 from pathlib import Path
 from typing import NamedTuple
 
-from evrp_cli.model.day_rules import day_rules
+from evrp_cli.model.day_rules import day_rules, round_rules
 from evrp_cli.model.errors import InputError
 from evrp_cli.model.instance import Instance
 from evrp_cli.model.network import Network, Site, Travel
@@ -36,14 +36,16 @@ def run_search(
 ) -> SearchResult:
     """Search once. `should_stop` is asked many times a second; the search then returns its best so far."""
     require_supported(instance, fleet, settings)
-    compile_kernels(settings.algorithm, bool(day_rules(instance, fleet)))
+    compile_kernels(settings.algorithm, *variant_of(instance, fleet))
     return _search(instance, fleet, settings, seed, should_stop)
 
 
 def require_supported(instance: Instance, fleet: str, settings: SolverSettings) -> None:
     if len(instance.fleet_types(fleet)) > 1 and settings.algorithm == "paper-ga":
         raise InputError(f"fleet {fleet}: paper-ga takes one vehicle type; use memetic for a mixed fleet")
-    if settings.algorithm == "paper-ga" and (lacking := day_rules(instance, fleet)):
+    if settings.algorithm == "paper-ga" and (
+        lacking := dict.fromkeys(day_rules(instance, fleet) + round_rules(instance, fleet))
+    ):
         raise InputError(
             f"fleet {fleet}: paper-ga is the paper's algorithm, which lacks {', '.join(lacking)}; use memetic"
         )
@@ -56,22 +58,29 @@ def search_version() -> str:
     return source_digest(search, search.parent / "model")
 
 
-def is_compiled(algorithm: Algorithm, real_day: bool = False) -> bool:
-    return _marker(algorithm, real_day).exists()
+def variant_of(instance: Instance, fleet: str) -> tuple[bool, bool]:
+    """Whether the fleet needs the kernels for the rules of a real day, and those for rounds."""
+    return bool(day_rules(instance, fleet)), bool(round_rules(instance, fleet))
 
 
-def _marker(algorithm: Algorithm, real_day: bool) -> Path:
-    return kernel_folder() / (f"{algorithm}-day" if real_day else algorithm)
+def is_compiled(algorithm: Algorithm, real_day: bool = False, rounds: bool = False) -> bool:
+    return _marker(algorithm, real_day, rounds).exists()
+
+
+def _marker(algorithm: Algorithm, real_day: bool, rounds: bool) -> Path:
+    return kernel_folder() / (algorithm + "-day" * real_day + "-rounds" * rounds)
 
 
 @cache
-def compile_kernels(algorithm: Algorithm, real_day: bool = False) -> None:
+def compile_kernels(algorithm: Algorithm, real_day: bool = False, rounds: bool = False) -> None:
     """Compile the algorithm, or load it from disk, by solving a one-customer instance.
 
-    The rules of a real day have kernels of their own, so that other instances need not wait for them.
+    Each family of rules has kernels of its own, so that other instances need not wait for them.
     """
-    shift = 24 if real_day else None
-    van = FuelVehicle(drive="fuel", payload_t=1, price_per_l=1, kg_per_l=1, l_per_km=1, max_shift_h=shift)
+    rules = {"max_shift_h": 24 if real_day else None, "returns": not rounds}
+    van = FuelVehicle(drive="fuel", payload_t=1, price_per_l=1, kg_per_l=1, l_per_km=1).model_copy(
+        update=rules
+    )
     network = Network((Site("depot", "depot", 0, 0), Site("customer", "customer", 1, 0)))
     instance = Instance(travel=Travel(speed_kmh=1), vehicles={"van": van}, network=network)
     _search(instance, "van", SolverSettings(algorithm=algorithm, iterations=1, generations=1), 0, None)
@@ -79,7 +88,7 @@ def compile_kernels(algorithm: Algorithm, real_day: bool = False) -> None:
         from evrp_cli.search.memetic.cover import compile_cover
 
         compile_cover()
-    _marker(algorithm, real_day).touch()
+    _marker(algorithm, real_day, rounds).touch()
 
 
 def _search(

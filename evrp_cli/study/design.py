@@ -89,7 +89,9 @@ def expand(experiment: Experiment) -> Design:
 
 def fleet_names(instance: Instance, fleets: Iterable[str] | None) -> list[str]:
     """The fleets asked for, each once, or else every vehicle type on its own."""
-    return list(dict.fromkeys("+".join(instance.fleet_types(fleet)) for fleet in fleets or instance.vehicles))
+    # A file that lists its vehicles one by one describes one fleet.
+    default = ["+".join(instance.vehicles)] if instance.roster else list(instance.vehicles)
+    return list(dict.fromkeys("+".join(instance.fleet_types(fleet)) for fleet in fleets or default))
 
 
 def describe(values: dict[str, Any]) -> str:

@@ -2,9 +2,8 @@
 
 from collections.abc import Iterator, Mapping, Sequence
 
-from evrp_cli.model.day_rules import day_rules
 from evrp_cli.model.errors import InputError
-from evrp_cli.search.run import compile_kernels, is_compiled
+from evrp_cli.search.run import compile_kernels, is_compiled, variant_of
 from evrp_cli.study.running.interrupt import StopFlag, stop_on_interrupt
 from evrp_cli.study.running.replicate import Run, Task, replicate
 from evrp_cli.study.running.search_spec import Search
@@ -54,14 +53,15 @@ class Runner:
             self.observer.advance()
 
     def _compile(self, work: Work) -> None:
-        needed = {
-            (search.solver.algorithm, bool(day_rules(search.instance, search.fleet))) for search in work
-        }
-        for algorithm, real_day in sorted(needed):
-            if not is_compiled(algorithm, real_day):
-                what = f"the {algorithm} search{' for the rules of a real day' if real_day else ''}"
+        needed = {(search.solver.algorithm, *variant_of(search.instance, search.fleet)) for search in work}
+        for algorithm, real_day, rounds in sorted(needed):
+            if not is_compiled(algorithm, real_day, rounds):
+                rules = " and ".join(
+                    ["the rules of a real day"] * real_day + ["depots, trips and loads"] * rounds
+                )
+                what = f"the {algorithm} search{f' for {rules}' if rules else ''}"
                 self.observer.say(f"Compiling {what}. This happens once and takes a minute or so.")
-                compile_kernels(algorithm, real_day)
+                compile_kernels(algorithm, real_day, rounds)
 
     def _results(self, work: Work, tasks: Iterator[Task], count: int) -> Iterator[tuple[Task, Run]]:
         if self.scheduler is not None:

@@ -70,6 +70,7 @@ def summary_table(study: StudyResult) -> Table:
         *("cell", "instance", *study.swept_keys, "fleet", "feasible", *PLAN_COLUMNS),
         *("borrowed", "borrowed_from", "replications", "feasible_replications", "failed_replications"),
         *(*SPREAD_COLUMNS, "mean_seconds", "reason", *DAY_FIGURES, "vehicles_by_type"),
+        *("vehicles_by_depot", "trips"),
     )
     return Table(columns, map(_summary_row, study.cells))
 
@@ -120,6 +121,12 @@ def _summary_row(cell: Cell) -> dict[str, Any]:
         row |= zip(PLAN_COLUMNS, figures, strict=True)
         row |= {figure: getattr(plan, figure) for figure in DAY_FIGURES}
         row["vehicles_by_type"] = ", ".join(f"{name}: {used}" for name, used in plan.vehicles_by_type.items())
+        row["vehicles_by_depot"] = ", ".join(
+            f"{name} at {depot}: {used}"
+            for depot, there in plan.vehicles_by_depot.items()
+            for name, used in there.items()
+        )
+        row["trips"] = plan.trips
     if cell.statistics:
         row |= {key: getattr(cell.statistics, key) for key in (*SPREAD_COLUMNS, "mean_seconds")}
     return row

@@ -1,4 +1,4 @@
-"""The E-VRPTW format of Schneider, Stenger and Goeke (2014)."""
+"""The E-VRPTW format of Schneider, Stenger and Goeke (2014), and its dialect with pick-ups."""
 
 import re
 from typing import Any
@@ -9,25 +9,32 @@ from evrp_cli.model.errors import InputError
 from evrp_cli.model.network import Network
 
 _COLUMNS = ("id", "kind", "x", "y", "demand_t", "earliest_h", "latest_h", "service_h")
+_WITH_PICKUPS = (*_COLUMNS[:5], "pickup_t", *_COLUMNS[5:])
 _KINDS = {"d": "depot", "f": "station", "c": "customer"}
 _PARAMETERS = {"Q": "battery", "C": "payload", "r": "consumption", "g": "charging time", "v": "speed"}
 
 
 def read_schneider(text: str, place: str) -> dict[str, Any]:
     records, given = [], {}
-    for line in filled_lines(text)[1:]:
+    header, *lines = filled_lines(text)
+    pickups = "pickup" in header.text.lower().split()
+    if pickups and header.text.lower().split()[4:6] not in (["delivery", "pickup"], ["demand", "pickup"]):
+        raise InputError(f"{place}, line {header.number}: expected Delivery and then Pickup after x and y")
+    for line in lines:
         if match := re.fullmatch(r"(\w)\s[^/]*/([^/]*)/", line.text):
             letter, where = match[1], f"{place}, line {line.number}"
             if letter not in _PARAMETERS or letter in given:
                 raise InputError(f"{where}: expected each of {', '.join(_PARAMETERS)} once, found {letter}")
             given[letter] = amount(match[2], where, positive=letter in "QCv")
         else:
-            where, cells = line.record(_COLUMNS, place)
+            where, cells = line.record(_WITH_PICKUPS if pickups else _COLUMNS, place)
             records.append(Record(where, {**cells, "kind": _KINDS.get(cells["kind"].lower(), cells["kind"])}))
     for letter, meaning in _PARAMETERS.items():
         if letter not in given:
             raise InputError(f"{place}: the line for {letter} ({meaning}) is missing")
-    charging = {"power_kw": 1 / given["g"]} if given["g"] else {"time_h": 0}
+    charging: dict[str, Any] = {"power_kw": 1 / given["g"]} if given["g"] else {"time_h": 0}
+    if pickups:  # as in the published results on these files
+        charging["policy"] = "partial"
     return {
         "objective": "vehicles-then-cost",
         "sites": Network(build_sites(records, place)),

@@ -1,19 +1,11 @@
-"""VRPLIB, and its electric dialect from the WCCI 2020 competition.
-
-The vrplib package drops node numbers and line numbers, which ids and error messages need.
-"""
+"""VRPLIB, its electric dialect from the WCCI 2020 competition, and PyVRP's for depots, trips and fleets."""
 
 from typing import Any
 
 import numpy as np
 
-from evrp_cli.formats.benchmarks.building_blocks import (
-    Line,
-    amount,
-    electric_vehicles,
-    filled_lines,
-    fuel_vehicles,
-)
+from evrp_cli.formats.benchmarks.vrplib_file import VrplibFile
+from evrp_cli.formats.benchmarks.vrplib_fleet import FLEET_KEYS, read_fleet
 from evrp_cli.formats.files.limits import require_site_count
 from evrp_cli.formats.sites.records import Record, build_sites, some
 from evrp_cli.model.errors import InputError
@@ -25,17 +17,32 @@ _NODE_SECTIONS = {
     "DEMAND_SECTION": ("demand_t",),
     "TIME_WINDOW_SECTION": ("earliest_h", "latest_h"),
     "SERVICE_TIME_SECTION": ("service_h",),
+    "RELEASE_TIME_SECTION": ("release_h",),
 }
-_NOTES = {"NAME", "COMMENT", "OPTIMAL_VALUE", "DISPLAY_DATA_TYPE", "DISPLAY_DATA_SECTION", "NODE_COORD_TYPE"}
 _ELECTRIC = {"STATIONS", "ENERGY_CAPACITY", "ENERGY_CONSUMPTION", "STATIONS_COORD_SECTION"}
 _SUPPORTED = {
-    *("TYPE", "DIMENSION", "VEHICLES", "CAPACITY", "DISTANCE", "VEHICLES_MAX_DISTANCE", "SERVICE_TIME"),
+    *("TYPE", "DIMENSION", "SERVICE_TIME"),
     *("EDGE_WEIGHT_TYPE", "EDGE_WEIGHT_FORMAT", "EDGE_WEIGHT_SECTION", "DEPOT_SECTION"),
     *_NODE_SECTIONS,
     *_ELECTRIC,
-    *_NOTES,
+    *FLEET_KEYS,
 }
-_TYPES = ("CVRP", "ACVRP", "DCVRP", "VRPTW", "CVRPTW", "EVRP")
+_TYPES = (
+    "CVRP",
+    "ACVRP",
+    "DCVRP",
+    "VRPTW",
+    "CVRPTW",
+    "EVRP",
+    "MDVRP",
+    "MDVRPTW",
+    "MTVRP",
+    "MTVRPTW",
+    "MTVRPTWR",
+    "HFVRP",
+)
+# Where a set's published results do not follow the usual rounding.
+_ROUNDINGS = {"MDVRPTW": "nearest-3", "HFVRP": "none"}
 _TRIANGLES = {
     "LOWER_ROW": (np.tril_indices, -1),
     "LOWER_DIAG_ROW": (np.tril_indices, 0),
@@ -44,56 +51,10 @@ _TRIANGLES = {
 }
 
 
-class _File:
-    """The `KEY: value` lines and the sections, by upper-case name."""
-
-    def __init__(self, text: str, place: str) -> None:
-        self.place = place
-        self.values: dict[str, str] = {}
-        self.sections: dict[str, list[Line]] = {}
-        section = None
-        for line in filled_lines(text):
-            if line.text.upper() == "EOF":
-                break
-            key, colon, value = (part.strip() for part in line.text.partition(":"))
-            key, where = key.upper(), f"{place}, line {line.number}"
-            if not colon and not key.endswith("_SECTION"):
-                if section is None:
-                    raise InputError(f"{where}: expected KEY: value or the name of a section")
-                section.append(line)
-            elif key not in _SUPPORTED:
-                raise InputError(f"{where}: {key} is not supported: the model has no such feature")
-            elif key in self and key not in _NOTES:
-                raise InputError(f"{where}: {key} is repeated; keep one")
-            elif key.endswith("_SECTION"):
-                section = self.sections[key] = []
-            else:
-                self.values[key], section = value, None
-
-    def __contains__(self, key: str) -> bool:
-        return key in self.values or key in self.sections
-
-    def require(self, key: str) -> None:
-        if key not in self:
-            raise InputError(f"{self.place}: {key} is missing")
-
-    def number(self, key: str, *, positive: bool = True) -> float:
-        self.require(key)
-        return amount(self.values[key], f"{self.place}, {key}", positive=positive)
-
-    def choice(self, key: str, allowed: tuple[str, ...]) -> str:
-        value = self.values.get(key, allowed[0]).upper()
-        if value not in allowed:
-            raise InputError(f"{self.place}: {key} {value} is not supported; expected {', '.join(allowed)}")
-        return value
-
-    def listed(self, key: str) -> list[str]:
-        return [node for line in self.sections.get(key, ()) for node in line.text.split() if node != "-1"]
-
-
 def read_vrplib(text: str, place: str) -> dict[str, Any]:
-    file = _File(text, place)
-    electric = file.choice("TYPE", _TYPES) == "EVRP" or any(key in file for key in _ELECTRIC)
+    file = VrplibFile(text, place, _SUPPORTED)
+    problem = file.choice("TYPE", _TYPES)
+    electric = problem == "EVRP" or any(key in file for key in _ELECTRIC)
     explicit = file.choice("EDGE_WEIGHT_TYPE", ("EUC_2D", "EXPLICIT")) == "EXPLICIT"
     if not explicit:
         file.choice("EDGE_WEIGHT_FORMAT", ("EUC_2D", "FUNCTION"))
@@ -101,29 +62,18 @@ def read_vrplib(text: str, place: str) -> dict[str, Any]:
             raise InputError(f"{place}: EDGE_WEIGHT_SECTION needs EDGE_WEIGHT_TYPE: EXPLICIT")
     file.require("EDGE_WEIGHT_SECTION" if explicit else "NODE_COORD_SECTION")
     sites = build_sites(_records(file), place)
-    payload = file.number("CAPACITY")
-    if electric:
-        # Here VEHICLES is the fewest that can carry the demand, not a limit.
-        battery, per_km = file.number("ENERGY_CAPACITY"), file.number("ENERGY_CONSUMPTION", positive=False)
-        vehicles = electric_vehicles(payload, battery, per_km, time_h=0)
-    else:
-        vehicles = fuel_vehicles(payload, count=file.number("VEHICLES") if "VEHICLES" in file else None)
-    for key in ("DISTANCE", "VEHICLES_MAX_DISTANCE"):
-        if key in file:
-            if key == "DISTANCE" and any(site.service_h for site in sites):
-                raise InputError(
-                    f"{place}: DISTANCE with service times, a limit on their sum, is not supported"
-                )
-            next(iter(vehicles.values()))["max_km"] = file.number(key)
-    rounding = "truncate-1" if "TIME_WINDOW_SECTION" in file else "nearest"
+    if "DISTANCE" in file and any(site.service_h for site in sites):
+        raise InputError(f"{place}: DISTANCE with service times, a limit on their sum, is not supported")
+    depots = [site.id for site in sites if site.kind == "depot"]
+    rounding = _ROUNDINGS.get(problem, "truncate-1" if "TIME_WINDOW_SECTION" in file else "nearest")
     return {
         "sites": Network(sites, _weights(file, [site.id for site in sites]) if explicit else None),
         "travel": {"speed_kmh": 1, "rounding": "none" if electric or explicit else rounding},
-        "vehicles": vehicles,
+        **read_fleet(file, depots, electric),
     }
 
 
-def _records(file: _File) -> list[Record]:
+def _records(file: VrplibFile) -> list[Record]:
     dimension = int(file.number("DIMENSION"))
     require_site_count(dimension, file.place)
     file.require("DEMAND_SECTION")
@@ -138,8 +88,6 @@ def _records(file: _File) -> list[Record]:
     if dimension not in (len(nodes), len(nodes) - len(stations)):
         raise InputError(f"{file.place}: DIMENSION is {dimension}, but the file lists {len(nodes)} nodes")
     depots = file.listed("DEPOT_SECTION") or list(nodes)[:1]
-    if len(depots) > 1:
-        raise InputError(f"{file.place}: several depots in DEPOT_SECTION are not supported")
     for name, listed in (*sections.items(), ("DEPOT_SECTION", depots), ("STATIONS_COORD_SECTION", stations)):
         if unknown := [node for node in listed if node not in nodes]:
             raise InputError(f"{file.place}, {name}: there is no node {some(unknown)}")
@@ -156,7 +104,7 @@ def _records(file: _File) -> list[Record]:
     return records
 
 
-def _by_node(file: _File, name: str) -> dict[str, Record]:
+def _by_node(file: VrplibFile, name: str) -> dict[str, Record]:
     require_site_count(len(file.sections[name]), file.place)
     found: dict[str, Record] = {}
     for line in file.sections[name]:
@@ -166,7 +114,7 @@ def _by_node(file: _File, name: str) -> dict[str, Record]:
     return found
 
 
-def _weights(file: _File, ids: list[str]) -> Floats:
+def _weights(file: VrplibFile, ids: list[str]) -> Floats:
     layout, size = file.choice("EDGE_WEIGHT_FORMAT", ("FULL_MATRIX", *_TRIANGLES)), len(ids)
     place = f"{file.place}, EDGE_WEIGHT_SECTION"
     if set(ids) != {str(number) for number in range(1, size + 1)}:

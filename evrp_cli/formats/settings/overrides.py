@@ -34,6 +34,8 @@ def with_override(model_class: type[BaseModel], data: Any, path: str, value: Any
 def _replaced(types: list[Any], data: Any, done: str, rest: str, value: Any) -> Any:
     if LoadRate in types and isinstance(data, int | float):
         data = {"empty": data, "full": data}
+    if done.endswith(".depots."):
+        return _replaced_depot_count(data, done, rest, value)
     if any(get_origin(kind) is tuple for kind in types):
         return _replaced_item(types, list(data) if isinstance(data, list) else [], done, rest, value)
     changed = dict(data) if isinstance(data, dict) else {}
@@ -48,6 +50,15 @@ def _replaced(types: list[Any], data: Any, done: str, rest: str, value: Any) -> 
     else:
         changed[key] = value
     return changed
+
+
+def _replaced_depot_count(depots: Any, done: str, depot: str, count: Any) -> dict[str, Any]:
+    if not isinstance(depots, dict):
+        raise InputError(
+            f"cannot set {done}{depot}: {done[:-1]} gives no counts; set it whole, as in {{{depot}: 2}}"
+        )
+    changed = {str(site_id): value for site_id, value in depots.items()} | {depot: count}
+    return {site_id: value for site_id, value in changed.items() if site_id != depot or count is not None}
 
 
 def _replaced_item(types: list[Any], items: list[Any], done: str, rest: str, value: Any) -> list[Any]:

@@ -32,12 +32,21 @@ _SYNONYMS = {
     "price_per_kwh": "price kwh, kwh price, cost per kwh, charging price per kwh",
     "session_fee": "connection fee, charging fee, fee per session",
     "curve": "charging curve, charge curve",
+    "release_h": "release, release hours, release time, release time h",
+    "volume_m3": "demand m3, vol m3, cbm, volume cbm",
+    "pickup_t": "pickup tonnes, pickup weight t",
+    "pickup_kg": "pickup weight kg",
+    "allowed": "allowed vehicles, vehicles allowed, allowed vehicle types",
 }
-TEXT_COLUMNS = ("id", "kind", "curve")
+TEXT_COLUMNS = ("id", "kind", "curve", "allowed")
 MONEY_COLUMNS = ("price_per_kwh", "session_fee")
 COLUMNS = tuple(_SYNONYMS)
 # Columns that give the same figure in another unit, with how many of that unit make one.
-OTHER_UNITS = {"demand_kg": ("demand_t", 1000), "service_min": ("service_h", 60)}
+OTHER_UNITS = {
+    "demand_kg": ("demand_t", 1000),
+    "pickup_kg": ("pickup_t", 1000),
+    "service_min": ("service_h", 60),
+}
 
 # These name a site only in a table that has no better column for it.
 _LAST_RESORT_IDS = ("site", "stop", "node", "code", "no", "number", "name", "sitename", "location")
@@ -49,6 +58,9 @@ _STEMS = {
     "latest_h": (("latest",), "latest_h"),
     "power_kw": (("power",), "power_kw"),
 }
+# Tables hold other prices, volumes and dates too, so a look-alike of these only gets a warning.
+_OPTIONAL = ("curve", *MONEY_COLUMNS, "release_h", "volume_m3", "pickup_t", "allowed")
+_OPTIONAL_STEMS = {"volume_m3": "volume", "pickup_t": "pickup", "release_h": "release"}
 _UNITS = re.compile(r"(time|date)?(|s|secs?|seconds|mins?|minutes|lbs?|g|tons?|m3|l|w|units|pallets)")
 
 
@@ -93,17 +105,20 @@ def _refuse_near_miss(heading: Any, given: set[str], place: str) -> None:
     """An extra column is ignored, unless it looks like one that the table otherwise lacks."""
     name, label = squeezed(heading), name_in(heading)
     for column, (stems, right) in _STEMS.items():
-        if column not in given and any(
-            name.startswith(stem) and _UNITS.fullmatch(name.removeprefix(stem)) for stem in stems
-        ):
+        if column not in given and any(_is_stem_and_unit(name, stem) for stem in stems):
             raise InputError(
                 f"{place}: the column {label!r} has no unit that can be read; name it {right} and give "
                 "its values in that unit, or give it an unrelated name to have it ignored"
             )
-    for close in get_close_matches(name, _KNOWN, n=1, cutoff=0.85):
-        column = _KNOWN[close]
-        if column in ("curve", *MONEY_COLUMNS):  # tables hold other prices and fees too
-            if column not in given:
-                log.warning("%s: the column %r is ignored; did you mean %s?", place, label, column)
-        elif OTHER_UNITS.get(column, (column,))[0] not in given:
+    near = [column for column, stem in _OPTIONAL_STEMS.items() if _is_stem_and_unit(name, stem)]
+    for column in near or [_KNOWN[close] for close in get_close_matches(name, _KNOWN, n=1, cutoff=0.85)]:
+        main = OTHER_UNITS.get(column, (column,))[0]
+        if main in given:
+            continue
+        if main not in _OPTIONAL:
             raise InputError(f"{place}: unknown column {label!r}; did you mean {column}?")
+        log.warning("%s: the column %r is ignored; did you mean %s?", place, label, column)
+
+
+def _is_stem_and_unit(name: str, stem: str) -> bool:
+    return name.startswith(stem) and bool(_UNITS.fullmatch(name.removeprefix(stem)))

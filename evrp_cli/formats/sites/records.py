@@ -10,7 +10,7 @@ from collections.abc import Iterator, Mapping, Sequence
 from typing import Any, NamedTuple
 
 from evrp_cli.formats.files.cells import NumberStyle, has_no_value, hours_in, name_in, number_in
-from evrp_cli.formats.files.limits import require_site_count
+from evrp_cli.formats.files.limits import MAX_DEPOTS, require_site_count
 from evrp_cli.formats.sites.columns import (
     COLUMNS,
     MONEY_COLUMNS,
@@ -19,6 +19,7 @@ from evrp_cli.formats.sites.columns import (
     column_named,
     squeezed,
 )
+from evrp_cli.model.access import words_of
 from evrp_cli.model.errors import InputError, shown, suggestion
 from evrp_cli.model.fields import LARGEST_NUMBER
 from evrp_cli.model.network import Site, SiteKind
@@ -37,9 +38,10 @@ _RANGES = {
     "lat": (-90, 90),
     "lon": (-180, 180),
 }
+_NO_ORDER = dict.fromkeys(("demand_t", "volume_m3", "pickup_t", "release_h"), 0.0)
 _UNUSED: dict[str, dict[str, Any]] = {
-    "depot": {"demand_t": 0.0, "service_h": 0.0},
-    "station": {"demand_t": 0.0},
+    "depot": _NO_ORDER | {"service_h": 0.0},
+    "station": _NO_ORDER,
     "customer": {"power_kw": None, "price_per_kwh": None, "session_fee": 0.0, "curve": None},
 }
 # What a spreadsheet puts around a sum of money, or people after a price.
@@ -131,6 +133,8 @@ def _site(cells: Mapping[str, Any], place: str, style: NumberStyle) -> Site:
     values: dict[str, Any] = {}
     if not has_no_value(cells.get("curve")):
         values["curve"] = name_in(cells["curve"])
+    if allowed := _allowed(cells.get("allowed"), place):
+        values["allowed"] = allowed
     for column, written in cells.items():
         cell = _without_currency(column, written)
         if column in TEXT_COLUMNS or has_no_value(cell) or _is_open_end(column, cell):
@@ -156,6 +160,13 @@ def _site(cells: Mapping[str, Any], place: str, style: NumberStyle) -> Site:
             f"{site.earliest_h:g} h (earliest_h); times run on past midnight, so 2:00 at night is 26:00"
         )
     return site
+
+
+def _allowed(cell: Any, place: str) -> tuple[str, ...]:
+    entries = cell if isinstance(cell, list | tuple) else [cell]
+    if any(isinstance(entry, dict | list | tuple) for entry in entries):
+        raise InputError(f"{place}, allowed: expected vehicle types or drives, found {shown(cell)}")
+    return words_of(" ".join(name_in(entry) for entry in entries if not has_no_value(entry)))
 
 
 def _is_open_end(column: str, cell: Any) -> bool:
@@ -186,8 +197,9 @@ def _without_currency(column: str, cell: Any) -> Any:
 
 def _value(column: str, cell: Any, style: NumberStyle) -> float:
     if isinstance(cell, str) and "_" in column:
-        cell = re.sub(rf"(?i)(?<=\d)\s*{column.rpartition('_')[2]}\s*$", "", cell)  # the column's own unit
-    if column == "demand_kg" and style == NumberStyle():
+        own_unit = column.rpartition("_")[2].replace("3", "[3³]")
+        cell = re.sub(rf"(?i)(?<=\d)\s*{own_unit}\s*$", "", cell)
+    if column.endswith("_kg") and style == NumberStyle():
         style = NumberStyle(point_is_decimal=False)  # with no other decimal in sight, 1.200 may be 1200 kg
     if column in ("lat", "lon"):
         style = NumberStyle(comma_is_decimal=True)  # no angle runs into the thousands
@@ -210,8 +222,8 @@ def _require_one_network(sites: Sequence[Site], wheres: Sequence[str], place: st
     depots = [site.id for site in sites if site.kind == "depot"]
     if not depots:
         raise InputError(f"{place}: there is no depot; give one site the kind depot")
-    if len(depots) > 1:
-        raise InputError(f"{place}: there must be one depot, but {some(depots)} are all depots")
+    if len(depots) > MAX_DEPOTS:
+        raise InputError(f"{place}: more than the limit of {MAX_DEPOTS} depots: {some(depots)}")
     if all(site.kind != "customer" for site in sites):
         raise InputError(f"{place}: there is no customer; give at least one site the kind customer")
 

@@ -28,8 +28,8 @@ def partial_amounts(
 ) -> dict[int, float]:
     """kWh by position in the path: the cheapest feasible schedule, or just enough if none is feasible."""
     stated = stated or {}
-    if _leaves_a_choice(instance, list(stops.values())):
-        departures = departure_range(instance, vehicle, path, departure_h)
+    if _leaves_a_choice(instance, legs, stops):
+        departures = departure_range(instance, vehicle, path, legs, departure_h)
         cheapest = _cheapest(instance, vehicle, path, legs, stops, departures, stated)
         if cheapest is not None:
             return cheapest
@@ -44,15 +44,17 @@ def stop_hours(
     for at, leg in enumerate(legs, start=1):
         battery -= leg.consumed
         if at in stops:
-            hours[at] = stops[at].hours(amounts[at], battery)
+            hours[at] = max(leg.reload_h or 0.0, leg.charging_h(stops[at], amounts[at], battery))
             battery += amounts[at]
     return hours
 
 
-def _leaves_a_choice(instance: Instance, stops: Sequence[Charger]) -> bool:
-    if len(stops) == 1 and stops[0].premium >= 0 and instance.windows.early_cost_per_h == 0:
+def _leaves_a_choice(instance: Instance, legs: Sequence[Leg], stops: Mapping[int, Charger]) -> bool:
+    chargers = list(stops.values())
+    if len(stops) == 1 and chargers[0].premium >= 0 and instance.windows.early_cost_per_h == 0:
         return False  # more would only cost time and money
-    return any(charger.h_per_kwh or charger.premium or charger.fee for charger in stops)
+    reloads = any(legs[at - 1].reload_h is not None for at in stops)
+    return reloads or any(charger.h_per_kwh or charger.premium or charger.fee for charger in chargers)
 
 
 def _just_enough(
@@ -102,9 +104,15 @@ def _cheapest(
             )
             # Only a vehicle that has not charged yet can be above the top.
             level = programme.variable(high=max(vehicle.top_kwh, uncharged))
-            leaving = _add_stop(programme, vehicle, charger, ready, arriving, amounts[at], level)
-            longest = charger.hours(vehicle.usable_kwh, vehicle.reserve_kwh)
-            starts = corners[0].clock_h + charger.fixed_h, corners[-1].clock_h + longest
+            hours = _add_stop(programme, vehicle, charger, arriving, amounts[at], level)
+            shortest, longest = charger.fixed_h, charger.hours(vehicle.usable_kwh, vehicle.reserve_kwh)
+            fixed_h, reload_h = charger.fixed_h, legs[at - 1].reload_h
+            if reload_h is not None:
+                hours, fixed_h = _add_reload(programme, vehicle, charger, reload_h, amounts[at], hours), 0.0
+                shortest, longest = reload_h, max(reload_h, longest)
+            leaving = programme.variable()
+            programme.require({leaving: 1, ready: -1, hours: -1}, fixed_h)
+            starts = corners[0].clock_h + shortest, corners[-1].clock_h + longest
     programme.require({ready: 1, departure: -1}, 0, vehicle.max_shift_h or math.inf)
     if (values := programme.solve()) is None:
         return None
@@ -118,12 +126,11 @@ def _add_stop(
     programme: Programme,
     vehicle: ElectricVehicle,
     charger: Charger,
-    ready: int,
     arriving: int,
     amount: int,
     level: int,
 ) -> int:
-    """Tie a stop's variables together, and return that of its time of leaving."""
+    """Tie a stop's variables together, and return that of the hours for which energy flows."""
     programme.require({arriving: 1, amount: 1, level: -1}, 0)
     if charger.fee:
         programme.on_line(
@@ -131,10 +138,32 @@ def _add_stop(
         )
     levels = [0.0, *(kwh for kwh, _ in charger.slowing), vehicle.battery_kwh]
     from_empty = [(kwh, charger.hours(kwh)) for kwh in levels]
-    before, after, leaving = (programme.variable() for _ in range(3))
+    before, after, hours = (programme.variable() for _ in range(3))
     programme.on_line((arriving, before), from_empty)
     programme.on_line((level, after), from_empty)
-    programme.require({leaving: 1, ready: -1, after: -1, before: 1}, charger.fixed_h)
+    programme.require({hours: 1, after: -1, before: 1}, 0)
     # No kWh is quicker than the first, which keeps the relaxation close.
     programme.require({after: 1, before: -1, amount: -charger.h_per_kwh}, -_NOTHING_KWH, math.inf)
-    return leaving
+    return hours
+
+
+def _add_reload(
+    programme: Programme,
+    vehicle: ElectricVehicle,
+    charger: Charger,
+    reload_h: float,
+    amount: int,
+    flowing: int,
+) -> int:
+    """The variable of a reload's length, in which plugging in counts only if something is charged."""
+    fixed_h, skips = charger.fixed_h, charger.fixed_h > reload_h
+    plugging, charging, stay = (
+        programme.variable(0.0 if skips else fixed_h, fixed_h),
+        *(programme.variable() for _ in range(2)),
+    )
+    if skips:
+        programme.on_line((amount, plugging), [(0, 0), (0, fixed_h), (vehicle.usable_kwh, fixed_h)])
+    programme.require({charging: 1, plugging: -1, flowing: -1}, 0)
+    longest = reload_h + charger.hours(vehicle.battery_kwh) + 1
+    programme.on_line((charging, stay), [(-1, reload_h), (reload_h, reload_h), (longest, longest)])
+    return stay

@@ -15,7 +15,7 @@ class Schedule(NamedTuple):
     """A route with nothing left unstated."""
 
     vehicle: str
-    path: list[int]  # site numbers from depot to depot
+    path: list[int]  # site numbers from the depot to the end
     legs: list[Leg]
     departure_h: float
     chargers: Mapping[int, Charger]  # by position in the path, for each charging stop
@@ -36,14 +36,17 @@ def cost_route(instance: Instance, schedule: Schedule) -> CostedRoute:
         energy=vehicle.unit_price * consumed + surcharges,
         penalty=windows.early_cost_per_h * early_h + (windows.late_cost_per_h or 0) * late_h,
         carbon=instance.carbon.price_per_kg * emissions,
-        driver=vehicle.driver_cost_per_h * (stops[-1].arrival_h - stops[0].departure_h),
+        driver=vehicle.driver_cost_per_h * (stops[-1].departure_h - stops[0].departure_h),
     )
-    return CostedRoute(schedule.vehicle, tuple(stops), costs, consumed, emissions, ())
+    among_depots = len(instance.network.depots) > 1
+    return CostedRoute(
+        schedule.vehicle, tuple(stops), costs, consumed, emissions, (), vehicle.returns, among_depots
+    )
 
 
 def drivable(legs: Sequence[Leg]) -> list[Leg]:
     """A leg with no road breaks a rule, and adds nothing to the figures."""
-    return [leg if leg.km < math.inf else Leg(0.0, 0.0, leg.cargo_t, 0.0) for leg in legs]
+    return [leg if leg.km < math.inf else leg._replace(km=0.0, hours=0.0, consumed=0.0) for leg in legs]
 
 
 def _drive(instance: Instance, schedule: Schedule, legs: Sequence[Leg]) -> list[Stop]:
@@ -52,7 +55,7 @@ def _drive(instance: Instance, schedule: Schedule, legs: Sequence[Leg]) -> list[
     battery, efficiency = None, 1.0
     if isinstance(vehicle, ElectricVehicle):
         battery, efficiency = vehicle.leaving_kwh, vehicle.charging_efficiency
-    stops = [Stop(depot.id, depot.kind, clock, clock, legs[0].cargo_t, battery)]
+    stops = [Stop(depot.id, depot.kind, clock, clock, legs[0].cargo_t, battery, volume_m3=legs[0].volume_m3)]
     for at, leg in enumerate(legs, start=1):
         site = sites[path[at]]
         arrival = clock = arrival_h(instance.travel.congestion, clock, leg.hours)
@@ -67,10 +70,18 @@ def _drive(instance: Instance, schedule: Schedule, legs: Sequence[Leg]) -> list[
             if at in schedule.amounts:
                 charged = schedule.amounts[at]
                 waiting = max(0.0, site.earliest_h - arrival)
-                charging = schedule.chargers[at].hours(charged, battery)
+                charging = leg.charging_h(schedule.chargers[at], charged, battery)
                 clock = max(clock, site.earliest_h) + charging
                 battery += charged
-        cargo = legs[at].cargo_t if at < len(legs) else 0.0
-        here = early, late, waiting, charging, charged / efficiency
+        trip = stops[-1].trip
+        if leg.reload_h is not None:
+            loaded = max(clock, arrival + waiting + leg.reload_h)
+            clock, trip = max(loaded, legs[at].release_h), trip + 1
+            waiting += clock - loaded
+        if at < len(legs):
+            cargo, volume = legs[at].cargo_t, legs[at].volume_m3
+        else:  # pick-ups are unloaded at the depot, and stay aboard at an open end
+            cargo, volume = 0.0 if site.kind == "depot" else leg.cargo_t - site.demand_t + site.pickup_t, 0.0
+        here = early, late, waiting, charging, charged / efficiency, trip, volume
         stops.append(Stop(site.id, site.kind, arrival, clock, cargo, battery, charged, km, *here))
     return stops

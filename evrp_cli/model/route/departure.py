@@ -12,16 +12,16 @@ _EQUAL = 1e-8  # costs or hours that differ by rounding alone
 
 
 def departure_range(
-    instance: Instance, vehicle: Vehicle, path: Sequence[int], stated_h: float | None
+    instance: Instance, vehicle: Vehicle, path: Sequence[int], legs: Sequence[Leg], stated_h: float | None
 ) -> tuple[float, float]:
     """The first and last departure to choose from. Once all is open and roads are free, later is no use."""
     sites = instance.network.sites
-    opening = sites[path[0]].earliest_h
+    opening = max(sites[path[0]].earliest_h, legs[0].release_h)
     if vehicle.departure == "opening":
         return opening, opening
     if stated_h is not None:
         return stated_h, stated_h
-    changes = [sites[number].earliest_h for number in path]
+    changes = [sites[number].earliest_h for number in path] + [leg.release_h for leg in legs]
     return opening, max(changes + [period.to_h for period in instance.travel.congestion])
 
 

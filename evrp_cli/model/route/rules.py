@@ -2,16 +2,18 @@
 
 import math
 from collections.abc import Iterator, Sequence
+from itertools import groupby
 
-from evrp_cli.model.charging import needless_stops, when_needed_path
+from evrp_cli.model.charging import needless_stops, when_needed_path, without_rule_stops
 from evrp_cli.model.instance import Instance
 from evrp_cli.model.plan import Stop, Violation
 from evrp_cli.model.route.costing import Schedule
+from evrp_cli.model.trips import beside_empty_trips, reload_positions
 from evrp_cli.model.vehicles import ElectricVehicle, Vehicle
 
 # Hours, km or kWh by which a limit may be passed through rounding alone.
 TOLERANCE = 1e-6
-PAYLOAD_TOLERANCE = 1e-9  # as a share of the payload
+PAYLOAD_TOLERANCE = 1e-9  # as a share of the payload or the volume
 
 
 def route_violations(instance: Instance, schedule: Schedule, stops: Sequence[Stop]) -> Iterator[Violation]:
@@ -20,26 +22,69 @@ def route_violations(instance: Instance, schedule: Schedule, stops: Sequence[Sto
     for origin, target, leg in zip(stops, stops[1:], schedule.legs, strict=False):
         if leg.km == math.inf:
             yield Violation("no-road", f"there is no road from {origin.id} to {target.id}", stop=target.id)
-    yield from _limit_violations(instance, vehicle, stops)
+    yield from _load_violations(vehicle, stops)
+    yield from _limit_violations(instance, vehicle, schedule, stops)
+    yield from _place_violations(instance, vehicle, schedule, stops)
     yield from _charging_violations(instance, vehicle, schedule, stops)
 
 
-def _limit_violations(instance: Instance, vehicle: Vehicle, stops: Sequence[Stop]) -> Iterator[Violation]:
-    network, load = instance.network, stops[0].load_t
-    if load > vehicle.payload_t * (1 + PAYLOAD_TOLERANCE):
-        message = f"leaves with {load:g} t, over the payload of {vehicle.payload_t:g} t"
-        yield Violation("payload", message, stop=stops[0].id)
+def _load_violations(vehicle: Vehicle, stops: Sequence[Stop]) -> Iterator[Violation]:
+    for _, grouped in groupby(stops, lambda stop: stop.trip):
+        trip = list(grouped)
+        if over := [stop for stop in trip if stop.load_t > vehicle.payload_t * (1 + PAYLOAD_TOLERANCE)]:
+            message = f"leaves with {over[0].load_t:g} t, over the payload of {vehicle.payload_t:g} t"
+            yield Violation("payload", message, stop=over[0].id)
+        if trip[0].volume_m3 > (vehicle.volume_m3 or math.inf) * (1 + PAYLOAD_TOLERANCE):
+            message = f"leaves with {trip[0].volume_m3:g} m3, over the volume of {vehicle.volume_m3:g} m3"
+            yield Violation("volume", message, stop=trip[0].id)
+
+
+def _place_violations(
+    instance: Instance, vehicle: Vehicle, schedule: Schedule, stops: Sequence[Stop]
+) -> Iterator[Violation]:
+    """Sites at which this vehicle has no business."""
+    path, sites, reloads = schedule.path, instance.network.sites, reload_positions(vehicle, schedule.path)
+    if vehicle.depots is not None and stops[0].id not in vehicle.depots:
+        message = f"{schedule.vehicle} vehicles start from {' or '.join(vehicle.depots)}"
+        yield Violation("depot", message, stop=stops[0].id)
+    for at, stop in enumerate(stops[: len(stops) - vehicle.returns]):
+        if not instance.may_visit(vehicle, path[at]):
+            message = f"the {stop.kind} allows only {' '.join(sites[path[at]].allowed)}"
+            yield Violation("not-allowed", message, stop=stop.id)
+        elif stop.kind != "customer" and at not in (0, len(stops) - 1, *schedule.chargers, *reloads):
+            cure = ", and has no reload_h to reload there" if path[at] == path[0] else ""
+            yield Violation(
+                "not-a-charger", f"this vehicle cannot charge at the {stop.kind}{cure}", stop=stop.id
+            )
+    if not vehicle.returns and stops[-1].kind != "customer":
+        message = "the vehicle does not return, so its route ends at the last customer"
+        yield Violation("open-end", message, stop=stops[-1].id)
+    if instance.windows.early_cost_per_h > 0:
+        for at in sorted(beside_empty_trips(instance.network, vehicle, path) - schedule.chargers.keys()):
+            message = "a trip with no customer would only dodge the early cost"
+            yield Violation("needless-stop", message, stop=stops[at].id)
+
+
+def _limit_violations(
+    instance: Instance, vehicle: Vehicle, schedule: Schedule, stops: Sequence[Stop]
+) -> Iterator[Violation]:
+    network = instance.network
     if vehicle.max_km is not None and stops[-1].distance_km > vehicle.max_km + TOLERANCE:
         first = next(stop for stop in stops if stop.distance_km > vehicle.max_km)
         message = f"drives {stops[-1].distance_km:g} km in all, over the limit of {vehicle.max_km:g} km"
         yield Violation("max-km", message, stop=first.id)
-    left, opens = stops[0].departure_h, network.sites[network.depot].earliest_h
+    left, opens = stops[0].departure_h, network.sites[schedule.path[0]].earliest_h
     if left < opens - TOLERANCE:
         message = f"leaves at {left:g} h, before the depot opens at {opens:g} h"
         yield Violation("opening-time", message, stop=stops[0].id)
-    if vehicle.max_shift_h is not None and stops[-1].arrival_h - left > vehicle.max_shift_h + TOLERANCE:
+    if left < schedule.legs[0].release_h - TOLERANCE:
+        message = f"leaves at {left:g} h, before its goods are released at {schedule.legs[0].release_h:g} h"
+        yield Violation("release-time", message, stop=stops[0].id)
+    if vehicle.max_shift_h is not None and stops[-1].departure_h - left > vehicle.max_shift_h + TOLERANCE:
         first = next(stop for stop in stops if stop.departure_h - left > vehicle.max_shift_h)
-        message = f"is out for {stops[-1].arrival_h - left:g} h, over the shift of {vehicle.max_shift_h:g} h"
+        message = (
+            f"is out for {stops[-1].departure_h - left:g} h, over the shift of {vehicle.max_shift_h:g} h"
+        )
         yield Violation("max-shift", message, stop=first.id)
     for stop in stops[1:]:
         latest = network.sites[network.index[stop.id]].latest_h
@@ -55,9 +100,6 @@ def _charging_violations(
     instance: Instance, vehicle: Vehicle, schedule: Schedule, stops: Sequence[Stop]
 ) -> Iterator[Violation]:
     path = schedule.path
-    for at, stop in enumerate(stops[1:-1], start=1):
-        if stop.kind != "customer" and at not in schedule.chargers:
-            yield Violation("not-a-charger", f"this vehicle cannot charge at the {stop.kind}", stop=stop.id)
     if not isinstance(vehicle, ElectricVehicle):
         return
     yield from _battery_violations(vehicle, stops)
@@ -72,7 +114,7 @@ def _charging_violations(
                 yield Violation("charging-policy", message, stop=stop.id)
     if vehicle.charging.policy == "when-needed":
         sites = instance.network.sites
-        expected = when_needed_path(instance, vehicle, [n for n in path if sites[n].kind == "customer"])
+        expected = when_needed_path(instance, vehicle, without_rule_stops(instance, vehicle, path), path[0])
         if expected != path:
             differing = (stop for stop, a, b in zip(stops, path, expected, strict=False) if a != b)
             message = "the when-needed rule gives the route " + " ".join(sites[n].id for n in expected)

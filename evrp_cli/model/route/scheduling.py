@@ -9,6 +9,7 @@ from evrp_cli.model.plan import Route
 from evrp_cli.model.route.amounts import partial_amounts, stop_hours
 from evrp_cli.model.route.costing import Schedule, drivable
 from evrp_cli.model.route.departure import best_departure, departure_range
+from evrp_cli.model.trips import whole_path
 from evrp_cli.model.vehicles import ElectricVehicle
 
 
@@ -27,18 +28,22 @@ def schedule_route(instance: Instance, route: Route) -> Schedule:
         elif len(amounts) < len(stops):
             amounts = partial_amounts(instance, vehicle, path, driven, stops, route.departure_h, amounts)
         hours = stop_hours(vehicle, driven, stops, amounts)
-    departures = departure_range(instance, vehicle, path, route.departure_h)
+    departures = departure_range(instance, vehicle, path, legs, route.departure_h)
     departure = best_departure(instance, vehicle, path, driven, departures, hours)
     return Schedule(route.vehicle, path, legs, departure, stops, amounts)
 
 
 def route_path(instance: Instance, route: Route) -> list[int]:
-    """The route's site numbers from depot to depot."""
+    """The route's site numbers from its depot, the first if it names none, to its end."""
     network = instance.network
     try:
-        return [network.depot, *(network.index[stop] for stop in route.stops), network.depot]
+        depot = network.depot if route.depot is None else network.index[route.depot]
+        stops = [network.index[stop] for stop in route.stops]
     except KeyError as error:
         raise InputError(f"the instance has no site {error.args[0]!r}") from None
+    if network.sites[depot].kind != "depot":
+        raise InputError(f"a route starts from {route.depot!r}, which is no depot")
+    return whole_path(instance.vehicles[route.vehicle], depot, stops)
 
 
 def _filling_up(

@@ -41,16 +41,16 @@ def stretch(
     corners = [Corner(start, start, 0.0) for start in sorted(set(starts))]
     for at in positions:
         site = instance.network.sites[path[at]]
-        corners = _driven(instance, corners, legs[at - 1].hours)
+        leg = legs[at - 1]
+        if leg.release_h > 0:
+            corners = _stayed(corners, leg.release_h, 0.0)
+        corners = _driven(instance, corners, leg.hours)
         if site.kind != "customer" or instance.windows.late_cost_per_h is None:
             corners = _in_time(corners, site.latest_h)
         if site.kind == "customer":
             corners = _served(instance, corners, site)
-        elif at in stop_hours:
-            corners = [
-                corner._replace(clock_h=max(corner.clock_h, site.earliest_h) + stop_hours[at])
-                for corner in split(corners, _clock, [site.earliest_h])
-            ]
+        elif at in stop_hours or leg.reload_h is not None:
+            corners = _stayed(corners, site.earliest_h, stop_hours.get(at, leg.reload_h or 0.0))
     return corners
 
 
@@ -68,6 +68,11 @@ def split(corners: list[Corner], measure: Callable[[Corner], float], marks: Iter
 
 def _clock(corner: Corner) -> float:
     return corner.clock_h
+
+
+def _stayed(corners: list[Corner], not_before_h: float, hours: float) -> list[Corner]:
+    waited = split(corners, _clock, [not_before_h])
+    return [corner._replace(clock_h=max(corner.clock_h, not_before_h) + hours) for corner in waited]
 
 
 def _driven(instance: Instance, corners: list[Corner], hours: float) -> list[Corner]:

@@ -22,7 +22,8 @@ class Cover(Struct):
     vehicle_types: Ints
     costs: Floats
     reduced: Floats
-    free: Ints  # vehicles left by vehicle type
+    free: Ints  # vehicles left by vehicle type, and then by model
+    models: Ints  # by vehicle type: its model's place in `free`
     floor: float  # the relaxation's value: a cover costs at least this plus its reduced costs
     reach: float  # the most reduced cost to spend
     best_cost: float
@@ -39,8 +40,16 @@ class Cover(Struct):
 
 
 def new_cover(
-    members: Array, vehicle_types: Array, costs: Array, reduced: Array, counts: Array, vehicles: int
+    members: Array,
+    vehicle_types: Array,
+    costs: Array,
+    reduced: Array,
+    counts: Array,
+    vehicles: int,
+    models: Array | None = None,
 ) -> Cover:
+    if models is None:  # each type is a model of its own
+        counts, models = np.tile(counts, 2), len(counts) + np.arange(len(counts))
     customers = int(members.max())
     return Cover(
         members=members,
@@ -48,6 +57,7 @@ def new_cover(
         costs=costs,
         reduced=reduced,
         free=counts.copy(),
+        models=models,
         best=np.zeros(vehicles + 1, np.int64),
         levels=np.zeros(min(vehicles, customers) + 2, _LEVEL),
         fitting=np.zeros(len(costs) * (min(vehicles, customers) + 2), np.int64),
@@ -106,8 +116,9 @@ def _next_column(c: Cover) -> int:
         level.next += 1
         if level.reduced + c.reduced[column] >= c.reach:
             break
+        vehicle_type = c.vehicle_types[column]
         for customer in c.members[column]:
-            if customer == level.customer and c.free[c.vehicle_types[column]] > 0:
+            if customer == level.customer and min(c.free[vehicle_type], c.free[c.models[vehicle_type]]) > 0:
                 return column
             if customer == 0:
                 break
@@ -117,6 +128,7 @@ def _next_column(c: Cover) -> int:
 @inlined
 def _mark(c: Cover, column: int, sign: int) -> None:
     c.free[c.vehicle_types[column]] -= sign
+    c.free[c.models[c.vehicle_types[column]]] -= sign
     for customer in c.members[column]:
         if customer == 0:
             break

@@ -4,6 +4,7 @@ import math
 import random
 
 from evrp_cli.search.budget import Budget
+from evrp_cli.search.memetic.annealing.state import most_load
 from evrp_cli.search.memetic.parameters import parameters_for
 from evrp_cli.search.memetic.partition import recombine
 from evrp_cli.search.memetic.population import Population
@@ -59,7 +60,7 @@ def _with_fewer_vehicles(search: Trajectory, solution: Solution) -> Solution:
     if not (search.state.fewest_vehicles_first or p.vehicle_types["fixed_cost"].any()):
         return solution
     until = search.budget.spent + search.parameters.shrink_share
-    fewest = max(1, math.ceil(p.sites["demand"].sum() / p.vehicle_types["payload"].max()))
+    fewest = max(1, math.ceil(p.sites["demand"].sum() / most_load(p)))
     while len(solution.tours) > fewest and search.budget.spent < min(until, 1):
         kept = sorted(solution.tours, key=lambda tour: len(tour.sites))[1:]
         search.start_from(kept, vehicles=len(kept))

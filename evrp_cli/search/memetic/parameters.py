@@ -3,7 +3,7 @@
 from dataclasses import dataclass, replace
 
 from evrp_cli.search.route.day.day_problem import DayProblem
-from evrp_cli.search.route.problem import UNLIMITED, Problem
+from evrp_cli.search.route.problem import UNLIMITED, Problem, RoundProblem
 
 
 @dataclass(frozen=True)
@@ -69,6 +69,11 @@ class Parameters:
     places_costed: int = 3
     estimate_margin: float = 0.1
 
+    # Vehicles that reload; see `Moves`.
+    trip_chance: float = 0.05
+    reload_chance: float = 0.02
+    merge_chance: float = 0.2
+
 
 def parameters_for(p: Problem) -> Parameters:
     """Relax what binds: under hard windows let customers be absent, otherwise let routes be overloaded."""
@@ -77,6 +82,10 @@ def parameters_for(p: Problem) -> Parameters:
         parameters = replace(parameters, least_absence_cost=3, most_overload=0, hot=3, warm=0.7, cold=0.05)
     if isinstance(p, DayProblem):  # scheduling makes each placement of stops dearer
         parameters = replace(parameters, thorough_chance=0.008, polish_margin=0.5)
+    if isinstance(p, DayProblem) and p.shifts["settled"].all():  # insertions are exact, and leave no polish
+        parameters = replace(parameters, thorough_chance=0, polish_margin=0)
+    if isinstance(p, RoundProblem) and not p.simple_loads:
+        parameters = replace(parameters, most_overload=0)
     if p.exhaustive:
         parameters = replace(parameters, thorough_chance=0.3, places_costed=12)
     return parameters

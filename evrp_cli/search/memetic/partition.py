@@ -7,7 +7,8 @@ import numpy as np
 from evrp_cli.search.kernel.structs import Array
 from evrp_cli.search.memetic.cover import explore, new_cover
 from evrp_cli.search.memetic.trajectory import Trajectory
-from evrp_cli.search.route.packing import Tour
+from evrp_cli.search.route.packing import Tour, fleet_limits
+from evrp_cli.search.route.problem import RoundProblem
 
 _GAIN = 1e-6
 _COLUMNS_PER_ITERATION = 500  # that can be looked at in about the time of one ruin and recreate
@@ -40,14 +41,15 @@ def recombine(search: Trajectory, until: float) -> list[Tour]:
     if gap <= 0:
         return []
     order = np.argsort(reduced, kind="stable")[: np.count_nonzero(reduced < gap)]
-    columns = columns.take(order)
+    columns, (limits, models) = columns.take(order), fleet_limits(p)
     cover = new_cover(
         members[order],
         columns.vehicle_types,
         columns.costs,
         reduced[order],
-        p.vehicle_types["count"],
+        limits,
         search.vehicle_limit,
+        models,
     )
     cover.floor, cover.best_cost = floor, search.best.cost - _GAIN
     for share in _REACHES:
@@ -76,18 +78,20 @@ def _best_of_pool(search: Trajectory) -> Columns:
 
 
 def _relax(search: Trajectory, columns: Columns, members: Array, until: float) -> tuple[float, Array] | None:
-    """The relaxation's value and reduced costs. Its rows are the customers, the types and the fleet."""
+    """The relaxation's value and reduced costs. Its rows are the customers and the limits on vehicles."""
     import highspy
 
     p, count = search.state.problem, len(members)
-    n, type_count = p.customers, len(p.vehicle_types)
-    rows = np.column_stack([members - 1, n + columns.vehicle_types, np.full(count, n + type_count)]).astype(
-        np.int32
-    )
+    n, (limits, models) = p.customers, fleet_limits(p)
+    shared = [n + models[columns.vehicle_types]] if isinstance(p, RoundProblem) else []
+    limits = limits if shared else limits[: len(models)]
+    rows = np.column_stack(
+        [members - 1, n + columns.vehicle_types, *shared, np.full(count, n + len(limits))]
+    ).astype(np.int32)
     starts = np.concatenate([[0], (rows >= 0).sum(axis=1).cumsum()[:-1]]).astype(np.int32)
     entries = rows[rows >= 0]
-    lower = np.array([1.0] * n + [0.0] * (type_count + 1))
-    upper = np.array([1.0] * n + [*p.vehicle_types["count"], search.vehicle_limit])
+    lower = np.array([1.0] * n + [0.0] * (len(limits) + 1))
+    upper = np.array([1.0] * n + [*limits, search.vehicle_limit])
 
     def stop_in_time(event: Any) -> None:
         if search.budget.spent >= until:

@@ -8,8 +8,8 @@ from evrp_cli.search.budget import Budget
 from evrp_cli.search.memetic.annealing.iteration import anneal
 from evrp_cli.search.memetic.annealing.state import DayState, new_state
 from evrp_cli.search.memetic.parameters import Parameters
-from evrp_cli.search.route.packing import Tour
-from evrp_cli.search.route.problem import Problem
+from evrp_cli.search.route.packing import Tour, fleet_limits
+from evrp_cli.search.route.problem import Problem, RoundProblem
 
 # Temperature and prices change every so many iterations. How these are cut into calls depends on the clock,
 # so that a stop is noticed soon on any instance, but does not change the result.
@@ -53,10 +53,10 @@ class Trajectory:
         s = self.state
         s.vehicle_limit = vehicles or self.vehicle_limit
         s.best["end"] = 0
-        free = s.problem.vehicle_types["count"].copy()
+        free, models = fleet_limits(s.problem)
         for r, tour in enumerate(tours[: s.vehicle_limit]):
-            if free[tour.vehicle_type] > 0:
-                free[tour.vehicle_type] -= 1
+            if free[limits := [tour.vehicle_type, models[tour.vehicle_type]]].all():
+                free[limits] -= 1
                 s.best["vehicle_type"][r], s.best["end"][r] = tour.vehicle_type, len(tour.sites) + 1
                 s.best_paths[r, 1 : len(tour.sites) + 1] = tour.sites
         s.absence_cost[:] = _MUST_SERVE
@@ -76,9 +76,7 @@ class Trajectory:
             )
         s.leg_cost = max(best.cost - fixed, 1e-4 * best.cost) / legs or 1.0
         if isinstance(s, DayState):
-            hours = (
-                sum(p.times[[0, *tour.sites], [*tour.sites, 0]].sum() for tour in best.tours) * p.time_scale
-            )
+            hours = sum(_driving_hours(p, tour) for tour in best.tours)
             s.hour_cost = _EXCESS_LEGS * s.leg_cost * legs / hours if hours else 0.0
 
     def cool(self, hot: float, cold: float, until: float, overload: bool = False) -> Solution:
@@ -164,3 +162,10 @@ class Trajectory:
             self.vehicle_limit = len(self.best.tours)
         self._record()
         return found
+
+
+def _driving_hours(p: Problem, tour: Tour) -> float:
+    start, finish = (
+        p.rounds[["start", "finish"]][tour.vehicle_type] if isinstance(p, RoundProblem) else (0, 0)
+    )
+    return float(p.times[[start, *tour.sites], [*tour.sites, finish]].sum() * p.time_scale)

@@ -3,7 +3,14 @@
 from evrp_cli.search.kernel.compiling import kernel
 from evrp_cli.search.kernel.structs import Array
 from evrp_cli.search.route.costing import drive
-from evrp_cli.search.route.problem import Problem, energy_between, is_charger, leg_hours, path_load
+from evrp_cli.search.route.problem import (
+    Problem,
+    cargo_after,
+    energy_between,
+    first_cargo,
+    is_charger,
+    leg_hours,
+)
 
 _STEP = 1e-6  # of the battery, to measure slopes
 _GAIN = 1e-7
@@ -18,14 +25,14 @@ def earliest_amounts(p: Problem, vehicle_type: int, path: Array, end: int) -> in
     stop that still has some to spare. Stops `first..count-1` have some, and are in order of falling power.
     """
     vehicle, stops = p.vehicle_types[vehicle_type], p.stops
-    cargo, clock, used = path_load(p, path, end), p.opening, 0.0
+    cargo, clock, used = first_cargo(p, path, end), p.opening, 0.0
     first = count = 0
     for at in range(1, end + 1):
         origin, target = path[at - 1], path[at]
         site = p.sites[target]
         clock += leg_hours(p, origin, target)
         used += energy_between(p, vehicle, origin, target, cargo)
-        cargo -= site.demand
+        cargo = cargo_after(p, cargo, path, at)
         while first < count and (used > vehicle.usable_kwh or clock < site.ready):
             stop = stops[first]
             wanted = max(used - vehicle.usable_kwh, (site.ready - clock) / max(stop.h_per_kwh, 1e-300))

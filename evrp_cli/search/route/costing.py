@@ -5,10 +5,11 @@ from evrp_cli.search.kernel.structs import Array
 from evrp_cli.search.route.problem import (
     PARTIAL,
     Problem,
+    cargo_after,
+    first_cargo,
     is_charger,
     leg_energy,
     leg_hours,
-    path_load,
     window_cost,
 )
 
@@ -25,7 +26,7 @@ def drive(p: Problem, vehicle_type: int, path: Array, end: int) -> float:
     Under the partial policy the amounts come from `p.stops`, which gets the battery level at each arrival.
     """
     vehicle = p.vehicle_types[vehicle_type]
-    cargo = path_load(p, path, end)
+    cargo = first_cargo(p, path, end)
     excess = 0.0
     clock = p.opening
     km = consumed = used = penalty = 0.0
@@ -39,7 +40,7 @@ def drive(p: Problem, vehicle_type: int, path: Array, end: int) -> float:
         consumed += energy
         used += energy
         clock += hours
-        cargo -= site.demand
+        cargo = cargo_after(p, cargo, path, at)
         excess += max(0.0, clock - site.due)
         penalty += window_cost(p, site, clock)
         clock = max(clock, site.ready) + site.service

@@ -7,9 +7,17 @@ exact. Elsewhere it is hopeful, and the paths that reach the depot are scheduled
 
 from evrp_cli.search.kernel.compiling import inlined, kernel
 from evrp_cli.search.kernel.structs import Record
-from evrp_cli.search.route.day.day_problem import DayProblem, charging_hours, step_at
+from evrp_cli.search.route.day.day_problem import DayProblem, DayRoundProblem, charging_hours, step_at
+from evrp_cli.search.route.day.reloading import free_kwh, reload_stay
 from evrp_cli.search.route.frontier import EVERY_LABEL, NEARBY, admit
-from evrp_cli.search.route.problem import NEVER, PARTIAL, is_charger, leg_energy, leg_hours
+from evrp_cli.search.route.problem import (
+    NEVER,
+    PARTIAL,
+    is_charger,
+    is_reload,
+    leg_energy,
+    leg_hours,
+)
 
 _ROUNDING = 1e-9
 
@@ -30,12 +38,13 @@ def extend_in_day(
     frontier: Record,
 ) -> bool:
     """Add the labels that drive on to `target`. False if its distance rules it out, and any longer detour."""
-    vehicle, shift = p.vehicle_types[vehicle_type], p.shifts[vehicle_type]
+    vehicle = p.vehicle_types[vehicle_type]
     old, site, rest = p.labels[parent], p.sites[target], p.remainders[at]
     km, hours, cargo = p.km[old.site, target], leg_hours(p, old.site, target), p.remainders[at - 1].cargo
     energy, stopping = leg_energy(vehicle, km, hours, cargo), is_charger(p, target)
     onward_km = onward_hours = 0.0
-    if stopping and depth == NEARBY:
+    on_the_way = target != p.order[at]
+    if on_the_way and depth == NEARBY:
         onward_km, onward_hours = p.km_into[p.order[at], target], leg_hours(p, target, p.order[at])
     ahead = rest.cost + vehicle.empty_cost_per_km * onward_km
     hours_ahead, energy_ahead = rest.hours + onward_hours, rest.energy + vehicle.per_km * onward_km
@@ -52,7 +61,7 @@ def extend_in_day(
 
     p.labels[_ARRIVED] = old
     new = p.labels[_ARRIVED]
-    new.site, new.parent, new.chain = target, parent, old.chain + 1 if stopping else 0
+    new.site, new.parent, new.chain = target, parent, old.chain + 1 if on_the_way else 0
     new.cost, new.km, new.used = cost, old.km + km, old.used + energy
     new.clock, new.paid = old.clock + hours, old.paid + hours
     if short > 0:
@@ -62,23 +71,34 @@ def extend_in_day(
     if new.h_per_kwh * new.spare > site.due - new.clock + new.idle:
         new.spare = (site.due - new.clock + new.idle) / new.h_per_kwh
     new.cost += p.late_cost_per_h * max(0.0, new.clock - site.latest)
-    waiting = max(0.0, site.ready - new.clock)
-    new.clock, new.idle = new.clock + waiting + site.service, new.idle + waiting
-    new.paid += site.service + (0.0 if shift.flexible else waiting)
+    _wait_until(p, vehicle_type, new, site.ready)
+    new.clock, new.paid = new.clock + site.service, new.paid + site.service
     hours_ahead -= 0.0 if stopping else site.service
+    release = 0.0
+    if isinstance(p, DayRoundProblem) and is_reload(p, target):
+        release = 0.0 if on_the_way else p.releases[at]
+        if not stopping:
+            _wait_until(p, vehicle_type, new, release)
 
     if _least_cost(p, vehicle_type, new, energy_ahead, hours_ahead) + ahead >= bound:
         return True
     if stopping:
-        _stop(p, vehicle_type, energy_ahead, hours_ahead, bound - ahead, depth, frontier)
+        _stop(p, vehicle_type, energy_ahead, hours_ahead, release, bound - ahead, depth, frontier)
         return True
-    if target == 0:
+    if at == end:
         if new.premium < 0:
             new.cost += new.premium * new.spare
         new.cost += vehicle.driver_cost_per_h * new.paid
     p.labels[p.label_count] = new
     admit(p, vehicle_type, p.labels[p.label_count], end - at, depth, frontier)
     return True
+
+
+@inlined
+def _wait_until(p: DayProblem, vehicle_type: int, label: Record, ready: float) -> None:
+    waiting = max(0.0, ready - label.clock)
+    label.clock, label.idle = label.clock + waiting, label.idle + waiting
+    label.paid += 0.0 if p.shifts[vehicle_type].flexible else waiting
 
 
 @inlined
@@ -96,7 +116,7 @@ def _least_cost(p: DayProblem, vehicle_type: int, label: Record, energy: float, 
     """Its cost with pay and surcharges, if so much energy and time lie ahead; NEVER past the shift."""
     vehicle, shift = p.vehicle_types[vehicle_type], p.shifts[vehicle_type]
     lacking = max(0.0, label.used + energy - vehicle.usable_kwh)
-    charging = lacking * vehicle.h_per_kwh
+    charging = lacking * shift.least_h_per_kwh
     paid = label.paid + hours + (charging if shift.flexible else max(0.0, charging - label.idle))
     if paid > shift.longest + _ROUNDING:
         return NEVER
@@ -106,7 +126,14 @@ def _least_cost(p: DayProblem, vehicle_type: int, label: Record, energy: float, 
 
 @kernel
 def _stop(
-    p: DayProblem, vehicle_type: int, energy: float, hours: float, bound: float, depth: int, frontier: Record
+    p: DayProblem,
+    vehicle_type: int,
+    energy: float,
+    hours: float,
+    release: float,
+    bound: float,
+    depth: int,
+    frontier: Record,
 ) -> None:
     """Charge the label that has arrived. The stop before adds nothing more, what is free, or all it can."""
     vehicle, arrived = p.vehicle_types[vehicle_type], p.labels[_ARRIVED]
@@ -125,19 +152,28 @@ def _stop(
         _buy(p, vehicle_type, label, (0.0, free, arrived.spare)[option])
         level, top = vehicle.usable_kwh - label.used, vehicle.usable_kwh - vehicle.headroom
         start = level if vehicle.policy == PARTIAL else max(level, top)
+        gift = 0.0
+        if isinstance(p, DayRoundProblem) and is_reload(p, label.site) and vehicle.policy == PARTIAL:
+            # Energy that takes no time is hoped to cost nothing either, in case it is not needed.
+            start += free_kwh(p, vehicle_type, label.site, level)
+            gift = max(0.0, tariff.premium) * (start - level) + tariff.fee * (start > level)
         for step in curve:
             if step.level <= start:
                 continue
             p.labels[p.label_count] = label
             new, spare = p.labels[p.label_count], max(0.0, min(step.level, top) - start)
             taken = charging_hours(p, vehicle_type, label.site, level, start - level)
-            new.cost += tariff.premium * (start - level) + tariff.fee * (level < top)
+            if isinstance(p, DayRoundProblem) and is_reload(p, label.site):
+                taken = reload_stay(p, vehicle_type, taken, start - level)
+            new.cost += tariff.premium * (start - level) + tariff.fee * (level < top) - gift
             new.clock, new.paid, new.used = (
                 label.clock + taken,
                 label.paid + taken,
                 vehicle.usable_kwh - start,
             )
             new.spare, new.idle, new.h_per_kwh, new.premium = spare, 0.0, step.h_per_kwh, tariff.premium
+            if isinstance(p, DayRoundProblem):
+                _wait_until(p, vehicle_type, new, release)
             if _least_cost(p, vehicle_type, new, energy, hours) >= bound:
                 break
             admit(p, vehicle_type, new, 0, depth, frontier)
@@ -158,5 +194,6 @@ def _stop_hopefully(p: DayProblem, vehicle_type: int, frontier: Record) -> None:
         new.paid + fixed_h,
         max(0.0, new.used - vehicle.headroom),
     )
-    new.h_per_kwh, new.premium = vehicle.h_per_kwh, p.shifts[vehicle_type].least_premium
+    shift = p.shifts[vehicle_type]
+    new.h_per_kwh, new.premium = shift.least_h_per_kwh, shift.least_premium
     admit(p, vehicle_type, new, 0, EVERY_LABEL, frontier)

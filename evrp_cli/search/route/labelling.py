@@ -11,12 +11,14 @@ from evrp_cli.search.route.problem import (
     PARTIAL,
     UNLIMITED,
     Problem,
+    RoundProblem,
     energy_between,
     is_charger,
     leg_energy,
     leg_hours,
     window_cost,
 )
+from evrp_cli.search.route.rounds import begin_path
 from evrp_cli.search.route.scheduling import path_cost
 from evrp_cli.search.route.summaries import Front, charged, served, travelled
 
@@ -30,11 +32,13 @@ def label_stops(p: Problem, vehicle_type: int, end: int, bound: float, depth: in
     The path goes to `p.path` and its end to `p.path_end`; both stay as they were if there is none.
     """
     vehicle, labels = p.vehicle_types[vehicle_type], p.labels
+    if isinstance(p, RoundProblem):
+        begin_path(p, vehicle_type, p.order, end)
     _bound_remainders(p, vehicle_type, end, depth)
     start = labels[0]
     start.cost, start.km, start.clock = vehicle.fixed_cost, 0.0, p.opening
     start.used, start.spare = vehicle.start_used, 0.0
-    start.since_stop, start.must_use, start.site, start.parent, start.chain = 0.0, -1.0, 0, -1, 0
+    start.since_stop, start.must_use, start.site, start.parent, start.chain = 0.0, -1.0, p.order[0], -1, 0
     # Column 0 of a frontier is its size. `leaving` has the labels at one customer and the chargers after it.
     leaving, arrived = p.frontier[0], p.frontier[1]
     leaving[0], leaving[1] = 1, 0
@@ -49,11 +53,15 @@ def label_stops(p: Problem, vehicle_type: int, end: int, bound: float, depth: in
             label = labels[parent]
             next_label += 1
             _extend(p, vehicle_type, parent, target, at, end, bound, depth, arrived)
-            if label.chain >= longest_chain:
+            if label.chain >= longest_chain or (isinstance(p, RoundProblem) and target == p.open_end):
                 continue
             if depth != NEARBY:
                 for charger in range(p.customers + 1, len(p.sites)):
-                    if p.chargers[vehicle_type, charger].usable and charger != label.site:
+                    if (
+                        p.chargers[vehicle_type, charger].usable
+                        and charger != label.site
+                        and charger != target
+                    ):
                         _extend(p, vehicle_type, parent, charger, at, end, bound, depth, leaving)
             elif label.chain > 0 or label.used + rest.energy > vehicle.usable_kwh or vehicle.bargains:
                 row = p.leg_chargers[chargers_between(p, vehicle_type, label.site, target)]
@@ -77,12 +85,14 @@ def _bound_remainders(p: Problem, vehicle_type: int, end: int, depth: int) -> No
     """What is left after each position if the vehicle drives straight on: no path with stops needs less."""
     vehicle, last = p.vehicle_types[vehicle_type], p.remainders[end]
     last.cargo = last.cost = last.energy = last.hours = 0.0
-    last.arrive_by, last.detour = p.sites[0].due, UNLIMITED
+    last.arrive_by, last.detour = p.sites[p.order[end]].due, UNLIMITED
     last.charged_by = last.arrive_by + vehicle.h_per_kwh * vehicle.usable_kwh
     for at in range(end - 1, -1, -1):
         origin, target = p.order[at], p.order[at + 1]
         here, after, site = p.remainders[at], p.remainders[at + 1], p.sites[origin]
         here.cargo = after.cargo + p.sites[target].demand
+        if isinstance(p, RoundProblem):
+            here.cargo = p.cargoes[at]
         km, hours, detour = 0.0, 0.0, 0.0
         if depth == NEARBY:  # deeper looks allow for matrices in which a charger is a short cut
             km, hours = p.km[origin, target], leg_hours(p, origin, target)
@@ -153,7 +163,7 @@ def _extend(
             before = p.labels[old.parent]
             straight = before.since_stop + energy_between(p, vehicle, before.site, target, cargo)
             must_use = vehicle.usable_kwh - straight + energy
-        if (stopping or target == 0) and since_stop <= must_use:
+        if (stopping or at == end) and since_stop <= must_use:
             return True
     if stopping:
         front = charged(vehicle, front, site, p.chargers[vehicle_type, target])
@@ -167,7 +177,7 @@ def _extend(
             )
             driver = vehicle.driver_cost_per_h * (arrival + rest.hours - p.opening)
             least = cost + rest.cost + driver
-            cost += driver if target == 0 else 0.0
+            cost += driver if at == end else 0.0
         if front.used - front.spare + rest.energy > vehicle.usable_kwh:
             least += rest.detour
     if least >= bound or front.clock >= NEVER:
@@ -189,7 +199,7 @@ def _finish(p: Problem, vehicle_type: int, last: int, bound: float) -> float:
     if end >= len(p.trial):
         return NEVER
     label = last
-    for at in range(end, 0, -1):
+    for at in range(end, -1, -1):
         p.trial[at], label = p.labels[label].site, p.labels[label].parent
     plain = p.vehicle_types[vehicle_type].plain
     cost = p.labels[last].cost if plain else path_cost(p, vehicle_type, p.trial, end)

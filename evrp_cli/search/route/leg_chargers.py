@@ -3,7 +3,14 @@
 from evrp_cli.search.kernel.compiling import inlined, kernel
 from evrp_cli.search.kernel.structs import Array
 from evrp_cli.search.route.day.day_problem import DayProblem, hours_from_empty
-from evrp_cli.search.route.problem import NO_ROAD, Problem, energy_between, is_charger
+from evrp_cli.search.route.problem import (
+    NO_ROAD,
+    Problem,
+    RoundProblem,
+    energy_between,
+    is_charger,
+    is_reload,
+)
 
 # A row of the table: a tag that says whose it is, then chargers by rising detour, ended by 0 unless full.
 LEG_ROW = 8
@@ -27,13 +34,20 @@ def chargers_between(p: Problem, vehicle_type: int, origin: int, target: int) ->
 def _rank_chargers(p: Problem, vehicle_type: int, origin: int, target: int, row: Array) -> None:
     vehicle, detours = p.vehicle_types[vehicle_type], p.leg_detours
     direct = p.km[origin, target]
-    starts_full = origin == 0 or is_charger(p, origin)
-    ends_day = target == 0
+    starts_day, ends_day, last_charger = origin == 0, target == 0, len(p.sites) - 1
+    if isinstance(p, RoundProblem):
+        starts_day, ends_day, last_charger = (
+            origin >= p.first_terminal,
+            target >= p.first_terminal,
+            p.charger_end - 1,
+        )
+        last_charger *= target != p.open_end
+    starts_full = starts_day or is_charger(p, origin)
     if isinstance(p, DayProblem):  # the next charger may be the faster or the cheaper one
-        starts_full = origin == 0 and vehicle.start_used == 0 and not vehicle.bargains
+        starts_full = starts_day and vehicle.start_used == 0 and not vehicle.bargains
         ends_day = ends_day and not vehicle.bargains
     count = 0
-    for charger in range(p.customers + 1, len(p.sites)):
+    for charger in range(p.customers + 1, last_charger + 1):
         there, onward = p.km[origin, charger], p.km_into[target, charger]
         if not p.chargers[vehicle_type, charger].usable or charger == target or max(there, onward) >= NO_ROAD:
             continue
@@ -66,6 +80,8 @@ def _rank_chargers(p: Problem, vehicle_type: int, origin: int, target: int, row:
 def _no_worse(p: Problem, vehicle_type: int, origin: int, target: int, one: int, other: int) -> bool:
     if isinstance(p, DayProblem) and not _no_dearer(p, vehicle_type, one, other):
         return False
+    if isinstance(p, RoundProblem) and (is_reload(p, one) or is_reload(p, other)):
+        return False  # a reload takes time of its own, and lightens the load
     return (
         p.km[origin, one] <= p.km[origin, other]
         and p.km_into[target, one] <= p.km_into[target, other]

@@ -7,26 +7,34 @@ from typing import NamedTuple
 
 import numpy as np
 
-from evrp_cli.model.charging import RULE_TOLERANCE_KWH, Charger, chargers
-from evrp_cli.model.day_rules import day_rules
+from evrp_cli.model.charging import RULE_TOLERANCE_KWH, Charger
+from evrp_cli.model.day_rules import day_rules, round_rules
 from evrp_cli.model.instance import Instance
 from evrp_cli.model.network import Network, Travel
 from evrp_cli.model.plan import Route
 from evrp_cli.model.route.rules import PAYLOAD_TOLERANCE
-from evrp_cli.model.vehicles import ElectricVehicle, Vehicle
+from evrp_cli.model.vehicles import ElectricVehicle
 from evrp_cli.search.kernel.structs import Array, Record
 from evrp_cli.search.route import problem as layout
 from evrp_cli.search.route.day.day_packing import describe_day
-from evrp_cli.search.route.day.day_problem import DAY_LABEL, DayProblem
+from evrp_cli.search.route.day.day_problem import DAY_LABEL, DayProblem, DayRoundProblem
 from evrp_cli.search.route.frontier import FRONTIER_WIDTH
 from evrp_cli.search.route.leg_chargers import LEG_ROW
-from evrp_cli.search.route.problem import NO_ROAD, SLACK, UNLIMITED, Problem
+from evrp_cli.search.route.numbering import Numbering, Start
+from evrp_cli.search.route.problem import NO_ROAD, SLACK, UNLIMITED, Problem, RoundProblem
+from evrp_cli.search.route.round_packing import describe_rounds
 from evrp_cli.search.route.stop_placement import REMEMBERED_STOPS
 
 EXHAUSTIVE_CUSTOMERS = 8
 EXHAUSTIVE_CHARGERS = 8
 _FIRST_DEEP_ALLOWANCE = 30_000_000  # about a tenth of a second
 _BLOCK = 256  # matrix rows computed at once, to keep temporary arrays small
+_PROBLEMS: dict[tuple[bool, bool], type[Problem]] = {
+    (False, False): Problem,
+    (True, False): DayProblem,
+    (False, True): RoundProblem,
+    (True, True): DayRoundProblem,
+}
 _POLICIES = {"when-needed": layout.WHEN_NEEDED, "full": layout.FULL, "partial": layout.PARTIAL}
 
 
@@ -44,30 +52,33 @@ class Packed:
     problem: Problem
     type_names: tuple[str, ...]
     site_ids: tuple[str, ...]
+    depot_ids: tuple[str, ...] = ()  # by vehicle type, where there are several depots
 
     def routes(self, tours: Iterable[Tour]) -> tuple[Route, ...]:
         return tuple(
-            Route(self.type_names[tour.vehicle_type], tuple(self.site_ids[site] for site in tour.sites))
+            Route(
+                self.type_names[tour.vehicle_type],
+                tuple(self.site_ids[site] for site in tour.sites),
+                depot=self.depot_ids[tour.vehicle_type] if self.depot_ids else None,
+            )
             for tour in sorted(tours)
         )
 
 
 def pack(instance: Instance, fleet: str) -> Packed:
     network, windows = instance.network, instance.windows
-    names = instance.fleet_types(fleet)
-    vehicles = [instance.vehicles[name] for name in names]
-    available = [chargers(instance, vehicle) for vehicle in vehicles]
-    numbers = (network.depot, *network.customers, *sorted(set().union(*available)))
-    customers = len(network.customers)
-    km, km_into, times, times_into = _matrices(network, instance.travel, numbers)
-    p = (DayProblem if day_rules(instance, fleet) else Problem)(
+    day, rounds = bool(day_rules(instance, fleet)), bool(round_rules(instance, fleet))
+    numbering = Numbering(instance, fleet, rounds)
+    starts, numbers, customers = numbering.starts, numbering.numbers, len(network.customers)
+    km, km_into, times, times_into = _matrices(network, instance.travel, numbers, rounds)
+    p = _PROBLEMS[day, rounds](
         customers=customers,
-        depot_charger=numbers.index(network.depot, 1) if network.depot in numbers[1:] else 0,
+        depot_charger=numbering.depot_charger(starts[0]),
         max_vehicles=min(instance.max_vehicles or customers, customers),
         sites=_sites(instance, numbers),
-        vehicle_types=np.zeros(len(names), layout.VEHICLE_TYPE),
-        chargers=np.zeros((len(names), len(numbers)), layout.CHARGER),
-        nearest_charger=np.zeros((len(names), len(numbers)), np.uint32),
+        vehicle_types=np.zeros(len(starts), layout.VEHICLE_TYPE),
+        chargers=np.zeros((len(starts), len(numbers)), layout.CHARGER),
+        nearest_charger=np.zeros((len(starts), len(numbers)), np.uint32),
         km=km,
         km_into=km_into,
         times=times,
@@ -80,28 +91,34 @@ def pack(instance: Instance, fleet: str) -> Packed:
         exhaustive=customers <= EXHAUSTIVE_CUSTOMERS,
         deep_allowance=_FIRST_DEEP_ALLOWANCE,
     )
-    p.tries_every_charger = p.exhaustive and len(numbers) - customers - 1 <= EXHAUSTIVE_CHARGERS
+    p.tries_every_charger = p.exhaustive and numbering.charger_end - customers - 1 <= EXHAUSTIVE_CHARGERS
     p.has_deadlines = bool((p.sites["due"] < UNLIMITED).any())
-    # The depot is there twice, and its second number is a charger's.
-    renumbered = {number: site for site, number in enumerate(numbers)}
-    available = [{renumbered[number]: charger for number, charger in found.items()} for found in available]
-    for vehicle_type, vehicle in enumerate(vehicles):
+    available = [numbering.chargers(start) for start in starts]
+    for vehicle_type, start in enumerate(starts):
         for site, charger in available[vehicle_type].items():
             p.chargers[vehicle_type, site] = charger.fixed_h, charger.h_per_kwh, True
-        _describe_type(p, vehicle_type, vehicle, instance, available[vehicle_type])
+        _describe_type(p, vehicle_type, start, instance, available[vehicle_type])
+    if isinstance(p, RoundProblem):
+        describe_rounds(p, instance, numbering)
+    for vehicle_type in np.flatnonzero(p.vehicle_types["policy"] == layout.WHEN_NEEDED).tolist():
+        _find_nearest_chargers(p, vehicle_type, numbering.first_reload)
     p.has_windows = len({network.sites[number].latest_h for number in network.customers}) > 1
     p.places_stops = bool((p.vehicle_types["policy"] >= layout.FULL).any())
     from_matrices = network.distance_km is not None or network.time_h is not None
     p.has_gaps = from_matrices or bool((p.vehicle_types["policy"] == layout.WHEN_NEEDED).any())
     _allocate_working_memory(p)
     if isinstance(p, DayProblem):
-        describe_day(p, instance, vehicles, available)
-    return Packed(p, names, tuple(network.sites[number].id for number in numbers))
+        describe_day(p, instance, [start.vehicle for start in starts], available)
+    ids = [site.id for site in network.sites]
+    depot_ids = tuple(ids[start.depot] for start in starts if len(network.depots) > 1)
+    return Packed(
+        p, tuple(start.name for start in starts), tuple(ids[number] for number in numbers), depot_ids
+    )
 
 
 @lru_cache(maxsize=1)
 def _matrices(
-    network: Network, travel: Travel, numbers: tuple[int, ...]
+    network: Network, travel: Travel, numbers: tuple[int, ...], open_end: bool
 ) -> tuple[Array, Array, Array, Array]:
     order = np.array(numbers)
     km = np.empty((len(order), len(order)))
@@ -111,6 +128,8 @@ def _matrices(
         legs = network.legs(travel, order[rows, None], order)
         times[rows] = np.minimum(legs.hours, NO_ROAD)
         km[rows] = np.minimum(legs.km, NO_ROAD)
+    if open_end:
+        km[-1] = km[:, -1] = times[-1] = times[:, -1] = 0.0
     km_into = km if network.distance_km is None and network.time_h is None else _transposed(km)
     return km, km_into, times, km_into if times is km else _transposed(times)
 
@@ -134,12 +153,13 @@ def _sites(instance: Instance, numbers: Sequence[int]) -> Array:
 
 
 def _describe_type(
-    p: Problem, vehicle_type: int, vehicle: Vehicle, instance: Instance, available: Mapping[int, Charger]
+    p: Problem, vehicle_type: int, start: Start, instance: Instance, available: Mapping[int, Charger]
 ) -> None:
+    vehicle = start.vehicle
     packed: Record = p.vehicle_types.view(np.recarray)[vehicle_type]
     packed.payload = vehicle.payload_t * (1 + PAYLOAD_TOLERANCE / 2)
     packed.max_km = vehicle.max_km + SLACK if vehicle.max_km else UNLIMITED
-    packed.count = p.max_vehicles if vehicle.count is None else min(vehicle.count, p.max_vehicles)
+    packed.count = min(count for count in (vehicle.count, start.most, p.max_vehicles) if count is not None)
     packed.per_km, packed.per_km_t, packed.per_km_speed2 = vehicle.consumption
     if instance.network.time_h is None:
         packed.per_km += packed.per_km_speed2 / p.time_scale**2
@@ -162,17 +182,20 @@ def _describe_type(
             packed.headroom = vehicle.battery_kwh - vehicle.top_kwh
             packed.bargains = any(charger.premium < 0 for charger in available.values())
             priced = any(charger.premium or charger.fee for charger in available.values())
-            if packed.policy == layout.PARTIAL and rates.max() == 0 and not priced:
+            if packed.policy == layout.PARTIAL and rates.max() == 0 and not priced and not start.reload:
                 packed.policy = layout.FULL  # filling up takes no longer and costs no more
             alike = packed.policy == layout.FULL or rates.min() == rates.max()
-            if packed.policy == layout.WHEN_NEEDED:
-                _find_nearest_chargers(p, vehicle_type, packed, usable)
     constant = packed.per_km_t == 0 and packed.per_km_speed2 == 0
     simple = not packed.timed and packed.policy != layout.WHEN_NEEDED and not isinstance(p, DayProblem)
     packed.plain = constant and alike and simple
 
 
-def _find_nearest_chargers(p: Problem, vehicle_type: int, vehicle: Record, usable: Array) -> None:
+def _find_nearest_chargers(p: Problem, vehicle_type: int, first_reload: int) -> None:
+    """They stay 0 for a vehicle that charges only while it reloads."""
+    vehicle: Record = p.vehicle_types.view(np.recarray)[vehicle_type]
+    usable = np.flatnonzero(p.chargers["usable"][vehicle_type, :first_reload])
+    if not len(usable):
+        return
     p.nearest_charger[vehicle_type] = usable[p.km[:, usable].argmin(axis=1)]
     legs = np.arange(len(p.sites)), p.nearest_charger[vehicle_type]
     km, hours = p.km[legs], p.times[legs] * p.time_scale
@@ -187,6 +210,8 @@ def _allocate_working_memory(p: Problem) -> None:
     placing = p.places_stops
     length = path_capacity(p.customers, p)
     p.order, p.path, p.trial = (np.zeros(length, np.uint32) for _ in range(3))
+    if isinstance(p, RoundProblem):
+        p.cargoes, p.releases = np.zeros((2, length))
     p.stops = np.zeros(length if charging else 1, layout.STOP)
     p.remainders = np.zeros(length, layout.REMAINDER)
     p.labels = np.zeros(2**15 if placing else 1, DAY_LABEL if isinstance(p, DayProblem) else layout.LABEL)
@@ -200,11 +225,26 @@ def _allocate_working_memory(p: Problem) -> None:
 
 
 def path_capacity(customers: int, p: Problem) -> int:
-    """Room for a path with this many customers, a stop after each, and some chains of stops."""
-    charger_count = len(p.sites) - p.customers - 1
-    return customers + 4 if charger_count == 0 else 2 * customers + 2 * min(charger_count, 50) + 16
+    """Room for a path with this many customers, a stop and a reload after each, and some chains of stops."""
+    charger_count, reloads = len(p.sites) - p.customers - 1, 0
+    if isinstance(p, RoundProblem):
+        charger_count, reloads = (
+            p.charger_end - p.customers - 1,
+            (customers + 2) * bool(p.rounds["reload"].any()),
+        )
+    return reloads + (
+        customers + 4 if charger_count == 0 else 2 * customers + 2 * min(charger_count, 50) + 16
+    )
 
 
 def table_size(entries: int, most: int) -> int:
     """The power of two that holds the entries, up to a limit."""
     return min(most, 1 << max(entries - 1, 1).bit_length())
+
+
+def fleet_limits(p: Problem) -> tuple[Array, Array]:
+    """The limits on vehicles, first by type and then by model, and each type's model's place among them."""
+    counts = p.vehicle_types["count"]
+    if isinstance(p, RoundProblem):
+        return np.concatenate([counts, p.model_counts]), len(counts) + p.rounds["model"]
+    return np.concatenate([counts, counts]), len(counts) + np.arange(len(counts))

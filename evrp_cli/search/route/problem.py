@@ -4,12 +4,25 @@
 
 Sites are numbered: 0 the depot, 1..customers the customers, then the chargers. The depot appears again among
 the chargers if vehicles may charge there. A path is an array of site numbers with 0 at positions 0 and `end`.
+A `RoundProblem` has further sites, and puts its own at a path's ends.
 """
 
 from typing import Annotated
 
+import numpy as np
+
 from evrp_cli.search.kernel.compiling import inlined
-from evrp_cli.search.kernel.structs import Array, Floats, FloatTable, Record, Sites, SiteTable, Struct, record
+from evrp_cli.search.kernel.structs import (
+    Array,
+    Floats,
+    FloatTable,
+    Ints,
+    Record,
+    Sites,
+    SiteTable,
+    Struct,
+    record,
+)
 
 # Finite stand-ins for infinity, so that a zero price or rate times one of them is zero and not NaN.
 UNLIMITED = 1e15
@@ -118,9 +131,60 @@ class Problem(Struct):
     placed_stops: SiteTable
 
 
+# The rest of a vehicle type where routes are rounds.
+ROUND = record(
+    opening="f8",
+    closing="f8",
+    volume="f8",
+    reload_h="f8",
+    plug_h="f8",  # of a reload that charges: the time before energy flows
+    start="u4",
+    finish="u4",
+    reload="u4",  # 0 if it makes one trip
+    depot_charger="u4",  # its own depot's number as a charger, or 0
+    model="i8",  # the instance's vehicle type, whose count all its depots share
+)
+
+# The rest of a customer.
+ORDER = record(pickup="f8", volume="f8", release="f8", depot_km="f8")
+
+
+class RoundProblem(Problem):
+    """Routes with depots, open ends, trips and loads.
+
+    A vehicle type here is one of the instance's at one depot. After the chargers come the reloads, first
+    those that charge, then the depots, and last the open end, which is no distance from anywhere. Site 0 is
+    in no path, and has the widest hours of any end.
+    """
+
+    rounds: Annotated[Array, ROUND, 1]  # by vehicle type
+    model_counts: Ints
+    orders: Annotated[Array, ORDER, 1]  # by site
+    allowed: Annotated[Array, np.bool_, 2]  # by vehicle type and site
+    first_reload: int
+    charger_end: int
+    first_terminal: int
+    open_end: int
+    simple_loads: bool  # a route's load is the sum of its demands, and nothing else limits it
+    has_trips: bool  # reloads or release times
+
+    # Of the path begun last (see rounds.py), as is `opening`.
+    closing: float
+    overload: float
+    cargoes: Floats  # on leaving each position
+    releases: Floats  # at the start of each trip
+
+
 @inlined
 def is_charger(p: Problem, site: int) -> bool:
+    if isinstance(p, RoundProblem):
+        return (site > p.customers) & (site < p.charger_end)
     return site > p.customers
+
+
+@inlined
+def is_reload(p: RoundProblem, site: int) -> bool:
+    return (site >= p.first_reload) & (site < p.first_terminal)
 
 
 @inlined
@@ -155,3 +219,18 @@ def path_load(p: Problem, path: Array, end: int) -> float:
     for at in range(1, end):
         load += p.sites[path[at]].demand
     return load
+
+
+@inlined
+def first_cargo(p: Problem, path: Array, end: int) -> float:
+    if isinstance(p, RoundProblem):
+        return p.cargoes[0]
+    return path_load(p, path, end)
+
+
+@inlined
+def cargo_after(p: Problem, cargo: float, path: Array, at: int) -> float:
+    """On leaving this position, given the cargo on arriving."""
+    if isinstance(p, RoundProblem):
+        return p.cargoes[at]
+    return cargo - p.sites[path[at]].demand

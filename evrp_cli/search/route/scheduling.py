@@ -12,16 +12,21 @@ from evrp_cli.search.route.problem import (
     NO_ROAD,
     PARTIAL,
     Problem,
+    RoundProblem,
+    cargo_after,
     energy_between,
+    first_cargo,
     is_charger,
-    path_load,
 )
+from evrp_cli.search.route.rounds import begin_path, divides_customers
 
 
 @kernel
 def path_cost(p: Problem, vehicle_type: int, path: Array, end: int) -> float:
-    """The path's cost, or NEVER if it breaks a rule other than the payload."""
+    """The path's cost, or NEVER if it breaks a rule other than the payload on a simple load."""
     vehicle = p.vehicle_types[vehicle_type]
+    if isinstance(p, RoundProblem) and not begin_path(p, vehicle_type, path, end):
+        return NEVER
     if vehicle.policy >= FULL and p.early_cost_per_h > 0 and needless_stop(p, vehicle_type, path, end) > 0:
         return NEVER
     if isinstance(p, DayProblem):
@@ -41,7 +46,9 @@ def path_cost(p: Problem, vehicle_type: int, path: Array, end: int) -> float:
 def needless_stop(p: Problem, vehicle_type: int, path: Array, end: int) -> int:
     """The position of a stop that the battery could do without, were it filled at the others; else 0."""
     vehicle = p.vehicle_types[vehicle_type]
-    cargo = path_load(p, path, end)
+    if isinstance(p, RoundProblem):
+        begin_path(p, vehicle_type, path, end)
+    cargo = first_cargo(p, path, end)
     last_stop = 0
     used, without_last = vehicle.start_used, 0.0
     for at in range(1, end + 1):
@@ -51,6 +58,9 @@ def needless_stop(p: Problem, vehicle_type: int, path: Array, end: int) -> int:
             without_last += energy
         if at == end or is_charger(p, path[at]):
             needless = last_stop > 0 and without_last <= vehicle.usable_kwh
+            if isinstance(p, RoundProblem):
+                needless = needless and not divides_customers(p, path, end, last_stop)
+                cargo = max(cargo, p.cargoes[at])
             if needless and not (
                 isinstance(p, DayProblem) and _is_cheaper(p, vehicle_type, path, end, last_stop)
             ):
@@ -58,7 +68,7 @@ def needless_stop(p: Problem, vehicle_type: int, path: Array, end: int) -> int:
             if at < end:
                 without_last = used - energy + energy_between(p, vehicle, path[at - 1], path[at + 1], cargo)
             last_stop, used = at, min(used, vehicle.headroom)
-        cargo -= p.sites[path[at]].demand
+        cargo = cargo_after(p, cargo, path, at)
     return 0
 
 
@@ -80,18 +90,28 @@ def charge_when_needed(p: Problem, vehicle_type: int, end: int) -> int:
         p.path,
         p.nearest_charger[vehicle_type],
     )
-    cargo = path_load(p, order, end)
-    used = vehicle.start_used + energy_between(p, vehicle, 0, order[1], cargo)
+    depot_charger = p.depot_charger
+    if isinstance(p, RoundProblem):
+        begin_path(p, vehicle_type, order, end)
+        depot_charger = p.rounds[vehicle_type].depot_charger
+    cargo = first_cargo(p, order, end)
+    used = vehicle.start_used + energy_between(p, vehicle, order[0], order[1], cargo)
     path[1] = order[1]
     last = 1
     for at in range(1, end):
         here, target = order[at], order[at + 1]
-        cargo -= p.sites[here].demand
+        cargo = cargo_after(p, cargo, order, at)
         energy = needed = energy_between(p, vehicle, here, target, cargo)
-        if target != 0:
-            needed += energy_between(p, vehicle, target, nearest[target], cargo - p.sites[target].demand)
-        must_charge = used + needed > vehicle.usable_kwh or p.km[here, target] >= NO_ROAD
-        if must_charge and not (target == 0 and nearest[here] == p.depot_charger):
+        goes_on, may_stop = at + 1 < end, at + 1 < end or nearest[here] != depot_charger
+        if isinstance(p, RoundProblem):  # a reload that charges takes the place of a stop
+            used = min(used, vehicle.headroom) if is_charger(p, here) else used
+            goes_on = goes_on and not is_charger(p, target) and order[at + 2] != p.open_end
+            may_stop = may_stop and nearest[here] > 0 and not is_charger(p, here) and target != p.open_end
+        if goes_on:
+            needed += energy_between(
+                p, vehicle, target, nearest[target], cargo_after(p, cargo, order, at + 1)
+            )
+        if may_stop and (used + needed > vehicle.usable_kwh or p.km[here, target] >= NO_ROAD):
             last += 1
             path[last] = nearest[here]
             left = 0.0

@@ -5,7 +5,16 @@ from evrp_cli.search.kernel.rng import sequence_hash
 from evrp_cli.search.kernel.structs import Array
 from evrp_cli.search.route.frontier import EVERY_CHARGER, EVERY_LABEL, NEARBY
 from evrp_cli.search.route.labelling import label_stops
-from evrp_cli.search.route.problem import FULL, NEVER, WHEN_NEEDED, Problem, is_charger
+from evrp_cli.search.route.problem import (
+    FULL,
+    NEVER,
+    WHEN_NEEDED,
+    Problem,
+    RoundProblem,
+    is_charger,
+    is_reload,
+)
+from evrp_cli.search.route.rounds import begin_path, trimmed
 from evrp_cli.search.route.scheduling import charge_when_needed, path_cost
 
 REMEMBERED_STOPS = 8
@@ -17,9 +26,11 @@ _SITE_BITS = 16  # a remembered stop is its position in the path and its site in
 def place_stops(p: Problem, vehicle_type: int, end: int, bound: float) -> float:
     """The cost of the best path through `p.order` if it is under the bound, else NEVER.
 
-    The path goes to `p.path` and its end to `p.path_end`. The payload is the caller's to check.
+    The path goes to `p.path` and its end to `p.path_end`. A simple load is the caller's to check.
     """
     vehicle = p.vehicle_types[vehicle_type]
+    if isinstance(p, RoundProblem) and not begin_path(p, vehicle_type, p.order, end):
+        return NEVER
     if vehicle.policy >= FULL:
         return _remembered_placement(p, vehicle_type, end, bound)
     if vehicle.policy == WHEN_NEEDED:
@@ -33,13 +44,15 @@ def place_stops(p: Problem, vehicle_type: int, end: int, bound: float) -> float:
 
 
 @inlined
-def take_customers(p: Problem, path: Array, end: int) -> int:
-    """Copy a path into `p.order` without its chargers, and return the order's end."""
+def take_customers(p: Problem, vehicle_type: int, path: Array, end: int) -> int:
+    """Copy a path's customers, and the reloads between them, into `p.order`, and return the order's end."""
     last = 0
     for at in range(1, end + 1):
-        if not is_charger(p, path[at]):
+        if not is_charger(p, path[at]) or (isinstance(p, RoundProblem) and is_reload(p, path[at])):
             last += 1
             p.order[last] = path[at]
+    if isinstance(p, RoundProblem):
+        return trimmed(p, vehicle_type, p.order, last)
     return last
 
 
@@ -69,8 +82,8 @@ def _remembered_placement(p: Problem, vehicle_type: int, end: int, bound: float)
             cost = min(cost, label_stops(p, vehicle_type, end, min(cost, bound), depth))
     known.deep = deep
     known.key, known.found, known.cost, known.stops = key, cost < bound, min(cost, bound), 0
-    for at in range(p.path_end if known.found else 0):
-        if is_charger(p, p.path[at]):
+    for at in range(1, p.path_end if known.found else 0):
+        if p.path[at] != p.order[at - known.stops]:
             if known.stops < REMEMBERED_STOPS:
                 stops[known.stops] = (at << _SITE_BITS) + p.path[at]
             known.stops += 1

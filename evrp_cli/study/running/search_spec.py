@@ -5,8 +5,8 @@ import json
 from dataclasses import dataclass
 from functools import cached_property
 
-from evrp_cli.model.diagnosis import obstacles
 from evrp_cli.model.instance import Carbon, Instance
+from evrp_cli.model.obstacles import obstacles
 from evrp_cli.search.run import search_version
 from evrp_cli.search.settings import SolverSettings
 

@@ -62,7 +62,7 @@ def _fleet_entry(result: FleetResult) -> dict[str, Any]:
         entry = plan_to_json(result.plan)
     else:
         figures = dict.fromkeys(("total_cost", "costs", "distance_km", "emissions_kg", "vehicles"))
-        figures |= dict.fromkeys(("vehicles_by_type", *DAY_FIGURES))
+        figures |= dict.fromkeys(("vehicles_by_type", "vehicles_by_depot", "trips", *DAY_FIGURES))
         violations = [
             {"rule": "no-plan", "message": why, "route": None, "stop": None} for why in result.reasons
         ]

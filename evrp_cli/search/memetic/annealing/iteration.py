@@ -14,9 +14,11 @@ from evrp_cli.search.memetic.annealing.route_changes import (
     undo,
 )
 from evrp_cli.search.memetic.annealing.ruin import change_vehicle, link_to_neighbour, remove_strings
-from evrp_cli.search.memetic.annealing.state import DayState, State
+from evrp_cli.search.memetic.annealing.state import DayRoundState, DayState, RoundState, State
 from evrp_cli.search.memetic.annealing.tidying import tidy_stops
-from evrp_cli.search.route.problem import NEVER, WHEN_NEEDED, is_charger
+from evrp_cli.search.memetic.annealing.trip_moves import change_reload, move_trip
+from evrp_cli.search.route.problem import NEVER, WHEN_NEEDED
+from evrp_cli.search.route.rounds import trimmed
 
 _ABSENT_TRIED = 12
 
@@ -66,6 +68,12 @@ def _ruin(s: State) -> bool:
         near = s.neighbours[s.absent[0]]
         seed = near[below(rng, min(len(near), 10))]
     r = s.route_of[seed]
+    if isinstance(s, DayRoundState) and r >= 0 and s.problem.rounds[s.routes[r].vehicle_type].reload > 0:
+        draw = uniform(rng)
+        if draw < moves.trip_chance + moves.reload_chance:
+            if not (move_trip(s, seed) if draw < moves.trip_chance else change_reload(s, seed)):
+                return False
+            r = -1
     if r >= 0 and uniform(rng) < moves.exchange_chance:
         if not link_to_neighbour(s, seed):
             return False
@@ -130,7 +138,7 @@ def _pool_route(s: State, r: int) -> None:
         return
     path, key = s.paths[route.row], scrambled(-1 - route.vehicle_type)
     for at in range(1, route.end):
-        if not is_charger(s.problem, path[at]):
+        if path[at] <= s.problem.customers:
             key ^= scrambled(path[at])
     slot, quality = key & (len(s.pool) - 1), s.cost
     for customer in s.absent[: s.absent_count]:
@@ -171,10 +179,12 @@ def _adopt(s: State) -> None:
         for at in range(kept.end):
             p.path[at] = s.best_paths[r, at]
         p.path[kept.end], kept.stale = 0, True
+        if isinstance(s, RoundState) and kept.end > 0:
+            kept.end = trimmed(s.problem, kept.vehicle_type, p.path, kept.end)
         set_route(s, r, kept.vehicle_type, kept.end)
         by_rule = p.vehicle_types[kept.vehicle_type].policy == WHEN_NEEDED
         if (
-            kept.end > 0
+            s.routes[r].end > 0
             and (by_rule or not tidy_stops(s, r))
             and not replace_stops(s, r, kept.vehicle_type, NEVER)
         ):

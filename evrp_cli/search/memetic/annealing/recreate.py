@@ -3,7 +3,13 @@
 from evrp_cli.search.kernel.compiling import inlined, kernel
 from evrp_cli.search.kernel.rng import below, uniform
 from evrp_cli.search.kernel.sorting import sort_in
-from evrp_cli.search.memetic.annealing.insertion import BROKEN, NO_PLACE, cost_alone, insert, open_route
+from evrp_cli.search.memetic.annealing.insertion.cheapest import (
+    BROKEN,
+    NO_PLACE,
+    cost_alone,
+    insert,
+    open_route,
+)
 from evrp_cli.search.memetic.annealing.route_changes import (
     GAIN,
     can_open,
@@ -13,8 +19,9 @@ from evrp_cli.search.memetic.annealing.route_changes import (
     set_customers,
     set_route,
 )
-from evrp_cli.search.memetic.annealing.state import DayState, State
-from evrp_cli.search.route.problem import FULL, NEVER, UNLIMITED, path_load
+from evrp_cli.search.memetic.annealing.state import DayRoundState, DayState, State
+from evrp_cli.search.memetic.annealing.tidying import drop_reloads
+from evrp_cli.search.route.problem import FULL, NEVER, UNLIMITED, RoundProblem, path_load
 
 
 @kernel
@@ -52,6 +59,8 @@ def recreate(s: State, limit: float) -> float:
     if polishes and s.cost + surcharges < limit + margin:
         for r in s.touched[: s.touched_count]:
             route, vehicle = s.routes[r], p.vehicle_types[s.routes[r].vehicle_type]
+            if isinstance(s, DayRoundState):
+                drop_reloads(s, r, -GAIN)
             if route.end > 0 and (route.stops > 0 or vehicle.bargains) and vehicle.policy >= FULL:
                 replace_stops(s, r, route.vehicle_type, route.cost - GAIN)
             if isinstance(s, DayState) and route.end > 0:
@@ -87,7 +96,8 @@ def _sort_removed(s: State) -> None:
         elif rule < 8:
             key = -site.demand * (1 + 0.01 * uniform(s.rng))
         elif rule < 11:
-            key = -p.km[0, customer] if rule < 10 else p.km[0, customer]
+            km = p.orders[customer].depot_km if isinstance(p, RoundProblem) else p.km[0, customer]
+            key = -km if rule < 10 else km
         elif rule < 13:
             key = min(site.due, site.latest) - site.earliest
         else:

@@ -3,13 +3,16 @@
 from evrp_cli.search.kernel.compiling import inlined, kernel
 from evrp_cli.search.kernel.structs import Record
 from evrp_cli.search.memetic.annealing.estimates import note_schedule
-from evrp_cli.search.memetic.annealing.state import DayState, State
+from evrp_cli.search.memetic.annealing.holds import keeps_holds, note_holds
+from evrp_cli.search.memetic.annealing.settled_routes import summarise_settled
+from evrp_cli.search.memetic.annealing.state import DayState, RoundState, State
 from evrp_cli.search.memetic.annealing.visits import summarise, summarise_plainly
 from evrp_cli.search.route.problem import (
     NEVER,
     UNLIMITED,
     is_charger,
 )
+from evrp_cli.search.route.rounds import begin_path
 from evrp_cli.search.route.scheduling import path_cost
 from evrp_cli.search.route.stop_placement import place_stops, take_customers
 
@@ -35,34 +38,36 @@ def set_route(s: State, r: int, vehicle_type: int, end: int) -> bool:
             s.days[route.row] = s.days[s.before[r].row]
     _count_route(s, route, -1)
     path, visits = s.paths[route.row], s.visits[route.row]
-    load, stops = 0.0, 0
+    load, stops, served = 0.0, 0, 0
     for at in range(1, end + 1):
         site = p.path[at]
         path[at] = site
         s.route_of[site] = r
         load += p.sites[site].demand
         stops += is_charger(p, site)
+        served += (site <= p.customers) & (at < end)
     route.vehicle_type, route.load, route.stops = vehicle_type, load, stops
     route.overload = max(0.0, load - p.vehicle_types[vehicle_type].payload)
-    if end <= stops + 1:
+    if served == 0:
         route.end, route.cost, route.km = 0, 0.0, 0.0
         return True
     route.end = end
     vehicle = p.vehicle_types[vehicle_type]
+    valid = True
+    if isinstance(s, RoundState):
+        valid = begin_path(s.problem, vehicle_type, path, end)
+        route.overload = s.problem.overload
+        if keeps_holds(s.problem):
+            note_holds(s, route)
     if isinstance(s, DayState):
-        summarise(p, route, path, visits)
-        if route.cost < NEVER:
-            s.problem.departure = s.days[route.row].departure
-            route.cost = path_cost(p, vehicle_type, path, end)
-        if route.cost < NEVER:
-            note_schedule(s, route)
+        _schedule(s, route)
     elif vehicle.plain and vehicle.usable_kwh == UNLIMITED:
         summarise_plainly(p, route, path, visits)
     else:
         summarise(p, route, path, visits)
         if stops > 0 and not vehicle.plain and route.cost < NEVER:
             route.cost = path_cost(p, vehicle_type, path, end)
-    if route.overload > s.most_overload * vehicle.payload or route.km > vehicle.max_km:
+    if route.overload > s.most_overload * vehicle.payload or route.km > vehicle.max_km or not valid:
         route.cost = NEVER
     _count_route(s, route, 1)
     s.route_top = max(s.route_top, r + 1)
@@ -70,10 +75,26 @@ def set_route(s: State, r: int, vehicle_type: int, end: int) -> bool:
 
 
 @inlined
+def _schedule(s: DayState, route: Record) -> None:
+    p, path = s.problem, s.paths[route.row]
+    if p.shifts[route.vehicle_type].settled:
+        summarise_settled(s, route)
+        return
+    summarise(p, route, path, s.visits[route.row])
+    if route.cost < NEVER:
+        p.departure = s.days[route.row].departure
+        route.cost = path_cost(p, route.vehicle_type, path, route.end)
+    if route.cost < NEVER:
+        note_schedule(s, route)
+
+
+@inlined
 def _count_route(s: State, route: Record, sign: int) -> None:
     if route.end > 0:
         s.vehicles += sign
         s.vehicles_by_type[route.vehicle_type] += sign
+        if isinstance(s, RoundState):
+            s.vehicles_by_model[s.problem.rounds[route.vehicle_type].model] += sign
         s.overloaded += sign * (route.overload > 0)
         if route.cost < NEVER:
             s.cost += sign * route.cost
@@ -92,7 +113,9 @@ def set_customers(s: State, r: int, vehicle_type: int, end: int, bound: float) -
 def replace_stops(s: State, r: int, vehicle_type: int, bound: float) -> bool:
     """Give the route's customers to this type of vehicle with the best stops, if that is under the bound."""
     route = s.routes[r]
-    return set_customers(s, r, vehicle_type, take_customers(s.problem, s.paths[route.row], route.end), bound)
+    return set_customers(
+        s, r, vehicle_type, take_customers(s.problem, vehicle_type, s.paths[route.row], route.end), bound
+    )
 
 
 @inlined
@@ -107,7 +130,7 @@ def dissolve(s: State, r: int) -> None:
     """Free the route and add its customers to the removed ones."""
     route = s.routes[r]
     for site in s.paths[route.row, 1 : max(route.end, 1)]:
-        if not is_charger(s.problem, site) and s.route_of[site] == r:
+        if site <= s.problem.customers and s.route_of[site] == r:
             remove_customer(s, site)
     set_route(s, r, route.vehicle_type, 0)
 
@@ -140,6 +163,11 @@ def overload_change(s: State) -> float:
 @inlined
 def overload_added(s: State, route: Record, customer: int) -> float:
     """The price of the overload that the customer would add to the route; NEVER if that is too much."""
+    if isinstance(s, RoundState):
+        if not s.problem.allowed[route.vehicle_type, customer]:
+            return NEVER
+        if s.problem.rounds[route.vehicle_type].reload > 0:
+            return 0.0
     payload = s.problem.vehicle_types[route.vehicle_type].payload
     over = route.load + s.problem.sites[customer].demand - payload
     if over <= 0:
@@ -158,7 +186,25 @@ def free_route(s: State) -> int:
 
 @inlined
 def can_open(s: State, vehicle_type: int) -> bool:
+    if isinstance(s, RoundState) and not _has_spare_model(s, vehicle_type):
+        return False
     return (
         s.vehicles < s.vehicle_limit
         and s.vehicles_by_type[vehicle_type] < s.problem.vehicle_types[vehicle_type].count
     )
+
+
+@inlined
+def _has_spare_model(s: RoundState, vehicle_type: int) -> bool:
+    model = s.problem.rounds[vehicle_type].model
+    return s.vehicles_by_model[model] < s.problem.model_counts[model]
+
+
+@inlined
+def can_change(s: State, old: int, new: int) -> bool:
+    """Whether a route could have this other vehicle type."""
+    if isinstance(s, RoundState):
+        rounds = s.problem.rounds
+        if rounds[old].model != rounds[new].model and not _has_spare_model(s, new):
+            return False
+    return s.vehicles_by_type[new] < s.problem.vehicle_types[new].count

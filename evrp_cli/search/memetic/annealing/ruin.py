@@ -3,15 +3,18 @@
 from evrp_cli.search.kernel.compiling import inlined, kernel
 from evrp_cli.search.kernel.rng import below, uniform
 from evrp_cli.search.memetic.annealing.route_changes import (
+    GAIN,
+    can_change,
     dissolve,
     remove_customer,
     replace_stops,
     set_customers,
     set_route,
 )
-from evrp_cli.search.memetic.annealing.state import State
-from evrp_cli.search.memetic.annealing.tidying import tidy_stops
-from evrp_cli.search.route.problem import NEVER, NO_CHARGING, WHEN_NEEDED, is_charger, leg_hours, path_load
+from evrp_cli.search.memetic.annealing.state import DayRoundState, RoundState, State
+from evrp_cli.search.memetic.annealing.tidying import drop_reloads, tidy_stops
+from evrp_cli.search.route.problem import NEVER, NO_CHARGING, WHEN_NEEDED, RoundProblem, leg_hours, path_load
+from evrp_cli.search.route.rounds import trimmed
 from evrp_cli.search.route.stop_placement import take_customers
 
 _EXCHANGE_NEIGHBOURS = 12
@@ -20,53 +23,86 @@ _SPARING_ENDS = 0.1  # the chance, after each spared customer of a split string,
 
 @kernel
 def remove_strings(s: State, seed: int) -> None:
-    """Remove a string of consecutive customers from each of a few routes near the seed."""
-    moves = s.moves
-    longest = min(moves.longest_string, (s.problem.customers - s.absent_count) / max(s.vehicles, 1))
+    """Remove a string of consecutive customers from each of a few routes, or trips, near the seed."""
+    moves, trips = s.moves, s.vehicles
+    if isinstance(s, DayRoundState):
+        trips = _trip_count(s)
+    longest = min(moves.longest_string, (s.problem.customers - s.absent_count) / max(trips, 1))
     strings = int(1 + uniform(s.rng) * max(1.0, 4 * moves.mean_removed / (1 + longest) - 1))
     for customer in s.neighbours[seed]:
         r = s.route_of[customer]
-        if r >= 0 and s.routes[r].ruined != s.iteration:
-            _remove_string(s, r, customer, longest)
+        if r < 0:
+            continue
+        low, high, fresh = 1, s.routes[r].end - 1, s.routes[r].ruined != s.iteration
+        if isinstance(s, DayRoundState) and s.problem.rounds[s.routes[r].vehicle_type].reload > 0:
+            fresh = s.ruined_in[customer] != s.iteration
+            low, high = _mark_trip(s, r, customer) if fresh else (0, 0)
+        if fresh:
+            _remove_string(s, r, customer, longest, low, high)
             s.routes[r].ruined = s.iteration
+            if isinstance(s, DayRoundState) and uniform(s.rng) < moves.merge_chance:
+                drop_reloads(s, r, -GAIN)
             strings -= 1
             if strings == 0:
                 return
 
 
+@inlined
+def _trip_count(s: DayRoundState) -> int:
+    trips = 0
+    for route in s.routes[: s.route_top if s.problem.has_trips else 0]:
+        at = 0
+        while at < route.end:
+            trips, at = trips + 1, s.holds[route.row, at].last
+    return max(trips, s.vehicles)
+
+
+@inlined
+def _mark_trip(s: DayRoundState, r: int, customer: int) -> tuple[int, int]:
+    """Note that the customer's trip is being ruined, and return its first and last stop's positions."""
+    row = s.routes[r].row
+    hold = s.holds[row, position_of(s, customer)]
+    for site in s.paths[row, hold.first + 1 : hold.last]:
+        s.ruined_in[site] = s.iteration
+    return hold.first + 1, hold.last - 1
+
+
 @kernel
-def _remove_string(s: State, r: int, customer: int, longest: float) -> None:
+def _remove_string(s: State, r: int, customer: int, longest: float, low: int, high: int) -> None:
+    """The string lies between these two positions."""
     p, route, rng = s.problem, s.routes[r], s.rng
-    path, size = s.paths[route.row], route.end - 1
+    path, size = s.paths[route.row], high - low + 1
     length = min(size, int(1 + uniform(rng) * min(size, longest)))
     spared = 0
     if 1 < length < size and uniform(rng) < s.moves.split_chance:
         spared = 1
         while length + spared < size and uniform(rng) > _SPARING_ENDS:
             spared += 1
-    at, span = _position(s, customer), length + spared
-    lowest, highest = max(1, at - span + 1), min(at, size - span + 1)
+    at, span = position_of(s, customer), length + spared
+    lowest, highest = max(low, at - span + 1), min(at, high - span + 1)
     first = lowest + below(rng, highest - lowest + 1)
     gap = first + 1 + below(rng, length - 1)
     last = 0
     for position in range(1, route.end + 1):
         site = path[position]
         in_string = first <= position < first + span and not gap <= position < gap + spared
-        if in_string and not is_charger(p, site):
+        if in_string and site <= p.customers:
             remove_customer(s, site)
         else:
             last += 1
             p.path[last] = site
-    if not _settle(s, r, last):
+    if not settle(s, r, last):
         dissolve(s, r)
 
 
 @kernel
-def _settle(s: State, r: int, end: int) -> bool:
+def settle(s: State, r: int, end: int) -> bool:
     """Make `p.path` route `r` and see to its stops; False if it cannot be made feasible."""
     p, vehicle_type = s.problem, s.routes[r].vehicle_type
+    if isinstance(p, RoundProblem):
+        end = trimmed(p, vehicle_type, p.path, end)
     if p.vehicle_types[vehicle_type].policy == WHEN_NEEDED:
-        return set_customers(s, r, vehicle_type, take_customers(p, p.path, end), NEVER)
+        return set_customers(s, r, vehicle_type, take_customers(p, vehicle_type, p.path, end), NEVER)
     if end >= s.paths.shape[1]:
         return False
     set_route(s, r, vehicle_type, end)
@@ -76,7 +112,7 @@ def _settle(s: State, r: int, end: int) -> bool:
 
 
 @inlined
-def _position(s: State, customer: int) -> int:
+def position_of(s: State, customer: int) -> int:
     path = s.paths[s.routes[s.route_of[customer]].row]
     at = 1
     while path[at] != customer:
@@ -92,7 +128,7 @@ def link_to_neighbour(s: State, seed: int) -> bool:
     """
     p, r, near = s.problem, s.route_of[seed], s.neighbours[seed]
     count = min(len(near) - 1, _EXCHANGE_NEIGHBOURS)
-    start, at = below(s.rng, count), _position(s, seed)
+    start, at = below(s.rng, count), position_of(s, seed)
     route = s.routes[r]
     path, visits = s.paths[route.row], s.visits[route.row]
     for step in range(count):
@@ -100,7 +136,7 @@ def link_to_neighbour(s: State, seed: int) -> bool:
         other_r = s.route_of[neighbour]
         if other_r < 0 or visits[at].clock + leg_hours(p, seed, neighbour) > p.sites[neighbour].due:
             continue
-        other, other_at = s.routes[other_r], _position(s, neighbour)
+        other, other_at = s.routes[other_r], position_of(s, neighbour)
         if other_r == r:
             low, high = min(at, other_at) + 1, max(at, other_at)
             if (
@@ -109,7 +145,7 @@ def link_to_neighbour(s: State, seed: int) -> bool:
             ):
                 for position in range(route.end + 1):
                     p.path[position] = path[low + high - position if low <= position <= high else position]
-                return _settle(s, r, route.end)
+                return settle(s, r, route.end)
         elif _tails_may_swap(s, r, at, other_r, other_at - 1):
             other_path = s.paths[other.row]
             end, other_end = at + other.end - other_at + 1, other_at - 1 + route.end - at
@@ -125,23 +161,30 @@ def link_to_neighbour(s: State, seed: int) -> bool:
             # Freeing both first marks them as touched, so that a failure half way can be undone.
             set_route(s, r, route.vehicle_type, 0)
             set_route(s, other_r, other.vehicle_type, 0)
-            if not _settle(s, r, end):
+            if not settle(s, r, end):
                 return False
             for position in range(other_end + 1):
                 p.path[position] = s.spare_path[position]
-            return _settle(s, other_r, other_end)
+            return settle(s, other_r, other_end)
     return True
 
 
 @inlined
 def _tails_may_swap(s: State, r: int, at: int, other_r: int, other_at: int) -> bool:
     p, route, other = s.problem, s.routes[r], s.routes[other_r]
-    if route.vehicle_type != other.vehicle_type and route.stops + other.stops > 0:
+    alike = route.vehicle_type == other.vehicle_type
+    if isinstance(p, RoundProblem):
+        alike = p.rounds[route.vehicle_type].model == p.rounds[other.vehicle_type].model
+    if not alike and route.stops + other.stops > 0:
         return False
     visits, others = s.visits[route.row], s.visits[other.row]
     for before, after in ((visits[at], others[other_at + 1]), (others[other_at], visits[at + 1])):
         if before.clock + leg_hours(p, before.site, after.site) > after.arrive_by:
             return False
+    if isinstance(s, RoundState) and not s.problem.simple_loads:
+        hold, other_hold = s.holds[route.row, at], s.holds[other.row, other_at]
+        gained = hold.to_deliver - other_hold.to_deliver
+        return -hold.delivery_room <= gained <= other_hold.delivery_room
     gained = path_load(p, s.paths[route.row], at + 1) - path_load(p, s.paths[other.row], other_at + 1)
     return (
         other.load + gained <= p.vehicle_types[route.vehicle_type].payload
@@ -151,10 +194,10 @@ def _tails_may_swap(s: State, r: int, at: int, other_r: int, other_at: int) -> b
 
 @kernel
 def change_vehicle(s: State, r: int) -> None:
-    """Give the route another type of vehicle, trading with another route if there is none to spare."""
+    """Give the route another vehicle type or depot, trading with another route if none is spare."""
     p, old = s.problem, s.routes[r].vehicle_type
     new = (old + 1 + below(s.rng, len(p.vehicle_types) - 1)) % len(p.vehicle_types)
-    if s.vehicles_by_type[new] >= p.vehicle_types[new].count:
+    if not can_change(s, old, new):
         if s.vehicles_by_type[new] == 0:
             return
         partner = below(s.rng, s.route_top)

@@ -7,9 +7,9 @@ import numpy as np
 from evrp_cli.search.kernel.rng import Rng, seeded
 from evrp_cli.search.kernel.structs import Array, Floats, FloatTable, Ints, Sites, SiteTable, Struct, record
 from evrp_cli.search.memetic.parameters import Parameters
-from evrp_cli.search.route.day.day_problem import DayProblem
+from evrp_cli.search.route.day.day_problem import DayProblem, DayRoundProblem
 from evrp_cli.search.route.packing import path_capacity, table_size
-from evrp_cli.search.route.problem import UNLIMITED, Problem
+from evrp_cli.search.route.problem import UNLIMITED, Problem, RoundProblem
 
 NEIGHBOURS = 100
 _MOST_VISITS = 2**21  # routes x their length; most of it is never touched and so never takes memory
@@ -23,7 +23,7 @@ VISIT = record(
     arrive_by="f8",
     relief="f8",  # the early cost from here on: the most that a delay could save
     cargo="f8",  # on leaving
-    km="f8",  # since the depot
+    km="f8",  # since the trip began
     arrival="f8",
     used="f8",
     spare="f8",
@@ -56,7 +56,8 @@ KEPT = record(key="i8", cost="f8", quality="f8", vehicle_type="i4", end="i4", st
 # A place for a customer after position `at`, perhaps with a new stop after `stop_at` (before the customer if
 # `stop_first` and both follow one position) and without the stop at `dropped`.
 PLACE = record(
-    cost="f8", detour="f8", route="i4", at="i4", stop="i4", stop_at="i4", dropped="i4", stop_first="?"
+    cost="f8", detour="f8", route="i4", at="i4", stop="i4", stop_at="i4", dropped="i4", stop_first="?",
+    splits="?",  # the new stop is a reload that the load or a release calls for
 )  # fmt: skip
 
 # A position in a scheduled route, for estimating an insertion after it (see estimates.py).
@@ -68,6 +69,7 @@ TIMING = record(
     back_earliest="f8",
     back_latest="f8",
     arrival="f8",
+    released="f8",  # the earliest arrival that the trip's goods allow, at a trip's first stop
     stay="f8",  # hours of service or charging
     pace="f8",  # of the next leg: its hours for each hour of free road
     amount="f8",
@@ -81,6 +83,25 @@ TIMING = record(
 
 # The rest of a scheduled route, by its row.
 DAY = record(departure="f8", hours="f8", waiting="f8", surplus="f8", leeway="f8")
+
+# The trip around a position, for a customer or a reload after it (see holds.py).
+HOLD = record(
+    delivery_room="f8",  # the least spare payload from the trip's start to the next site
+    pickup_room="f8",  # and from here to the trip's end
+    delivered="f8",
+    to_deliver="f8",
+    collected="f8",
+    volume_delivered="f8",
+    volume_left="f8",  # to deliver
+    km_left="f8",  # from the next site to the trip's end
+    release="f8",  # of the whole trip
+    later_release="f8",  # of the goods still to be delivered
+    busy="f8",  # hours of free road and service since the trip began
+    leave_by="f8",  # a later start makes one of the trip's customers so far late
+    own_clock="f8",  # on leaving, were there no later goods to wait for
+    first="i4",  # the trip's positions
+    last="i4",
+)
 
 
 class Moves(Struct):
@@ -104,6 +125,9 @@ class Moves(Struct):
     places_costed: int  # where routes are scheduled: the most places that one insertion costs in full
     estimate_margin: float  # in legs: how much an estimate may overstate a place
     polish_margin: float  # in legs: how much placing all stops anew might save
+    trip_chance: float  # that a trip moves to another vehicle
+    reload_chance: float  # that a reload is added, moved or dropped
+    merge_chance: float  # that a ruined trip joins its neighbour if it can
 
 
 class State(Struct):
@@ -169,13 +193,35 @@ class DayState(State):
     hour_cost: float  # what an estimate charges for an hour past a hard limit
 
 
+class RoundState(State):
+    problem: RoundProblem
+    holds: Annotated[
+        Array, HOLD, 2
+    ]  # like `visits`; kept only where loads are not simple, or there are trips
+    vehicles_by_model: Ints
+    ruined_in: Ints  # by customer: the last iteration that took a string from its trip
+
+
+class DayRoundState(DayState, RoundState):
+    problem: DayRoundProblem
+
+
+_STATES: dict[type, type[State]] = {
+    Problem: State,
+    DayProblem: DayState,
+    RoundProblem: RoundState,
+    DayRoundProblem: DayRoundState,
+}
+
+
 def new_state(p: Problem, parameters: Parameters, seed: int) -> State:
     n = p.customers
     moves = Moves(**{name: getattr(parameters, name) for name in Moves.__annotations__})
-    routes = max(1, min(p.max_vehicles, int(p.vehicle_types["count"].sum())))
+    counts = p.model_counts if isinstance(p, RoundProblem) else p.vehicle_types["count"]
+    routes = max(1, min(p.max_vehicles, int(counts.sum())))
     length = min(path_capacity(_most_customers_per_route(p), p), max(_MOST_VISITS // routes, 64))
     pool = table_size(64 * n * n, 2**16)
-    s = (DayState if isinstance(p, DayProblem) else State)(
+    s = _STATES[type(p)](
         problem=p,
         rng=seeded(seed),
         moves=moves,
@@ -206,14 +252,21 @@ def new_state(p: Problem, parameters: Parameters, seed: int) -> State:
     if isinstance(s, DayState):
         s.timings, s.days = np.zeros(s.visits.shape, TIMING), np.zeros(len(s.visits), DAY)
         s.shortlist = np.zeros(moves.places_costed, PLACE)
+    if isinstance(s, RoundState):
+        s.holds, s.ruined_in = np.zeros(s.visits.shape, HOLD), np.zeros(len(p.sites), np.int64)
+        s.vehicles_by_model = np.zeros(len(counts), np.int64)
     return s
+
+
+def most_load(p: Problem) -> float:
+    """That any one vehicle delivers."""
+    reloads = isinstance(p, RoundProblem) and p.rounds["reload"].any()
+    return UNLIMITED if reloads else float(p.vehicle_types["payload"].max())
 
 
 def _most_customers_per_route(p: Problem) -> int:
     customers = p.sites[1 : p.customers + 1]
-    by_load = np.searchsorted(
-        np.sort(customers["demand"]).cumsum(), p.vehicle_types["payload"].max(), "right"
-    )
+    by_load = np.searchsorted(np.sort(customers["demand"]).cumsum(), most_load(p), "right")
     day = min(
         p.sites["due"][0] - p.opening, p.shifts["longest"].max() if isinstance(p, DayProblem) else UNLIMITED
     )

@@ -1,19 +1,22 @@
-"""Dropping the charging stops that a change made useless, and moving others to nearer chargers."""
+"""Dropping the charging stops and reloads that a change made useless, and moving stops to nearer chargers."""
 
 from evrp_cli.search.kernel.compiling import inlined, kernel
 from evrp_cli.search.kernel.structs import Record
-from evrp_cli.search.memetic.annealing.route_changes import GAIN, set_route
-from evrp_cli.search.memetic.annealing.state import State
+from evrp_cli.search.memetic.annealing.route_changes import GAIN, set_customers, set_route
+from evrp_cli.search.memetic.annealing.state import RoundState, State
 from evrp_cli.search.memetic.annealing.visits import back_of, front_of, joins_by
 from evrp_cli.search.route.leg_chargers import LEG_ROW, chargers_between
 from evrp_cli.search.route.problem import (
     FULL,
     NEVER,
+    RoundProblem,
     energy_between,
     is_charger,
     leg_hours,
 )
+from evrp_cli.search.route.rounds import divides_customers
 from evrp_cli.search.route.scheduling import needless_stop, path_cost
+from evrp_cli.search.route.stop_placement import take_customers
 from evrp_cli.search.route.summaries import (
     joins,
 )
@@ -37,6 +40,8 @@ def tidy_stops(s: State, r: int) -> bool:
             while at > 0 and not is_charger(p, path[at]):
                 at -= 1
             better = _better_stop(s, route, at) if at > 0 else -1
+            if isinstance(p, RoundProblem) and at > 0 and divides_customers(p, path, route.end, at):
+                better = -1
         if better >= 0:
             end = route.end if better else route.end - 1
             for position in range(end + 1):
@@ -74,3 +79,18 @@ def _better_stop(s: State, route: Record, at: int) -> int:
         if joins_by(p, vehicle_type, front_of(before), origin, charger, target, before.cargo, back_of(after)):
             return charger
     return -1
+
+
+@kernel
+def drop_reloads(s: RoundState, r: int, margin: float) -> None:
+    """Join each two trips that fit in one, unless that costs more than the margin."""
+    p, route = s.problem, s.routes[r]
+    at = route.end
+    while at > 0 and p.rounds[route.vehicle_type].reload > 0:
+        holds, path = s.holds[route.row], s.paths[route.row]
+        at = holds[min(at, route.end) - 1].first
+        if at > 0 and holds[at].to_deliver <= holds[at - 1].delivery_room:
+            for position in range(route.end):
+                p.path[position] = path[position + (position >= at)]
+            end = take_customers(p, route.vehicle_type, p.path, route.end - 1)
+            set_customers(s, r, route.vehicle_type, end, route.cost + margin)

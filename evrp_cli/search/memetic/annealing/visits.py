@@ -6,8 +6,11 @@ from evrp_cli.search.route.problem import (
     NEVER,
     UNLIMITED,
     Problem,
+    RoundProblem,
+    cargo_after,
     energy_between,
     is_charger,
+    is_reload,
     leg_energy,
     leg_hours,
     window_cost,
@@ -49,7 +52,7 @@ def summarise_plainly(p: Problem, route: Record, path: Array, visits: Array) -> 
         late |= clock > site.due
         clock = max(clock, site.ready) + site.service
     last = visits[route.end]
-    last.site, last.relief, last.arrive_by = 0, 0.0, p.sites[0].due
+    last.site, last.relief, last.arrive_by = path[route.end], 0.0, p.sites[path[route.end]].due
     arrive_by = last.arrive_by
     for at in range(route.end - 1, 0, -1):
         visit, site = visits[at], p.sites[path[at]]
@@ -63,13 +66,15 @@ def summarise(p: Problem, route: Record, path: Array, visits: Array) -> None:
     vehicle_type, vehicle = route.vehicle_type, p.vehicle_types[route.vehicle_type]
     front = Front(p.opening, vehicle.start_used, 0.0)
     cargo, arrival = route.load, p.opening
-    km = km_since_stop = energy = penalty = 0.0
+    if isinstance(p, RoundProblem):
+        cargo = p.cargoes[0]
+    km = km_since_stop = km_before_trip = energy = penalty = 0.0
     for at in range(route.end):
         visit, origin, target = visits[at], path[at], path[at + 1]
         leg_km, hours = p.km[origin, target], leg_hours(p, origin, target)
         leg = leg_energy(vehicle, leg_km, hours, cargo)
         visit.site, visit.cargo, visit.arrival = origin, cargo, arrival
-        visit.km, visit.km_since_stop = km, km_since_stop
+        visit.km, visit.km_since_stop = km - km_before_trip, km_since_stop
         visit.clock, visit.used, visit.spare = front
         visit.leg_km, visit.leg_hours, visit.leg_energy = leg_km, hours, leg
         km += leg_km
@@ -82,9 +87,11 @@ def summarise(p: Problem, route: Record, path: Array, visits: Array) -> None:
         else:
             front = served(vehicle, front, site)
             km_since_stop += leg_km
-            cargo -= site.demand
             if vehicle.timed:
                 penalty += window_cost(p, site, arrival)
+        cargo = cargo_after(p, cargo, path, at + 1)
+        if isinstance(p, RoundProblem) and is_reload(p, target):
+            km_before_trip, km_since_stop = km, 0.0
     running = (
         vehicle.cost_per_km * km
         + vehicle.energy_cost * energy
@@ -93,8 +100,8 @@ def summarise(p: Problem, route: Record, path: Array, visits: Array) -> None:
     route.km, route.energy = km, energy
     route.cost = vehicle.fixed_cost + running + penalty if front.clock < NEVER else NEVER
 
-    back, relief, last = home(vehicle, p.sites[0]), 0.0, visits[route.end]
-    last.site, last.arrival, last.relief = 0, arrival, 0.0
+    back, relief, last = home(vehicle, p.sites[path[route.end]]), 0.0, visits[route.end]
+    last.site, last.arrival, last.relief = path[route.end], arrival, 0.0
     last.arrive_by, last.charged_by, last.used_max, last.h_per_kwh = back
     for at in range(route.end - 1, 0, -1):
         visit, site = visits[at], p.sites[path[at]]
@@ -145,13 +152,15 @@ def _legs_by(
     before, after = visits[at], visits[at + 1]
     hours_in = p.times_into[customer, before.site] * p.time_scale
     hours_out = p.times[customer, after.site] * p.time_scale
-    cargo = before.cargo + p.sites[customer].demand
+    cargo, onward_cargo = before.cargo + p.sites[customer].demand, before.cargo
+    if isinstance(p, RoundProblem):
+        onward_cargo += p.orders[customer].pickup
     energy_in = leg_energy(vehicle, p.km_into[customer, before.site], hours_in, cargo)
     return (
         hours_in,
         energy_in,
         hours_out,
-        leg_energy(vehicle, p.km[customer, after.site], hours_out, before.cargo),
+        leg_energy(vehicle, p.km[customer, after.site], hours_out, onward_cargo),
     )
 
 

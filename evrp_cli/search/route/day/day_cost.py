@@ -6,13 +6,25 @@ from evrp_cli.search.kernel.structs import Array
 from evrp_cli.search.route.day.day_problem import (
     REMEMBERED_AMOUNTS,
     DayProblem,
+    DayRoundProblem,
     after_driving,
     charging_hours,
+    last_departure,
 )
 from evrp_cli.search.route.day.lines import improve_amounts, improve_departure
 from evrp_cli.search.route.day.purchases import cheapest_purchases, fill_up
+from evrp_cli.search.route.day.reloading import reload_stay, use_reloading_time
 from evrp_cli.search.route.day.timing import time_cost
-from evrp_cli.search.route.problem import NEVER, PARTIAL, is_charger, leg_energy, leg_hours, path_load
+from evrp_cli.search.route.problem import (
+    NEVER,
+    PARTIAL,
+    cargo_after,
+    first_cargo,
+    is_charger,
+    is_reload,
+    leg_energy,
+    leg_hours,
+)
 
 _ROUNDING = 1e-9
 
@@ -47,7 +59,7 @@ def scheduled_cost(p: DayProblem, vehicle_type: int, path: Array, end: int) -> f
 @inlined
 def _measure(p: DayProblem, vehicle_type: int, path: Array, end: int) -> float:
     """Note the legs and stops, and return the cost that no schedule changes; NEVER if none is feasible."""
-    vehicle, cargo = p.vehicle_types[vehicle_type], path_load(p, path, end)
+    vehicle, cargo = p.vehicle_types[vehicle_type], first_cargo(p, path, end)
     km = consumed = 0.0
     count = 0
     for at in range(1, end + 1):
@@ -55,7 +67,7 @@ def _measure(p: DayProblem, vehicle_type: int, path: Array, end: int) -> float:
         p.hours[at] = leg_hours(p, origin, target)
         km += p.km[origin, target]
         consumed += leg_energy(vehicle, p.km[origin, target], p.hours[at], cargo)
-        cargo -= p.sites[target].demand
+        cargo = cargo_after(p, cargo, path, at)
         if is_charger(p, target):
             p.charges[count].site, p.charges[count].consumed = target, consumed
             count += 1
@@ -73,6 +85,8 @@ def _schedule(p: DayProblem, vehicle_type: int, path: Array, end: int) -> float:
     guess, cheapest = p.departure, chooses and count <= len(p.total_before)
     if cheapest:
         cheapest_purchases(p, vehicle_type)
+        if isinstance(p, DayRoundProblem):
+            use_reloading_time(p, vehicle_type)
     cost = _cost_with_least_waiting(p, vehicle_type, path, end)
     if cheapest and vehicle.bargains and p.excess > 0:
         # Cheap energy is not worth a worse departure: buy the least, and then what the limits leave time for.
@@ -118,14 +132,18 @@ def _latest_departure(p: DayProblem, vehicle_type: int, path: Array, end: int) -
     stored = vehicle.usable_kwh - vehicle.start_used
     for charge in p.charges[:stop]:
         stored += charge.amount
-    clock = p.sites[0].due
+    clock = p.sites[path[end]].due
     for at in range(end - 1, 0, -1):
         site = p.sites[path[at]]
-        clock = after_driving(p, clock, -p.hours[at + 1]) - site.service
+        clock, stay = after_driving(p, clock, -p.hours[at + 1]), 0.0
         if is_charger(p, path[at]):
             stop -= 1
             charge = p.charges[stop]
             stored -= charge.amount
-            clock -= charging_hours(p, vehicle_type, charge.site, stored - charge.consumed, charge.amount)
-        clock = min(max(clock, site.ready), site.due, site.latest)
-    return min(max(after_driving(p, clock, -p.hours[1]), p.opening), p.last_departure)
+            stay = charging_hours(p, vehicle_type, charge.site, stored - charge.consumed, charge.amount)
+            if isinstance(p, DayRoundProblem) and is_reload(p, path[at]):
+                stay = reload_stay(p, vehicle_type, stay, charge.amount)
+        if isinstance(p, DayRoundProblem) and is_reload(p, path[at]):
+            clock = max(clock, p.releases[at])
+        clock = min(max(clock - site.service - stay, site.ready), site.due, site.latest)
+    return min(max(after_driving(p, clock, -p.hours[1]), p.opening), last_departure(p))

@@ -11,7 +11,7 @@ from evrp_cli.model.vehicles import ElectricVehicle, Vehicle
 from evrp_cli.search.kernel.structs import Array, Record
 from evrp_cli.search.route.day import day_problem as layout
 from evrp_cli.search.route.day.day_problem import DayProblem, Line
-from evrp_cli.search.route.problem import NEVER, SLACK, UNLIMITED
+from evrp_cli.search.route.problem import NEVER, SLACK, UNLIMITED, RoundProblem
 
 _MOST_STOPS_CHOSEN = 32  # a path with more starts from just enough at each
 _SCHEDULES = 2**17
@@ -27,8 +27,9 @@ def describe_day(
     shares = [1.0, *(share for period in congestion for share in (period.speed_share, 1.0)), 1.0]
     rows = [(*change, share, 1 / share) for change, share in zip(changes, shares, strict=True)]
     p.periods, p.congested = np.array(rows, layout.PERIOD), bool(congestion)
-    p.has_waits = bool((p.sites["ready"] > p.opening).any())
-    p.last_departure = max(changes[-2][0], p.sites["ready"].max(), p.sites["earliest"].max())
+    last_wait = max(p.sites["ready"].max(), p.orders["release"].max() if isinstance(p, RoundProblem) else 0.0)
+    p.has_waits = bool(last_wait > p.opening)
+    p.last_departure = max(changes[-2][0], last_wait, p.sites["earliest"].max())
 
     steps = 1 + max((len(charger.slowing) for found in available for charger in found.values()), default=0)
     p.shifts = np.zeros(len(vehicles), layout.SHIFT)
@@ -67,4 +68,15 @@ def _describe_shift(p: DayProblem, vehicle_type: int, vehicle: Vehicle, chargers
     windows = (p.sites["earliest"] > p.opening) | (p.sites["latest"] < UNLIMITED)
     deadlines = p.sites["due"] < min(p.sites["due"][0], UNLIMITED)
     one_price = not any(charger.premium or charger.fee for charger in chargers)
-    shift.separable = one_price and not (p.congested or p.has_waits or windows.any() or deadlines.any())
+    trips = isinstance(p, RoundProblem) and p.has_trips
+    charges_while_reloading = (
+        isinstance(p, RoundProblem) and 0 < p.rounds["reload"][vehicle_type] < p.charger_end
+    )
+    untimed = not (p.congested or p.has_waits or windows.any() or deadlines.any())
+    shift.separable = one_price and untimed and not charges_while_reloading
+    packed = p.vehicle_types[vehicle_type]
+    shift.least_h_per_kwh = 0.0 if charges_while_reloading else packed["h_per_kwh"]
+    shift.spanned = vehicle.max_shift_h is not None or vehicle.driver_cost_per_h > 0
+    by_distance = packed["usable_kwh"] == UNLIMITED and packed["per_km_t"] == packed["per_km_speed2"] == 0
+    window_prices = p.early_cost_per_h + p.late_cost_per_h
+    shift.settled = by_distance and not (p.congested or window_prices or (trips and shift.spanned))

@@ -8,15 +8,18 @@ from typing import Annotated
 
 from evrp_cli.search.kernel.compiling import inlined
 from evrp_cli.search.kernel.structs import Array, Floats, IntTable, Record, Struct, record
-from evrp_cli.search.route.problem import LABEL, Problem
+from evrp_cli.search.route.problem import LABEL, Problem, RoundProblem
 
 # The rest of a vehicle type.
 SHIFT = record(
     longest="f8",
     excess_cost="f8",  # for each hour past a hard limit: more than any schedule could save by it
     least_premium="f8",
+    least_h_per_kwh="f8",  # none, where it can charge while it reloads
     flexible="?",  # the departure is chosen
     separable="?",  # what a stop costs does not depend on when it is made
+    settled="?",  # no battery, soft window or congestion: a route's spans give its exact cost
+    spanned="?",  # the length of the shift is paid or limited
 )
 
 TARIFF = record(premium="f8", fee="f8")
@@ -61,7 +64,7 @@ class Line(Struct):
     slope: float  # of the cost
     step: float  # to the next corner of the cost, or the end of the line
     floor: float  # no later departure costs less
-    slack: float  # hours waited, early, late or held up: with none, the time of day makes no difference
+    slack: float  # hours waited, early, late, held up or reloading: with none, the clock makes no difference
 
 
 class DayProblem(Problem):
@@ -84,6 +87,18 @@ class DayProblem(Problem):
     total_before: IntTable
     schedules: Annotated[Array, SCHEDULE, 1]
     labels: Annotated[Array, DAY_LABEL, 1]
+
+
+class DayRoundProblem(DayProblem, RoundProblem):
+    """Reloads and release times need this, since they are part of a schedule."""
+
+
+@inlined
+def last_departure(p: DayProblem) -> float:
+    """Of the path in hand."""
+    if isinstance(p, RoundProblem):
+        return min(p.last_departure, p.closing)
+    return p.last_departure
 
 
 @inlined

@@ -6,15 +6,15 @@ distance to its next corner, so a search along the line steps from corner to cor
 
 from evrp_cli.search.kernel.compiling import inlined, kernel
 from evrp_cli.search.kernel.structs import Array, Record
-from evrp_cli.search.route.day.day_problem import DayProblem, step_at
-from evrp_cli.search.route.problem import UNLIMITED, is_charger
+from evrp_cli.search.route.day.day_problem import DayProblem, DayRoundProblem, last_departure, step_at
+from evrp_cli.search.route.day.reloading import NO_CHARGE, reload_stay
+from evrp_cli.search.route.problem import UNLIMITED, is_charger, is_reload
 
 # What a stop does along a line: keep its amount, drive the line, or undo what earlier changes would do to its
 # level or to its time of leaving.
 SAME_AMOUNT, LEADS, SAME_LEVEL, SAME_TIME = range(4)
 
 AT_CORNER = 1e-10  # hours or kWh
-NO_CHARGE = 1e-9  # kWh for which no fee is due
 
 
 @kernel
@@ -26,9 +26,9 @@ def time_cost(p: DayProblem, vehicle_type: int, path: Array, end: int, direction
     vehicle, shift, line, periods = p.vehicle_types[vehicle_type], p.shifts[vehicle_type], p.line, p.periods
     clock = p.departure
     rate = line.departure_rate = direction if line.departure_moves else 0.0
-    step = _within(clock, rate, p.opening, p.last_departure, UNLIMITED)
+    step = _within(clock, rate, p.opening, last_departure(p), UNLIMITED)
     stored, stored_rate = vehicle.usable_kwh - vehicle.start_used, 0.0  # had nothing been consumed
-    busy = early = late = overdue = money = slope = 0.0
+    busy = early = late = overdue = money = slope = reloading = 0.0
     period = stop = 0
     for at in range(1, end + 1):
         site, hours = p.sites[path[at]], p.hours[at]
@@ -61,19 +61,26 @@ def time_cost(p: DayProblem, vehicle_type: int, path: Array, end: int, direction
         if is_charger(p, path[at]):
             charge, tariff = p.charges[stop], p.tariffs[vehicle_type, path[at]]
             line.step = _within(stored - charge.consumed, stored_rate, 0.0, UNLIMITED, step)
+            entering = rate
             hours, rate = _charge(
                 p, vehicle_type, charge, stored - charge.consumed, stored_rate, rate, direction
             )
+            if isinstance(p, DayRoundProblem) and is_reload(p, path[at]):
+                hours, rate = _reloaded(p, vehicle_type, charge.amount, hours, entering, rate)
+                reloading += hours
             clock, busy, step, stop = clock + hours, busy + hours, line.step, stop + 1
             stored, stored_rate = stored + charge.amount, stored_rate + charge.rate
             money += tariff.premium * charge.amount + tariff.fee * (charge.amount > NO_CHARGE)
             slope += tariff.premium * charge.rate
+        if isinstance(p, DayRoundProblem) and is_reload(p, path[at]):
+            step = _until(clock, rate, p.releases[at], step)
+            clock, rate = max(clock, p.releases[at]), rate * (_nudged(clock, rate) >= p.releases[at])
     paid, rate = clock - p.departure, rate - line.departure_rate
     step = _within(stored - p.charges[stop].consumed, stored_rate, 0.0, UNLIMITED, step)
     line.step = _until(paid, rate, shift.longest, step)
     overtime_price = shift.excess_cost * (_nudged(paid, rate) > shift.longest)
     line.slope = slope + rate * (vehicle.driver_cost_per_h + overtime_price)
-    line.slack = paid - busy + early + late
+    line.slack = paid - busy + early + late + reloading
     money += p.late_cost_per_h * late
     line.floor = money + vehicle.driver_cost_per_h * busy + shift.excess_cost * max(0.0, overdue - NO_CHARGE)
     excess = overdue + max(0.0, paid - shift.longest)
@@ -114,6 +121,18 @@ def _charge(
     hours = after.offset_h + after.h_per_kwh * filled - before.offset_h - before.h_per_kwh * level
     clock_rate += after.h_per_kwh * filled_rate
     return p.chargers[vehicle_type, charge.site].fixed_h + hours, clock_rate * (abs(clock_rate) > 1e-12)
+
+
+@inlined
+def _reloaded(
+    p: DayRoundProblem, vehicle_type: int, amount: float, hours: float, entering: float, leaving: float
+) -> tuple[float, float]:
+    """A charge's duration and rate of leaving, where the stop lasts at least as long as a reload."""
+    own = p.rounds[vehicle_type]
+    plugged = hours + own.plug_h * (amount > NO_CHARGE)
+    p.line.step = _until(plugged, leaving - entering, own.reload_h, p.line.step)
+    outlasts = _nudged(plugged, leaving - entering) >= own.reload_h
+    return reload_stay(p, vehicle_type, hours, amount), leaving if outlasts else entering
 
 
 @inlined

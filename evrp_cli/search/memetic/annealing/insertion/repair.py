@@ -2,19 +2,26 @@
 
 from evrp_cli.search.kernel.compiling import inlined, kernel
 from evrp_cli.search.kernel.structs import Record
-from evrp_cli.search.memetic.annealing.insertion_places import (
+from evrp_cli.search.memetic.annealing.insertion.places import (
     ALL_STOPS_ANEW,
     BEST,
     TRIAL,
     describe,
     offer_costed,
 )
-from evrp_cli.search.memetic.annealing.shortlist import estimate_with_stop, shortlist_trial
+from evrp_cli.search.memetic.annealing.insertion.shortlist import estimate_with_stop, shortlist_trial
 from evrp_cli.search.memetic.annealing.state import DayState, State
 from evrp_cli.search.memetic.annealing.visits import back_of, joins_by, loaded_front
 from evrp_cli.search.route.day.day_problem import DayProblem
 from evrp_cli.search.route.leg_chargers import LEG_ROW, chargers_between
-from evrp_cli.search.route.problem import NEVER, energy_between, is_charger, leg_hours
+from evrp_cli.search.route.problem import (
+    NEVER,
+    RoundProblem,
+    energy_between,
+    is_charger,
+    is_reload,
+    leg_hours,
+)
 from evrp_cli.search.route.stop_placement import place_stops, take_customers
 from evrp_cli.search.route.summaries import Back, Front, before_leg, before_service, served, travelled
 
@@ -37,12 +44,14 @@ def offer_stop_after(s: State, place: Record, customer: int) -> None:
         _offer_stops(
             s, place, customer, front, origin, target, cargo, back_of(visits[at + 1]), leg_km, at, -1
         )
+        if isinstance(p, RoundProblem) and is_reload(p, target) and is_charger(p, target):
+            return
         if is_charger(p, target):
             after, both = visits[at + 2], leg_km + visits[at + 1].leg_km
             _offer_stops(
                 s, place, customer, front, origin, after.site, cargo, back_of(after), both, at, at + 1
             )
-        if target == 0 or is_charger(p, target):
+        if at + 1 == route.end or is_charger(p, target):
             return
         at += 1
 
@@ -65,11 +74,13 @@ def offer_stop_before(s: State, place: Record, customer: int) -> None:
         origin, target, cargo = visits[at].site, origin, visits[at].cargo + demand
         leg_km, front = p.km[origin, target], loaded_front(vehicle, visits[at], demand)
         _offer_stops(s, place, customer, front, origin, target, cargo, back, leg_km, -at - 1, -1)
+        if isinstance(p, RoundProblem) and is_reload(p, origin) and is_charger(p, origin):
+            return
         if is_charger(p, origin):
             before = visits[at - 1]
             both, front = leg_km + before.leg_km, loaded_front(vehicle, before, demand)
             _offer_stops(s, place, customer, front, before.site, target, cargo, back, both, -at - 1, at)
-        if origin == 0 or is_charger(p, origin):
+        if at == 0 or is_charger(p, origin):
             return
         at -= 1
 
@@ -122,9 +133,9 @@ def offer_with_new_stops(s: State, r: int, customer: int) -> None:
     """Try the customer at each position with the best stops for the whole route."""
     p, route, best = s.problem, s.routes[r], s.places[BEST]
     vehicle, order, site = p.vehicle_types[route.vehicle_type], p.order, p.sites[customer]
-    end = take_customers(p, s.paths[route.row], route.end)
+    end = take_customers(p, route.vehicle_type, s.paths[route.row], route.end)
     km, busy, arrive_by = 0.0, site.service, s.deadlines
-    arrive_by[end] = p.sites[0].due
+    arrive_by[end] = p.sites[order[end]].due
     for at in range(end - 1, -1, -1):
         here = p.sites[order[at]]
         km += p.km[order[at], order[at + 1]]
@@ -133,7 +144,7 @@ def offer_with_new_stops(s: State, r: int, customer: int) -> None:
             here.due, arrive_by[at + 1] - leg_hours(p, order[at], order[at + 1]) - here.service
         )
         order[at + 2] = order[at + 1]
-    clock = p.opening
+    clock = p.rounds[route.vehicle_type].opening if isinstance(p, RoundProblem) else p.opening
     for at in range(end):
         origin, target = order[at], order[at + 2]
         order[at + 1] = customer
@@ -162,7 +173,7 @@ def _least_time_cost(p: DayProblem, vehicle_type: int, hours: float, km: float) 
     """Pay and surcharges of a route with so much driving and service, wherever it charges."""
     vehicle, shift = p.vehicle_types[vehicle_type], p.shifts[vehicle_type]
     lacking = max(0.0, vehicle.start_used + vehicle.per_km * km - vehicle.usable_kwh)
-    hours += vehicle.h_per_kwh * lacking
+    hours += shift.least_h_per_kwh * lacking
     bought = vehicle.start_used + vehicle.per_km * km if vehicle.bargains else lacking
     return (
         vehicle.driver_cost_per_h * hours + shift.least_premium * bought if hours <= shift.longest else NEVER

@@ -3,22 +3,31 @@
 from evrp_cli.search.kernel.compiling import inlined, kernel
 from evrp_cli.search.kernel.rng import uniform
 from evrp_cli.search.kernel.structs import Array, Record
-from evrp_cli.search.memetic.annealing.insertion_places import (
+from evrp_cli.search.memetic.annealing.holds import collecting_energy, has_room
+from evrp_cli.search.memetic.annealing.insertion.new_trips import offer_new_trips
+from evrp_cli.search.memetic.annealing.insertion.places import (
     ALL_STOPS_ANEW,
     BEST,
     FIRST_REPAIR,
     TRIAL,
     build_path,
     describe,
+    needs_new_stops,
     offer_costed,
     queue_repair,
     with_overload,
     without_overload,
 )
-from evrp_cli.search.memetic.annealing.repair import (
+from evrp_cli.search.memetic.annealing.insertion.repair import (
     offer_stop_after,
     offer_stop_before,
     offer_with_new_stops,
+)
+from evrp_cli.search.memetic.annealing.insertion.settled_scan import scan_settled
+from evrp_cli.search.memetic.annealing.insertion.shortlist import (
+    cost_shortlist,
+    shortlist_positions,
+    start_shortlist,
 )
 from evrp_cli.search.memetic.annealing.route_changes import (
     can_open,
@@ -27,8 +36,7 @@ from evrp_cli.search.memetic.annealing.route_changes import (
     set_customers,
     set_route,
 )
-from evrp_cli.search.memetic.annealing.shortlist import cost_shortlist, shortlist_positions, start_shortlist
-from evrp_cli.search.memetic.annealing.state import DayState, State
+from evrp_cli.search.memetic.annealing.state import DayRoundState, DayState, RoundState, State
 from evrp_cli.search.memetic.annealing.tidying import tidy_stops
 from evrp_cli.search.memetic.annealing.visits import added_energy, first_in_time, fits_battery
 from evrp_cli.search.route.problem import (
@@ -61,6 +69,9 @@ def insert(s: State, customer: int, limit: float) -> int:
         start_shortlist(s)
     _choose_routes(s, customer)
     if isinstance(s, DayState):
+        cost_shortlist(s, customer)
+    if isinstance(s, DayRoundState) and s.problem.first_reload < s.problem.first_terminal:
+        offer_new_trips(s, customer)
         cost_shortlist(s, customer)
     for entry in range(FIRST_REPAIR, s.place_count):
         place = s.places[entry]
@@ -140,7 +151,10 @@ def _scan(s: State, r: int, customer: int) -> None:
     s.tried[s.tried_count] = r
     s.tried_count += 1
     if isinstance(s, DayState):
-        shortlist_positions(s, r, customer)
+        if s.problem.shifts[route.vehicle_type].settled:
+            scan_settled(s, r, customer)
+        else:
+            shortlist_positions(s, r, customer)
         return
     cost_to_beat = without_overload(s, r, customer)
     vehicle, visits, site = p.vehicle_types[route.vehicle_type], s.visits[route.row], p.sites[customer]
@@ -160,6 +174,8 @@ def _scan(s: State, r: int, customer: int) -> None:
             if before.clock > due:
                 break
             continue
+        if isinstance(s, RoundState) and not has_room(s, route, at, customer):
+            continue
         if uniform(s.rng) >= s.moves.blink_chance:
             if settled:
                 describe(best, cost_per_km * detour, r, at, 0)
@@ -178,9 +194,15 @@ def _offer(s: State, r: int, at: int, customer: int, detour: float) -> None:
     hours_in = p.times_into[customer, before.site] * p.time_scale
     hours_out = p.times[customer, after.site] * p.time_scale
     energy = added_energy(p, vehicle, visits, at, customer)
-    cost = vehicle.cost_per_km * detour + vehicle.energy_cost * energy
     # Summaries do not know how the stops' places and durations will change, so their cost is an estimate.
     estimated = route.stops > 0 and not vehicle.plain
+    if isinstance(s, RoundState):
+        collecting = collecting_energy(s, route, at, customer)
+        energy, estimated = (
+            energy + collecting,
+            estimated or (collecting > 0 and vehicle.usable_kwh < UNLIMITED),
+        )
+    cost = vehicle.cost_per_km * detour + vehicle.energy_cost * energy
     bound = best.cost + s.leg_cost if estimated and vehicle.policy == WHEN_NEEDED else best.cost
     if vehicle.timed:
         arrival = before.clock + hours_in
@@ -222,12 +244,12 @@ def _take_place(s: State, place: Record, customer: int) -> bool:
     route = s.routes[r]
     vehicle_type = route.vehicle_type
     if place.stop == ALL_STOPS_ANEW:
-        end = take_customers(p, s.paths[route.row], route.end)
+        end = take_customers(p, vehicle_type, s.paths[route.row], route.end)
         for at in range(end, place.at, -1):
             p.order[at + 1] = p.order[at]
         p.order[place.at + 1] = customer
         return set_customers(s, r, vehicle_type, end + 1, route.cost + place.cost + 1e-3 * s.leg_cost)
     end = build_path(s, place, customer)
-    if p.vehicle_types[vehicle_type].policy == WHEN_NEEDED:
-        return set_customers(s, r, vehicle_type, take_customers(p, p.path, end), NEVER)
+    if needs_new_stops(p, vehicle_type, place):
+        return set_customers(s, r, vehicle_type, take_customers(p, vehicle_type, p.path, end), NEVER)
     return set_route(s, r, vehicle_type, end) and (place.stop == 0 or tidy_stops(s, r))

@@ -4,7 +4,7 @@ from evrp_cli.search.kernel.compiling import inlined, kernel
 from evrp_cli.search.kernel.structs import Record
 from evrp_cli.search.memetic.annealing.route_changes import overload_added
 from evrp_cli.search.memetic.annealing.state import State
-from evrp_cli.search.route.problem import WHEN_NEEDED
+from evrp_cli.search.route.problem import NO_CHARGING, WHEN_NEEDED, Problem, RoundProblem
 from evrp_cli.search.route.scheduling import path_cost
 from evrp_cli.search.route.stop_placement import place_stops, take_customers
 
@@ -18,7 +18,7 @@ ALL_STOPS_ANEW = -1
 @inlined
 def describe(place: Record, cost: float, r: int, at: int, stop: int) -> None:
     place.cost, place.route, place.at, place.stop = cost, r, at, stop
-    place.stop_at, place.dropped, place.stop_first = -1, -1, False
+    place.stop_at, place.dropped, place.stop_first, place.splits = -1, -1, False, False
 
 
 @kernel
@@ -43,14 +43,24 @@ def build_path(s: State, place: Record, customer: int) -> int:
     return last
 
 
+@inlined
+def needs_new_stops(p: Problem, vehicle_type: int, place: Record) -> bool:
+    """Whether taking the place means placing the route's charging stops anew."""
+    policy = p.vehicle_types[vehicle_type].policy
+    if isinstance(p, RoundProblem) and place.splits:
+        return policy != NO_CHARGING
+    return policy == WHEN_NEEDED
+
+
 @kernel
 def offer_costed(s: State, customer: int) -> None:
     """Cost the trial place in full, where its cost so far was an estimate, and keep it if it is the best."""
     p, trial, best = s.problem, s.places[TRIAL], s.places[BEST]
     route = s.routes[trial.route]
     end = build_path(s, trial, customer)
-    if p.vehicle_types[route.vehicle_type].policy == WHEN_NEEDED:
-        cost = place_stops(p, route.vehicle_type, take_customers(p, p.path, end), route.cost + best.cost)
+    if needs_new_stops(p, route.vehicle_type, trial):
+        end = take_customers(p, route.vehicle_type, p.path, end)
+        cost = place_stops(p, route.vehicle_type, end, route.cost + best.cost)
     else:
         cost = path_cost(p, route.vehicle_type, p.path, end)
     trial.cost = cost - route.cost

@@ -2,8 +2,10 @@
 
 from evrp_cli.search.kernel.compiling import inlined, kernel
 from evrp_cli.search.kernel.rng import uniform
-from evrp_cli.search.memetic.annealing.estimates import GIVE, time_added
-from evrp_cli.search.memetic.annealing.insertion_places import (
+from evrp_cli.search.kernel.structs import Record
+from evrp_cli.search.memetic.annealing.estimates import GIVE, released_arrival, time_added
+from evrp_cli.search.memetic.annealing.holds import collecting_energy, has_room
+from evrp_cli.search.memetic.annealing.insertion.places import (
     BEST,
     TRIAL,
     describe,
@@ -13,9 +15,9 @@ from evrp_cli.search.memetic.annealing.insertion_places import (
     without_overload,
 )
 from evrp_cli.search.memetic.annealing.route_changes import overload_added
-from evrp_cli.search.memetic.annealing.state import DayState
+from evrp_cli.search.memetic.annealing.state import DayRoundState, DayState
 from evrp_cli.search.memetic.annealing.visits import added_energy, first_in_time, fits_battery
-from evrp_cli.search.route.problem import FULL, PARTIAL, WHEN_NEEDED, leg_hours
+from evrp_cli.search.route.problem import FULL, NEVER, PARTIAL, WHEN_NEEDED, is_reload, leg_hours
 from evrp_cli.search.route.summaries import Front
 
 
@@ -83,10 +85,20 @@ def _offer_estimated(s: DayState, r: int, at: int, customer: int, detour: float)
     )
     energy = added_energy(p, vehicle, visits, at, customer)
     cost = vehicle.cost_per_km * detour + vehicle.energy_cost * energy + s.overload_at_stake
+    if isinstance(s, DayRoundState):
+        cost += _round_cost(s, route, at, customer)
+        if cost >= s.threshold:
+            return
     bought = max(0.0, energy - s.days[route.row].surplus)
     before = timing.h_per_kwh * bought * timing.charged_before
     cost += timing.premium * bought + time_added(
-        s, route, at, customer, before, timing.h_per_kwh * bought - before
+        s,
+        route,
+        at,
+        customer,
+        before,
+        timing.h_per_kwh * bought - before,
+        released_arrival(s, route, at, customer),
     )
     if cost >= s.threshold:
         return
@@ -95,6 +107,17 @@ def _offer_estimated(s: DayState, r: int, at: int, customer: int, detour: float)
         shortlist_trial(s)
     elif vehicle.policy >= FULL:
         queue_repair(s, cost, detour, r, at)
+
+
+@inlined
+def _round_cost(s: DayRoundState, route: Record, at: int, customer: int) -> float:
+    """The cost of the customer's pick-up, and of its release to those before it; NEVER if it cannot."""
+    p = s.problem
+    delay = max(0.0, p.orders[customer].release - s.holds[route.row, at].leave_by) if p.has_trips else 0.0
+    if not has_room(s, route, at, customer) or (delay > 0 and p.late_cost_per_h == 0):
+        return NEVER
+    energy = collecting_energy(s, route, at, customer)
+    return p.vehicle_types[route.vehicle_type].energy_cost * energy + p.late_cost_per_h * delay
 
 
 @inlined
@@ -130,12 +153,15 @@ def estimate_with_stop(
     elif vehicle.policy != PARTIAL and timing.h_per_kwh == 0:  # no later stop is shortened by this one
         bought = max(0.0, front.used + vehicle.per_km * p.km[origin, stop] - vehicle.headroom)
     hours += h_per_kwh * bought
-    before = hours * trial.stop_first
+    if isinstance(s, DayRoundState) and is_reload(s.problem, stop):
+        own = s.problem.rounds[vehicle_type]
+        hours += max(own.plug_h, own.reload_h - h_per_kwh * bought)
+    before, released = hours * trial.stop_first, released_arrival(s, route, trial.at, customer)
     return (
         cost
         + premium * bought
         + s.overload_at_stake
-        + time_added(s, route, trial.at, customer, before, hours - before)
+        + time_added(s, route, trial.at, customer, before, hours - before, released)
     )
 
 

@@ -1,0 +1,1 @@
+"""Finding the place for one customer in the working solution."""

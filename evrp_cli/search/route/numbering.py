@@ -1,0 +1,72 @@
+"""The kernels' numbers for an instance's sites and vehicle types."""
+
+from typing import NamedTuple
+
+from evrp_cli.model.charging import Charger, chargers
+from evrp_cli.model.instance import Instance
+from evrp_cli.model.vehicles import Vehicle
+
+
+class Start(NamedTuple):
+    """One of the instance's vehicle types at one depot: a vehicle type to the kernels."""
+
+    name: str
+    vehicle: Vehicle
+    depot: int
+    most: int | None  # at this depot
+    chargers: dict[int, Charger]  # by the instance's site numbers
+
+    @property
+    def reload(self) -> tuple[int, float] | None:
+        """Equal for types that can share a reload site: its depot and its service time, -1 if it charges."""
+        if self.vehicle.reload_h is None:
+            return None
+        return self.depot, -1 if self.depot in self.chargers else self.vehicle.reload_h
+
+
+class Numbering:
+    """The order of the sites is described in problem.py."""
+
+    def __init__(self, instance: Instance, fleet: str, rounds: bool) -> None:
+        network = instance.network
+        self.starts = [start for name in instance.fleet_types(fleet) for start in _starts(instance, name)]
+        stops = {
+            n for start in self.starts for n in start.chargers if not (start.reload and n == start.depot)
+        }
+        reloads = sorted({start.reload for start in self.starts if start.reload}, key=lambda key: key[::-1])
+        # The instance's number for each of the kernels'.
+        self.numbers = (network.depot, *network.customers, *sorted(stops))
+        self._as_charger = {
+            number: site for site, number in enumerate(self.numbers) if site > len(network.customers)
+        }
+        self.first_reload = len(self.numbers)
+        self.reloads = {key: site for site, key in enumerate(reloads, start=self.first_reload)}
+        self.charger_end = self.first_reload + sum(hours < 0 for _, hours in reloads)
+        self.first_terminal = self.first_reload + len(reloads)
+        self.terminals = {depot: site for site, depot in enumerate(network.depots, start=self.first_terminal)}
+        self.open_end = self.first_terminal + len(self.terminals)
+        if rounds:
+            self.numbers += (*(depot for depot, _ in reloads), *network.depots, network.depot)
+
+    def depot_charger(self, start: Start) -> int:
+        return self._as_charger.get(start.depot, 0)
+
+    def chargers(self, start: Start) -> dict[int, Charger]:
+        """By the kernels' numbers. A reload need not plug in, so its time for that is left out."""
+        found = {}
+        for number, charger in start.chargers.items():
+            if start.reload and number == start.depot:
+                found[self.reloads[start.reload]] = charger._replace(fixed_h=0.0)
+            else:
+                found[self._as_charger[number]] = charger
+        return found
+
+
+def _starts(instance: Instance, name: str) -> list[Start]:
+    """A type with no depot keeps its place, with no vehicles."""
+    vehicle = instance.vehicles[name]
+    available, depots = (
+        chargers(instance, vehicle),
+        instance.depots_of(vehicle) or {instance.network.depot: 0},
+    )
+    return [Start(name, vehicle, depot, count, available) for depot, count in depots.items()]
