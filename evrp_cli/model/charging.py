@@ -93,6 +93,12 @@ def route_legs(instance: Instance, vehicle: Vehicle, path: Sequence[int]) -> lis
     ]
 
 
+def follows_rule(vehicle: Vehicle) -> bool:
+    """Whether the charging stops follow from the order of the customers."""
+    charging = vehicle.charging if isinstance(vehicle, ElectricVehicle) else None
+    return charging is not None and charging.policy == "when-needed"
+
+
 def rule_chargers(instance: Instance, vehicle: Vehicle, depot: int) -> list[int]:
     """Where `when-needed` may stop. It adds no reload, so not at the depot of a vehicle that reloads."""
     return [n for n in chargers(instance, vehicle) if n != depot or vehicle.reload_h is None]

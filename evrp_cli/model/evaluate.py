@@ -5,7 +5,7 @@ from collections import Counter
 from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import replace
 
-from evrp_cli.model.charging import when_needed_path, without_rule_stops
+from evrp_cli.model.charging import follows_rule, when_needed_path, without_rule_stops
 from evrp_cli.model.instance import Instance
 from evrp_cli.model.plan import CostedRoute, Costs, Plan, Route, Violation
 from evrp_cli.model.route.costing import cost_route
@@ -52,11 +52,14 @@ def evaluate_route(instance: Instance, route: Route) -> CostedRoute:
 
 def with_policy_charging(instance: Instance, route: Route) -> Route:
     """A route from another setting, to be scheduled anew, and with `when-needed` stops placed anew."""
-    vehicle, sites = instance.vehicles[route.vehicle], instance.network.sites
-    path = route_path(instance, route)
+    vehicle, sites, path = (
+        instance.vehicles[route.vehicle],
+        instance.network.sites,
+        route_path(instance, route),
+    )
     while not vehicle.returns and len(path) > 1 and sites[path[-1]].kind != "customer":
         path.pop()
-    if isinstance(vehicle, ElectricVehicle) and vehicle.charging and vehicle.charging.policy == "when-needed":
+    if isinstance(vehicle, ElectricVehicle) and follows_rule(vehicle):
         path = when_needed_path(instance, vehicle, without_rule_stops(instance, vehicle, path), path[0])
     stops = tuple(sites[number].id for number in path[1 : len(path) - vehicle.returns])
     return Route(route.vehicle, stops, depot=route.depot)

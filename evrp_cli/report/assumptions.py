@@ -38,7 +38,9 @@ def later_start_warning(instance: Instance, plan: Plan) -> str | None:
     savings: dict[str, float] = defaultdict(float)
     for route in plan.routes:
         if route.vehicle in flexible:
-            same_amounts = route.route._replace(charges=tuple(stop.charged_kwh for stop in route.stops[1:-1]))
+            same_amounts = route.route._replace(
+                charges=tuple(stop.charged_kwh for stop in route.stops_on_the_way)
+            )
             savings[route.vehicle] += route.costs.total - evaluate_route(freed, same_amounts).costs.total
     saving, total = sum(savings.values()), sum(route.costs.total for route in plan.routes)
     if saving <= NOTABLE_SAVING * total:

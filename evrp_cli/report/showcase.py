@@ -5,7 +5,7 @@ from functools import partial
 from itertools import islice
 from typing import NamedTuple
 
-from evrp_cli.model.plan import Plan
+from evrp_cli.model.plan import Plan, Route
 from evrp_cli.report.charts.canvas import Chart
 from evrp_cli.report.charts.route_charts import (
     MAP_INCHES,
@@ -57,8 +57,8 @@ def _choose(grid: Grid) -> list[tuple[Cell, Plan]]:
     return [pair for kept in chosen for pair in kept]
 
 
-def _routes(plan: Plan) -> set[tuple[str, tuple[str, ...]]]:
-    return {(route.vehicle, route.route.stops) for route in plan.routes}
+def _routes(plan: Plan) -> set[Route]:
+    return {route.route for route in plan.routes}
 
 
 def _show(grid: Grid, number: int, cell: Cell, plan: Plan) -> ShownPlan:
@@ -76,7 +76,13 @@ def _show(grid: Grid, number: int, cell: Cell, plan: Plan) -> ShownPlan:
 
 def _figures(plan: Plan) -> str:
     vehicles = listed([f"{used:,} {name}" for name, used in plan.vehicles_by_type.items()])
-    said = f"Vehicles: {vehicles}. Waiting: {fixed(plan.waiting_h)} h."
+    if any(route.among_depots for route in plan.routes):
+        by_depot = plan.vehicles_by_depot.items()
+        vehicles = listed(
+            [f"{used:,} {name} from {depot}" for depot, there in by_depot for name, used in there.items()], 12
+        )
+    trips = f" Trips: {plan.trips:,}." * (plan.trips > plan.vehicles)
+    said = f"Vehicles: {vehicles}.{trips} Waiting: {fixed(plan.waiting_h)} h."
     if electric_routes(plan):
         said += f" Charging: {fixed(plan.charging_h)} h."
         said += f" Bought at stations: {fixed(plan.bought_away_kwh, 1)} kWh."

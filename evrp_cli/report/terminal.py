@@ -1,6 +1,6 @@
 """Results in a terminal. Everything is printed as Text, so that a name is never read as markup."""
 
-from collections.abc import Callable, Iterable, Sequence
+from collections.abc import Callable, Iterable, Iterator, Sequence
 
 from rich import box
 from rich.cells import cell_len
@@ -149,6 +149,10 @@ def _plan_rows(instance: Instance, plans: Sequence[Plan]) -> list[list[str]]:
     if any("+" in plan.fleet for plan in plans):
         for name in dict.fromkeys(name for plan in plans for name in plan.vehicles_by_type):
             rows.append([f"  {name}", *(str(plan.vehicles_by_type.get(name, 0)) for plan in plans)])
+    if len(instance.network.depots) > 1:
+        rows += _depot_rows(plans)
+    if any(plan.trips > plan.vehicles for plan in plans):
+        rows.append(row("Trips", lambda plan: plan.trips, 0))
     rows.append(row("Distance (km)", lambda plan: plan.distance_km))
     if any(charging_stops(route) for plan in plans for route in plan.routes):
         rows.append(row("Charging stops", lambda plan: sum(len(charging_stops(r)) for r in plan.routes), 0))
@@ -160,6 +164,16 @@ def _plan_rows(instance: Instance, plans: Sequence[Plan]) -> list[list[str]]:
     for part in parts_in_use(plans):
         rows.append([f"{COST_PARTS[part]} cost", *(fixed(getattr(plan.costs, part)) for plan in plans)])
     return [*rows, row(with_unit("Total cost", instance.currency), lambda plan: plan.total_cost)]
+
+
+def _depot_rows(plans: Sequence[Plan]) -> Iterator[list[str]]:
+    used = [plan.vehicles_by_depot for plan in plans]
+    for depot in sorted(set().union(*used)):
+        there = [by_depot.get(depot, {}) for by_depot in used]
+        yield [f"  from {depot}", *(str(sum(by_type.values())) for by_type in there)]
+        if any("+" in plan.fleet for plan in plans):
+            for name in dict.fromkeys(name for by_type in there for name in by_type):
+                yield [f"    {name}", *(str(by_type.get(name, 0)) for by_type in there)]
 
 
 def _replication_rows(fleets: Sequence[FleetResult]) -> list[list[str]]:

@@ -82,30 +82,39 @@ def listed(items: Sequence[str], most: int = 6) -> str:
 
 
 def charging_stops(route: CostedRoute) -> list[int]:
-    """Positions in the route at which the vehicle stops to charge, the depot during the day included."""
+    """Positions in the route at which the vehicle stops to charge, or charges as it reloads."""
+    reloads = route.reloads
     return [
         at
-        for at, stop in enumerate(route.stops[1:-1], start=1)
-        if stop.kind != "customer" and stop.battery_kwh is not None
+        for at, stop in enumerate(route.stops_on_the_way, start=1)
+        if stop.kind != "customer"
+        and stop.battery_kwh is not None
+        and (stop.charged_kwh or at not in reloads)
     ]
 
 
 def route_size(instance: Instance, route: CostedRoute) -> str:
-    """Distance and load, after the hours of the shift where those were chosen."""
+    """Distance, trips and the heaviest load, after the hours of the shift where those are the route's own."""
     first, last = route.stops[0], route.stops[-1]
-    size = f"{fixed(route.distance_km, 1)} km, {fixed(first.load_t)} t"
-    if instance.vehicles[route.vehicle].departure == "opening":
-        return size
-    return f"{clock_text(first.departure_h)}-{clock_text(last.arrival_h)}, {size}"
+    parts = [f"{fixed(route.distance_km, 1)} km", f"{fixed(max(stop.load_t for stop in route.stops))} t"]
+    if instance.vehicles[route.vehicle].volume_m3:
+        parts.append(f"{fixed(max(stop.volume_m3 for stop in route.stops), 1)} m3")
+    opening = instance.network.sites[instance.network.index[route.depot]].earliest_h
+    if instance.vehicles[route.vehicle].departure == "best" or first.departure_h != opening:
+        parts.insert(0, f"{clock_text(first.departure_h)}-{clock_text(last.departure_h)}")
+    return ", ".join(
+        parts + [counted(route.trips, "trip")] * (route.trips > 1) + ["open"] * (not route.returns)
+    )
 
 
 def stop_labels(route: CostedRoute) -> list[str]:
-    """The route's ids from depot to depot, each charging stop in brackets with the energy added."""
-    charging = set(charging_stops(route))
-    return [
-        f"[{stop.id} +{fixed(stop.charged_kwh, 1)} kWh]" if at in charging else stop.id
-        for at, stop in enumerate(route.stops)
-    ]
+    """The route's ids in order, each reload and each charging stop in brackets."""
+    charging, reloads = set(charging_stops(route)), set(route.reloads)
+    labels = []
+    for at, stop in enumerate(route.stops):
+        done = " reload" * (at in reloads) + f" +{fixed(stop.charged_kwh, 1)} kWh" * (at in charging)
+        labels.append(f"[{stop.id}{done}]" if done else stop.id)
+    return labels
 
 
 def sentence_case(text: str) -> str:

@@ -26,6 +26,18 @@ DAY_RULES = (
     *("start_charge", "charging_up_to", "charging_curves"),
 )
 
+# The rules under which a route is more than one load taken out from the one depot.
+ROUND_RULES = (
+    "several_depots",
+    "depot_counts",
+    "reloads",
+    "releases",
+    "open_routes",
+    "volumes",
+    "pickups",
+    "zones",
+)
+
 # By name: the chance that the rule is on, and the function that switches it on in a draft.
 RULES = {}
 
@@ -68,9 +80,11 @@ def random_instance(seed, customers, stations=2, policy=None, mixed=False, other
 
 
 def random_instances(count, customers, stations=2, policy=None, mixed=False):
-    """No rule, each rule alone, all rules, and then `count` drawn combinations, of three kinds in turn."""
+    """No rule, each rule alone, all rules, and then `count` drawn combinations, of six kinds in turn."""
     cases = [{"others": False}, *({"others": False, name: True} for name in RULES), {"others": True}]
-    for seed, switches in enumerate(cases + [day_switches(number) for number in range(count)]):
+    for seed, switches in enumerate(
+        cases + [day_switches(number) | round_switches(number) for number in range(count)]
+    ):
         yield random_instance(seed, customers, stations, policy, mixed, **switches)
 
 
@@ -78,6 +92,12 @@ def day_switches(number):
     """In turn: no rule of a real day, those that are drawn, and most of them."""
     rng = random.Random(number)
     return [dict.fromkeys(DAY_RULES, False), {}, {name: rng.random() < 0.7 for name in DAY_RULES}][number % 3]
+
+
+def round_switches(number):
+    """For three numbers no rule of rounds, and for the next three about half of them."""
+    rng = random.Random(-number)
+    return {name: number % 6 > 2 and rng.random() < 0.45 for name in ROUND_RULES}
 
 
 def _plain_draft(rng, customers, stations, policy, mixed):
@@ -108,6 +128,63 @@ def rule(chance):
         return switch_on
 
     return register
+
+
+# The rules of rounds are never drawn, because they need kernels of their own: see `round_switches`.
+@rule(0)
+def several_depots(draft, rng):
+    draft.sites.append({"id": "yard", "kind": "depot", "x": rng.uniform(0, 50), "y": rng.uniform(0, 50)})
+    if "truck" in draft.vehicles:
+        draft.vehicles["truck"]["depots"] = rng.choice([None, ["yard"]])
+
+
+@rule(0)
+def depot_counts(draft, rng):
+    most = 1 + len(draft.of_kind("customer")) // 5
+    draft.vehicles["van"]["depots"] = {
+        depot["id"]: most + rng.randint(0, 1) for depot in draft.of_kind("depot")
+    }
+
+
+@rule(0)
+def reloads(draft, rng):
+    for vehicle in draft.vehicles.values():
+        vehicle.update(reload_h=rng.choice([0, 0.2, 0.5]), payload_t=rng.choice([0.35, 0.5]))
+
+
+@rule(0)
+def releases(draft, rng):
+    for customer in draft.of_kind("customer"):
+        customer["release_h"] = rng.choice([0, rng.uniform(0, 1), rng.uniform(1, 2)])
+
+
+@rule(0)
+def open_routes(draft, rng):
+    for name, vehicle in draft.vehicles.items():
+        vehicle["returns"] = name != "van" and rng.random() < 0.5
+
+
+@rule(0)
+def volumes(draft, rng):
+    for vehicle in draft.vehicles.values():
+        vehicle["volume_m3"] = rng.choice([4, 6])
+    for customer in draft.of_kind("customer"):
+        customer["volume_m3"] = rng.choice([0.5, 1, 3])
+
+
+@rule(0)
+def pickups(draft, rng):
+    for customer in draft.of_kind("customer"):
+        customer["pickup_t"] = rng.choice([0, 0.1, 0.3])
+
+
+@rule(0)
+def zones(draft, rng):
+    choices = [(), ("van",), *([("fuel",), ("truck", "electric")] if "truck" in draft.vehicles else [])]
+    for customer in draft.of_kind("customer"):
+        customer["allowed"] = rng.choice([(), *choices])
+    for station in draft.of_kind("station")[2:]:
+        station["allowed"] = ("fuel",)
 
 
 @rule(0.9)

@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Sequence
+from itertools import pairwise
 from typing import Any
 
 import numpy as np
@@ -10,6 +11,7 @@ from matplotlib.figure import Figure, SubFigure
 from matplotlib.lines import Line2D
 from matplotlib.ticker import MaxNLocator
 
+from evrp_cli.model.charging import chargers
 from evrp_cli.model.instance import Instance
 from evrp_cli.model.network import Floats, Network
 from evrp_cli.model.plan import CostedRoute, Plan
@@ -23,6 +25,13 @@ MOST_MARKED_SITES = 600  # beyond this the customers are only the bends of their
 MOST_NAMED_ROUTES = len(COLOURS)
 MOST_BATTERY_ROUTES = 150
 CHARGE_COLOUR = "#f0e442"
+OPEN_END_MARK: dict[str, Any] = {
+    "marker": "D",
+    "linestyle": "",
+    "mfc": "white",
+    "mec": INK,
+    "markersize": 4.5,
+}
 
 
 def draw_map(instance: Instance, plan: Plan, title: str, figure: Figure | SubFigure) -> None:
@@ -69,6 +78,25 @@ def electric_routes(plan: Plan) -> list[tuple[int, CostedRoute]]:
     return [(at, route) for at, route in enumerate(plan.routes) if route.stops[0].battery_kwh is not None]
 
 
+def charge_line(instance: Instance, route: CostedRoute) -> list[tuple[float, float]]:
+    """Times and kWh in the battery, with a bend wherever a charging curve has one."""
+    available, reloads, points = chargers(instance, instance.vehicles[route.vehicle]), route.reloads, []
+    for at, stop in enumerate(route.stops):
+        leaving = stop.battery_kwh or 0.0
+        arriving = leaving - stop.charged_kwh
+        points.append((stop.arrival_h, arriving))
+        if stop.charged_kwh > 0:
+            charger = available[instance.network.index[stop.id]]
+            start = stop.arrival_h + (0.0 if at in reloads else stop.waiting_h)
+            bends = [kwh for kwh, _ in charger.slowing if arriving < kwh < leaving] + [leaving] * (
+                at in reloads
+            )
+            points.append((start + charger.fixed_h * (charger.h_per_kwh > 0), arriving))
+            points += [(start + charger.hours(kwh - arriving, arriving), kwh) for kwh in bends]
+        points.append((stop.departure_h, leaving))
+    return points
+
+
 def draw_battery(instance: Instance, plan: Plan, figure: Figure | SubFigure) -> None:
     """Charge through the day; a rise is a charging stop. Colours are the map's."""
     axes = figure.add_subplot()
@@ -76,9 +104,7 @@ def draw_battery(instance: Instance, plan: Plan, figure: Figure | SubFigure) -> 
     named = plan.vehicles <= MOST_NAMED_ROUTES
     legend: Legend = []
     for at, route in routes[:: -(-len(routes) // MOST_BATTERY_ROUTES)]:
-        hours = [hour for stop in route.stops for hour in (stop.arrival_h, stop.departure_h)]
-        leaving = [(stop.battery_kwh or 0.0, stop.charged_kwh) for stop in route.stops]
-        kwh = [level for battery, added in leaving for level in (battery - added, battery)]
+        hours, kwh = zip(*charge_line(instance, route), strict=True)
         if named:
             (line,) = axes.plot(hours, kwh, color=colour(at))
             legend.append((line, f"Route {at + 1}"))
@@ -112,31 +138,37 @@ def _draw_routes(axes: Axes, network: Network, points: Floats, plan: Plan) -> Le
     for at, route in enumerate(plan.routes):
         path = points[[network.index[stop.id] for stop in route.stops]]
         style: dict[str, Any] = {"color": colour(at), "linestyle": dashes[route.vehicle], "linewidth": width}
+        shown, home = path.copy(), np.array([stop.id == route.depot for stop in route.stops])
         if not named and len(path) > 3:
             # With many routes, the legs to and from the depot would hide everything else.
-            ends = np.vstack([path[:2], [np.nan, np.nan], path[-2:]])
-            axes.add_line(Line2D(ends[:, 0], ends[:, 1], **style, alpha=0.18))
-        shown = path if named or len(path) <= 3 else path[1:-1]
+            axes.add_line(Line2D(path[:, 0], path[:, 1], **style, alpha=0.18))
+            shown[home] = np.nan
         line = axes.add_line(Line2D(shown[:, 0], shown[:, 1], **style))
+        if not route.returns:
+            axes.plot(*path[-1], **OPEN_END_MARK, zorder=4)
         if len(points) <= MOST_MARKED_SITES:
             served = path[[stop.kind == "customer" for stop in route.stops]]
             axes.plot(*served.T, "o", color=colour(at), markersize=4.2 if few_sites else 2.6, zorder=3)
         if named:
-            _draw_direction(axes, path, colour(at))
+            for first, last in pairwise([0, *route.reloads, len(path) - 1]):
+                _draw_direction(axes, path[first : last + 1], colour(at), 3 if route.trips == 1 else 1)
+            trips = f", {route.trips} trips" * (route.trips > 1)
             kind = f" ({label(route.vehicle, 16)})" if len(types) > 1 else ""
-            legend.append((line, f"Route {at + 1}{kind}, {fixed(route.distance_km, 0)} km"))
+            legend.append((line, f"Route {at + 1}{kind}, {fixed(route.distance_km, 0)} km{trips}"))
     if not named:
         for name, used in types.items():
             sample = Line2D([], [], color=GREY, linestyle=dashes[name])
             legend.append((sample, f"{label(name, 20)}, {counted(used, 'route')}"))
+    if not all(route.returns for route in plan.routes):
+        legend.append((Line2D([], [], **OPEN_END_MARK), "Open end"))
     return legend
 
 
-def _draw_direction(axes: Axes, path: Floats, tint: str) -> None:
-    """Arrow heads halfway along the route's three longest legs."""
+def _draw_direction(axes: Axes, path: Floats, tint: str, arrows: int) -> None:
+    """Arrow heads halfway along the trip's longest legs."""
     steps = np.diff(path, axis=0)
     lengths = np.hypot(*steps.T)
-    for leg in np.argsort(-lengths, kind="stable")[:3]:
+    for leg in np.argsort(-lengths, kind="stable")[:arrows]:
         if lengths[leg] > 0:
             head, tail = (tuple(path[leg] + share * steps[leg]) for share in (0.55, 0.5))
             arrow = {"arrowstyle": "-|>", "color": tint, "linewidth": 0, "shrinkA": 0, "shrinkB": 0}
@@ -148,7 +180,7 @@ def _draw_chargers(axes: Axes, network: Network, points: Floats, plan: Plan) -> 
     idle = [number for number in network.stations if number not in used] if electric_routes(plan) else []
     size = 7.5 if len(points) <= MOST_MARKED_SITES else 4
     groups = [
-        ([network.depot], "Depot", "s", INK, 7.5),
+        (list(network.depots), "Depot", "s", INK, 7.5),
         (idle, "Station, unused", "^", "white", size),
         (sorted(used), "Charging stop", "^", CHARGE_COLOUR, size),
     ]

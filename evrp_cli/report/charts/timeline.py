@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator, Sequence
 from itertools import pairwise
+from typing import Any
 
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
@@ -10,15 +11,21 @@ from matplotlib.patches import Patch
 from matplotlib.ticker import MaxNLocator
 
 from evrp_cli.formats.files.clock import clock_text
-from evrp_cli.model.charging import chargers
 from evrp_cli.model.instance import Instance
 from evrp_cli.model.plan import CostedRoute, Plan
 from evrp_cli.model.vehicles import ElectricVehicle
 from evrp_cli.report.charts.canvas import COLOURS, INK, Chart, Legend, add_legend, label
-from evrp_cli.report.charts.route_charts import CHARGE_COLOUR, electric_routes
+from evrp_cli.report.charts.route_charts import CHARGE_COLOUR, OPEN_END_MARK, charge_line, electric_routes
 
 MOST_ROWS = 30  # of one plan
-ACTIVITIES = {"Driving": COLOURS[5], "Waiting": COLOURS[1], "Service": COLOURS[0], "Charging": CHARGE_COLOUR}
+ACTIVITIES = {
+    "Driving": COLOURS[5],
+    "Waiting": COLOURS[1],
+    "Service": COLOURS[0],
+    "Reloading": COLOURS[3],
+    "Charging": CHARGE_COLOUR,
+}
+_RELOAD_MARK: dict[str, Any] = {"marker": "s", "linestyle": "", "color": INK, "markersize": 3.5}
 _CONGESTION_COLOUR = "#eeeeee"
 _LONGEST_CLOCK_H = 72  # benchmark files count time in units of their own
 # Heights in a row, which is 1 high.
@@ -49,27 +56,18 @@ def activities(route: CostedRoute) -> Iterator[tuple[str, float, float]]:
     """What the vehicle does, from when, and for how many hours."""
     for before, stop in pairwise(route.stops):
         yield "Driving", before.departure_h, stop.arrival_h - before.departure_h
-        yield "Waiting", stop.arrival_h, stop.waiting_h
-        start = stop.arrival_h + stop.waiting_h
-        yield "Service" if stop.kind == "customer" else "Charging", start, stop.departure_h - start
-
-
-def charge_line(
-    instance: Instance, vehicle: ElectricVehicle, route: CostedRoute
-) -> list[tuple[float, float]]:
-    """Times and shares of the battery, with a bend wherever a charging curve has one."""
-    available, points = chargers(instance, vehicle), []
-    for stop in route.stops:
-        leaving = stop.battery_kwh or 0.0
-        arriving = leaving - stop.charged_kwh
-        points.append((stop.arrival_h, arriving))
-        if stop.charged_kwh > 0:
-            charger, start = available[instance.network.index[stop.id]], stop.arrival_h + stop.waiting_h
-            bends = [kwh for kwh, _ in charger.slowing if arriving < kwh < leaving]
-            points.append((start + charger.fixed_h * (charger.h_per_kwh > 0), arriving))
-            points += [(start + charger.hours(kwh - arriving, arriving), kwh) for kwh in bends]
-        points.append((stop.departure_h, leaving))
-    return [(hours, kwh / vehicle.battery_kwh) for hours, kwh in points]
+        busy_h = stop.departure_h - stop.arrival_h - stop.waiting_h
+        if stop.trip > before.trip:  # it charges as it reloads, and then waits for goods
+            yield "Charging", stop.arrival_h, stop.charging_h
+            yield "Reloading", stop.arrival_h + stop.charging_h, busy_h - stop.charging_h
+            yield "Waiting", stop.arrival_h + busy_h, stop.waiting_h
+        else:
+            yield "Waiting", stop.arrival_h, stop.waiting_h
+            yield (
+                "Service" if stop.kind == "customer" else "Charging",
+                stop.arrival_h + stop.waiting_h,
+                busy_h,
+            )
 
 
 def _draw_plan(axes: Axes, instance: Instance, plan: Plan) -> None:
@@ -79,9 +77,14 @@ def _draw_plan(axes: Axes, instance: Instance, plan: Plan) -> None:
         spans = [span for span in activities(route) if span[2] > 0]
         colours = [ACTIVITIES[what] for what, _, _ in spans]
         axes.broken_barh([span[1:] for span in spans], (-row, bar), facecolors=colours, linewidth=0)
+        for at in route.reloads:
+            axes.plot(route.stops[at].arrival_h, bar / 2 - row, **_RELOAD_MARK)
+        if not route.returns:
+            axes.plot(route.stops[-1].departure_h, bar / 2 - row, **OPEN_END_MARK)
         vehicle = instance.vehicles[route.vehicle]
         if isinstance(vehicle, ElectricVehicle):
-            hours, shares = zip(*charge_line(instance, vehicle, route), strict=True)
+            hours, levels = zip(*charge_line(instance, route), strict=True)
+            shares = [kwh / vehicle.battery_kwh for kwh in levels]
             axes.fill_between([hours[0], hours[-1]], _EMPTY - row, _FULL - row, color="#dfeee8", linewidth=0)
             axes.plot(
                 hours, [_EMPTY + (_FULL - _EMPTY) * share - row for share in shares], color=INK, linewidth=1
@@ -91,7 +94,12 @@ def _draw_plan(axes: Axes, instance: Instance, plan: Plan) -> None:
                 f"{shares[-1]:z.0%}", end, (3, 0), textcoords="offset points", va="center", fontsize=7
             )
     mixed = len(plan.vehicles_by_type) > 1
-    names = [f"{n}" + f" {label(route.vehicle, 14)}" * mixed for n, route in enumerate(routes, start=1)]
+    names = [
+        f"{n}"
+        + f" {label(route.vehicle, 14)}" * mixed
+        + f" from {label(route.depot, 12)}" * route.among_depots
+        for n, route in enumerate(routes, start=1)
+    ]
     axes.set_yticks([bar / 2 - row for row in range(len(routes))], names)
     axes.set(ylim=(0.8 - len(routes), 0.95 if batteries else 0.75), ylabel="Route")
     shown = f": the first {MOST_ROWS} of {plan.vehicles:,} routes" if plan.vehicles > MOST_ROWS else ""
@@ -102,7 +110,7 @@ def _draw_plan(axes: Axes, instance: Instance, plan: Plan) -> None:
 
 def _draw_time(panels: Sequence[Axes], instance: Instance, routes: Sequence[CostedRoute]) -> None:
     first = min((route.stops[0].departure_h for route in routes), default=0.0)
-    last = max((route.stops[-1].arrival_h for route in routes), default=0.0)
+    last = max((route.stops[-1].departure_h for route in routes), default=0.0)
     for axes in panels:
         for period in instance.travel.slow_periods:
             axes.axvspan(period.from_h, period.to_h, color=_CONGESTION_COLOUR, linewidth=0, zorder=0)
@@ -123,6 +131,10 @@ def _legend(instance: Instance, plans: Sequence[Plan]) -> Legend:
         if hours > 1e-6
     }
     legend: Legend = [(Patch(color=colour), what) for what, colour in ACTIVITIES.items() if what in done]
+    if any(plan.trips > plan.vehicles for plan in plans):
+        legend.append((Line2D([], [], **_RELOAD_MARK), "Trip ends"))
+    if not all(route.returns for plan in plans for route in plan.routes):
+        legend.append((Line2D([], [], **OPEN_END_MARK), "Open end"))
     if any(electric_routes(plan) for plan in plans):
         legend.append((Line2D([], [], color=INK, linewidth=1), "State of charge"))
     if instance.travel.slow_periods:

@@ -8,7 +8,7 @@ from types import SimpleNamespace
 from typing import Any, TypeVar, cast
 
 import numba
-from llvmlite.binding import Linkage
+from llvmlite.binding import Linkage, create_new_module_pass_manager
 from numba.core import caching, codegen, compiler, types
 from numba.core.types.misc import unliteral
 from numba.core.untyped_passes import IRProcessing
@@ -23,7 +23,8 @@ _OPTIONS = {"_nrt": False, "error_model": "numpy", "no_cfunc_wrapper": True}
 
 def kernel(function: Function) -> Function:
     """Compile a function that only other kernels call."""
-    return cast(Function, _dispatcher(function, no_cpython_wrapper=True))
+    # Left unset, `forceinline` is inherited from whichever caller is compiled first.
+    return cast(Function, _dispatcher(function, no_cpython_wrapper=True, forceinline=False))
 
 
 def inlined(function: Function) -> Function:
@@ -83,6 +84,12 @@ class _Whole(codegen.JITCodeLibrary):
         for function in self._final_module.functions:
             if function.linkage == Linkage.linkonce_odr:
                 function.linkage = Linkage.internal
+        # Inlining takes far longer if variables are still on the stack.
+        passes = create_new_module_pass_manager()
+        passes.add_simplify_cfg_pass()
+        passes.add_sroa_pass()
+        passes.add_simplify_cfg_pass()
+        passes.run(self._final_module, self._codegen._pass_builder(opt=0))
         super()._optimize_final_module()
 
 

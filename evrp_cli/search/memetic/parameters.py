@@ -69,7 +69,8 @@ class Parameters:
     places_costed: int = 3
     estimate_margin: float = 0.1
 
-    # Vehicles that reload; see `Moves`.
+    # Vehicles of several sizes, and vehicles that reload; see `Moves`.
+    shrink_chance: float = 0.5
     trip_chance: float = 0.05
     reload_chance: float = 0.02
     merge_chance: float = 0.2

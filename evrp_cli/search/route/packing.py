@@ -1,5 +1,6 @@
 """From an instance to the arrays of a `Problem`, and from paths back to routes."""
 
+from collections import defaultdict
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass
 from functools import lru_cache
@@ -102,6 +103,7 @@ def pack(instance: Instance, fleet: str) -> Packed:
         describe_rounds(p, instance, numbering)
     for vehicle_type in np.flatnonzero(p.vehicle_types["policy"] == layout.WHEN_NEEDED).tolist():
         _find_nearest_chargers(p, vehicle_type, numbering.first_reload)
+    _find_families(p, starts)
     p.has_windows = len({network.sites[number].latest_h for number in network.customers}) > 1
     p.places_stops = bool((p.vehicle_types["policy"] >= layout.FULL).any())
     from_matrices = network.distance_km is not None or network.time_h is not None
@@ -188,6 +190,19 @@ def _describe_type(
     constant = packed.per_km_t == 0 and packed.per_km_speed2 == 0
     simple = not packed.timed and packed.policy != layout.WHEN_NEEDED and not isinstance(p, DayProblem)
     packed.plain = constant and alike and simple
+
+
+def _find_families(p: Problem, starts: Sequence[Start]) -> None:
+    """Within a family, a route can change its vehicle and stay feasible as long as the load fits."""
+    families: dict[tuple[object, ...], list[int]] = defaultdict(list)
+    for vehicle_type, (_, van, depot, _, _) in enumerate(starts):
+        if van.drive == "fuel" and (not isinstance(p, RoundProblem) or p.simple_loads):
+            sites = p.allowed[vehicle_type].tobytes() if isinstance(p, RoundProblem) else None
+            rules = van.max_km, van.max_shift_h, van.departure, van.driver_cost_per_h, van.returns
+            families[depot, sites, *rules].append(vehicle_type)
+    for family, members in enumerate(families.values(), start=1):
+        p.vehicle_types["family"][members] = family * (len(members) > 1)
+    p.resizes = bool(p.vehicle_types["family"].any())
 
 
 def _find_nearest_chargers(p: Problem, vehicle_type: int, first_reload: int) -> None:

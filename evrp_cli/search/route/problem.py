@@ -63,6 +63,7 @@ VEHICLE_TYPE = record(
     margin="f8",  # when-needed: the most energy from any customer to its nearest charger
     count="i8",
     policy="i8",
+    family="i4",  # shared by types that differ only in payload and in costs by day and distance; else 0
     timed="?",  # time has a price
     plain="?",  # cost depends on distance alone, and route summaries decide feasibility exactly
     bargains="?",  # some charger sells below the vehicle's own price, so a stop may pay without being needed
@@ -111,6 +112,7 @@ class Problem(Struct):
     has_windows: bool
     has_gaps: bool  # a route may be feasible where a part of it is not
     places_stops: bool  # some vehicle type has the full or the partial policy
+    resizes: bool  # some vehicle types make a family
     exhaustive: bool  # few enough customers to do without bounds that assume straight roads
     tries_every_charger: bool  # and few enough chargers
     deep_allowance: int  # label comparisons left for that

@@ -5,11 +5,12 @@ from typing import NamedTuple
 
 import numpy as np
 
+from evrp_cli.model.charging import follows_rule
 from evrp_cli.model.evaluate import assemble, evaluate_route, with_policy_charging
-from evrp_cli.model.network import Network
+from evrp_cli.model.network import Floats, Network
 from evrp_cli.model.plan import CostedRoute, Plan, Route
 from evrp_cli.study.analysis.envelope import Line, clearly_less, lower_envelope
-from evrp_cli.study.analysis.sharing_filter import Paths, follows_rule, route_bounds
+from evrp_cli.study.analysis.sharing_filter import Paths, route_bounds
 from evrp_cli.study.running.search_spec import Search, at_price
 
 
@@ -24,7 +25,7 @@ class Pool:
     def __init__(self, offers: Iterable[Offer]) -> None:
         distinct: dict[frozenset[Route], Offer] = {}
         for routes, found_by in offers:
-            routes = tuple(Route(route.vehicle, route.stops) for route in routes)
+            routes = tuple(Route(route.vehicle, route.stops, depot=route.depot) for route in routes)
             distinct.setdefault(frozenset(routes), Offer(routes, found_by))
         self.offers = list(distinct.values())
         self.routes: dict[str, dict[Route, int]] = {}
@@ -35,14 +36,32 @@ class Pool:
                 uses.setdefault(route.vehicle, []).append((number, known.setdefault(route, len(known))))
         # By vehicle type: a row of plan numbers above a row of route numbers.
         self.uses = {name: np.array(pairs).T for name, pairs in uses.items()}
-        self._paths: dict[tuple[str, str, bool], Paths] = {}
+        self._paths: dict[tuple[object, ...], Paths] = {}
 
-    def paths(self, vehicle: str, network: Network, customers_only: bool) -> Paths:
-        key = vehicle, network.digest, customers_only
+    def paths(
+        self,
+        vehicle: str,
+        network: Network,
+        customers_only: bool,
+        depot: str | None = None,
+        returns: bool = True,
+        reloads: bool = False,
+    ) -> Paths:
+        """Of the routes from this depot, without the stops that `with_policy_charging` drops."""
+        key = vehicle, network.digest, customers_only, depot, returns, reloads
         if key not in self._paths:
-            wanted = {site.id for site in network.sites if site.kind == "customer" or not customers_only}
-            paths = [[network.index[s] for s in route.stops if s in wanted] for route in self.routes[vehicle]]
-            self._paths[key] = Paths(paths, network.depot)
+            sites, start = network.sites, network.depot if depot is None else network.index[depot]
+            wanted = {site.id for site in sites if site.kind == "customer" or not customers_only}
+            wanted |= {sites[start].id} if reloads else set()
+            paths = [
+                [network.index[s] for s in route.stops if s in wanted]
+                for route in self.routes[vehicle]
+                if route.depot == depot
+            ]
+            for path in paths:
+                while not returns and len(path) > 1 and sites[path[-1]].kind != "customer":
+                    path.pop()
+            self._paths[key] = Paths(paths, start, returns)
         return self._paths[key]
 
 
@@ -57,13 +76,11 @@ class Valuation:
         instance, size = self._instance, len(pool.offers)
         self._cost, self._emissions, vehicles = np.zeros((3, size))
         for name, (plans, routes) in pool.uses.items():
-            vehicle = instance.vehicles[name]
-            paths = pool.paths(name, instance.network, follows_rule(vehicle))
-            cost, emissions = route_bounds(instance, vehicle, paths)
+            cost, emissions = self._route_bounds(name)
             used = np.bincount(plans, minlength=size)
             self._cost += np.bincount(plans, cost[routes], size)
             self._emissions += np.bincount(plans, emissions[routes], size)
-            self._cost[used > (np.inf if vehicle.count is None else vehicle.count)] = np.inf
+            self._cost[used > instance.most_vehicles(instance.vehicles[name])] = np.inf
             vehicles += used
         self._cost[vehicles > (instance.max_vehicles or np.inf)] = np.inf
         self._vehicles = vehicles * (instance.objective == "vehicles-then-cost")
@@ -97,6 +114,17 @@ class Valuation:
                 return list(hull.values())
             for number in unchecked:
                 self._evaluate(number)
+
+    def _route_bounds(self, name: str) -> Floats:
+        """A row of costs above a row of emissions, for the pool's routes of this vehicle type."""
+        instance, vehicle = self._instance, self._instance.vehicles[name]
+        depots = [route.depot for route in self._pool.routes[name]]
+        bounds = np.zeros((2, len(depots)))
+        for depot in set(depots):
+            rules = follows_rule(vehicle), depot, vehicle.returns, vehicle.reload_h is not None
+            paths = self._pool.paths(name, instance.network, *rules)
+            bounds[:, [start == depot for start in depots]] = route_bounds(instance, vehicle, paths)
+        return bounds
 
     def _contenders(self) -> np.ndarray:
         possible = self._cost < np.inf

@@ -14,32 +14,42 @@ from evrp_cli.search.route.scheduling import charge_when_needed, path_cost
 
 
 @entry
-def compiled_cost(p, path):
-    return path_cost(p, 0, path, len(path) - 1)
+def compiled_cost(p, vehicle_type, path):
+    return path_cost(p, vehicle_type, path, len(path) - 1)
 
 
 @entry
-def compiled_rule(p, end):
-    return charge_when_needed(p, 0, end)
+def compiled_rule(p, vehicle_type, end):
+    return charge_when_needed(p, vehicle_type, end)
 
 
-def random_routes(policy, instances=180, routes=25):
+def random_routes(policy, instances=300, routes=25):
     for seed, instance in enumerate(random_instances(instances, customers=6, stations=3, policy=policy)):
         packed, rng = pack(instance, "van"), random.Random(seed)
         p = packed.problem
-        chargers = np.flatnonzero(p.chargers["usable"][0]).tolist()
         for _ in range(routes):
+            vehicle_type = rng.randrange(len(p.vehicle_types))
+            chargers = np.flatnonzero(p.chargers["usable"][vehicle_type]).tolist()
             sites = rng.sample(range(1, 7), rng.randint(1, 5))
             if rng.random() < 0.7:
                 sites.sort(key=lambda site: p.sites["earliest"][site])
+            if instance.vehicles["van"].reload_h is not None:
+                for _ in range(rng.randint(0, 2)):
+                    at = rng.randint(0, len(sites) - 1)
+                    sites.insert(at, int(p.rounds["reload"][vehicle_type]))
             if policy == "when-needed":
                 p.order[1 : len(sites) + 2] = [*sites, 0]
-                sites = p.path[1 : compiled_rule(p, len(sites) + 1)].tolist()
+                sites = p.path[1 : compiled_rule(p, vehicle_type, len(sites) + 1)].tolist()
             elif policy:
                 for _ in range(rng.randint(0, 3)):
                     sites.insert(rng.randint(0, len(sites)), rng.choice(chargers))
-            cost = compiled_cost(p, np.array([0, *sites, 0], np.uint32))
-            yield instance, packed.routes([Tour(0, tuple(sites))])[0], cost
+            cost = compiled_cost(p, vehicle_type, np.array([0, *sites, 0], np.uint32))
+            yield instance, packed.routes([Tour(vehicle_type, tuple(sites))])[0], cost
+
+
+def has_simple_loads(instance):
+    more_than_demand = any(site.pickup_t or site.volume_m3 for site in instance.network.sites)
+    return instance.vehicles["van"].reload_h is None and not more_than_demand
 
 
 @pytest.mark.parametrize("policy", [None, *POLICIES])
@@ -48,12 +58,13 @@ def test_kernel_and_evaluator_agree(policy):
     feasible = dearer = 0
     for instance, route, cost in random_routes(policy):
         plain = evaluate_route(instance, route)
-        # The searches put their own price on overload.
-        broken = {violation.rule for violation in plain.violations} - {"payload"}
+        broken = {violation.rule for violation in plain.violations}
+        if has_simple_loads(instance):  # the searches put their own price on overload
+            broken.discard("payload")
         assert (cost < NEVER) == (not broken), (instance, route, broken)
         if cost < NEVER:
             feasible += 1
-            stops = sum(stop.kind != "customer" for stop in plain.stops[1:-1])
+            stops = sum(stop.kind != "customer" for stop in plain.stops_on_the_way)
             flexible = instance.vehicles["van"].departure == "best"
             if policy == "partial" and stops + flexible > 1 and cost > plain.costs.total + 1e-3:
                 # With several things to choose, the kernel's schedule may be only a local optimum.

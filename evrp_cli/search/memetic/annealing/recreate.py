@@ -3,6 +3,7 @@
 from evrp_cli.search.kernel.compiling import inlined, kernel
 from evrp_cli.search.kernel.rng import below, uniform
 from evrp_cli.search.kernel.sorting import sort_in
+from evrp_cli.search.memetic.annealing.fleet import can_open, free_route, overload_change
 from evrp_cli.search.memetic.annealing.insertion.cheapest import (
     BROKEN,
     NO_PLACE,
@@ -12,10 +13,8 @@ from evrp_cli.search.memetic.annealing.insertion.cheapest import (
 )
 from evrp_cli.search.memetic.annealing.route_changes import (
     GAIN,
-    can_open,
-    free_route,
-    overload_change,
     replace_stops,
+    resize_touched,
     set_customers,
     set_route,
 )
@@ -32,6 +31,8 @@ def recreate(s: State, limit: float) -> float:
     """
     p, rng = s.problem, s.rng
     _sort_removed(s)
+    if p.resizes and uniform(rng) < s.moves.shrink_chance:
+        resize_touched(s)
     # What may still be saved after the insertions, by moving stops or by delaying early arrivals.
     polishes = p.places_stops or isinstance(s, DayState)
     margin = s.moves.polish_margin * s.leg_cost if polishes else 0.0
@@ -55,6 +56,8 @@ def recreate(s: State, limit: float) -> float:
             if s.cost + absences + overload_change(s) >= limit + slack:
                 return NEVER
     s.removed_count = left
+    if p.resizes:
+        resize_touched(s)
     surcharges = absences + overload_change(s)
     if polishes and s.cost + surcharges < limit + margin:
         for r in s.touched[: s.touched_count]:

@@ -3,6 +3,7 @@
 from evrp_cli.search.kernel.compiling import inlined, kernel
 from evrp_cli.search.kernel.structs import Record
 from evrp_cli.search.memetic.annealing.estimates import note_schedule
+from evrp_cli.search.memetic.annealing.fleet import best_size
 from evrp_cli.search.memetic.annealing.holds import keeps_holds, note_holds
 from evrp_cli.search.memetic.annealing.settled_routes import summarise_settled
 from evrp_cli.search.memetic.annealing.state import DayState, RoundState, State
@@ -118,6 +119,18 @@ def replace_stops(s: State, r: int, vehicle_type: int, bound: float) -> bool:
     )
 
 
+@kernel
+def resize_touched(s: State) -> None:
+    """Give each route that this iteration changed the cheapest size of vehicle for its load."""
+    for r in s.touched[: s.touched_count]:
+        route = s.routes[r]
+        vehicle_type, _ = best_size(s, route, route.load)
+        if route.end > 0 and vehicle_type != route.vehicle_type:
+            for at in range(route.end + 1):
+                s.problem.path[at] = s.paths[route.row, at]
+            set_route(s, r, vehicle_type, route.end)
+
+
 @inlined
 def remove_customer(s: State, customer: int) -> None:
     s.route_of[customer] = -1
@@ -148,63 +161,3 @@ def undo(s: State, cost: float) -> None:
         for site in s.paths[route.row, : route.end]:
             s.route_of[site] = r
     s.cost = cost
-
-
-@inlined
-def overload_change(s: State) -> float:
-    """What this iteration's changes have added to the price of overload."""
-    change = 0.0
-    if s.most_overload > 0:
-        for r in s.touched[: s.touched_count]:
-            change += s.routes[r].overload - s.before[r].overload
-    return s.overload_cost * change
-
-
-@inlined
-def overload_added(s: State, route: Record, customer: int) -> float:
-    """The price of the overload that the customer would add to the route; NEVER if that is too much."""
-    if isinstance(s, RoundState):
-        if not s.problem.allowed[route.vehicle_type, customer]:
-            return NEVER
-        if s.problem.rounds[route.vehicle_type].reload > 0:
-            return 0.0
-    payload = s.problem.vehicle_types[route.vehicle_type].payload
-    over = route.load + s.problem.sites[customer].demand - payload
-    if over <= 0:
-        return 0.0
-    return s.overload_cost * (over - route.overload) if over <= s.most_overload * payload else NEVER
-
-
-@inlined
-def free_route(s: State) -> int:
-    """The first unused route. There is one as long as the fleet is under its limit."""
-    r = 0
-    while s.routes[r].end > 0:
-        r += 1
-    return r
-
-
-@inlined
-def can_open(s: State, vehicle_type: int) -> bool:
-    if isinstance(s, RoundState) and not _has_spare_model(s, vehicle_type):
-        return False
-    return (
-        s.vehicles < s.vehicle_limit
-        and s.vehicles_by_type[vehicle_type] < s.problem.vehicle_types[vehicle_type].count
-    )
-
-
-@inlined
-def _has_spare_model(s: RoundState, vehicle_type: int) -> bool:
-    model = s.problem.rounds[vehicle_type].model
-    return s.vehicles_by_model[model] < s.problem.model_counts[model]
-
-
-@inlined
-def can_change(s: State, old: int, new: int) -> bool:
-    """Whether a route could have this other vehicle type."""
-    if isinstance(s, RoundState):
-        rounds = s.problem.rounds
-        if rounds[old].model != rounds[new].model and not _has_spare_model(s, new):
-            return False
-    return s.vehicles_by_type[new] < s.problem.vehicle_types[new].count

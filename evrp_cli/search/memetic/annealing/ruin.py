@@ -2,9 +2,9 @@
 
 from evrp_cli.search.kernel.compiling import inlined, kernel
 from evrp_cli.search.kernel.rng import below, uniform
+from evrp_cli.search.memetic.annealing.fleet import can_change
 from evrp_cli.search.memetic.annealing.route_changes import (
     GAIN,
-    can_change,
     dissolve,
     remove_customer,
     replace_stops,

@@ -125,6 +125,7 @@ class Moves(Struct):
     places_costed: int  # where routes are scheduled: the most places that one insertion costs in full
     estimate_margin: float  # in legs: how much an estimate may overstate a place
     polish_margin: float  # in legs: how much placing all stops anew might save
+    shrink_chance: float  # that ruined routes get the smallest vehicles that fit before they are refilled
     trip_chance: float  # that a trip moves to another vehicle
     reload_chance: float  # that a reload is added, moved or dropped
     merge_chance: float  # that a ruined trip joins its neighbour if it can

@@ -3,7 +3,8 @@
 from evrp_cli.search.kernel.compiling import inlined, kernel
 from evrp_cli.search.kernel.rng import below, uniform
 from evrp_cli.search.kernel.structs import Array
-from evrp_cli.search.memetic.annealing.route_changes import can_open, free_route, set_route
+from evrp_cli.search.memetic.annealing.fleet import can_open, free_route
+from evrp_cli.search.memetic.annealing.route_changes import set_route
 from evrp_cli.search.memetic.annealing.ruin import position_of, settle
 from evrp_cli.search.memetic.annealing.state import DayRoundState
 from evrp_cli.search.route.problem import leg_hours

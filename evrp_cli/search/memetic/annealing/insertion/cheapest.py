@@ -3,6 +3,7 @@
 from evrp_cli.search.kernel.compiling import inlined, kernel
 from evrp_cli.search.kernel.rng import uniform
 from evrp_cli.search.kernel.structs import Array, Record
+from evrp_cli.search.memetic.annealing.fleet import best_size, can_open, free_route, overload_added
 from evrp_cli.search.memetic.annealing.holds import collecting_energy, has_room
 from evrp_cli.search.memetic.annealing.insertion.new_trips import offer_new_trips
 from evrp_cli.search.memetic.annealing.insertion.places import (
@@ -29,13 +30,7 @@ from evrp_cli.search.memetic.annealing.insertion.shortlist import (
     shortlist_positions,
     start_shortlist,
 )
-from evrp_cli.search.memetic.annealing.route_changes import (
-    can_open,
-    free_route,
-    overload_added,
-    set_customers,
-    set_route,
-)
+from evrp_cli.search.memetic.annealing.route_changes import set_customers, set_route
 from evrp_cli.search.memetic.annealing.state import DayRoundState, DayState, RoundState, State
 from evrp_cli.search.memetic.annealing.tidying import tidy_stops
 from evrp_cli.search.memetic.annealing.visits import added_energy, first_in_time, fits_battery
@@ -144,7 +139,7 @@ def _may_take(s: State, route: Record, customer: int) -> bool:
     return (overload == 0 or overload < s.places[BEST].cost) and route.end + 3 <= s.paths.shape[1]
 
 
-@kernel
+@inlined
 def _scan(s: State, r: int, customer: int) -> None:
     """Offer each position in the route that passes the tests on distance and deadlines."""
     p, route, best = s.problem, s.routes[r], s.places[BEST]
@@ -185,7 +180,7 @@ def _scan(s: State, r: int, customer: int) -> None:
     with_overload(s, cost_to_beat)
 
 
-@kernel
+@inlined
 def _offer(s: State, r: int, at: int, customer: int, detour: float) -> None:
     """Add load, priced time and the battery to a position's tests."""
     p, route, best = s.problem, s.routes[r], s.places[BEST]
@@ -242,7 +237,9 @@ def _delay_cost(p: Problem, route: Record, visits: Array, first: int, delay: flo
 def _take_place(s: State, place: Record, customer: int) -> bool:
     p, r = s.problem, place.route
     route = s.routes[r]
-    vehicle_type = route.vehicle_type
+    vehicle_type, load = route.vehicle_type, route.load + p.sites[customer].demand
+    if p.resizes and load > p.vehicle_types[vehicle_type].payload:
+        vehicle_type = best_size(s, route, load)[0]
     if place.stop == ALL_STOPS_ANEW:
         end = take_customers(p, vehicle_type, s.paths[route.row], route.end)
         for at in range(end, place.at, -1):

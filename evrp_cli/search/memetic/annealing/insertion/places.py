@@ -2,7 +2,7 @@
 
 from evrp_cli.search.kernel.compiling import inlined, kernel
 from evrp_cli.search.kernel.structs import Record
-from evrp_cli.search.memetic.annealing.route_changes import overload_added
+from evrp_cli.search.memetic.annealing.fleet import overload_added
 from evrp_cli.search.memetic.annealing.state import State
 from evrp_cli.search.route.problem import NO_CHARGING, WHEN_NEEDED, Problem, RoundProblem
 from evrp_cli.search.route.scheduling import path_cost

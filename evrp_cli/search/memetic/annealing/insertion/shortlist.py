@@ -4,6 +4,7 @@ from evrp_cli.search.kernel.compiling import inlined, kernel
 from evrp_cli.search.kernel.rng import uniform
 from evrp_cli.search.kernel.structs import Record
 from evrp_cli.search.memetic.annealing.estimates import GIVE, released_arrival, time_added
+from evrp_cli.search.memetic.annealing.fleet import overload_added
 from evrp_cli.search.memetic.annealing.holds import collecting_energy, has_room
 from evrp_cli.search.memetic.annealing.insertion.places import (
     BEST,
@@ -14,7 +15,6 @@ from evrp_cli.search.memetic.annealing.insertion.places import (
     with_overload,
     without_overload,
 )
-from evrp_cli.search.memetic.annealing.route_changes import overload_added
 from evrp_cli.search.memetic.annealing.state import DayRoundState, DayState
 from evrp_cli.search.memetic.annealing.visits import added_energy, first_in_time, fits_battery
 from evrp_cli.search.route.problem import FULL, NEVER, PARTIAL, WHEN_NEEDED, is_reload, leg_hours
