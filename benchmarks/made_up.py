@@ -1,10 +1,13 @@
 """Made-up instances for benchmarks: soft windows and load-dependent energy, with the paper's vans."""
 
+import math
 import random
+from collections.abc import Iterator
 from pathlib import Path
 
 from evrp_cli.formats.instance import load_instance
-from evrp_cli.model.instance import Instance
+from evrp_cli.formats.settings.overrides import with_override
+from evrp_cli.model.instance import Instance, InstanceSettings
 from evrp_cli.model.network import Network, Site
 
 PAPER = Path(__file__).parent.parent / "instances" / "liao-2019.yaml"
@@ -43,6 +46,26 @@ REAL_DAY = {
     },
 }
 SETTINGS["real-day"] = "electric", SETTINGS["partial"][1] | REAL_DAY
+
+# Every rule of rounds too: electric vans that reload, and fuel vans of which some end at their last customer.
+SETTINGS["rounds"] = (
+    "electric+fuel",
+    SETTINGS["real-day"][1]
+    | {
+        "vehicles.electric.depots": {"depot": 8, "north": 6, "south": 6},
+        "vehicles.electric.reload_h": 0.4,
+        "vehicles.electric.payload_t": 0.8,
+        "vehicles.electric.volume_m3": 5,
+        "vehicles.fuel.depots": ["depot", "south"],
+        "vehicles.fuel.reload_h": 0.4,
+        "vehicles.fuel.returns": False,
+        "vehicles.fuel.payload_t": 1,
+        "vehicles.fuel.volume_m3": 7,
+        "vehicles.fuel.driver_cost_per_h": 15,
+        "vehicles.fuel.departure": "best",
+        "vehicles.fuel.max_shift_h": 8,
+    },
+)
 _TARIFFS = [(2.4, 2, "rapid"), (1.6, 0, None), (0.6, 1, None)]  # the last is below the vans' own price
 
 
@@ -53,7 +76,7 @@ def made_up(customers: int, setting: str) -> tuple[Instance, str]:
     for number in range(9):
         x, y = (20 + 30 * step + rng.uniform(-8, 8) for step in divmod(number, 3))
         sites.append(Site(f"station-{number}", "station", x, y))
-        if setting == "real-day":
+        if setting in ("real-day", "rounds"):
             price, fee, curve = _TARIFFS[number % 4 % 3]
             sites[-1] = sites[-1]._replace(price_per_kwh=price, session_fee=fee, curve=curve)
     centres = [(rng.uniform(15, 85), rng.uniform(15, 85)) for _ in range(6)]
@@ -73,5 +96,26 @@ def made_up(customers: int, setting: str) -> tuple[Instance, str]:
             )
         )
     fleet, changes = SETTINGS[setting]
-    paper = load_instance(PAPER, {**changes, f"vehicles.{fleet}.count": None})
-    return Instance(**paper.model_dump(), network=Network(tuple(sites))), fleet
+    unlimited = {f"vehicles.{name}.count": None for name in fleet.split("+")}
+    document = load_instance(PAPER).model_dump(mode="json", exclude_unset=True)
+    for path, value in (changes | unlimited).items():
+        document = with_override(InstanceSettings, document, path, value)
+    return Instance(
+        **document, network=Network(tuple(_as_rounds(sites, rng) if setting == "rounds" else sites))
+    ), fleet
+
+
+def _as_rounds(sites: list[Site], rng: random.Random) -> Iterator[Site]:
+    """Two more depots, volumes, pick-ups, late goods, and a zero-emission zone in the middle."""
+    yield Site("north", "depot", 25, 80, latest_h=16)
+    yield Site("south", "depot", 75, 20, latest_h=16)
+    for site in sites:
+        if site.kind != "customer":
+            yield site
+            continue
+        yield site._replace(
+            volume_m3=site.demand_t * rng.uniform(3, 9),
+            pickup_t=rng.choice([0, 0, 0.05, 0.15]),
+            release_h=rng.choice([0, 0, max(0, site.earliest_h - 1.5)]),
+            allowed=("electric",) if math.dist((site.x, site.y), (50, 50)) < 22 else (),
+        )

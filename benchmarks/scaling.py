@@ -20,7 +20,7 @@ from evrp_cli.search.settings import SolverSettings
 
 def measure(case: str, setting: str, seconds: float) -> None:
     instance = made_up(int(case), setting)[0] if case.isdigit() else load_instance(Path(case))
-    fleet = SETTINGS[setting][0] if case.isdigit() else next(iter(instance.vehicles))
+    fleet = SETTINGS[setting][0] if case.isdigit() else "+".join(instance.vehicles)
     result = run_search(instance, fleet, SolverSettings(time_limit=seconds), seed=1)
     feasible = "yes" if evaluate(instance, fleet, result.routes).feasible else "no"
     megabytes = resource.getrusage(resource.RUSAGE_SELF).ru_maxrss / 1024

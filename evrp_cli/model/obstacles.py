@@ -142,6 +142,9 @@ def _out_of_reach(instance: Instance, vehicle: Vehicle, customer: int, reach: Re
             f"has a window out of reach: it closes at {site.latest_h:g} h, "
             f"and no vehicle arrives before {arrival:g} h{released}"
         )
+    if site.release_h > depot.latest_h + 2 * TOLERANCE:
+        closed = f"after the depot closes at {depot.latest_h:g} h"
+        return f"has its goods released at {site.release_h:g} h (release_h), {closed}"
     if vehicle.returns and end > depot.latest_h + 2 * TOLERANCE:
         return (
             f"cannot be served within the depot's hours: it closes at {depot.latest_h:g} h, "

@@ -6,8 +6,8 @@ One van at 60 km/h, a depot that is open from 6:00 to 20:00, and no cost but tho
 import pytest
 from small_instances import broken_rules, electric, fuel, instance_of, on_line, plan_of
 
-from evrp_cli.model.diagnosis import obstacles
 from evrp_cli.model.evaluate import evaluate
+from evrp_cli.model.obstacles import obstacles
 from evrp_cli.model.plan import Route
 from evrp_cli.search.run import run_search
 from evrp_cli.search.settings import SolverSettings

@@ -3,7 +3,7 @@
 import itertools
 
 import pytest
-from random_instances import POLICIES, random_instance
+from random_instances import POLICIES, random_instance, round_switches
 from repository import REFERENCE_PLANS
 
 from evrp_cli.formats.instance import load_instance
@@ -112,8 +112,8 @@ def test_an_impossible_instance_gives_routes_that_the_evaluator_refuses(algorith
 def test_the_search_and_the_evaluator_agree_on_larger_instances(policy):
     """Past a few customers the search relies on summaries, which must not let a bad route through."""
     complete = 0
-    for seed in range(25):
-        instance = random_instance(seed, customers=20, stations=4, policy=policy, mixed=seed % 2)
+    for seed in range(48):
+        instance = random_instance(seed, 20, 4, policy, mixed=seed % 2, **round_switches(seed))
         fleet = "van+truck" if seed % 2 else "van"
         result = run_search(instance, fleet, SolverSettings(iterations=1500), seed)
         plan = evaluate(instance, fleet, result.routes)
@@ -124,7 +124,7 @@ def test_the_search_and_the_evaluator_agree_on_larger_instances(policy):
             assert result.history[-1][1] == pytest.approx(
                 plan.total_cost + credit, rel=1e-3 if policy == "partial" else 1e-9
             )
-    assert complete >= 10
+    assert complete >= 20
 
 
 @pytest.mark.parametrize("policy", [None, *POLICIES])

@@ -4,9 +4,10 @@
 name: my-fleet
 currency: EUR                    # only a label
 
-# CSV, TSV or xlsx, one row a site: one depot, any stations, and the customers.
+# CSV, TSV or xlsx, one row a site: depots, any stations, and the customers.
 # An empty window means any time. The depot's window is the working day.
 # A station's price_per_kwh and session_fee are what public charging costs.
+# Optional columns: volume_m3, pickup_kg, release_h, and allowed (such as electric, in a zero-emission zone).
 sites: sites.csv
 
 travel:
@@ -34,6 +35,10 @@ vehicles:                        # any number of types, under any names
     drive: electric
     count: 3                     # an upper limit: only vans that drive are paid for
     payload_t: 1
+    # volume_m3: 11
+    # reload_h: 0:30             # allows several trips; the van can charge meanwhile
+    # depots: {depot: 3}         # the most vans at each depot; left out, any depot
+    # returns: false             # the day ends at the last customer
     # max_km: 250                # for each van and day
     fixed_cost: 54               # for each van used
     cost_per_km: 0.07            # wear and tyres, without energy

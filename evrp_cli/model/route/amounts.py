@@ -15,6 +15,7 @@ from evrp_cli.model.vehicles import ElectricVehicle
 TIE_BREAK = 1e-6
 _EARLIER = 1e-8  # and after that, the one that leaves first
 _NOTHING_KWH = 1e-7  # less is the solver's noise, and must not cost a session fee
+_LEAST_PLUGGED_KWH = 1e-5
 
 
 def partial_amounts(
@@ -156,14 +157,13 @@ def _add_reload(
     flowing: int,
 ) -> int:
     """The variable of a reload's length, in which plugging in counts only if something is charged."""
-    fixed_h, skips = charger.fixed_h, charger.fixed_h > reload_h
-    plugging, charging, stay = (
-        programme.variable(0.0 if skips else fixed_h, fixed_h),
-        *(programme.variable() for _ in range(2)),
-    )
-    if skips:
-        programme.on_line((amount, plugging), [(0, 0), (0, fixed_h), (vehicle.usable_kwh, fixed_h)])
-    programme.require({charging: 1, plugging: -1, flowing: -1}, 0)
+    plugged = programme.variable(1, 1)
+    if charger.fixed_h > reload_h:
+        plugged = programme.switch()
+        programme.require({amount: 1, plugged: -_LEAST_PLUGGED_KWH}, 0, math.inf)
+        programme.require({amount: 1, plugged: -vehicle.usable_kwh}, -math.inf, 0)
+    charging, stay = programme.variable(), programme.variable()
+    programme.require({charging: 1, plugged: -charger.fixed_h, flowing: -1}, 0)
     longest = reload_h + charger.hours(vehicle.battery_kwh) + 1
     programme.on_line((charging, stay), [(-1, reload_h), (reload_h, reload_h), (longest, longest)])
     return stay

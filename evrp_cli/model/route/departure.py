@@ -22,7 +22,8 @@ def departure_range(
     if stated_h is not None:
         return stated_h, stated_h
     changes = [sites[number].earliest_h for number in path] + [leg.release_h for leg in legs]
-    return opening, max(changes + [period.to_h for period in instance.travel.congestion])
+    last = max(changes + [period.to_h for period in instance.travel.congestion])
+    return opening, max(opening, min(last, sites[path[0]].latest_h))
 
 
 def best_departure(

@@ -47,6 +47,7 @@ class Programme:
         self._bounds: list[tuple[float, float]] = []
         self._rows: list[tuple[Sum, float, float]] = []
         self._lines: list[_Line] = []
+        self._switches: list[int] = []  # each is followed by its complement
 
     def variable(self, low: float = -math.inf, high: float = math.inf, cost: float = 0.0) -> int:
         self._costs.append(cost)
@@ -65,6 +66,13 @@ class Programme:
             offsets = (values[0] - value for value in values)
             self.require({variable: 1, **dict(zip(weights, offsets, strict=True))}, values[0])
         self._lines.append(_Line(slice(weights[0], weights[-1] + 1), np.array(corners, float)))
+
+    def switch(self) -> int:
+        """A variable that is 0 or 1."""
+        on, off = self.variable(0, 1), self.variable(0, 1)
+        self.require({on: 1, off: 1}, 1)
+        self._switches.append(on)
+        return on
 
     def solve(self) -> list[float] | None:
         """The variables' values; None if there is no solution."""
@@ -94,7 +102,10 @@ class Programme:
                 return solution
 
     def _sides(self, values: Floats) -> list[slice]:
-        """The weights on either side of a corner of the line that is missed by most; none if all are met."""
+        """A switch's two ends, or the weights beside a corner of the line that is missed by most; or none."""
+        for on in self._switches:
+            if min(values[on], values[on + 1]) > _NEGLIGIBLE:
+                return [slice(on, on + 1), slice(on + 1, on + 2)]
         worst, sides = _ON_THE_LINE, []
         for weights, corners in self._lines:
             used = np.flatnonzero(values[weights] > _NEGLIGIBLE)

@@ -6,7 +6,7 @@ import random
 from evrp_cli.search.budget import Budget
 from evrp_cli.search.memetic.annealing.state import most_load
 from evrp_cli.search.memetic.parameters import parameters_for
-from evrp_cli.search.memetic.partition import recombine
+from evrp_cli.search.memetic.partition import recombine, recombines_by_branch_and_cut
 from evrp_cli.search.memetic.population import Population
 from evrp_cli.search.memetic.trajectory import Solution, Trajectory
 from evrp_cli.search.route.packing import Tour
@@ -16,6 +16,9 @@ from evrp_cli.search.settings import SolverSettings
 # Shares of the budget.
 _FIRST_DESCENT = 0.01
 _LAST_RECOMBINATION = 0.95
+_LAST_POLISH = 0.985
+
+_POOL_GROWTH = 1.4  # after a recombination that ended in time
 
 
 def evolve(
@@ -30,12 +33,20 @@ def evolve(
     if not start.absent:
         start = _with_fewer_vehicles(search, start)
     if budget.spent < 1:
-        size = settings.population or _affordable_population(search)
-        if size == 1:
-            search.start_from(start.tours)
-            search.cool(search.parameters.single_hot, search.parameters.single_cold, until=1, overload=True)
-        else:
+        reheats = _reheats_pay(search)
+        size = settings.population or (
+            1 if reheats and search.parameters.reheats_first else _affordable_population(search)
+        )
+        if size > 1:
             _run_population(search, start, size, random.Random(seed))
+        else:
+            search.start_from(start.tours)
+            if reheats:
+                _run_with_reheats(search)
+            else:
+                search.cool(
+                    search.parameters.single_hot, search.parameters.single_cold, until=1, overload=True
+                )
     return search.best.tours
 
 
@@ -83,6 +94,31 @@ def _affordable_population(search: Trajectory) -> int:
     founder = tuning.founder_length * customers**2 * max(1, customers / 100) ** 2
     size = int(_iterations_left(budget) * tuning.founder_share / max(founder, 100))
     return min(size, tuning.most_founders) if size > 3 else 1
+
+
+def _reheats_pay(search: Trajectory) -> bool:
+    return (
+        recombines_by_branch_and_cut(search)
+        and _iterations_left(search.budget) > search.parameters.least_work_to_reheat
+    )
+
+
+def _run_with_reheats(search: Trajectory) -> None:
+    """Cool until the routes freeze. Then, again and again, recombine the routes met so far and reheat."""
+    budget, tuning = search.budget, search.parameters
+    search.cool(tuning.single_hot, tuning.frozen, budget.spent + tuning.first_cooling, overload=True)
+    pooled = tuning.integer_columns
+    while budget.spent < 1:
+        until = min(_LAST_POLISH, budget.spent + tuning.recombination_share)
+        tours = recombine(search, until, pooled)
+        pooled = int(pooled * (_POOL_GROWTH if budget.spent < until else 1 / _POOL_GROWTH))
+        search.start_from(tours or search.best.tours)
+        left = _LAST_POLISH - tuning.recombination_share - budget.spent
+        if left < tuning.reheat_share / 2:
+            search.cool(tuning.frozen, tuning.single_cold, until=1)
+        else:
+            share = left if left < 1.5 * tuning.reheat_share else tuning.reheat_share
+            search.cool(tuning.reheat, tuning.frozen, budget.spent + share, overload=True)
 
 
 def _run_population(search: Trajectory, start: Solution, size: int, rng: random.Random) -> None:

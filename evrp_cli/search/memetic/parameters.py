@@ -71,9 +71,20 @@ class Parameters:
 
     # Vehicles of several sizes, and vehicles that reload; see `Moves`.
     shrink_chance: float = 0.5
-    trip_chance: float = 0.05
+    upsize_chance: float = 0.1
+    trip_chance: float = 0.1
     reload_chance: float = 0.02
     merge_chance: float = 0.2
+
+    # Set partitioning by branch and cut, and the single run that is reheated between its rounds.
+    integer_columns: int = 0  # none: plans are recombined by enumeration, and only in a population
+    least_integer_routes: int = 14
+    least_work_to_reheat: int = 200_000
+    first_cooling: float = 0.2
+    reheat_share: float = 0.1
+    reheat: float = 0.8
+    frozen: float = 0.2
+    reheats_first: bool = False  # even where the budget affords a population
 
 
 def parameters_for(p: Problem) -> Parameters:
@@ -87,6 +98,12 @@ def parameters_for(p: Problem) -> Parameters:
         parameters = replace(parameters, thorough_chance=0, polish_margin=0)
     if isinstance(p, RoundProblem) and not p.simple_loads:
         parameters = replace(parameters, most_overload=0)
+    if isinstance(p, RoundProblem) or p.resizes:
+        parameters = replace(parameters, integer_columns=2000, recombination_share=0.05, single_hot=1)
+    if p.resizes:  # which vehicles to fill is a packing problem, and needs more heat and overload
+        parameters = replace(
+            parameters, single_hot=1.5, reheat=1.2, frozen=0.25, overload_vehicles=50, reheats_first=True
+        )
     if p.exhaustive:
         parameters = replace(parameters, thorough_chance=0.3, places_costed=12)
     return parameters

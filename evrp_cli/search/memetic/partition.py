@@ -1,4 +1,7 @@
-"""Recombining pooled routes by set partitioning: HiGHS solves the relaxation, and cover.py the rest."""
+"""Recombining pooled routes by set partitioning.
+
+HiGHS solves the relaxation. cover.py is quickest at the rest if plans have few routes, and HiGHS if many.
+"""
 
 from typing import Any, NamedTuple
 
@@ -12,9 +15,11 @@ from evrp_cli.search.route.problem import RoundProblem
 
 _GAIN = 1e-6
 _COLUMNS_PER_ITERATION = 500  # that can be looked at in about the time of one ruin and recreate
+_ITERATIONS_PER_PIVOT = 5  # likewise
 _SLICE = 10**6
 # Shares of the gap between relaxation and best plan. A short reach is quick and holds the best covers.
 _REACHES = (0.1, 0.2, 0.3, 0.45, 0.6, 0.8, 1.0)
+_MOST_NODES = 100
 
 
 class Columns(NamedTuple):
@@ -27,30 +32,40 @@ class Columns(NamedTuple):
     def take(self, chosen: Array) -> "Columns":
         return Columns(self.paths[chosen], self.vehicle_types[chosen], self.costs[chosen])
 
+    def members(self, customers: int) -> Array:
+        return -np.sort(-np.where(self.paths <= customers, self.paths, 0), axis=1)
 
-def recombine(search: Trajectory, until: float) -> list[Tour]:
+    def tours(self) -> list[Tour]:
+        return [
+            Tour(int(vehicle_type), tuple(path[path > 0].tolist()))
+            for path, vehicle_type in zip(self.paths, self.vehicle_types, strict=True)
+        ]
+
+
+def recombines_by_branch_and_cut(search: Trajectory) -> bool:
+    tuning, best = search.parameters, search.best
+    return tuning.integer_columns > 0 and len(best.tours) >= tuning.least_integer_routes and not best.absent
+
+
+def recombine(search: Trajectory, until: float, pooled: int | None = None) -> list[Tour]:
     """Pooled routes that serve every customer once for less than the best plan; empty if none were found."""
-    p, budget = search.state.problem, search.budget
-    columns = _best_of_pool(search)
-    members = -np.sort(-np.where(columns.paths <= p.customers, columns.paths, 0), axis=1)
-    relaxation = _relax(search, columns, members, until) if len(members) else None
-    if relaxation is None:
-        return []
-    floor, reduced = relaxation
-    gap = search.best.cost - _GAIN - floor
+    columns = _best_of_pool(search, pooled or search.parameters.pool_columns)
+    if recombines_by_branch_and_cut(search):
+        return _by_branch_and_cut(search, columns, until)
+    relaxation = _relax(search, columns, until) if len(columns.costs) else None
+    return _by_enumeration(search, columns, *relaxation, until) if relaxation else []
+
+
+def _by_enumeration(
+    search: Trajectory, columns: Columns, floor: float, reduced: Array, until: float
+) -> list[Tour]:
+    p, budget, gap = search.state.problem, search.budget, search.best.cost - _GAIN - floor
     if gap <= 0:
         return []
     order = np.argsort(reduced, kind="stable")[: np.count_nonzero(reduced < gap)]
     columns, (limits, models) = columns.take(order), fleet_limits(p)
-    cover = new_cover(
-        members[order],
-        columns.vehicle_types,
-        columns.costs,
-        reduced[order],
-        limits,
-        search.vehicle_limit,
-        models,
-    )
+    members, types = columns.members(p.customers), columns.vehicle_types
+    cover = new_cover(members, types, columns.costs, reduced[order], limits, search.vehicle_limit, models)
     cover.floor, cover.best_cost = floor, search.best.cost - _GAIN
     for share in _REACHES:
         if budget.spent >= until:
@@ -60,51 +75,91 @@ def recombine(search: Trajectory, until: float) -> list[Tour]:
             budget.done += explore(cover, _SLICE) // _COLUMNS_PER_ITERATION
             if cover.depth < 0:
                 break
-    chosen = columns.take(cover.best[: cover.best_size])
-    return [
-        Tour(int(vehicle_type), tuple(path[path > 0].tolist()))
-        for path, vehicle_type in zip(chosen.paths, chosen.vehicle_types, strict=True)
+    return columns.take(cover.best[: cover.best_size]).tours()
+
+
+def _by_branch_and_cut(search: Trajectory, pooled: Columns, until: float) -> list[Tour]:
+    """Start from the best plan, and offer HiGHS the routes that the relaxation finds most promising."""
+    s, start = search.state, search.start_from(search.best.tours)
+    own = _columns(s.best, s.best_paths, np.flatnonzero(s.best["end"][: s.route_top]))
+    width = max(own.paths.shape[1], pooled.paths.shape[1])
+    padded = [
+        part._replace(paths=np.pad(part.paths, ((0, 0), (0, width - part.paths.shape[1]))))
+        for part in (own, pooled)
     ]
+    columns = Columns(*map(np.concatenate, zip(*padded, strict=True)))
+    if start.absent or not (relaxation := _relax(search, columns, until)):
+        return []
+    floor, reduced = relaxation
+    reduced[: len(own.costs)] = -1.0
+    kept = min(int(np.sum(reduced < start.cost - floor)), len(own.costs) + search.parameters.integer_columns)
+    columns, numbers = (
+        columns.take(np.argsort(reduced, kind="stable")[:kept]),
+        np.arange(kept, dtype=np.int32),
+    )
+    solver = _programme(search, columns, until)
+    solver.changeColsIntegrality(kept, numbers, np.ones(kept, np.uint8))
+    solver.setOptionValue("mip_max_nodes", _MOST_NODES)
+    solver.setSolution(kept, numbers, 1.0 * (numbers < len(own.costs)))
+    solver.run()
+    search.budget.done += max(0, solver.getInfo().simplex_iteration_count) * _ITERATIONS_PER_PIVOT
+    solution = solver.getSolution()
+    if not solution.value_valid or solver.getObjectiveValue() > start.cost - _GAIN:
+        return []
+    return columns.take(np.array(solution.col_value) > 0.5).tours()
 
 
-def _best_of_pool(search: Trajectory) -> Columns:
+def _best_of_pool(search: Trajectory, most: int) -> Columns:
     pool = search.state.pool
     filled = np.flatnonzero(pool["end"])
-    slots = filled[np.argsort(pool["quality"][filled], kind="stable")[: search.parameters.pool_columns]]
-    ends = pool["end"][slots]
-    paths = search.state.pool_paths[slots, 1 : ends.max(initial=0) + 1].astype(np.int64)
+    return _columns(
+        pool, search.state.pool_paths, filled[np.argsort(pool["quality"][filled], kind="stable")[:most]]
+    )
+
+
+def _columns(kept: Array, kept_paths: Array, rows: Array) -> Columns:
+    ends = kept["end"][rows]
+    paths = kept_paths[rows, 1 : ends.max(initial=0) + 1].astype(np.int64)
     paths[np.arange(paths.shape[1]) >= ends[:, None] - 1] = 0
-    return Columns(paths, pool["vehicle_type"][slots].astype(np.int64), pool["cost"][slots])
+    return Columns(paths, kept["vehicle_type"][rows].astype(np.int64), kept["cost"][rows])
 
 
-def _relax(search: Trajectory, columns: Columns, members: Array, until: float) -> tuple[float, Array] | None:
-    """The relaxation's value and reduced costs. Its rows are the customers and the limits on vehicles."""
+def _relax(search: Trajectory, columns: Columns, until: float) -> tuple[float, Array] | None:
+    """The relaxation's value and reduced costs."""
+    solver = _programme(search, columns, until)
+    solver.setOptionValue("presolve", "off")
+    solver.run()
+    if solver.getModelStatus().name != "kOptimal":
+        return None
+    return solver.getObjectiveValue(), np.maximum(np.array(solver.getSolution().col_dual), 0.0)
+
+
+def _programme(search: Trajectory, columns: Columns, until: float) -> Any:
+    """Its rows are the customers and the limits on vehicles."""
     import highspy
 
-    p, count = search.state.problem, len(members)
+    p, count, budget = search.state.problem, len(columns.costs), search.budget
     n, (limits, models) = p.customers, fleet_limits(p)
     shared = [n + models[columns.vehicle_types]] if isinstance(p, RoundProblem) else []
     limits = limits if shared else limits[: len(models)]
-    rows = np.column_stack(
-        [members - 1, n + columns.vehicle_types, *shared, np.full(count, n + len(limits))]
-    ).astype(np.int32)
+    every_vehicle = np.full(count, n + len(limits))
+    rows = np.column_stack([columns.members(n) - 1, n + columns.vehicle_types, *shared, every_vehicle])
     starts = np.concatenate([[0], (rows >= 0).sum(axis=1).cumsum()[:-1]]).astype(np.int32)
-    entries = rows[rows >= 0]
+    entries = rows[rows >= 0].astype(np.int32)
     lower = np.array([1.0] * n + [0.0] * (len(limits) + 1))
     upper = np.array([1.0] * n + [*limits, search.vehicle_limit])
 
     def stop_in_time(event: Any) -> None:
-        if search.budget.spent >= until:
+        if budget.spent >= until:
             event.interrupt()
 
-    lp: Any = highspy.Highs()
-    lp.silent()
-    lp.setOptionValue("presolve", "off")
-    lp.cbSimplexInterrupt.subscribe(stop_in_time)
-    lp.addRows(len(lower), lower, upper, 0, [], [], [])
+    solver: Any = highspy.Highs()
+    solver.silent()
+    solver.cbSimplexInterrupt.subscribe(stop_in_time)
+    solver.cbMipInterrupt.subscribe(stop_in_time)
+    if budget.seconds:  # branch and cut asks the callback too seldom
+        solver.setOptionValue("time_limit", max(1e-3, until * budget.seconds - budget.elapsed))
+    solver.addRows(len(lower), lower, upper, 0, [], [], [])
     bounds = np.zeros(count), np.full(count, np.inf)
-    lp.addCols(count, columns.costs, *bounds, len(entries), starts, entries, np.ones(len(entries)))
-    lp.run()
-    if lp.getModelStatus() != highspy.HighsModelStatus.kOptimal:
-        return None
-    return lp.getObjectiveValue(), np.maximum(np.array(lp.getSolution().col_dual), 0.0)
+    solver.addCols(count, columns.costs, *bounds, len(entries), starts, entries, np.ones(len(entries)))
+    return solver

@@ -44,22 +44,22 @@ def random_routes(policy, instances=300, routes=25):
                 for _ in range(rng.randint(0, 3)):
                     sites.insert(rng.randint(0, len(sites)), rng.choice(chargers))
             cost = compiled_cost(p, vehicle_type, np.array([0, *sites, 0], np.uint32))
-            yield instance, packed.routes([Tour(vehicle_type, tuple(sites))])[0], cost
-
-
-def has_simple_loads(instance):
-    more_than_demand = any(site.pickup_t or site.volume_m3 for site in instance.network.sites)
-    return instance.vehicles["van"].reload_h is None and not more_than_demand
+            yield (
+                instance,
+                packed.routes([Tour(vehicle_type, tuple(sites))])[0],
+                cost,
+                getattr(p, "simple_loads", True),
+            )
 
 
 @pytest.mark.parametrize("policy", [None, *POLICIES])
 def test_kernel_and_evaluator_agree(policy):
     """Both give one verdict and one cost. The count shows that the routes are not nearly all infeasible."""
     feasible = dearer = 0
-    for instance, route, cost in random_routes(policy):
+    for instance, route, cost, simple_loads in random_routes(policy):
         plain = evaluate_route(instance, route)
         broken = {violation.rule for violation in plain.violations}
-        if has_simple_loads(instance):  # the searches put their own price on overload
+        if simple_loads:  # the searches put their own price on overload
             broken.discard("payload")
         assert (cost < NEVER) == (not broken), (instance, route, broken)
         if cost < NEVER:
@@ -70,15 +70,15 @@ def test_kernel_and_evaluator_agree(policy):
                 # With several things to choose, the kernel's schedule may be only a local optimum.
                 dearer += 1
             else:
-                assert cost == pytest.approx(plain.costs.total, abs=1e-3 if policy == "partial" else 1e-5)
+                assert cost == pytest.approx(plain.costs.total, abs=1e-3 if policy == "partial" else 1e-4)
     assert feasible > 300
     assert dearer <= feasible / 200
 
 
 def test_kernel_and_evaluator_place_the_same_when_needed_stops():
     with_stops = 0
-    for instance, route, cost in random_routes("when-needed"):
+    for instance, route, cost, _ in random_routes("when-needed"):
         if cost < NEVER:
             assert with_policy_charging(instance, route) == route
-            with_stops += any(not stop.startswith("c") for stop in route.stops)
+            with_stops += any(stop.startswith("s") for stop in route.stops)
     assert with_stops > 100

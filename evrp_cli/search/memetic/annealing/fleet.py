@@ -28,7 +28,7 @@ def overload_added(s: State, route: Record, customer: int) -> float:
     over = route.load + s.problem.sites[customer].demand - payload
     if over <= 0:
         return 0.0
-    if s.problem.resizes:
+    if s.upsizing:
         return max(0.0, best_size(s, route, over + payload)[1] - s.overload_cost * route.overload)
     return _overload_price(s, payload, over + payload) - s.overload_cost * route.overload
 

@@ -58,6 +58,7 @@ def _begin(s: State) -> None:
     s.iteration += 1
     s.touched_count = s.removed_count = 0
     s.thorough = uniform(s.rng) < s.moves.thorough_chance
+    s.upsizing = s.problem.resizes and uniform(s.rng) < s.moves.upsize_chance
 
 
 @inlined

@@ -126,6 +126,7 @@ class Moves(Struct):
     estimate_margin: float  # in legs: how much an estimate may overstate a place
     polish_margin: float  # in legs: how much placing all stops anew might save
     shrink_chance: float  # that ruined routes get the smallest vehicles that fit before they are refilled
+    upsize_chance: float  # that insertions may give a full route a larger vehicle
     trip_chance: float  # that a trip moves to another vehicle
     reload_chance: float  # that a reload is added, moved or dropped
     merge_chance: float  # that a ruined trip joins its neighbour if it can
@@ -161,6 +162,7 @@ class State(Struct):
     temperature: float
     leg_cost: float  # of an average leg: the scale of temperatures and margins
     thorough: bool
+    upsizing: bool
     touched: Ints
     touched_count: int
     tried: Ints  # the routes that the current insertion scanned

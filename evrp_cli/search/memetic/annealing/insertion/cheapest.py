@@ -238,7 +238,7 @@ def _take_place(s: State, place: Record, customer: int) -> bool:
     p, r = s.problem, place.route
     route = s.routes[r]
     vehicle_type, load = route.vehicle_type, route.load + p.sites[customer].demand
-    if p.resizes and load > p.vehicle_types[vehicle_type].payload:
+    if s.upsizing and load > p.vehicle_types[vehicle_type].payload:
         vehicle_type = best_size(s, route, load)[0]
     if place.stop == ALL_STOPS_ANEW:
         end = take_customers(p, vehicle_type, s.paths[route.row], route.end)

@@ -13,9 +13,11 @@ from evrp_cli.search.memetic.annealing.visits import first_in_time
 @inlined
 def scan_settled(s: DayState, r: int, customer: int) -> None:
     p, route, best = s.problem, s.routes[r], s.places[BEST]
-    cost_to_beat = without_overload(s, r, customer)
     vehicle, shift, day = p.vehicle_types[route.vehicle_type], p.shifts[route.vehicle_type], s.days[route.row]
     visits, site, scale = s.visits[route.row], p.sites[customer], p.time_scale
+    if shift.spanned and day.hours - day.waiting + site.service > shift.longest:
+        return
+    cost_to_beat = without_overload(s, r, customer)
     km_into, km_from, times_into, times_from = (
         p.km_into[customer],
         p.km[customer],
