@@ -4,9 +4,8 @@ import json
 import logging
 import re
 import unicodedata
-from collections.abc import Iterator, Sequence
 from pathlib import Path
-from typing import Annotated, Any, NamedTuple
+from typing import Annotated, Any
 
 from pydantic import BaseModel, BeforeValidator, ConfigDict
 
@@ -14,8 +13,10 @@ from evrp_cli.formats.files.clock import with_clock_hours
 from evrp_cli.formats.files.limits import MAX_PLAN_BYTES, MAX_SITES
 from evrp_cli.formats.files.text import read_text
 from evrp_cli.formats.plan_json import FORMAT
+from evrp_cli.formats.plan_routes import depot_and_stops, fleet_of, vehicle_type_of
+from evrp_cli.formats.plan_text import text_plan
 from evrp_cli.formats.settings.validation import validate
-from evrp_cli.model.errors import InputError, shown, suggestion
+from evrp_cli.model.errors import InputError
 from evrp_cli.model.fields import Amount
 from evrp_cli.model.instance import Instance
 from evrp_cli.model.plan import Route
@@ -27,17 +28,6 @@ from evrp_cli.model.vehicles import ElectricVehicle
 log = logging.getLogger("evrp")
 
 MAX_PLAN_STOPS = 10 * MAX_SITES
-
-_NUMBERED = re.compile(r"route\s*#?\s*(\d{1,9})\s*:", re.IGNORECASE)
-_SOLUTION_NOTE = re.compile(r"cost:?\s+[\d.]+|optimal:?\s+(true|false)", re.IGNORECASE)
-_ARROWS = ("->", "→", "-", ">")
-
-
-class _RouteLine(NamedTuple):
-    number: int
-    route_number: int | None  # as in `Route #3:`
-    label: str
-    ids: list[str]
 
 
 class _Lenient(BaseModel):
@@ -77,7 +67,7 @@ def read_plans(
     if re.match(r'\s*(\{|\[\s*[\[{"])', text):
         plans = _json_plans(text, str(path), instance, fleet)
     else:
-        plans = [_text_plan(text, str(path), instance, fleet)]
+        plans = [text_plan(text, str(path), instance, fleet)]
     if any(sum(len(route.stops) for route in routes) > MAX_PLAN_STOPS for _, routes in plans):
         raise InputError(f"{path}: more than the limit of {MAX_PLAN_STOPS:,} stops in a plan")
     return plans
@@ -98,7 +88,7 @@ def _json_plans(
             _json_route(route, instance, name, f"{place}, {name or 'plan'}, route {number}")
             for number, route in enumerate(result.routes, start=1)
         ]
-        plans.append((name or _fleet_of(routes, instance), routes))
+        plans.append((name or fleet_of(routes, instance), routes))
     return plans
 
 
@@ -137,10 +127,10 @@ def _chosen(results: list[_Result], instance: Instance, fleet: str | None, place
 
 
 def _json_route(route: _Route, instance: Instance, fleet: str | None, place: str) -> Route:
-    name = _vehicle(route.vehicle, instance, fleet, place)
+    name = vehicle_type_of(route.vehicle, instance, fleet, place)
     stops = [_Stop(id=stop) if isinstance(stop, str) else stop for stop in route.stops]
     ids = [unicodedata.normalize("NFC", stop.id) for stop in stops]
-    depot, inner = _depot_and_stops(ids, instance, name, place)
+    depot, inner = depot_and_stops(ids, instance, name, place)
     vehicle, network = instance.vehicles[name], instance.network
     departure_h = stops[0].departure_h if inner.start else None
     if vehicle.departure == "opening":
@@ -163,115 +153,3 @@ def _json_route(route: _Route, instance: Instance, fleet: str | None, place: str
         charges.append(0.0 if at_customer else stop.charged_kwh)
         states_any |= not at_customer and stop.charged_kwh is not None
     return Route(name, tuple(ids[inner]), tuple(charges) if states_any else None, departure_h, depot)
-
-
-def _text_plan(text: str, place: str, instance: Instance, fleet: str | None) -> tuple[str, list[Route]]:
-    lines = list(_route_lines(text, instance))
-    if not lines:
-        raise InputError(f"{place}: there are no routes; write one a line, as site ids with spaces between")
-    shift = _NUMBERED.match(text.lstrip()) and _counts_from_zero([line.ids for line in lines], instance)
-    routes = []
-    for number, route_number, label, ids in lines:
-        where = f"{place}, line {number}"
-        ids = [str(int(site) + 1) for site in ids] if shift else ids
-        if shift and instance.roster and route_number is not None:  # route k is vehicle k
-            if not 0 < route_number <= len(instance.roster):
-                raise InputError(
-                    f"{where}: route {route_number} is for no vehicle: there are {len(instance.roster)}"
-                )
-            listed_type, start = instance.roster[route_number - 1]
-            label, ids = label or listed_type, ids if ids[:1] == [start] else [start, *ids]
-        name = _vehicle(label or None, instance, fleet, where)
-        depot, inner = _depot_and_stops(ids, instance, name, where)
-        routes.append(Route(name, tuple(ids[inner]), depot=depot))
-    return fleet or _fleet_of(routes, instance), routes
-
-
-def _route_lines(text: str, instance: Instance) -> Iterator[_RouteLine]:
-    index = instance.network.index
-    for number, line in enumerate(map(str.strip, text.split("\n")), start=1):
-        if numbered := _NUMBERED.match(line):
-            line = line[numbered.end() :].strip()
-        words, route_number = _words(line, index), int(numbered[1]) if numbered else None
-        if not words or (words[0] not in index and (line.startswith("#") or _SOLUTION_NOTE.fullmatch(line))):
-            continue
-        label, colon, rest = line.partition(":")
-        if colon and (label.strip() in instance.vehicles or words[0] not in index):
-            yield _RouteLine(number, route_number, label.strip(), _words(rest, index))
-        else:
-            yield _RouteLine(number, route_number, "", words)
-
-
-def _words(line: str, index: dict[str, int]) -> list[str]:
-    """The ids on a line. One that holds spaces needs quotes around it, or commas between the ids."""
-    words = []
-    for quoted, plain in re.findall(r'"([^"]*)"|([^,;\t"]+)', line):
-        field = " ".join((quoted or plain).split())
-        words += [field] if field in index else field.split()
-    comment = next((at for at, word in enumerate(words) if at and word == "#"), len(words))
-    return [word for word in words[:comment] if word in index or word not in _ARROWS]
-
-
-def _counts_from_zero(routes: Sequence[Sequence[str]], instance: Instance) -> bool:
-    """A VRPLIB solution numbers the sites from 0, depots first, although its instance numbers them from 1."""
-    network, visited = instance.network, {site for route in routes for site in route}
-    numbers, depots = [str(number) for number in range(len(network.sites) + 1)], len(network.depots)
-    if (
-        list(network.index) != numbers[1:]
-        or network.depots[-1] != depots - 1
-        or not visited <= set(numbers[:-1])
-    ):
-        return False
-    return bool(instance.roster) or "0" in visited or visited >= set(numbers[depots:-1])
-
-
-def _depot_and_stops(
-    ids: Sequence[str], instance: Instance, name: str, place: str
-) -> tuple[str | None, slice]:
-    """The route's depot if there are several, and where its stops are among the ids."""
-    network, vehicle = instance.network, instance.vehicles[name]
-    for site_id in ids:
-        if site_id not in network.index:
-            hint = suggestion(site_id[:100], network.index)
-            raise InputError(f"{place}: the instance has no site {shown(site_id)}; {hint}")
-    depots = [network.sites[number].id for number in network.depots]
-    first, last = ([site_id for site_id in end if site_id in depots] for end in (ids[:1], ids[-1:]))
-    options = first or last or [network.sites[number].id for number in instance.depots_of(vehicle)] or depots
-    if len(options) > 1 and ids:
-        raise InputError(
-            f"{place}: the route could start from {' or '.join(options[:5])}; put its depot first"
-        )
-    if vehicle.returns and first and last and first != last:
-        raise InputError(
-            f"{place}: the route leaves {first[0]} and ends at {last[0]}, but must return to its depot"
-        )
-    if not vehicle.returns and last and len(ids) > 1:
-        log.warning(
-            "%s: ends at the last customer, not at %s, since vehicles.%s.returns is false",
-            place,
-            last[0],
-            name,
-        )
-    return options[0] if len(depots) > 1 else None, slice(len(first), len(ids) - len(last))
-
-
-def _vehicle(named: str | None, instance: Instance, fleet: str | None, place: str) -> str:
-    try:
-        types = instance.fleet_types(fleet) if fleet else tuple(instance.vehicles)
-    except InputError as error:
-        raise InputError(f"{place}: {error}") from None
-    if named is None:
-        if len(types) == 1:
-            return types[0]
-        raise InputError(
-            f"{place}: the route could be for {' or '.join(types)}; "
-            f"give --fleet {types[0]}, or start the line with '{types[0]}:'"
-        )
-    if named not in instance.vehicles:
-        raise InputError(f"{place}: no vehicle type {shown(named)}; {suggestion(named, instance.vehicles)}")
-    return named
-
-
-def _fleet_of(routes: Sequence[Route], instance: Instance) -> str:
-    used = {route.vehicle for route in routes} | {name for name, _ in instance.roster}
-    return "+".join(name for name in instance.vehicles if name in used or not used)

@@ -5,11 +5,11 @@ from functools import cache
 from pathlib import Path
 from typing import NamedTuple
 
-from evrp_cli.model.day_rules import day_rules, round_rules
 from evrp_cli.model.errors import InputError
 from evrp_cli.model.instance import Instance
 from evrp_cli.model.network import Network, Site, Travel
 from evrp_cli.model.plan import Route
+from evrp_cli.model.rule_families import day_rules, round_rules
 from evrp_cli.model.vehicles import FuelVehicle
 from evrp_cli.search.budget import Budget
 from evrp_cli.search.kernel.cache import kernel_folder, source_digest

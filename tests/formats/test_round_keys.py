@@ -6,7 +6,6 @@ import pytest
 import yaml
 
 from evrp_cli.formats.instance import load_instance
-from evrp_cli.formats.json_schema import instance_schema
 from evrp_cli.formats.plan_file import read_plans
 from evrp_cli.formats.plan_json import plan_to_json, results_document
 from evrp_cli.formats.snapshot import instance_from_json, network_from_json, network_to_json, settings_to_json
@@ -66,13 +65,8 @@ def test_a_volume_with_nothing_to_limit_gets_a_warning(load, caplog):
     [(None, {0: None, 1: None}), ([2], {1: None}), (2, {1: None}), ({1: 3, "2": 0}, {0: 3})],
 )
 def test_depots_may_be_numbers_a_list_or_counts(load, depots, expected):
-    import jsonschema
-
     instance = load(depots=depots)
     assert instance.depots_of(instance.vehicles["van"]) == expected
-    jsonschema.validate(
-        json.loads(json.dumps({"sites": "s", "vehicles": {"v": VAN | {"depots": depots}}})), instance_schema()
-    )
 
 
 def test_set_reaches_a_depots_count_and_a_sites_zone(load):

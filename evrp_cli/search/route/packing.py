@@ -9,11 +9,11 @@ from typing import NamedTuple
 import numpy as np
 
 from evrp_cli.model.charging import RULE_TOLERANCE_KWH, Charger
-from evrp_cli.model.day_rules import day_rules, round_rules
 from evrp_cli.model.instance import Instance
 from evrp_cli.model.network import Network, Travel
 from evrp_cli.model.plan import Route
 from evrp_cli.model.route.rules import PAYLOAD_TOLERANCE
+from evrp_cli.model.rule_families import day_rules, round_rules
 from evrp_cli.model.vehicles import ElectricVehicle
 from evrp_cli.search.kernel.structs import Array, Record
 from evrp_cli.search.route import problem as layout

@@ -30,9 +30,10 @@ def begin_path(p: RoundProblem, vehicle_type: int, path: Array, end: int) -> boo
                 max(release, order.release),
             )
             valid, served, last = valid & allowed[path[last]], served | (path[last] <= p.customers), last + 1
-        if last < end:
-            valid &= own.reload > 0
-            path[last] = max(own.reload, p.first_reload * (own.reload == 0))
+        if last < end and own.reload > 0:
+            path[last] = own.reload
+        elif last < end:
+            valid = False
         peak = p.cargoes[first] = cargo
         for at in range(first + 1, last):
             cargo = p.cargoes[at] = cargo + p.orders[path[at]].pickup - p.sites[path[at]].demand

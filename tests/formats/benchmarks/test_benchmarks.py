@@ -113,10 +113,9 @@ def test_explicit_weights(layout, weights, load):
     [
         (VRPLIB.replace("EOF", "BACKHAUL_SECTION\n2"), "line 17: BACKHAUL_SECTION is not supported"),
         (VRPLIB.replace("EOF", "PRIZE_SECTION\n2 1"), "PRIZE_SECTION is not supported"),
-        (VRPLIB.replace("NAME", "VEHICLES_MAX_DURATION"), "VEHICLES_MAX_DURATION is not supported"),
+        (VRPLIB.replace("NAME", "VEHICLES_MAX_RELOADS"), "VEHICLES_MAX_RELOADS is not supported"),
         (VRPLIB.replace("CVRP", "PDPTW"), "TYPE PDPTW is not supported"),
         (VRPLIB.replace("EUC_2D", "GEO"), "EDGE_WEIGHT_TYPE GEO is not supported"),
-        (VRPLIB.replace("1\n-1", "1\n2\n-1"), "several depots"),
         (VRPLIB.replace("NAME : tiny", "DISTANCE: 9\nSERVICE_TIME: 1"), "DISTANCE with service times"),
         (VRPLIB.replace("DIMENSION : 3", "DIMENSION : 4"), "DIMENSION is 4, but the file lists 3"),
         (VRPLIB.replace("DIMENSION : 3", "DIMENSION : 30001"), "limit of 6,000 sites"),

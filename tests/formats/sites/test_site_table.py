@@ -108,7 +108,6 @@ def test_a_stated_code_page_is_not_guessed(read, caplog):
         ("", "empty"),
         (CLEAN.removeprefix(HEADER), "found no header"),
         (HEADER, "no depot"),
-        (CLEAN.replace("B,customer", "B,depot"), "D, B are all depots"),
         (CLEAN.replace("customer", "station"), "no customer"),
         (CLEAN.replace("B,", "007,"), "row 4: duplicate id 007, first used in row 3"),
         (CLEAN.replace("B,", ","), "row 4: the site has no id"),
