@@ -2,6 +2,8 @@ PYTHON ?= python3
 VENV ?= .venv
 BIN := $(VENV)/bin
 INSTALL := $(BIN)/python -m pip install --quiet --disable-pip-version-check -c constraints.txt
+TEST := $(BIN)/python tests/support/compile_searches.py && \
+	$(BIN)/pytest --quiet --numprocesses auto --maxprocesses 4 --dist worksteal
 REGRESSION_SETS := configs/regression.yaml configs/regression-paper-ga.yaml
 
 .PHONY: demo quick test lint regression accept-baseline reproduce-paper wheel-check
@@ -12,10 +14,10 @@ demo: $(VENV)/.installed
 
 # Lint, types and the tests that need no long search.
 quick: lint
-	$(BIN)/pytest --quiet --numprocesses auto --maxprocesses 4 --dist worksteal -m "not slow"
+	$(TEST) -m "not slow"
 
 test: lint
-	$(BIN)/pytest
+	$(TEST)
 
 lint: $(VENV)/.installed-dev
 	$(BIN)/ruff check .

@@ -77,11 +77,9 @@ def chargers(instance: Instance, vehicle: Vehicle) -> dict[int, Charger]:
 
 def route_legs(instance: Instance, vehicle: Vehicle, path: Sequence[int]) -> list[Leg]:
     """The legs along a path of site numbers, with the cargo aboard and what it takes to carry it."""
-    network, consumption, reloads = (
-        instance.network,
-        vehicle.consumption,
-        set(reload_positions(vehicle, path)),
-    )
+    network = instance.network
+    consumption = vehicle.consumption
+    reloads = set(reload_positions(vehicle, path))
     km, hours = network.legs(instance.travel, path[:-1], path[1:])
     legs = zip(km.tolist(), hours.tolist(), aboard(network, vehicle, path), strict=True)
     return [
@@ -157,11 +155,9 @@ def needless_stops(instance: Instance, vehicle: ElectricVehicle, path: Sequence[
     A stop is never needless if its energy is cheaper than the vehicle's own or than another stop's, or if it
     is a reload between two trips with customers.
     """
-    network, available, legs = (
-        instance.network,
-        chargers(instance, vehicle),
-        route_legs(instance, vehicle, path),
-    )
+    network = instance.network
+    available = chargers(instance, vehicle)
+    legs = route_legs(instance, vehicle, path)
     premiums = {at: available[path[at]].premium for at in range(1, len(legs)) if path[at] in available}
     useful = set(reload_positions(vehicle, path)) - beside_empty_trips(network, vehicle, path)
     dearest, fills = max([0.0, *premiums.values()]), [0, *premiums, len(legs)]

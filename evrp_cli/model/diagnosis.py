@@ -110,10 +110,8 @@ def _insertions(instance: Instance, route: CostedRoute, customer: int) -> Iterat
     whole = [network.index[stop.id] for stop in route.stops]
     depot, served = whole[0], without_rule_stops(instance, instance.vehicles[route.vehicle], whole)
     path = [depot, *served, depot]
-    to, onward = (
-        network.legs(instance.travel, path[:-1], customer),
-        network.legs(instance.travel, customer, path[1:]),
-    )
+    to = network.legs(instance.travel, path[:-1], customer)
+    onward = network.legs(instance.travel, customer, path[1:])
     direct = np.nan_to_num(network.legs(instance.travel, path[:-1], path[1:]).km, posinf=0)
     for at in np.argsort(to.km + onward.km - direct, kind="stable")[:_PROBED_POSITIONS].tolist():
         violations = _breaks(instance, route.vehicle, depot, [*served[:at], customer, *served[at:]])

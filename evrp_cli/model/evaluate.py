@@ -52,11 +52,9 @@ def evaluate_route(instance: Instance, route: Route) -> CostedRoute:
 
 def with_policy_charging(instance: Instance, route: Route) -> Route:
     """A route from another setting, to be scheduled anew, and with `when-needed` stops placed anew."""
-    vehicle, sites, path = (
-        instance.vehicles[route.vehicle],
-        instance.network.sites,
-        route_path(instance, route),
-    )
+    vehicle = instance.vehicles[route.vehicle]
+    sites = instance.network.sites
+    path = route_path(instance, route)
     while not vehicle.returns and len(path) > 1 and sites[path[-1]].kind != "customer":
         path.pop()
     if isinstance(vehicle, ElectricVehicle) and follows_rule(vehicle):

@@ -14,7 +14,7 @@ from evrp_cli.model.evaluate import evaluate
 from evrp_cli.model.plan import Route
 
 VAN = {"drive": "fuel", "payload_t": 1, "l_per_km": 0.1, "price_per_l": 1, "kg_per_l": 2.6, "volume_m3": 6}
-TABLE = """id;kind;x;y;Weight (kg);Pick-up (kg);Volume (m³);Release time;Allowed vehicles
+TABLE = """id;kind;x;y;Weight (kg);Pick-up (kg);Volume (m³);Release (h);Allowed
 1;depot;0;0;;;;;
 2;depot;9;0;;;;;
 a;customer;3;0;100;250;1,5 m³;9:30;van, electric
@@ -49,9 +49,18 @@ def test_the_columns_are_read_under_everyday_headings(load):
     assert (b.pickup_t, b.release_h, b.allowed) == (0, 0, ("Fuel", "electric"))
 
 
-@pytest.mark.parametrize(("heading", "column"), [("Pick-up (kg)", "pickup_t"), ("Volume (m³)", "volume_m3")])
-def test_a_heading_without_its_unit_is_not_passed_over_in_silence(load, caplog, heading, column):
-    load(TABLE.replace(heading, heading.split()[0]))
+@pytest.mark.parametrize(
+    ("heading", "look_alike", "column"),
+    [
+        ("Pick-up (kg)", "Pick-up", "pickup_t"),
+        ("Volume (m³)", "Volume", "volume_m3"),
+        ("Release (h)", "Release date", "release_h"),
+        ("Allowed", "Vehicles allowed", "allowed"),
+    ],
+)
+def test_a_look_alike_heading_is_ignored_but_not_in_silence(load, caplog, heading, look_alike, column):
+    a = load(TABLE.replace(heading, look_alike)).network.sites[2]
+    assert not getattr(a, column)
     assert f"is ignored; did you mean {column}?" in caplog.text
 
 

@@ -32,11 +32,11 @@ _SYNONYMS = {
     "price_per_kwh": "price kwh, kwh price, cost per kwh, charging price per kwh",
     "session_fee": "connection fee, charging fee, fee per session",
     "curve": "charging curve, charge curve",
-    "release_h": "release, release hours, release time, release time h",
-    "volume_m3": "demand m3, vol m3, cbm, volume cbm",
+    "release_h": "release hours, release time h",
+    "volume_m3": "demand m3, vol m3, volume cbm",
     "pickup_t": "pickup tonnes, pickup weight t",
     "pickup_kg": "pickup weight kg",
-    "allowed": "allowed vehicles, vehicles allowed, allowed vehicle types",
+    "allowed": "allowed drives",
 }
 TEXT_COLUMNS = ("id", "kind", "curve", "allowed")
 MONEY_COLUMNS = ("price_per_kwh", "session_fee")
@@ -111,6 +111,7 @@ def _refuse_near_miss(heading: Any, given: set[str], place: str) -> None:
                 "its values in that unit, or give it an unrelated name to have it ignored"
             )
     near = [column for column, stem in _OPTIONAL_STEMS.items() if _is_stem_and_unit(name, stem)]
+    near += ["allowed"] * ("allowed" in name and "vehicle" in name)
     for column in near or [_KNOWN[close] for close in get_close_matches(name, _KNOWN, n=1, cutoff=0.85)]:
         main = OTHER_UNITS.get(column, (column,))[0]
         if main in given:

@@ -80,10 +80,8 @@ def _limit_violations(
     if left < schedule.legs[0].release_h - TOLERANCE:
         message = f"leaves at {left:g} h, before its goods are released at {schedule.legs[0].release_h:g} h"
         yield Violation("release-time", message, stop=stops[0].id)
-    closes, needed = (
-        network.sites[schedule.path[0]].latest_h,
-        max(left, *(leg.release_h for leg in schedule.legs)),
-    )
+    closes = network.sites[schedule.path[0]].latest_h
+    needed = max(left, *(leg.release_h for leg in schedule.legs))
     if not vehicle.returns and needed > closes + TOLERANCE:
         message = f"needs the depot until {needed:g} h, but it closes at {closes:g} h"
         yield Violation("closing-time", message, stop=stops[0].id)

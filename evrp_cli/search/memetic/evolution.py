@@ -33,20 +33,15 @@ def evolve(
     if not start.absent:
         start = _with_fewer_vehicles(search, start)
     if budget.spent < 1:
-        reheats = _reheats_pay(search)
-        size = settings.population or (
-            1 if reheats and search.parameters.reheats_first else _affordable_population(search)
-        )
-        if size > 1:
+        tuning, reheats = search.parameters, _reheats_pay(search)
+        affordable = 1 if reheats and tuning.reheats_first else _affordable_population(search)
+        if (size := settings.population or affordable) > 1:
             _run_population(search, start, size, random.Random(seed))
+        elif reheats:
+            _run_with_reheats(search, start)
         else:
             search.start_from(start.tours)
-            if reheats:
-                _run_with_reheats(search)
-            else:
-                search.cool(
-                    search.parameters.single_hot, search.parameters.single_cold, until=1, overload=True
-                )
+            search.cool(tuning.single_hot, tuning.single_cold, until=1, overload=True)
     return search.best.tours
 
 
@@ -103,9 +98,10 @@ def _reheats_pay(search: Trajectory) -> bool:
     )
 
 
-def _run_with_reheats(search: Trajectory) -> None:
+def _run_with_reheats(search: Trajectory, start: Solution) -> None:
     """Cool until the routes freeze. Then, again and again, recombine the routes met so far and reheat."""
     budget, tuning = search.budget, search.parameters
+    search.start_from(start.tours)
     search.cool(tuning.single_hot, tuning.frozen, budget.spent + tuning.first_cooling, overload=True)
     pooled = tuning.integer_columns
     while budget.spent < 1:

@@ -93,10 +93,8 @@ def _by_branch_and_cut(search: Trajectory, pooled: Columns, until: float) -> lis
     floor, reduced = relaxation
     reduced[: len(own.costs)] = -1.0
     kept = min(int(np.sum(reduced < start.cost - floor)), len(own.costs) + search.parameters.integer_columns)
-    columns, numbers = (
-        columns.take(np.argsort(reduced, kind="stable")[:kept]),
-        np.arange(kept, dtype=np.int32),
-    )
+    columns = columns.take(np.argsort(reduced, kind="stable")[:kept])
+    numbers = np.arange(kept, dtype=np.int32)
     solver = _programme(search, columns, until)
     solver.changeColsIntegrality(kept, numbers, np.ones(kept, np.uint8))
     solver.setOptionValue("mip_max_nodes", _MOST_NODES)

@@ -166,11 +166,9 @@ def _stop(
             if isinstance(p, DayRoundProblem) and is_reload(p, label.site):
                 taken = reload_stay(p, vehicle_type, taken, start - level)
             new.cost += tariff.premium * (start - level) + tariff.fee * (level < top) - gift
-            new.clock, new.paid, new.used = (
-                label.clock + taken,
-                label.paid + taken,
-                vehicle.usable_kwh - start,
-            )
+            new.clock = label.clock + taken
+            new.paid = label.paid + taken
+            new.used = vehicle.usable_kwh - start
             new.spare, new.idle, new.h_per_kwh, new.premium = spare, 0.0, step.h_per_kwh, tariff.premium
             if isinstance(p, DayRoundProblem):
                 _wait_until(p, vehicle_type, new, release)
@@ -189,11 +187,9 @@ def _stop_hopefully(p: DayProblem, vehicle_type: int, frontier: Record) -> None:
     p.labels[p.label_count] = p.labels[_ARRIVED]
     new = p.labels[p.label_count]
     fixed_h = p.chargers[vehicle_type, new.site].fixed_h
-    new.clock, new.paid, new.spare = (
-        new.clock + fixed_h,
-        new.paid + fixed_h,
-        max(0.0, new.used - vehicle.headroom),
-    )
+    new.clock = new.clock + fixed_h
+    new.paid = new.paid + fixed_h
+    new.spare = max(0.0, new.used - vehicle.headroom)
     shift = p.shifts[vehicle_type]
     new.h_per_kwh, new.premium = shift.least_h_per_kwh, shift.least_premium
     admit(p, vehicle_type, new, 0, EVERY_LABEL, frontier)

@@ -137,10 +137,8 @@ def _extend(
     stopping = is_charger(p, target)
     onward_km = onward_hours = 0.0
     if stopping and depth == NEARBY:
-        onward_km, onward_hours = (
-            p.km_into[p.order[at], target],
-            p.times_into[p.order[at], target] * p.time_scale,
-        )
+        onward_km = p.km_into[p.order[at], target]
+        onward_hours = p.times_into[p.order[at], target] * p.time_scale
     least = cost + rest.cost + vehicle.empty_cost_per_km * onward_km
     if least >= bound:
         return False

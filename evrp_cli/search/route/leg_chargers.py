@@ -36,11 +36,9 @@ def _rank_chargers(p: Problem, vehicle_type: int, origin: int, target: int, row:
     direct = p.km[origin, target]
     starts_day, ends_day, last_charger = origin == 0, target == 0, len(p.sites) - 1
     if isinstance(p, RoundProblem):
-        starts_day, ends_day, last_charger = (
-            origin >= p.first_terminal,
-            target >= p.first_terminal,
-            p.charger_end - 1,
-        )
+        starts_day = origin >= p.first_terminal
+        ends_day = target >= p.first_terminal
+        last_charger = p.charger_end - 1
         last_charger *= target != p.open_end
     starts_full = starts_day or is_charger(p, origin)
     if isinstance(p, DayProblem):  # the next charger may be the faster or the cheaper one
@@ -94,11 +92,9 @@ def _no_worse(p: Problem, vehicle_type: int, origin: int, target: int, one: int,
 
 @inlined
 def _no_dearer(p: DayProblem, vehicle_type: int, one: int, other: int) -> bool:
-    tariffs, curves, full = (
-        p.tariffs[vehicle_type],
-        p.curves[vehicle_type],
-        p.vehicle_types[vehicle_type].usable_kwh,
-    )
+    tariffs = p.tariffs[vehicle_type]
+    curves = p.curves[vehicle_type]
+    full = p.vehicle_types[vehicle_type].usable_kwh
     return (
         tariffs[one].premium <= tariffs[other].premium
         and tariffs[one].fee <= tariffs[other].fee

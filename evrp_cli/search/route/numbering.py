@@ -65,8 +65,6 @@ class Numbering:
 def _starts(instance: Instance, name: str) -> list[Start]:
     """A type with no depot keeps its place, with no vehicles."""
     vehicle = instance.vehicles[name]
-    available, depots = (
-        chargers(instance, vehicle),
-        instance.depots_of(vehicle) or {instance.network.depot: 0},
-    )
+    available = chargers(instance, vehicle)
+    depots = instance.depots_of(vehicle) or {instance.network.depot: 0}
     return [Start(name, vehicle, depot, count, available) for depot, count in depots.items()]

@@ -243,10 +243,8 @@ def path_capacity(customers: int, p: Problem) -> int:
     """Room for a path with this many customers, a stop and a reload after each, and some chains of stops."""
     charger_count, reloads = len(p.sites) - p.customers - 1, 0
     if isinstance(p, RoundProblem):
-        charger_count, reloads = (
-            p.charger_end - p.customers - 1,
-            (customers + 2) * bool(p.rounds["reload"].any()),
-        )
+        charger_count = p.charger_end - p.customers - 1
+        reloads = (customers + 2) * bool(p.rounds["reload"].any())
     return reloads + (
         customers + 4 if charger_count == 0 else 2 * customers + 2 * min(charger_count, 50) + 16
     )

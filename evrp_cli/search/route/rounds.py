@@ -11,11 +11,9 @@ def begin_path(p: RoundProblem, vehicle_type: int, path: Array, end: int) -> boo
 
     False if it breaks a rule on places or loads. With simple loads the payload is left to the search.
     """
-    own, allowed, payload = (
-        p.rounds[vehicle_type],
-        p.allowed[vehicle_type],
-        p.vehicle_types[vehicle_type].payload,
-    )
+    own = p.rounds[vehicle_type]
+    allowed = p.allowed[vehicle_type]
+    payload = p.vehicle_types[vehicle_type].payload
     path[0], path[end] = own.start, own.finish
     valid = own.finish != p.open_end or path[end - 1] <= p.customers
     first, overload = 0, 0.0
@@ -24,12 +22,12 @@ def begin_path(p: RoundProblem, vehicle_type: int, path: Array, end: int) -> boo
         cargo = volume = release = 0.0
         while last < end and not is_reload(p, path[last]):
             order = p.orders[path[last]]
-            cargo, volume, release = (
-                cargo + p.sites[path[last]].demand,
-                volume + order.volume,
-                max(release, order.release),
-            )
-            valid, served, last = valid & allowed[path[last]], served | (path[last] <= p.customers), last + 1
+            cargo = cargo + p.sites[path[last]].demand
+            volume = volume + order.volume
+            release = max(release, order.release)
+            valid &= allowed[path[last]]
+            served |= path[last] <= p.customers
+            last += 1
         if last < end and own.reload > 0:
             path[last] = own.reload
         elif last < end:
@@ -39,9 +37,9 @@ def begin_path(p: RoundProblem, vehicle_type: int, path: Array, end: int) -> boo
             cargo = p.cargoes[at] = cargo + p.orders[path[at]].pickup - p.sites[path[at]].demand
             peak = max(peak, cargo)
         overload += max(0.0, peak - payload)
-        idling = (
-            not served and p.early_cost_per_h > 0 and not is_charger(p, own.reload) and last - first < end
-        )
+        # An empty trip that charges is judged as a charging stop, by `needless_stop`.
+        empty_trip = not served and last - first < end and not is_charger(p, own.reload)
+        idling = empty_trip and p.early_cost_per_h > 0
         valid &= volume <= own.volume and release <= own.closing and not idling
         p.releases[first], first = release, last
     p.opening, p.closing, p.overload = max(own.opening, p.releases[0]), own.closing, overload

@@ -84,12 +84,10 @@ def _is_cheaper(p: DayProblem, vehicle_type: int, path: Array, end: int, stop: i
 @kernel
 def charge_when_needed(p: Problem, vehicle_type: int, end: int) -> int:
     """Copy `p.order` into `p.path` with the stops of the paper's rule, and return the path's end."""
-    vehicle, order, path, nearest = (
-        p.vehicle_types[vehicle_type],
-        p.order,
-        p.path,
-        p.nearest_charger[vehicle_type],
-    )
+    vehicle = p.vehicle_types[vehicle_type]
+    order = p.order
+    path = p.path
+    nearest = p.nearest_charger[vehicle_type]
     depot_charger = p.depot_charger
     if isinstance(p, RoundProblem):
         begin_path(p, vehicle_type, order, end)

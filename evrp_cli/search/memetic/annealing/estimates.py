@@ -69,12 +69,10 @@ def departures(p: DayProblem, vehicle_type: int) -> Span:
 def note_schedule(s: DayState, route: Record) -> None:
     """Fill in the timings of the route that has just been costed."""
     p, vehicle_type = s.problem, route.vehicle_type
-    vehicle, path, timings, day = (
-        p.vehicle_types[vehicle_type],
-        s.paths[route.row],
-        s.timings[route.row],
-        s.days[route.row],
-    )
+    vehicle = p.vehicle_types[vehicle_type]
+    path = s.paths[route.row]
+    timings = s.timings[route.row]
+    day = s.days[route.row]
     clock = day.departure = p.departure
     front = departures(p, vehicle_type)
     stored, stop = vehicle.usable_kwh - vehicle.start_used, 0
@@ -82,11 +80,9 @@ def note_schedule(s: DayState, route: Record) -> None:
     for at in range(route.end):
         here, there, site = timings[at], timings[at + 1], p.sites[path[at + 1]]
         here.front_hours, here.front_earliest, here.front_latest, _ = front
-        here.h_per_kwh, here.premium, here.charged_before = (
-            h_per_kwh,
-            premium,
-            stop > 0 and vehicle.policy == PARTIAL,
-        )
+        here.h_per_kwh = h_per_kwh
+        here.premium = premium
+        here.charged_before = stop > 0 and vehicle.policy == PARTIAL
         if isinstance(s, DayRoundState):
             release = s.problem.releases[at] if at == 0 or is_reload(s.problem, path[at]) else 0.0
             clock, there.released = max(clock, release), release + p.hours[at + 1]
@@ -104,10 +100,8 @@ def note_schedule(s: DayState, route: Record) -> None:
             there.amount, there.surcharge = charge.amount, tariff.premium * charge.amount + tariff.fee
             for earlier in range(at, -1, -1):
                 if not timings[earlier].charged_before:
-                    timings[earlier].h_per_kwh, timings[earlier].premium = (
-                        flowing * step_at(curve, level).h_per_kwh,
-                        tariff.premium,
-                    )
+                    timings[earlier].h_per_kwh = flowing * step_at(curve, level).h_per_kwh
+                    timings[earlier].premium = tariff.premium
                 if is_charger(p, path[earlier]):
                     break
             if vehicle.policy == PARTIAL:

@@ -28,11 +28,9 @@ def note_holds(s: RoundState, route: Record) -> None:
             hold.delivery_room, hold.delivered, hold.collected = payload - peak, delivered, collected
             hold.volume_delivered, hold.busy, hold.leave_by = volume, busy, leave_by
             hold.own_clock, last = max(clock, release + busy), last + 1
-            site, order, hours = (
-                p.sites[path[last]],
-                p.orders[path[last]],
-                leg_hours(p, path[last - 1], path[last]),
-            )
+            site = p.sites[path[last]]
+            order = p.orders[path[last]]
+            hours = leg_hours(p, path[last - 1], path[last])
             if last == route.end or is_reload(p, path[last]):
                 clock = hold.own_clock + hours + own.reload_h
                 break
@@ -46,10 +44,8 @@ def note_holds(s: RoundState, route: Record) -> None:
             hold.pickup_room, hold.km_left, hold.first, hold.last = payload - peak, km, first, last
             hold.to_deliver, hold.volume_left = delivered - hold.delivered, volume - hold.volume_delivered
             hold.release, hold.later_release = release, later_release
-            km, later_release = (
-                km + p.km[path[at], path[at + 1]],
-                max(later_release, p.orders[path[at]].release),
-            )
+            km = km + p.km[path[at], path[at + 1]]
+            later_release = max(later_release, p.orders[path[at]].release)
         first = last
 
 

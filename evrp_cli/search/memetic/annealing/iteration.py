@@ -118,12 +118,10 @@ def _keep_best(s: State) -> None:
         route, kept = s.routes[r], s.best[r]
         cost += route.cost
         if kept.stale:
-            kept.vehicle_type, kept.end, kept.cost, kept.stale = (
-                route.vehicle_type,
-                route.end,
-                route.cost,
-                False,
-            )
+            kept.vehicle_type = route.vehicle_type
+            kept.end = route.end
+            kept.cost = route.cost
+            kept.stale = False
             for at in range(route.end):
                 s.best_paths[r, at] = s.paths[route.row, at]
     # Summing afresh also clears the rounding that the running total gathers.
@@ -153,13 +151,11 @@ def _pool_route(s: State, r: int) -> None:
             return
     elif kept.end > 0 and kept.quality <= quality:
         return
-    kept.key, kept.cost, kept.quality, kept.vehicle_type, kept.end = (
-        key,
-        route.cost,
-        quality,
-        route.vehicle_type,
-        route.end,
-    )
+    kept.key = key
+    kept.cost = route.cost
+    kept.quality = quality
+    kept.vehicle_type = route.vehicle_type
+    kept.end = route.end
     for at in range(route.end):
         s.pool_paths[slot, at] = path[at]
 

@@ -112,6 +112,19 @@ def settle(s: State, r: int, end: int) -> bool:
 
 
 @inlined
+def settle_both(s: State, r: int, end: int, other_r: int, other_end: int) -> bool:
+    """Make `p.path` route `r`, and `s.spare_path` the other."""
+    # Freeing both first marks them as touched, so that a failure half way can be undone.
+    set_route(s, r, s.routes[r].vehicle_type, 0)
+    set_route(s, other_r, s.routes[other_r].vehicle_type, 0)
+    if not settle(s, r, end):
+        return False
+    for position in range(other_end + 1):
+        s.problem.path[position] = s.spare_path[position]
+    return settle(s, other_r, other_end)
+
+
+@inlined
 def position_of(s: State, customer: int) -> int:
     path = s.paths[s.routes[s.route_of[customer]].row]
     at = 1
@@ -158,14 +171,7 @@ def link_to_neighbour(s: State, seed: int) -> bool:
                 p.path[position] = (
                     path[position] if position <= at else other_path[position - at + other_at - 1]
                 )
-            # Freeing both first marks them as touched, so that a failure half way can be undone.
-            set_route(s, r, route.vehicle_type, 0)
-            set_route(s, other_r, other.vehicle_type, 0)
-            if not settle(s, r, end):
-                return False
-            for position in range(other_end + 1):
-                p.path[position] = s.spare_path[position]
-            return settle(s, other_r, other_end)
+            return settle_both(s, r, end, other_r, other_end)
     return True
 
 

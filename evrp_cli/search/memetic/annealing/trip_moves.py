@@ -4,8 +4,7 @@ from evrp_cli.search.kernel.compiling import inlined, kernel
 from evrp_cli.search.kernel.rng import below, uniform
 from evrp_cli.search.kernel.structs import Array
 from evrp_cli.search.memetic.annealing.fleet import can_open, free_route
-from evrp_cli.search.memetic.annealing.route_changes import set_route
-from evrp_cli.search.memetic.annealing.ruin import position_of, settle
+from evrp_cli.search.memetic.annealing.ruin import position_of, settle, settle_both
 from evrp_cli.search.memetic.annealing.state import DayRoundState
 from evrp_cli.search.route.problem import leg_hours
 
@@ -16,13 +15,14 @@ def change_reload(s: DayRoundState, seed: int) -> bool:
     p, r = s.problem, s.route_of[seed]
     route, at = s.routes[r], position_of(s, seed)
     path, hold, change = s.paths[route.row], s.holds[route.row, at], below(s.rng, 3)
+    adds, drops = change < 2, change > 0
     dropped = hold.last if hold.first == 0 or (hold.last < route.end and uniform(s.rng) < 0.5) else hold.first
     last = 0
     for position in range(1, route.end + 1):
-        if position != dropped or change == 0 or position == route.end:
+        if position != dropped or not drops or position == route.end:
             last += 1
             p.path[last] = path[position]
-        if position == at and change < 2:
+        if position == at and adds:
             last += 1
             p.path[last] = p.rounds[route.vehicle_type].reload
     return settle(s, r, last)
@@ -64,11 +64,8 @@ def _in_time(s: DayRoundState, r: int, first: int, last: int, other_r: int, befo
     own, path, others = p.rounds[other.vehicle_type], s.paths[route.row], s.visits[other.row]
     clock, here = own.opening, own.start
     if before > 0:
-        clock = (
-            s.holds[other.row, before - 1].own_clock
-            + leg_hours(p, others[before - 1].site, here)
-            + own.reload_h
-        )
+        clock = s.holds[other.row, before - 1].own_clock + leg_hours(p, others[before - 1].site, here)
+        clock += own.reload_h
     clock = max(clock, s.holds[route.row, first].release)
     for site in path[first + 1 : last]:
         clock += leg_hours(p, here, site)
@@ -83,26 +80,23 @@ def _in_time(s: DayRoundState, r: int, first: int, last: int, other_r: int, befo
 
 @kernel
 def _exchange(s: DayRoundState, r: int, first: int, last: int, other_r: int, before: int, after: int) -> bool:
+    """Swap what the two routes have between these positions."""
     p, route, other = s.problem, s.routes[r], s.routes[other_r]
     if route.end + other.end + 4 > len(p.path):
         return True
     end = _spliced(s, r, first, last, other_r, before, after, s.spare_path)
     other_end = _spliced(s, other_r, before, after, r, first, last, p.path)
-    # Freeing both first marks them as touched, so that a failure half way can be undone.
-    set_route(s, r, route.vehicle_type, 0)
-    set_route(s, other_r, other.vehicle_type, 0)
-    if not settle(s, other_r, other_end):
-        return False
-    for position in range(end + 1):
-        p.path[position] = s.spare_path[position]
-    return settle(s, r, end)
+    return settle_both(s, other_r, other_end, r, end)
 
 
 @inlined
 def _spliced(
     s: DayRoundState, r: int, first: int, last: int, giver: int, before: int, after: int, new: Array
 ) -> int:
-    """Write the route with the giver's stops between two positions in place of its own. Returns the end."""
+    """Write the route with the giver's stops between two positions in place of its own. Returns the end.
+
+    Settling the path makes its reloads the vehicle's own, and drops those that are too many.
+    """
     route, reload, end = s.routes[r], s.problem.first_reload, 0
     path, given = s.paths[route.row], s.paths[s.routes[giver].row]
     for part in (path[1 : max(first, 1)], given[before + 1 : after], path[last + 1 : route.end]):

@@ -37,17 +37,12 @@ def use_reloading_time(p: DayRoundProblem, vehicle_type: int) -> None:
             continue
         for step in range(1, count):
             other = (reload + step) % count
-            losing, tariff = charges[other], tariffs[charges[other].site]
-            saved = (
-                tariff.premium + vehicle.driver_cost_per_h * p.chargers[vehicle_type, losing.site].h_per_kwh
-            )
-            if saved >= tariffs[gaining.site].premium and (
-                gaining.amount > 0 or tariffs[gaining.site].fee == 0
-            ):
-                spare, needless = (
-                    _spare_kwh(p, vehicle_type, reload),
-                    min(losing.amount, -_spare_kwh(p, vehicle_type, other)),
-                )
+            losing, here = charges[other], tariffs[gaining.site]
+            time_saved = vehicle.driver_cost_per_h * p.chargers[vehicle_type, losing.site].h_per_kwh
+            no_dearer = here.premium <= tariffs[losing.site].premium + time_saved
+            if no_dearer and (gaining.amount > 0 or here.fee == 0):
+                spare = _spare_kwh(p, vehicle_type, reload)
+                needless = min(losing.amount, -_spare_kwh(p, vehicle_type, other))
                 moved = max(0.0, min(spare, needless, _battery_allows(p, vehicle_type, reload, other)))
                 gaining.amount, losing.amount = gaining.amount + moved, losing.amount - moved
         if tariffs[gaining.site].premium < 0:

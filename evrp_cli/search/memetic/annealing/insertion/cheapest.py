@@ -193,10 +193,8 @@ def _offer(s: State, r: int, at: int, customer: int, detour: float) -> None:
     estimated = route.stops > 0 and not vehicle.plain
     if isinstance(s, RoundState):
         collecting = collecting_energy(s, route, at, customer)
-        energy, estimated = (
-            energy + collecting,
-            estimated or (collecting > 0 and vehicle.usable_kwh < UNLIMITED),
-        )
+        energy = energy + collecting
+        estimated = estimated or (collecting > 0 and vehicle.usable_kwh < UNLIMITED)
     cost = vehicle.cost_per_km * detour + vehicle.energy_cost * energy
     bound = best.cost + s.leg_cost if estimated and vehicle.policy == WHEN_NEEDED else best.cost
     if vehicle.timed:

@@ -25,11 +25,9 @@ def offer_new_trips(s: DayRoundState, customer: int) -> None:
             or not p.allowed[route.vehicle_type, customer]
         ):
             continue
-        visits, holds, cuts = (
-            s.visits[route.row],
-            s.holds[route.row],
-            scanned_all or route.seen == s.insertion,
-        )
+        visits = s.visits[route.row]
+        holds = s.holds[route.row]
+        cuts = scanned_all or route.seen == s.insertion
         home, out = p.km_into[own.start], p.km[own.start]
         bound = best.cost if p.shifts[route.vehicle_type].settled else s.threshold
         at = 0
@@ -49,12 +47,10 @@ def offer_new_trips(s: DayRoundState, customer: int) -> None:
 @inlined
 def _starts_trip(s: DayRoundState, route: Record, at: int, customer: int) -> bool:
     """Whether, on free roads, the rest of the trip can start anew from the depot with this customer."""
-    p, hold, before, after = (
-        s.problem,
-        s.holds[route.row, at],
-        s.visits[route.row, at],
-        s.visits[route.row, at + 1],
-    )
+    p = s.problem
+    hold = s.holds[route.row, at]
+    before = s.visits[route.row, at]
+    after = s.visits[route.row, at + 1]
     own, site, order = p.rounds[route.vehicle_type], p.sites[customer], p.orders[customer]
     home = hold.own_clock + leg_hours(p, before.site, own.start)
     arrival = max(home + own.reload_h, order.release, hold.later_release) + leg_hours(p, own.start, customer)
@@ -71,12 +67,10 @@ def _starts_trip(s: DayRoundState, route: Record, at: int, customer: int) -> boo
 @inlined
 def _ends_trip(s: DayRoundState, route: Record, at: int, customer: int) -> bool:
     """Whether, on free roads, the trip so far can end with this customer and the rest follow a reload."""
-    p, hold, before, after = (
-        s.problem,
-        s.holds[route.row, at],
-        s.visits[route.row, at],
-        s.visits[route.row, at + 1],
-    )
+    p = s.problem
+    hold = s.holds[route.row, at]
+    before = s.visits[route.row, at]
+    after = s.visits[route.row, at + 1]
     own, site, order = p.rounds[route.vehicle_type], p.sites[customer], p.orders[customer]
     arrival = max(hold.own_clock, order.release + hold.busy) + leg_hours(p, before.site, customer)
     home = max(arrival, site.ready) + site.service + leg_hours(p, customer, own.start)
@@ -113,10 +107,8 @@ def _offer(s: DayRoundState, r: int, at: int, customer: int, detour: float, relo
 def _time_cost(s: DayRoundState, route: Record, at: int, customer: int, reload_first: bool) -> float:
     p, hold, visits = s.problem, s.holds[route.row, at], s.visits[route.row]
     own, release = p.rounds[route.vehicle_type], p.orders[customer].release
-    origin, target = (
-        visits[at].site if reload_first else customer,
-        customer if reload_first else visits[at + 1].site,
-    )
+    origin = visits[at].site if reload_first else customer
+    target = customer if reload_first else visits[at + 1].site
     longer = leg_hours(p, origin, own.start) + leg_hours(p, own.start, target) - leg_hours(p, origin, target)
     hours = s.timings[route.row, at].pace * longer + own.reload_h
     if reload_first:

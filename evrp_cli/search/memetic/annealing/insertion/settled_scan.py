@@ -18,17 +18,13 @@ def scan_settled(s: DayState, r: int, customer: int) -> None:
     if shift.spanned and day.hours - day.waiting + site.service > shift.longest:
         return
     cost_to_beat = without_overload(s, r, customer)
-    km_into, km_from, times_into, times_from = (
-        p.km_into[customer],
-        p.km[customer],
-        p.times_into[customer],
-        p.times[customer],
-    )
-    cost_per_km, km_left, pay = (
-        vehicle.empty_cost_per_km,
-        vehicle.max_km - route.km,
-        vehicle.driver_cost_per_h,
-    )
+    km_into = p.km_into[customer]
+    km_from = p.km[customer]
+    times_into = p.times_into[customer]
+    times_from = p.times[customer]
+    cost_per_km = vehicle.empty_cost_per_km
+    km_left = vehicle.max_km - route.km
+    pay = vehicle.driver_cost_per_h
     due, ready, service, bound = site.due, site.ready, site.service, best.cost
     least_pay = pay * max(0.0, service - day.waiting)
     for at in range(first_in_time(visits, route.end, ready + service), route.end):
@@ -37,11 +33,9 @@ def scan_settled(s: DayState, r: int, customer: int) -> None:
         cost = cost_per_km * detour
         if cost + least_pay >= bound:
             continue
-        clock, hours_in, hours_out = (
-            before.clock,
-            times_into[before.site] * scale,
-            times_from[after.site] * scale,
-        )
+        clock = before.clock
+        hours_in = times_into[before.site] * scale
+        hours_out = times_from[after.site] * scale
         if clock > due:
             break
         if isinstance(s, DayRoundState):

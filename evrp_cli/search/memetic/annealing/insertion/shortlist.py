@@ -36,25 +36,19 @@ def shortlist_positions(s: DayState, r: int, customer: int) -> None:
         return
     s.overload_at_stake = overload_added(s, route, customer)
     visits, timings, scale = s.visits[route.row], s.timings[route.row], p.time_scale
-    km_into, km_from, times_into, times_from = (
-        p.km_into[customer],
-        p.km[customer],
-        p.times_into[customer],
-        p.times[customer],
-    )
-    pay, km_left, ready_to_leave = (
-        vehicle.driver_cost_per_h,
-        vehicle.max_km - route.km,
-        site.ready + site.service,
-    )
+    km_into = p.km_into[customer]
+    km_from = p.km[customer]
+    times_into = p.times_into[customer]
+    times_from = p.times[customer]
+    pay = vehicle.driver_cost_per_h
+    km_left = vehicle.max_km - route.km
+    ready_to_leave = site.ready + site.service
     anywhere = s.overload_at_stake + pay * site.service - (pay + p.early_cost_per_h) * day.waiting
     for at in range(first_in_time(visits, route.end, ready_to_leave), route.end):
         before, after = visits[at], visits[at + 1]
         hours_in, hours_out = scale * times_into[before.site], scale * times_from[after.site]
-        detour, longer = (
-            km_into[before.site] + km_from[after.site] - before.leg_km,
-            hours_in + hours_out - before.leg_hours,
-        )
+        detour = km_into[before.site] + km_from[after.site] - before.leg_km
+        longer = hours_in + hours_out - before.leg_hours
         least = (
             anywhere
             + vehicle.empty_cost_per_km * detour
@@ -78,11 +72,9 @@ def shortlist_positions(s: DayState, r: int, customer: int) -> None:
 def _offer_estimated(s: DayState, r: int, at: int, customer: int, detour: float) -> None:
     """Shortlist a position, or queue it for another stop if the battery does not allow it."""
     p, route = s.problem, s.routes[r]
-    vehicle, timing, visits = (
-        p.vehicle_types[route.vehicle_type],
-        s.timings[route.row, at],
-        s.visits[route.row],
-    )
+    vehicle = p.vehicle_types[route.vehicle_type]
+    timing = s.timings[route.row, at]
+    visits = s.visits[route.row]
     energy = added_energy(p, vehicle, visits, at, customer)
     cost = vehicle.cost_per_km * detour + vehicle.energy_cost * energy + s.overload_at_stake
     if isinstance(s, DayRoundState):
@@ -128,11 +120,9 @@ def estimate_with_stop(
     p, trial = s.problem, s.places[TRIAL]
     route, stop = s.routes[trial.route], trial.stop
     vehicle_type, timings = route.vehicle_type, s.timings[route.row]
-    vehicle, charger, tariff = (
-        p.vehicle_types[vehicle_type],
-        p.chargers[vehicle_type, stop],
-        p.tariffs[vehicle_type, stop],
-    )
+    vehicle = p.vehicle_types[vehicle_type]
+    charger = p.chargers[vehicle_type, stop]
+    tariff = p.tariffs[vehicle_type, stop]
     km, timing = p.km[origin, stop] + p.km_into[target, stop], timings[trial.at]
     energy = added_energy(p, vehicle, s.visits[route.row], trial.at, customer) + vehicle.per_km * (
         km - replaced_km
@@ -140,11 +130,9 @@ def estimate_with_stop(
     cost = vehicle.cost_per_km * (detour + km - replaced_km) + vehicle.energy_cost * energy + tariff.fee
     via = leg_hours(p, origin, stop) + leg_hours(p, stop, target)
     hours = charger.fixed_h + timing.pace * via * (1 - replaced_km / km if km > 0 else 0.0)
-    bought, h_per_kwh, premium = (
-        max(0.0, energy - s.days[route.row].surplus),
-        charger.h_per_kwh,
-        tariff.premium,
-    )
+    bought = max(0.0, energy - s.days[route.row].surplus)
+    h_per_kwh = charger.h_per_kwh
+    premium = tariff.premium
     if trial.dropped >= 0:
         dropped = timings[trial.dropped]
         bought, hours, cost = bought + dropped.amount, hours - dropped.stay, cost - dropped.surcharge
