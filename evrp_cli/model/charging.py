@@ -120,7 +120,7 @@ def when_needed_path(
     legs = route_legs(instance, vehicle, path)
     to_chargers = network.legs(instance.travel, np.array(path)[:, None], options)
     nearest = to_chargers.km.argmin(axis=1).tolist()
-    fills = reload_positions(vehicle, path) if depot in chargers(instance, vehicle) else []
+    fills = set(reload_positions(vehicle, path) if depot in chargers(instance, vehicle) else ())
     top = vehicle.top_kwh - vehicle.reserve_kwh
 
     def to_charger(at: int, cargo_t: float) -> float:

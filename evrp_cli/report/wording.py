@@ -83,7 +83,7 @@ def listed(items: Sequence[str], most: int = 6) -> str:
 
 def charging_stops(route: CostedRoute) -> list[int]:
     """Positions in the route at which the vehicle stops to charge, or charges as it reloads."""
-    reloads = route.reloads
+    reloads = set(route.reloads)
     return [
         at
         for at, stop in enumerate(route.stops_on_the_way, start=1)

@@ -6,7 +6,7 @@ import pytest
 from repository import REFERENCE_PLANS
 
 from evrp_cli.formats.instance import load_instance
-from evrp_cli.model.diagnosis import obstacles
+from evrp_cli.model.obstacles import obstacles
 from evrp_cli.study.experiment import load_experiment
 
 REFERENCE = REFERENCE_PLANS[0]

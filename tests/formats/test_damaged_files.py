@@ -12,9 +12,9 @@ from evrp_cli.formats.instance import load_instance
 from evrp_cli.formats.plan_file import read_plans
 from evrp_cli.formats.roads.matrices import read_matrix
 from evrp_cli.formats.sites.site_table import read_site_table
-from evrp_cli.model.diagnosis import obstacles
 from evrp_cli.model.errors import InputError
 from evrp_cli.model.evaluate import evaluate
+from evrp_cli.model.obstacles import obstacles
 
 ROUNDS = 150
 INSTANCE = """

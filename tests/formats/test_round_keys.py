@@ -88,6 +88,7 @@ def test_set_reaches_a_depots_count_and_a_sites_zone(load):
     ("changes", "words"),
     [
         ({"depots": ["a"]}, "vehicles.van.depots: there is no depot 'a'"),
+        ({"overrides": {"sites.a.allowed": "van " * 101}}, "allowed: more than the limit of 100 words"),
         ({"depots": []}, "vehicles.van.depots: name at least one depot"),
         ({"depots": {1: -1}}, "vehicles.van.depots.*must be at least 0"),
         ({"reload_h": -1}, "vehicles.van.reload_h: must be at least 0"),

@@ -8,7 +8,8 @@ from random_instances import POLICIES, random_instance, random_instances
 from small_instances import electric, fuel, instance_of, on_line, plan_of
 
 from evrp_cli.formats.instance import load_instance
-from evrp_cli.model.diagnosis import explain_failure, obstacles
+from evrp_cli.model.diagnosis import explain_failure
+from evrp_cli.model.obstacles import obstacles
 
 DEPOT = on_line("d", 0)
 INF = math.inf

@@ -5,6 +5,7 @@ from evrp_cli.model.errors import InputError
 MB = 1_000_000
 
 MAX_DEPOTS = 50
+MAX_ALLOWED_WORDS = 100
 MAX_SITES = 6000
 MAX_YAML_BYTES = 4 * MB
 MAX_YAML_DEPTH = 32

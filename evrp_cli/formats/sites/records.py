@@ -10,7 +10,7 @@ from collections.abc import Iterator, Mapping, Sequence
 from typing import Any, NamedTuple
 
 from evrp_cli.formats.files.cells import NumberStyle, has_no_value, hours_in, name_in, number_in
-from evrp_cli.formats.files.limits import MAX_DEPOTS, require_site_count
+from evrp_cli.formats.files.limits import MAX_ALLOWED_WORDS, MAX_DEPOTS, require_site_count
 from evrp_cli.formats.sites.columns import (
     COLUMNS,
     MONEY_COLUMNS,
@@ -166,7 +166,10 @@ def _allowed(cell: Any, place: str) -> tuple[str, ...]:
     entries = cell if isinstance(cell, list | tuple) else [cell]
     if any(isinstance(entry, dict | list | tuple) for entry in entries):
         raise InputError(f"{place}, allowed: expected vehicle types or drives, found {shown(cell)}")
-    return words_of(" ".join(name_in(entry) for entry in entries if not has_no_value(entry)))
+    words = words_of(" ".join(name_in(entry) for entry in entries if not has_no_value(entry)))
+    if len(words) > MAX_ALLOWED_WORDS:
+        raise InputError(f"{place}, allowed: more than the limit of {MAX_ALLOWED_WORDS} words")
+    return words
 
 
 def _is_open_end(column: str, cell: Any) -> bool:

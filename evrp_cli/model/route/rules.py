@@ -43,7 +43,8 @@ def _place_violations(
     instance: Instance, vehicle: Vehicle, schedule: Schedule, stops: Sequence[Stop]
 ) -> Iterator[Violation]:
     """Sites at which this vehicle has no business."""
-    path, sites, reloads = schedule.path, instance.network.sites, reload_positions(vehicle, schedule.path)
+    path, sites = schedule.path, instance.network.sites
+    with_purpose = {0, len(stops) - 1, *schedule.chargers, *reload_positions(vehicle, path)}
     if vehicle.depots is not None and stops[0].id not in vehicle.depots:
         message = f"{schedule.vehicle} vehicles start from {' or '.join(vehicle.depots)}"
         yield Violation("depot", message, stop=stops[0].id)
@@ -51,7 +52,7 @@ def _place_violations(
         if not instance.may_visit(vehicle, path[at]):
             message = f"the {stop.kind} allows only {' '.join(sites[path[at]].allowed)}"
             yield Violation("not-allowed", message, stop=stop.id)
-        elif stop.kind != "customer" and at not in (0, len(stops) - 1, *schedule.chargers, *reloads):
+        elif stop.kind != "customer" and at not in with_purpose:
             cure = ", and has no reload_h to reload there" if path[at] == path[0] else ""
             yield Violation(
                 "not-a-charger", f"this vehicle cannot charge at the {stop.kind}{cure}", stop=stop.id

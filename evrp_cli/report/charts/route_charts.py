@@ -141,7 +141,9 @@ def _draw_routes(axes: Axes, network: Network, points: Floats, plan: Plan) -> Le
         shown, home = path.copy(), np.array([stop.id == route.depot for stop in route.stops])
         if not named and len(path) > 3:
             # With many routes, the legs to and from the depot would hide everything else.
-            axes.add_line(Line2D(path[:, 0], path[:, 1], **style, alpha=0.18))
+            around = (path[max(at - 1, 0) : at + 2] for at in np.flatnonzero(home))
+            ends = np.vstack([part for legs in around for part in (legs, [np.nan, np.nan])])
+            axes.add_line(Line2D(ends[:, 0], ends[:, 1], **style, alpha=0.18))
             shown[home] = np.nan
         line = axes.add_line(Line2D(shown[:, 0], shown[:, 1], **style))
         if not route.returns:
