@@ -114,7 +114,9 @@ def test_no_customer_on_a_feasible_route_is_ever_named(policy):
         )
         refused = {line.split()[1] for line in obstacles(instance, "van")}
         named += len(refused)
-        for stops in (stops for length in (1, 2, 3) for stops in product(("c0", "c1", "s0"), repeat=length)):
+        for stops in (
+            stops for length in (1, 2, 3) for stops in product(("c0", "c1", "s0", "depot"), repeat=length)
+        ):
             if all(v.rule == "unserved" for v in plan_of(instance, " ".join(stops)).violations):
                 served += 1
                 assert not refused & set(stops)
