@@ -16,13 +16,14 @@ from evrp_cli.formats.plan_json import FORMAT
 from evrp_cli.formats.plan_routes import depot_and_stops, fleet_of, vehicle_type_of
 from evrp_cli.formats.plan_text import text_plan
 from evrp_cli.formats.settings.validation import validate
+from evrp_cli.model.charging import route_legs
 from evrp_cli.model.errors import InputError
 from evrp_cli.model.fields import Amount
 from evrp_cli.model.instance import Instance
 from evrp_cli.model.plan import Route
+from evrp_cli.model.route.departure import departure_range
 from evrp_cli.model.route.rules import TOLERANCE
 from evrp_cli.model.route.scheduling import route_path
-from evrp_cli.model.trips import aboard
 from evrp_cli.model.vehicles import ElectricVehicle
 
 log = logging.getLogger("evrp")
@@ -135,8 +136,9 @@ def _json_route(route: _Route, instance: Instance, fleet: str | None, place: str
     departure_h = stops[0].departure_h if inner.start else None
     if vehicle.departure == "opening":
         path = route_path(instance, Route(name, tuple(ids[inner]), depot=depot))
-        release_h = next(aboard(network, vehicle, path)).release_h if len(path) > 1 else 0.0
-        opening = max(network.sites[path[0]].earliest_h, release_h)
+        opening = network.sites[path[0]].earliest_h
+        if len(path) > 1:
+            opening, _ = departure_range(instance, vehicle, path, route_legs(instance, vehicle, path), None)
         if departure_h is not None and abs(departure_h - opening) > TOLERANCE:
             message = "%s: leaves at the opening, not at %g h; vehicles.%s.departure: best would keep that"
             log.warning(message, place, departure_h, name)

@@ -7,10 +7,10 @@ from collections.abc import Iterator, Sequence
 from itertools import accumulate, pairwise
 from typing import NamedTuple
 
-from evrp_cli.model.network import Network
+from evrp_cli.model.network import Network, Site
 from evrp_cli.model.vehicles import Vehicle
 
-_NONE = 0.0, 0.0, 0.0, 0.0
+_NO_ORDER = Site("", "customer")
 
 
 class Aboard(NamedTuple):
@@ -47,15 +47,15 @@ def beside_empty_trips(network: Network, vehicle: Vehicle, path: Sequence[int]) 
 def aboard(network: Network, vehicle: Vehicle, path: Sequence[int]) -> Iterator[Aboard]:
     """For each leg: the trip's deliveries that are still to be made, and its pick-ups so far."""
     for first, last in trip_ends(vehicle, path):
-        sites = (network.sites[number] for number in path[last:first:-1])
-        orders = [
-            (s.demand_t, s.volume_m3, s.pickup_t, s.release_h) if s.kind == "customer" else _NONE
-            for s in sites
-        ]
-        demands, volumes, pickups, releases = zip(*orders, strict=True) if orders else ((),) * 4
-        collected, release_h = 0.0, max(releases, default=0.0)
-        for to_deliver, volume, pickup in reversed(
-            list(zip(accumulate(demands), accumulate(volumes), pickups, strict=True))
-        ):
-            yield Aboard(to_deliver + collected, volume, release_h)
-            collected, release_h = collected + pickup, 0.0
+        stops = [network.sites[number] for number in path[first + 1 : last + 1]]
+        orders = [site if site.kind == "customer" else _NO_ORDER for site in stops]
+        to_deliver = _still_to_come([order.demand_t for order in orders])
+        volumes = _still_to_come([order.volume_m3 for order in orders])
+        collected, release_h = 0.0, max((order.release_h for order in orders), default=0.0)
+        for order, deliveries, volume in zip(orders, to_deliver, volumes, strict=True):
+            yield Aboard(deliveries + collected, volume, release_h)
+            collected, release_h = collected + order.pickup_t, 0.0
+
+
+def _still_to_come(amounts: Sequence[float]) -> list[float]:
+    return list(accumulate(reversed(amounts)))[::-1]
