@@ -6,20 +6,14 @@ from typing import TYPE_CHECKING, Any
 from evrp_cli.moved import forward_moved_modules
 
 if TYPE_CHECKING:
-    from evrp_cli.api import load, solve, sweep
+    from evrp_cli.api import check, load, plot_routes, save, solve, sweep, to_frame
     from evrp_cli.model.errors import InputError
     from evrp_cli.study.sweep import load_study
 
 __version__ = "0.1.0"
-__all__ = ["InputError", "load", "load_study", "solve", "sweep"]
+__all__ = ["InputError", "check", "load", "load_study", "plot_routes", "save", "solve", "sweep", "to_frame"]
 
-_HOMES = {
-    "InputError": "model.errors",
-    "load": "api",
-    "load_study": "study.sweep",
-    "solve": "api",
-    "sweep": "api",
-}
+_HOMES = dict.fromkeys(__all__, "api") | {"InputError": "model.errors", "load_study": "study.sweep"}
 
 forward_moved_modules()
 

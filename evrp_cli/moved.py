@@ -12,6 +12,7 @@ _ROOT = "evrp_cli."
 # Where each module's names are now; spaces separate the parts of one that was split. A path that still exists
 # forwards only the names that it lost, by calling `forward_moved_names(__name__)`.
 MOVED = {
+    "commands.solve": "report.solve_folder",
     "formats.benchmarks.common": "formats.benchmarks.building_blocks",
     "formats.best_known": "formats.benchmarks.best_known",
     "formats.cells": "formats.files.cells",
@@ -45,7 +46,7 @@ MOVED = {
     "report.route_charts": "report.charts.route_charts",
     "report.study_tables": "report.tables.study_tables",
     "report.table_files": "report.tables.table_files",
-    "report.tables": "report.tables.table",
+    "report.tables": "report.tables.table report.tables.latex",
     "search.amounts": "search.route.amounts",
     "search.annealing": "search.memetic.annealing.iteration",
     "search.cache": "search.kernel.cache",

@@ -28,7 +28,7 @@ ALLOWED = {
     "formats/sites": "files settings",
     "formats/roads": "files sites",
     "formats/benchmarks": "files sites",
-    "formats/starter": "",
+    "formats/starter": "files sites",
     "search": "model",
     "search/kernel": "",
     "search/route": "kernel",

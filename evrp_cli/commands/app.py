@@ -5,9 +5,10 @@ import gc
 import io
 import logging
 import sys
-from typing import Annotated
+from typing import Annotated, Any
 
 import typer
+from typer.core import TyperCommand, TyperGroup
 
 from evrp_cli import __version__
 from evrp_cli.commands.bench import bench
@@ -22,7 +23,27 @@ from evrp_cli.commands.solve import solve
 from evrp_cli.commands.sweep import sweep
 from evrp_cli.model.errors import InputError
 
+
+def _with_bare_flags(parameters: list[Any]) -> list[Any]:
+    """typer prints a flag's type beside it, as if it took a value."""
+    for parameter in parameters:
+        if parameter.param_type_name == "option" and parameter.is_flag:
+            parameter.metavar = ""
+    return parameters
+
+
+class _Command(TyperCommand):
+    def get_params(self, ctx: Any) -> list[Any]:
+        return _with_bare_flags(super().get_params(ctx))
+
+
+class _Group(TyperGroup):
+    def get_params(self, ctx: Any) -> list[Any]:
+        return _with_bare_flags(super().get_params(ctx))
+
+
 app = typer.Typer(
+    cls=_Group,
     help="Route electric and fuel fleets under carbon trading, and study what changes the answer.",
     no_args_is_help=True,
     add_completion=False,
@@ -30,7 +51,7 @@ app = typer.Typer(
     context_settings={"help_option_names": ["-h", "--help"]},
 )
 for command in (init, solve, check, sweep, report, regression, bench, reproduce_paper, schema):
-    app.command()(command)
+    app.command(cls=_Command)(command)
 
 
 def _print_version(wanted: bool) -> None:

@@ -10,12 +10,12 @@ import typer
 
 from evrp_cli.commands.common import (
     INTERRUPTED,
-    NO_PLAN,
     AlgorithmOption,
     JobsOption,
     SeedOption,
     SetOption,
     TimeLimitOption,
+    exit_unless_solved,
     printable,
     stdout_console,
     tell,
@@ -89,8 +89,7 @@ def bench(
     if runner.interrupted:
         tell(f"Interrupted after {len(scores)} of {len(benchmarks)} instances.")
         raise typer.Exit(INTERRUPTED)
-    if not all(score.result.plan for score in scores):
-        raise typer.Exit(NO_PLAN)
+    exit_unless_solved([score.result for score in scores])
 
 
 def _print(scores: list["Score"]) -> None:
@@ -123,6 +122,8 @@ def _print(scores: list["Score"]) -> None:
 
 
 def _totals(scores: list["Score"]) -> Iterator[str]:
+    from evrp_cli.report.wording import rounded_legs, without_plan
+
     compared = [score for score in scores if score.gap_percent is not None]
     fleets = [
         (plan.vehicles, known.vehicles)
@@ -139,12 +140,18 @@ def _totals(scores: list["Score"]) -> Iterator[str]:
         yield f"Mean {measure} gap: {fmean(gaps):+.3f}% over {len(gaps)} of {len(scores)} instances{which}."
     if not all(score.benchmark.scores_service for score in scores):
         yield "The objective is the hours of driving and charging; total_cost adds those of service."
+    roundings = Counter(score.benchmark.instance.travel.rounding for score in scores)
+    for rounding, instances in roundings.items():
+        yield f"Legs are {rounded_legs(rounding)}{f' in {instances} of them' * (len(roundings) > 1)}."
+    if withheld := [s.benchmark.name for s in scores if s.benchmark.known and not s.benchmark.is_comparable]:
+        yield f"No verdict for {', '.join(withheld)}: the best known may rest on another travel.rounding."
     if compared:
         count = Counter(score.verdict for score in compared)
         tally = ", ".join(f"{count[verdict]} {verdict}" for verdict in ("better", "equal", "worse"))
         yield f"Against the best known: {tally}."
     for score in scores:
         if score.result.plan is None:
-            yield f"No feasible plan for {score.benchmark.name}: {'; '.join(score.result.reasons[:3])}"
+            heading = without_plan(score.result.status, score.benchmark.name)
+            yield f"{heading}: {'; '.join(score.result.reasons[:3])}"
         elif errors := [run.error for run in score.result.replications if run.error]:
             yield f"Failed replications of {score.benchmark.name}: {len(errors)} ({errors[0]})"

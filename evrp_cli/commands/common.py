@@ -1,15 +1,21 @@
 """Options and output streams that the commands share."""
 
 import json
+from collections.abc import Iterable
 from typing import TYPE_CHECKING, Annotated, Any
 
 import typer
 
+from evrp_cli.formats.files.file_names import as_text
+
 if TYPE_CHECKING:
     from rich.console import Console
 
+    from evrp_cli.study.fleet_result import FleetResult
+
 NO_PLAN = 1
 BAD_INPUT = 2
+SEARCH_FAILED = 3
 INTERRUPTED = 130
 
 SetOption = Annotated[
@@ -50,6 +56,12 @@ def stderr_console() -> "Console":
     return _console(stderr=True)
 
 
+def exit_unless_solved(results: Iterable["FleetResult"]) -> None:
+    statuses = {result.status for result in results} - {"solved"}
+    if statuses:
+        raise typer.Exit(SEARCH_FAILED if "failed" in statuses else NO_PLAN)
+
+
 def print_json(document: Any) -> None:
     print(json.dumps(document, indent=2, allow_nan=False))
 
@@ -61,7 +73,7 @@ def tell(message: str) -> None:
 
 def printable(text: str) -> str:
     """The text with control characters spelled out, since a terminal would obey them."""
-    return "".join(c if c.isprintable() or c == "\n" else repr(c)[1:-1] for c in text)
+    return "".join(c if c.isprintable() or c == "\n" else repr(c)[1:-1] for c in as_text(text))
 
 
 def _console(stderr: bool) -> "Console":

@@ -7,18 +7,44 @@ from typing import Annotated
 
 import typer
 
-from evrp_cli.commands.common import printable
+from evrp_cli.commands.common import printable, tell
 from evrp_cli.commands.schema import FileKind, schema_of
+from evrp_cli.model.errors import InputError
 
 
 def init(
     folder: Annotated[Path, typer.Argument(metavar="DIR", help="Where to write; made if it is missing.")],
+    table: Annotated[
+        Path | None,
+        typer.Option(
+            "--from", metavar="TABLE", help="Your own site table, CSV or xlsx, to be read as it is."
+        ),
+    ] = None,
 ) -> None:
     """Write a commented instance, its site table and example experiments. Nothing is overwritten."""
     from evrp_cli.formats.starter import starter_files, write_new_files
+    from evrp_cli.formats.starter.from_table import starter_files_for
 
     schemas = {f"{kind}.schema.json": json.dumps(schema_of(kind), indent=2) + "\n" for kind in FileKind}
-    written = write_new_files(folder, starter_files() | schemas)
+    written = write_new_files(
+        folder, (starter_files_for(table, folder) if table else starter_files()) | schemas
+    )
     instance, experiment = (shlex.quote(str(folder / name)) for name in ("instance.yaml", "fleet-mix.yaml"))
     lines = ["Wrote", *(f"  {path}" for path in written), "", "Next"]
+    if table:
+        lines += [f"  {_first_step(folder / 'instance.yaml')}"]
     print(printable("\n".join([*lines, f"  evrp solve {instance}", f"  evrp sweep {experiment}"])))
+
+
+def _first_step(path: Path) -> str:
+    from evrp_cli.formats.instance import load_instance
+
+    try:
+        network = load_instance(path).network
+    except InputError as error:
+        tell(f"warning: the table cannot be read yet: {str(error).splitlines()[0]}")
+        return f"Settle the commented lines under sites in {path}, and put in your vehicles."
+    found = ", ".join(
+        f"{kind}: {len(getattr(network, kind))}" for kind in ("depots", "stations", "customers")
+    )
+    return f"Check the lines under sites in {path} ({found}), and put in your vehicles."

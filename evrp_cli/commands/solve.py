@@ -7,32 +7,23 @@ import typer
 
 from evrp_cli.commands.common import (
     INTERRUPTED,
-    NO_PLAN,
     AlgorithmOption,
     JobsOption,
     JsonOption,
     SeedOption,
     SetOption,
     TimeLimitOption,
+    exit_unless_solved,
     print_json,
     stdout_console,
     tell,
 )
+from evrp_cli.moved import forward_moved_names
 
 if TYPE_CHECKING:
     from evrp_cli.study.fleet_result import SolveResult
 
-RESULT_NAME = "result.json"
-RESULT_OPENING = '{"format": 1, "results":'
-EXPORT_NAMES = (
-    "schedule.csv",
-    "schedule.xlsx",
-    "routes.geojson",
-    "routes.png",
-    "routes.svg",
-    "timeline.png",
-    "timeline.svg",
-)
+forward_moved_names(__name__)
 
 
 def solve(
@@ -65,9 +56,9 @@ def solve(
     from evrp_cli.formats.instance import load_instance
     from evrp_cli.formats.settings.overrides import parse_overrides
     from evrp_cli.report.assumptions import warn_of_assumptions
+    from evrp_cli.report.solve_folder import prepare_solve_folder, write_solve
     from evrp_cli.study.experiment import split_solver
     from evrp_cli.study.solve import solve_instance, solver_settings
-    from evrp_cli.study.storage.folder import prepare_output
 
     overrides = parse_overrides(assignments)
     solver = solver_settings(
@@ -75,21 +66,21 @@ def solve(
     )
     problem = load_instance(instance, split_solver(overrides)[0])
     if out is not None:
-        prepare_output(out, (RESULT_NAME, *EXPORT_NAMES), RESULT_NAME, RESULT_OPENING)
+        prepare_solve_folder(out)
     with showing_progress() as observer:
         result = solve_instance(problem, fleet, solver, jobs=jobs, observer=observer)
     _print(result, as_json)
     warn_of_assumptions(problem, result.plans.values(), prices=as_json)
     if out is not None:
-        _write(result, out)
+        tell(f"Wrote {', '.join(path.name for path in write_solve(result, out))} to {out}")
     if result.interrupted:
         raise typer.Exit(INTERRUPTED)
-    if len(result.plans) < len(result.fleets):
-        raise typer.Exit(NO_PLAN)
+    exit_unless_solved(result.fleets)
 
 
 def _print(result: "SolveResult", as_json: bool) -> None:
     from evrp_cli.report.terminal import print_solve
+    from evrp_cli.report.wording import without_plan
     from evrp_cli.study.storage.result_files import solve_document
 
     if not as_json:
@@ -98,24 +89,6 @@ def _print(result: "SolveResult", as_json: bool) -> None:
     print_json(solve_document(result))
     for fleet in result.fleets:
         if fleet.plan is None:
-            tell(f"No feasible plan for {fleet.fleet}: {'; '.join(fleet.reasons[:3])}")
+            tell(f"{without_plan(fleet.status, fleet.fleet)}: {'; '.join(fleet.reasons[:3])}")
         elif failed := [run for run in fleet.replications if run.error]:
             tell(f"warning: {fleet.fleet}: failed replications: {len(failed)} ({failed[0].error})")
-
-
-def _write(result: "SolveResult", out: Path) -> None:
-    from evrp_cli.formats.exports import write_plan_exports
-    from evrp_cli.report.build import write_route_map, write_timeline
-    from evrp_cli.study.storage.folder import write_json
-    from evrp_cli.study.storage.result_files import solve_document
-
-    write_json(out / RESULT_NAME, solve_document(result), indent=2)
-    for name in EXPORT_NAMES:
-        (out / name).unlink(missing_ok=True)  # an earlier solve's would pass for this one's
-    if plans := list(result.plans.values()):
-        write_plan_exports(result.instance, plans, out)
-        write_route_map(result.instance, plans, out)
-        write_timeline(result.instance, plans, out)
-    tell(
-        f"Wrote {', '.join(name for name in (RESULT_NAME, *EXPORT_NAMES) if (out / name).exists())} to {out}"
-    )

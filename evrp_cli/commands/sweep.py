@@ -7,9 +7,9 @@ import typer
 
 from evrp_cli.commands.common import (
     INTERRUPTED,
-    NO_PLAN,
     JobsOption,
     SetOption,
+    exit_unless_solved,
     printable,
     stdout_console,
     tell,
@@ -62,7 +62,7 @@ def sweep(
     print_study(stdout_console(), study)
     tell(f"Runs: {study.solved:,} solved, {study.reused:,} already stored. Report: {out / 'report.html'}")
     if not any(cell.plan for cell in study.cells):
-        raise typer.Exit(NO_PLAN)
+        exit_unless_solved(study.cells)
 
 
 def _list_cells(experiment: "Experiment", out: Path) -> None:

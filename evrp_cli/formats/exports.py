@@ -3,7 +3,9 @@
 import csv
 import datetime
 import json
+import math
 from collections.abc import Iterator, Sequence
+from itertools import pairwise
 from pathlib import Path
 from typing import Any
 
@@ -25,7 +27,7 @@ def write_plan_exports(instance: Instance, plans: Sequence[Plan], folder: Path |
     """Write schedule.csv, schedule.xlsx and, for sites with lat and lon, routes.geojson."""
     folder = Path(folder)
     folder.mkdir(parents=True, exist_ok=True)
-    rows = [row for plan in plans for row in _schedule(plan)]
+    rows = [row for plan in plans for row in schedule_rows(plan)]
     written = [folder / "schedule.csv", folder / "schedule.xlsx"]
     _write_csv(rows, written[0])
     _write_xlsx(rows, written[1])
@@ -36,7 +38,7 @@ def write_plan_exports(instance: Instance, plans: Sequence[Plan], folder: Path |
     return written
 
 
-def _schedule(plan: Plan) -> Iterator[dict[str, Any]]:
+def schedule_rows(plan: Plan) -> Iterator[dict[str, Any]]:
     for number, route in enumerate(plan.routes, start=1):
         for position, stop in enumerate(route.stops):
             yield _stop_row(plan, number, route, position, stop)
@@ -103,9 +105,25 @@ def _features(instance: Instance, plans: Sequence[Plan]) -> Iterator[dict[str, A
             about = {"fleet": plan.fleet, "route": number, "vehicle": route.vehicle}
             about |= {"distance_km": route.distance_km, "emissions_kg": route.emissions_kg}
             about |= {"depot": route.depot, "trips": route.trips, "returns": route.returns}
-            yield _feature("LineString", [position[stop.id] for stop in route.stops], about)
-        for row in _schedule(plan):
+            first, *more = _cut_at_antimeridian([position[stop.id] for stop in route.stops])
+            yield _feature(
+                "MultiLineString" if more else "LineString", [first, *more] if more else first, about
+            )
+        for row in schedule_rows(plan):
             yield _feature("Point", position[row["id"]], row)
+
+
+def _cut_at_antimeridian(points: list[list[Any]]) -> list[list[list[float]]]:
+    """RFC 7946, section 3.1.9. Uncut, a short leg over 180 degrees would be drawn round the world."""
+    parts = [points[:1]]
+    for (lon, lat), (next_lon, next_lat) in pairwise(points):
+        if abs(next_lon - lon) > 180:
+            edge, span = math.copysign(180, lon), 360 - abs(next_lon - lon)
+            crossing = lat + (next_lat - lat) * (abs(edge - lon) / span if span else 0)
+            parts[-1].append([edge, crossing])
+            parts.append([[-edge, crossing]])
+        parts[-1].append([next_lon, next_lat])
+    return parts
 
 
 def _feature(shape: str, coordinates: list[Any], properties: dict[str, Any]) -> dict[str, Any]:

@@ -1,12 +1,17 @@
 """Instance files, YAML or benchmark, and the variants that overrides make of them."""
 
 import logging
+import re
 from collections.abc import Iterator, Mapping
+from contextlib import contextmanager
 from pathlib import Path
 from typing import Any
 
-from evrp_cli.formats.benchmarks import Reader, benchmark_reader
+from evrp_cli.formats.benchmarks import benchmark_reader
 from evrp_cli.formats.benchmarks.vrp_rep import read_vrp_rep
+from evrp_cli.formats.benchmarks.vrplib import read_vrplib, refuse_unknown_dialect, sign_of_unrounded_legs
+from evrp_cli.formats.files.clock import with_clock_hours
+from evrp_cli.formats.files.file_names import as_text
 from evrp_cli.formats.files.limits import MAX_TABLE_BYTES, MAX_YAML_BYTES
 from evrp_cli.formats.files.text import read_text, require_size
 from evrp_cli.formats.files.yaml_file import parse_yaml
@@ -28,17 +33,44 @@ _TRAVEL = tuple(Travel.model_fields)
 class InstanceFile:
     """A file that is read once and resolved many times. Variants with the same sites share one network."""
 
-    def __init__(self, path: Path | str) -> None:
-        self.path = Path(path)
-        self._document, reader = _read_document(self.path)
+    def __init__(self, path: Path | str | Mapping[str, Any]) -> None:
+        """A mapping stands for a YAML file in the working folder."""
+        if isinstance(path, Mapping):
+            self.path, text, reader = Path("instance"), "", None
+            self._document = _without_empty_sections(with_clock_hours("", dict(path)))
+        else:
+            self.path = Path(path)
+            text = _read_instance_text(self.path)
+            reader = benchmark_reader(text)
+            found = reader(text, str(self.path)) if reader else _yaml_document(text, self.path)
+            self._document = {"name": as_text(self.path.stem)} | found
         self._roster = self._document.pop("roster", ()) if reader else ()
         # The published results on these instances leave out what every plan spends on service.
         self.scores_service = reader is not read_vrp_rep
+        is_rounded = reader is read_vrplib and self._document["travel"]["rounding"] == "nearest"
+        self._unrounded_sign = sign_of_unrounded_legs(text, self._document["sites"]) if is_rounded else None
         self._files = NetworkFiles(self.path)
         self._warned: set[str] = set()
 
+    def doubts_rounding(self, overrides: Mapping[str, Any] | None) -> bool:
+        """Whether the format's rounding applies although the file's content speaks against it."""
+        return self._unrounded_sign is not None and not {"travel", "travel.rounding"} & {*(overrides or ())}
+
     def resolve(self, overrides: Mapping[str, Any] | None = None) -> Instance:
         """The instance with each dotted path set to its value; None unsets a key."""
+        with _each_warning_once(self._warned):
+            instance = self._variant(overrides)
+            for warning in _idle_settings(instance):
+                log.warning("%s: %s", self.path, warning)
+            if self.doubts_rounding(overrides):
+                log.warning(
+                    "%s: each leg is rounded to a whole number, as EUC_2D says, but %s, which suggests "
+                    "unrounded legs; settle it with --set travel.rounding=none or =nearest",
+                    *(self.path, self._unrounded_sign),
+                )
+        return instance
+
+    def _variant(self, overrides: Mapping[str, Any] | None) -> Instance:
         data, site_changes = self._document, {}
         for path, value in (overrides or {}).items():
             if path.startswith("sites."):
@@ -50,15 +82,12 @@ class InstanceFile:
         settings = {key: getattr(document, key) for key in _SETTINGS}
         settings["travel"] = {key: getattr(document.travel, key) for key in _TRAVEL}
         network = self._files.network(document, site_changes)
-        instance = validate(Instance, settings | {"network": network, "roster": self._roster}, place)
-        for warning in _idle_settings(instance):
-            if warning not in self._warned:
-                self._warned.add(warning)
-                log.warning("%s: %s", self.path, warning)
-        return instance
+        return validate(Instance, settings | {"network": network, "roster": self._roster}, place)
 
 
-def load_instance(path: Path | str, overrides: Mapping[str, Any] | None = None) -> Instance:
+def load_instance(
+    path: Path | str | Mapping[str, Any], overrides: Mapping[str, Any] | None = None
+) -> Instance:
     return InstanceFile(path).resolve(overrides)
 
 
@@ -98,25 +127,52 @@ def _idle_settings(instance: Instance) -> Iterator[str]:
         yield "the column volume_m3 limits nothing, as no vehicle type has a volume_m3"
 
 
-def _read_document(path: Path) -> tuple[dict[str, Any], Reader | None]:
+@contextmanager
+def _each_warning_once(given: set[str]) -> Iterator[None]:
+    """A sweep resolves one file many times, and an OSRM response is read for distances and for times."""
+
+    def is_new(record: logging.LogRecord) -> bool:
+        known = len(given)
+        given.add(record.getMessage())
+        return len(given) > known
+
+    log.addFilter(is_new)
+    try:
+        yield
+    finally:
+        log.removeFilter(is_new)
+
+
+def _read_instance_text(path: Path) -> str:
     if path.suffix.lower() in (".csv", ".tsv", ".xlsx"):
-        raise InputError(
-            f"{path}: a table is not an instance; name it under sites in a YAML file (evrp init)"
-        )
-    text = read_text(path, MAX_TABLE_BYTES)
-    if reader := benchmark_reader(text):
-        return {"name": path.stem} | reader(text, str(path)), reader
-    require_size(path, len(text), MAX_YAML_BYTES)
-    data = parse_yaml(text, str(path))
+        raise InputError(f"{path}: a table is not an instance; evrp init DIR --from {path} writes one for it")
+    return read_text(path, MAX_TABLE_BYTES)
+
+
+def _yaml_document(text: str, path: Path) -> dict[str, Any]:
+    unknown = (
+        f"{path}: not an instance; expected YAML with sites and vehicles, "
+        "or a Schneider, WCCI, Solomon, VRPLIB or VRP-REP file"
+    )
+    is_named_yaml = path.suffix.lower() in (".yaml", ".yml", ".json")
+    if not is_named_yaml:
+        refuse_unknown_dialect(text, str(path))
+    try:
+        require_size(path, len(text), MAX_YAML_BYTES)
+        data = parse_yaml(text, str(path))
+    except InputError:
+        if is_named_yaml or re.search(r"(?m)^(sites|vehicles) *:", text):
+            raise
+        raise InputError(unknown) from None
     if data is None:
         raise InputError(f"{path}: the file is empty; evrp init writes an example instance")
-    if not isinstance(data, dict):
-        raise InputError(
-            f"{path}: not an instance; expected YAML with sites and vehicles, "
-            "or a Schneider, WCCI, Solomon, VRPLIB or VRP-REP file"
-        )
+    if not isinstance(data, dict) or not (is_named_yaml or data.keys() & {"sites", "vehicles", "instance"}):
+        raise InputError(unknown)
     if "instance" in data and "vehicles" not in data:
         raise InputError(f"{path}: this is an experiment, not an instance; run it with evrp sweep")
-    # A section whose lines are all commented out has no value.
-    given = {k: v for k, v in data.items() if v is not None or k not in InstanceDocument.model_fields}
-    return {"name": path.stem} | given, None
+    return _without_empty_sections(data)
+
+
+def _without_empty_sections(data: dict[str, Any]) -> dict[str, Any]:
+    """A section whose lines are all commented out has no value."""
+    return {k: v for k, v in data.items() if v is not None or k not in InstanceDocument.model_fields}

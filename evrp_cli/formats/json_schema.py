@@ -9,6 +9,7 @@ from pydantic.json_schema import GenerateJsonSchema
 from evrp_cli.formats.experiment import ExperimentFile
 from evrp_cli.formats.files.clock import takes_hours
 from evrp_cli.formats.instance_document import InstanceDocument
+from evrp_cli.formats.sites.columns import COLUMNS
 
 _CLOCK_TIME = {"type": "string", "pattern": r"^\d+:[0-5]\d(:[0-5]\d)?$"}
 _KEYWORDS = {"ge": "minimum", "gt": "exclusiveMinimum", "le": "maximum", "lt": "exclusiveMaximum"}
@@ -21,6 +22,9 @@ class _Generator(GenerateJsonSchema):
 
 def instance_schema() -> dict[str, Any]:
     schema = _schema(InstanceDocument, "evrp instance")
+    columns = schema["properties"]["columns"]
+    columns["additionalProperties"] = {"anyOf": [{"type": "string"}, columns["additionalProperties"]]}
+    columns["propertyNames"] = {"enum": list(COLUMNS)}
     for part in list(_objects(schema)):
         for key, value in part.get("properties", {}).items():
             if takes_hours(key):

@@ -10,6 +10,7 @@ from typing import Annotated, Any
 from pydantic import BaseModel, BeforeValidator, ConfigDict
 
 from evrp_cli.formats.files.clock import with_clock_hours
+from evrp_cli.formats.files.file_names import as_text
 from evrp_cli.formats.files.limits import MAX_PLAN_BYTES, MAX_SITES
 from evrp_cli.formats.files.text import read_text
 from evrp_cli.formats.plan_json import FORMAT
@@ -63,21 +64,24 @@ def read_plans(
 ) -> list[tuple[str, list[Route]]]:
     """Each plan in the file with its fleet. `fleet` picks among the results of a JSON file."""
     text = read_text(Path(path), MAX_PLAN_BYTES)
-    if fleet is not None:
-        fleet = "+".join(instance.fleet_types(fleet))
     if re.match(r'\s*(\{|\[\s*[\[{"])', text):
-        plans = _json_plans(text, str(path), instance, fleet)
-    else:
-        plans = [text_plan(text, str(path), instance, fleet)]
+        return plans_in(_parse_json(text, str(path)), str(path), instance, fleet)
+    return _within_limit([text_plan(text, str(path), instance, _checked(fleet, instance))], str(path))
+
+
+def _checked(fleet: str | None, instance: Instance) -> str | None:
+    return None if fleet is None else "+".join(instance.fleet_types(as_text(fleet)))
+
+
+def _within_limit(plans: list[tuple[str, list[Route]]], place: str) -> list[tuple[str, list[Route]]]:
     if any(sum(len(route.stops) for route in routes) > MAX_PLAN_STOPS for _, routes in plans):
-        raise InputError(f"{path}: more than the limit of {MAX_PLAN_STOPS:,} stops in a plan")
+        raise InputError(f"{place}: more than the limit of {MAX_PLAN_STOPS:,} stops in a plan")
     return plans
 
 
-def _json_plans(
-    text: str, place: str, instance: Instance, fleet: str | None
-) -> list[tuple[str, list[Route]]]:
-    document = validate(_Document, _parse_json(text, place), place)
+def plans_in(data: Any, place: str, instance: Instance, fleet: str | None) -> list[tuple[str, list[Route]]]:
+    """The plans in a document laid out as the JSON of `solve`."""
+    fleet, document = _checked(fleet, instance), validate(_Document, data, place)
     if document.format != FORMAT:
         raise InputError(
             f"{place}: format {document.format} is not known; this version reads format {FORMAT}"
@@ -90,7 +94,7 @@ def _json_plans(
             for number, route in enumerate(result.routes, start=1)
         ]
         plans.append((name or fleet_of(routes, instance), routes))
-    return plans
+    return _within_limit(plans, place)
 
 
 def _parse_json(text: str, place: str) -> Any:

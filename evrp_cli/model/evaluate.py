@@ -9,7 +9,7 @@ from evrp_cli.model.charging import follows_rule, when_needed_path, without_rule
 from evrp_cli.model.instance import Instance
 from evrp_cli.model.plan import CostedRoute, Costs, Plan, Route, Violation
 from evrp_cli.model.route.costing import cost_route
-from evrp_cli.model.route.rules import route_violations
+from evrp_cli.model.route.rules import TOLERANCE, route_violations
 from evrp_cli.model.route.scheduling import route_path, schedule_route
 from evrp_cli.model.vehicles import ElectricVehicle
 from evrp_cli.moved import forward_moved_names
@@ -61,6 +61,19 @@ def with_policy_charging(instance: Instance, route: Route) -> Route:
         path = when_needed_path(instance, vehicle, without_rule_stops(instance, vehicle, path), path[0])
     stops = tuple(sites[number].id for number in path[1 : len(path) - vehicle.returns])
     return Route(route.vehicle, stops, depot=route.depot)
+
+
+def without_idle_stops(instance: Instance, route: Route) -> Route:
+    """The route without the charging stops that add nothing, unless it is better for passing them."""
+    costed = evaluate_route(instance, route)
+    for at, stop in enumerate(costed.stops_on_the_way):
+        if stop.kind != "customer" and stop.charged_kwh < TOLERANCE and at + 1 not in costed.reloads:
+            shorter = route._replace(stops=route.stops[:at] + route.stops[at + 1 :])
+            other = evaluate_route(instance, shorter)
+            extra = other.costs.total - costed.costs.total, other.emissions_kg - costed.emissions_kg
+            if not other.violations and max(extra) < TOLERANCE:
+                return without_idle_stops(instance, shorter)
+    return route
 
 
 def _coverage_violations(instance: Instance, routes: Sequence[CostedRoute]) -> Iterator[Violation]:

@@ -1,12 +1,13 @@
 """An instance: a network, vehicle types, and the prices of time and carbon."""
 
 import math
+from collections import Counter
 from typing import Annotated, Literal, Self
 
 from pydantic import Field, InstanceOf, field_validator, model_validator
 
 from evrp_cli.model.access import named_in, require_known_names
-from evrp_cli.model.errors import InputError, suggestion
+from evrp_cli.model.errors import InputError, counted, suggestion
 from evrp_cli.model.fields import Amount, PositiveCount, Strict
 from evrp_cli.model.network import Network, Travel
 from evrp_cli.model.vehicles import ElectricVehicle, Vehicle
@@ -73,6 +74,11 @@ class Instance(InstanceSettings):
     network: InstanceOf[Network] = Field(exclude=True, repr=False)
     roster: tuple[tuple[str, str], ...] = Field(default=(), exclude=True, repr=False)
     """The type and depot of each vehicle, where a benchmark file lists them one by one."""
+
+    def __repr__(self) -> str:
+        sites = Counter(site.kind for site in self.network.sites)
+        sizes = ", ".join(counted(number, kind) for kind, number in sorted(sites.items()))
+        return f"<Instance {self.name}: {sizes}; vehicles: {', '.join(self.vehicles)}>"
 
     def may_visit(self, vehicle: Vehicle, site: int) -> bool:
         """Whether the site's `allowed` is empty, or names the vehicle's drive or type."""

@@ -6,7 +6,7 @@ from functools import cache
 
 from evrp_cli.model.charging import chargers
 from evrp_cli.model.congestion import arrival_h
-from evrp_cli.model.errors import counted
+from evrp_cli.model.errors import counted, some
 from evrp_cli.model.instance import Instance
 from evrp_cli.model.network import Site
 from evrp_cli.model.reach import Reach
@@ -14,6 +14,8 @@ from evrp_cli.model.route.rules import PAYLOAD_TOLERANCE, TOLERANCE
 from evrp_cli.model.vehicles import ElectricVehicle, Vehicle
 
 _MOST_REASONS = 4  # for one customer
+_MOST_NAMED = 30
+_BEHIND_CHARGER = "is out of range, because "
 
 
 def obstacles(instance: Instance, fleet: str) -> list[str]:
@@ -28,8 +30,21 @@ def obstacles(instance: Instance, fleet: str) -> list[str]:
     shortcuts = network.distance_km is not None or network.time_h is not None
     if reasons and (shortcuts or instance.travel.rounding != "none"):
         reasons = _unservable(instance, names, list(reasons), detours=True)
-    found = [f"customer {network.sites[number].id} {reason}" for number, reason in reasons.items()]
-    return found + list(_beyond_fleet(instance, [instance.vehicles[name] for name in names]))
+    found = _as_lines({network.sites[number].id: reason for number, reason in reasons.items()})
+    return [*found, *_beyond_fleet(instance, [instance.vehicles[name] for name in names])]
+
+
+def _as_lines(reasons: dict[str, str]) -> Iterator[str]:
+    """A charger that cannot be reached is the cause, and is named once for all the customers behind it."""
+    behind: dict[str, list[str]] = {}
+    for customer, reason in reasons.items():
+        if reason.startswith(_BEHIND_CHARGER):
+            behind.setdefault(reason.removeprefix(_BEHIND_CHARGER), []).append(customer)
+    for cause, ids in behind.items():
+        yield f"{cause}; that puts customer{'s' * (len(ids) > 1)} {some(ids, _MOST_NAMED)} out of range"
+    yield from (
+        f"customer {name} {why}" for name, why in reasons.items() if not why.startswith(_BEHIND_CHARGER)
+    )
 
 
 def _beyond_fleet(instance: Instance, vehicles: Sequence[Vehicle]) -> Iterator[str]:
@@ -109,6 +124,7 @@ def _checker(instance: Instance, vehicle: Vehicle, reach: Reach) -> Callable[[in
     sites = instance.network.sites
     km = (reach.outward.km + reach.homeward.km if vehicle.returns else reach.outward.km).tolist()
     kwh = reach.kwh_between_charges(vehicle).tolist() if isinstance(vehicle, ElectricVehicle) else []
+    stranded = cache(lambda: reach.stranded_chargers(vehicle) if isinstance(vehicle, ElectricVehicle) else {})
     last_release = max(site.release_h for site in sites)
 
     def reason(customer: int) -> str | None:
@@ -120,8 +136,8 @@ def _checker(instance: Instance, vehicle: Vehicle, reach: Reach) -> Callable[[in
             or _too_far(vehicle, km[customer])
             or _beyond_shift(instance, vehicle, customer, reach, last_release)
             or (
-                _out_of_range(instance, vehicle, kwh[customer])
-                if isinstance(vehicle, ElectricVehicle)
+                _out_of_range(instance, vehicle, kwh[customer], stranded().get(customer))
+                if isinstance(vehicle, ElectricVehicle) and kwh[customer] > vehicle.usable_kwh + 2 * TOLERANCE
                 else None
             )
         )
@@ -205,11 +221,15 @@ def _beyond_shift(
     return None
 
 
-def _out_of_range(instance: Instance, vehicle: ElectricVehicle, kwh: float) -> str | None:
-    if kwh <= vehicle.usable_kwh + 2 * TOLERANCE:
-        return None
-    origin = "every charger" if chargers(instance, vehicle) else "the depot, with nowhere to charge"
+def _out_of_range(
+    instance: Instance, vehicle: ElectricVehicle, kwh: float, stranded: tuple[int, float] | None
+) -> str:
+    kwh = stranded[1] if stranded else kwh
     need = f"at least {kwh:g} kWh on one charge, and {vehicle.usable_kwh:g} kWh are usable"
     if min(vehicle.leaving_kwh, vehicle.top_kwh) < vehicle.battery_kwh:
         need += ", counting what start_kwh and charging.up_to leave unfilled"
+    if stranded:
+        charger = instance.network.sites[stranded[0]].id
+        return f"{_BEHIND_CHARGER}the charger {charger} cannot be reached: the way there takes {need}"
+    origin = "every charger" if chargers(instance, vehicle) else "the depot, with nowhere to charge"
     return f"is out of range of {origin}: a visit takes {need}"

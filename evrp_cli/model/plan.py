@@ -6,6 +6,8 @@ from collections.abc import Iterator
 from dataclasses import dataclass
 from typing import Literal, NamedTuple
 
+from evrp_cli.model.errors import counted
+
 Rule = Literal[
     "unserved",
     "served-twice",
@@ -97,7 +99,7 @@ class Stop(NamedTuple):
     volume_m3: float = 0.0  # of the deliveries aboard
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, repr=False)
 class CostedRoute:
     """A route from its depot to its end. Its carbon cost leaves out the quota, which belongs to the plan."""
 
@@ -109,6 +111,9 @@ class CostedRoute:
     violations: tuple[Violation, ...]
     returns: bool = True
     among_depots: bool = False  # the instance has several
+
+    def __repr__(self) -> str:
+        return f"<Route of {self.vehicle}, {self.distance_km:.1f} km: {' > '.join(s.id for s in self.stops)}>"
 
     @property
     def distance_km(self) -> float:
@@ -138,7 +143,7 @@ class CostedRoute:
         return Route(self.vehicle, ids, depot=self.depot if self.among_depots else None)
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, repr=False)
 class Plan:
     """Costed routes for one fleet, with every rule they break."""
 
@@ -196,6 +201,17 @@ class Plan:
     def bought_away_kwh(self) -> float:
         """At stations, not at a depot."""
         return math.fsum(stop.bought_kwh for stop in self.stops() if stop.kind == "station")
+
+    @property
+    def summary(self) -> str:
+        figures = (
+            f"{counted(self.vehicles, 'vehicle')}, {self.distance_km:.1f} km, {self.emissions_kg:.1f} kg CO2"
+        )
+        broken = f", {counted(len(self.violations), 'broken rule')}" * (not self.feasible)
+        return f"cost {self.total_cost:.2f}, {figures}{broken}"
+
+    def __repr__(self) -> str:
+        return f"<Plan for {self.fleet}: {self.summary}>"
 
     def stops(self) -> Iterator[Stop]:
         return (stop for route in self.routes for stop in route.stops)

@@ -41,24 +41,36 @@ class Reach:
 
         What the battery lacks on leaving the depot or that charger counts as used.
         """
-        network, rate = self._instance.network, vehicle.consumption
+        network, rate, kwh = self._instance.network, vehicle.consumption, _kwh_when_empty(vehicle)
         depot, limit = [self.depot], vehicle.usable_kwh + TOLERANCE
-
-        def kwh(legs: Legs) -> Floats:
-            km = np.where(np.isinf(legs.km), 0.0, legs.km)
-            speed = np.divide(km, legs.hours, out=np.zeros_like(km), where=legs.hours > 0)
-            return np.where(np.isinf(legs.km), np.inf, km * (rate.base + rate.per_speed2 * speed**2))
-
-        options = chargers(self._instance, vehicle)
-        lacking = vehicle.battery_kwh - vehicle.leaving_kwh, vehicle.battery_kwh - vehicle.top_kwh
-        there = self._least(kwh, depot, True, options, limit, *lacking)
-        reached = [number for number in options if there[number] <= limit]
+        there = self._kwh_to_reach(vehicle)
+        reached = [number for number in chargers(self._instance, vehicle) if there[number] <= limit]
         back = self._least(kwh, depot, False, reached, limit) if vehicle.returns else 0.0
         if not rate.per_t:
             return there + back
         loaded_km = self._least(lambda legs: legs.km, depot + reached, True)
         demand = np.array([site.demand_t for site in network.sites])
         return there + back + rate.per_t * demand * np.where(np.isinf(loaded_km), 0.0, loaded_km)
+
+    def stranded_chargers(self, vehicle: ElectricVehicle) -> dict[int, tuple[int, float]]:
+        """By site, the nearest charger that could serve it but is out of reach, and the kWh to get there."""
+        there, kwh, limit = (
+            self._kwh_to_reach(vehicle),
+            _kwh_when_empty(vehicle),
+            vehicle.usable_kwh + TOLERANCE,
+        )
+        found: dict[int, tuple[int, float]] = {}
+        least = np.full(len(there), limit)
+        for charger in (n for n in chargers(self._instance, vehicle) if limit < there[n] < np.inf):
+            visit = kwh(self._legs(charger, True)) + kwh(self._legs(charger, False))
+            found |= dict.fromkeys(np.flatnonzero(visit < least).tolist(), (charger, float(there[charger])))
+            least = np.minimum(least, visit)
+        return found
+
+    def _kwh_to_reach(self, vehicle: ElectricVehicle) -> Floats:
+        lacking = vehicle.battery_kwh - vehicle.leaving_kwh, vehicle.battery_kwh - vehicle.top_kwh
+        options, limit = chargers(self._instance, vehicle), vehicle.usable_kwh + TOLERANCE
+        return self._least(_kwh_when_empty(vehicle), [self.depot], True, options, limit, *lacking)
 
     def _from_depot(self, *, outward: bool) -> Legs:
         depot = [self.depot]
@@ -101,3 +113,14 @@ class Reach:
             onward = better if self._detours else better & refilled
             waiting[onward] = offered[onward]
         return least
+
+
+def _kwh_when_empty(vehicle: ElectricVehicle) -> Weight:
+    rate = vehicle.consumption
+
+    def kwh(legs: Legs) -> Floats:
+        km = np.where(np.isinf(legs.km), 0.0, legs.km)
+        speed = np.divide(km, legs.hours, out=np.zeros_like(km), where=legs.hours > 0)
+        return np.where(np.isinf(legs.km), np.inf, km * (rate.base + rate.per_speed2 * speed**2))
+
+    return kwh

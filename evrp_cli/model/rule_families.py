@@ -47,3 +47,8 @@ def _trip_rules(instance: Instance, fleet: str) -> list[str]:
     opening = min(sites[number].earliest_h for number in instance.network.depots)
     rules = [f"vehicles.{name}.reload_h" for name in names if instance.vehicles[name].reload_h is not None]
     return rules + ["the column release_h"] * any(site.release_h > opening for site in sites)
+
+
+def variant_of(instance: Instance, fleet: str) -> tuple[bool, bool]:
+    """Whether the fleet needs the kernels for the rules of a real day, and those for rounds."""
+    return bool(day_rules(instance, fleet)), bool(round_rules(instance, fleet))

@@ -4,27 +4,44 @@ from collections import Counter
 from collections.abc import Iterator, Sequence
 from itertools import groupby, permutations, product
 
-from evrp_cli.model.plan import Plan
 from evrp_cli.report.assumptions import NOTES
 from evrp_cli.report.grid import INSTANCE, Dimension, Grid
-from evrp_cli.report.wording import amount, counted, fixed, listed, setting, significant
-from evrp_cli.study.fleet_result import PRICE_KEY, BreakEven, Cell
+from evrp_cli.report.tables.failures import failures
+from evrp_cli.report.wording import (
+    amount,
+    counted,
+    fixed,
+    listed,
+    sentence_case,
+    setting,
+    significant,
+    without_plan,
+)
+from evrp_cli.study.analysis.contest import are_interchangeable, contest, types_of
+from evrp_cli.study.fleet_result import PRICE_KEY, BreakEven, Cell, Contest
 
 SAME_COST = 0.005  # costs closer than this print alike
 MOST_FINDINGS = 6
+_MOST_CELLS_EXAMINED = 40
 
 
 def break_even_line(found: BreakEven, currency: str) -> str:
     """The break-even price and the cost per tonne avoided, short enough for one line of a terminal."""
     if found.outcome == "no-plan":
-        return f"No break-even: {found.fleet} or {found.against} has no feasible plan."
+        return f"No break-even: {found.fleet} or {found.against} has no plan."
+    # A mixed fleet would change its plan with the price, so the claim is about these plans alone.
+    overlap = types_of(found.fleet) & types_of(found.against)
+    fleet, against = (f"the {name} plan" if overlap else name for name in (found.fleet, found.against))
     if found.price_per_kg is not None:
         price = amount(significant(found.price_per_kg), currency, "kg")
-        line = f"Break-even: {found.fleet} beats {found.against} above {price}"
+        line = f"Break-even: {fleet} {'ties with' if found.ties else 'beats'} {against} above {price}"
+    elif found.ties:
+        why = "since they drive the same vehicles" if overlap else "at every carbon price"
+        line = f"No break-even: {found.fleet} and {found.against} tie, {why}"
     elif found.outcome == "always":
-        line = f"No break-even: {found.fleet} never costs more than {found.against}"
+        line = f"No break-even: {fleet} never costs more than {against}"
     else:
-        line = f"No break-even: {found.fleet} always costs more than {found.against}"
+        line = f"No break-even: {fleet} always costs more than {against}"
     per_tonne = found.cost_per_tonne_avoided
     if per_tonne is None:
         return f"{line}."
@@ -32,13 +49,29 @@ def break_even_line(found: BreakEven, currency: str) -> str:
     return f"{line}; {'it saves ' if per_tonne < 0 else ''}{cost} CO2 avoided."
 
 
-_MOST_CELLS_EXAMINED = 40
+def contest_line(found: Contest, currency: str) -> str:
+    winners = listed(found.cheapest) + " tie" * (len(found.cheapest) > 1)
+    if found.rival is None:
+        return f"Cheapest: {winners}."
+    return f"Cheapest: {winners}, {amount(fixed(found.margin), currency)} below {found.rival}."
+
+
+def close_contest_line(found: Contest, currency: str) -> str | None:
+    if found.close_rival is None:
+        return None
+    rival, loss, spread = found.close_rival
+    return (
+        f"More search could change this: {rival} loses by {amount(fixed(loss), currency)}, "
+        f"and its own replications differ by {fixed(spread)}."
+    )
 
 
 def findings(grid: Grid) -> list[str]:
     """The study's findings, the main one first. There is always one."""
     cells = grid.study.cells
     if not any(cell.plan for cell in cells):
+        if stopped := sorted({cell.status for cell in cells} - {"no-plan"}):
+            return [f"{without_plan(stopped[0], 'a plan')}, so there is no answer yet."]
         return [
             "No feasible plan was found" + (f" in any of the {len(cells):,} cells." if cells[1:] else ".")
         ]
@@ -60,13 +93,30 @@ def cautions(grid: Grid) -> list[str]:
         said.append(f"Unfinished: {counted(study.missing, 'replication')} not run yet. Run the sweep again.")
     if study.failed:
         said.append(f"{counted(study.failed, 'replication')} failed with an error; see runs.csv.")
-    if without := sum(cell.plan is None for cell in study.cells):
-        said.append(f"No feasible plan in {without:,} of {counted(len(study.cells), 'cell')}.")
+    for status in ("no-plan", "failed"):
+        if without := sum(cell.status == status for cell in study.cells):
+            cause = "No feasible plan" if status == "no-plan" else "The search failed, and so gave no answer,"
+            places = [one.place for one in failures(grid) if one.cells[0].status == status]
+            where = f": {'; '.join(places)}" * (len(places) <= 2)
+            said.append(f"{cause} in {without:,} of {counted(len(study.cells), 'cell')}{where}.")
+    said += _close_contests(grid)
     if any(not found.settled for found in study.break_evens):
         said.append("A break-even price was still moving when the solving ended, so it is approximate.")
     if len(grid.currencies) > 1:
         said.append("The instances use different currencies, so their costs cannot be compared.")
     return said + list(_assumptions(grid))
+
+
+def _close_contests(grid: Grid) -> Iterator[str]:
+    close = [(cells[0], found) for cells, found in _contests(grid) if found.close_rival]
+    for cell, found in close[:1]:
+        assert found.close_rival is not None
+        rival, loss, spread = found.close_rival
+        where = f" in {grid.share(len(close))}. With {grid.describe(cell)}," if grid.dimensions else ":"
+        yield (
+            f"More search could change which fleet is the cheapest{where} {rival} loses by "
+            f"{amount(fixed(loss), grid.currency)}, and its own replications differ by {fixed(spread)}."
+        )
 
 
 def _assumptions(grid: Grid) -> Iterator[str]:
@@ -75,7 +125,8 @@ def _assumptions(grid: Grid) -> Iterator[str]:
         planned = [(cell, cell.plan) for cell in grid.study.cells if cell.fleet == fleet and cell.plan]
         for cell, plan in planned[:: 1 + len(planned) // _MOST_CELLS_EXAMINED]:
             if note := find(cell.instance, plan):
-                yield f"At {grid.describe(cell)}: {note[0].lower()}{note[1:]}" if grid.dimensions else note
+                where = grid.describe_for_fleet(cell)
+                yield f"With {where}: {note[0].lower()}{note[1:]}" if where else note
                 break
 
 
@@ -84,24 +135,31 @@ def _break_evens(grid: Grid) -> Iterator[str]:
     for found in grid.study.break_evens:
         if found.outcome != "no-plan":
             pairs.setdefault((found.fleet, found.against), []).append(found)
+    others = [dimension for dimension in grid.dimensions if dimension.path != PRICE_KEY]
+    total = len(grid.groups(others))
     for (fleet, against), group in sorted(pairs.items(), key=lambda pair: -_crossings(pair[1])):
-        outcomes: Counter[str] = Counter(found.outcome for found in group)
-        claims = {
-            "crossing": _crossing_claim(grid, group, against) if outcomes["crossing"] else "",
-            "always": f"costs no more than the {against} fleet at any carbon price",
-            "never": f"costs more than the {against} fleet at every carbon price",
-        }
-        total = sum({fleet, against} == {other.fleet, other.against} for other in grid.study.break_evens)
+        alike: dict[tuple[str, bool], list[BreakEven]] = {}
+        for found in sorted(group, key=lambda found: found.outcome != "crossing"):
+            alike.setdefault((found.outcome, found.ties), []).append(found)
         said = [
-            claim if outcomes[outcome] == total else f"{claim} in {outcomes[outcome]:,} of {total:,} settings"
-            for outcome, claim in claims.items()
-            if outcomes[outcome]
+            _claim(grid, same, against) + f" for {grid.share(len(same), others)}" * (len(same) < total)
+            for same in alike.values()
         ]
         yield f"The {fleet} fleet {'; it '.join(said)}."
 
 
+def _claim(grid: Grid, same: Sequence[BreakEven], against: str) -> str:
+    if same[0].outcome == "crossing":
+        return _crossing_claim(grid, same, against)
+    if same[0].ties:
+        return f"ties with the {against} fleet at every carbon price"
+    if same[0].outcome == "always":
+        return f"costs no more than the {against} fleet at any carbon price"
+    return f"costs more than the {against} fleet at every carbon price"
+
+
 def _crossings(group: Sequence[BreakEven]) -> int:
-    return sum(found.outcome == "crossing" for found in group)
+    return sum(found.outcome == "crossing" and not found.ties for found in group)
 
 
 def _crossing_claim(grid: Grid, group: Sequence[BreakEven], against: str) -> str:
@@ -109,7 +167,8 @@ def _crossing_claim(grid: Grid, group: Sequence[BreakEven], against: str) -> str
     prices = [found.price_per_kg or 0.0 for found in crossings]
     low, high = significant(min(prices)), significant(max(prices))
     price = f"of {low}" if low == high else f"that varies from {low} to {high}"
-    claim = f"is cheaper than the {against} fleet above a carbon price {amount(price, grid.currency, 'kg')}"
+    relation = "ties with" if group[0].ties else "is cheaper than"
+    claim = f"{relation} the {against} fleet above a carbon price {amount(price, grid.currency, 'kg')}"
     outside = sum(found.in_swept_range is False for found in crossings)
     if outside:
         claim += f" ({'' if outside == len(crossings) else 'partly '}outside the swept range)"
@@ -170,36 +229,40 @@ def _vehicles_used(cell: Cell) -> str:
 
 def _cheapest_fleet(grid: Grid) -> Iterator[str]:
     contests = _contests(grid)
-    if not contests:
-        return
-    margins: dict[str, list[float]] = {}
-    for first, second, *_ in contests:
-        if second.total_cost - first.total_cost >= SAME_COST:
-            margins.setdefault(first.fleet, []).append(second.total_cost - first.total_cost)
-    if not margins:
-        yield f"The {listed([plan.fleet for plan in contests[0][:2]])} fleets tie for the lowest cost."
-        return
-    said: list[str] = []
-    for fleet, won in sorted(margins.items(), key=lambda item: -len(item[1])):
-        where = "" if not grid.dimensions else f" in {len(won):,} of {counted(len(contests), 'setting')}"
-        by = amount(_span(fixed(min(won)), fixed(max(won))), grid.currency)
-        said.append(f"{fleet} fleet{'' if said else ' is the cheapest'}{where}, by {by}")
-    yield f"The {'; the '.join(said)}."
+    margins: dict[tuple[str, ...], list[float | None]] = {}
+    for _, found in contests:
+        margins.setdefault(found.cheapest, []).append(found.margin)
+    total, said = len(grid.groups(grid.dimensions)), list[str]()
+
+    def where(count: int) -> str:
+        return "" if count == total == 1 else f" in {count:,}" if said else f" in {grid.share(count)}"
+
+    for fleets, won in sorted(margins.items(), key=lambda item: -len(item[1])):
+        claim = "fleets tie for the lowest cost" if fleets[1:] else "fleet" + " is the cheapest" * (not said)
+        known = [margin for margin in won if margin is not None]
+        by = f", by {amount(_span(fixed(min(known)), fixed(max(known))), grid.currency)}" if known else ""
+        said.append(f"the {listed(fleets)} {claim}{where(len(won))}{by * (len(fleets) == 1)}")
+    planned = ([cell.fleet for cell in group if cell.plan] for group in grid.groups(grid.dimensions))
+    for fleet, count in Counter(fleets[0] for fleets in planned if len(fleets) == 1).items() if said else ():
+        said.append(f"only the {fleet} fleet has a plan{where(count)}")
+    if said:
+        yield f"{sentence_case('; '.join(said))}."
 
 
 def _emission_cut(grid: Grid) -> Iterator[str]:
     cuts: dict[tuple[str, str], list[float]] = {}
-    for contest in _contests(grid):
-        for low, high in permutations(contest, 2):
-            if low.emissions_kg < 0.995 * high.emissions_kg:
+    for cells, _ in _contests(grid):
+        for low, high in permutations((cell.plan for cell in cells if cell.plan), 2):
+            if low.emissions_kg < 0.995 * high.emissions_kg and not are_interchangeable(low, high):
                 share = 1 - low.emissions_kg / high.emissions_kg
                 cuts.setdefault((low.fleet, high.fleet), []).append(100 * share)
     if cuts:
         # A mixed fleet may use one type alone and tie with it; the pure fleet is then the one to name.
         clean, dirty = max(cuts, key=lambda pair: (round(sum(cuts[pair])), -"".join(pair).count("+")))
         shares = cuts[clean, dirty]
-        settings = len(_contests(grid))
-        where = "" if len(shares) == settings else f" in {len(shares):,} of {settings:,} settings"
+        where = "" if len(shares) == len(grid.groups(grid.dimensions)) else f" in {grid.share(len(shares))}"
+        if where and len(shares) == len(_contests(grid)) and len(grid.fleets) == 2:
+            where = " wherever both have a plan"
         cut = _span(fixed(min(shares), 0), fixed(max(shares), 0))
         yield f"The {clean} fleet emits {cut}% less CO2 than the {dirty} fleet{where}."
 
@@ -224,11 +287,11 @@ def _cost_range(grid: Grid, swept: list[Dimension], cells: list[Cell]) -> str:
     currency = low.instance.currency
     cheapest = amount(fixed(_cost(low)), currency)
     if len(cells) == 1 and low.plan:
-        where = f" at {grid.describe(low, swept)}" if swept else ""
+        where = f" with {grid.describe(low, swept)}" if swept else ""
         emitted = f"emits {fixed(low.plan.emissions_kg)} kg of CO2"
         return f"costs {cheapest} with {counted(low.plan.vehicles, 'vehicle')} and {emitted}{where}"
     if _cost(high) - _cost(low) < SAME_COST:
-        return f"costs {cheapest} in all {len(cells):,} settings with a plan"
+        return f"costs {cheapest} in every setting in which it has a plan"
     swept = [dimension for dimension in swept if _moves_cost(grid, dimension, cells)] or swept
     if len(swept) == 1 and swept[0].numbers and swept[0].path != PRICE_KEY:
         ordered = [group[0] for group in grid.groups(swept, cells)]
@@ -238,12 +301,12 @@ def _cost_range(grid: Grid, swept: list[Dimension], cells: list[Cell]) -> str:
         if level < len(ordered) - 1:
             start = swept[0].keys[0].quantity(swept[0].numbers[swept[0].place(ordered[level])])
             return (
-                f"costs {amount(fixed(_cost(high)), currency)} at {grid.describe(high, swept)} "
+                f"costs {amount(fixed(_cost(high)), currency)} with {grid.describe(high, swept)} "
                 f"and levels off at {cheapest} from {start}"
             )
     return (
-        f"costs from {cheapest} at {grid.describe(low, swept)} "
-        f"to {amount(fixed(_cost(high)), currency)} at {grid.describe(high, swept)}"
+        f"costs from {cheapest} with {grid.describe(low, swept)} "
+        f"to {amount(fixed(_cost(high)), currency)} with {grid.describe(high, swept)}"
     )
 
 
@@ -252,10 +315,9 @@ def _moves_cost(grid: Grid, dimension: Dimension, cells: list[Cell]) -> bool:
     return any(max(map(_cost, line)) - min(map(_cost, line)) >= SAME_COST for line in lines)
 
 
-def _contests(grid: Grid) -> list[list[Plan]]:
-    """The plans, cheapest first, of each setting in which several fleets have one."""
-    plans = ([cell.plan for cell in group if cell.plan] for group in grid.groups(grid.dimensions))
-    return [sorted(rivals, key=lambda plan: plan.total_cost) for rivals in plans if len(rivals) > 1]
+def _contests(grid: Grid) -> list[tuple[list[Cell], Contest]]:
+    """For each setting in which several fleets have a plan."""
+    return [(cells, found) for cells in grid.groups(grid.dimensions) if (found := contest(cells))]
 
 
 def _cost(cell: Cell) -> float:

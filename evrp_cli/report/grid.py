@@ -7,7 +7,7 @@ from functools import cached_property
 from itertools import chain, product
 from typing import Any, NamedTuple, TypeVar
 
-from evrp_cli.report.wording import counted, sentence_case, setting, with_unit
+from evrp_cli.report.wording import counted, listed, sentence_case, setting, with_unit
 from evrp_cli.study.fleet_result import PRICE_KEY, QUOTA_KEY, Cell
 from evrp_cli.study.sweep_result import StudyResult
 
@@ -35,7 +35,7 @@ _VEHICLE_KEYS = {
     "charging.time_h": ("charge time of {}", "h"),
     "charging.power_kw": ("charging power of {}", "kW"),
     "charging.policy": ("charging policy of {}", ""),
-    "count": ("number of {}", ""),
+    "count": ("limit on {}", ""),
     "payload_t": ("payload of {}", "t"),
     "max_km": ("daily limit of {}", "km"),
     "departure": ("departure of {}", ""),
@@ -63,9 +63,9 @@ class Key(NamedTuple):
         )
 
     def phrase(self, value: object) -> str:
-        """`battery 17 kWh`, or `2 electric vehicles`."""
+        """`battery 17 kWh`, or `at most 2 electric vehicles`."""
         if self.counts and isinstance(value, int):
-            return counted(value, self.counts)
+            return f"at most {counted(value, self.counts)}" if value else f"no {self.counts}s"
         return f"{self.name} {self.quantity(value)}"
 
     def quantity(self, value: object) -> str:
@@ -185,8 +185,28 @@ class Grid:
         """For a caption: what a sample leaves out, if anything."""
         total, varying = len(self.groups(by)), self.varying(by, groups)
         held = self.describe(groups[0][0], [dimension for dimension in by if dimension not in varying])
-        shown = f" Shown: {len(groups)} of {total:,} settings" + (f", at {held}." if held else ".")
+        shown = f" Shown: {self.share(len(groups), by)}" + (f", at {held}." if held else ".")
         return shown if len(groups) < total else ""
+
+    def share(self, count: int, by: Sequence[Dimension] | None = None) -> str:
+        """`3 of the 16 settings`. A setting has a value of every key, so fewer keys are named instead."""
+        by = self.dimensions if by is None else by
+        names = listed([dimension.keys[0].name for dimension in by])
+        what = "values" if len(by) == 1 else "combinations"
+        what = "settings" if len(by) == len(self.dimensions) else f"{what} of {names}"
+        return f"{count:,} of the {math.prod(len(dimension.values) for dimension in by):,} {what}"
+
+    def affecting(self, fleet: str, dimensions: Sequence[Dimension] | None = None) -> list[Dimension]:
+        """The dimensions without those that only change vehicle types outside the fleet."""
+        own = tuple(f"vehicles.{name}." for name in fleet.split("+"))
+        return [
+            dimension
+            for dimension in (self.dimensions if dimensions is None else dimensions)
+            if any(not k.path.startswith("vehicles.") or f"{k.path}.".startswith(own) for k in dimension.keys)
+        ]
+
+    def describe_for_fleet(self, cell: Cell) -> str:
+        return self.describe(cell, self.affecting(cell.fleet))
 
     def others(self, *dimensions: Dimension | None) -> list[Dimension]:
         return [dimension for dimension in self.dimensions if dimension not in dimensions]

@@ -1,7 +1,7 @@
 """report.html: one file with its figures and style inside, and no script."""
 
 from base64 import b64encode
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Mapping, Sequence
 from typing import NamedTuple
 
 from jinja2 import Environment, PackageLoader, StrictUndefined
@@ -10,9 +10,10 @@ from evrp_cli import __version__
 from evrp_cli.report.charts.canvas import Chart
 from evrp_cli.report.findings import cautions, findings
 from evrp_cli.report.grid import Grid
+from evrp_cli.report.set_up import set_up, vehicle_table
 from evrp_cli.report.showcase import ShownPlan
 from evrp_cli.report.tables.table import Table
-from evrp_cli.report.wording import counted, listed, printable, setting
+from evrp_cli.report.wording import printable
 
 MOST_ROWS = 300
 
@@ -47,7 +48,8 @@ def render_page(
         tables=tables,
         most_rows=MOST_ROWS,
         images={name: f"data:image/svg+xml;base64,{b64encode(svg).decode()}" for name, svg in svgs.items()},
-        set_up=list(_set_up(grid)),
+        set_up=set_up(grid),
+        vehicles=vehicle_table(grid),
         version=__version__,
     )
 
@@ -59,29 +61,3 @@ def _plans_note(grid: Grid, plans: Sequence[ShownPlan]) -> str:
     if any(cell.instance.network.coordinates is None for cell in grid.study.cells):
         said.append("Sites without coordinates have no map.")
     return " ".join(said)
-
-
-def _set_up(grid: Grid) -> Iterator[tuple[str, str]]:
-    study = grid.study
-    sizes = {cell.instance_name: len(cell.instance.network.customers) for cell in study.cells}
-    instances = [f"{name} ({counted(size, 'customer')})" for name, size in sizes.items()]
-    yield "Instances" if instances[1:] else "Instance", listed(instances, 12)
-    yield "Fleets" if grid.fleets[1:] else "Fleet", listed(grid.fleets, 12)
-    for path in study.swept_keys:
-        values = list(dict.fromkeys(setting(cell.values[path]) for cell in study.cells))
-        shown = values if len(values) <= 12 else [*values[:3], "…", f"{values[-1]} ({len(values):,} values)"]
-        yield path, ", ".join(shown)
-    yield "Cells", f"{len(study.cells):,}, one for each fleet and setting"
-    solvers = dict.fromkeys(
-        f"{solver.algorithm}, {counted(solver.replications, 'replication')} from seed {solver.seed}"
-        for solver in (cell.solver for cell in study.cells)
-    )
-    yield "Search", "; ".join(list(solvers)[:6]) + ("; …" if len(solvers) > 6 else "")
-    if study.share_plans:
-        borrowed = sum(cell.borrowed_from is not None for cell in study.cells)
-        yield (
-            "Shared plans",
-            f"on; {counted(borrowed, 'cell') if borrowed else 'no cell'} took another's plan",
-        )
-    else:
-        yield "Shared plans", "off; each cell shows the best of its own replications"

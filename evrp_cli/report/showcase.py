@@ -62,7 +62,7 @@ def _routes(plan: Plan) -> set[Route]:
 
 
 def _show(grid: Grid, number: int, cell: Cell, plan: Plan) -> ShownPlan:
-    title = f"The {cell.fleet} fleet" + (f" at {grid.describe(cell)}" if grid.dimensions else "")
+    title = " with ".join(filter(None, [f"The {cell.fleet} fleet", grid.describe_for_fleet(cell)]))
     routes = [
         ListedRoute(
             f"{route.vehicle}, {route_size(cell.instance, route)}",

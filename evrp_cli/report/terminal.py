@@ -12,9 +12,10 @@ from evrp_cli.model.instance import Instance
 from evrp_cli.model.plan import Plan
 from evrp_cli.model.route.rules import TOLERANCE
 from evrp_cli.report.assumptions import own_price_note
-from evrp_cli.report.findings import break_even_line, cautions, findings
+from evrp_cli.report.findings import break_even_line, cautions, close_contest_line, contest_line, findings
 from evrp_cli.report.grid import Grid
-from evrp_cli.report.tables.study_tables import no_plan_table, parts_in_use, place_columns, place_values
+from evrp_cli.report.tables.failures import failures
+from evrp_cli.report.tables.study_tables import parts_in_use, place_columns, place_values
 from evrp_cli.report.tables.table import Column, Table
 from evrp_cli.report.wording import (
     COST_PARTS,
@@ -23,9 +24,12 @@ from evrp_cli.report.wording import (
     counted,
     fixed,
     printable,
+    rounded_legs,
     route_size,
+    status_word,
     stop_labels,
     with_unit,
+    without_plan,
 )
 from evrp_cli.study.fleet_result import FleetResult, SolveResult, Statistics
 from evrp_cli.study.sweep_result import StudyResult
@@ -70,16 +74,25 @@ def print_solve(console: Console, result: SolveResult) -> None:
     for fleet in result.fleets:
         if fleet.plan is None:
             console.print()
-            _say(console, f"No feasible plan for {fleet.fleet}{':' if fleet.reasons else '.'}", "bold red")
+            _say(
+                console,
+                f"{without_plan(fleet.status, fleet.fleet)}{':' if fleet.reasons else '.'}",
+                "bold red",
+            )
             more = len(fleet.reasons) - MOST_REASONS
             _print_list(
                 console, [*fleet.reasons[:MOST_REASONS], *([f"and {more:,} more"] if more > 0 else [])]
             )
-        if errors := [run for run in fleet.replications if run.error]:
+        elif errors := [run for run in fleet.replications if run.error]:
             failed = f"{counted(len(errors), 'replication')} of {fleet.fleet} failed"
             _say(console, f"{failed}; seed {errors[0].seed}: {errors[0].error}", "yellow")
-    if result.break_evens:
+    if result.contest:
         console.print()
+        for fleet_name, lender in result.borrowed_from.items():
+            _say(console, f"{fleet_name} takes the plan of {lender}, which beats those of its own search.")
+        _say(console, contest_line(result.contest, instance.currency), "bold")
+        if caution := close_contest_line(result.contest, instance.currency):
+            _say(console, caution, "yellow")
     for found in result.break_evens:
         _say(console, break_even_line(found, instance.currency), "bold")
     _print_price_notes(console, instance, result.plans.values())
@@ -108,7 +121,11 @@ def print_study(console: Console, study: StudyResult) -> None:
     rows = [
         [
             *(*place_values(grid, cell.instance_name, cell.values), cell.fleet),
-            *((plan.total_cost, plan.emissions_kg, plan.vehicles) if plan else ("no plan", None, None)),
+            *(
+                (plan.total_cost, plan.emissions_kg, plan.vehicles)
+                if plan
+                else (status_word(cell.status), None, None)
+            ),
             "borrowed" if cell.borrowed_from else cell.statistics and 100 * cell.statistics.share_at_best,
         ]
         for cell, plan in ((cell, cell.plan) for cell in cells)
@@ -123,10 +140,7 @@ def print_study(console: Console, study: StudyResult) -> None:
         _say(console, finding)
     for caution in cautions(grid):
         _say(console, caution, "yellow")
-    without = [cell for cell in study.cells if cell.plan is None][:3]
-    whys = [row[-1] for row in no_plan_table(grid).rows[:3]]
-    places = [", ".join(filter(None, [cell.fleet, grid.describe(cell)])) for cell in without]
-    _print_list(console, (f"{place}: {why}" for place, why in zip(places, whys, strict=True) if why))
+    _print_list(console, (f"{group.place}: {group.why}" for group in failures(grid)[:3] if group.why))
 
 
 def _print_price_notes(console: Console, instance: Instance, plans: Iterable[Plan]) -> None:
@@ -136,7 +150,9 @@ def _print_price_notes(console: Console, instance: Instance, plans: Iterable[Pla
 
 
 def _title(instance: Instance) -> str:
-    return f"{instance.name}: {counted(len(instance.network.customers), 'customer')}"
+    rounding = instance.travel.rounding
+    legs = f", legs {rounded_legs(rounding)}" * (rounding != "none")
+    return f"{instance.name}: {counted(len(instance.network.customers), 'customer')}{legs}"
 
 
 def _plan_rows(instance: Instance, plans: Sequence[Plan]) -> list[list[str]]:

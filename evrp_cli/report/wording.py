@@ -20,6 +20,13 @@ COST_PARTS = {
     "driver": "Driver",
 }
 
+_ROUNDINGS = {
+    "none": "not rounded",
+    "nearest": "rounded to whole km",
+    "truncate-1": "cut off after one decimal",
+    "nearest-3": "rounded to three decimals",
+}
+
 # Control characters steer terminals and are illegal in XML; direction overrides reorder what follows them.
 _UNPRINTABLE = re.compile("[\x00-\x1f\x7f-\x9f\u202a-\u202e\u2066-\u2069\ud800-\udfff\ufffe\uffff]")
 
@@ -79,6 +86,21 @@ def listed(items: Sequence[str], most: int = 6) -> str:
     """`a, b and c`, ending in a count where there are too many to read."""
     shown = list(items) if len(items) <= most else [*items[: most - 1], f"{len(items) - most + 1:,} more"]
     return " and ".join(filter(None, [", ".join(shown[:-1]), *shown[-1:]]))
+
+
+def rounded_legs(rounding: str) -> str:
+    return f"{_ROUNDINGS[rounding]} (travel.rounding: {rounding})"
+
+
+def without_plan(status: str, subject: str) -> str:
+    """A search that crashed or did not finish says nothing about the instance."""
+    if status == "no-plan":
+        return f"No feasible plan for {subject}"
+    return f"The search for {subject} {'failed' if status == 'failed' else 'is unfinished'}"
+
+
+def status_word(status: str) -> str:
+    return status.replace("-", " ")
 
 
 def charging_stops(route: CostedRoute) -> list[int]:

@@ -9,7 +9,7 @@ from evrp_cli.model.errors import InputError
 from evrp_cli.model.instance import Instance
 from evrp_cli.model.network import Network, Site, Travel
 from evrp_cli.model.plan import Route
-from evrp_cli.model.rule_families import day_rules, round_rules
+from evrp_cli.model.rule_families import day_rules, round_rules, variant_of
 from evrp_cli.model.vehicles import FuelVehicle
 from evrp_cli.search.budget import Budget
 from evrp_cli.search.kernel.cache import kernel_folder, source_digest
@@ -58,17 +58,19 @@ def search_version() -> str:
     return source_digest(search, search.parent / "model")
 
 
-def variant_of(instance: Instance, fleet: str) -> tuple[bool, bool]:
-    """Whether the fleet needs the kernels for the rules of a real day, and those for rounds."""
-    return bool(day_rules(instance, fleet)), bool(round_rules(instance, fleet))
-
-
 def is_compiled(algorithm: Algorithm, real_day: bool = False, rounds: bool = False) -> bool:
     return _marker(algorithm, real_day, rounds).exists()
 
 
+def forget_compilations() -> None:
+    """Whatever is still on disk is loaded, and only the rest is compiled again."""
+    for marker in kernel_folder().glob("*.compiled"):
+        marker.unlink(missing_ok=True)
+    compile_kernels.cache_clear()
+
+
 def _marker(algorithm: Algorithm, real_day: bool, rounds: bool) -> Path:
-    return kernel_folder() / (algorithm + "-day" * real_day + "-rounds" * rounds)
+    return kernel_folder() / (algorithm + "-day" * real_day + "-rounds" * rounds + ".compiled")
 
 
 @cache

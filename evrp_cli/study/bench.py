@@ -1,5 +1,6 @@
 """Solve benchmark instances and set the results against the best known."""
 
+import logging
 import re
 import statistics
 from collections import Counter
@@ -9,6 +10,7 @@ from pathlib import Path
 from typing import Any
 
 from evrp_cli.formats.benchmarks.best_known import BestKnown
+from evrp_cli.formats.files.file_names import as_text
 from evrp_cli.formats.instance import InstanceFile, is_instance_file
 from evrp_cli.model.errors import InputError
 from evrp_cli.model.instance import Instance
@@ -23,14 +25,17 @@ from evrp_cli.study.solve import checked_searches, fleet_result
 from evrp_cli.study.storage.folder import replacing
 from evrp_cli.study.storage.result_files import write_csv
 
+log = logging.getLogger("evrp")
+
 # Best-known distances are printed to 0.01, some rounded and some cut off.
 TOLERANCE = 0.011
 _LEAST_TOLERANCE = 1e-5
+_LEG_STEPS = {"nearest": 1.0, "truncate-1": 0.1}
 TABLE_NAME = "bench.csv"
 COLUMNS = (
     *("instance", "policy", "feasible", "vehicles", "best_known_vehicles", "distance", "best_known_distance"),
     *("gap_percent", "verdict", "total_cost", "replications", "iterations", "seconds", "reason"),
-    *("objective", "best_known_objective"),
+    *("objective", "best_known_objective", "rounding"),
 )
 # How the table of any version begins.
 TABLE_OPENING = ",".join(COLUMNS[: COLUMNS.index("reason") + 1])
@@ -44,6 +49,21 @@ class Benchmark:
     instance: Instance
     known: BestKnown | None
     scores_service: bool = True
+    doubts_rounding: bool = False
+
+    @property
+    def known_is_off_grid(self) -> bool:
+        """Whether no sum of legs under this rounding could be the best-known value."""
+        step, known = _LEG_STEPS.get(self.instance.travel.rounding), self.known
+        prices = {
+            (van.cost_per_km, van.fixed_cost, van.unit_price) for van in self.instance.vehicles.values()
+        }
+        value = known and (known.distance or (known.cost if prices == {(1, 0, 0)} else None))
+        return bool(step and value and abs(value / step - round(value / step)) > 1e-3)
+
+    @property
+    def is_comparable(self) -> bool:
+        return self.known is not None and not self.doubts_rounding and not self.known_is_off_grid
 
     @property
     def fleet(self) -> str:
@@ -77,7 +97,7 @@ class Score:
     @property
     def gap_percent(self) -> float | None:
         plan, known = self.result.plan, self.benchmark.known
-        if plan is None or known is None:
+        if plan is None or known is None or not self.benchmark.is_comparable:
             return None
         if known.distance is not None:
             ours, best, tolerance = plan.distance_km, known.distance, TOLERANCE
@@ -92,7 +112,7 @@ class Score:
     def verdict(self) -> str | None:
         """Against the best known: vehicles first, if it gives them, and then distance or cost."""
         if self.gap_percent is None:
-            return None if self.result.plan else "no plan"
+            return None if self.result.plan else self.result.status.replace("-", " ")
         difference = self.extra_vehicles or self.gap_percent
         return "equal" if difference == 0 else "better" if difference < 0 else "worse"
 
@@ -115,6 +135,7 @@ class Score:
             "reason": "; ".join(self.result.reasons),
             "objective": self.objective,
             "best_known_objective": known and known.cost,
+            "rounding": self.benchmark.instance.travel.rounding,
         }
 
 
@@ -123,17 +144,25 @@ def load_benchmarks(
 ) -> list[Benchmark]:
     """The files named, and the instance files directly inside the folders named."""
     files = list({path.resolve(): path for given in paths for path in _instance_files(given)}.values())
-    uses = Counter(file_name(path.stem).casefold() for path in files)
+    uses = Counter(file_name(as_text(path.stem)).casefold() for path in files)
     by_lower_name = {(name.casefold(), policy): known for (name, policy), known in best_known.items()}
     benchmarks = []
     for number, path in enumerate(files, start=1):
-        file = InstanceFile(path)
+        file, stem = InstanceFile(path), as_text(path.stem)
         instance = file.resolve(overrides)
         policies = charging_policy(instance), ""
-        keys = ((name.casefold(), policy) for name in (path.stem, instance.name) for policy in policies)
+        keys = ((name.casefold(), policy) for name in (stem, instance.name) for policy in policies)
         known = next((by_lower_name[key] for key in keys if key in by_lower_name), None)
-        name = path.stem if uses[file_name(path.stem).casefold()] == 1 else f"{number}-{path.stem}"
-        benchmarks.append(Benchmark(name, instance, known, file.scores_service))
+        name = stem if uses[file_name(stem).casefold()] == 1 else f"{number}-{stem}"
+        benchmarks.append(
+            Benchmark(name, instance, known, file.scores_service, file.doubts_rounding(overrides))
+        )
+        if benchmarks[-1].known_is_off_grid:
+            log.warning(
+                "%s: the best-known value has more decimals than legs under travel.rounding: %s can add up "
+                "to, so there is no verdict; try --set travel.rounding=none",
+                *(path, instance.travel.rounding),
+            )
     return benchmarks
 
 

@@ -6,12 +6,13 @@ import logging
 import math
 from collections import Counter
 from collections.abc import Iterable, Iterator, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from functools import cached_property
 from pathlib import Path
 from typing import Any, NamedTuple
 
 from evrp_cli.formats.experiment import ExperimentFile
+from evrp_cli.formats.files.file_names import as_file_name, as_text
 from evrp_cli.formats.instance import InstanceFile
 from evrp_cli.formats.settings.validation import validate
 from evrp_cli.model.errors import InputError
@@ -52,6 +53,7 @@ class Design:
     axes: tuple[tuple[str, ...], ...]
     cells: tuple[CellDesign, ...]
     share_plans: bool
+    fixed: dict[str, Any] = field(default_factory=dict)
 
     @cached_property
     def searches(self) -> dict[Search, CellDesign]:
@@ -84,14 +86,14 @@ def expand(experiment: Experiment) -> Design:
                     require_supported(instance, fleet, solver)
                 search = searches.setdefault(search.identity, search)
                 cells.append(CellDesign(len(cells) + 1, name, values, instance, search))
-    return Design(experiment.name, config.axes, tuple(cells), config.share_plans)
+    return Design(experiment.name, config.axes, tuple(cells), config.share_plans, config.set)
 
 
 def fleet_names(instance: Instance, fleets: Iterable[str] | None) -> list[str]:
     """The fleets asked for, each once, or else every vehicle type on its own."""
     # A file that lists its vehicles one by one describes one fleet.
     default = ["+".join(instance.vehicles)] if instance.roster else list(instance.vehicles)
-    return list(dict.fromkeys("+".join(instance.fleet_types(fleet)) for fleet in fleets or default))
+    return list(dict.fromkeys("+".join(instance.fleet_types(as_text(fleet))) for fleet in fleets or default))
 
 
 def describe(values: dict[str, Any]) -> str:
@@ -108,7 +110,7 @@ def _fleets(experiment: Experiment, instance: Instance) -> list[str]:
 def _instance_files(experiment: Experiment) -> list[InstanceFile]:
     paths: dict[Path, Path] = {}
     for written in experiment.config.instances:
-        path = experiment.path.parent / Path(written).expanduser()
+        path = experiment.path.parent / Path(as_file_name(written)).expanduser()
         if not path.is_file():
             raise InputError(
                 f"{experiment.path}: instance: there is no file {path}; paths are relative to the experiment"

@@ -7,6 +7,7 @@ from pathlib import Path
 from typing import Any
 
 from evrp_cli.formats.experiment import RANGE_KEYS, ExperimentFile, Range
+from evrp_cli.formats.files.file_names import as_file_name, as_text
 from evrp_cli.formats.files.yaml_file import read_yaml
 from evrp_cli.formats.settings.validation import validate
 from evrp_cli.model.errors import InputError
@@ -23,7 +24,7 @@ class Experiment:
 
     @property
     def name(self) -> str:
-        return self.config.name or self.path.stem
+        return self.config.name or as_text(self.path.stem)
 
     @property
     def file_name(self) -> str:
@@ -32,7 +33,7 @@ class Experiment:
 
 def file_name(name: str) -> str:
     """A user's name as one harmless component of a path."""
-    return re.sub(r"[^\w.+-]+", "-", name).strip(".-")[:60] or "unnamed"
+    return as_file_name(re.sub(r"[^\w.+-]+", "-", name).strip(".-")[:60] or "unnamed")
 
 
 def load_experiment(path: str | Path, overrides: Mapping[str, Any] | None = None) -> Experiment:

@@ -11,6 +11,11 @@ from evrp_cli.search.settings import SolverSettings
 
 PRICE_KEY = "carbon.price_per_kg"
 QUOTA_KEY = "carbon.quota_kg"
+# The reasons of a search that has not had its chance.
+NOT_RUN = "no replication has finished"
+CUT_SHORT = "the search was interrupted before it found a feasible plan"
+
+Status = Literal["solved", "no-plan", "failed", "unfinished"]
 
 
 @dataclass(frozen=True, slots=True)
@@ -49,7 +54,7 @@ class Statistics:
     mean_seconds: float
 
 
-@dataclass(frozen=True, kw_only=True)
+@dataclass(frozen=True, kw_only=True, repr=False)
 class FleetResult:
     """One fleet's outcome. `plan` is feasible, or it is None and `reasons` say why."""
 
@@ -59,6 +64,19 @@ class FleetResult:
     replications: tuple[Replication, ...] = ()
     statistics: Statistics | None = None  # None without a feasible replication
     interrupted: bool = False
+
+    @property
+    def status(self) -> Status:
+        """Only `no-plan` says anything about the instance; `failed` is a search that crashed."""
+        if self.plan is not None:
+            return "solved"
+        if any(run.error for run in self.replications):
+            return "failed"
+        return "unfinished" if {NOT_RUN, CUT_SHORT} & {*self.reasons} else "no-plan"
+
+    def __repr__(self) -> str:
+        outcome = self.plan.summary if self.plan else f"{self.status}: {'; '.join(self.reasons[:1])}"
+        return f"<{self.fleet}: {outcome}>"
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -78,14 +96,28 @@ class BreakEven:
     # What `fleet` costs more, carbon trading left out, per tonne of CO2 that it emits less. It compares the
     # plans for the instance's price, in a sweep the lowest one. Negative: a saving. None: nothing is avoided.
     cost_per_tonne_avoided: float | None = None
-    # The rest is set only in a sweep.
+    # The next four are set only in a sweep.
     instance_name: str = ""
     values: dict[str, Any] = field(default_factory=dict)  # the swept keys other than the price
     in_swept_range: bool | None = None
     settled: bool = True  # False if the crossing had not stopped moving when the solving ended
+    # The two cost the same: above the price of a `crossing`, and at every price under `always`.
+    ties: bool = False
 
 
-@dataclass(frozen=True, kw_only=True)
+@dataclass(frozen=True)
+class Contest:
+    """Which of several fleets is the cheapest at one setting."""
+
+    cheapest: tuple[str, ...]  # several if they tie
+    # The cheapest of the others, and what it costs more. None if all tie.
+    rival: str | None = None
+    margin: float | None = None
+    # A fleet that loses by less than its own replications differ, with that loss and that spread.
+    close_rival: tuple[str, float, float] | None = None
+
+
+@dataclass(frozen=True, kw_only=True, repr=False)
 class SolveResult:
     """One instance solved for several fleets, with a break-even for each pair that has plans."""
 
@@ -93,6 +125,20 @@ class SolveResult:
     solver: SolverSettings
     fleets: tuple[FleetResult, ...]
     break_evens: tuple[BreakEven, ...] = ()
+    contest: Contest | None = None  # None unless several fleets have a plan
+    # For a mixed fleet that took the plan of a part of it, that part.
+    borrowed_from: dict[str, str] = field(default_factory=dict)
+
+    def __repr__(self) -> str:
+        lines = [f"<SolveResult for {self.instance.name}", *(f"  {repr(one)[1:-1]}" for one in self.fleets)]
+        if self.contest:
+            lines.append(f"  cheapest: {' = '.join(self.contest.cheapest)}")
+        for found in self.break_evens:
+            if found.price_per_kg is not None:
+                lines.append(
+                    f"  break-even of {found.fleet} and {found.against}: {found.price_per_kg:.3g} per kg"
+                )
+        return "\n".join(lines) + ">"
 
     @property
     def interrupted(self) -> bool:
@@ -104,7 +150,7 @@ class SolveResult:
         return {result.fleet: result.plan for result in self.fleets if result.plan is not None}
 
 
-@dataclass(frozen=True, kw_only=True)
+@dataclass(frozen=True, kw_only=True, repr=False)
 class Cell(FleetResult):
     """One fleet at one combination of swept values: a row of summary.csv."""
 

@@ -3,7 +3,9 @@
 from collections.abc import Iterator, Mapping, Sequence
 
 from evrp_cli.model.errors import InputError
-from evrp_cli.search.run import compile_kernels, is_compiled, variant_of
+from evrp_cli.model.rule_families import variant_of
+from evrp_cli.search.kernel.cache import discard_damaged_kernels
+from evrp_cli.search.run import compile_kernels, forget_compilations, is_compiled
 from evrp_cli.study.running.interrupt import StopFlag, stop_on_interrupt
 from evrp_cli.study.running.replicate import Run, Task, replicate
 from evrp_cli.study.running.search_spec import Search
@@ -54,6 +56,9 @@ class Runner:
 
     def _compile(self, work: Work) -> None:
         needed = {(search.solver.algorithm, *variant_of(search.instance, search.fleet)) for search in work}
+        if discard_damaged_kernels():
+            self.observer.say("The compiled search on disk was damaged, so it is built again.")
+            forget_compilations()
         for algorithm, real_day, rounds in sorted(needed):
             if not is_compiled(algorithm, real_day, rounds):
                 rules = " and ".join(

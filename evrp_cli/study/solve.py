@@ -1,6 +1,7 @@
 """Solve one instance for several fleets."""
 
 from collections.abc import Iterable, Mapping
+from dataclasses import replace
 from itertools import combinations
 from typing import Any
 
@@ -8,15 +9,17 @@ from evrp_cli.formats.settings.validation import validate
 from evrp_cli.model.errors import InputError
 from evrp_cli.model.evaluate import assemble
 from evrp_cli.model.instance import Instance
+from evrp_cli.model.plan import Plan
 from evrp_cli.search.run import require_supported
 from evrp_cli.search.settings import SolverSettings
 from evrp_cli.study.analysis.break_even import break_even
+from evrp_cli.study.analysis.contest import are_interchangeable, contest, types_of
 from evrp_cli.study.analysis.envelope import Line
 from evrp_cli.study.analysis.kept_runs import Outcome
 from evrp_cli.study.analysis.statistics import summarise
 from evrp_cli.study.design import MOST_RUNS, fleet_names
 from evrp_cli.study.experiment import split_solver
-from evrp_cli.study.fleet_result import FleetResult, SolveResult
+from evrp_cli.study.fleet_result import BreakEven, FleetResult, SolveResult
 from evrp_cli.study.runner import Observer, Runner
 from evrp_cli.study.running.search_spec import Search
 
@@ -41,10 +44,38 @@ def solve_instance(
     runner = Runner(jobs, observer=observer)
     for task, run in runner.run({search: search.seeds for search in searches}, "Solving", take_turns=True):
         outcomes[task.search].add(run)
-    results = tuple(fleet_result(instance, outcome, runner.interrupted) for outcome in outcomes.values())
-    lines = [(r.fleet, [Line.of(r.plan.costs, r.plan.emissions_kg)]) for r in results if r.plan is not None]
-    break_evens = tuple(break_even(a, b, instance.carbon.price_per_kg) for a, b in combinations(lines, 2))
-    return SolveResult(instance=instance, solver=solver, fleets=results, break_evens=break_evens)
+    results = [fleet_result(instance, outcome, runner.interrupted) for outcome in outcomes.values()]
+    own_plans, lenders = [result.plan for result in results if result.plan], {}
+    for at, result in enumerate(results):
+        if lent := _better_plan_of_a_part(result, own_plans):
+            results[at] = replace(result, plan=assemble(instance, result.fleet, lent.routes), reasons=())
+            lenders[result.fleet] = lent.fleet
+    pairs = combinations((result.plan for result in results if result.plan), 2)
+    return SolveResult(
+        instance=instance,
+        solver=solver,
+        fleets=tuple(results),
+        break_evens=tuple(_break_even(*pair, instance.carbon.price_per_kg) for pair in pairs),
+        contest=contest(results),
+        borrowed_from=lenders,
+    )
+
+
+def _better_plan_of_a_part(result: FleetResult, plans: list[Plan]) -> Plan | None:
+    offers = (
+        plan
+        for plan in plans
+        if plan.fleet != result.fleet and types_of(plan.fleet) <= types_of(result.fleet)
+    )
+    best = min(offers, key=lambda plan: plan.rank, default=None)
+    return best if best and (result.plan is None or best.rank < result.plan.rank) else None
+
+
+def _break_even(first: Plan, second: Plan, price: float) -> BreakEven:
+    ours, theirs = ([Line.of(plan.costs, plan.emissions_kg)] for plan in (first, second))
+    if are_interchangeable(first, second):
+        ours = theirs = ours + theirs
+    return break_even((first.fleet, ours), (second.fleet, theirs), price)
 
 
 def checked_searches(problems: list[tuple[Instance, str]], solver: SolverSettings) -> list[Search]:

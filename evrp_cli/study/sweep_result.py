@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from functools import cached_property
 from typing import TYPE_CHECKING, Any
 
@@ -20,7 +20,7 @@ SPREAD_COLUMNS = ("best", "median", "worst", "mean", "std", "ci95_low", "ci95_hi
 RUN_COLUMNS = ("total_cost", "distance_km", "emissions_kg", "vehicles", "iterations", "seconds", "error")
 
 
-@dataclass(frozen=True, kw_only=True)
+@dataclass(frozen=True, kw_only=True, repr=False)
 class StudyResult:
     """A sweep's outcome. It comes from
 
@@ -40,6 +40,14 @@ class StudyResult:
     reused: int = 0
     failed: int = 0
     missing: int = 0
+    fixed: dict[str, Any] = field(default_factory=dict)  # the experiment's `set`
+
+    def __repr__(self) -> str:
+        solved, swept = sum(cell.plan is not None for cell in self.cells), ", ".join(self.swept_keys)
+        return (
+            f"<StudyResult {self.name}: {len(self.cells):,} cells, {solved:,} with a plan; "
+            f"fleets: {', '.join(self.fleets)}; swept: {swept or 'nothing'}>"
+        )
 
     @property
     def swept_keys(self) -> tuple[str, ...]:
@@ -70,7 +78,7 @@ def summary_table(study: StudyResult) -> Table:
         *("cell", "instance", *study.swept_keys, "fleet", "feasible", *PLAN_COLUMNS),
         *("borrowed", "borrowed_from", "replications", "feasible_replications", "failed_replications"),
         *(*SPREAD_COLUMNS, "mean_seconds", "reason", *DAY_FIGURES, "vehicles_by_type"),
-        *("vehicles_by_depot", "trips"),
+        *("vehicles_by_depot", "trips", "status"),
     )
     return Table(columns, map(_summary_row, study.cells))
 
@@ -94,6 +102,7 @@ def break_even_table(study: StudyResult) -> Table:
         "in_swept_range",
         "settled",
         "cost_per_tonne_avoided",
+        "ties",
     )
     rows = (
         {"instance": found.instance_name, **found.values, **{key: getattr(found, key) for key in own}}
@@ -109,6 +118,7 @@ def _place(cell: Cell) -> dict[str, Any]:
 def _summary_row(cell: Cell) -> dict[str, Any]:
     row = _place(cell) | {
         "feasible": cell.plan is not None,
+        "status": cell.status,
         "borrowed": cell.borrowed_from is not None,
         "borrowed_from": cell.borrowed_from,
         "replications": len(cell.replications),

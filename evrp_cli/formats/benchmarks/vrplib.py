@@ -1,5 +1,6 @@
 """VRPLIB, its electric dialect from the WCCI 2020 competition, and PyVRP's for depots, trips and fleets."""
 
+import re
 from typing import Any
 
 import numpy as np
@@ -7,8 +8,8 @@ import numpy as np
 from evrp_cli.formats.benchmarks.vrplib_file import VrplibFile
 from evrp_cli.formats.benchmarks.vrplib_fleet import FLEET_KEYS, read_fleet
 from evrp_cli.formats.files.limits import require_site_count
-from evrp_cli.formats.sites.records import Record, build_sites, some
-from evrp_cli.model.errors import InputError
+from evrp_cli.formats.sites.records import Record, build_sites
+from evrp_cli.model.errors import InputError, some
 from evrp_cli.model.fields import LARGEST_NUMBER
 from evrp_cli.model.network import Floats, Network
 
@@ -21,7 +22,7 @@ _NODE_SECTIONS = {
 }
 _ELECTRIC = {"STATIONS", "ENERGY_CAPACITY", "ENERGY_CONSUMPTION", "STATIONS_COORD_SECTION"}
 _SUPPORTED = {
-    *("TYPE", "DIMENSION", "SERVICE_TIME"),
+    *("TYPE", "DIMENSION", "SERVICE_TIME", "SCALE"),
     *("EDGE_WEIGHT_TYPE", "EDGE_WEIGHT_FORMAT", "EDGE_WEIGHT_SECTION", "DEPOT_SECTION"),
     *_NODE_SECTIONS,
     *_ELECTRIC,
@@ -43,6 +44,17 @@ _TYPES = (
 )
 # Where a set's published results do not follow the usual rounding.
 _ROUNDINGS = {"MDVRPTW": "nearest-3", "HFVRP": "none"}
+# None: the file leaves it to its set's custom.
+_SCALED_ROUNDINGS: dict[tuple[str, float], str | None] = {
+    ("EUC_2D", 1): None,
+    ("EUC_2D", 1000): "nearest-3",
+    ("FLOOR_2D", 10): "truncate-1",
+    ("EXPLICIT", 1): None,
+}
+_FRACTIONAL_VALUE = re.compile(
+    r"(?im)^[ \t]*(?:COMMENT|OPTIMAL_VALUE)[ \t]*:"
+    r"(?:.{0,200}(?:value|cost|optim\w+|best|bks)\b)?\W{0,9}(\d+\.\d*[1-9])"
+)
 _TRIANGLES = {
     "LOWER_ROW": (np.tril_indices, -1),
     "LOWER_DIAG_ROW": (np.tril_indices, 0),
@@ -52,25 +64,54 @@ _TRIANGLES = {
 
 
 def read_vrplib(text: str, place: str) -> dict[str, Any]:
-    file = VrplibFile(text, place, _SUPPORTED)
+    file = VrplibFile(text, place, _SUPPORTED, _TYPES)
     problem = file.choice("TYPE", _TYPES)
     electric = problem == "EVRP" or any(key in file for key in _ELECTRIC)
-    explicit = file.choice("EDGE_WEIGHT_TYPE", ("EUC_2D", "EXPLICIT")) == "EXPLICIT"
+    weights = file.choice("EDGE_WEIGHT_TYPE", ("EUC_2D", "EXACT_2D", "FLOOR_2D", "EXPLICIT"))
+    explicit = weights == "EXPLICIT"
     if not explicit:
         file.choice("EDGE_WEIGHT_FORMAT", ("EUC_2D", "FUNCTION"))
         if "EDGE_WEIGHT_SECTION" in file:
             raise InputError(f"{place}: EDGE_WEIGHT_SECTION needs EDGE_WEIGHT_TYPE: EXPLICIT")
     file.require("EDGE_WEIGHT_SECTION" if explicit else "NODE_COORD_SECTION")
     sites = build_sites(_records(file), place)
-    if "DISTANCE" in file and any(site.service_h for site in sites):
-        raise InputError(f"{place}: DISTANCE with service times, a limit on their sum, is not supported")
     depots = [site.id for site in sites if site.kind == "depot"]
     rounding = _ROUNDINGS.get(problem, "truncate-1" if "TIME_WINDOW_SECTION" in file else "nearest")
+    rounding = _stated_rounding(file, weights) or ("none" if electric or explicit else rounding)
     return {
         "sites": Network(sites, _weights(file, [site.id for site in sites]) if explicit else None),
-        "travel": {"speed_kmh": 1, "rounding": "none" if electric or explicit else rounding},
-        **read_fleet(file, depots, electric),
+        "travel": {"speed_kmh": 1, "rounding": rounding},
+        **read_fleet(file, depots, electric, any(site.service_h for site in sites)),
     }
+
+
+def sign_of_unrounded_legs(text: str, network: Network) -> str | None:
+    """EUC_2D means whole legs, but CVRPLIB's CMT, tai, Golden and Li sets are solved without rounding."""
+    if stated := _FRACTIONAL_VALUE.search(text):
+        return f"the file states the value {stated[1]}"
+    if network.coordinates is not None and (network.coordinates % 1).any():
+        return "the coordinates have decimals"
+    return None
+
+
+def refuse_unknown_dialect(text: str, place: str) -> None:
+    """For a text that no reader has recognised: if it is laid out as VRPLIB, say what stands in the way."""
+    if re.search(r"(?m)^[ \t]*[A-Z_]+_SECTION[ \t:]*$", text):
+        read_vrplib(text, place)
+
+
+def _stated_rounding(file: VrplibFile, weights: str) -> str | None:
+    """LKH multiplies each leg by SCALE before it rounds."""
+    scale = file.number("SCALE") if "SCALE" in file else 1
+    if weights == "EXACT_2D":
+        return "none"
+    if (weights, scale) not in _SCALED_ROUNDINGS:
+        known = ", ".join(f"{name} with SCALE {size}" for name, size in _SCALED_ROUNDINGS)
+        raise InputError(
+            f"{file.place}: {weights} with SCALE {scale:g} is a rounding that the model lacks; "
+            f"expected EXACT_2D, {known}"
+        )
+    return _SCALED_ROUNDINGS[weights, scale]
 
 
 def _records(file: VrplibFile) -> list[Record]:

@@ -14,7 +14,7 @@ _NOTES = {"NAME", "COMMENT", "OPTIMAL_VALUE", "DISPLAY_DATA_TYPE", "DISPLAY_DATA
 class VrplibFile:
     """The `KEY: value` lines and the sections, by upper-case name."""
 
-    def __init__(self, text: str, place: str, supported: Container[str]) -> None:
+    def __init__(self, text: str, place: str, supported: Container[str], types: tuple[str, ...]) -> None:
         self.place = place
         self.values: dict[str, str] = {}
         self.sections: dict[str, list[Line]] = {}
@@ -36,6 +36,8 @@ class VrplibFile:
                 section = self.sections[key] = []
             else:
                 self.values[key], section = value, None
+                if key == "TYPE":  # at once, since another problem's file has other keys too
+                    self.choice(key, types)
 
     def __contains__(self, key: str) -> bool:
         return key in self.values or key in self.sections

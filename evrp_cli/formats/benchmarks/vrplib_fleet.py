@@ -25,11 +25,16 @@ _SECTIONS = (*(f"{key}_SECTION" for key in _FIGURES if key != "DISTANCE"), _DEPO
 FLEET_KEYS = ("VEHICLES", *_FIGURES, *_SECTIONS)
 
 
-def read_fleet(file: VrplibFile, depots: Sequence[str], electric: bool) -> dict[str, Any]:
+def read_fleet(file: VrplibFile, depots: Sequence[str], electric: bool, has_service: bool) -> dict[str, Any]:
     """The instance's `vehicles`, and its `roster` if the file lists them."""
     if "CAPACITY_SECTION" not in file:
         file.require("CAPACITY")
     shared = {own: _figure(file, key, file.values[key], key) for key, own in _FIGURES.items() if key in file}
+    if "DISTANCE" in file and has_service:  # it then limits the driving and the service together
+        limit = _figure(file, "DISTANCE", file.values["DISTANCE"], "DISTANCE")
+        shared["max_shift_h"] = min(limit, shared.get("max_shift_h", limit))
+        if "VEHICLES_MAX_DISTANCE" not in file:
+            del shared["max_km"]
     listed = [section for section in _SECTIONS if section in file]
     if electric:
         if listed:

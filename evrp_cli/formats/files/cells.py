@@ -10,6 +10,9 @@ from typing import Any, NamedTuple, Self
 from evrp_cli.formats.files.clock import clock_hours
 from evrp_cli.model.errors import shown
 
+# Stands where a value is missing, so that a column in use refuses it and any other ignores it.
+UNCALCULATED = "a formula with no saved result"
+
 _NUMBER = re.compile(r"[-+]?([0-9]+\.?[0-9]*|\.[0-9]+)([eE][-+]?[0-9]+)?")
 _THOUSANDS_OR_DECIMALS = re.compile(r"[-+]?[1-9][0-9]{0,2}[.,][0-9]{3}")
 _GROUPED = re.compile(
@@ -66,7 +69,20 @@ def name_in(cell: Any) -> str:
     return "" if cell is None else " ".join(str(cell).split())
 
 
+def require_calculated(cell: Any) -> None:
+    if cell is UNCALCULATED:
+        raise ValueError(f"the cell is {UNCALCULATED}; open the workbook in a spreadsheet and save it")
+
+
+def is_figure(cell: Any) -> bool:
+    """A number, a time or a date, in any style."""
+    if isinstance(cell, str):
+        return bool(re.match(r"[-+.,]?\d", _tidy(cell)))
+    return cell is not None
+
+
 def number_in(cell: Any, style: NumberStyle) -> float:
+    require_calculated(cell)
     if isinstance(cell, str):
         text = _with_decimal_point(_tidy(cell), style)
         if not _NUMBER.fullmatch(text):
@@ -83,6 +99,7 @@ def number_in(cell: Any, style: NumberStyle) -> float:
 
 def hours_in(cell: Any, style: NumberStyle) -> float:
     """Decimal hours from a number, a clock time or a spreadsheet's time cell."""
+    require_calculated(cell)
     if isinstance(cell, datetime.time):
         cell = datetime.datetime.combine(_SPREADSHEET_DAY_ZERO, cell)
     if isinstance(cell, datetime.datetime) and cell.year <= 1900:

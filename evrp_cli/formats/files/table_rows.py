@@ -1,8 +1,9 @@
 """Rows of cells from delimited text or a workbook."""
 
 import csv
+import logging
 import re
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Collection, Iterator
 from contextlib import suppress
 from functools import partial
 from itertools import islice
@@ -10,13 +11,18 @@ from pathlib import Path
 from typing import Any, NamedTuple
 
 from evrp_cli.formats.files.cells import is_blank
+from evrp_cli.formats.files.file_names import as_text
+from evrp_cli.formats.files.sheet import Sheet
 from evrp_cli.formats.files.text import decode
-from evrp_cli.model.errors import InputError
+from evrp_cli.model.errors import InputError, some
+
+log = logging.getLogger("evrp")
 
 DELIMITERS = ",;\t|"
 # Titles and notes may stand above a header, but not more rows of them than this.
 HEADER_SEARCH_ROWS = 30
 
+_UNNUMBERED = -1
 _ZIP = b"PK\x03\x04"
 _OLD_EXCEL = b"\xd0\xcf\x11\xe0"
 
@@ -33,12 +39,35 @@ class Table(NamedTuple):
     delimiter: str  # empty for a sheet
     # The rows that are not blank, from a row number on, with or without strict quoting.
     read: Callable[[int, bool], Iterator[Row]]
+    sheet: Sheet | None = None
+
+    @classmethod
+    def in_memory(cls, place: str, header: list[Any], rows: list[list[Any]]) -> "Table":
+        """Its rows count from 0, as in a DataFrame, and its header has no number."""
+        return cls(place, "", partial(_sheet_rows, dict(enumerate([header, *rows], start=_UNNUMBERED))))
+
+    def place_of(self, row: Row) -> str:
+        return self.place if row.number == _UNNUMBERED else f"{self.place}, row {row.number}"
+
+    def warn_of_unseen(self, rows: Collection[int], columns: Collection[int]) -> None:
+        """What was read from these rows and columns, although the spreadsheet shows something else."""
+        if self.sheet is None:
+            return
+        if hidden := [str(number) for number in sorted(self.sheet.hidden_rows.intersection(rows))]:
+            message = "%s: hidden or filtered rows were read too: %s; delete a row to leave it out"
+            log.warning(message, self.place, some(hidden))
+        zeros = self.sheet.doubtful_zeros.items()
+        if cells := [cell for (row, column), cell in zeros if row in rows and column in columns]:
+            message = (
+                "%s: the formula in %s is read as 0 but may never have been calculated; open and save it"
+            )
+            log.warning(message, self.place, some(cells))
 
     def top_rows(self) -> list[Row]:
         """Where to look for the header. A title or a wrong delimiter may break quoting, which is no error."""
         rows = []
         with suppress(InputError):
-            for row in islice(self.read(1, False), HEADER_SEARCH_ROWS):
+            for row in islice(self.read(_UNNUMBERED, False), HEADER_SEARCH_ROWS):
                 rows.append(row)
         return rows
 
@@ -50,7 +79,7 @@ class Table(NamedTuple):
 def split_sheet(path: Path) -> tuple[Path, str | None]:
     """`book.xlsx#Sites` as the file and the sheet's name."""
     match = re.fullmatch(r"(.+\.xls[xm])#(.+)", path.name, re.IGNORECASE)
-    return (path.with_name(match[1]), match[2]) if match else (path, None)
+    return (path.with_name(match[1]), as_text(match[2])) if match else (path, None)
 
 
 def is_workbook(content: bytes) -> bool:
@@ -65,7 +94,7 @@ def readings(content: bytes, path: Path, sheet: str | None, encoding: str | None
         from evrp_cli.formats.files.workbook import read_sheets
 
         return [
-            Table(f"{path}, sheet {name}", "", partial(_sheet_rows, rows))
+            Table(f"{path}, sheet {name}", "", partial(_sheet_rows, rows), rows)
             for name, rows in read_sheets(content, path, sheet).items()
         ]
     return text_readings(decode(content, path, encoding), path)
@@ -91,6 +120,7 @@ def _sheet_rows(rows: dict[int, list[Any]], first: int, strict: bool) -> Iterato
 
 
 def _text_rows(text: str, delimiter: str, path: Path, first: int, strict: bool) -> Iterator[Row]:
+    first = max(first, 1)
     padding = re.compile(f'" +(?={re.escape(delimiter)}|$)')
     matches = islice(re.finditer(r".*\n|.+", text), first - 1, None)
     lines = (padding.sub('"', line[0]) if '" ' in line[0] else line[0] for line in matches)

@@ -1,5 +1,6 @@
 """YAML without the surprises of version 1.1: no base 60, no octal, no `no` that means false, no dates."""
 
+import math
 import re
 from pathlib import Path
 from typing import Any
@@ -20,7 +21,8 @@ _INTEGER = re.compile(r"[-+]?(0|[1-9][0-9]{0,30})")
 _DECIMAL = re.compile(r"[-+]?([0-9]+\.[0-9]*|\.[0-9]+|[0-9]+(?=[eE]))([eE][-+]?[0-9]+)?")
 _ODD_SPACES = re.compile("[\u00a0\u2007\u202f\u3000]")
 # Values under these keys are names or paths even when they look like numbers.
-_TEXT_KEYS = {"id", "name", "currency", "fleets", "instance", "encoding", "curve"}
+_TEXT_KEYS = {"id", "name", "currency", "fleets", "instance", "encoding", "curve", "heading"}
+_TOP_TEXT_KEYS = {"depot", "stations"}  # further down, these may be the ids of sites
 
 _BaseLoader: Any = getattr(yaml, "CBaseLoader", yaml.BaseLoader)
 
@@ -47,6 +49,14 @@ def parse_yaml(text: str, place: str, key: str = "") -> Any:
     if len(documents) > 1:
         raise InputError(f"{_at(place, documents[1])}: a second document starts here; keep one in a file")
     return _Builder(place).build(documents[0], (key,)) if documents else None
+
+
+def yaml_text(text: str) -> str:
+    """The text as a YAML value on one line, in quotes where it could be read as something else."""
+    is_plain = re.fullmatch(r"[^\W\d][\w./-]*( [\w./()-]+)*", text) and text.lower() not in _WORDS
+    if is_plain or re.fullmatch(r"0|[1-9][0-9]{0,8}", text):
+        return text
+    return yaml.safe_dump(text, default_style='"', allow_unicode=True, width=math.inf).strip()
 
 
 def _at(place: str, marked: Any) -> str:
@@ -149,7 +159,8 @@ def _scalar(node: yaml.Node, keys: tuple[str, ...]) -> Any:
     if node.tag.endswith(":str"):
         return text
     word = text.lower()
-    if keys[-1] in _TEXT_KEYS and _WORDS.get(word, text) is not None:
+    is_name = keys[-1] in _TEXT_KEYS or (keys[-1] in _TOP_TEXT_KEYS and {*keys} <= {"", keys[-1]})
+    if is_name and _WORDS.get(word, text) is not None:
         return text
     if word in _WORDS:
         return _WORDS[word]

@@ -6,6 +6,7 @@ from typing import Any, get_origin
 from pydantic import BaseModel
 
 from evrp_cli.formats.files.clock import with_clock_hours
+from evrp_cli.formats.files.file_names import as_text
 from evrp_cli.formats.files.yaml_file import parse_yaml
 from evrp_cli.formats.settings.key_paths import fields_of, types_under
 from evrp_cli.model.errors import InputError, suggestion
@@ -15,7 +16,7 @@ from evrp_cli.model.vehicles import LoadRate
 def parse_overrides(assignments: Iterable[str] | None) -> dict[str, Any]:
     """`KEY=VALUE` texts as a mapping. Values are YAML, and the last one given for a key wins."""
     overrides: dict[str, Any] = {}
-    for assignment in assignments or ():
+    for assignment in map(as_text, assignments or ()):
         key, _, text = (part.strip() for part in assignment.partition("="))
         if not key or not text:
             raise InputError(
@@ -34,6 +35,8 @@ def with_override(model_class: type[BaseModel], data: Any, path: str, value: Any
 def _replaced(types: list[Any], data: Any, done: str, rest: str, value: Any) -> Any:
     if LoadRate in types and isinstance(data, int | float):
         data = {"empty": data, "full": data}
+    if done.startswith("columns.") and done.count(".") == 2 and isinstance(data, str):
+        data = {"heading": data}
     if done.endswith(".depots."):
         return _replaced_depot_count(data, done, rest, value)
     if any(get_origin(kind) is tuple for kind in types):
@@ -82,8 +85,8 @@ def _next_key(types: list[Any], data: dict[str, Any], done: str, rest: str) -> s
     if matches := [key for key in known if rest == key or rest.startswith(f"{key}.")]:
         return max(matches, key=len)
     word = rest.partition(".")[0]
-    if done.endswith(".curves.") and word == rest:
-        return word  # a new curve
+    if (done.endswith(".curves.") and word == rest) or done == "columns.":
+        return word  # a new curve or column
     if not known:
         raise InputError(f"cannot set {done}{rest}: {done[:-1]} has no keys under it")
     what = "key" if not by_name else "vehicle type" if done == "vehicles." else "curve"

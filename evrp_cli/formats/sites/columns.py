@@ -1,16 +1,18 @@
 """The columns of a site table, and the headings people give them."""
 
-import logging
 import re
 import unicodedata
-from collections.abc import Sequence
+from collections.abc import Container, Mapping, Sequence
 from difflib import get_close_matches
 from typing import Any
 
 from evrp_cli.formats.files.cells import name_in
 from evrp_cli.model.errors import InputError
 
-log = logging.getLogger("evrp")
+
+class UnmappedError(InputError):
+    """A table that could be read if the instance said what its headings, units or kinds mean."""
+
 
 _EARLIEST = "earliest, earliest time, ready, ready time, open, opens, opening time, window start, tw start"
 _LATEST = "latest, latest time, due, due time, close, closes, closing time, window end, tw end, deadline"
@@ -37,8 +39,9 @@ _SYNONYMS = {
     "pickup_t": "pickup tonnes, pickup weight t",
     "pickup_kg": "pickup weight kg",
     "allowed": "allowed drives",
+    "window": "time window",
 }
-TEXT_COLUMNS = ("id", "kind", "curve", "allowed")
+TEXT_COLUMNS = ("id", "kind", "curve", "allowed", "window")
 MONEY_COLUMNS = ("price_per_kwh", "session_fee")
 COLUMNS = tuple(_SYNONYMS)
 # Columns that give the same figure in another unit, with how many of that unit make one.
@@ -47,6 +50,7 @@ OTHER_UNITS = {
     "pickup_kg": ("pickup_t", 1000),
     "service_min": ("service_h", 60),
 }
+WINDOW_ENDS = ("earliest_h", "latest_h")
 
 # These name a site only in a table that has no better column for it.
 _LAST_RESORT_IDS = ("site", "stop", "node", "code", "no", "number", "name", "sitename", "location")
@@ -59,7 +63,7 @@ _STEMS = {
     "power_kw": (("power",), "power_kw"),
 }
 # Tables hold other prices, volumes and dates too, so a look-alike of these only gets a warning.
-_OPTIONAL = ("curve", *MONEY_COLUMNS, "release_h", "volume_m3", "pickup_t", "allowed")
+_OPTIONAL = ("curve", *MONEY_COLUMNS, "release_h", "volume_m3", "pickup_t", "allowed", "window")
 _OPTIONAL_STEMS = {"volume_m3": "volume", "pickup_t": "pickup", "release_h": "release"}
 _UNITS = re.compile(r"(time|date)?(|s|secs?|seconds|mins?|minutes|lbs?|g|tons?|m3|l|w|units|pallets)")
 
@@ -77,28 +81,62 @@ def column_named(heading: Any) -> str | None:
     return _KNOWN.get(squeezed(heading))
 
 
-def match_columns(headings: Sequence[Any], place: str) -> dict[str, int]:
-    """The position of each column in a header. A column's own name wins over its synonyms."""
-    names = [squeezed(heading) for heading in headings]
-    found = {}
+def main_column(column: str) -> str:
+    """The column that holds the same figure in the model's unit."""
+    return OTHER_UNITS.get(column, (column,))[0]
+
+
+def unitless_column(heading: Any) -> str | None:
+    """The column that a heading such as `Demand` means, once its unit is known."""
+    stems = {column: stems for column, (stems, _) in _STEMS.items()} | {
+        column: (stem,) for column, stem in _OPTIONAL_STEMS.items()
+    }
+    name = squeezed(heading)
+    return next((c for c in stems if any(name in (stem, f"{stem}time") for stem in stems[c])), None)
+
+
+def match_columns(
+    headings: Sequence[Any], place: str, settled: Mapping[str, int] | None = None
+) -> dict[str, int]:
+    """The position of each column in a header. A column's own name wins over its synonyms.
+
+    Columns whose positions are `settled` win over both.
+    """
+    found = dict(settled or {})
+    names = ["" if at in found.values() else squeezed(heading) for at, heading in enumerate(headings)]
+    taken = {main_column(column) for column in found} | set(WINDOW_ENDS if "window" in found else ())
     for column in COLUMNS:
+        if main_column(column) in taken or (column == "window" and found.keys() & WINDOW_ENDS):
+            continue
         positions = [at for at, name in enumerate(names) if _EXACT.get(name) == column]
         positions = positions or [at for at, name in enumerate(names) if _KNOWN.get(name) == column]
         if len(positions) > 1:
             both = " and ".join(repr(name_in(headings[at])) for at in positions)
-            raise InputError(f"{place}: the columns {both} both give {column}; keep one")
+            raise UnmappedError(f"{place}: the columns {both} both give {column}; keep one")
         if positions:
             found[column] = positions[0]
     if "id" not in found and (spare := [name for name in _LAST_RESORT_IDS if name in names]):
         found["id"] = names.index(spare[0])
-    given = {OTHER_UNITS.get(column, (column,))[0] for column in found}
+    given = figures_given(found)
     for at, heading in enumerate(headings):
         if at not in found.values() and names[at] not in _KNOWN:
             _refuse_near_miss(heading, given, place)
-    for column, example in (("id", "a name for each site"), ("kind", "depot, station or customer")):
-        if column not in found:
-            raise InputError(f"{place}: the header has no {column} column; add one with {example}")
     return found
+
+
+def figures_given(columns: Container[str]) -> set[str]:
+    given = {main_column(column) for column in COLUMNS if column in columns}
+    return given | {*WINDOW_ENDS} if "window" in given else given
+
+
+def look_alike(heading: Any, given: set[str]) -> str | None:
+    """The column that the table lacks and that this heading may be meant as."""
+    name = squeezed(heading)
+    near = [column for column, stem in _OPTIONAL_STEMS.items() if _is_stem_and_unit(name, stem)]
+    near += ["allowed"] * ("allowed" in name and "vehicle" in name)
+    near = near or [_KNOWN[close] for close in get_close_matches(name, _KNOWN, n=1, cutoff=0.85)]
+    has_window = ["window"] * bool(given & {*WINDOW_ENDS})
+    return next((column for column in near if main_column(column) not in (*given, *has_window)), None)
 
 
 def _refuse_near_miss(heading: Any, given: set[str], place: str) -> None:
@@ -106,19 +144,12 @@ def _refuse_near_miss(heading: Any, given: set[str], place: str) -> None:
     name, label = squeezed(heading), name_in(heading)
     for column, (stems, right) in _STEMS.items():
         if column not in given and any(_is_stem_and_unit(name, stem) for stem in stems):
-            raise InputError(
+            raise UnmappedError(
                 f"{place}: the column {label!r} has no unit that can be read; name it {right} and give "
-                "its values in that unit, or give it an unrelated name to have it ignored"
+                "its values in that unit, or list it under ignore_columns in the instance"
             )
-    near = [column for column, stem in _OPTIONAL_STEMS.items() if _is_stem_and_unit(name, stem)]
-    near += ["allowed"] * ("allowed" in name and "vehicle" in name)
-    for column in near or [_KNOWN[close] for close in get_close_matches(name, _KNOWN, n=1, cutoff=0.85)]:
-        main = OTHER_UNITS.get(column, (column,))[0]
-        if main in given:
-            continue
-        if main not in _OPTIONAL:
-            raise InputError(f"{place}: unknown column {label!r}; did you mean {column}?")
-        log.warning("%s: the column %r is ignored; did you mean %s?", place, label, column)
+    if (alike := look_alike(heading, given)) and main_column(alike) not in _OPTIONAL:
+        raise UnmappedError(f"{place}: unknown column {label!r}; did you mean {alike}?")
 
 
 def _is_stem_and_unit(name: str, stem: str) -> bool:

@@ -6,12 +6,15 @@ import re
 from collections.abc import Sequence
 
 from evrp_cli.formats.files.cells import has_no_value
-from evrp_cli.formats.sites.records import Record, some
+from evrp_cli.formats.sites.columns import WINDOW_ENDS, figures_given, look_alike
+from evrp_cli.formats.sites.records import Record
+from evrp_cli.model.errors import some
 from evrp_cli.model.network import Site
 
 log = logging.getLogger("evrp")
 
 _LATEST_PLAUSIBLE_H = 72
+_MOST_NAMED = 200
 
 
 def warn_of_commented_sites(sites: Sequence[Site], place: str) -> None:
@@ -31,13 +34,13 @@ def warn_of_defaults(sites: Sequence[Site], records: Sequence[Record], place: st
 
     if weightless := lacking("customer", "demand_t", "demand_kg"):
         log.warning("%s: no demand_t or demand_kg for customer %s; read as 0", place, some(weightless))
-    if lacking("depot", "earliest_h") and any(site.earliest_h > 0 for site in sites):
+    if lacking("depot", "earliest_h", "window") and any(site.earliest_h > 0 for site in sites):
         log.warning("%s: the depot has no earliest_h, so it opens at 0:00", place)
 
 
 def warn_of_odd_times(sites: Sequence[Site], records: Sequence[Record], place: str) -> None:
     """Numbers are read as decimal hours, but other ways to write a time look like numbers too."""
-    cells = [record.cells.get(column) for record in records for column in ("earliest_h", "latest_h")]
+    cells = [record.cells.get(column) for record in records for column in WINDOW_ENDS]
     texts = (f"{cell:.2f}" if isinstance(cell, float) else cell for cell in cells)
     decimals = [text.strip() for text in texts if isinstance(text, str) and re.search(r"[.,]\d*[1-9]", text)]
     like_minutes = all(re.fullmatch(r"\d\d?[.,][0-5][05]", text) for text in decimals)
@@ -50,18 +53,25 @@ def warn_of_odd_times(sites: Sequence[Site], records: Sequence[Record], place: s
         log.warning("%s: every window closes within the first hour; are the times fractions of a day?", place)
     if (latest := max(closing + [site.earliest_h for site in sites])) > _LATEST_PLAUSIBLE_H:
         log.warning(
-            "%s: the time %g is read as hours; write clock times or minutes since midnight as in 10:30",
+            "%s: the time %g is read as hours; write clock times or minutes since midnight as in 10:30, "
+            "or give the columns' unit in the instance, as in columns: {latest_h: {unit: min}}",
             place,
             latest,
         )
 
 
 def warn_of_ignored_columns(sites: Sequence[Site], read: set[str], ignored: list[str], place: str) -> None:
-    """An extra column may hold what the table seems to lack, under a heading that is not known."""
+    """Each once. An extra column may hold what the table seems to lack, under a heading that is not known."""
+    given = figures_given(read)
+    alike = {heading: look_alike(heading, given) for heading in ignored}
+    for heading, column in alike.items():
+        if column:
+            log.warning("%s: the column %r is ignored; did you mean %s?", place, heading, column)
+    ignored = [heading for heading, column in alike.items() if not column]
     sources = []
-    if not {"earliest_h", "latest_h"} <= read:
+    if not given.issuperset(WINDOW_ENDS):
         sources.append("windows are read from earliest_h and latest_h")
-    if not {"service_h", "service_min"} & read:
+    if "service_h" not in given:
         sources.append("service times are read from service_h or service_min")
     has_stations = any(site.kind == "station" for site in sites)
     if "power_kw" not in read and has_stations:
@@ -69,5 +79,7 @@ def warn_of_ignored_columns(sites: Sequence[Site], read: set[str], ignored: list
     may_be_prices = any(re.search(r"(?i)price|tariff|kwh", name) for name in ignored)
     if "price_per_kwh" not in read and has_stations and may_be_prices:
         sources.append("a station's price is read from price_per_kwh")
-    if sources and ignored:
-        log.warning("%s: %s; these columns are ignored: %s", place, ", ".join(sources), some(ignored, 10))
+    if ignored:
+        cure = "Map one under columns in the instance, or list it under ignore_columns."
+        lacks = f" ({', '.join(sources)})" if sources else ""
+        log.warning("%s: these columns are ignored: %s%s. %s", place, some(ignored, _MOST_NAMED), lacks, cure)

@@ -3,25 +3,27 @@
 import datetime
 import logging
 import math
-import re
 import unicodedata
 from collections import defaultdict
 from collections.abc import Iterator, Mapping, Sequence
 from typing import Any, NamedTuple
 
-from evrp_cli.formats.files.cells import NumberStyle, has_no_value, hours_in, name_in, number_in
+from evrp_cli.formats.files.cells import NumberStyle, has_no_value, name_in, require_calculated
 from evrp_cli.formats.files.limits import MAX_ALLOWED_WORDS, MAX_DEPOTS, require_site_count
 from evrp_cli.formats.sites.columns import (
     COLUMNS,
-    MONEY_COLUMNS,
     OTHER_UNITS,
     TEXT_COLUMNS,
+    WINDOW_ENDS,
+    UnmappedError,
     column_named,
+    main_column,
     squeezed,
 )
+from evrp_cli.formats.sites.figures import Notation
+from evrp_cli.formats.sites.time_cells import window_in
 from evrp_cli.model.access import words_of
-from evrp_cli.model.errors import InputError, shown, suggestion
-from evrp_cli.model.fields import LARGEST_NUMBER
+from evrp_cli.model.errors import InputError, shown, some, suggestion
 from evrp_cli.model.network import Site, SiteKind
 
 log = logging.getLogger("evrp")
@@ -32,20 +34,12 @@ _KIND_NAMES: dict[SiteKind, str] = {
     "customer": "customer client delivery stop 客户",
 }
 _KINDS = {name: kind for kind, names in _KIND_NAMES.items() for name in names.split()}
-_RANGES = {
-    "x": (-LARGEST_NUMBER, LARGEST_NUMBER),
-    "y": (-LARGEST_NUMBER, LARGEST_NUMBER),
-    "lat": (-90, 90),
-    "lon": (-180, 180),
-}
 _NO_ORDER = dict.fromkeys(("demand_t", "volume_m3", "pickup_t", "release_h"), 0.0)
 _UNUSED: dict[str, dict[str, Any]] = {
     "depot": _NO_ORDER | {"service_h": 0.0},
     "station": _NO_ORDER,
     "customer": {"power_kw": None, "price_per_kwh": None, "session_fee": 0.0, "curve": None},
 }
-# What a spreadsheet puts around a sum of money, or people after a price.
-_CURRENCY = re.compile(r"(?i)[$£€¥₩₹]|(?<=[\d\s$£€¥₩₹])/\s*kwh\s*$")
 
 
 class Record(NamedTuple):
@@ -55,20 +49,32 @@ class Record(NamedTuple):
     cells: Mapping[str, Any]
 
 
-def build_sites(records: Sequence[Record], place: str, delimiter: str = "") -> tuple[Site, ...]:
-    require_site_count(len(records), place)
-    cells = (pair for record in records for pair in record.cells.items() if pair[0] not in TEXT_COLUMNS)
-    style = NumberStyle.of((_without_currency(*pair) for pair in cells), delimiter)
-    sites = [_site(record.cells, f"{place}, {record.where}", style) for record in records]
-    _require_one_network(sites, [record.where for record in records], place)
+def build_sites(
+    records: Sequence[Record],
+    place: str,
+    delimiter: str = "",
+    units: Mapping[str, str] | None = None,
+    extra: Sequence[Record] = (),
+) -> tuple[Site, ...]:
+    """`units` are those of the records' columns. The `extra` records come first and have the usual ones."""
+    require_site_count(len(records) + len(extra), place)
+    sites = []
+    for group, mark, its_units in ((extra, "", None), (records, delimiter, units)):
+        notation = Notation.of([record.cells for record in group], mark, its_units or {})
+        sites += [_site(record.cells, f"{place}, {record.where}", notation) for record in group]
+    _require_one_network(sites, [record.where for record in (*extra, *records)], place)
     return tuple(_without_unused_values(sites, place))
 
 
 def inline_sites(entries: Sequence[Any], place: str) -> tuple[Site, ...]:
+    return build_sites(inline_records(entries, place, "sites"), place)
+
+
+def inline_records(entries: Sequence[Any], place: str, list_key: str) -> list[Record]:
     """Sites listed in the instance file, where an unknown key is an error as it is everywhere in YAML."""
     records = []
     for number, entry in enumerate(entries, start=1):
-        where = f"sites (item {number})"
+        where = f"{list_key} (item {number})"
         if not isinstance(entry, dict):
             raise InputError(f"{place}, {where}: expected keys such as id and kind, found {shown(entry)}")
         cells = {}
@@ -78,7 +84,7 @@ def inline_sites(entries: Sequence[Any], place: str) -> tuple[Site, ...]:
                 raise InputError(f"{place}, {where}: {column} is given twice; keep one")
             cells[column] = cell
         records.append(Record(where, cells))
-    return build_sites(records, place)
+    return records
 
 
 def with_site_changes(sites: tuple[Site, ...], changes: Mapping[str, Any]) -> tuple[Site, ...]:
@@ -104,10 +110,11 @@ def with_site_changes(sites: tuple[Site, ...], changes: Mapping[str, Any]) -> tu
             for other, (main, _) in OTHER_UNITS.items():
                 if column in (other, main):
                     cells[other] = cells[main] = None
+            cells |= dict.fromkeys(WINDOW_ENDS if column == "window" else ())
             cells[column] = value
     changed = list(sites)
     for number, cells in edited.items():
-        changed[number] = _site(cells, f"cannot set sites.{sites[number].id}", NumberStyle())
+        changed[number] = _site(cells, f"cannot set sites.{sites[number].id}", Notation(NumberStyle(), {}))
     place = f"after setting {', '.join(changes)}"
     _require_one_network(changed, [f"site {site.id}" for site in changed], place)
     return tuple(_without_unused_values(changed, place))
@@ -117,35 +124,19 @@ def kind_named(cell: Any) -> SiteKind | None:
     return _KINDS.get(squeezed(cell))
 
 
-def some(names: Sequence[str], most: int = 5) -> str:
-    """The first few names, and how many more there are."""
-    return ", ".join(names[:most]) + (f" and {len(names) - most} more" if len(names) > most else "")
-
-
 def _column(key: str, place: str) -> str:
     if column := column_named(key):
         return column
     raise InputError(f"{place}: unknown key {key}; {suggestion(key.lower(), COLUMNS)}")
 
 
-def _site(cells: Mapping[str, Any], place: str, style: NumberStyle) -> Site:
+def _site(cells: Mapping[str, Any], place: str, notation: Notation) -> Site:
     site_id, kind = _id(cells.get("id"), place), _kind(cells.get("kind"), place)
-    values: dict[str, Any] = {}
+    values = _figures(cells, place, notation)
     if not has_no_value(cells.get("curve")):
         values["curve"] = name_in(cells["curve"])
     if allowed := _allowed(cells.get("allowed"), place):
         values["allowed"] = allowed
-    for column, written in cells.items():
-        cell = _without_currency(column, written)
-        if column in TEXT_COLUMNS or has_no_value(cell) or _is_open_end(column, cell):
-            continue
-        try:
-            value = _value(column, cell, style)
-        except ValueError as error:
-            raise InputError(f"{place}, {column}: {error}") from None
-        main, per_unit = OTHER_UNITS.get(column, (column, 1))
-        if not math.isclose(values.setdefault(main, value / per_unit), value / per_unit, rel_tol=1e-3):
-            raise InputError(f"{place}: {main} is given in two units that disagree; keep one")
     for first, second in (("x", "y"), ("lat", "lon")):
         if (first in values) != (second in values):
             raise InputError(f"{place}: give both {first} and {second}")
@@ -162,6 +153,27 @@ def _site(cells: Mapping[str, Any], place: str, style: NumberStyle) -> Site:
     return site
 
 
+def _figures(cells: Mapping[str, Any], place: str, notation: Notation) -> dict[str, Any]:
+    values: dict[str, Any] = {}
+    for column, cell in cells.items():
+        try:
+            require_calculated(cell)
+            if column == "window" and not has_no_value(cell):
+                found = dict(zip(WINDOW_ENDS, window_in(cell), strict=True))
+            elif column in TEXT_COLUMNS or (value := notation.figure(column, cell)) is None:
+                continue
+            else:
+                found = {main_column(column): value}
+        except ValueError as error:
+            kind = UnmappedError if notation.lacks_unit(column, cell) else InputError
+            raise kind(f"{place}, {column}: {error}") from None
+        for main, value in found.items():
+            if not math.isclose(values.setdefault(main, value), value, rel_tol=1e-3):
+                ways = "ways" if main in WINDOW_ENDS else "units"
+                raise InputError(f"{place}: {main} is given in two {ways} that disagree; keep one")
+    return values
+
+
 def _allowed(cell: Any, place: str) -> tuple[str, ...]:
     entries = cell if isinstance(cell, list | tuple) else [cell]
     if any(isinstance(entry, dict | list | tuple) for entry in entries):
@@ -170,10 +182,6 @@ def _allowed(cell: Any, place: str) -> tuple[str, ...]:
     if len(words) > MAX_ALLOWED_WORDS:
         raise InputError(f"{place}, allowed: more than the limit of {MAX_ALLOWED_WORDS} words")
     return words
-
-
-def _is_open_end(column: str, cell: Any) -> bool:
-    return column == "latest_h" and str(cell).strip().lower() in ("inf", "infinity", "∞")
 
 
 def _id(cell: Any, place: str) -> str:
@@ -191,29 +199,9 @@ def _kind(cell: Any, place: str) -> SiteKind:
         return kind
     if has_no_value(cell):
         raise InputError(f"{place}: kind is empty; write depot, station or customer, or delete the row")
-    raise InputError(f"{place}, kind: {shown(cell)} is not known; {suggestion(squeezed(cell), _KIND_NAMES)}")
-
-
-def _without_currency(column: str, cell: Any) -> Any:
-    return _CURRENCY.sub("", cell) if column in MONEY_COLUMNS and isinstance(cell, str) else cell
-
-
-def _value(column: str, cell: Any, style: NumberStyle) -> float:
-    if isinstance(cell, str) and "_" in column:
-        own_unit = column.rpartition("_")[2].replace("3", "[3³]")
-        cell = re.sub(rf"(?i)(?<=\d)\s*{own_unit}\s*$", "", cell)
-    if column.endswith("_kg") and style == NumberStyle():
-        style = NumberStyle(point_is_decimal=False)  # with no other decimal in sight, 1.200 may be 1200 kg
-    if column in ("lat", "lon"):
-        style = NumberStyle(comma_is_decimal=True)  # no angle runs into the thousands
-    value = hours_in(cell, style) if column.endswith("_h") else number_in(cell, style)
-    lowest, highest = _RANGES.get(column, (0, LARGEST_NUMBER))
-    if value < 0 == lowest:
-        raise ValueError(f"must not be negative, found {value:g}")
-    if not lowest <= value <= highest:
-        hint = "; are lat and lon swapped?" if column == "lat" and abs(value) <= 180 else ""
-        raise ValueError(f"must be between {lowest:g} and {highest:g}, found {value:g}{hint}")
-    return value
+    raise UnmappedError(
+        f"{place}, kind: {shown(cell)} is not known; {suggestion(squeezed(cell), _KIND_NAMES)}"
+    )
 
 
 def _require_one_network(sites: Sequence[Site], wheres: Sequence[str], place: str) -> None:
@@ -224,7 +212,7 @@ def _require_one_network(sites: Sequence[Site], wheres: Sequence[str], place: st
         seen[site.id] = where
     depots = [site.id for site in sites if site.kind == "depot"]
     if not depots:
-        raise InputError(f"{place}: there is no depot; give one site the kind depot")
+        raise UnmappedError(f"{place}: there is no depot; give one site the kind depot")
     if len(depots) > MAX_DEPOTS:
         raise InputError(f"{place}: more than the limit of {MAX_DEPOTS} depots: {some(depots)}")
     if all(site.kind != "customer" for site in sites):

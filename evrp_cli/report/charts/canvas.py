@@ -3,7 +3,8 @@
 import io
 import textwrap
 import warnings
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
 from functools import cache
 from pathlib import Path
 from typing import Any, Literal, NamedTuple
@@ -11,6 +12,7 @@ from typing import Any, Literal, NamedTuple
 import matplotlib.style
 from matplotlib import font_manager
 from matplotlib.artist import Artist
+from matplotlib.backends.backend_agg import FigureCanvasAgg
 from matplotlib.figure import Figure, SubFigure
 
 from evrp_cli.report.wording import printable, shortened
@@ -26,6 +28,7 @@ GREY = "#777777"
 PANEL_INCHES = (5.0, 3.4)
 LEGEND_LINE_INCHES = 0.185
 PNG_DPI = 200
+_SCREEN_DPI = 110
 
 # DejaVu ships with matplotlib but has no Chinese, Japanese or Korean glyphs.
 _FALLBACK_FONTS = (
@@ -75,14 +78,25 @@ class Chart(NamedTuple):
     inches: tuple[float, float] = PANEL_INCHES
 
 
-def save_chart(chart: Chart, folder: Path) -> bytes:
-    """Write the chart as PNG and SVG, whatever the user's matplotlib settings, and return the SVG."""
-    folder.mkdir(parents=True, exist_ok=True)
-    svg = io.BytesIO()
-    style: dict[Any, Any] = {**_STYLE, "font.family": _font_families()}
-    with matplotlib.style.context(["default", style]), warnings.catch_warnings():
-        warnings.filterwarnings("ignore", message="Glyph .* missing from")
-        figure = Figure(figsize=chart.inches, dpi=PNG_DPI, layout="constrained")
+class ChartFigure(Figure):
+    """Notebooks show it although pyplot did not make it."""
+
+    def __init__(self, *arguments: Any, **options: Any) -> None:
+        super().__init__(*arguments, **options)
+        self.finishing: list[Callable[[], None]] = []
+
+    def _repr_png_(self) -> bytes:
+        png = io.BytesIO()
+        with _styled():
+            self.savefig(png, format="png", dpi=_SCREEN_DPI)
+        return png.getvalue()
+
+
+def drawn(chart: Chart) -> Figure:
+    """The chart, laid out for good, whatever the user's matplotlib settings."""
+    with _styled():
+        figure = ChartFigure(figsize=chart.inches, dpi=PNG_DPI, layout="constrained")
+        FigureCanvasAgg(figure)
         chart.draw(figure)
         # Laying out once, where each save would do it again, halves the time.
         layout = figure.get_layout_engine()
@@ -91,10 +105,36 @@ def save_chart(chart: Chart, folder: Path) -> bytes:
         if any(axes.get_aspect() != "auto" for axes in figure.axes):
             layout.execute(figure)  # a map's ticks change with the room it was given
         figure.set_layout_engine(None)
+        while figure.finishing:
+            figure.finishing.pop(0)()
+    return figure
+
+
+def after_layout(figure: Figure | SubFigure, step: Callable[[], None]) -> None:
+    """For what depends on the final size of the axes."""
+    if isinstance(figure.figure, ChartFigure):
+        figure.figure.finishing.append(step)
+    else:
+        step()
+
+
+def save_chart(chart: Chart, folder: Path) -> bytes:
+    """Write the chart as PNG and SVG, and return the SVG."""
+    folder.mkdir(parents=True, exist_ok=True)
+    svg, figure = io.BytesIO(), drawn(chart)
+    with _styled():
         figure.savefig(folder / f"{chart.name}.png", metadata={"Software": None})
         figure.savefig(svg, format="svg", metadata={"Date": None, "Creator": None})
     (folder / f"{chart.name}.svg").write_bytes(svg.getvalue())
     return svg.getvalue()
+
+
+@contextmanager
+def _styled() -> Iterator[None]:
+    style: dict[Any, Any] = {**_STYLE, "font.family": _font_families()}
+    with matplotlib.style.context(["default", style]), warnings.catch_warnings():
+        warnings.filterwarnings("ignore", message="Glyph .* missing from")
+        yield
 
 
 def label(text: str, width: int = 56) -> str:

@@ -24,7 +24,7 @@ from evrp_cli.report.charts.canvas import (
 )
 from evrp_cli.report.grid import Grid, spread
 from evrp_cli.report.tables.study_tables import parts_in_use
-from evrp_cli.report.wording import COST_PARTS, fixed, with_unit
+from evrp_cli.report.wording import COST_PARTS, fixed, status_word, with_unit
 from evrp_cli.study.fleet_result import Cell
 
 MOST_BARS = 16
@@ -87,8 +87,8 @@ def _draw_breakdown(grid: Grid, settings: Sequence[Sequence[Cell]], figure: Figu
         row: (end, fixed(plan.total_cost, 0 if ends.max() >= 1000 else 1))
         for (row, plan), end in zip(plans, ends, strict=True)
     }
-    for row in rows:
-        end, text = totals.get(row, (0, "no plan"))
+    for row, (_, cell) in zip(rows, placed, strict=True):
+        end, text = totals.get(row, (0, status_word(cell.status)))
         axes.annotate(
             text,
             (end, row),

@@ -1,7 +1,7 @@
 """Cost and emissions along a sweep, with their spread, and the break-even price along another key."""
 
 import math
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from functools import partial
 from typing import NamedTuple
 
@@ -34,6 +34,8 @@ from evrp_cli.study.fleet_result import PRICE_KEY, BreakEven, Cell, Replication
 MOST_SERIES = len(COLOURS)
 MOST_MARKED_POINTS = 15
 MOST_CATEGORIES = 30
+_MOST_BREAK_EVENS = 6
+_CROSSES = "x+1234"
 
 
 class Measure(NamedTuple):
@@ -56,6 +58,7 @@ class Series(NamedTuple):
     colour: str
     marker: str
     dashes: Dashes
+    name: str = ""
 
 
 def measures(grid: Grid) -> tuple[Measure, Measure]:
@@ -115,7 +118,7 @@ def break_even_charts(grid: Grid) -> Iterator[Chart]:
         axes.set_ylabel(label(with_unit("Break-even carbon price", amount("", grid.currency, "kg").strip())))
         add_legend(figure, legend)
 
-    caption = "The carbon price above which the first fleet is cheaper. A gap means that there is none."
+    caption = "The carbon price above which the first fleet costs no more. A gap means that there is none."
     caption += f" {len(shown)} of {len(lines):,} curves are shown." if len(shown) < len(lines) else ""
     yield Chart("break-even", caption, draw)
 
@@ -124,32 +127,30 @@ def _series(grid: Grid, along: Dimension | None) -> tuple[list[Series], Legend, 
     """As many series as can be told apart, their legend, and a sentence on those left out.
 
     A fleet keeps its colour throughout the report, and the other keys set marker and dashes. A lone fleet
-    leaves the colours to the other keys.
+    leaves the colours to the other keys. A fleet that those keys do not touch is drawn once.
     """
     others, several = grid.others(along), len(grid.fleets) > 1
     settings = grid.sample(others, MOST_SERIES // len(grid.fleets))
-    varying, series = grid.varying(others, settings), []
+    varying, series = grid.varying(others, settings), dict[str, Series]()
     for fleet_number, fleet in enumerate(grid.fleets):
+        own = grid.affecting(fleet, varying)
         for number, group in enumerate(settings):
             if cells := [cell for cell in group if cell.fleet == fleet]:
                 cells.sort(key=along.place if along else lambda cell: cell.number)
-                dashes = DASHES[number % len(DASHES)] if several else "-"
-                shape = marker(number if varying else fleet_number)
-                series.append(Series(cells, colour(fleet_number if several else number), shape, dashes))
+                name = ", ".join(filter(None, [fleet * (several or not own), grid.describe(cells[0], own)]))
+                dashes = DASHES[number % len(DASHES)] if several and own else "-"
+                tint, shape = (
+                    colour(fleet_number if several else number),
+                    marker(number if own else fleet_number),
+                )
+                series.setdefault(name, Series(cells, tint, shape, dashes, name))
 
-    def key(one: Series, tint: str) -> Line2D:
-        return Line2D(
-            [], [], color=tint, marker=one.marker, linestyle=one.dashes if along and along.numbers else ""
-        )
+    def key(one: Series) -> Line2D:
+        dashes = one.dashes if along and along.numbers else ""
+        return Line2D([], [], color=one.colour, marker=one.marker, linestyle=dashes)
 
-    legend: Legend
-    if varying:
-        legend = [(Patch(color=colour(at)), fleet) for at, fleet in enumerate(grid.fleets) if several]
-        by_setting = {grid.describe(one.cells[0], varying): one for one in series}
-        legend += [(key(one, GREY if several else one.colour), name) for name, one in by_setting.items()]
-    else:
-        legend = [(key(one, one.colour), one.cells[0].fleet) for one in series]
-    return series, legend, grid.sample_note(others, settings)
+    legend: Legend = [(key(one), name) for name, one in series.items() if any(c.plan for c in one.cells)]
+    return list(series.values()), legend, grid.sample_note(others, settings)
 
 
 def _draw_curves(
@@ -157,7 +158,7 @@ def _draw_curves(
 ) -> None:
     assert along.numbers is not None
     axes, legend = figure.add_subplot(), list(names)
-    banded, gaps = False, set()
+    banded, crosses = False, Legend()
     for one in series:
         x = [along.numbers[along.place(cell)] for cell in one.cells]
         runs = [measure.of_runs(cell) or [math.nan] for cell in one.cells]
@@ -171,15 +172,18 @@ def _draw_curves(
         marked = (gap[:-2] & gap[2:]) | (len(y) <= MOST_MARKED_POINTS)
         marked[np.linspace(0, len(y) - 1, 6).round().astype(int)] = True
         axes.plot(x, y, color=one.colour, linestyle=one.dashes, marker=one.marker, markevery=marked)
-        gaps |= {value for value, cell in zip(x, one.cells, strict=True) if cell.plan is None}
+        if gaps := [value for value, cell in zip(x, one.cells, strict=True) if cell.plan is None]:
+            height, on_axis = [0.035 * len(crosses)] * len(gaps), axes.get_xaxis_transform()
+            shape = _CROSSES[len(crosses) % len(_CROSSES)]
+            (marks,) = axes.plot(
+                gaps, height, shape, color=one.colour, transform=on_axis, clip_on=False, ms=7
+            )
+            crosses.append((marks, f"no plan: {one.name}"))
+    legend += crosses
     if banded:
         legend.append((Patch(color=GREY, alpha=0.25, linewidth=0), "range of replications"))
-    if gaps:
-        on_axis = axes.get_xaxis_transform()
-        (marks,) = axes.plot(sorted(gaps), [0] * len(gaps), "kx", transform=on_axis, clip_on=False, ms=6)
-        legend.append((marks, "no feasible plan"))
     if measure.name == "cost" and along.path == PRICE_KEY:
-        legend += _mark_break_even(axes, grid)
+        legend += _mark_break_evens(axes, grid, series)
     _number_line(axes, along)
     axes.set_ylabel(label(measure.title))
     if measure.name == "emissions":
@@ -187,17 +191,36 @@ def _draw_curves(
     add_legend(figure, legend)
 
 
-def _mark_break_even(axes: Axes, grid: Grid) -> Legend:
-    prices = {
-        significant(found.price_per_kg): found.price_per_kg
-        for found in grid.study.break_evens
-        if found.price_per_kg is not None and found.in_swept_range
-    }
-    if len(prices) != 1:
-        return []
-    ((text, price),) = prices.items()
-    line = axes.axvline(price, color=GREY, linestyle=":", linewidth=1.2)
-    return [(line, f"break-even, {amount(text, grid.currency, 'kg')}")]
+def _mark_break_evens(axes: Axes, grid: Grid, series: Sequence[Series]) -> Legend:
+    """A dotted line for each crossing of the curves that are drawn. Several are numbered."""
+    drawn = {_setting(one.cells[0].instance_name, one.cells[0].values): one.cells[0] for one in series[::-1]}
+    others = [dimension for dimension in grid.dimensions if dimension.path != PRICE_KEY]
+    varying = grid.varying(others, [[cell] for cell in drawn.values()])
+    marked: dict[str, tuple[float, list[str]]] = {}
+    for found in grid.study.break_evens:
+        cell = drawn.get(_setting(found.instance_name, found.values))
+        if cell and found.price_per_kg is not None and found.in_swept_range:
+            pair = f"{found.fleet} and {found.against}" * (len(grid.fleets) > 2)
+            where = ", ".join(filter(None, [pair, grid.describe(cell, varying)]))
+            marked.setdefault(significant(found.price_per_kg), (found.price_per_kg, []))[1].append(where)
+    legend = Legend()
+    shown = spread(sorted(marked.values()), _MOST_BREAK_EVENS)
+    for number, (price, places) in enumerate(shown, start=1):
+        line = axes.axvline(price, color=GREY, linestyle=":", linewidth=1.2)
+        text = (
+            f"break-even{f' {number}' * (len(shown) > 1)}, {amount(significant(price), grid.currency, 'kg')}"
+        )
+        if len(shown) > 1:
+            height = 1.0 if number % 2 else 1.055  # neighbours may be close
+            axes.text(
+                price, height, str(number), ha="center", va="bottom", transform=axes.get_xaxis_transform()
+            )
+        legend.append((line, text + f": {places[0]}" * (len(places) == 1 and bool(places[0]))))
+    return legend
+
+
+def _setting(instance: str, values: Mapping[str, object]) -> str:
+    return repr((instance, [value for key, value in values.items() if key != PRICE_KEY]))
 
 
 def _number_line(axes: Axes, along: Dimension) -> None:
@@ -236,9 +259,8 @@ def _draw_ranges(
         axes.plot([np.mean(values) for values in runs], rows, "|", color=one.colour, ms=9, mew=1.5)
         axes.plot(list(map(measure.of_cell, cells)), rows, one.marker, color=one.colour, ms=6)
         for row in (row for row, cell in zip(rows, cells, strict=True) if cell.plan is None):
-            axes.text(
-                0.01, row, "no plan", color=one.colour, va="center", transform=axes.get_yaxis_transform()
-            )
+            text = label(f"no plan: {one.name}" if along and series[1:] else "no plan", 44)
+            axes.text(0.01, row, text, color=one.colour, va="center", transform=axes.get_yaxis_transform())
     ticks = [along.tick(place) for place in places] if along else [one.cells[0].fleet for one in series]
     axes.set_yticks(range(len(ticks)), [label(tick, 24) for tick in ticks])
     axes.set_ylim(len(ticks) - 0.5, -0.5)

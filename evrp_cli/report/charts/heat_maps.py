@@ -35,20 +35,22 @@ def heat_maps(grid: Grid) -> Iterator[Chart]:
     fleets = grid.fleets[:MOST_FLEETS]
     costs = [_surface(cells, fleet, cost, across, down) for fleet in fleets]
 
-    def chart(name: str, caption: str, title: str, values: Floats, signed: bool = False) -> Iterator[Chart]:
+    def chart(name: str, caption: str, title: str, values: Floats, scale: Floats | None) -> Iterator[Chart]:
         if np.isfinite(values).any():
-            yield Chart(name, caption + where, partial(_draw, across, down, values, title, signed))
+            yield Chart(name, caption + where, partial(_draw, across, down, values, title, scale))
 
     for number, (fleet, values) in enumerate(zip(fleets, costs, strict=True), start=1):
-        caption = f"Total cost of the {fleet} fleet's best plan."
-        yield from chart(f"heat-cost-{number}", caption, f"{cost.title}, {fleet}", values)
+        caption = f"Total cost of the {fleet} fleet's best plan." + " The fleets share one scale." * bool(
+            fleets[1:]
+        )
+        yield from chart(f"heat-cost-{number}", caption, f"{cost.title}, {fleet}", values, np.array(costs))
     if len(fleets) == 1:
         values = _surface(cells, fleets[0], emissions, across, down)
-        yield from chart("heat-emissions", "Emissions of the same plans.", emissions.title, values)
+        yield from chart("heat-emissions", "Emissions of the same plans.", emissions.title, values, values)
     else:
         title = with_unit(f"Cost of {label(fleets[0], 20)} minus {label(fleets[1], 20)}", grid.currency)
         caption = f"Blue where {fleets[0]} is cheaper, orange where {fleets[1]} is."
-        yield from chart("heat-difference", caption, title, costs[0] - costs[1], signed=True)
+        yield from chart("heat-difference", caption, title, costs[0] - costs[1], None)
 
 
 def _surface(
@@ -62,15 +64,17 @@ def _surface(
 
 
 def _draw(
-    across: Dimension, down: Dimension, values: Floats, title: str, signed: bool, figure: Figure
+    across: Dimension, down: Dimension, values: Floats, title: str, span: Floats | None, figure: Figure
 ) -> None:
+    """The colours cover the values in `span` or, without it, both signs alike."""
     axes = figure.add_subplot()
     largest = float(np.nanmax(np.abs(values))) or 1.0
-    if signed:
+    if span is None:
         shades = LinearSegmentedColormap.from_list("signed", [colour(0), "#fafafa", colour(1)])
         palette, scale = shades.with_extremes(bad=NO_PLAN_COLOUR), Normalize(-largest, largest)
     else:
-        palette, scale = colormaps["viridis_r"].with_extremes(bad=NO_PLAN_COLOUR), Normalize()
+        palette = colormaps["viridis_r"].with_extremes(bad=NO_PLAN_COLOUR)
+        scale = Normalize(float(np.nanmin(span)), float(np.nanmax(span)))
     # As an image, the SVG's size does not grow with the number of cells.
     image = axes.imshow(values, palette, scale, aspect="auto", origin="lower", interpolation="none")
     figure.colorbar(image, pad=0.02, aspect=28).outline.set_visible(False)
@@ -91,7 +95,7 @@ def _draw(
     axes.grid(False)
     axes.spines[:].set_visible(False)
     if np.isnan(values).any():
-        add_legend(figure, [(Patch(color=NO_PLAN_COLOUR), "no feasible plan")])
+        add_legend(figure, [(Patch(color=NO_PLAN_COLOUR), "no plan")])
 
 
 def _tick(axis: Axis, dimension: Dimension, most: int) -> None:

@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Sequence
+from functools import partial
 from itertools import pairwise
 from typing import Any
 
@@ -16,7 +17,19 @@ from evrp_cli.model.instance import Instance
 from evrp_cli.model.network import Floats, Network
 from evrp_cli.model.plan import CostedRoute, Plan
 from evrp_cli.model.vehicles import ElectricVehicle
-from evrp_cli.report.charts.canvas import COLOURS, DASHES, GREY, INK, Chart, Legend, add_legend, colour, label
+from evrp_cli.report.charts.canvas import (
+    COLOURS,
+    DASHES,
+    GREY,
+    INK,
+    Chart,
+    Legend,
+    add_legend,
+    after_layout,
+    colour,
+    label,
+)
+from evrp_cli.report.charts.site_labels import label_sites
 from evrp_cli.report.wording import amount, charging_stops, counted, fixed
 
 MAP_INCHES = (5.0, 4.7)
@@ -39,8 +52,6 @@ def draw_map(instance: Instance, plan: Plan, title: str, figure: Figure | SubFig
     axes, network = figure.add_subplot(), instance.network
     points = _positions(network)
     legend = _draw_routes(axes, network, points, plan) + _draw_chargers(axes, network, points, plan)
-    if len(points) <= MOST_LABELLED_SITES:
-        _label_sites(axes, network, points, plan)
     if network.geographic:
         # A degree of longitude shrinks towards the poles.
         axes.set_aspect(1 / max(0.05, math.cos(math.radians(points[:, 1].mean()))), adjustable="datalim")
@@ -50,10 +61,13 @@ def draw_map(instance: Instance, plan: Plan, title: str, figure: Figure | SubFig
     else:
         axes.set_aspect("equal", adjustable="datalim")
         axes.set(xlabel="x (km)", ylabel="y (km)")
-    axes.margins(0.07)
+    has_names = len(points) <= MOST_LABELLED_SITES and any(len(site.id) > 4 for site in network.sites)
+    axes.margins(0.14 if has_names else 0.07)
     axes.grid(False)
     axes.set_title(title)
     add_legend(figure, legend)
+    if len(points) <= MOST_LABELLED_SITES:
+        after_layout(figure, partial(_label_sites, axes, network, points, plan))
 
 
 def maps_chart(name: str, caption: str, maps: Sequence[tuple[Instance, Plan, str]]) -> Chart:
@@ -197,33 +211,6 @@ def _draw_chargers(axes: Axes, network: Network, points: Floats, plan: Plan) -> 
 
 
 def _label_sites(axes: Axes, network: Network, points: Floats, plan: Plan) -> None:
-    """Put each id on the side of its site that is furthest from sites, legs and the ids placed so far."""
-    unit = (points - points.min(axis=0)) / (np.ptp(points, axis=0).max() or 1.0)
-    angles = np.radians([45, 135, 315, 225, 90, 270, 0, 180])
-    sides = np.column_stack([np.cos(angles), np.sin(angles)])
-    paths = [unit[[network.index[stop.id] for stop in route.stops]] for route in plan.routes]
-    on_legs = np.vstack([unit, *(np.linspace(path[:-1], path[1:], 40).reshape(-1, 2) for path in paths)])
-    taken = unit
-    for number, site in enumerate(network.sites):
-        if site.kind == "station" and not electric_routes(plan):
-            continue
-        spots = unit[number] + 0.035 * sides
-        to_marks = np.linalg.norm(spots[:, None] - np.delete(taken, number, axis=0), axis=2)
-        to_legs = np.linalg.norm(spots[:, None] - on_legs, axis=2)
-        # An id may lie closer to a line than to a mark, for which it could be mistaken.
-        best = int((to_marks.min(axis=1, initial=0.05) + 0.7 * to_legs.min(axis=1, initial=0.025)).argmax())
-        taken = np.vstack([taken, spots[best]])
-        across, up = np.round(sides[best], 2)
-        text = label(site.id, 12)
-        align = "center" if len(text) <= 2 or not across else "left" if across > 0 else "right"
-        reach = (7.5 if align == "center" else 4.5) + (0 if site.kind == "customer" else 2)
-        axes.annotate(
-            text,
-            tuple(points[number]),
-            (reach * across, reach * up),
-            textcoords="offset points",
-            ha=align,
-            va="center_baseline",
-            fontsize=7,
-            zorder=5,
-        ).set_in_layout(False)
+    shown = [at for at, site in enumerate(network.sites) if site.kind != "station" or electric_routes(plan)]
+    paths = [points[[network.index[stop.id] for stop in route.stops]] for route in plan.routes]
+    label_sites(axes, points[shown], [network.sites[at].id for at in shown], paths)

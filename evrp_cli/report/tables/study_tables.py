@@ -5,14 +5,15 @@ from typing import Any
 
 from evrp_cli.model.plan import Plan
 from evrp_cli.report.grid import Grid
+from evrp_cli.report.tables.failures import failures
 from evrp_cli.report.tables.table import Column, Table
-from evrp_cli.report.wording import COST_PARTS, amount, setting, significant, with_unit
+from evrp_cli.report.wording import COST_PARTS, amount, setting, significant, status_word, with_unit
 from evrp_cli.study.fleet_result import PRICE_KEY, BreakEven, Cell
 
 _OUTCOMES = {
     "always": "none: never dearer",
     "never": "none: always dearer",
-    "no-plan": "none: no feasible plan",
+    "no-plan": "none: no plan",
 }
 
 
@@ -53,7 +54,7 @@ def results_table(grid: Grid) -> Table:
     def row(cell: Cell) -> list[object]:
         plan = cell.plan
         if plan is None:
-            return [*_place(grid, cell), *[None] * len(columns), "no plan"]
+            return [*_place(grid, cell), *[None] * len(columns), status_word(cell.status)]
         costs = [plan.total_cost, *(getattr(plan.costs, part) for part in parts)]
         source = "borrowed" if cell.borrowed_from else "own"
         return [*_place(grid, cell), *costs, plan.distance_km, plan.emissions_kg, plan.vehicles, source]
@@ -115,7 +116,7 @@ def break_even_table(grid: Grid) -> Table:
         for found in grid.study.break_evens
     ]
     note = (
-        "Above the break-even price the fleet is cheaper than the one it is set against. The cost of "
+        "Above the break-even price the fleet costs no more than the one it is set against. The cost of "
         "CO2 avoided compares the two plans at the lowest swept price, without carbon trading; "
         "a negative one is a saving."
     )
@@ -124,12 +125,10 @@ def break_even_table(grid: Grid) -> Table:
 
 def no_plan_table(grid: Grid) -> Table:
     rows = [
-        [*_place(grid, cell), " ".join(_as_sentence(reason) for reason in cell.reasons[:5]) + _more(cell)]
-        for cell in grid.study.cells
-        if cell.plan is None
+        [group.fleet, group.where or "every setting", len(group.cells), group.why] for group in failures(grid)
     ]
-    columns = [*place_columns(grid), Column("Fleet"), Column("Why")]
-    return Table("no-plan", "Cells without a feasible plan", columns, rows)
+    columns = [Column("Fleet"), Column("Where"), Column("Cells", 0), Column("Why")]
+    return Table("no-plan", "Cells without a plan", columns, rows)
 
 
 def _place(grid: Grid, cell: Cell) -> list[object]:
@@ -138,14 +137,6 @@ def _place(grid: Grid, cell: Cell) -> list[object]:
 
 def _outcome(found: BreakEven) -> str:
     if found.outcome != "crossing":
-        return _OUTCOMES[found.outcome]
+        return "none: they tie" if found.ties else _OUTCOMES[found.outcome]
     where = "outside the swept range" if found.in_swept_range is False else "in the swept range"
-    return where if found.settled else f"{where}, not settled"
-
-
-def _as_sentence(reason: str) -> str:
-    return reason if reason.endswith((".", "?")) else f"{reason}."
-
-
-def _more(cell: Cell) -> str:
-    return f" And {len(cell.reasons) - 5:,} more; see summary.csv." if len(cell.reasons) > 5 else ""
+    return where + ", not settled" * (not found.settled) + "; they tie above it" * found.ties

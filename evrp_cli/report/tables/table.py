@@ -1,4 +1,4 @@
-"""A table for people to read, and its Markdown and LaTeX spellings."""
+"""A table for people to read, and its Markdown spelling."""
 
 import re
 from collections.abc import Sequence
@@ -9,22 +9,6 @@ from typing import NamedTuple
 from evrp_cli.report.wording import MISSING, fixed, printable, setting
 
 _MARKDOWN_SPECIAL = re.compile(r"[\\`*\[\]<>|&~$#@]|(?<![^\W_])_|_(?![^\W_])|:(?=//|\w+:)|(?<=www)\.")
-_LATEX_SPECIAL = str.maketrans(
-    {character: f"\\{character}" for character in "&%$#_{}"}
-    # After a row's closing backslashes, a bare [ or * would be read as their argument.
-    | {character: f"{{{character}}}" for character in "[]*"}
-    | {
-        "\\": r"\textbackslash{}",
-        "~": r"\textasciitilde{}",
-        "^": r"\textasciicircum{}",
-        "<": r"\textless{}",
-        ">": r"\textgreater{}",
-        "|": r"\textbar{}",
-        "`": r"\textasciigrave{}",
-        '"': r"\textquotedbl{}",
-    }
-)
-MOST_ROWS_ON_A_PAGE = 40
 
 
 class Column(NamedTuple):
@@ -69,10 +53,6 @@ def markdown_text(text: str) -> str:
     return _MARKDOWN_SPECIAL.sub(r"\\\g<0>", printable(text))
 
 
-def latex_text(text: str) -> str:
-    return re.sub("-(?=-)", "-{}", printable(text).translate(_LATEX_SPECIAL))
-
-
 def to_markdown(table: Table) -> str:
     """The table and its note, without the title."""
     lines = [
@@ -82,31 +62,6 @@ def to_markdown(table: Table) -> str:
     ]
     body = "".join(f"| {' | '.join(line)} |\n" for line in lines)
     return f"{body}\n{markdown_text(table.note)}\n" if table.note else body
-
-
-def to_latex(table: Table) -> str:
-    """A tabular to \\input, or a longtable if it needs more than a page."""
-    long = len(table.rows) > MOST_ROWS_ON_A_PAGE
-    environment = "longtable" if long else "tabular"
-
-    def line(texts: Sequence[str], figures: bool = True) -> str:
-        cells = [
-            f"$-${text[1:]}" if figures and numeric and re.fullmatch(r"-[\d.]+", text) else latex_text(text)
-            for text, numeric in zip(texts, table.numeric, strict=True)
-        ]
-        return " & ".join(cells) + r" \\"
-
-    lines = [
-        f"% {printable(table.title)}. Needs \\usepackage{{booktabs{',longtable' if long else ''}}}.",
-        f"\\begin{{{environment}}}{{{''.join('r' if numeric else 'l' for numeric in table.numeric)}}}",
-        r"\toprule",
-        line(table.headings, figures=False),
-        r"\midrule" + (r" \endhead" if long else ""),
-        *map(line, table.texts),
-        r"\bottomrule",
-        f"\\end{{{environment}}}",
-    ]
-    return "\n".join(lines) + "\n"
 
 
 def _text(value: object, column: Column) -> str:

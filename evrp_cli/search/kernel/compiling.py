@@ -3,17 +3,20 @@
 Kernels never allocate, so they are built without numba's reference counting. Python owns every array.
 """
 
+import hashlib
+import pickle
 from collections.abc import Callable
+from pathlib import Path
 from types import SimpleNamespace
 from typing import Any, TypeVar, cast
 
 import numba
 from llvmlite.binding import Linkage, create_new_module_pass_manager
-from numba.core import caching, codegen, compiler, types
+from numba.core import caching, codegen, compiler, serialize, types
 from numba.core.types.misc import unliteral
 from numba.core.untyped_passes import IRProcessing
 
-from evrp_cli.search.kernel.cache import kernel_folder
+from evrp_cli.search.kernel.cache import KERNEL_SUFFIX, kernel_folder, read_sealed, write_sealed
 from evrp_cli.search.kernel.variants import FoldVariants
 
 Function = TypeVar("Function", bound=Callable[..., Any])
@@ -131,18 +134,31 @@ class _CacheFiles(caching.CompileResultCacheImpl):
     _locator_classes = (_Locator,)
 
 
+class _SealedFiles:
+    """One file for each variant of a function.
+
+    numba's own index trusts what it reads, and two processes could give one number to different variants.
+    """
+
+    def __init__(self, function_name: str) -> None:
+        self._function_name = function_name
+
+    def load(self, key: Any) -> Any:
+        content = read_sealed(self._path(key))
+        return None if content is None else pickle.loads(content)
+
+    def save(self, key: Any, compiled: Any) -> None:
+        write_sealed(self._path(key), serialize.dumps(compiled))
+
+    def _path(self, key: Any) -> Path:
+        signature, processor, _ = key
+        variant = hashlib.sha256(repr((list(map(str, signature)), processor)).encode()).hexdigest()[:16]
+        return kernel_folder() / f"{self._function_name}-{variant}{KERNEL_SUFFIX}"
+
+
 class _Cache(caching.FunctionCache):
     _impl_class = _CacheFiles
 
-    def load_overload(self, signature: Any, context: Any) -> Any:
-        self._open_files_of(signature)
-        return super().load_overload(signature, context)
-
-    def save_overload(self, signature: Any, compiled: Any) -> None:
-        self._open_files_of(signature)
-        super().save_overload(signature, compiled)
-
-    def _open_files_of(self, signature: Any) -> None:
-        """numba numbers a function's variants as they come, and two processes could take one number."""
-        name = f"{self._impl.filename_base}-{signature[0]}"
-        self._cache_file = caching.IndexDataCacheFile(self._cache_path, name, kernel_folder().name)
+    def __init__(self, function: Callable[..., Any]) -> None:
+        super().__init__(function)
+        self._cache_file = _SealedFiles(self._impl.filename_base)

@@ -13,7 +13,7 @@ from evrp_cli.model.instance import Instance
 from evrp_cli.model.network import Network, Travel
 from evrp_cli.model.plan import Route
 from evrp_cli.model.route.rules import PAYLOAD_TOLERANCE
-from evrp_cli.model.rule_families import day_rules, round_rules
+from evrp_cli.model.rule_families import variant_of
 from evrp_cli.model.vehicles import ElectricVehicle
 from evrp_cli.search.kernel.structs import Array, Record
 from evrp_cli.search.route import problem as layout
@@ -68,7 +68,7 @@ class Packed:
 
 def pack(instance: Instance, fleet: str) -> Packed:
     network, windows = instance.network, instance.windows
-    day, rounds = bool(day_rules(instance, fleet)), bool(round_rules(instance, fleet))
+    day, rounds = variant_of(instance, fleet)
     numbering = Numbering(instance, fleet, rounds)
     starts, numbers, customers = numbering.starts, numbering.numbers, len(network.customers)
     km, km_into, times, times_into = _matrices(network, instance.travel, numbers, rounds)

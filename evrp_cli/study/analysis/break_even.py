@@ -27,9 +27,20 @@ def break_even(
     per_tonne = None
     if clearly_less(our_best.emissions_kg, their_best.emissions_kg):
         per_tonne = KG_PER_T * our_best.meets(their_best) + 0.0
+    compared = (ours[-1:], theirs[-1:]) if outcome == "crossing" else (ours, theirs)
     return BreakEven(
-        fleet=fleet, against=against, outcome=outcome, price_per_kg=crossing, cost_per_tonne_avoided=per_tonne
+        fleet=fleet,
+        against=against,
+        outcome=outcome,
+        price_per_kg=crossing,
+        cost_per_tonne_avoided=per_tonne,
+        ties=outcome != "never" and _are_equal(*compared),
     )
+
+
+def _are_equal(ours: list[Line], theirs: list[Line]) -> bool:
+    figures = (pair for lines in zip(ours, theirs, strict=False) for pair in zip(*lines, strict=True))
+    return len(ours) == len(theirs) and not any(clearly_less(*sorted(pair)) for pair in figures)
 
 
 def _is_cleaner(ours: list[Line], theirs: list[Line]) -> bool:

@@ -7,7 +7,7 @@ from evrp_cli.model.evaluate import evaluate
 from evrp_cli.model.instance import Carbon
 from evrp_cli.model.plan import Plan
 from evrp_cli.study.analysis.envelope import Line, lower_envelope
-from evrp_cli.study.fleet_result import Replication
+from evrp_cli.study.fleet_result import CUT_SHORT, NOT_RUN, Replication
 from evrp_cli.study.running.replicate import Run
 from evrp_cli.study.running.search_spec import Search
 
@@ -59,14 +59,16 @@ class Outcome:
         """Why there is no plan."""
         if self.search.obstacles:
             return self.search.obstacles
-        if self._candidates:
-            nearest = min(self._candidates, key=self._rank)
-            if nearest.interrupted:
-                return ("the search was interrupted before it found a feasible plan",)
-            return tuple(explain_failure(self.search.instance, self._evaluate(nearest)))
-        if self._figures:
-            return (f"every replication failed: {min(self._figures, key=lambda run: run.seed).error}",)
-        return ("no replication has finished",)
+        failed = sorted((run for run in self._figures if run.error), key=lambda run: run.seed)
+        if failed:
+            how_many = f"{len(failed)} of {len(self._figures)} replications" if self._candidates else None
+            return (f"{how_many or 'every replication'} failed: {failed[0].error}",)
+        if not self._candidates:
+            return (NOT_RUN,)
+        nearest = min(self._candidates, key=self._rank)
+        if nearest.interrupted:
+            return (CUT_SHORT,)
+        return tuple(explain_failure(self.search.instance, self._evaluate(nearest)))
 
     def errors(self) -> dict[int, str | None]:
         """By seed, for every run added: None unless it failed."""

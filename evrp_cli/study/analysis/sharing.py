@@ -1,12 +1,12 @@
 """The plans that a group of cells has found, and what they are worth under each cell's conditions."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator
 from typing import NamedTuple
 
 import numpy as np
 
 from evrp_cli.model.charging import follows_rule
-from evrp_cli.model.evaluate import assemble, evaluate_route, with_policy_charging
+from evrp_cli.model.evaluate import assemble, evaluate_route, with_policy_charging, without_idle_stops
 from evrp_cli.model.network import Floats, Network
 from evrp_cli.model.plan import CostedRoute, Plan, Route
 from evrp_cli.study.analysis.envelope import Line, clearly_less, lower_envelope
@@ -105,13 +105,28 @@ class Valuation:
 
     def envelope(self) -> list[Line]:
         """The lines of the feasible plans that are the best at some price."""
+        return list(self._hull().values())
+
+    def envelope_by_types(self) -> list[tuple[Line, frozenset[str]]]:
+        """Those lines, each with the vehicle types that its plan uses."""
+        hull = self._hull().items()
+        return [(line, frozenset(route.vehicle for route in self._exact[number])) for number, line in hull]
+
+    def tidier_offers(self) -> Iterator[Offer]:
+        """The envelope's plans without the stops that charge nothing here, where they have any."""
+        for number in self._hull():
+            routes = tuple(without_idle_stops(self._instance, route) for route in self._exact[number])
+            if routes != self._exact[number]:
+                yield Offer(routes, self._pool.offers[number].found_by)
+
+    def _hull(self) -> dict[int, Line]:
         while True:
             contenders = self._contenders()
             lines = list(map(Line, self._cost[contenders].tolist(), self._emissions[contenders].tolist()))
             hull = {int(contenders[position]): lines[position] for position in lower_envelope(lines)}
             unchecked = [number for number in hull if number not in self._exact]
             if not unchecked:
-                return list(hull.values())
+                return hull
             for number in unchecked:
                 self._evaluate(number)
 

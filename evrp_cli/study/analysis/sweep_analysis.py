@@ -3,15 +3,17 @@
 import json
 import math
 from collections import defaultdict
-from collections.abc import Hashable, Iterator
+from collections.abc import Hashable, Iterable, Iterator
 from dataclasses import replace
 from itertools import combinations
 from typing import NamedTuple
 
-from evrp_cli.model.evaluate import assemble, evaluate
+from evrp_cli.model.evaluate import assemble, evaluate, without_idle_stops
 from evrp_cli.model.network import Network
 from evrp_cli.model.plan import Plan
+from evrp_cli.model.vehicles import ElectricVehicle
 from evrp_cli.study.analysis.break_even import break_even
+from evrp_cli.study.analysis.contest import types_of
 from evrp_cli.study.analysis.envelope import Line
 from evrp_cli.study.analysis.kept_runs import Outcome
 from evrp_cli.study.analysis.sharing import Offer, Pool, Valuation
@@ -39,6 +41,10 @@ class _Group(NamedTuple):
     types: frozenset[str]
 
 
+# By group and conditions, each line with the vehicle types of its plan.
+_Envelopes = dict[tuple[Hashable, str], list[tuple[Line, frozenset[str]]]]
+
+
 class _Crossing(NamedTuple):
     result: BreakEven
     cells: tuple[CellDesign, CellDesign]
@@ -55,6 +61,7 @@ class Analysis:
         self._members: dict[_Group, dict[Search, None]] = defaultdict(dict)
         self._solved_prices: dict[tuple[Hashable, str], list[float]] = defaultdict(list)
         self._crossings: list[_Crossing] | None = None
+        self._tidied: dict[_Group, list[Offer]] = {}
         for cell in design.cells:
             self._add(cell, cell.search, describe(cell.values))
 
@@ -62,6 +69,7 @@ class Analysis:
         values = probe.cell.values | {PRICE_KEY: probe.search.price}
         self._add(probe.cell, probe.search, f"the break-even search at {describe(values)}")
         self._crossings = None
+        self._tidied.clear()
 
     def next_probes(self) -> list[Probe]:
         """The searches to run at the crossings that have not stopped moving."""
@@ -98,6 +106,7 @@ class Analysis:
             reused=len(errors) - solved,
             failed=sum(error is not None for error in errors.values()),
             missing=len(wanted) - len(errors),
+            fixed=design.fixed,
         )
 
     def _add(self, cell: CellDesign, search: Search, place: str) -> None:
@@ -124,30 +133,50 @@ class Analysis:
         setting = cell.instance_name, self._site_sets[network], settings, solver.seeds
         return _Group(setting, frozenset(cell.instance.fleet_types(cell.search.fleet)))
 
-    def _lenders(self, group: _Group) -> list[Search]:
-        """The group's searches, then those of fleets that are a part of its fleet."""
-        parts = (part for part in self._members if part.setting == group.setting and part.types < group.types)
-        return [search for lender in (group, *parts) for search in self._members[lender]]
+    def _parts(self, group: _Group) -> list[_Group]:
+        """The groups of the fleets that are a part of its fleet."""
+        return [part for part in self._members if part.setting == group.setting and part.types < group.types]
 
-    def _pool(self, searches: list[Search]) -> Pool:
-        return Pool(Offer(run.routes, s) for s in searches for run in self._outcomes[s].feasible_runs())
+    def _offers(self, searches: Iterable[Search]) -> list[Offer]:
+        return [Offer(run.routes, s) for s in searches for run in self._outcomes[s].feasible_runs()]
+
+    def _by_conditions(self, group: _Group) -> list[list[Search]]:
+        found = defaultdict(list)
+        for search in self._members[group]:
+            found[search.conditions].append(search)
+        return list(found.values())
+
+    def _shared_pool(self, group: _Group) -> Pool:
+        """A plan may carry stops that a larger battery does not need. It is offered without them too."""
+        parts = self._parts(group)
+        offers = self._offers(search for lender in (group, *parts) for search in self._members[lender])
+        if group not in self._tidied:
+            for part in parts:
+                if part not in self._tidied:
+                    self._shared_pool(part)
+            tidied = self._tidied[group] = [offer for part in parts for offer in self._tidied[part]]
+            settings = [searches[0] for searches in self._by_conditions(group)]
+            examined = [search for search in settings if _chooses_amounts(search)] if settings[1:] else []
+            known = 0
+            while examined and len((pool := Pool(offers + tidied)).offers) > known:
+                known = len(pool.offers)
+                tidied += [offer for search in examined for offer in Valuation(pool, search).tidier_offers()]
+        return Pool(offers + self._tidied[group])
 
     def _valuations(self) -> Iterator[tuple[Hashable, list[Search], Valuation]]:
         """For each group, its searches that differ only in price and the plans that they may draw on."""
-        for group, members in self._members.items():
-            by_conditions = defaultdict(list)
-            for search in members:
-                by_conditions[search.conditions].append(search)
-            shared = self._pool(self._lenders(group)) if self._design.share_plans else None
-            for searches in by_conditions.values():
-                yield group, searches, Valuation(shared or self._pool(searches), searches[0])
+        for group in self._members:
+            shared = self._shared_pool(group) if self._design.share_plans else None
+            for searches in self._by_conditions(group):
+                yield group, searches, Valuation(shared or Pool(self._offers(searches)), searches[0])
 
     def _best_plans(self) -> Iterator[tuple[tuple[Hashable, Search], tuple[Plan | None, str | None]]]:
         for group, searches, valuation in self._valuations():
             for search in filter(self._design.searches.__contains__, searches):
                 plan, source = self._outcomes[search].best_plan(), None
                 if self._design.share_plans and (offer := valuation.better_than(plan, search.price)):
-                    plan = evaluate(search.instance, search.fleet, offer.routes)
+                    routes = (without_idle_stops(search.instance, route) for route in offer.routes)
+                    plan = evaluate(search.instance, search.fleet, routes)
                     source = None if offer.found_by is search else self._source(offer.found_by, search)
                 yield (group, search), (plan, source)
 
@@ -179,7 +208,8 @@ class Analysis:
             rows = self._price_rows()
             if any(len(fleets) > 1 for fleets in rows):
                 lines = {
-                    (group, s[0].conditions): valued.envelope() for group, s, valued in self._valuations()
+                    (group, s[0].conditions): valued.envelope_by_types()
+                    for group, s, valued in self._valuations()
                 }
                 pairs = (pair for fleets in rows for pair in combinations(fleets.values(), 2))
                 self._crossings = [self._compare(a, b, lines) for a, b in pairs]
@@ -192,11 +222,15 @@ class Analysis:
             rows[cell.instance_name, value_key(_other_values(cell))][cell.search.fleet].append(cell)
         return list(rows.values())
 
-    def _compare(
-        self, ours: list[CellDesign], theirs: list[CellDesign], lines: dict[tuple[Hashable, str], list[Line]]
-    ) -> _Crossing:
+    def _compare(self, ours: list[CellDesign], theirs: list[CellDesign], lines: _Envelopes) -> _Crossing:
         pair, prices = (ours[0], theirs[0]), [cell.search.price for cell in ours]
-        first, second = ((c.search.fleet, lines[self._group(c), c.search.conditions]) for c in pair)
+        envelopes = [lines[self._group(cell), cell.search.conditions] for cell in pair]
+        # A plan that both fleets could drive counts for both, or the search's luck would make a crossing.
+        known = envelopes[0] + envelopes[1] if all(envelopes) else []
+        first, second = (
+            (fleet, [line for line, types in known if types <= types_of(fleet)])
+            for fleet in (cell.search.fleet for cell in pair)
+        )
         found = break_even(first, second, min(prices))
         found = replace(found, instance_name=pair[0].instance_name, values=_other_values(pair[0]))
         if (price := found.price_per_kg) is not None:
@@ -211,3 +245,10 @@ class Analysis:
 
 def _other_values(cell: CellDesign) -> dict[str, object]:
     return {key: value for key, value in cell.values.items() if key != PRICE_KEY}
+
+
+def _chooses_amounts(search: Search) -> bool:
+    vehicles = (search.instance.vehicles[name] for name in types_of(search.fleet))
+    return any(
+        isinstance(v, ElectricVehicle) and v.charging and v.charging.policy == "partial" for v in vehicles
+    )

@@ -2,55 +2,82 @@
 
 import itertools
 import logging
+import queue
 from collections.abc import Callable, Iterator
 from concurrent.futures import CancelledError
 from contextlib import contextmanager
 from functools import partial
 from typing import Any
 
+from evrp_cli import __version__
 from evrp_cli.formats.snapshot import instance_from_json, settings_to_json
-from evrp_cli.model.errors import InputError
+from evrp_cli.model.errors import InputError, counted
 from evrp_cli.model.network import Network
 from evrp_cli.search.run import search_version
 from evrp_cli.search.settings import SolverSettings
+from evrp_cli.study.running.cluster_watch import POLL_SECONDS, WorkerWatch
 from evrp_cli.study.running.replicate import Run, Task, replicate
 from evrp_cli.study.running.search_spec import Search
+from evrp_cli.study.running.workers import WORKER_DIED
 
 CONNECT_SECONDS = 10
-# Enough to keep a large cluster busy, and few enough that memory does not grow with the sweep.
+# Enough to keep the workers busy, and few enough that a death puts few runs under suspicion.
 MOST_SUBMITTED = 2000
+_SUBMITTED_PER_THREAD = 2
+_FEWEST_THREADS = 2
 
 
 def run_on_cluster(
     tasks: Iterator[Task], address: str, say: Callable[[str], None]
 ) -> Iterator[tuple[Task, Run]]:
-    """Runs in the order that they finish. The scheduler repeats the work of a worker that dies."""
+    """Runs in the order that they finish. The scheduler repeats the work of a worker that dies.
+
+    It blames each death on every task that the worker held, and gives up on those blamed too often. They are
+    run again one at a time, when only a run that kills its workers by itself can fail.
+    """
     with _session(address) as client:
-        from distributed import as_completed
+        workers, suspects = WorkerWatch(client, address, say), []
+        for task, run in _run(client, tasks, workers):
+            if run is None:
+                suspects.append(task)
+            else:
+                yield task, run
+        if suspects:
+            say(f"Workers kept dying under {counted(len(suspects), 'run')}; trying each alone.")
+        for suspect in suspects:
+            for task, run in _run(client, iter([suspect]), workers):
+                yield task, run or Run(task.seed, error=WORKER_DIED)
 
-        if not client.nthreads():
-            say(f"Waiting for workers to join {address}.")
-        networks: dict[str, Any] = {}
-        submitted: dict[Any, Task] = {}
-        finished = as_completed(loop=client.loop)
 
-        def submit(count: int) -> None:
-            for task in itertools.islice(tasks, count):
-                search, network = task.search, task.search.instance.network
-                if network.digest not in networks:
-                    # Unlike scattered data, a task's result can be made again when its worker is lost.
-                    networks[network.digest] = client.submit(partial(_unchanged, network), pure=False)
-                settings = settings_to_json(search.instance)
-                work = partial(_work, settings, search.fleet, search.solver, task.seed, search_version())
-                future = client.submit(work, networks[network.digest], pure=False)
-                submitted[future] = task
-                finished.add(future)
+def _run(client: Any, tasks: Iterator[Task], workers: WorkerWatch) -> Iterator[tuple[Task, Run | None]]:
+    """None for a run that the scheduler gave up on."""
+    networks: dict[str, Any] = {}
+    submitted: dict[Any, Task] = {}
+    finished: queue.SimpleQueue[Any] = queue.SimpleQueue()
+    while True:
+        wanted = min(MOST_SUBMITTED, _SUBMITTED_PER_THREAD * max(workers.threads(), _FEWEST_THREADS))
+        for task in itertools.islice(tasks, max(0, wanted - len(submitted))):
+            future = _submit(client, task, networks)
+            submitted[future] = task
+            future.add_done_callback(finished.put)
+        if not submitted:
+            return
+        try:
+            future = finished.get(timeout=POLL_SECONDS)
+        except queue.Empty:
+            continue
+        task = submitted.pop(future)
+        yield task, _outcome(future, task)
 
-        submit(MOST_SUBMITTED)
-        for future in finished:
-            task = submitted.pop(future)
-            yield task, _outcome(future, task)
-            submit(1)
+
+def _submit(client: Any, task: Task, networks: dict[str, Any]) -> Any:
+    search, network = task.search, task.search.instance.network
+    if network.digest not in networks or networks[network.digest].status == "error":
+        # Unlike scattered data, a task's result can be made again when its worker is lost.
+        networks[network.digest] = client.submit(partial(_unchanged, network), pure=False)
+    settings = settings_to_json(search.instance)
+    work = partial(_work, settings, search.fleet, search.solver, task.seed, search_version())
+    return client.submit(work, networks[network.digest], pure=False)
 
 
 @contextmanager
@@ -89,9 +116,13 @@ def _connect(address: str) -> Any:
         ) from None
 
 
-def _outcome(future: Any, task: Task) -> Run:
+def _outcome(future: Any, task: Task) -> Run | None:
+    from distributed import KilledWorker
+
     try:
         return future.result()
+    except KilledWorker:
+        return None
     except (CancelledError, OSError):
         raise  # the connection failed, not the run
     except Exception as error:
@@ -106,5 +137,8 @@ def _work(
     settings: dict[str, Any], fleet: str, solver: SolverSettings, seed: int, version: str, network: Network
 ) -> Run:
     if version != search_version():
-        return Run(seed, error="the worker has another version of evrp; install the same one everywhere")
+        builds = f"{__version__}, build {search_version()}, against the command's build {version}"
+        return Run(
+            seed, error=f"the worker has another version of evrp ({builds}); install the same everywhere"
+        )
     return replicate(Task(Search.of(instance_from_json(settings, network), fleet, solver), seed))

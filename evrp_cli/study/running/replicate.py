@@ -8,6 +8,7 @@ from typing import NamedTuple
 from evrp_cli.model.evaluate import evaluate
 from evrp_cli.model.plan import Costs, Route
 from evrp_cli.search.run import run_search
+from evrp_cli.study.running.highs_threads import one_highs_thread
 from evrp_cli.study.running.search_spec import Search
 
 
@@ -41,9 +42,10 @@ def replicate(task: Task, should_stop: Callable[[], bool] | None = None) -> Run:
     """An exception becomes a run with an error, so that one replication cannot take the others with it."""
     search, seed = task
     try:
-        found = run_search(search.instance, search.fleet, search.solver, seed, should_stop)
-        routes = tuple(route for route in found.routes if route.stops)
-        plan = evaluate(search.instance, search.fleet, routes)
+        with one_highs_thread():
+            found = run_search(search.instance, search.fleet, search.solver, seed, should_stop)
+            routes = tuple(route for route in found.routes if route.stops)
+            plan = evaluate(search.instance, search.fleet, routes)
     except Exception as error:
         return Run(seed, error=f"{type(error).__name__}: {error}")
     return Run(

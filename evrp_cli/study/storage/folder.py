@@ -2,6 +2,8 @@
 
 import json
 import os
+import sys
+import tempfile
 import uuid
 from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
@@ -77,6 +79,7 @@ def locked(folder: Path) -> Iterator[None]:
     from filelock import FileLock, Timeout
 
     folder.mkdir(parents=True, exist_ok=True)
+    _require_locks(folder)
     lock = FileLock(folder / LOCK_NAME)
     try:
         lock.acquire(timeout=0)
@@ -90,3 +93,19 @@ def locked(folder: Path) -> Iterator[None]:
         yield
     finally:
         lock.release()
+
+
+def _require_locks(folder: Path) -> None:
+    """Without them, filelock reports another writer, or leaves a marker that outlives a killed sweep."""
+    if sys.platform == "win32":
+        return
+    import fcntl
+
+    with tempfile.TemporaryFile(dir=folder, prefix=UNFINISHED_PREFIX) as probe:
+        try:
+            fcntl.flock(probe, fcntl.LOCK_EX | fcntl.LOCK_NB)
+        except OSError as error:
+            raise InputError(
+                f"{folder}: this file system has no file locks ({error.strerror}), which keep two commands "
+                "from writing at once; choose an --out on a local disk, or have it mounted with flock"
+            ) from None

@@ -133,7 +133,8 @@ def _restore(out: Path, document: Json) -> Stored:
         search = Search.of(instance, cell.search.fleet, cell.search.solver, entry["key"])
         probes.append(Probe(cell, shared(search)))
     axes = tuple(map(tuple, document["axes"]))
-    return Stored(Design(document["name"], axes, tuple(cells), document["share_plans"]), probes, store)
+    fixed = document["experiment"]["set"]
+    return Stored(Design(document["name"], axes, tuple(cells), document["share_plans"], fixed), probes, store)
 
 
 def _changes(base: Any, variant: Any, path: tuple[str, ...] = ()) -> Iterator[tuple[tuple[str, ...], Any]]:

@@ -11,7 +11,7 @@ from evrp_cli.formats.files.spreadsheet import safe_cell
 from evrp_cli.formats.plan_json import plan_to_json, results_document
 from evrp_cli.model.plan import DAY_FIGURES
 from evrp_cli.study.data_table import Table
-from evrp_cli.study.fleet_result import FleetResult, SolveResult
+from evrp_cli.study.fleet_result import Contest, FleetResult, SolveResult
 from evrp_cli.study.storage.folder import replacing, write_json
 from evrp_cli.study.sweep_result import StudyResult, break_even_table, runs_table, summary_table
 
@@ -48,13 +48,22 @@ def csv_cell(value: Any) -> Any:
 
 def solve_document(result: SolveResult) -> dict[str, Any]:
     """What `evrp solve --json` prints."""
-    own = ("fleet", "against", "outcome", "price_per_kg", "cost_per_tonne_avoided")
-    return results_document([_fleet_entry(fleet) for fleet in result.fleets]) | {
+    own = ("fleet", "against", "outcome", "price_per_kg", "cost_per_tonne_avoided", "ties")
+    entries = (
+        _fleet_entry(one) | {"borrowed_from": result.borrowed_from.get(one.fleet)} for one in result.fleets
+    )
+    return results_document(entries) | {
         "instance": result.instance.name,
         "solver": result.solver.search_parameters(),
         "interrupted": result.interrupted,
         "break_even": [{key: getattr(found, key) for key in own} for found in result.break_evens],
+        "cheapest": result.contest and _contest_entry(result.contest),
     }
+
+
+def _contest_entry(contest: Contest) -> dict[str, Any]:
+    is_close = contest.close_rival is not None
+    return {"fleets": contest.cheapest, "rival": contest.rival, "margin": contest.margin, "close": is_close}
 
 
 def _fleet_entry(result: FleetResult) -> dict[str, Any]:
@@ -64,13 +73,14 @@ def _fleet_entry(result: FleetResult) -> dict[str, Any]:
         figures = dict.fromkeys(("total_cost", "costs", "distance_km", "emissions_kg", "vehicles"))
         figures |= dict.fromkeys(("vehicles_by_type", "vehicles_by_depot", "trips", *DAY_FIGURES))
         violations = [
-            {"rule": "no-plan", "message": why, "route": None, "stop": None} for why in result.reasons
+            {"rule": result.status, "message": why, "route": None, "stop": None} for why in result.reasons
         ]
         entry = {"fleet": result.fleet, "feasible": False, "violations": violations, **figures, "routes": []}
     replications = [
         {key: value for key, value in asdict(run).items() if key != "history"} for run in result.replications
     ]
     return entry | {
+        "status": result.status,
         "replications": replications,
         "statistics": result.statistics and asdict(result.statistics),
     }

@@ -6,7 +6,8 @@ import re
 import pytest
 from markdown_it import MarkdownIt
 
-from evrp_cli.report.tables.table import Column, Table, latex_text, to_latex, to_markdown
+from evrp_cli.report.tables.latex import latex_text, to_latex
+from evrp_cli.report.tables.table import Column, Table, to_markdown
 from evrp_cli.report.tables.table_files import save_table
 from evrp_cli.report.wording import fixed, significant
 

@@ -1,0 +1,81 @@
+"""Warnings about networks that can be solved, but whose units or hours are probably not as meant."""
+
+import logging
+
+import numpy as np
+
+from evrp_cli.formats.files.clock import clock_text
+from evrp_cli.formats.sites.units import looks_like_metres
+from evrp_cli.model.errors import some
+from evrp_cli.model.network import Floats, Network, Site, Travel
+
+log = logging.getLogger("evrp")
+
+_SAMPLED_SITES = 60
+_PLAUSIBLE_KMH = (2, 200)
+_PLAUSIBLE_DETOUR = (0.8, 20)
+
+
+def warn_of_closed_windows(network: Network, place: str) -> None:
+    """On a night shift, 2:00 is meant as the next morning."""
+    opening = min(network.sites[number].earliest_h for number in network.depots)
+    if closed := [site for site in network.sites if site.latest_h < opening]:
+        first = closed[0]
+        ends = "-".join(clock_text(hours + 24) for hours in (first.earliest_h, first.latest_h))
+        log.warning(
+            "%s: the window of %s closes before the depot opens at %s. Times run on past midnight, so for "
+            "the next morning write %s for %s.",
+            *(place, some([site.id for site in closed]), clock_text(opening), ends, first.id),
+        )
+
+
+def warn_of_odd_positions(network: Network, place: str, in_km: bool) -> None:
+    """`in_km` says that the unit of x and y is stated, or is a benchmark's own."""
+    if not network.geographic:
+        if network.distance_km is None and _looks_like_degrees(network.coordinates):
+            log.warning("%s: x and y are read as km; if they are degrees, name them lon and lat", place)
+        elif network.distance_km is None and not in_km and looks_like_metres(network.coordinates):
+            log.warning(
+                "%s: x and y are read as km, but the positions look like metres; if they are, add "
+                "columns: {x: {unit: m}, y: {unit: m}} to the instance, or divide those listed in it by 1000",
+                place,
+            )
+        return
+    if any(site.x is not None for site in network.sites):
+        log.warning("%s: the sites have both lat, lon and x, y; lat and lon are used", place)
+    if ungeocoded := [site.id for site in network.sites if _at_origin(site)]:
+        log.warning(
+            "%s: site %s is at lat 0, lon 0, as a failed geocoding leaves it", place, some(ungeocoded)
+        )
+
+
+def _looks_like_degrees(coordinates: Floats | None) -> bool:
+    """All within a degree or two of each other, and yet far from the origin."""
+    if coordinates is None:
+        return False
+    return bool(0 < np.ptp(coordinates, axis=0).max() < 2 and 5 < np.abs(coordinates).max() <= 180)
+
+
+def _at_origin(site: Site) -> bool:
+    return site.lat == 0 and site.lon == 0
+
+
+def warn_of_odd_units(network: Network, place: str) -> None:
+    """A table does not say its unit, but metres for km or minutes for hours show in the ratios."""
+    numbers = np.arange(0, len(network.sites), len(network.sites) // _SAMPLED_SITES + 1)
+    pairs, travel = (numbers[:, None], numbers), Travel(speed_kmh=1)
+    if network.distance_km is not None and network.geographic:
+        detour = _typical_ratio(network.distance_km[pairs], Network(network.sites).legs(travel, *pairs).km)
+        if detour is not None and not _PLAUSIBLE_DETOUR[0] <= detour <= _PLAUSIBLE_DETOUR[1]:
+            log.warning(
+                "%s: roads are %.3g times the straight line; is distance_matrix in km?", place, detour
+            )
+    if network.time_h is not None:
+        speed = _typical_ratio(*network.legs(travel, *pairs))
+        if speed is not None and not _PLAUSIBLE_KMH[0] <= speed <= _PLAUSIBLE_KMH[1]:
+            log.warning("%s: the typical speed is %.3g km/h; are the matrices in km and hours?", place, speed)
+
+
+def _typical_ratio(above: Floats, below: Floats) -> float | None:
+    usable = np.isfinite(above) & np.isfinite(below) & (below > 0)
+    return float(np.median(above[usable] / below[usable])) if usable.any() else None

@@ -1,0 +1,112 @@
+"""The instance's keys that say what a site table's headings, units and kind codes mean."""
+
+import re
+from typing import Annotated, Any
+
+from pydantic import BeforeValidator, Field, WithJsonSchema, field_validator
+
+from evrp_cli.formats.files.cells import name_in
+from evrp_cli.formats.sites.columns import COLUMNS, main_column
+from evrp_cli.formats.sites.units import UNITS, unit_of
+from evrp_cli.model.errors import suggestion
+from evrp_cli.model.fields import Strict
+from evrp_cli.model.network import SiteKind
+
+_ONE = {"type": ["string", "number", "boolean"]}
+SITE_SCHEMA = {
+    "type": "object",
+    "properties": {column: {"type": ["number", "null"]} for column in COLUMNS}
+    | {column: {"type": ["string", "number", "null"]} for column in ("curve", "window")}
+    | {"allowed": {"type": ["string", "number", "array", "null"]}}
+    | {"id": {"type": ["string", "number"]}, "kind": {"enum": ["depot", "station", "customer"]}},
+    "required": ["id", "kind"],
+    "additionalProperties": False,
+}
+
+
+def _as_text(value: Any) -> Any:
+    return name_in(value) if isinstance(value, int | float) else value
+
+
+def _as_list(value: Any) -> Any:
+    return value if isinstance(value, list | tuple | dict) else [] if value is None else [value]
+
+
+def _with_heading(value: Any) -> Any:
+    return {"heading": value} if isinstance(value, str | int | float) else value
+
+
+Name = Annotated[str, BeforeValidator(_as_text)]
+Names = Annotated[
+    tuple[Name, ...],
+    BeforeValidator(_as_list),
+    WithJsonSchema({"anyOf": [_ONE, {"type": "array", "items": _ONE}]}),
+]
+
+
+class Source(Strict):
+    """Where a column comes from."""
+
+    heading: Name | None = None
+    """Left out: the heading that is recognised anyway."""
+    unit: str | None = None
+    """Left out: the unit in the column's own name."""
+
+
+class Kinds(Strict):
+    """What the kind column holds for each kind of site: one code or a list."""
+
+    depot: Names = ()
+    station: Names = ()
+    customer: Names = ()
+
+    def by_code(self) -> dict[str, SiteKind]:
+        kinds: tuple[SiteKind, ...] = ("depot", "station", "customer")
+        return {code_in(code): kind for kind in kinds for code in getattr(self, kind)}
+
+
+class SiteMapping(Strict):
+    """How to read a site table without editing it."""
+
+    columns: dict[str, Annotated[Source, BeforeValidator(_with_heading)]] = Field(default_factory=dict)
+    """The table's heading for a column, as in demand_kg: Weight, or {heading: Weight, unit: lb}."""
+    ignore_columns: Names = ()
+    """Headings that are passed over without a warning."""
+    kinds: Kinds = Field(default_factory=Kinds)
+    depot: Names = ()
+    """The id of the depot, or of several. Other sites without a kind are then customers."""
+    stations: Names = ()
+    """The ids of the stations, in a table that does not give their kind."""
+    extra_sites: Annotated[tuple[Any, ...], WithJsonSchema({"type": "array", "items": SITE_SCHEMA})] = ()
+    """Sites that the table lacks, such as the depot. They come before the table's."""
+
+    @field_validator("columns")
+    @classmethod
+    def _known_columns_and_units(cls, columns: dict[str, Source]) -> dict[str, Source]:
+        for column, source in columns.items():
+            if column not in COLUMNS:
+                raise ValueError(f"{column} is no column of a site; {suggestion(column.lower(), COLUMNS)}")
+            if source.unit is None:
+                continue
+            if (main := main_column(column)) not in UNITS:
+                raise ValueError(f"{column} takes no unit")
+            if unit_of(main, source.unit) is None:
+                raise ValueError(f"{column} cannot be in {source.unit!r}; expected {', '.join(UNITS[main])}")
+        return columns
+
+    @field_validator("kinds")
+    @classmethod
+    def _each_code_means_one_kind(cls, kinds: Kinds) -> Kinds:
+        for kind, codes in kinds:
+            if twice := [code for code in codes if kinds.by_code()[code_in(code)] != kind]:
+                raise ValueError(f"the code {twice[0]} is listed for two kinds; keep one")
+        return kinds
+
+    @property
+    def keys_in_use(self) -> list[str]:
+        return list(self.model_dump(include=set(SiteMapping.model_fields), exclude_defaults=True))
+
+
+def code_in(cell: Any) -> str:
+    """A kind code, the same whether it was saved as 1, 1.0 or in another case."""
+    return re.sub(r"(?<=\d)[.,]0+$", "", name_in(cell)).casefold()

@@ -1,0 +1,174 @@
+"""A table in LaTeX that compiles with any engine and fits the page, needing only booktabs."""
+
+import re
+import textwrap
+import unicodedata
+from collections.abc import Iterator, Sequence
+
+from evrp_cli.report.tables.table import Table
+from evrp_cli.report.wording import printable
+
+MOST_ROWS_ON_A_PAGE = 40
+
+# pdflatex's default font encoding lacks these, and T1 has them.
+_T1_ONLY = {
+    '"': r"\textquotedbl",
+    **dict(zip("ðÐþÞđĐŋŊ", [r"\dh", r"\DH", r"\th", r"\TH", r"\dj", r"\DJ", r"\ng", r"\NG"], strict=True)),
+    **dict(
+        zip(
+            "«»‹›",
+            [r"\guillemotleft", r"\guillemotright", r"\guilsinglleft", r"\guilsinglright"],
+            strict=True,
+        )
+    ),
+    **{"„": r"\quotedblbase", "‚": r"\quotesinglbase", "˛": r"\k{}"},
+    **{unicodedata.normalize("NFC", f"{letter}\u0328"): rf"\k{{{letter}}}" for letter in "aeiouAEIOU"},
+}
+_MATHS = {"≤": r"\leq", "≥": r"\geq", "≠": r"\neq", "≈": r"\approx", "−": "-", "∞": r"\infty", "Δ": r"\Delta"}
+_SPELLINGS = (
+    {character: f"\\{character}" for character in "&%$#_{}"}
+    # After a row's closing backslashes, a bare [ or * would be read as their argument.
+    | {character: f"{{{character}}}" for character in "[]*"}
+    | {
+        "\\": r"\textbackslash{}",
+        "~": r"\textasciitilde{}",
+        "^": r"\textasciicircum{}",
+        "<": r"\textless{}",
+        ">": r"\textgreater{}",
+        "|": r"\textbar{}",
+        "`": r"\textasciigrave{}",
+    }
+    | {character: rf"{{\fontencoding{{T1}}\selectfont{command}}}" for character, command in _T1_ONLY.items()}
+    | {character: rf"\ensuremath{{{command}}}" for character, command in _MATHS.items()}
+    | {character: rf"\textsubscript{{{digit}}}" for digit, character in enumerate("₀₁₂₃₄₅₆₇₈₉")}
+    | {character: rf"\textsuperscript{{{digit}}}" for digit, character in enumerate("⁰¹²³⁴⁵⁶⁷⁸⁹")}
+)
+# Shows a character if the document is set up for it, and otherwise its code.
+_GLYPH = (
+    r"\providecommand{\evrpglyph}[2]{\ifdefined\Umathchar#1\else\ifdefined\CJKfamily#1\else"
+    r"\ifcsname u8:\detokenize{#1}\endcsname#1\else{[}U+#2{]}\fi\fi\fi}"
+)
+
+# The line of a 10 pt article, the narrowest of the standard classes.
+_LINE_POINTS = 345
+# Each size with the width of a digit in it, and half the gap between columns.
+_SIZES = (("", 5.0, 6), (r"\small", 4.63, 4), (r"\footnotesize", 4.25, 3), (r"\scriptsize", 4.0, 2.5))
+_HEADING_CHARACTERS = 8
+_TEXT_CHARACTERS = 24
+
+
+def latex_text(text: str) -> str:
+    return re.sub("-(?=-)", "-{}", "".join(map(_spelled, printable(text))))
+
+
+def to_latex(table: Table) -> str:
+    """A tabular to \\input, or a longtable if it needs more than a page.
+
+    A wide one gets a smaller font, and failing that is cut into parts that repeat its first columns.
+    """
+    long = len(table.rows) > MOST_ROWS_ON_A_PAGE
+    widths = [_column_width(table, at) for at in range(len(table.columns))]
+    everything = list(range(len(widths)))
+    fitting = (size for size in _SIZES if _points(widths, everything, size) <= _LINE_POINTS)
+    size = next(fitting, _SIZES[-2])
+    parts = ["\n".join(_tabular(table, part, widths, size[1], long)) for part in _parts(table, widths, size)]
+    body = "\n\\par\\medskip\\noindent\n".join(parts)
+    if size[0]:
+        body = f"\\begingroup{size[0]}\\setlength{{\\tabcolsep}}{{{size[2]}pt}}%\n{body}%\n\\endgroup"
+    lines = [
+        f"% {printable(table.title)}. Needs \\usepackage{{booktabs{',longtable' if long else ''}}}.",
+        *[f"{_GLYPH}%"] * (r"\evrpglyph" in body),
+        body,
+    ]
+    return "\n".join(lines) + "\n"
+
+
+def _spelled(character: str) -> str:
+    if character in _SPELLINGS or _is_known(character):
+        return _SPELLINGS.get(character, character)
+    return rf"\evrpglyph{{{character}}}{{{ord(character):04X}}}"
+
+
+def _is_known(character: str) -> bool:
+    return character <= "ÿ" or character in "€–—‘’“”…ćčęłńřśšźżžĆČŁŚŠŹŻŽőű"
+
+
+def _width(text: str) -> float:
+    """In digits, and rather too much than too little."""
+
+    def of(character: str) -> float:
+        if not _is_known(character) and character not in _SPELLINGS:
+            return 10
+        if character in " .,:;'()[]-iljft!":
+            return 0.75
+        return (
+            2 if character in "MW" else 1.7 if character.isupper() or character in "mw+=%&@<>≤≥≠≈…—" else 1.1
+        )
+
+    return sum(1 if character.isdigit() else of(character) for character in text) + text.startswith("-")
+
+
+def _heading_lines(table: Table, at: int) -> list[str]:
+    longest = max((len(row[at]) for row in table.texts), default=0)
+    room = min(max(longest, _HEADING_CHARACTERS), _TEXT_CHARACTERS)
+    lines = textwrap.wrap(table.headings[at], room, break_long_words=False, break_on_hyphens=False)
+    return [piece for line in lines for piece in textwrap.wrap(line, _TEXT_CHARACTERS)] or [""]
+
+
+def _wraps(table: Table, at: int) -> bool:
+    return not table.numeric[at] and any(len(row[at]) > _TEXT_CHARACTERS for row in table.texts)
+
+
+def _column_width(table: Table, at: int) -> float:
+    texts = {row[at] for row in table.texts}
+    if _wraps(table, at):
+        room = 2 * _TEXT_CHARACTERS if max(map(len, texts)) > 4 * _TEXT_CHARACTERS else _TEXT_CHARACTERS
+        return max([room, *map(_width, _heading_lines(table, at))])
+    return max(map(_width, [*texts, *_heading_lines(table, at)]))
+
+
+def _points(widths: Sequence[float], columns: Sequence[int], size: tuple[str, float, float]) -> float:
+    return sum(widths[at] * size[1] + 2 * size[2] for at in columns)
+
+
+def _parts(table: Table, widths: Sequence[float], size: tuple[str, float, float]) -> list[list[int]]:
+    """The columns before the first figures say which row is which, as long as they leave room."""
+    keys: list[int] = []
+    for at, column in enumerate(table.columns[:-1]):
+        if column.decimals is not None or _points(widths, [*keys, at], size) > _LINE_POINTS / 2:
+            break
+        keys.append(at)
+    parts = [list(keys)]
+    for at in range(len(keys), len(widths)):
+        if len(parts[-1]) > len(keys) and _points(widths, [*parts[-1], at], size) > _LINE_POINTS:
+            parts.append(list(keys))
+        parts[-1].append(at)
+    return parts
+
+
+def _tabular(
+    table: Table, columns: list[int], widths: Sequence[float], digit: float, long: bool
+) -> Iterator[str]:
+    environment = "longtable" if long else "tabular"
+    sides = {at: "r" if table.numeric[at] else "l" for at in columns}
+    layout = (f"p{{{widths[at] * digit:.0f}pt}}" if _wraps(table, at) else sides[at] for at in columns)
+
+    def heading(at: int) -> str:
+        first, *more = lines = list(map(latex_text, _heading_lines(table, at)))
+        stacked = r"\\".join(lines)
+        return rf"\begin{{tabular}}[b]{{@{{}}{sides[at]}@{{}}}}{stacked}\end{{tabular}}" if more else first
+
+    def cell(text: str, at: int) -> str:
+        if table.numeric[at] and re.fullmatch(r"-[\d.]+", text):
+            return f"$-${text[1:]}"
+        return r"\rightskip=0pt plus 1fil " * wrapping[at] + latex_text(text)
+
+    wrapping = {at: _wraps(table, at) for at in columns}
+    yield f"\\begin{{{environment}}}{{{''.join(layout)}}}"
+    yield r"\toprule"
+    yield " & ".join(map(heading, columns)) + r" \\"
+    yield r"\midrule" + (r" \endhead" if long else "")
+    for row in table.texts:
+        yield " & ".join(cell(row[at], at) for at in columns) + r" \\"
+    yield r"\bottomrule"
+    yield f"\\end{{{environment}}}"
