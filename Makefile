@@ -6,7 +6,7 @@ TEST := $(BIN)/python tests/support/compile_searches.py && \
 	$(BIN)/pytest --quiet --numprocesses auto --maxprocesses 4 --dist worksteal
 REGRESSION_SETS := configs/regression.yaml configs/regression-paper-ga.yaml
 
-.PHONY: demo quick test lint regression accept-baseline reproduce-paper wheel-check
+.PHONY: demo quick test lint regression accept-baseline reproduce-paper wheel-check oldest-check
 
 # Compare electric and fuel fleets on the paper's case.
 demo: $(VENV)/.installed
@@ -37,6 +37,11 @@ reproduce-paper: $(VENV)/.installed
 # Build a wheel and use it from a clean environment outside the checkout.
 wheel-check: $(VENV)/.installed-dev
 	PYTHON=$(PYTHON) .ci/wheel-check $(BIN)/python
+
+# The same with each dependency at its lower bound.
+oldest-check: $(VENV)/.installed-dev
+	sed -n '/^dependencies/,/^]/s/^ *"\([^>]*\)>=\([0-9.]*\).*/\1==\2/p' pyproject.toml >$(VENV)/oldest.txt
+	CONSTRAINTS=$(abspath $(VENV))/oldest.txt PYTHON=$(PYTHON) .ci/wheel-check $(BIN)/python
 
 $(BIN)/python:
 	$(PYTHON) -m venv $(VENV)

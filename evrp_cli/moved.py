@@ -21,6 +21,7 @@ MOVED = {
     "formats.key_paths": "formats.settings.key_paths",
     "formats.limits": "formats.files.limits",
     "formats.matrices": "formats.roads.matrices",
+    "formats.network_files": "formats.network_doubts",
     "formats.osrm": "formats.roads.osrm",
     "formats.overrides": "formats.settings.overrides",
     "formats.site_columns": "formats.sites.columns",

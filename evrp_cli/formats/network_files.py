@@ -16,6 +16,9 @@ from evrp_cli.formats.sites.records import build_sites, inline_records, with_sit
 from evrp_cli.formats.sites.site_table import read_site_table, sites_in
 from evrp_cli.model.errors import InputError, some
 from evrp_cli.model.network import Floats, Network
+from evrp_cli.moved import forward_moved_names
+
+forward_moved_names(__name__)
 
 
 class NetworkFiles:

@@ -64,6 +64,7 @@ def _routes_and_costs(text: str, instance: Instance) -> tuple[list[_RouteLine], 
     index, routes, costs = instance.network.index, [], []
     lines = [(number, line.strip()) for number, line in enumerate(text.split("\n"), start=1)]
     are_numbered = any(_NUMBERED.match(line) for _, line in lines)
+    may_be_an_id = not are_numbered and any(map(str.isdigit, index))
     for number, line in lines:
         if numbered := _NUMBERED.match(line):
             line = line[numbered.end() :].strip()
@@ -77,7 +78,7 @@ def _routes_and_costs(text: str, instance: Instance) -> tuple[list[_RouteLine], 
             route = _RouteLine(number, route_number, "", words)
         if numbered or route.label in instance.vehicles or words[0] in index:
             routes.append(route)
-        elif cost := _COST.fullmatch(line):
+        elif (cost := _COST.fullmatch(line)) and not (line.isdigit() and may_be_an_id):
             costs.append(cost[1])
         elif not _is_note(route, instance, are_numbered):
             routes.append(route)

@@ -12,6 +12,7 @@ from evrp_cli.report.findings import cautions, findings
 from evrp_cli.report.grid import Grid
 from evrp_cli.report.set_up import set_up, vehicle_table
 from evrp_cli.report.showcase import ShownPlan
+from evrp_cli.report.tables.failures import failure_table
 from evrp_cli.report.tables.table import Table
 from evrp_cli.report.wording import printable
 
@@ -45,7 +46,7 @@ def render_page(
         sections=sections,
         plans=plans,
         plans_note=_plans_note(grid, plans),
-        tables=tables,
+        tables=[failure_table(grid) if table.name == "no-plan" else table for table in tables],
         most_rows=MOST_ROWS,
         images={name: f"data:image/svg+xml;base64,{b64encode(svg).decode()}" for name, svg in svgs.items()},
         set_up=set_up(grid),

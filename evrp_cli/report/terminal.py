@@ -83,7 +83,7 @@ def print_solve(console: Console, result: SolveResult) -> None:
             _print_list(
                 console, [*fleet.reasons[:MOST_REASONS], *([f"and {more:,} more"] if more > 0 else [])]
             )
-        elif errors := [run for run in fleet.replications if run.error]:
+        if errors := [run for run in fleet.replications if run.error]:
             failed = f"{counted(len(errors), 'replication')} of {fleet.fleet} failed"
             _say(console, f"{failed}; seed {errors[0].seed}: {errors[0].error}", "yellow")
     if result.contest:

@@ -44,3 +44,9 @@ def test_bad_input_exits_2_with_a_message_and_writes_nothing(evrp, tmp_path, arg
     assert message in done.stderr
     assert "Traceback" not in done.stderr
     assert {path.name for path in tmp_path.iterdir()} == {"study.yaml", "tiny.yaml"}
+
+
+@pytest.mark.parametrize("command", ["", "solve", "sweep", "regression"])
+def test_help_gives_a_flag_no_type(evrp, command):
+    text = evrp(*command.split(), "--help").stdout
+    assert "--help" in text and "bool" not in text.lower()

@@ -6,8 +6,10 @@ import json
 
 import openpyxl
 import pytest
+from small_cases import TINY
 from small_instances import electric, fuel, instance_of, on_line, plan_of
 
+import evrp_cli
 from evrp_cli.formats.exports import write_plan_exports
 from evrp_cli.formats.files.spreadsheet import safe_cell
 from evrp_cli.formats.plan_file import read_plans
@@ -128,3 +130,19 @@ def test_geojson_puts_longitude_first(tmp_path):
     line, *points = json.loads(path.read_text())["features"]
     assert line["geometry"] == {"type": "LineString", "coordinates": [[10, 50], [11, 51], [10, 50]]}
     assert [point["properties"]["id"] for point in points] == ["d", "a", "d"]
+
+
+@pytest.mark.parametrize("east", [1, -1])
+def test_a_route_over_the_antimeridian_is_cut_there(east, tmp_path):
+    sites = [{"id": "d", "kind": "depot", "lat": -16, "lon": 179.9 * east}]
+    sites += [{"id": "c", "kind": "customer", "lat": -17, "lon": -179.7 * east}]
+    instance = evrp_cli.load(TINY | {"sites": sites})
+    write_plan_exports(instance, [evrp_cli.check(instance, {"fuel": [["c"]]})], tmp_path)
+    line = json.loads((tmp_path / "routes.geojson").read_text())["features"][0]["geometry"]
+    # The meridian lies a quarter of the way from the depot to the customer.
+    here, there = [180 * east, pytest.approx(-16.25)], [-180 * east, pytest.approx(-16.25)]
+    depot, customer = [179.9 * east, -16], [-179.7 * east, -17]
+    assert line == {
+        "type": "MultiLineString",
+        "coordinates": [[depot, here], [there, customer, there], [here, depot]],
+    }

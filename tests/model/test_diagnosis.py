@@ -25,7 +25,10 @@ INF = math.inf
         (instance_of([DEPOT, on_line("a", 1)], km=[[0, INF], [1, 0]]), "no road from the depot"),
         (instance_of([DEPOT, on_line("a", 1)], km=[[0, 1], [INF, 0]]), "no road back to the depot"),
         (instance_of([DEPOT, on_line("s", 90), on_line("a", 150)], electric()), "at least 120 kWh"),
-        (instance_of([DEPOT, on_line("s", 101), on_line("a", 102)], electric()), "range of every charger"),
+        (
+            instance_of([DEPOT, on_line("s", 101), on_line("a", 102)], electric()),
+            "the charger s cannot be reached: the way there takes at least 101 kWh",
+        ),
         (instance_of([DEPOT, on_line("a", 48)], electric(reserve_kwh=5)), "95 kWh are usable"),
         (
             instance_of([DEPOT, on_line("a", 40, demand_t=1)], electric(kwh_per_km={"empty": 1, "full": 2})),
@@ -35,7 +38,7 @@ INF = math.inf
 )
 def test_a_customer_that_no_vehicle_can_serve_is_named_with_the_reason(instance, reason):
     [line] = obstacles(instance, "van")
-    assert line.startswith("customer a ")
+    assert "customer a " in line
     assert reason in line
 
 

@@ -1,5 +1,6 @@
 """The sentences on top of a report follow from its numbers."""
 
+import re
 from dataclasses import replace
 
 from studies import BATTERY_KEY, paper_study
@@ -31,7 +32,7 @@ def test_a_fleet_that_always_wins_has_no_break_even():
 
 def test_a_break_even_that_moves_is_given_as_a_range_with_its_exceptions():
     headline = said({PRICE_KEY: [0.05, 1.25, 5], BATTERY_KEY: [5, 17, 27]})[0]
-    assert headline.endswith("that varies from 0.526 to 1.29 CNY/kg in 2 of 3 settings.")
+    assert headline.endswith("that varies from 0.526 to 1.29 CNY/kg for 2 of the 3 values of battery.")
 
 
 def test_without_a_sweep_the_cheapest_fleet_leads():
@@ -54,13 +55,14 @@ def test_a_mixed_fleet_that_ties_with_a_pure_one_does_not_hide_its_emission_cut(
 
 def test_a_cost_that_levels_off_says_from_where_in_any_order_of_the_values():
     assert said({BATTERY_KEY: [37, 17, 27, 22, 32]}, ["electric"]) == [
-        "The electric fleet costs 1556.35 CNY at battery 17 kWh and levels off at 1434.35 CNY from 27 kWh."
+        "The electric fleet costs 1556.35 CNY with battery 17 kWh and levels off at 1434.35 CNY from 27 kWh."
     ]
 
 
 def test_a_key_that_does_not_move_a_cost_is_not_named():
     assert said({QUOTA_KEY: [0, 100], BATTERY_KEY: [17, 27]}, ["fuel"]) == [
-        "The fuel fleet costs from 1349.65 CNY at carbon quota 100 kg to 1354.65 CNY at carbon quota 0 kg."
+        "The fuel fleet costs from 1349.65 CNY with carbon quota 100 kg "
+        "to 1354.65 CNY with carbon quota 0 kg."
     ]
 
 
@@ -69,7 +71,7 @@ def test_a_sweep_over_vehicle_counts_names_the_cheapest_mix():
     sweep = {"vehicles.fuel.count": [1, 2], PRICE_KEY: [0.05, 0.1]}
     headline, costs = said(sweep, ["electric+fuel"])
     assert headline == "The cheapest mix is 2 electric and 2 fuel vehicles at 0.05 to 0.1 CNY/kg."
-    assert "at 2 fuel vehicles, carbon price 0.05 CNY/kg to " in costs
+    assert "with at most 2 fuel vehicles, carbon price 0.05 CNY/kg to " in costs
 
 
 def test_algorithms_are_compared_by_their_mean():
@@ -87,10 +89,10 @@ def test_no_plan_at_all_is_the_finding():
 
 def test_gaps_in_a_study_are_cautions():
     study = replace(paper_study({BATTERY_KEY: [5, 27]}), missing=3, failed=1)
-    assert cautions(Grid(study)) == [
+    assert cautions(Grid(study))[:3] == [
         "Unfinished: 3 replications not run yet. Run the sweep again.",
         "1 replication failed with an error; see runs.csv.",
-        "No feasible plan in 1 of 4 cells.",
+        "No feasible plan in 1 of 4 cells: electric with battery 5 kWh.",
     ]
 
 
@@ -99,3 +101,19 @@ def test_a_sample_is_a_coarser_grid_that_holds_a_plan():
     places = [tuple(group[0].values.values()) for group in grid.sample(grid.dimensions, 6)]
     assert places == [(battery, quota) for battery in (2, 27) for quota in (0, 4, 8)]
     assert grid.sample(grid.dimensions, 1)[0][0].plan
+
+
+def test_every_count_of_settings_has_the_same_total():
+    grid = Grid(paper_study({PRICE_KEY: [0.05, 1.25, 5], BATTERY_KEY: [5, 17, 27]}))
+    text = " ".join(findings(grid) + cautions(grid))
+    assert set(re.findall(r"(\d+) settings", text)) == {"9"}
+    assert "only the fuel fleet has a plan in 3." in text
+
+
+def test_a_margin_within_the_rivals_spread_is_a_caution_and_a_larger_one_is_none():
+    def warned(price):
+        return [line for line in cautions(Grid(paper_study({PRICE_KEY: [price]}))) if "More search" in line]
+
+    [line] = warned(0.05)
+    assert "electric loses by 79.71 CNY, and its own replications differ by 113.36" in line
+    assert warned(50) == []

@@ -38,7 +38,7 @@ def test_one_key_gives_curves_and_marks_the_cell_without_a_plan(tmp_path):
     assert figures(tmp_path) == ALWAYS | {
         f"{kind}-{n}" for kind in ("routes", "timeline", "battery") for n in (1, 2)
     }
-    assert {"Battery (kWh)", "no feasible plan"} <= set(texts(tmp_path / "figures/cost.svg"))
+    assert {"Battery (kWh)", "no plan: electric"} <= set(texts(tmp_path / "figures/cost.svg"))
     assert "Charging stop" in texts(tmp_path / "figures/routes-1.svg")
     results = rows(tmp_path / "tables/results.csv")
     assert [(row["Total cost (CNY)"], row["Plan"]) for row in results] == [
@@ -104,7 +104,8 @@ def test_a_route_map_is_the_same_whatever_the_users_matplotlib_settings(tmp_path
 def test_names_stay_text_in_figures_and_spreadsheets(tmp_path):
     write_report(awkward_study(), tmp_path)
     shown = r"=<b>[red]$x^$&_a|\x1b[2J"
-    assert {shown, "\u200b_fuel"} <= set(texts(tmp_path / "figures/cost.svg"))
+    legend = texts(tmp_path / "figures/cost.svg")
+    assert all(any(text.startswith(name) for text in legend) for name in (shown, "\u200b_fuel"))
     assert rows(tmp_path / "tables/results.csv")[0]["Fleet"].startswith("'=<b>")
 
 

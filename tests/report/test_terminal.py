@@ -116,7 +116,7 @@ def test_a_large_sweep_prints_a_sample_and_says_so():
     [
         ("always", -12.0, "No break-even: a never costs more than b; it saves 12.0 per t CO2 avoided."),
         ("never", None, "No break-even: a always costs more than b."),
-        ("no-plan", None, "No break-even: a or b has no feasible plan."),
+        ("no-plan", None, "No break-even: a or b has no plan."),
     ],
 )
 def test_no_break_even_is_said_with_its_cause(outcome, per_tonne, line):

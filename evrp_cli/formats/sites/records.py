@@ -20,7 +20,7 @@ from evrp_cli.formats.sites.columns import (
     main_column,
     squeezed,
 )
-from evrp_cli.formats.sites.figures import Notation
+from evrp_cli.formats.sites.notation import Notation
 from evrp_cli.formats.sites.time_cells import window_in
 from evrp_cli.model.access import words_of
 from evrp_cli.model.errors import InputError, shown, some, suggestion

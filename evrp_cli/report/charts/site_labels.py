@@ -21,7 +21,7 @@ _LINE_CHARACTERS, _MOST_LINES = 20, 3
 _MARK_POINTS = 3.2
 _SHORTEST_LEADER_POINTS = 8
 # The reach of a label as a share of the map, and whether it keeps off the routes; from neat to crowded.
-_ATTEMPTS = ((0.06, True), (0.14, True), (0.14, False), (0.28, False))
+_ATTEMPTS = ((0.1, True), (0.14, False), (0.28, False))
 _BACKING = {"boxstyle": "square,pad=0.05", "facecolor": "white", "alpha": 0.75, "linewidth": 0}
 
 

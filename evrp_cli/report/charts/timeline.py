@@ -117,7 +117,7 @@ def _draw_time(panels: Sequence[Axes], instance: Instance, routes: Sequence[Cost
     bottom, span = panels[-1], last - first or 1.0
     bottom.set(xlim=(first - 0.02 * span, first + 1.08 * span), xlabel="Time (h)")
     if last <= _LONGEST_CLOCK_H:
-        bottom.xaxis.set_major_locator(MaxNLocator(7, steps=[1, 2, 2.5, 5, 10], integer=span > 4))
+        bottom.xaxis.set_major_locator(MaxNLocator(7, steps=[1, 2, 2.5, 3, 5, 10], integer=span > 4))
         bottom.xaxis.set_major_formatter(lambda hours, _: clock_text(hours) if hours >= 0 else "")
         bottom.set_xlabel("Time of day")
 

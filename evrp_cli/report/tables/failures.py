@@ -3,6 +3,7 @@
 from typing import NamedTuple
 
 from evrp_cli.report.grid import Dimension, Grid
+from evrp_cli.report.tables.table import Column, Table
 from evrp_cli.report.wording import sentence_case
 from evrp_cli.study.fleet_result import Cell
 
@@ -29,7 +30,14 @@ def failures(grid: Grid) -> list[Failure]:
     for cell in grid.study.cells:
         if cell.plan is None:
             alike.setdefault((cell.fleet, cell.reasons), []).append(cell)
-    return [Failure(cells, _where(grid, cells), _why(cells[0].reasons)) for cells in alike.values()]
+    return [Failure(cells, _where(grid, cells), explanation(cells[0])) for cells in alike.values()]
+
+
+def failure_table(grid: Grid) -> Table:
+    """For the page, in place of the table that has a row for each cell."""
+    rows = [[one.fleet, one.where or "every setting", len(one.cells), one.why] for one in failures(grid)]
+    columns = [Column("Fleet"), Column("Where"), Column("Cells", 0), Column("Why")]
+    return Table("no-plan", "Cells without a plan", columns, rows, "The files have a row for each cell.")
 
 
 def _where(grid: Grid, cells: list[Cell]) -> str:
@@ -44,7 +52,9 @@ def _where(grid: Grid, cells: list[Cell]) -> str:
     return "; ".join(places[:_MOST_PLACES]) + more
 
 
-def _why(reasons: tuple[str, ...]) -> str:
-    shown = (sentence_case(why) + "." * (not why.endswith((".", "?"))) for why in reasons[:_MOST_REASONS])
-    more = len(reasons) - _MOST_REASONS
+def explanation(cell: Cell) -> str:
+    shown = (
+        sentence_case(why) + "." * (not why.endswith((".", "?"))) for why in cell.reasons[:_MOST_REASONS]
+    )
+    more = len(cell.reasons) - _MOST_REASONS
     return " ".join(shown) + f" And {more:,} more; see summary.csv." * (more > 0)

@@ -5,7 +5,7 @@ from typing import Any
 
 from evrp_cli.model.plan import Plan
 from evrp_cli.report.grid import Grid
-from evrp_cli.report.tables.failures import failures
+from evrp_cli.report.tables.failures import explanation
 from evrp_cli.report.tables.table import Column, Table
 from evrp_cli.report.wording import COST_PARTS, amount, setting, significant, status_word, with_unit
 from evrp_cli.study.fleet_result import PRICE_KEY, BreakEven, Cell
@@ -124,11 +124,10 @@ def break_even_table(grid: Grid) -> Table:
 
 
 def no_plan_table(grid: Grid) -> Table:
-    rows = [
-        [group.fleet, group.where or "every setting", len(group.cells), group.why] for group in failures(grid)
-    ]
-    columns = [Column("Fleet"), Column("Where"), Column("Cells", 0), Column("Why")]
-    return Table("no-plan", "Cells without a plan", columns, rows)
+    rows = [[*_place(grid, cell), explanation(cell)] for cell in grid.study.cells if cell.plan is None]
+    return Table(
+        "no-plan", "Cells without a plan", [*place_columns(grid), Column("Fleet"), Column("Why")], rows
+    )
 
 
 def _place(grid: Grid, cell: Cell) -> list[object]:

@@ -116,7 +116,7 @@ def test_explicit_weights(layout, weights, load):
         (VRPLIB.replace("NAME", "VEHICLES_MAX_RELOADS"), "VEHICLES_MAX_RELOADS is not supported"),
         (VRPLIB.replace("CVRP", "PDPTW"), "TYPE PDPTW is not supported"),
         (VRPLIB.replace("EUC_2D", "GEO"), "EDGE_WEIGHT_TYPE GEO is not supported"),
-        (VRPLIB.replace("NAME : tiny", "DISTANCE: 9\nSERVICE_TIME: 1"), "DISTANCE with service times"),
+        (VRPLIB.replace("NAME : tiny", "SCALE: 7"), "EUC_2D with SCALE 7 is a rounding that the model lacks"),
         (VRPLIB.replace("DIMENSION : 3", "DIMENSION : 4"), "DIMENSION is 4, but the file lists 3"),
         (VRPLIB.replace("DIMENSION : 3", "DIMENSION : 30001"), "limit of 6,000 sites"),
         (VRPLIB.replace("CAPACITY : 50\n", ""), "CAPACITY is missing"),

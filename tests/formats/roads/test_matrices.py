@@ -18,6 +18,7 @@ SITES = [
     Site("b", "customer", lat=50.2, lon=10),
 ]
 CLEAN = "id,0,007,b\n0,0,1.5,inf\n007,2,0,3\nb,4,0.25,0\n"
+LEGS = "from,to,km,minutes\n0,007,1.5,90\n007,0,2,120\n007,b,3,180\nb,0,4,240\nb,007,0.25,15\nb,z,9,9\n"
 EXPECTED = np.array([[0, 1.5, math.inf], [2, 0, 3], [4, 0.25, 0]])
 OSRM = {
     "code": "Ok",
@@ -48,6 +49,12 @@ SAVED = {
     "header case": CLEAN.replace("id,0,007,b", "ID,0,007,B"),
     "labels last": "b,007,0,id\ninf,1.5,0,0\n3,0,2,007\n0,0.25,4,b\n",
     "osrm": OSRM,
+    "units row": "id,0,007,b\n,m,m,m\n0,0,1500,x\n007,2000,0,3000\nb,4000,250,0\n",
+    "row of dashes": CLEAN.replace("\n0,", "\n,-,-,-\n0,"),
+    "legs": LEGS,
+    "legs with other headings": LEGS.replace("from,to,km,minutes", "Origin ID,Destination ID,Distance,Time"),
+    "legs with a units row": LEGS.replace("km,minutes\n", "a,b\n,,km,min\n"),
+    "legs with decimal commas": "Roads\n" + LEGS.replace(",", ";").replace(".", ","),
 }
 
 
@@ -58,7 +65,8 @@ def test_a_matrix_as_people_save_it_gives_the_clean_result(name, encoding, read)
 
 
 @pytest.mark.parametrize(
-    "content", [OSRM, CLEAN.replace("1.5", "1:30"), "minutes,0,007,b\n0,0,90,inf\n007,120,0,180\nb,240,15,0"]
+    "content",
+    [OSRM, LEGS, CLEAN.replace("1.5", "1:30"), "minutes,0,007,b\n0,0,90,inf\n007,120,0,180\nb,240,15,0"],
 )
 def test_times_come_out_in_hours(content, read):
     assert read(content, "time") == pytest.approx(EXPECTED)
@@ -95,7 +103,27 @@ def test_a_sheet_is_named_after_its_workbook(tmp_path):
         (CLEAN.replace("0.25", "far"), "row 4, column 007: expected a number"),
         (CLEAN.replace("id", "minutes"), "not a unit of distance"),
         (",0,007,b\n0,0,1,2\n007,,0,3\nb,,,0", "only half of the matrix"),
-        (OSRM | {"code": "TooBig", "message": "Too many"}, "OSRM answered TooBig: Too many"),
+        (
+            OSRM | {"code": "TooBig", "message": "Too many"},
+            "TooBig: Too many.* 100 locations .*--max-table-size 3",
+        ),
+        (
+            OSRM | {"sources": [{"location": [s.lat, s.lon]} for s in SITES]},
+            "latitude and longitude were swapped",
+        ),
+        # Asked for 10 N 50 E and beyond, a server with a map of Germany answers from the map's corner.
+        (OSRM | {"sources": [{"location": [13.1, 47.5], "distance": 5.45e6}] * 3}, "were swapped"),
+        (
+            OSRM | {"distances": [[0, -9, 1]] * 3},
+            "from 0 to 007 is below 0, although the two are 11.1 km apart",
+        ),
+        (CLEAN.replace("\n0,", "\n,m,km,m\n0,"), "said to be in m and in km"),
+        (CLEAN.replace("\n0,", "\n,min,min,min\n0,"), "row 2: the row of units says min, which is not"),
+        (LEGS + "b,0,5,1\n", "row 8: the leg from b to 0 is listed again"),
+        (LEGS.replace("007", "7"), "no leg for site 007; the matrix has 7"),
+        (LEGS.replace("km", "toll"), "row 1: no column gives the distance"),
+        (LEGS.replace("minutes", "miles"), "'km' and 'miles' both give the distance"),
+        (LEGS.replace("0.25", "far"), "row 6, km: expected a number"),
         ({"code": "Ok", "durations": OSRM["durations"]}, "annotations=distance,duration"),
         (OSRM | {"distances": OSRM["distances"][:2]}, "must be 3 by 3"),
         (OSRM | {"distances": [[0, "1", 2]] * 3}, "expected numbers"),
@@ -120,3 +148,20 @@ def test_a_matrix_in_the_wrong_unit_draws_a_warning(key, value, warning, paper_p
     sites += [{"id": "c", "kind": "customer", "lat": 50.1, "lon": 10}]
     load_instance(paper_path, {"sites": sites, f"travel.{key}": str(tmp_path / "m.csv")})
     assert warning in caplog.text
+
+
+def test_legs_that_are_listed_once_hold_both_ways(read, caplog):
+    assert read("from,to,km\n0,007,1\nb,0,2\n007,b,3\n").tolist() == [[0, 1, 2], [1, 0, 3], [2, 3, 0]]
+    assert "each leg holds both ways" in caplog.text
+
+
+def test_a_leg_that_is_not_listed_is_said_to_be_no_road(read, caplog):
+    read(LEGS)
+    assert "1 leg not listed and read as no road, such as that from 0 to b" in caplog.text
+
+
+def test_a_site_that_osrm_moved_some_way_is_named(read, caplog):
+    moved = [*OSRM["sources"][:2], {"location": [10, 50.207], "distance": 780}]
+    assert read(OSRM) == pytest.approx(EXPECTED) and not caplog.text
+    assert read(OSRM | {"sources": moved}) == pytest.approx(EXPECTED)
+    assert "OSRM moved site b (0.8 km) to reach a road" in caplog.text

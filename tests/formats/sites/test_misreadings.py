@@ -3,7 +3,8 @@
 import openpyxl
 import pytest
 
-from evrp_cli.formats.instance import load_instance
+from evrp_cli.formats.instance import InstanceFile, load_instance
+from evrp_cli.formats.sites.mapping import SiteMapping
 from evrp_cli.formats.sites.site_table import read_site_table
 
 CLEAN = """id,kind,lat,lon,demand_t,service_min,earliest_h,latest_h,power_kw,notes
@@ -23,7 +24,7 @@ def table(tmp_path):
 
 
 def test_a_clean_table_gets_no_warning(table, caplog):
-    read_site_table(table(CLEAN))
+    read_site_table(table(CLEAN), mapping=SiteMapping(ignore_columns="Notes"))
     assert not caplog.text
 
 
@@ -74,3 +75,11 @@ def test_these_give_the_clean_tables_sites(table, text):
 def test_three_decimals_in_a_coordinate_are_never_thousands(table):
     sites = read_site_table(table("id;kind;lat;lon\nD;depot;49,982;9,958\nA;customer;50,032;9,959\n"))
     assert (sites[0].lat, sites[1].lon) == (49.982, 9.959)
+
+
+def test_each_column_that_is_not_read_is_named_once_in_a_whole_sweep(table, paper_path, caplog):
+    source = InstanceFile(paper_path)
+    path = table(CLEAN.replace("notes", "notes,volume").replace(",\n", ",,\n"))
+    for demand in (0.1, 0.2):
+        source.resolve({"sites": str(path), "sites.A.demand_t": demand})
+    assert (caplog.text.count("notes"), caplog.text.count("'volume'")) == (1, 1)

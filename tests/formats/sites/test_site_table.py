@@ -5,6 +5,7 @@ import zipfile
 
 import openpyxl
 import pytest
+from repository import CASES
 
 from evrp_cli.formats.files.limits import MAX_SITES, MAX_WORKBOOK_BYTES
 from evrp_cli.formats.sites.site_table import read_site_table
@@ -60,6 +61,15 @@ SAVED = {
     "thousands space": IN_KG.replace("1.2", "1\u202f200"),
     "thousands point": GERMAN.replace("demand_t", "demand_kg").replace("1,2", "1.200,00"),
     "missing marks": CLEAN.replace("0,0,,", "0,0,N/A,-"),
+    "units row": CLEAN.replace("_t,service_h", ",service")
+    .replace("\nD", "\n,,°,°,[kg],min,hh:mm,hh:mm\nD")
+    .replace("1.2,0.25", "1200,15"),
+    "units row that repeats the headings' units": CLEAN.replace("\nD", "\n-,-,deg,deg,t,h,h,h\nD"),
+    "row of dashes": CLEAN.replace("\nD", "\n,-,-,-,-,-,-,-\nD"),
+    "window in one cell": CLEAN.replace("earliest_h,latest_h", "Time slot")
+    .replace("8,26", "8:00 – 26:00")
+    .replace("8.5,13", "8:30am to 1pm")
+    .replace("0,0,,", "0,0,"),
     "protected zeros": CLEAN.replace("007", '="007"'),
 }
 
@@ -81,6 +91,11 @@ def test_a_table_as_people_save_it_gives_the_clean_result(name, read):
         ("cp932", "とうきょう配送センター"),
         ("gbk", "长沙市岳麓区麓山南路"),
         ("cp949", "서울특별시 강남구 물류센터 제일창고"),
+        ("cp949", "서울"),
+        ("cp949", "강남점"),
+        ("cp949", "㈜한빛 A동"),
+        ("gbk", "北京"),
+        ("gbk", "广东阿里"),
         ("cp1251", "Зоди Судугу"),
         ("cp1251", "Главный склад на севере"),
     ],
@@ -136,6 +151,9 @@ def test_a_stated_code_page_is_not_guessed(read, caplog):
         (CLEAN.replace("service_h", "demand_kg"), "row 3: demand_t is given in two units that disagree"),
         (CLEAN.replace("service_h", "LAT"), "'lat' and 'LAT' both give lat"),
         (CLEAN.replace("kind", "colour"), "no kind column"),
+        (CLEAN.replace("\nD", "\n,,,,kg,h,,\nD"), "row 2: the unit kg contradicts the heading 'demand_t'"),
+        (CLEAN.replace("\nD", "\n,,,,crates,h,,\nD"), "row 2: 'crates' is no unit for demand_t"),
+        ("id,kind,window\nd,depot,\nc,customer,8-10 or 2-4", "row 3, window: expected one window"),
         (GERMAN.replace("1,2", "1.200"), "row 3, demand_t: 1.200 could mean 1200 or 1.2"),
         ('id,kind,demand_kg\nd,depot,\nc,customer,"1,200"', "1,200 could mean 1200 or 1.2"),
         (b"\xd0\xcf\x11\xe0\xa1\xb1", "save it as xlsx or CSV"),
@@ -235,3 +253,70 @@ def test_a_workbook_is_measured_before_it_is_unpacked(tmp_path):
         archive.writestr("xl/worksheets/sheet1.xml", bytes(MAX_WORKBOOK_BYTES + 1))
     with pytest.raises(InputError, match="unpacks to more than the limit"):
         read_site_table(tmp_path / "book.xlsx")
+
+
+def test_a_table_without_ids_is_numbered_by_its_rows(read, caplog):
+    sites = read("".join(line.partition(",")[2] + "\n" for line in CLEAN.split()))
+    assert sites == tuple(site._replace(id=row) for site, row in zip(SITES, "234", strict=True))
+    assert "each site's id is the number of its row" in caplog.text
+
+
+def test_a_slot_that_holds_no_times_stays_an_extra_column(read, caplog):
+    assert read("id,kind,slot\nd,depot,\nc,customer,morning")[1] == Site("c", "customer")
+    assert "ignored: slot" in caplog.text
+
+
+@pytest.mark.parametrize(
+    ("cell", "hours"),
+    [
+        ("8-12", (8, 12)),
+        ("1-5 pm", (13, 17)),
+        ("9-5pm", (9, 17)),
+        ("22:00-02:00", (22, 26)),
+        ("8.30-0945", (8.5, 9.75)),
+    ],
+)
+def test_a_window_is_read_as_people_write_it(cell, hours, read):
+    site = read(f"id,kind,window\nd,depot,\nc,customer,{cell}")[1]
+    assert (site.earliest_h, site.latest_h) == hours
+
+
+def test_hidden_rows_are_read_and_said_to_be(book, tmp_path, caplog):
+    book["Monday"].row_dimensions[4].hidden = True
+    assert saved(book, tmp_path) == SITES
+    assert "hidden or filtered rows were read too: 4;" in caplog.text
+
+
+def test_a_formula_with_no_result_is_no_id(book, tmp_path):
+    book["Monday"]["B5"] = '="B"'
+    with pytest.raises(InputError, match="row 5, id: the cell is a formula with no saved result"):
+        saved(book, tmp_path)
+
+
+def rewritten(source, target, old, new):
+    with zipfile.ZipFile(source) as before, zipfile.ZipFile(target, "w") as after:
+        for name in before.namelist():
+            after.writestr(name, before.read(name).replace(old, new, 1))
+    return target
+
+
+def test_a_zero_among_calculated_formulas_is_read_with_a_warning(tmp_path, caplog):
+    path = rewritten(
+        CASES / "xlsx-formula-zero/sites.xlsx", tmp_path / "a.xlsx", b"</f><v>0<", b"</f><v>0.8<"
+    )
+    assert [site.demand_t for site in read_site_table(path)] == [0, 0.8, 0, 0]
+    assert "the formula in E4, E5 is read as 0" in caplog.text
+
+
+def test_a_zero_that_a_spreadsheet_calculated_is_a_zero(tmp_path, caplog):
+    path = rewritten(CASES / "xlsx-formula-zero/sites.xlsx", tmp_path / "a.xlsx", b' fullCalcOnLoad="1"', b"")
+    assert [site.demand_t for site in read_site_table(path)] == [0] * 4
+    assert "formula" not in caplog.text
+
+
+def test_a_strict_workbook_is_refused_with_the_way_to_save_it(tmp_path):
+    names = b"schemas.openxmlformats.org/spreadsheetml/2006/main", b"purl.oclc.org/ooxml/spreadsheetml/main"
+    with pytest.raises(
+        InputError, match='Strict Open XML spreadsheet; use Save As and choose "Excel Workbook'
+    ):
+        read_site_table(rewritten(CASES / "xlsx-1904/sites.xlsx", tmp_path / "a.xlsx", *names))

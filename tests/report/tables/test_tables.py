@@ -2,9 +2,12 @@
 
 import csv
 import re
+import shutil
+import subprocess
 
 import pytest
 from markdown_it import MarkdownIt
+from repository import REPOSITORY
 
 from evrp_cli.report.tables.latex import latex_text, to_latex
 from evrp_cli.report.tables.table import Column, Table, to_markdown
@@ -62,3 +65,49 @@ def test_figures_show_no_negative_zero_and_no_exponent():
         "52637",
         "0",
     ]
+
+
+NAMES = [
+    'the "big" van',
+    "Wrocław Psie Pole ą ę",
+    "CO₂ ≤ 5 m³",
+    "长沙 Москва 🚚",
+    "«Þór» đ",
+    "W" * 20,
+    "word " * 60,
+]
+WIDE = Table(
+    "t",
+    "T",
+    [Column("Fleet"), *(Column(f"Total cost {n} (EUR)", 2) for n in range(20))],
+    [["a", *[-12345.6] * 20]],
+)
+
+
+def test_a_table_too_wide_for_any_font_is_cut_into_parts_that_lose_nothing():
+    text = to_latex(WIDE)
+    assert text.count("$-$12345.60") == 20
+    assert text.count(r"\toprule") == len(re.findall("(?m)^a & ", text)) > 1
+
+
+@pytest.mark.skipif(not shutil.which("pdflatex"), reason="pdflatex is not on PATH")
+def test_pdflatex_takes_any_name_and_every_table_fits_the_page(tmp_path):
+    latin = ["".join(map(chr, range(start, start + 8))) for start in range(0x20, 0x250, 8)]
+    tables = [Table("t", "T", COLUMNS, [[name, 1.0] for name in names]) for names in (NAMES, latin)]
+    papers = [path.read_text(encoding="utf-8") for path in REPOSITORY.glob("results/paper/table-*.tex")]
+    body = "".join(f"\\noindent\n{text}\n\\newpage\n" for text in [*map(to_latex, [*tables, WIDE]), *papers])
+    document = (
+        rf"\documentclass{{article}}\usepackage{{booktabs,longtable}}\begin{{document}}{body}\end{{document}}"
+    )
+    (tmp_path / "a.tex").write_text(document, encoding="utf-8")
+    command = ["pdflatex", "-interaction=nonstopmode", "-halt-on-error", "a.tex"]
+    done = subprocess.run(command, cwd=tmp_path, capture_output=True, text=True, errors="replace")
+    assert (done.returncode, len(papers)) == (0, 5), done.stdout[-2000:]
+    assert "Overfull" not in done.stdout
+
+
+def test_characters_that_pdflatex_lacks_by_default_are_spelled_out():
+    assert latex_text('"ą₂≤') == (
+        r"{\fontencoding{T1}\selectfont\textquotedbl}{\fontencoding{T1}\selectfont\k{a}}"
+        r"\textsubscript{2}\ensuremath{\leq}"
+    )

@@ -1,8 +1,14 @@
 """Where compiled kernels are kept."""
 
-from repository import REPOSITORY
+import shutil
 
+import pytest
+from repository import REPOSITORY
+from small_cases import write_tiny
+
+from evrp_cli.search.kernel import cache
 from evrp_cli.search.kernel.cache import kernel_folder, source_digest
+from evrp_cli.search.run import compile_kernels
 
 
 def test_a_change_in_any_file_changes_the_digest(tmp_path):
@@ -28,3 +34,30 @@ def test_an_unusable_cache_folder_falls_back_to_a_private_one(tmp_path, monkeypa
 
 def test_the_cache_is_named_after_every_file_of_the_search():
     assert kernel_folder().name.startswith(source_digest(REPOSITORY / "evrp_cli" / "search"))
+
+
+def test_another_processor_gets_another_folder_and_another_clock_speed_does_not(tmp_path, monkeypatch):
+    monkeypatch.setenv("EVRP_CACHE_DIR", str(tmp_path))
+    monkeypatch.setattr(cache, "_CPU_INFO", tmp_path / "cpuinfo")
+
+    def folder(flags, mhz):
+        (tmp_path / "cpuinfo").write_text(f"cpu MHz\t: {mhz}\nflags\t: {flags}\n")
+        return kernel_folder.__wrapped__()
+
+    assert folder("avx2", 2000) == folder("avx2", 3000) != folder("avx2 avx512f", 3000)
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize(
+    "damage", [lambda data: data[:100], lambda data: data[:-500] + bytes(500)], ids=["cut", "zeros"]
+)
+def test_a_damaged_kernel_is_compiled_again(damage, evrp, tmp_path):
+    compile_kernels("memetic")
+    copy = shutil.copytree(
+        kernel_folder(), tmp_path / kernel_folder().name, ignore=shutil.ignore_patterns("*.part")
+    )
+    [kernel] = copy.glob("cover.explore-*")
+    kernel.write_bytes(damage(kernel.read_bytes()))
+    done = evrp("solve", write_tiny(tmp_path), "--replications", 1, env={"EVRP_CACHE_DIR": str(tmp_path)})
+    assert (done.returncode, "was damaged" in done.stderr) == (0, True), done.stderr
+    assert cache.read_sealed(kernel) is not None

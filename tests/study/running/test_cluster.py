@@ -2,10 +2,12 @@
 
 import multiprocessing
 import socket
+import textwrap
 
 import pytest
-from small_cases import read_rows, stored_runs, write_experiment
+from small_cases import read_rows, stored_runs, wait_until, write_experiment
 
+from evrp_cli import __version__
 from evrp_cli.model.errors import InputError
 from evrp_cli.study.experiment import load_experiment
 from evrp_cli.study.runner import Observer
@@ -14,6 +16,24 @@ from evrp_cli.study.sweep import run_experiment
 
 distributed = pytest.importorskip("distributed")
 psutil = pytest.importorskip("psutil")
+
+
+def local_cluster(folder, workers, **options):
+    return distributed.LocalCluster(
+        n_workers=workers,
+        threads_per_worker=1,
+        host="127.0.0.1",
+        dashboard_address=None,
+        scheduler_kwargs={"dashboard_address": "127.0.0.1:0", "dashboard": False},
+        local_directory=folder / "dask",
+        **options,
+    )
+
+
+def preloading(folder, code):
+    """A script that each worker runs as it starts."""
+    (folder / "preload.py").write_text(textwrap.dedent(code))
+    return {"preload": [str(folder / "preload.py")]}
 
 
 class KillsAWorker(Observer):
@@ -47,14 +67,7 @@ def assert_same_results(out, expected):
 @pytest.mark.slow
 def test_dask_with_a_killed_worker_gives_the_same_results_as_joblib(undisturbed, tmp_path):
     experiment, expected = undisturbed
-    with distributed.LocalCluster(
-        n_workers=2,
-        threads_per_worker=1,
-        host="127.0.0.1",
-        dashboard_address=None,
-        scheduler_kwargs={"dashboard_address": "127.0.0.1:0", "dashboard": False},
-        local_directory=tmp_path / "dask",
-    ) as local:
+    with local_cluster(tmp_path, 2) as local:
         victim = local.workers[0].pid
         observer = KillsAWorker(lambda: victim)
         run_experiment(experiment, tmp_path / "out", scheduler=local.scheduler_address, observer=observer)
@@ -85,3 +98,62 @@ def test_a_scheduler_that_does_not_answer_is_bad_input(tmp_path, monkeypatch):
     with socket.socket() as closed, pytest.raises(InputError, match="cannot connect"):
         closed.bind(("127.0.0.1", 0))
         run_experiment(experiment, tmp_path / "out", scheduler=f"tcp://127.0.0.1:{closed.getsockname()[1]}")
+
+
+# The search is replaced, so that a new worker need not load the kernels.
+ONE_RUN_KILLS = """
+    import os
+    from evrp_cli.model.plan import Route
+    from evrp_cli.search.run import SearchResult
+    from evrp_cli.study.running import replicate
+
+    def search(instance, fleet, settings, seed, should_stop):
+        if seed == 2 and instance.network.sites[1].x == 1:
+            os._exit(1)
+        return SearchResult((Route("fuel", ("a", "b", "c")),), 0.0, 1)
+
+    replicate.run_search = search
+"""
+
+
+@pytest.mark.slow
+def test_a_run_that_kills_its_workers_takes_no_other_run_with_it(tmp_path):
+    path = write_experiment(
+        tmp_path, {"sites.a.x": [1, 2, 3, 4, 5]}, fleets=["fuel"], solver={"replications": 8}
+    )
+    with local_cluster(tmp_path, 2, **preloading(tmp_path, ONE_RUN_KILLS)) as local:
+        run_experiment(load_experiment(path), tmp_path / "out", scheduler=local.scheduler_address)
+    runs = read_rows(tmp_path / "out/runs.csv")
+    assert (len(runs), [(run["cell"], run["seed"]) for run in runs if run["error"]]) == (40, [("1", "2")])
+
+
+class LosesAllWorkers(Observer):
+    """Takes the workers away after the first run, and brings one back when told that none is left."""
+
+    def __init__(self, local):
+        self.local, self.said, self.has_emptied = local, [], False
+
+    def advance(self):
+        if not self.has_emptied:
+            self.has_emptied = True
+            self.local.scale(0)
+            wait_until(lambda: not self.local.scheduler.workers)
+
+    def say(self, message):
+        self.said.append(message)
+        if message.startswith("No worker is left"):
+            self.local.scale(1)
+
+
+@pytest.mark.slow
+def test_a_cluster_without_workers_and_another_version_are_both_said(tmp_path):
+    path = write_experiment(tmp_path, {}, fleets=["fuel"], solver={"replications": 12, "iterations": 100})
+    older = preloading(tmp_path, "import evrp_cli; evrp_cli.__version__ = '0.0.1'")
+    with local_cluster(tmp_path, 1, **older) as local:
+        observer = LosesAllWorkers(local)
+        study = run_experiment(
+            load_experiment(path), tmp_path / "out", scheduler=local.scheduler_address, observer=observer
+        )
+    mismatch, emptied = observer.said
+    assert f"has evrp_cli 0.0.1, and this command has {__version__}" in mismatch
+    assert emptied.startswith("No worker is left") and (study.solved, study.failed) == (12, 0)
