@@ -86,14 +86,16 @@ def guess_mapping(cells: Cells, given: SiteMapping) -> Guess:
         columns.append(Entry(f"{column}: {_source(source.heading, source.unit)}"))
     headings = [name_in(cell) for cell in cells.header.cells[:_MOST_COLUMNS]]
     free = [at for at, name in enumerate(headings) if name and name not in given.ignore_columns]
-    known = Counter(map(column_named, headings))
+    known, found = Counter(map(column_named, headings)), []
     for recognised in (True, False):
         for at in (at for at in free if at not in positions.values()):
             meant = column_named(headings[at]) if recognised else _meaning(cells, at, positions)
             if meant and main_column(meant) not in figures_given(positions):
                 positions[meant] = at
-                entry = _column_entry(cells, meant, at, recognised and known[meant] == 1)
-                columns += [entry] if entry and meant not in given.columns else []
+                found.append((meant, at, recognised and known[meant] == 1))
+    times = [at for column, at in positions.items() if column in (*WINDOW_ENDS, "release_h")]
+    entries = (_column_entry(cells, *one, times) for one in found if one[0] not in given.columns)
+    columns += filter(None, entries)
     kinds = _kinds(cells, positions, given)
     others = list(_site_entries(cells, positions, kinds, given))
     if not {"lat", "x"} & positions.keys():
@@ -130,8 +132,8 @@ def _meaning(cells: Cells, at: int, positions: dict[str, int]) -> str | None:
     return column or look_alike(heading, figures_given(positions))
 
 
-def _column_entry(cells: Cells, column: str, at: int, recognised: bool) -> Entry | None:
-    """None for a column that is read rightly as it is."""
+def _column_entry(cells: Cells, column: str, at: int, recognised: bool, times: list[int]) -> Entry | None:
+    """None for a column that is read rightly as it is. `times` are the columns with times of day."""
     heading, main = name_in(cells.header.cells[at]), main_column(column)
     unit, doubt = None, ""
     if main in UNITS:
@@ -139,6 +141,8 @@ def _column_entry(cells: Cells, column: str, at: int, recognised: bool) -> Entry
         unit = unit_of(main, stated) if stated else None
         if unit in (None, "h") and main == column:
             unit, is_sure = _unit_by_content(main, cells.filled(at))
+            if unit == "hhmm" and not is_sure:  # only morning times show the leading zero
+                is_sure = any(_has_padded_times(cells.filled(other)) for other in times)
             doubt = "" if is_sure else f"check the unit: {', '.join(UNITS[main])}"
         if unit == next(iter(UNITS[main])) and main == column and (recognised or not doubt):
             unit, doubt = None, ""
@@ -167,7 +171,7 @@ def _unit_by_content(column: str, filled: list[Any]) -> tuple[str, bool]:
     if not numbers or own in ("deg", "whole"):
         return own, True
     if "hhmm" in units:
-        if any(re.fullmatch(r"0\d{3}", name_in(cell)) for cell in filled):
+        if _has_padded_times(filled):
             return "hhmm", True
         if largest <= 72:
             return own, True
@@ -177,6 +181,10 @@ def _unit_by_content(column: str, filled: list[Any]) -> tuple[str, bool]:
         return ("m", False) if looks_like_metres(numbers) else (own, True)
     small = {"t": ("kg", 5), "h": ("s" if typical > 120 else "min", 1.5), "m3": ("l", 30), "kw": ("w", 1000)}
     return small[own][0] if typical > small[own][1] else own, False
+
+
+def _has_padded_times(filled: list[Any]) -> bool:
+    return any(re.fullmatch(r"0\d{3}", name_in(cell)) for cell in filled)
 
 
 def _numbers(cells: list[Any]) -> list[float]:

@@ -5,7 +5,7 @@ import textwrap
 import unicodedata
 from collections.abc import Iterator, Sequence
 
-from evrp_cli.report.tables.table import Table
+from evrp_cli.report.tables.table import Column, Table
 from evrp_cli.report.wording import printable
 
 MOST_ROWS_ON_A_PAGE = 40
@@ -66,13 +66,14 @@ def to_latex(table: Table) -> str:
 
     A wide one gets a smaller font, and failing that is cut into parts that repeat its first columns.
     """
+    table, notes = _with_remarks_as_notes(table)
     long = len(table.rows) > MOST_ROWS_ON_A_PAGE
     widths = [_column_width(table, at) for at in range(len(table.columns))]
     everything = list(range(len(widths)))
     fitting = (size for size in _SIZES if _points(widths, everything, size) <= _LINE_POINTS)
     size = next(fitting, _SIZES[-2])
     parts = ["\n".join(_tabular(table, part, widths, size[1], long)) for part in _parts(table, widths, size)]
-    body = "\n\\par\\medskip\\noindent\n".join(parts)
+    body = "\n\\par\\medskip\\noindent\n".join([*parts, *notes])
     if size[0]:
         body = f"\\begingroup{size[0]}\\setlength{{\\tabcolsep}}{{{size[2]}pt}}%\n{body}%\n\\endgroup"
     lines = [
@@ -81,6 +82,20 @@ def to_latex(table: Table) -> str:
         body,
     ]
     return "\n".join(lines) + "\n"
+
+
+def _with_remarks_as_notes(table: Table) -> tuple[Table, list[str]]:
+    """A last column of long remarks on a few rows would take the room of several columns of figures."""
+    remarks = [row[-1] for row in table.texts]
+    if not _wraps(table, -1) or 2 * sum(map(bool, remarks)) > len(remarks):
+        return table, []
+    marks = {text: f"({n})" for n, text in enumerate(dict.fromkeys(filter(None, remarks)), start=1)}
+    rows = [[*row[:-1], marks.get(text, "")] for row, text in zip(table.rows, remarks, strict=True)]
+    notes = "; ".join(f"{mark}~{latex_text(text)}" for text, mark in marks.items())
+    return (
+        Table(table.name, table.title, [*table.columns[:-1], Column("")], rows),
+        [rf"{{\raggedright {latex_text(table.headings[-1])}: {notes}.\par}}"],
+    )
 
 
 def _spelled(character: str) -> str:
@@ -138,12 +153,17 @@ def _parts(table: Table, widths: Sequence[float], size: tuple[str, float, float]
         if column.decimals is not None or _points(widths, [*keys, at], size) > _LINE_POINTS / 2:
             break
         keys.append(at)
-    parts = [list(keys)]
-    for at in range(len(keys), len(widths)):
-        if len(parts[-1]) > len(keys) and _points(widths, [*parts[-1], at], size) > _LINE_POINTS:
-            parts.append(list(keys))
-        parts[-1].append(at)
-    return parts
+
+    def within(points: int) -> list[list[int]]:
+        parts = [list(keys)]
+        for at in range(len(keys), len(widths)):
+            if len(parts[-1]) > len(keys) and _points(widths, [*parts[-1], at], size) > points:
+                parts.append(list(keys))
+            parts[-1].append(at)
+        return parts
+
+    # The narrowest of the ways to have the fewest parts, so that no column is left over by itself.
+    return min(map(within, range(_LINE_POINTS + 1)), key=len)
 
 
 def _tabular(

@@ -67,7 +67,7 @@ def _run(client: Any, tasks: Iterator[Task], workers: WorkerWatch) -> Iterator[t
         except queue.Empty:
             continue
         task = submitted.pop(future)
-        yield task, _outcome(future, task)
+        yield task, _outcome(future, task, workers)
 
 
 def _submit(client: Any, task: Task, networks: dict[str, Any]) -> Any:
@@ -116,17 +116,30 @@ def _connect(address: str) -> Any:
         ) from None
 
 
-def _outcome(future: Any, task: Task) -> Run | None:
+def _outcome(future: Any, task: Task, workers: WorkerWatch) -> Run | None:
     from distributed import KilledWorker
 
     try:
-        return future.result()
+        return _fetched(future, workers)
     except KilledWorker:
         return None
     except (CancelledError, OSError):
         raise  # the connection failed, not the run
     except Exception as error:
         return Run(task.seed, error=f"{type(error).__name__}: {error}")
+
+
+def _fetched(future: Any, workers: WorkerWatch) -> Run:
+    """A finished run is lost if its worker goes before it is fetched, and then waits for another worker."""
+    patience = POLL_SECONDS
+    while True:
+        try:
+            return future.result(timeout=patience)
+        except TimeoutError:
+            if future.status == "error":
+                return future.result()
+            workers.threads()
+            patience += POLL_SECONDS
 
 
 def _unchanged(network: Network) -> Network:

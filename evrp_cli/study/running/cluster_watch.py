@@ -50,10 +50,10 @@ class WorkerWatch:
         for who, report in others.items():
             theirs = report.get("packages", {}) if isinstance(report, dict) else {}  # a dying worker has none
             for package in _COMPARED if theirs else ():
-                version = theirs.get(package) or "none"
-                if version != ours.get(package) and (package, version) not in self._mismatches:
+                version, own = (side.get(package) or "none" for side in (theirs, ours))
+                if version != own and (package, version) not in self._mismatches:
                     self._mismatches.add((package, version))
                     self._say(
                         f"Version mismatch: {who} has {package} {version}, and this command has "
-                        f"{ours.get(package)}. Install the same everywhere."
+                        f"{own}. Install the same everywhere."
                     )

@@ -108,9 +108,8 @@ def test_a_depot_that_the_export_lacks_is_given_in_the_instance(load):
 
 def test_a_mapping_can_be_set_by_path_and_gives_a_network_of_its_own(tmp_path, load):
     load(CLEAN.replace("demand_kg", "Wt"), columns={"demand_kg": "Wt"})
-    sites = load_instance(
-        tmp_path / "tiny.yaml", {"columns.demand_kg.unit": "g", "stations": 3}
-    ).network.sites
+    changes = {"columns.demand_kg.unit": "g", "stations": 3, "vehicles.electric.charging": {"time_h": 1}}
+    sites = load_instance(tmp_path / "tiny.yaml", changes).network.sites
     assert (sites[1].demand_t, sites[2].kind) == (0.0002, "station")
 
 

@@ -93,7 +93,7 @@ def test_a_table_as_people_save_it_gives_the_clean_result(name, read):
         ("cp949", "서울특별시 강남구 물류센터 제일창고"),
         ("cp949", "서울"),
         ("cp949", "강남점"),
-        ("cp949", "㈜한빛 A동"),
+        ("cp949", "㈜한빛물류 A동"),
         ("gbk", "北京"),
         ("gbk", "广东阿里"),
         ("cp1251", "Зоди Судугу"),

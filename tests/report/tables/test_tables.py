@@ -90,6 +90,13 @@ def test_a_table_too_wide_for_any_font_is_cut_into_parts_that_lose_nothing():
     assert text.count(r"\toprule") == len(re.findall("(?m)^a & ", text)) > 1
 
 
+def test_long_remarks_on_a_few_rows_become_notes_under_the_table():
+    remark = "the printed parts add up to 100% and more"
+    columns = [Column("Part"), Column("Misprint")]
+    text = to_latex(Table("t", "T", columns, [["a", ""], ["b", remark], ["c", None]]))
+    assert "b & (1) " in text and r"Misprint: (1)~the printed parts add up to 100\% and more." in text
+
+
 @pytest.mark.skipif(not shutil.which("pdflatex"), reason="pdflatex is not on PATH")
 def test_pdflatex_takes_any_name_and_every_table_fits_the_page(tmp_path):
     latin = ["".join(map(chr, range(start, start + 8))) for start in range(0x20, 0x250, 8)]

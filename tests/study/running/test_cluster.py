@@ -121,7 +121,10 @@ def test_a_run_that_kills_its_workers_takes_no_other_run_with_it(tmp_path):
     path = write_experiment(
         tmp_path, {"sites.a.x": [1, 2, 3, 4, 5]}, fleets=["fuel"], solver={"replications": 8}
     )
-    with local_cluster(tmp_path, 2, **preloading(tmp_path, ONE_RUN_KILLS)) as local:
+    # A local cluster closes a worker for good if it happens to be down some time after its first death.
+    patient = pytest.importorskip("dask").config.set({"distributed.deploy.lost-worker-timeout": "1h"})
+    with patient, local_cluster(tmp_path, 2, **preloading(tmp_path, ONE_RUN_KILLS)) as local:
+        local.scheduler.allowed_failures = 1  # fewer restarts to wait for, and more innocent runs blamed
         run_experiment(load_experiment(path), tmp_path / "out", scheduler=local.scheduler_address)
     runs = read_rows(tmp_path / "out/runs.csv")
     assert (len(runs), [(run["cell"], run["seed"]) for run in runs if run["error"]]) == (40, [("1", "2")])
@@ -148,7 +151,12 @@ class LosesAllWorkers(Observer):
 @pytest.mark.slow
 def test_a_cluster_without_workers_and_another_version_are_both_said(tmp_path):
     path = write_experiment(tmp_path, {}, fleets=["fuel"], solver={"replications": 12, "iterations": 100})
-    older = preloading(tmp_path, "import evrp_cli; evrp_cli.__version__ = '0.0.1'")
+    (record := tmp_path / "installed/evrp_cli-0.0.1.dist-info").mkdir(parents=True)
+    (record / "METADATA").write_text("Name: evrp-cli\nVersion: 0.0.1\n")
+    older = preloading(
+        tmp_path,
+        f"import evrp_cli, sys; evrp_cli.__version__ = '0.0.1'; sys.path.insert(0, {str(record.parent)!r})",
+    )
     with local_cluster(tmp_path, 1, **older) as local:
         observer = LosesAllWorkers(local)
         study = run_experiment(
