@@ -46,7 +46,7 @@ _SPELLINGS = (
 # Shows a character if the document is set up for it, and otherwise its code.
 _GLYPH = (
     r"\providecommand{\evrpglyph}[2]{\ifdefined\Umathchar#1\else\ifdefined\CJKfamily#1\else"
-    r"\ifcsname u8:\detokenize{#1}\endcsname#1\else{[}U+#2{]}\fi\fi\fi}"
+    r"\ifcsname u8:\detokenize{#1}\endcsname#1\else{[}U+#2{]}\allowbreak\fi\fi\fi}"
 )
 
 # The line of a 10 pt article, the narrowest of the standard classes.
@@ -86,15 +86,16 @@ def to_latex(table: Table) -> str:
 
 def _with_remarks_as_notes(table: Table) -> tuple[Table, list[str]]:
     """A last column of long remarks on a few rows would take the room of several columns of figures."""
-    remarks = [row[-1] for row in table.texts]
-    if not _wraps(table, -1) or 2 * sum(map(bool, remarks)) > len(remarks):
+    remarks = [texts[-1] if row[-1] else "" for row, texts in zip(table.rows, table.texts, strict=True)]
+    is_unused = table.rows and all(row[-1] == "" for row in table.rows)
+    if not (is_unused or _wraps(table, -1)) or 2 * sum(map(bool, remarks)) > len(remarks):
         return table, []
     marks = {text: f"({n})" for n, text in enumerate(dict.fromkeys(filter(None, remarks)), start=1)}
     rows = [[*row[:-1], marks.get(text, "")] for row, text in zip(table.rows, remarks, strict=True)]
     notes = "; ".join(f"{mark}~{latex_text(text)}" for text, mark in marks.items())
     return (
         Table(table.name, table.title, [*table.columns[:-1], Column("")], rows),
-        [rf"{{\raggedright {latex_text(table.headings[-1])}: {notes}.\par}}"],
+        [rf"{{\raggedright {latex_text(table.headings[-1])}: {notes}.\par}}"] if notes else [],
     )
 
 
@@ -131,7 +132,10 @@ def _heading_lines(table: Table, at: int) -> list[str]:
 
 
 def _wraps(table: Table, at: int) -> bool:
-    return not table.numeric[at] and any(len(row[at]) > _TEXT_CHARACTERS for row in table.texts)
+    return not table.numeric[at] and any(
+        len(text) > _TEXT_CHARACTERS or _width(text) > 2 * _TEXT_CHARACTERS
+        for text in {row[at] for row in table.texts}
+    )
 
 
 def _column_width(table: Table, at: int) -> float:
