@@ -63,9 +63,8 @@ def read_edge_list(
         log.warning(message, table.place, some(unread, _MOST_COLUMNS), other, other)
     style = NumberStyle.of((_cell(row, at) for row in sample for at in others), table.delimiter)
     columns = _Columns(*ends, value_at, UNITS_OF[quantity][unit])
-    return _filled_in(
-        _listed(table, header, chain(sample, rows), columns, ids, style, unit == "h"), ids, table
-    )
+    matrix, strangers = _listed(table, header, chain(sample, rows), columns, ids, style, unit == "h")
+    return _filled_in(matrix, strangers, ids, table)
 
 
 def _cell(row: Row, at: int) -> Any:
@@ -112,8 +111,8 @@ def _listed(
     ids: SiteLabels,
     style: NumberStyle,
     in_hours: bool,
-) -> Floats:
-    """NaN for a pair that is not listed."""
+) -> tuple[Floats, list[str]]:
+    """NaN for a pair that is not listed; and the names that are no site's."""
     matrix, width = np.full((len(ids.names),) * 2, math.nan), len(header.cells)
     strangers, numbers = set(), set()
     for row in rows:
@@ -143,10 +142,10 @@ def _listed(
     has_leg = ~(np.isnan(matrix).all(axis=0) & np.isnan(matrix).all(axis=1))
     ids.require_all(set(np.flatnonzero(has_leg).tolist()), sorted(strangers), "leg", table.place)
     table.warn_of_unseen(numbers, [columns.value])
-    return matrix
+    return matrix, sorted(filter(None, strangers))
 
 
-def _filled_in(matrix: Floats, ids: SiteLabels, table: Table) -> Floats:
+def _filled_in(matrix: Floats, strangers: list[str], ids: SiteLabels, table: Table) -> Floats:
     listed = ~np.isnan(matrix)
     if not (listed & listed.T).any():
         log.warning("%s: no pair is listed in both directions, so each leg holds both ways", table.place)
@@ -154,7 +153,8 @@ def _filled_in(matrix: Floats, ids: SiteLabels, table: Table) -> Floats:
     np.fill_diagonal(matrix, 0)
     if count := int((missing := np.isnan(matrix)).sum()):
         origin, destination = (ids.names[number] for number in divmod(int(missing.argmax()), len(matrix)))
-        message = "%s: %s not listed and read as no road, such as that from %s to %s; write inf to say so"
-        log.warning(message, table.place, counted(count, "leg"), origin, destination)
+        message = "%s: %s not listed and read as no road, such as that from %s to %s; write inf to say so%s"
+        misspelt = f". The list also has {some(strangers)}, which the sites lack." if strangers else ""
+        log.warning(message, table.place, counted(count, "leg"), origin, destination, misspelt)
         matrix[missing] = math.inf
     return matrix

@@ -1,12 +1,14 @@
 """Where a site table's header and rows are, and which cells give which column in which unit."""
 
+import math
 import re
 from collections.abc import Sequence
+from contextlib import suppress
 from itertools import islice
 from pathlib import Path
 from typing import Any, NamedTuple
 
-from evrp_cli.formats.files.cells import has_no_value, is_blank, is_figure, name_in
+from evrp_cli.formats.files.cells import NumberStyle, has_no_value, is_blank, is_figure, name_in, number_in
 from evrp_cli.formats.files.limits import MAX_SITES, require_site_count
 from evrp_cli.formats.files.table_rows import Row, Table, only_one
 from evrp_cli.formats.sites.columns import (
@@ -25,6 +27,7 @@ from evrp_cli.formats.sites.time_cells import is_window
 from evrp_cli.formats.sites.units import UNITS, is_unit, unit_of
 from evrp_cli.model.errors import InputError, suggestion
 
+TOTALS = {"total", "totals", "sum", "grandtotal", "合计"}
 # Comments and totals are rows too, so the limit on sites is checked exactly only later.
 _MOST_ROWS = 3 * MAX_SITES
 _MOST_COLUMNS_SEARCHED = 200
@@ -66,7 +69,7 @@ def find_cells(tables: Sequence[Table], path: Path | str, mapping: SiteMapping) 
     rows = list(islice(table.rows_under(header), _MOST_ROWS))
     require_site_count(len(rows) if len(rows) == _MOST_ROWS else 0, table.place)
     units_row = rows.pop(0) if rows and _is_units_row(rows[0], header) else None
-    return Cells(table, header, units_row, rows)
+    return Cells(table, header, units_row, rows[:-1] if _ends_with_sums(rows) else rows)
 
 
 def find_layout(cells: Cells, mapping: SiteMapping) -> Layout:
@@ -155,6 +158,20 @@ def _is_units_row(row: Row, header: Row) -> bool:
         return False
     figures = [cell for at, cell in own if column_named(cell_at(header, at)) not in ("id", "kind")]
     return any(map(is_unit, figures)) or all(has_no_value(cell) for _, cell in own)
+
+
+def _ends_with_sums(rows: list[Row]) -> bool:
+    """A row of totals that also sums kind codes and positions would pass for a site named Total."""
+    if len(rows) < 3 or not any(squeezed(cell) in TOTALS for cell in rows[-1].cells[:_MOST_COLUMNS_SEARCHED]):
+        return False
+    sums = 0
+    for at, last in enumerate(rows[-1].cells[:_MOST_COLUMNS_SEARCHED]):
+        column = [cell for row in rows if is_figure(cell := cell_at(row, at))] if is_figure(last) else []
+        style = NumberStyle.of(column)
+        with suppress(ValueError):
+            *parts, total = (number_in(cell, style) for cell in column)
+            sums += sum(map(bool, parts)) > 1 and math.isclose(sum(parts), total, rel_tol=1e-6)
+    return sums >= 2
 
 
 def _column_by_content(cells: Cells, at: int, heading: Any, taken: set[str]) -> str | None:

@@ -12,7 +12,15 @@ from evrp_cli.formats.files.table_rows import Row, Table, readings, split_sheet
 from evrp_cli.formats.files.text import read_bytes
 from evrp_cli.formats.sites.columns import UnmappedError, main_column, squeezed
 from evrp_cli.formats.sites.inference import guess_mapping
-from evrp_cli.formats.sites.layout import Cells, Layout, cell_at, find_cells, find_layout, known_headings
+from evrp_cli.formats.sites.layout import (
+    TOTALS,
+    Cells,
+    Layout,
+    cell_at,
+    find_cells,
+    find_layout,
+    known_headings,
+)
 from evrp_cli.formats.sites.mapping import SiteMapping, code_in
 from evrp_cli.formats.sites.misreadings import (
     warn_of_commented_sites,
@@ -26,7 +34,6 @@ from evrp_cli.model.network import Site
 
 log = logging.getLogger("evrp")
 
-_TOTALS = {"total", "totals", "sum", "grandtotal", "合计"}
 # One such figure over several rows could be each row's, or their sum.
 _LOADS = ("demand_t", "pickup_t", "volume_m3")
 
@@ -136,7 +143,7 @@ def _warn(cells: Cells, layout: Layout, sites: Sequence[Site], records: Sequence
 def _is_aside(row: Row, header: Row, positions: dict[str, int], mapping: SiteMapping) -> bool:
     """A comment, a row of totals, or the header again where two exports were joined."""
     first = name_in(next(cell for cell in row.cells if not is_blank(cell)))
-    if not first.startswith("#") and squeezed(first) not in _TOTALS:
+    if not first.startswith("#") and squeezed(first) not in TOTALS:
         return row.cells == header.cells
     if "kind" not in positions:  # then a site shows by its position
         coordinates = [cell_at(row, positions[name]) for name in ("y", "lat") if name in positions]

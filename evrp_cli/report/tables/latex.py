@@ -46,7 +46,7 @@ _SPELLINGS = (
 # Shows a character if the document is set up for it, and otherwise its code.
 _GLYPH = (
     r"\providecommand{\evrpglyph}[2]{\ifdefined\Umathchar#1\else\ifdefined\CJKfamily#1\else"
-    r"\ifcsname u8:\detokenize{#1}\endcsname#1\else{[}U+#2{]}\allowbreak\fi\fi\fi}"
+    r"\ifcsname u8:\detokenize{#1}\endcsname#1\else{[}U+#2{]}\fi\fi\fi}"
 )
 
 # The line of a 10 pt article, the narrowest of the standard classes.
@@ -185,7 +185,13 @@ def _tabular(
     def cell(text: str, at: int) -> str:
         if table.numeric[at] and re.fullmatch(r"-[\d.]+", text):
             return f"$-${text[1:]}"
-        return r"\rightskip=0pt plus 1fil " * wrapping[at] + latex_text(text)
+        if not wrapping[at]:
+            return latex_text(text)
+        words = (
+            r"\allowbreak{}".join(map(latex_text, word)) if _width(word) > widths[at] else latex_text(word)
+            for word in text.split(" ")
+        )
+        return r"\rightskip=0pt plus 1fil " + " ".join(words)
 
     wrapping = {at: _wraps(table, at) for at in columns}
     yield f"\\begin{{{environment}}}{{{''.join(layout)}}}"

@@ -158,6 +158,8 @@ def test_legs_that_are_listed_once_hold_both_ways(read, caplog):
 def test_a_leg_that_is_not_listed_is_said_to_be_no_road(read, caplog):
     read(LEGS)
     assert "1 leg not listed and read as no road, such as that from 0 to b" in caplog.text
+    read(LEGS + "0,bb,1,1\n")
+    assert "The list also has bb, which the sites lack" in caplog.text
 
 
 def test_a_site_that_osrm_moved_some_way_is_named(read, caplog):

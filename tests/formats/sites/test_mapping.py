@@ -138,3 +138,10 @@ def test_a_bad_mapping_is_refused(keys, message, load):
 def test_a_mapping_without_a_table_is_refused_by_name(tmp_path):
     with pytest.raises(InputError, match="kinds applies to a site table"):
         load_instance(write_tiny(tmp_path, kinds={"depot": 1}))
+
+
+def test_totals_that_sum_codes_and_positions_too_are_no_site_but_a_customer_named_total_is(load):
+    table = "id,kind,x,y,demand_kg\nd,0,0,0,\na,1,3,1,200\nb,1,3,4,300\n"
+    kinds = {"depot": 0, "customer": [1, 2]}
+    assert [site.id for site in load(table + "Total,2,6,5,500", kinds=kinds)] == ["d", "a", "b"]
+    assert load(table + "Total,2,7,7,100", kinds=kinds)[-1].id == "Total"
