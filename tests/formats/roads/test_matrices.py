@@ -159,7 +159,7 @@ def test_a_leg_that_is_not_listed_is_said_to_be_no_road(read, caplog):
     read(LEGS)
     assert "1 leg not listed and read as no road, such as that from 0 to b" in caplog.text
     read(LEGS + "0,bb,1,1\n")
-    assert "The list also has bb, which the sites lack" in caplog.text
+    assert "The list also has bb, z, which the sites lack" in caplog.text
 
 
 def test_a_site_that_osrm_moved_some_way_is_named(read, caplog):
