@@ -251,7 +251,8 @@ def _cheapest_fleet(grid: Grid) -> Iterator[str]:
 
 def _emission_cut(grid: Grid) -> Iterator[str]:
     cuts: dict[tuple[str, str], list[float]] = {}
-    for cells, _ in _contests(grid):
+    contests = _contests(grid)
+    for cells, _ in contests:
         for low, high in permutations((cell.plan for cell in cells if cell.plan), 2):
             if low.emissions_kg < 0.995 * high.emissions_kg and not are_interchangeable(low, high):
                 share = 1 - low.emissions_kg / high.emissions_kg
@@ -261,7 +262,7 @@ def _emission_cut(grid: Grid) -> Iterator[str]:
         clean, dirty = max(cuts, key=lambda pair: (round(sum(cuts[pair])), -"".join(pair).count("+")))
         shares = cuts[clean, dirty]
         where = "" if len(shares) == len(grid.groups(grid.dimensions)) else f" in {grid.share(len(shares))}"
-        if where and len(shares) == len(_contests(grid)) and len(grid.fleets) == 2:
+        if where and len(shares) == len(contests) and len(grid.fleets) == 2:
             where = " wherever both have a plan"
         cut = _span(fixed(min(shares), 0), fixed(max(shares), 0))
         yield f"The {clean} fleet emits {cut}% less CO2 than the {dirty} fleet{where}."

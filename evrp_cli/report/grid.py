@@ -8,6 +8,7 @@ from itertools import chain, product
 from typing import Any, NamedTuple, TypeVar
 
 from evrp_cli.report.wording import counted, listed, sentence_case, setting, with_unit
+from evrp_cli.study.analysis.contest import types_of
 from evrp_cli.study.fleet_result import PRICE_KEY, QUOTA_KEY, Cell
 from evrp_cli.study.sweep_result import StudyResult
 
@@ -198,7 +199,7 @@ class Grid:
 
     def affecting(self, fleet: str, dimensions: Sequence[Dimension] | None = None) -> list[Dimension]:
         """The dimensions without those that only change vehicle types outside the fleet."""
-        own = tuple(f"vehicles.{name}." for name in fleet.split("+"))
+        own = tuple(f"vehicles.{name}." for name in types_of(fleet))
         return [
             dimension
             for dimension in (self.dimensions if dimensions is None else dimensions)

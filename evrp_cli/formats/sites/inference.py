@@ -218,17 +218,17 @@ def _kinds(cells: Cells, positions: dict[str, int], given: SiteMapping) -> dict[
     for code in uses:
         if kind := mapped.get(code_in(code)) or kind_named(code) or _LETTERS.get(code.lower()):
             kinds[code] = kind
-    loaded = {
-        code for code, has in zip(codes, _loaded(cells, positions), strict=True) if has and uses[code] > 1
-    }
+    has_load = _loaded(cells, positions)
+    loaded = {code for code, has in zip(codes, has_load, strict=True) if has and uses[code] > 1}
     for code in sorted(uses.keys() - kinds.keys(), key=lambda code: (uses[code], codes.index(code))):
         has_depot = "depot" in kinds.values() or given.depot or given.extra_sites
         is_most_common = uses[code] == max(uses.values()) and (has_depot or len(uses) == 1)
         if code in loaded or (is_most_common and "customer" not in kinds.values() and not loaded):
             kinds[code] = "customer"
+        elif has_depot:
+            kinds[code] = "customer" if has_load[codes.index(code)] else "station"
         else:
-            has_load = _loaded(cells, positions)[codes.index(code)]
-            kinds[code] = "depot" if not has_depot else "customer" if has_load else "station"
+            kinds[code] = "depot"
     return kinds
 
 

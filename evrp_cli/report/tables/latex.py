@@ -175,7 +175,8 @@ def _tabular(
 ) -> Iterator[str]:
     environment = "longtable" if long else "tabular"
     sides = {at: "r" if table.numeric[at] else "l" for at in columns}
-    layout = (f"p{{{widths[at] * digit:.0f}pt}}" if _wraps(table, at) else sides[at] for at in columns)
+    wrapping = {at: _wraps(table, at) for at in columns}
+    layout = (f"p{{{widths[at] * digit:.0f}pt}}" if wrapping[at] else sides[at] for at in columns)
 
     def heading(at: int) -> str:
         first, *more = lines = list(map(latex_text, _heading_lines(table, at)))
@@ -193,7 +194,6 @@ def _tabular(
         )
         return r"\rightskip=0pt plus 1fil " + " ".join(words)
 
-    wrapping = {at: _wraps(table, at) for at in columns}
     yield f"\\begin{{{environment}}}{{{''.join(layout)}}}"
     yield r"\toprule"
     yield " & ".join(map(heading, columns)) + r" \\"

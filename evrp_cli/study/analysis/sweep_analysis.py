@@ -146,27 +146,29 @@ class Analysis:
             found[search.conditions].append(search)
         return list(found.values())
 
-    def _shared_pool(self, group: _Group) -> Pool:
+    def _shared_offers(self, group: _Group) -> list[Offer]:
+        lenders = (group, *self._parts(group))
+        return self._offers(search for lender in lenders for search in self._members[lender])
+
+    def _tidied_offers(self, group: _Group) -> list[Offer]:
         """A plan may carry stops that a larger battery does not need. It is offered without them too."""
-        parts = self._parts(group)
-        offers = self._offers(search for lender in (group, *parts) for search in self._members[lender])
         if group not in self._tidied:
-            for part in parts:
-                if part not in self._tidied:
-                    self._shared_pool(part)
-            tidied = self._tidied[group] = [offer for part in parts for offer in self._tidied[part]]
+            tidied = [offer for part in self._parts(group) for offer in self._tidied_offers(part)]
             settings = [searches[0] for searches in self._by_conditions(group)]
             examined = [search for search in settings if _chooses_amounts(search)] if settings[1:] else []
-            known = 0
+            offers, known = self._shared_offers(group) if examined else [], 0
             while examined and len((pool := Pool(offers + tidied)).offers) > known:
                 known = len(pool.offers)
                 tidied += [offer for search in examined for offer in Valuation(pool, search).tidier_offers()]
-        return Pool(offers + self._tidied[group])
+            self._tidied[group] = tidied
+        return self._tidied[group]
 
     def _valuations(self) -> Iterator[tuple[Hashable, list[Search], Valuation]]:
         """For each group, its searches that differ only in price and the plans that they may draw on."""
         for group in self._members:
-            shared = self._shared_pool(group) if self._design.share_plans else None
+            shared = None
+            if self._design.share_plans:
+                shared = Pool(self._shared_offers(group) + self._tidied_offers(group))
             for searches in self._by_conditions(group):
                 yield group, searches, Valuation(shared or Pool(self._offers(searches)), searches[0])
 
