@@ -69,6 +69,7 @@ def _list_cells(experiment: "Experiment", out: Path) -> None:
     from rich import box
     from rich.table import Table
 
+    from evrp_cli.study.analysis.key_break_even import is_linear_axis
     from evrp_cli.study.design import expand
     from evrp_cli.study.fleet_result import PRICE_KEY
     from evrp_cli.study.storage.manifest import require_own_folder
@@ -102,5 +103,6 @@ def _list_cells(experiment: "Experiment", out: Path) -> None:
         printable(f"Runs: {total:,}, of which {total - to_run:,} stored in {out} and {to_run:,} to run.")
     )
     fleets = {cell.search.fleet for cell in design.cells}
-    if (PRICE_KEY,) in design.axes and len(fleets) > 1 and experiment.config.break_even_rounds:
+    crosses = any(axis == (PRICE_KEY,) or is_linear_axis(design, axis) for axis in design.axes)
+    if crosses and len(fleets) > 1 and experiment.config.break_even_rounds:
         console.print("Refining a break-even price adds runs at that price.")

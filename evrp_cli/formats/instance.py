@@ -70,7 +70,17 @@ class InstanceFile:
                 )
         return instance
 
-    def _variant(self, overrides: Mapping[str, Any] | None) -> Instance:
+    @property
+    def names_a_day(self) -> bool:
+        return self._document.get("day") is not None
+
+    def days(self, overrides: Mapping[str, Any] | None = None) -> list[str]:
+        """The values of the site table's day column, if it has one."""
+        with _each_warning_once(self._warned):
+            return self._files.days(self._changed(overrides)[0])
+
+    def _changed(self, overrides: Mapping[str, Any] | None) -> tuple[InstanceDocument, dict[str, Any], str]:
+        """The document, the changes left to make to its sites, and its name in messages."""
         data, site_changes = self._document, {}
         for path, value in (overrides or {}).items():
             if path.startswith("sites."):
@@ -78,7 +88,10 @@ class InstanceFile:
             else:
                 data = with_override(InstanceDocument, data, path, value)
         place = f"{self.path} (with {', '.join(overrides)} set)" if overrides else str(self.path)
-        document = validate(InstanceDocument, data, place)
+        return validate(InstanceDocument, data, place), site_changes, place
+
+    def _variant(self, overrides: Mapping[str, Any] | None) -> Instance:
+        document, site_changes, place = self._changed(overrides)
         settings = {key: getattr(document, key) for key in _SETTINGS}
         settings["travel"] = {key: getattr(document.travel, key) for key in _TRAVEL}
         network = self._files.network(document, site_changes)
@@ -168,6 +181,8 @@ def _yaml_document(text: str, path: Path) -> dict[str, Any]:
         raise InputError(f"{path}: the file is empty; evrp init writes an example instance")
     if not isinstance(data, dict) or not (is_named_yaml or data.keys() & {"sites", "vehicles", "instance"}):
         raise InputError(unknown)
+    if "own" in data and "vehicles" not in data:
+        raise InputError(f"{path}: this is an investment, not an instance; run it with evrp invest")
     if "instance" in data and "vehicles" not in data:
         raise InputError(f"{path}: this is an experiment, not an instance; run it with evrp sweep")
     return _without_empty_sections(data)

@@ -9,6 +9,7 @@ from pydantic.json_schema import GenerateJsonSchema
 from evrp_cli.formats.experiment import ExperimentFile
 from evrp_cli.formats.files.clock import takes_hours
 from evrp_cli.formats.instance_document import InstanceDocument
+from evrp_cli.formats.investment import InvestmentFile
 from evrp_cli.formats.sites.columns import COLUMNS
 
 _CLOCK_TIME = {"type": "string", "pattern": r"^\d+:[0-5]\d(:[0-5]\d)?$"}
@@ -38,17 +39,32 @@ def instance_schema() -> dict[str, Any]:
 def experiment_schema(solver: type[BaseModel]) -> dict[str, Any]:
     """The solver block's model is passed in, because it belongs to the search."""
     schema = _schema(ExperimentFile, "evrp experiment")
-    settings = _schema(solver, "solver")
-    schema["properties"]["solver"] |= {"properties": settings["properties"], "additionalProperties": False}
+    settings = _describe_solver(schema, solver)
     for bound in schema["$defs"]["Range"]["properties"].values():
         _allow_clock_times(bound)
     # Offered for completion; paths through a vehicle's own name cannot be listed.
     paths = list(_dotted_paths(instance_schema()))
-    solver_paths = [f"solver.{key}" for key in settings["properties"]]
+    solver_paths = [f"solver.{key}" for key in settings]
     sweep = schema["properties"]["sweep"]
     sweep["properties"] = dict.fromkeys(paths + solver_paths, sweep["additionalProperties"])
     schema["properties"]["set"]["properties"] = dict.fromkeys(paths, {})
     return schema
+
+
+def investment_schema(solver: type[BaseModel]) -> dict[str, Any]:
+    schema = _schema(InvestmentFile, "evrp investment")
+    _describe_solver(schema, solver)
+    day = schema["$defs"]["DayEntry"]["properties"]
+    day["name"]["type"] = ["string", "number"]
+    for block in (schema["properties"]["set"], day["set"]):
+        block["properties"] = dict.fromkeys(_dotted_paths(instance_schema()), {})
+    return schema
+
+
+def _describe_solver(schema: dict[str, Any], solver: type[BaseModel]) -> dict[str, Any]:
+    settings: dict[str, Any] = _schema(solver, "solver")["properties"]
+    schema["properties"]["solver"] |= {"properties": settings, "additionalProperties": False}
+    return settings
 
 
 def _schema(model: type[BaseModel], title: str) -> dict[str, Any]:

@@ -10,10 +10,10 @@ from evrp_cli.formats.files.in_memory import InMemory
 from evrp_cli.formats.instance_document import InstanceDocument
 from evrp_cli.formats.network_doubts import warn_of_closed_windows, warn_of_odd_positions, warn_of_odd_units
 from evrp_cli.formats.roads.matrices import Quantity, matrix_in_memory, read_matrix
-from evrp_cli.formats.sites.layout import find_cells
+from evrp_cli.formats.sites.layout import Cells, find_cells
 from evrp_cli.formats.sites.mapping import SiteMapping
 from evrp_cli.formats.sites.records import build_sites, inline_records, with_site_changes
-from evrp_cli.formats.sites.site_table import read_site_table, sites_in
+from evrp_cli.formats.sites.site_table import days_in, read_cells, sites_in
 from evrp_cli.model.errors import InputError, some
 from evrp_cli.model.network import Floats, Network
 from evrp_cli.moved import forward_moved_names
@@ -27,6 +27,7 @@ class NetworkFiles:
     def __init__(self, instance_path: Path) -> None:
         self._instance_path = instance_path
         self._inline: list[Any] = []
+        self._tables: dict[Any, Cells] = {}
         self._bases: dict[Any, Network] = {}
         self._matrices: dict[Any, Floats] = {}
         self._networks: dict[Any, Network] = {}
@@ -57,6 +58,27 @@ class NetworkFiles:
             self._networks[key] = network
         return self._networks[key]
 
+    def days(self, document: InstanceDocument) -> list[str]:
+        is_table = isinstance(document.sites, str | InMemory)
+        return days_in(self._cells(document), document) if is_table else []
+
+    def _cells(self, document: InstanceDocument) -> Cells:
+        """All the days of a table share one reading of it."""
+        sites = document.sites
+        key = (
+            sites,
+            document.encoding,
+            repr(document.model_dump(include={*SiteMapping.model_fields} - {"day"})),
+        )
+        if key not in self._tables:
+            if isinstance(sites, str):
+                self._tables[key] = read_cells(self._path(sites), document.encoding, document)
+            elif sites.has_headings:
+                self._tables[key] = find_cells([sites.table()], sites.path, document)
+            else:
+                raise InputError("sites: the columns have no names; give a DataFrame or a structured array")
+        return self._tables[key]
+
     def _source_key(self, sites: Any) -> str | InMemory | int:
         """A file's name, or the position of an inline list among those seen."""
         if isinstance(sites, str | InMemory):
@@ -72,12 +94,8 @@ class NetworkFiles:
 
     def _read_sites(self, document: InstanceDocument) -> Network:
         sites, place = document.sites, str(self._instance_path)
-        if isinstance(sites, str):
-            return Network(read_site_table(self._path(sites), document.encoding, document))
-        if isinstance(sites, InMemory):
-            if not sites.has_headings:
-                raise InputError("sites: the columns have no names; give a DataFrame or a structured array")
-            return Network(sites_in(find_cells([sites.table()], sites.path, document), document))
+        if isinstance(sites, str | InMemory):
+            return Network(sites_in(self._cells(document), document))
         if idle := [
             key for key in document.keys_in_use if key != "extra_sites" or isinstance(sites, Network)
         ]:

@@ -21,6 +21,7 @@ from evrp_cli.search.run import require_supported
 from evrp_cli.search.settings import SolverSettings
 from evrp_cli.study.experiment import Experiment, split_solver
 from evrp_cli.study.fleet_result import QUOTA_KEY
+from evrp_cli.study.linear_keys import Paths, with_value
 from evrp_cli.study.running.search_spec import Search
 
 MOST_RUNS = 100_000
@@ -45,6 +46,20 @@ class Probe(NamedTuple):
 
     cell: CellDesign
     search: Search
+
+
+class KeyProbe(NamedTuple):
+    """A cell's search once more, at a break-even value of other keys."""
+
+    cell: CellDesign
+    search: Search
+    keys: Paths
+    value: float
+
+    @classmethod
+    def of(cls, cell: CellDesign, keys: Paths, value: float, stored_as: str | None = None) -> "KeyProbe":
+        instance = with_value(cell.instance, keys, value)
+        return cls(cell, Search.of(instance, cell.search.fleet, cell.search.solver, stored_as), keys, value)
 
 
 @dataclass(frozen=True)

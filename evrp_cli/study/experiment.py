@@ -49,11 +49,13 @@ def load_experiment(path: str | Path, overrides: Mapping[str, Any] | None = None
         raise InputError(f"{path}: expected an experiment, with keys such as instance, sweep and solver")
     if "vehicles" in data and "instance" not in data:
         raise InputError(f"{path}: this is an instance, not an experiment; run it with `evrp solve`")
+    if "own" in data:
+        raise InputError(f"{path}: this is an investment, not an experiment; run it with `evrp invest`")
     overrides = overrides or {}
     data |= {key: value for key, value in overrides.items() if key in ExperimentFile.model_fields}
-    fixed, sweep, solver = (_block(data, name, path) for name in ("set", "sweep", "solver"))
+    fixed, sweep, solver = (block_of(data, name, path) for name in ("set", "sweep", "solver"))
     sweep = _dotted(sweep)
-    fixed, fixed_solver = split_solver(_dotted_settings(fixed))
+    fixed, fixed_solver = split_solver(dotted_settings(fixed))
     solver |= fixed_solver
     for key, value in overrides.items():
         if key.startswith("sweep."):
@@ -78,7 +80,7 @@ def split_solver(values: Mapping[str, Any]) -> tuple[dict[str, Any], dict[str, A
     return instance, solver
 
 
-def _block(data: dict[str, Any], name: str, path: Path) -> dict[str, Any]:
+def block_of(data: dict[str, Any], name: str, path: Path) -> dict[str, Any]:
     block = data.get(name)
     if block is not None and not isinstance(block, dict):
         raise InputError(f"{path}: {name}: expected lines of KEY: VALUE, but found {block!r:.60}")
@@ -100,7 +102,7 @@ def _dotted(sweep: dict[str, Any], prefix: str = "") -> dict[str, Any]:
     return flat
 
 
-def _dotted_settings(fixed: dict[str, Any]) -> dict[str, Any]:
+def dotted_settings(fixed: dict[str, Any]) -> dict[str, Any]:
     """Read `travel: {speed_kmh: 30}` as `travel.speed_kmh: 30`, which leaves the rest of `travel` alone.
 
     A dotted key names what to replace, so a mapping under it stays whole.

@@ -105,6 +105,24 @@ class BreakEven:
     ties: bool = False
 
 
+@dataclass(frozen=True, kw_only=True)
+class KeyBreakEven:
+    """A value of a swept key, other than the carbon price, at which the cheaper of two fleets changes."""
+
+    keys: tuple[str, ...]  # several if they are swept together through the same values
+    fleet: str
+    against: str
+    outcome: Literal["crossing", "none", "no-plan"]
+    value: float | None = None
+    # The fleet that is cheaper on each side, or at every value if there is no crossing. None: they tie.
+    cheaper_below: str | None = None
+    cheaper_above: str | None = None
+    instance_name: str = ""
+    values: dict[str, Any] = field(default_factory=dict)  # the other swept keys
+    in_swept_range: bool | None = None
+    settled: bool = True
+
+
 @dataclass(frozen=True)
 class Contest:
     """Which of several fleets is the cheapest at one setting."""

@@ -5,7 +5,7 @@ from collections.abc import Callable, Iterable
 from pathlib import Path
 
 from evrp_cli.study.analysis.sweep_analysis import Analysis
-from evrp_cli.study.design import Probe, expand
+from evrp_cli.study.design import KeyProbe, Probe, expand
 from evrp_cli.study.experiment import Experiment
 from evrp_cli.study.runner import Observer, Runner
 from evrp_cli.study.running.search_spec import Search
@@ -48,20 +48,21 @@ def run_experiment(
         if other := other_experiment(out, design):
             log.warning("%s: replacing the results of %s; its stored runs are kept", out, other)
         runs = RunStore(out / STORE_NAME if store is None else Path(store))
-        probes: list[Probe] = []
+        probes: list[Probe | KeyProbe] = []
         # The manifest goes first, because it marks the folder as ours.
         write_manifest(out, experiment, design, runs, probes)
         runs.create()
         for network in {cell.instance.network for cell in design.cells}:
             runs.save_network(network)
-        solved = _run_missing(design.searches, runs, runner, design.name)
+        solved = run_missing(design.searches, runs, runner, design.name)
         analysis = Analysis(design, runs)
         for _ in range(experiment.config.break_even_rounds):
-            if not (latest := analysis.next_probes()):
+            latest: list[Probe | KeyProbe] = [*analysis.next_probes(), *analysis.next_key_probes()]
+            if not latest:
                 break
             probes += latest
             write_manifest(out, experiment, design, runs, probes)
-            solved += _run_missing((probe.search for probe in latest), runs, runner, "Break-even")
+            solved += run_missing((probe.search for probe in latest), runs, runner, "Break-even")
             for probe in latest:
                 analysis.add_probe(probe)
         return _publish(analysis.result(solved), out, report)
@@ -94,7 +95,7 @@ def missing_runs(searches: Iterable[Search], store: RunStore) -> dict[Search, li
     return missing
 
 
-def _run_missing(searches: Iterable[Search], store: RunStore, runner: Runner, label: str) -> int:
+def run_missing(searches: Iterable[Search], store: RunStore, runner: Runner, label: str) -> int:
     solved = 0
     for task, run in runner.run(missing_runs(searches, store), label):
         if not run.interrupted:

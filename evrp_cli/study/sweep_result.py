@@ -1,4 +1,4 @@
-"""A sweep's result, and its rows: summary.csv, runs.csv and break_even.csv."""
+"""A sweep's result, and its rows: summary.csv, runs.csv, break_even.csv and break_even_keys.csv."""
 
 from __future__ import annotations
 
@@ -9,7 +9,7 @@ from typing import TYPE_CHECKING, Any
 
 from evrp_cli.model.plan import DAY_FIGURES, Costs
 from evrp_cli.study.data_table import Table
-from evrp_cli.study.fleet_result import PRICE_KEY, BreakEven, Cell
+from evrp_cli.study.fleet_result import PRICE_KEY, BreakEven, Cell, KeyBreakEven
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -41,6 +41,7 @@ class StudyResult:
     failed: int = 0
     missing: int = 0
     fixed: dict[str, Any] = field(default_factory=dict)  # the experiment's `set`
+    key_break_evens: tuple[KeyBreakEven, ...] = ()
 
     def __repr__(self) -> str:
         solved, swept = sum(cell.plan is not None for cell in self.cells), ", ".join(self.swept_keys)
@@ -71,6 +72,11 @@ class StudyResult:
     def break_even(self) -> pd.DataFrame:
         """One row per pair of fleets and combination of the swept keys other than the price."""
         return break_even_table(self).frame()
+
+    @cached_property
+    def break_even_keys(self) -> pd.DataFrame:
+        """One row per crossing of two fleets along a swept key other than the carbon price."""
+        return key_break_even_table(self).frame()
 
 
 def summary_table(study: StudyResult) -> Table:
@@ -109,6 +115,27 @@ def break_even_table(study: StudyResult) -> Table:
         for found in study.break_evens
     )
     return Table(("instance", *others, *own), rows)
+
+
+def key_break_even_table(study: StudyResult) -> Table:
+    found = study.key_break_evens
+    others = (key for key in study.swept_keys if any(key in one.values for one in found))
+    own = (
+        "fleet",
+        "against",
+        "outcome",
+        "value",
+        "cheaper_below",
+        "cheaper_above",
+        "in_swept_range",
+        "settled",
+    )
+    rows = (
+        {"instance": one.instance_name, **one.values, "key": ", ".join(one.keys)}
+        | {column: getattr(one, column) for column in own}
+        for one in found
+    )
+    return Table(("instance", *others, "key", *own), rows)
 
 
 def _place(cell: Cell) -> dict[str, Any]:

@@ -7,6 +7,7 @@ MB = 1_000_000
 MAX_DEPOTS = 50
 MAX_ALLOWED_WORDS = 100
 MAX_SITES = 6000
+MAX_ROWS_OF_DAYS = 200_000  # in a table with a day column
 MAX_YAML_BYTES = 4 * MB
 MAX_YAML_DEPTH = 32
 MAX_YAML_VALUES = 300_000  # with aliases expanded

@@ -22,7 +22,7 @@ _DECIMAL = re.compile(r"[-+]?([0-9]+\.[0-9]*|\.[0-9]+|[0-9]+(?=[eE]))([eE][-+]?[
 _ODD_SPACES = re.compile("[\u00a0\u2007\u202f\u3000]")
 # Values under these keys are names or paths even when they look like numbers.
 _TEXT_KEYS = {"id", "name", "currency", "fleets", "instance", "encoding", "curve", "heading"}
-_TOP_TEXT_KEYS = {"depot", "stations"}  # further down, these may be the ids of sites
+_TOP_TEXT_KEYS = {"depot", "stations", "day"}  # further down, these may be the ids of sites
 
 _BaseLoader: Any = getattr(yaml, "CBaseLoader", yaml.BaseLoader)
 

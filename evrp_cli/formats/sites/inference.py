@@ -20,6 +20,7 @@ from evrp_cli.formats.sites.columns import (
     main_column,
     squeezed,
 )
+from evrp_cli.formats.sites.day_column import day_in
 from evrp_cli.formats.sites.layout import Cells, mapped_positions
 from evrp_cli.formats.sites.mapping import SiteMapping, code_in
 from evrp_cli.formats.sites.records import kind_named
@@ -105,7 +106,7 @@ def guess_mapping(cells: Cells, given: SiteMapping) -> Guess:
     if "demand_t" not in figures_given(positions):
         columns.append(Entry("demand_kg: HEADING", "no column seems to give the loads", True))
     new = [entry for entry in columns[len(given.columns) :] if not entry.is_blank_form] + others
-    unread = [headings[at] for at in free if at not in positions.values()]
+    unread = [headings[at] for at in free if at not in (*positions.values(), cells.day_at)]
     return Guess(columns, others, unread, bool(new), "station" in kinds.values())
 
 
@@ -119,17 +120,26 @@ def _split_unit(heading: str) -> tuple[str, str]:
 
 def _meaning(cells: Cells, at: int, positions: dict[str, int]) -> str | None:
     heading, filled = name_in(cells.header.cells[at]), cells.filled(at)
+    if at == cells.day_at and all(day_in(cell) == name_in(cell).removesuffix(" 00:00:00") for cell in filled):
+        return None  # with no times of day, Due date is not a window's end
     if not filled:
         return look_alike(heading, figures_given(positions))
     if all(map(is_window, filled)):
         return None if positions.keys() & WINDOW_ENDS else "window"
     name = _split_unit(heading)[0]
     column = next((column for column, words in _MEANINGS.items() if re.fullmatch(words, name)), None)
-    if column == "id" and len(set(map(name_in, filled))) < len(filled):
+    if column == "id" and _repeats_within_a_day(cells, at):
         return None
     if column in UNITS and not any(map(is_figure, filled)):
         return None
     return column or look_alike(heading, figures_given(positions))
+
+
+def _repeats_within_a_day(cells: Cells, at: int) -> bool:
+    days = [None] * len(cells.rows) if cells.day_at is None else map(day_in, cells.column(cells.day_at))
+    heading, pairs = cells.header.cells[at], zip(days, cells.column(at), strict=True)
+    named = [(day, name_in(cell)) for day, cell in pairs if not has_no_value(cell) and cell != heading]
+    return len(set(named)) < len(named)
 
 
 def _column_entry(cells: Cells, column: str, at: int, recognised: bool, times: list[int]) -> Entry | None:
@@ -249,7 +259,9 @@ def _site_entries(
     ]
     named = [at for at in idle if any(_DEPOT_NAME.fullmatch(name_in(cell)) for cell in cells.rows[at].cells)]
     if named := named or [at for at in idle if _DEPOT_NAME.search(ids[at])]:
-        yield Entry(f"depot: {_one_or_list([ids[at] for at in named])}  # going by its name; check it")
+        yield Entry(
+            f"depot: {_one_or_list([*dict.fromkeys(ids[at] for at in named)])}  # going by its name; check it"
+        )
     elif idle[:1] == [0] and any(loaded):
         yield Entry(f"depot: {yaml_text(ids[0])}  # the first row, which has no load; check it")
     else:

@@ -9,7 +9,7 @@ from pathlib import Path
 from typing import Any, NamedTuple
 
 from evrp_cli.formats.files.cells import NumberStyle, has_no_value, is_blank, is_figure, name_in, number_in
-from evrp_cli.formats.files.limits import MAX_SITES, require_site_count
+from evrp_cli.formats.files.limits import MAX_ROWS_OF_DAYS, MAX_SITES, require_site_count
 from evrp_cli.formats.files.table_rows import Row, Table, only_one
 from evrp_cli.formats.sites.columns import (
     OTHER_UNITS,
@@ -21,6 +21,7 @@ from evrp_cli.formats.sites.columns import (
     squeezed,
     unitless_column,
 )
+from evrp_cli.formats.sites.day_column import day_position
 from evrp_cli.formats.sites.mapping import SiteMapping
 from evrp_cli.formats.sites.records import kind_named
 from evrp_cli.formats.sites.time_cells import is_window
@@ -41,6 +42,7 @@ class Cells(NamedTuple):
     header: Row
     units_row: Row | None
     rows: list[Row]
+    day_at: int | None = None  # the position of the day column
 
     def column(self, at: int) -> list[Any]:
         return [cell_at(row, at) for row in self.rows]
@@ -66,10 +68,14 @@ def cell_at(row: Row, at: int) -> Any:
 
 def find_cells(tables: Sequence[Table], path: Path | str, mapping: SiteMapping) -> Cells:
     table, header = _find_header(tables, path, mapping)
-    rows = list(islice(table.rows_under(header), _MOST_ROWS))
-    require_site_count(len(rows) if len(rows) == _MOST_ROWS else 0, table.place)
+    day_at = day_position(header, mapping, table.place_of(header))
+    most = _MOST_ROWS if day_at is None else MAX_ROWS_OF_DAYS
+    rows = list(islice(table.rows_under(header), most + 1))
+    if len(rows) > most:
+        require_site_count(len(rows) if day_at is None else 0, table.place)
+        raise InputError(f"{table.place}: more than the limit of {most:,} rows; keep a sample of the days")
     units_row = rows.pop(0) if rows and _is_units_row(rows[0], header) else None
-    return Cells(table, header, units_row, rows[:-1] if _ends_with_sums(rows) else rows)
+    return Cells(table, header, units_row, rows[:-1] if _ends_with_sums(rows) else rows, day_at)
 
 
 def find_layout(cells: Cells, mapping: SiteMapping) -> Layout:
@@ -91,7 +97,7 @@ def find_layout(cells: Cells, mapping: SiteMapping) -> Layout:
     unread = [
         at
         for at, heading in enumerate(cells.header.cells)
-        if at not in positions.values()
+        if at not in (*positions.values(), cells.day_at)
         and _heading_key(heading) not in ignored
         and (not is_blank(heading) or (at < _MOST_COLUMNS_SEARCHED and cells.filled(at)))
     ]

@@ -79,6 +79,10 @@ class SiteMapping(Strict):
     """The ids of the stations, in a table that does not give their kind."""
     extra_sites: Annotated[tuple[Any, ...], WithJsonSchema({"type": "array", "items": SITE_SCHEMA})] = ()
     """Sites that the table lacks, such as the depot. They come before the table's."""
+    day: Annotated[Name | None, WithJsonSchema({"type": ["string", "number", "null"]})] = None
+    """Of a table with a day or date column, the day to read. A row with no day belongs to every day."""
+    day_column: Name | None = None
+    """The heading of that column. Left out: one such as Day, Date or Delivery date."""
 
     @field_validator("columns")
     @classmethod

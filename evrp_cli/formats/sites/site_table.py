@@ -2,7 +2,8 @@
 
 import logging
 from collections import Counter
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager
 from pathlib import Path
 from typing import Any
 
@@ -29,6 +30,7 @@ from evrp_cli.formats.sites.misreadings import (
     warn_of_odd_times,
 )
 from evrp_cli.formats.sites.records import Record, build_sites, inline_records, kind_named
+from evrp_cli.formats.sites.table_days import days_among, rows_of_day, several_days, warn_of_undated
 from evrp_cli.model.errors import InputError, some, suggestion
 from evrp_cli.model.network import Site
 
@@ -51,8 +53,24 @@ def read_cells(source: Path, encoding: str | None, mapping: SiteMapping) -> Cell
 
 
 def sites_in(cells: Cells, mapping: SiteMapping) -> tuple[Site, ...]:
-    try:
+    with _advising(cells, mapping):
         return _sites(cells, mapping)
+
+
+def days_in(cells: Cells, mapping: SiteMapping) -> list[str]:
+    """The days on which the table has customers. There are none without a day column."""
+    if cells.day_at is None:
+        return []
+    with _advising(cells, mapping):
+        layout, rows, depot_is_named = _site_rows(cells, mapping)
+        records = [_record(row, cells.table, layout.positions, mapping, depot_is_named) for row in rows]
+    return days_among(cells, _customer_rows(rows, records))
+
+
+@contextmanager
+def _advising(cells: Cells, mapping: SiteMapping) -> Iterator[None]:
+    try:
+        yield
     except UnmappedError as error:
         guess = guess_mapping(cells, mapping)
         advice = "\n".join(guess.lines(with_guesses=True))
@@ -64,7 +82,8 @@ def sites_in(cells: Cells, mapping: SiteMapping) -> tuple[Site, ...]:
         ) from None
 
 
-def _sites(cells: Cells, mapping: SiteMapping) -> tuple[Site, ...]:
+def _site_rows(cells: Cells, mapping: SiteMapping) -> tuple[Layout, list[Row], bool]:
+    """The layout, the rows that are sites, and whether the instance names the depot."""
     table, header = cells.table, cells.header
     if len(known_headings(header, mapping)) < 2:
         raise UnmappedError(
@@ -73,23 +92,56 @@ def _sites(cells: Cells, mapping: SiteMapping) -> tuple[Site, ...]:
         )
     layout = find_layout(cells, mapping)
     positions, extra = layout.positions, inline_records(mapping.extra_sites, table.place, "extra_sites")
-    depot_is_named = bool(mapping.depot) or any(kind_named(r.cells.get("kind")) == "depot" for r in extra)
+    depot_is_named = bool(mapping.depot) or any(_kind_of(record) == "depot" for record in extra)
     if "kind" not in positions and (mapping.kinds.by_code() or not depot_is_named):
         raise UnmappedError(
             f"{table.place_of(header)}: the header has no kind column; "
             "add one with depot, station or customer"
         )
     rows = [row for row in cells.rows if not _is_aside(row, header, positions, mapping)]
-    require_site_count(len(rows), table.place)
     if table.delimiter:
         _require_aligned(rows, header, max(positions.values()), table.place)
-    _refuse_merged_loads(table, rows, positions)
+    return layout, rows, depot_is_named
+
+
+def _sites(cells: Cells, mapping: SiteMapping) -> tuple[Site, ...]:
+    table = cells.table
+    layout, rows, depot_is_named = _site_rows(cells, mapping)
+    positions, extra = layout.positions, inline_records(mapping.extra_sites, table.place, "extra_sites")
+    if mapping.day is not None:
+        rows = rows_of_day(cells, rows, mapping.day)
     records = [_record(row, table, positions, mapping, depot_is_named) for row in rows]
-    _require_named_sites(records, mapping, table.place)
-    sites = build_sites(records, table.place, table.delimiter, layout.units, extra)
+    customers = _customer_rows(rows, records)
+    days = days_among(cells, customers)
+    try:
+        require_site_count(len(rows), table.place)
+        _refuse_merged_loads(table, rows, positions)
+        _require_named_sites(records, mapping, table.place)
+        sites = build_sites(records, table.place, table.delimiter, layout.units, extra)
+    except InputError as error:
+        if days[1:]:
+            raise type(error)(f"{error}\nNote that {several_days(cells, days)}.") from None
+        if days and mapping.day is not None and all(_kind_of(r) != "depot" for r in (*extra, *records)):
+            cure = "A depot or station whose day is left empty belongs to every day."
+            raise InputError(f"{error}\nOnly the rows of {mapping.day} were read. {cure}") from None
+        raise
     table.warn_of_unseen({row.number for row in rows}, positions.values())
+    if days[1:]:
+        log.warning("%s: all rows are read as one day, but %s", table.place, several_days(cells, days))
+    elif mapping.day is not None:
+        warn_of_undated(cells, customers)
     _warn(cells, layout, sites, [*extra, *records])
     return sites
+
+
+def _kind_of(record: Record) -> str | None:
+    return kind_named(record.cells.get("kind"))
+
+
+def _customer_rows(rows: Sequence[Row], records: Sequence[Record]) -> list[Row]:
+    """A row of an unknown kind counts, so that reading its day reports it."""
+    pairs = zip(rows, records, strict=True)
+    return [row for row, record in pairs if _kind_of(record) not in ("depot", "station")]
 
 
 def _record(

@@ -9,6 +9,7 @@ from evrp_cli.formats.files.yaml_file import yaml_text
 from evrp_cli.formats.sites.inference import guess_mapping
 from evrp_cli.formats.sites.mapping import SiteMapping
 from evrp_cli.formats.sites.site_table import read_cells
+from evrp_cli.formats.sites.table_days import days_among
 from evrp_cli.formats.starter import starter_files
 
 _OPENING = "# The vehicles, speeds and prices are made-up examples. Replace them with yours."
@@ -16,9 +17,12 @@ _OPENING = "# The vehicles, speeds and prices are made-up examples. Replace them
 
 def starter_files_for(table: Path, folder: Path) -> dict[str, str]:
     """The table stays where it is, so that the next export can replace it."""
-    guess = guess_mapping(read_cells(table, None, SiteMapping()), SiteMapping())
+    cells = read_cells(table, None, SiteMapping())
+    guess = guess_mapping(cells, SiteMapping())
     lines = ["# The table is read as it is. A commented line below is one that only you can settle."]
     lines += [f"sites: {yaml_text(_path_from(folder, table))}", *guess.lines(with_guesses=False)]
+    if (days := days_among(cells, cells.rows))[1:]:
+        lines.append(f"day: {yaml_text(days[0])}  # solve and sweep take this day; invest takes them all")
     if guess.unread:
         lines.append(
             "# These columns are not read. Map one under columns, or list it here to drop the warning."

@@ -16,9 +16,10 @@ from evrp_cli.study.analysis.break_even import break_even
 from evrp_cli.study.analysis.contest import types_of
 from evrp_cli.study.analysis.envelope import Line
 from evrp_cli.study.analysis.kept_runs import Outcome
+from evrp_cli.study.analysis.key_break_even import SETTLED, KeyCrossings
 from evrp_cli.study.analysis.sharing import Offer, Pool, Valuation
 from evrp_cli.study.analysis.statistics import summarise
-from evrp_cli.study.design import CellDesign, Design, Probe, describe, value_key
+from evrp_cli.study.design import CellDesign, Design, KeyProbe, Probe, describe, value_key
 from evrp_cli.study.fleet_result import PRICE_KEY, BreakEven, Cell
 from evrp_cli.study.running.search_spec import Search, at_price
 from evrp_cli.study.storage.store import RunStore
@@ -28,8 +29,6 @@ from evrp_cli.study.sweep_result import StudyResult
 # so that together they stay near these totals.
 POOLED_STOPS = 100_000
 HISTORIES = 2000
-# A crossing this close to a price that has been solved, relatively, has stopped moving.
-SETTLED = 1e-4
 # Two plans with nearly equal emissions cross at a price that means nothing.
 HIGHEST_PROBE_PRICE = 1e9
 
@@ -43,6 +42,8 @@ class _Group(NamedTuple):
 
 # By group and conditions, each line with the vehicle types of its plan.
 _Envelopes = dict[tuple[Hashable, str], list[tuple[Line, frozenset[str]]]]
+# By group and search, the best plan and where it was found if not there.
+_Plans = dict[tuple[Hashable, Search], tuple[Plan | None, str | None]]
 
 
 class _Crossing(NamedTuple):
@@ -62,14 +63,27 @@ class Analysis:
         self._solved_prices: dict[tuple[Hashable, str], list[float]] = defaultdict(list)
         self._crossings: list[_Crossing] | None = None
         self._tidied: dict[_Group, list[Offer]] = {}
+        self._plans: _Plans | None = None
+        self._key_crossings = KeyCrossings(design)
+        self._by_identity = {search.identity: search for search in design.searches}
         for cell in design.cells:
             self._add(cell, cell.search, describe(cell.values))
 
-    def add_probe(self, probe: Probe) -> None:
-        values = probe.cell.values | {PRICE_KEY: probe.search.price}
-        self._add(probe.cell, probe.search, f"the break-even search at {describe(values)}")
-        self._crossings = None
+    def add_probe(self, probe: Probe | KeyProbe) -> None:
+        if isinstance(probe, KeyProbe):
+            # Where the keys do not bear on the fleet, this is a search that is known already.
+            probe = probe._replace(search=self._by_identity.setdefault(probe.search.identity, probe.search))
+            self._key_crossings.add(probe)
+            moved = dict.fromkeys(probe.keys, probe.value)
+        else:
+            moved = {PRICE_KEY: probe.search.price}
+        self._add(probe.cell, probe.search, f"the break-even search at {describe(probe.cell.values | moved)}")
+        self._crossings = self._plans = None
         self._tidied.clear()
+
+    def next_key_probes(self) -> list[KeyProbe]:
+        """As `next_probes`, for the keys other than the carbon price."""
+        return self._key_crossings.next_probes(self._plans_along_keys())
 
     def next_probes(self) -> list[Probe]:
         """The searches to run at the crossings that have not stopped moving."""
@@ -95,7 +109,7 @@ class Analysis:
             for seed, error in outcome.errors().items()
         }
         wanted = {(search.key, seed) for search in self._outcomes for seed in search.seeds}
-        plans = dict(self._best_plans())
+        plans = self._best_plans()
         return StudyResult(
             name=design.name,
             axes=design.axes,
@@ -107,6 +121,7 @@ class Analysis:
             failed=sum(error is not None for error in errors.values()),
             missing=len(wanted) - len(errors),
             fixed=design.fixed,
+            key_break_evens=tuple(self._key_crossings.results(self._plans_along_keys())),
         )
 
     def _add(self, cell: CellDesign, search: Search, place: str) -> None:
@@ -172,15 +187,30 @@ class Analysis:
             for searches in self._by_conditions(group):
                 yield group, searches, Valuation(shared or Pool(self._offers(searches)), searches[0])
 
-    def _best_plans(self) -> Iterator[tuple[tuple[Hashable, Search], tuple[Plan | None, str | None]]]:
-        for group, searches, valuation in self._valuations():
-            for search in filter(self._design.searches.__contains__, searches):
-                plan, source = self._outcomes[search].best_plan(), None
-                if self._design.share_plans and (offer := valuation.better_than(plan, search.price)):
-                    routes = (without_idle_stops(search.instance, route) for route in offer.routes)
-                    plan = evaluate(search.instance, search.fleet, routes)
-                    source = None if offer.found_by is search else self._source(offer.found_by, search)
-                yield (group, search), (plan, source)
+    def _best_plans(self) -> _Plans:
+        if self._plans is None:
+            wanted = {*self._design.searches, *(search for _, search in self._key_crossings.searches())}
+            self._plans = {
+                (group, search): self._best_plan(search, valuation)
+                for group, searches, valuation in self._valuations()
+                for search in searches
+                if search in wanted
+            }
+        return self._plans
+
+    def _best_plan(self, search: Search, valuation: Valuation) -> tuple[Plan | None, str | None]:
+        plan = self._outcomes[search].best_plan()
+        if not (self._design.share_plans and (offer := valuation.better_than(plan, search.price))):
+            return plan, None
+        routes = (without_idle_stops(search.instance, route) for route in offer.routes)
+        source = None if offer.found_by is search else self._source(offer.found_by, search)
+        return evaluate(search.instance, search.fleet, routes), source
+
+    def _plans_along_keys(self) -> dict[tuple[int, Search], Plan | None]:
+        return {
+            (cell.number, search): self._best_plans()[self._group(cell), search][0]
+            for cell, search in self._key_crossings.searches()
+        }
 
     def _source(self, lender: Search, borrower: Search) -> str:
         place = self._places[lender]

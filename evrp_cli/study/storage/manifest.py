@@ -16,7 +16,7 @@ from evrp_cli.formats.snapshot import instance_from_json, settings_to_json
 from evrp_cli.model.errors import InputError
 from evrp_cli.search.run import search_version
 from evrp_cli.search.settings import SolverSettings
-from evrp_cli.study.design import CellDesign, Design, Probe
+from evrp_cli.study.design import CellDesign, Design, KeyProbe, Probe
 from evrp_cli.study.experiment import Experiment
 from evrp_cli.study.running.search_spec import Search, at_price
 from evrp_cli.study.storage.folder import is_unused, starts_with, write_json
@@ -30,17 +30,21 @@ Json = dict[str, Any]
 
 class Stored(NamedTuple):
     design: Design
-    probes: list[Probe]
+    probes: list[Probe | KeyProbe]
     store: RunStore
 
 
-def require_own_folder(out: Path) -> None:
-    """Refuse a folder that is neither empty nor a sweep's in this format."""
+def holds(out: Path, kind: str) -> bool:
+    return starts_with(out / NAME, OPENING.replace("sweep", kind))
+
+
+def require_own_folder(out: Path, kind: str = "sweep") -> None:
+    """Refuse a folder that is neither empty nor that of this kind of study, in this format."""
     if is_unused(out):
         return
-    if not starts_with(out / NAME, OPENING):
+    if not holds(out, kind):
         raise InputError(
-            f"{out}: this folder holds files that no sweep wrote; choose an empty or new folder with --out"
+            f"{out}: this folder holds files that no {kind} wrote; choose an empty or new folder with --out"
         )
     with (out / NAME).open("rb") as file:
         if found := re.search(rb'"format":\s*(\d+)', file.read(4096)):
@@ -60,7 +64,7 @@ def other_experiment(out: Path, design: Design) -> str | None:
 
 
 def write_manifest(
-    out: Path, experiment: Experiment, design: Design, store: RunStore, probes: Sequence[Probe]
+    out: Path, experiment: Experiment, design: Design, store: RunStore, probes: Sequence[Probe | KeyProbe]
 ) -> None:
     bases: dict[str, Json] = {}
     cells = []
@@ -73,12 +77,11 @@ def write_manifest(
         changes = list(_changes(bases.setdefault(cell.instance_name, resolved), resolved))
         place = {"instance": cell.instance_name, "values": cell.values, "fleet": cell.search.fleet}
         cells.append(place | {"changes": changes, "key": cell.search.key})
-    versions = {"evrp": __version__, "search": search_version(), "python": platform.python_version()}
     document = {
         "evrp": "sweep",
         "format": FORMAT,
         "name": design.name,
-        "versions": versions | {package: version(package) for package in ("numpy", "numba", "highspy")},
+        "versions": versions(),
         "experiment": experiment.config.model_dump(by_alias=True),
         "seeds": sorted({seed for seeds in {s.solver.seeds for s in design.searches} for seed in seeds}),
         "store": Path(os.path.relpath(store.folder.resolve(), out.resolve())).as_posix(),
@@ -86,15 +89,23 @@ def write_manifest(
         "share_plans": design.share_plans,
         "resolved": bases,
         "cells": cells,
-        "break_even_searches": [
-            {"cell": cell.number, "price_per_kg": search.price, "key": search.key} for cell, search in probes
-        ],
+        "break_even_searches": list(map(_probe_entry, probes)),
     }
     write_json(out / NAME, document, indent=1, durable=True)
 
 
+def versions() -> dict[str, str]:
+    own = {"evrp": __version__, "search": search_version(), "python": platform.python_version()}
+    return own | {package: version(package) for package in ("numpy", "numba", "highspy")}
+
+
+def _probe_entry(probe: Probe | KeyProbe) -> Json:
+    moved = {"set": probe.keys, "to": probe.value} if isinstance(probe, KeyProbe) else {}
+    return {"cell": probe.cell.number, "price_per_kg": probe.search.price, "key": probe.search.key} | moved
+
+
 def require_sweep(out: Path) -> None:
-    if not starts_with(out / NAME, OPENING):
+    if not holds(out, "sweep"):
         raise InputError(f"{out}: no sweep is stored here; expected the folder that `evrp sweep` wrote")
     require_own_folder(out)
 
@@ -126,9 +137,12 @@ def _restore(out: Path, document: Json) -> Stored:
         solver = SolverSettings.model_validate(resolved["solver"])
         search = shared(Search.of(instance, entry["fleet"], solver, entry["key"]))
         cells.append(CellDesign(number, entry["instance"], entry["values"], instance, search))
-    probes = []
+    probes: list[Probe | KeyProbe] = []
     for entry in document["break_even_searches"]:
         cell = cells[entry["cell"] - 1]
+        if "set" in entry:
+            probes.append(KeyProbe.of(cell, tuple(entry["set"]), entry["to"], entry["key"]))
+            continue
         instance = at_price(cell.instance, entry["price_per_kg"])
         search = Search.of(instance, cell.search.fleet, cell.search.solver, entry["key"])
         probes.append(Probe(cell, shared(search)))

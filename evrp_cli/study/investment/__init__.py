@@ -1,0 +1,1 @@
+"""Which vehicles to own: the searches that it takes, and the sums over a year and a life."""

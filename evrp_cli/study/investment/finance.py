@@ -1,0 +1,33 @@
+"""Purchases as yearly costs, and yearly savings as present values."""
+
+import math
+from typing import NamedTuple
+
+from evrp_cli.formats.investment import Ownership
+
+
+class Term(NamedTuple):
+    years: float
+    rate: float
+
+    @property
+    def annuity(self) -> float:
+        """The yearly payment that is worth 1 today."""
+        return 1 / self.worth_of_yearly(self.years)
+
+    @property
+    def end_discount(self) -> float:
+        """What 1 at the end is worth today."""
+        return math.pow(1 + self.rate, -self.years)
+
+    def worth_of_yearly(self, years: float) -> float:
+        """What 1 at the end of each of so many years is worth today."""
+        return -math.expm1(-years * math.log1p(self.rate)) / self.rate if self.rate else years
+
+    def weights(self) -> dict[str, float]:
+        """The yearly cost of each unit of a key under `own`."""
+        annuity = self.annuity
+        return {"purchase": annuity, "charger": annuity, "resale": -self.end_discount * annuity, "yearly": 1}
+
+    def yearly_cost(self, vehicle: Ownership) -> float:
+        return math.fsum(weight * getattr(vehicle, key) for key, weight in self.weights().items())

@@ -1,0 +1,204 @@
+"""From the searches of an investment to its decision."""
+
+import math
+from dataclasses import replace
+
+import numpy as np
+
+from evrp_cli.model.errors import InputError
+from evrp_cli.model.plan import Costs
+from evrp_cli.model.vehicles import KG_PER_T
+from evrp_cli.study.analysis.envelope import clearly_less
+from evrp_cli.study.analysis.statistics import AT_BEST
+from evrp_cli.study.investment.day_plans import NO_PLAN
+from evrp_cli.study.investment.decision import Composition, Decision, Owned, fleet_words
+from evrp_cli.study.investment.enquiry import Enquiry, Taken, is_within
+from evrp_cli.study.investment.ledger import Ledger
+from evrp_cli.study.investment.levers import Lever, levers
+from evrp_cli.study.investment.question import Limits, Question
+from evrp_cli.study.investment.what_if import owned_of, what_if
+
+# Among more compositions, one without a plan takes its reason from a larger one that has none.
+_MOST_EXAMINED = 500
+_MOST_REASONS = 3
+
+
+def decide(enquiry: Enquiry, solved: int = 0) -> Decision:
+    ledger, dead_ends = Ledger(enquiry), enquiry.dead_ends()
+    rows = {
+        number: _feasible(ledger, number)
+        if ledger.feasible[number]
+        else _infeasible(ledger, number, dead_ends)
+        for number in np.flatnonzero(ledger.listed).tolist()
+    }
+    rival, baseline = _rival(ledger), None if ledger.baseline is None else rows[ledger.baseline]
+    efficient = _efficient({number: row for number, row in rows.items() if ledger.allowed[number]})
+    for number, row in rows.items():
+        if row.feasible:
+            row = replace(row, efficient=number in efficient, tie=_is_tie(ledger, number))
+            rows[number] = (
+                _against(row, baseline, enquiry.question) if baseline and baseline.feasible else row
+            )
+    errors = {
+        (taken.step.search.key, seed): error
+        for taken in enquiry.taken
+        for seed, error in taken.outcome.errors().items()
+    }
+    return Decision(
+        question=enquiry.question,
+        compositions=tuple(rows.values()),
+        best=None if ledger.best is None else rows[ledger.best],
+        baseline=None if ledger.baseline is None else rows[ledger.baseline],
+        rival=None if rival is None else rows[rival],
+        what_ifs=tuple(what_if(ledger, lever, rival) for lever in acting_levers(ledger)),
+        searches=len({taken.step.search.key for taken in enquiry.taken if taken.step.search.seeds}),
+        solved=solved,
+        reused=len(errors) - solved,
+        failed=sum(error is not None for error in errors.values()),
+        finished=all(taken.is_finished for taken in enquiry.taken) and not enquiry.next_steps(),
+    )
+
+
+def acting_levers(ledger: Ledger) -> list[Lever]:
+    """Unless it was asked for, a key that no plan depends on is left out: an unused station's price."""
+    was_asked, days = ledger.question.config.what_if is not None, ledger.enquiry.days
+    return [
+        lever
+        for lever in (levers(ledger.question) if ledger.best is not None else ())
+        if was_asked or not lever.moves_plans or any(days[day].slopes(lever.keys).any() for day in lever.days)
+    ]
+
+
+def require_feasible_baseline(enquiry: Enquiry) -> None:
+    question = enquiry.question
+    if question.baseline is None:
+        return
+    for taken in enquiry.dead_ends():
+        if is_within(question.baseline, taken.step.limits) and taken.result.status == "no-plan":
+            raise InputError(
+                f"{question.place}: baseline: {_words(question, question.baseline)} cannot serve the day "
+                f"{question.days[taken.step.day].name}: {_reason(question, taken, question.baseline)}. "
+                "Give the baseline more vehicles, or leave it out."
+            )
+
+
+def outlay(question: Question, owned: Owned, *keys: str) -> float:
+    """The sum of these keys under `own` over a composition's vehicles."""
+    return math.fsum(
+        count * getattr(question.config.own[name], key) for name, count in owned.items() for key in keys
+    )
+
+
+def running_cost(row: Composition) -> float:
+    """Everything in a year but purchases, chargers and resale."""
+    return math.fsum(cost for part, cost in (row.parts or {}).items() if part != "capital")
+
+
+def cost_per_tonne(row: Composition, other: Composition) -> float | None:
+    """What `row` costs more, carbon trading left out, for each tonne that it emits less."""
+    assert row.parts and other.parts
+    ours, theirs = row.yearly_emissions_kg or 0.0, other.yearly_emissions_kg or 0.0
+    extra = math.fsum(row.parts[part] - other.parts[part] for part in row.parts if part != "carbon")
+    return KG_PER_T * extra / (theirs - ours) if clearly_less(ours, theirs) else None
+
+
+def _feasible(ledger: Ledger, number: int) -> Composition:
+    question, owned = ledger.question, owned_of(ledger, number)
+    plans = [day.plans[picks[number]] for day, picks in zip(ledger.enquiry.days, ledger.picks, strict=True)]
+    year = [(day.per_year, plan) for day, plan in zip(question.days, plans, strict=True)]
+    owning = {key: weight * outlay(question, owned, key) for key, weight in question.term.weights().items()}
+    parts = {"capital": owning["purchase"] + owning["charger"] + owning["resale"], "yearly": owning["yearly"]}
+    parts |= {
+        part: math.fsum(days * getattr(plan.costs, part) for days, plan in year) for part in Costs._fields
+    }
+    return Composition(
+        owned=owned,
+        status="solved",
+        yearly_cost=math.fsum(parts.values()),
+        yearly_emissions_kg=math.fsum(days * plan.emissions_kg for days, plan in year),
+        parts=parts,
+        plans=tuple(plans),
+    )
+
+
+def _infeasible(ledger: Ledger, number: int, dead_ends: list[Taken]) -> Composition:
+    question, owned = ledger.question, owned_of(ledger, number)
+    limits = tuple(owned.values())
+    covering = [taken for taken in dead_ends if is_within(limits, taken.step.limits)]
+    if not covering:
+        day = next(day for day, picks in enumerate(ledger.picks) if picks[number] == NO_PLAN)
+        why = "its searches have not finished"
+        return Composition(owned=owned, status="unfinished", day=question.days[day].name, reason=why)
+    taken = min(covering, key=lambda one: (one.result.status != "no-plan", sum(one.step.limits)))
+    why = _reason(question, taken, limits, examine=len(ledger.counts) <= _MOST_EXAMINED)
+    return Composition(
+        owned=owned, status=taken.result.status, day=question.days[taken.step.day].name, reason=why
+    )
+
+
+def _reason(question: Question, taken: Taken, limits: Limits, examine: bool = True) -> str:
+    day, searched, _, search = taken.step
+    if not any(limits) and len(question.days[day].instance.vehicles) == len(limits):
+        return "there is no vehicle"
+    if examine and (own := question.search(day, limits).obstacles):
+        return "; ".join(own[:_MOST_REASONS])
+    even = "" if searched == limits else f"even with {_words(question, searched)}, "
+    is_unproved = taken.result.status == "no-plan" and not search.obstacles
+    return even + "the search found no plan: " * is_unproved + "; ".join(taken.result.reasons[:_MOST_REASONS])
+
+
+def _words(question: Question, limits: Limits) -> str:
+    counts = ["any number of" if most == math.inf else int(most) for most in limits]
+    return fleet_words(dict(zip(question.owned, counts, strict=True)))
+
+
+def _against(row: Composition, baseline: Composition, question: Question) -> Composition:
+    extra = outlay(question, row.owned, "purchase", "charger")
+    extra -= outlay(question, baseline.owned, "purchase", "charger")
+    ours, theirs = running_cost(row), running_cost(baseline)
+    return replace(
+        row,
+        npv=((baseline.yearly_cost or 0.0) - (row.yearly_cost or 0.0)) / question.term.annuity,
+        payback_years=max(0.0, extra) / (theirs - ours) if clearly_less(ours, theirs) else None,
+        cost_per_tonne_avoided=cost_per_tonne(row, baseline),
+    )
+
+
+def _rival(ledger: Ledger) -> int | None:
+    if ledger.best is None:
+        return None
+    if ledger.baseline not in (None, ledger.best) and ledger.feasible[ledger.baseline]:
+        return ledger.baseline
+    others = ledger.allowed & (np.arange(len(ledger.counts)) != ledger.best)
+    with_electric = None if ledger.electric[ledger.best] else ledger.cheapest(others & ledger.electric)
+    return ledger.cheapest(others) if with_electric is None else with_electric
+
+
+def _efficient(rows: dict[int, Composition]) -> set[int]:
+    figures = [
+        (row.yearly_cost, row.yearly_emissions_kg or 0.0, number)
+        for number, row in rows.items()
+        if row.feasible
+    ]
+    efficient, lowest = set(), math.inf
+    for _, emissions, number in sorted(figures):
+        if clearly_less(emissions, lowest):
+            efficient.add(number)
+            lowest = emissions
+    return efficient
+
+
+def _is_tie(ledger: Ledger, number: int) -> bool:
+    """Whether better plans, by as much as the replications differ, would make it as cheap as the best."""
+    if ledger.best in (None, number) or not ledger.allowed[number]:
+        return False
+    loss, limits = ledger.yearly[number] - ledger.yearly[ledger.best], tuple(ledger.counts[number].tolist())
+    differing = [day for day, picks in enumerate(ledger.picks) if picks[number] != picks[ledger.best]]
+    doubt = sum(ledger.question.days[day].per_year * _doubt(ledger.enquiry, day, limits) for day in differing)
+    return bool(loss < doubt + AT_BEST)
+
+
+def _doubt(enquiry: Enquiry, day: int, limits: Limits) -> float:
+    """How far the median replication misses the best, in the steadiest search that settles the limits."""
+    found = (taken.result.statistics for taken in enquiry.settling(day, limits))
+    return min((one.median - one.best for one in found if one), default=0.0)
