@@ -1,4 +1,4 @@
-"""The Python API: loading, solving, checking and sweeping, and results as frames, figures and files."""
+"""The Python API: what the commands do, with results as objects, frames, figures and files."""
 
 from __future__ import annotations
 
@@ -23,6 +23,9 @@ from evrp_cli.report.solve_folder import prepare_solve_folder, write_solve
 from evrp_cli.study.data_table import Table
 from evrp_cli.study.experiment import load_experiment
 from evrp_cli.study.fleet_result import SolveResult
+from evrp_cli.study.invest import run_investment
+from evrp_cli.study.investment.decision import Decision
+from evrp_cli.study.investment.investment_file import load_investment
 from evrp_cli.study.solve import solve_instance, solver_settings
 from evrp_cli.study.sweep import run_experiment
 
@@ -132,6 +135,24 @@ def sweep(
     from evrp_cli.report.build import write_report
 
     return run_experiment(loaded, out, jobs=jobs, scheduler=scheduler, report=write_report).summary
+
+
+def invest(
+    investment: str | Path,
+    overrides: Mapping[str, Any] | None = None,
+    *,
+    out: str | Path | None = None,
+    jobs: int | None = None,
+    scheduler: str | None = None,
+) -> Decision:
+    """Find which vehicles to own. With `out`, the runs and the report are kept as by `evrp invest`."""
+    loaded = load_investment(investment, _plain(overrides))
+    if out is None:
+        with TemporaryDirectory(prefix="evrp-") as scratch:
+            return run_investment(loaded, scratch, jobs=jobs, scheduler=scheduler)
+    from evrp_cli.report.investment.decision_page import write_decision_report
+
+    return run_investment(loaded, out, jobs=jobs, scheduler=scheduler, report=write_decision_report)
 
 
 def _loaded(instance: Instance | Source) -> Instance:

@@ -41,9 +41,11 @@ ALLOWED = {
     "study/running": "",
     "study/storage": "running",
     "study/analysis": "running storage",
+    "study/investment": "running storage analysis",
     "report": "model formats study",
     "report/tables": "",
     "report/charts": "tables",
+    "report/investment": "tables charts",
     "paper": "model formats study report",
     "commands": "model formats search study report paper",
 }
@@ -51,7 +53,7 @@ ALLOWED = {
 TWINS = {
     *("amounts", "costing", "scheduling"),  # the evaluator and its compiled copy
     *("instance", "experiment"),  # a thing and its file format
-    *("solve", "sweep", "bench", "regression"),  # a study and its command
+    *("solve", "sweep", "invest", "bench", "regression"),  # a study and its command
     "evolution",  # the main loop of each algorithm
 }
 

@@ -1,7 +1,9 @@
 """Options and output streams that the commands share."""
 
 import json
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator
+from contextlib import contextmanager
+from pathlib import Path
 from typing import TYPE_CHECKING, Annotated, Any
 
 import typer
@@ -30,6 +32,12 @@ JsonOption = Annotated[bool, typer.Option("--json", help="Print the result as JS
 JobsOption = Annotated[
     int | None,
     typer.Option("--jobs", "-j", min=1, metavar="N", help="Worker processes. Default: one for each core."),
+]
+StudyFolderOption = Annotated[
+    Path | None, typer.Option(metavar="DIR", help="Where to keep runs and report. Default: results/NAME.")
+]
+SchedulerOption = Annotated[
+    str | None, typer.Option(metavar="ADDRESS", help="Run on the Dask cluster with this scheduler.")
 ]
 AlgorithmOption = Annotated[
     str | None, typer.Option(metavar="memetic|paper-ga", help="The search to run. Default: memetic.")
@@ -60,6 +68,15 @@ def exit_unless_solved(results: Iterable["FleetResult"]) -> None:
     statuses = {result.status for result in results} - {"solved"}
     if statuses:
         raise typer.Exit(SEARCH_FAILED if "failed" in statuses else NO_PLAN)
+
+
+@contextmanager
+def resumable(out: Path) -> Iterator[None]:
+    try:
+        yield
+    except KeyboardInterrupt:
+        tell(f"Interrupted. The finished runs are stored in {out}; run the same command to go on.")
+        raise typer.Exit(INTERRUPTED) from None
 
 
 def print_json(document: Any) -> None:

@@ -21,7 +21,7 @@ def init(
         ),
     ] = None,
 ) -> None:
-    """Write a commented instance, its site table and example experiments. Nothing is overwritten."""
+    """Write a commented instance, its site table, experiments and an investment. Nothing is overwritten."""
     from evrp_cli.formats.starter import starter_files, write_new_files
     from evrp_cli.formats.starter.from_table import starter_files_for
 
@@ -29,11 +29,12 @@ def init(
     written = write_new_files(
         folder, (starter_files_for(table, folder) if table else starter_files()) | schemas
     )
-    instance, experiment = (shlex.quote(str(folder / name)) for name in ("instance.yaml", "fleet-mix.yaml"))
     lines = ["Wrote", *(f"  {path}" for path in written), "", "Next"]
     if table:
         lines += [f"  {_first_step(folder / 'instance.yaml')}"]
-    print(printable("\n".join([*lines, f"  evrp solve {instance}", f"  evrp sweep {experiment}"])))
+    for command, name in (("solve", "instance"), ("sweep", "fleet-mix"), ("invest", "investment")):
+        lines.append(f"  evrp {command} {shlex.quote(str(folder / f'{name}.yaml'))}")
+    print(printable("\n".join(lines)))
 
 
 def _first_step(path: Path) -> str:

@@ -1,4 +1,4 @@
-"""`evrp report`: rebuild a sweep's files from its stored runs."""
+"""`evrp report`: rebuild the files of a sweep or an investment from its stored runs."""
 
 from pathlib import Path
 from typing import Annotated
@@ -9,12 +9,20 @@ from evrp_cli.commands.common import stdout_console, tell
 
 
 def report(
-    folder: Annotated[Path, typer.Argument(metavar="DIR", help="The folder that a sweep wrote.")],
+    folder: Annotated[Path, typer.Argument(metavar="DIR", help="The folder that sweep or invest wrote.")],
 ) -> None:
-    """Rebuild a sweep's tables, figures and report.html from its stored runs."""
+    """Rebuild the tables, figures and report.html of a sweep or an investment from its stored runs."""
     from evrp_cli.report.build import write_report
+    from evrp_cli.report.investment.decision_page import write_decision_report
+    from evrp_cli.report.investment.decision_terminal import print_decision
     from evrp_cli.report.terminal import print_study
+    from evrp_cli.study.invest import rebuild_decision
+    from evrp_cli.study.investment.decision_folder import KIND
+    from evrp_cli.study.storage.manifest import holds
     from evrp_cli.study.sweep import rebuild
 
-    print_study(stdout_console(), rebuild(folder, write_report))
+    if holds(folder, KIND):
+        print_decision(stdout_console(), rebuild_decision(folder, write_decision_report))
+    else:
+        print_study(stdout_console(), rebuild(folder, write_report))
     tell(f"Report: {folder / 'report.html'}")

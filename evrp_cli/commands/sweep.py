@@ -6,11 +6,13 @@ from typing import TYPE_CHECKING, Annotated
 import typer
 
 from evrp_cli.commands.common import (
-    INTERRUPTED,
     JobsOption,
+    SchedulerOption,
     SetOption,
+    StudyFolderOption,
     exit_unless_solved,
     printable,
+    resumable,
     stdout_console,
     tell,
 )
@@ -25,17 +27,13 @@ ExperimentArgument = Annotated[Path, typer.Argument(metavar="EXPERIMENT", help="
 
 def sweep(
     path: ExperimentArgument,
-    out: Annotated[
-        Path | None, typer.Option(metavar="DIR", help="Where to keep runs and report. Default: results/NAME.")
-    ] = None,
+    out: StudyFolderOption = None,
     jobs: JobsOption = None,
     assignments: SetOption = None,
     dry_run: Annotated[
         bool, typer.Option("--dry-run", help="List the cells and runs; solve nothing.")
     ] = False,
-    scheduler: Annotated[
-        str | None, typer.Option(metavar="ADDRESS", help="Run on the Dask cluster with this scheduler.")
-    ] = None,
+    scheduler: SchedulerOption = None,
 ) -> None:
     """Run an experiment, or what is missing of it, and write its tables and report."""
     from evrp_cli.commands.progress import showing_progress
@@ -51,14 +49,10 @@ def sweep(
         return
     from evrp_cli.report.build import write_report
 
-    try:
-        with showing_progress() as observer:
-            study = run_experiment(
-                experiment, out, jobs=jobs, scheduler=scheduler, observer=observer, report=write_report
-            )
-    except KeyboardInterrupt:
-        tell(f"Interrupted. The finished runs are stored in {out}; run the same command to go on.")
-        raise typer.Exit(INTERRUPTED) from None
+    with resumable(out), showing_progress() as observer:
+        study = run_experiment(
+            experiment, out, jobs=jobs, scheduler=scheduler, observer=observer, report=write_report
+        )
     print_study(stdout_console(), study)
     tell(f"Runs: {study.solved:,} solved, {study.reused:,} already stored. Report: {out / 'report.html'}")
     if not any(cell.plan for cell in study.cells):

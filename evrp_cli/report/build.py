@@ -6,7 +6,7 @@ from pathlib import Path
 
 from evrp_cli.model.instance import Instance
 from evrp_cli.model.plan import Plan
-from evrp_cli.report.charts.canvas import save_chart
+from evrp_cli.report.charts.canvas import Chart, save_chart
 from evrp_cli.report.charts.cell_charts import breakdown_charts, convergence_charts
 from evrp_cli.report.charts.curve_charts import break_even_charts, curve_charts
 from evrp_cli.report.charts.heat_maps import heat_maps
@@ -16,6 +16,7 @@ from evrp_cli.report.grid import Grid
 from evrp_cli.report.page import Section, render_page
 from evrp_cli.report.showcase import shown_plans
 from evrp_cli.report.tables.study_tables import study_tables
+from evrp_cli.report.tables.table import Table
 from evrp_cli.report.tables.table_files import save_table
 from evrp_cli.study.storage.folder import replacing
 from evrp_cli.study.sweep_result import StudyResult
@@ -25,7 +26,7 @@ _OWN_FIGURES = re.compile(
     r"(cost|emissions|break-even|breakdown|convergence|heat-(emissions|difference)"
     r"|(heat-cost|routes|battery|timeline)-\d+)\.(png|svg)"
 )
-_OWN_TABLES = re.compile(r"(results|statistics|break-even|no-plan)\.(csv|md|tex)")
+_OWN_TABLES = re.compile(r"(results|statistics|break-even(-keys)?|no-plan)\.(csv|md|tex)")
 _OWN_MAP = re.compile(r"routes\.(png|svg)")
 
 
@@ -35,14 +36,26 @@ def write_report(study: StudyResult, folder: Path) -> Path:
     sections, plans, tables = _sections(grid), shown_plans(grid), study_tables(grid)
     charts = [chart for part in sections for chart in part.charts]
     charts += [chart for plan in plans for chart in plan.charts]
-    svgs = {chart.name: save_chart(chart, folder / "figures") for chart in charts}
-    for table in tables:
-        save_table(table, folder / "tables")
-    _remove_stale(folder / "figures", _OWN_FIGURES, svgs)
-    _remove_stale(folder / "tables", _OWN_TABLES, [table.name for table in tables])
+    svgs = save_parts(charts, tables, folder, _OWN_FIGURES, _OWN_TABLES)
     with replacing(folder / "report.html") as file:
         file.write(render_page(grid, sections, plans, tables, svgs))
     return folder / "report.html"
+
+
+def save_parts(
+    charts: Sequence[Chart],
+    tables: Sequence[Table],
+    folder: Path,
+    own_figures: re.Pattern[str],
+    own_tables: re.Pattern[str],
+) -> dict[str, bytes]:
+    """Write figures/ and tables/ in place of an earlier report's, and return each figure as SVG."""
+    svgs = {chart.name: save_chart(chart, folder / "figures") for chart in charts}
+    for table in tables:
+        save_table(table, folder / "tables")
+    _remove_stale(folder / "figures", own_figures, svgs)
+    _remove_stale(folder / "tables", own_tables, [table.name for table in tables])
+    return svgs
 
 
 def write_route_map(instance: Instance, plans: Sequence[Plan], folder: Path) -> Path | None:

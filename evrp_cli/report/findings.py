@@ -11,6 +11,7 @@ from evrp_cli.report.wording import (
     amount,
     counted,
     fixed,
+    grouped,
     listed,
     sentence_case,
     setting,
@@ -18,11 +19,12 @@ from evrp_cli.report.wording import (
     without_plan,
 )
 from evrp_cli.study.analysis.contest import are_interchangeable, contest, types_of
-from evrp_cli.study.fleet_result import PRICE_KEY, BreakEven, Cell, Contest
+from evrp_cli.study.fleet_result import PRICE_KEY, BreakEven, Cell, Contest, KeyBreakEven
 
 SAME_COST = 0.005  # costs closer than this print alike
 MOST_FINDINGS = 6
 _MOST_CELLS_EXAMINED = 40
+_MOST_KEY_CROSSINGS = 3
 
 
 def break_even_line(found: BreakEven, currency: str) -> str:
@@ -77,6 +79,7 @@ def findings(grid: Grid) -> list[str]:
         ]
     found = [
         *_break_evens(grid),
+        *_key_break_evens(grid),
         *_solvers(grid),
         *_cheapest_mix(grid),
         *_cheapest_fleet(grid),
@@ -100,7 +103,9 @@ def cautions(grid: Grid) -> list[str]:
             where = f": {'; '.join(places)}" * (len(places) <= 2)
             said.append(f"{cause} in {without:,} of {counted(len(study.cells), 'cell')}{where}.")
     said += _close_contests(grid)
-    if any(not found.settled for found in study.break_evens):
+    if not all(
+        [found.settled for found in study.break_evens] + [one.settled for one in study.key_break_evens]
+    ):
         said.append("A break-even price was still moving when the solving ended, so it is approximate.")
     if len(grid.currencies) > 1:
         said.append("The instances use different currencies, so their costs cannot be compared.")
@@ -173,6 +178,29 @@ def _crossing_claim(grid: Grid, group: Sequence[BreakEven], against: str) -> str
     if outside:
         claim += f" ({'' if outside == len(crossings) else 'partly '}outside the swept range)"
     return claim
+
+
+def _key_break_evens(grid: Grid) -> Iterator[str]:
+    """For each key and pair of fleets, the crossings that go the same way."""
+    alike: dict[tuple[tuple[str, ...], str, str, str], list[KeyBreakEven]] = {}
+    for found in (found for found in grid.study.key_break_evens if found.value is not None):
+        above = found.cheaper_above == found.fleet or found.cheaper_below is None
+        cheaper = (found.cheaper_above if above else found.cheaper_below) or found.fleet
+        dearer = found.against if cheaper == found.fleet else found.fleet
+        alike.setdefault((found.keys, cheaper, dearer, "above" if above else "below"), []).append(found)
+    # A mixed fleet against its own part says less than two pure ones.
+    ranked = sorted(alike.items(), key=lambda item: (item[0][1] + item[0][2]).count("+"))
+    for (paths, cheaper, dearer, side), group in ranked[:_MOST_KEY_CROSSINGS]:
+        key, values = grid.key_of(paths), [found.value or 0.0 for found in group]
+        others = [dimension for dimension in grid.dimensions if dimension.path not in paths]
+        settings = len({(found.instance_name, repr(found.values)) for found in group})
+        span = _span(grouped(min(values)), grouped(max(values)))
+        outside = " (outside the swept range)" * (not any(found.in_swept_range for found in group))
+        share = f", for {grid.share(settings, others)}" * (settings < len(grid.groups(others)))
+        yield (
+            f"The {cheaper} fleet is cheaper than the {dearer} fleet where the {key.name} is {side} "
+            f"{f'{span} {key.unit}'.strip()}{outside}{share}."
+        )
 
 
 def _solvers(grid: Grid) -> Iterator[str]:

@@ -5,72 +5,17 @@ from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass
 from functools import cached_property
 from itertools import chain, product
-from typing import Any, NamedTuple, TypeVar
+from typing import Any, TypeVar
 
-from evrp_cli.report.wording import counted, listed, sentence_case, setting, with_unit
+from evrp_cli.report.key_names import INSTANCE as INSTANCE
+from evrp_cli.report.key_names import Key as Key
+from evrp_cli.report.key_names import is_number, key_in_words
+from evrp_cli.report.wording import listed, setting
 from evrp_cli.study.analysis.contest import types_of
-from evrp_cli.study.fleet_result import PRICE_KEY, QUOTA_KEY, Cell
+from evrp_cli.study.fleet_result import PRICE_KEY, Cell
 from evrp_cli.study.sweep_result import StudyResult
 
 Item = TypeVar("Item")
-
-INSTANCE = "instance"  # the path of the dimension that runs over an experiment's instances
-
-# Name and unit of the keys that are commonly swept; any other goes by its dotted path.
-_KEYS = {
-    PRICE_KEY: ("carbon price", "{currency}/kg"),
-    QUOTA_KEY: ("carbon quota", "kg"),
-    "travel.speed_kmh": ("speed", "km/h"),
-    "travel.congestion": ("congestion", ""),
-    "travel.congestion.1.speed_share": ("speed share in the first congestion", ""),
-    "sites.station.price_per_kwh": ("public charging price", "{currency}/kWh"),
-    "sites.station.session_fee": ("session fee", "{currency}"),
-    "windows.early": ("early arrival", ""),
-    "windows.early_cost_per_h": ("early cost", "{currency}/h"),
-    "windows.late_cost_per_h": ("late cost", "{currency}/h"),
-    "max_vehicles": ("vehicle limit", ""),
-    "solver.algorithm": ("algorithm", ""),
-}
-_VEHICLE_KEYS = {
-    "battery_kwh": ("battery of {}", "kWh"),
-    "charging.time_h": ("charge time of {}", "h"),
-    "charging.power_kw": ("charging power of {}", "kW"),
-    "charging.policy": ("charging policy of {}", ""),
-    "count": ("limit on {}", ""),
-    "payload_t": ("payload of {}", "t"),
-    "max_km": ("daily limit of {}", "km"),
-    "departure": ("departure of {}", ""),
-    "max_shift_h": ("longest shift of {}", "h"),
-    "start_kwh": ("start charge of {}", "kWh"),
-    "charging_efficiency": ("charging efficiency of {}", ""),
-    "fixed_cost": ("fixed cost of {}", "{currency}"),
-    "price_per_kwh": ("electricity price of {}", "{currency}/kWh"),
-    "price_per_l": ("fuel price of {}", "{currency}/l"),
-}
-
-
-class Key(NamedTuple):
-    """A swept key in words."""
-
-    path: str
-    name: str
-    unit: str = ""
-    counts: str = ""  # what the value is a number of, such as "electric vehicle"
-
-    @property
-    def title(self) -> str:
-        return with_unit(
-            self.name if self.name == self.path != INSTANCE else sentence_case(self.name), self.unit
-        )
-
-    def phrase(self, value: object) -> str:
-        """`battery 17 kWh`, or `at most 2 electric vehicles`."""
-        if self.counts and isinstance(value, int):
-            return f"at most {counted(value, self.counts)}" if value else f"no {self.counts}s"
-        return f"{self.name} {self.quantity(value)}"
-
-    def quantity(self, value: object) -> str:
-        return f"{setting(value)} {self.unit}" if self.unit and _is_number(value) else setting(value)
 
 
 @dataclass(frozen=True, eq=False)
@@ -88,7 +33,7 @@ class Dimension:
     def numbers(self) -> list[float] | None:
         """The first key's values, if they can stand on a number line."""
         first = [values[0] for values in self.values]
-        return first if all(map(_is_number, first)) and len(set(first)) == len(first) else None
+        return first if all(map(is_number, first)) and len(set(first)) == len(first) else None
 
     @property
     def title(self) -> str:
@@ -119,7 +64,7 @@ class Grid:
         self.currencies = list(dict.fromkeys(cell.instance.currency for cell in study.cells))
         self.currency = self.currencies[0] if len(self.currencies) == 1 else ""
         self.instances = list(dict.fromkeys(cell.instance_name for cell in study.cells))
-        self.keys = {path: self._key(path) for path in study.swept_keys}
+        self.keys = {path: self.key_of([path]) for path in study.swept_keys}
         names = [(cell.instance_name,) for cell in study.cells]
         found = [self._dimension((Key(INSTANCE, INSTANCE),), names)]
         for axis in study.axes:
@@ -150,6 +95,9 @@ class Grid:
             if cell.plan:
                 found[cell.instance_name, cell.fleet].append(cell)
         return [cells for cells in found.values() if cells]
+
+    def key_of(self, paths: Sequence[str]) -> Key:
+        return key_in_words(paths, self.study.cells[0].instance, self.currency)
 
     def groups(self, by: Sequence[Dimension], cells: Iterable[Cell] | None = None) -> list[list[Cell]]:
         """The cells that agree on these dimensions, in the order of their values."""
@@ -222,30 +170,11 @@ class Grid:
         spellings = [repr(value) for value in values]
         distinct = dict(zip(spellings, values, strict=True))
         order = list(distinct)
-        if all(_is_number(value[0]) for value in distinct.values()):
+        if all(is_number(value[0]) for value in distinct.values()):
             order.sort(key=lambda spelling: distinct[spelling][0])
         place = {spelling: number for number, spelling in enumerate(order)}
         places = {cell.number: place[one] for cell, one in zip(self.study.cells, spellings, strict=True)}
         return Dimension(keys, tuple(distinct[spelling] for spelling in order), places)
-
-    def _key(self, path: str) -> Key:
-        name, unit = _KEYS.get(path, (path, ""))
-        for field, (pattern, field_unit) in _VEHICLE_KEYS.items():
-            if path.startswith("vehicles.") and path.endswith(f".{field}"):
-                vehicle = path.removeprefix("vehicles.").removesuffix(f".{field}")
-                name, unit = pattern.format(f"{vehicle} vehicles"), field_unit
-                if field == "count":
-                    return Key(path, name, counts=f"{vehicle} vehicle")
-                if self._only_owner(vehicle, field):
-                    name = pattern.removesuffix(" of {}")
-        if not self.currency:
-            unit = unit.replace("{currency}/", "per ")
-        return Key(path, name, unit.replace("{currency}", self.currency))
-
-    def _only_owner(self, vehicle: str, field: str) -> bool:
-        """Whether the field can only mean this vehicle type's, so that its name need not be said."""
-        types = self.study.cells[0].instance.vehicles
-        return [name for name in types if hasattr(types[name], field.partition(".")[0])] == [vehicle]
 
 
 def spread(items: Sequence[Item], most: int) -> list[Item]:
@@ -255,7 +184,3 @@ def spread(items: Sequence[Item], most: int) -> list[Item]:
     if most <= 1:
         return [items[0]]
     return [items[round(step * (len(items) - 1) / (most - 1))] for step in range(most)]
-
-
-def _is_number(value: object) -> bool:
-    return isinstance(value, int | float) and not isinstance(value, bool)

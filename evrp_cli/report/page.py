@@ -31,6 +31,22 @@ def render_page(
     tables: Sequence[Table],
     svgs: Mapping[str, bytes],
 ) -> str:
+    return render(
+        "report.html.j2",
+        svgs,
+        name=grid.study.name,
+        findings=findings(grid),
+        cautions=cautions(grid),
+        sections=sections,
+        plans=plans,
+        plans_note=_plans_note(grid, plans),
+        tables=[failure_table(grid) if table.name == "no-plan" else table for table in tables],
+        set_up=set_up(grid),
+        vehicles=vehicle_table(grid),
+    )
+
+
+def render(template: str, svgs: Mapping[str, bytes], **content: object) -> str:
     templates = Environment(
         loader=PackageLoader("evrp_cli.report"),
         autoescape=True,
@@ -39,19 +55,9 @@ def render_page(
         lstrip_blocks=True,
         finalize=lambda value: printable(value) if type(value) is str else value,
     )
-    return templates.get_template("report.html.j2").render(
-        name=grid.study.name,
-        findings=findings(grid),
-        cautions=cautions(grid),
-        sections=sections,
-        plans=plans,
-        plans_note=_plans_note(grid, plans),
-        tables=[failure_table(grid) if table.name == "no-plan" else table for table in tables],
-        most_rows=MOST_ROWS,
-        images={name: f"data:image/svg+xml;base64,{b64encode(svg).decode()}" for name, svg in svgs.items()},
-        set_up=set_up(grid),
-        vehicles=vehicle_table(grid),
-        version=__version__,
+    images = {name: f"data:image/svg+xml;base64,{b64encode(svg).decode()}" for name, svg in svgs.items()}
+    return templates.get_template(template).render(
+        content, images=images, most_rows=MOST_ROWS, version=__version__
     )
 
 

@@ -1,94 +1,38 @@
 """Everything that a sweep's answer rests on: the day, the prices, the vehicles and the search."""
 
-import math
-from collections import Counter
-from collections.abc import Callable, Iterable, Iterator, Mapping
-from typing import Any
+from collections.abc import Iterator
 
-from evrp_cli.formats.files.clock import clock_text
 from evrp_cli.model.instance import Instance
-from evrp_cli.model.network import Network, Site
 from evrp_cli.report.grid import Grid, spread
-from evrp_cli.report.tables.table import Column, Table
-from evrp_cli.report.wording import amount, counted, fixed, listed, rounded_legs, setting, with_unit
+from evrp_cli.report.instance_terms import (
+    Terms,
+    changes_in_words,
+    day_terms,
+    distinct,
+    price_terms,
+    search_words,
+    vehicle_terms,
+)
+from evrp_cli.report.tables.table import Table
+from evrp_cli.report.wording import counted, listed, setting
 
-Terms = list[tuple[str, str]]
-
-_MOST_VALUES = 6
-_MOST_CHARGERS = 20
 _MOST_VARIANTS = 500
-# Name, unit, and what it means to leave the key out. Without the last, such a row is not shown.
-_VEHICLE_TERMS = {
-    "drive": ("Drive", "", ""),
-    "count": ("Most vehicles", "", "no limit"),
-    "payload_t": ("Payload", "t", ""),
-    "volume_m3": ("Volume", "m3", ""),
-    "fixed_cost": ("Fixed cost of each one used", "{money}", ""),
-    "cost_per_km": ("Distance cost", "{money}/km", ""),
-    "driver_cost_per_h": ("Driver, also while waiting", "{money}/h", ""),
-    "price_per_l": ("Fuel price", "{money}/l", ""),
-    "l_per_km": ("Fuel use", "l/km", ""),
-    "kg_per_l": ("CO2 of fuel", "kg/l", ""),
-    "price_per_kwh": ("Electricity price", "{money}/kWh", ""),
-    "kwh_per_km": ("Electricity use", "kWh/km", ""),
-    "physics": ("Electricity use, by physics", "", ""),
-    "grid_kg_per_kwh": ("CO2 of thermal power", "kg/kWh", ""),
-    "thermal_share": ("Thermal share of the grid", "", ""),
-    "charging_efficiency": ("Charging efficiency", "", ""),
-    "battery_kwh": ("Battery", "kWh", ""),
-    "reserve_kwh": ("Reserve", "kWh", ""),
-    "start_kwh": ("Charge on leaving", "kWh", "full"),
-    "charging": ("Charging during the day", "", "none"),
-    "charging.policy": ("Charging policy", "", ""),
-    "charging.power_kw": ("Most charging power", "kW", ""),
-    "charging.time_h": ("Fixed charging time", "h", ""),
-    "charging.setup_h": ("Time to park and plug in", "h", ""),
-    "charging.up_to": ("Share of the battery that a stop may fill", "", ""),
-    "charging.at_depot": ("May charge at a depot during the day", "", ""),
-    "charging.curves": ("Charging curves", "", ""),
-    "departure": ("Leaves at", "", ""),
-    "max_shift_h": ("Longest shift", "h", "no limit"),
-    "max_km": ("Longest distance", "km", "no limit"),
-    "reload_h": ("Reload between trips", "h", "one trip"),
-    "depots": ("Depots", "", ""),
-    "returns": ("Returns to its depot", "", ""),
-}
-_WORDS = {"true": "yes", "false": "no", "opening": "the depot's opening", "best": "the cheapest time"}
 
 
 def set_up(grid: Grid) -> dict[str, Terms]:
     """Terms and their texts, by heading."""
-    return {"The day": list(_day(grid)), "Prices": list(_prices(grid)), "The study": list(_study(grid))}
+    instances = "Instances" if grid.instances[1:] else "Instance", listed(grid.instances, 12)
+    scope = "A cost covers", "one day. Only vehicles that drive are paid for; owning an idle one is free."
+    return {
+        "The day": [instances, *day_terms(_variants(grid))],
+        "Prices": [scope, *price_terms(_variants(grid), grid.currency)],
+        "The study": list(_study(grid)),
+    }
 
 
 def vehicle_table(grid: Grid) -> Table:
-    """Every key of the types that drive. One that has no name here goes by its own."""
     types = list(dict.fromkeys(name for fleet in grid.fleets for name in fleet.split("+")))
-    values: dict[str, dict[str, list[Any]]] = {key: {} for key in _VEHICLE_TERMS}
-    for instance in _variants(grid):
-        for name in (name for name in types if name in instance.vehicles):
-            keys = instance.vehicles[name].model_dump(mode="json")
-            if keys.get("charging"):
-                keys |= {f"charging.{key}": value for key, value in keys.pop("charging").items()}
-            for key, value in keys.items():
-                values.setdefault(key, {}).setdefault(name, []).append(None if value == {} else value)
-    rows = []
-    for key, by_type in values.items():
-        term, unit, left_out = _VEHICLE_TERMS.get(key, (key, "", ""))
-        if by_type and (left_out or any(value is not None for seen in by_type.values() for value in seen)):
-            unit = unit.format(money=grid.currency).replace("/", "per ", not grid.currency and "{" in unit)
-            texts = (_vehicle_values(by_type[name], left_out) if name in by_type else None for name in types)
-            rows.append([with_unit(term, unit), *texts, key])
-    return Table("vehicles", "Vehicles", [Column("Assumption"), *map(Column, types), Column("Key")], rows)
-
-
-def _vehicle_values(values: list[Any], left_out: str) -> str:
-    def text(value: Any) -> str:
-        if isinstance(value, dict) and value.keys() == {"empty", "full"}:
-            return f"{setting(value['empty'])} empty to {setting(value['full'])} full"
-        return (left_out or "none") if value is None else _WORDS.get(setting(value), setting(value))
-
-    return _distinct(map(text, values))
+    return vehicle_terms(_variants(grid), types, grid.currency)
 
 
 def _variants(grid: Grid) -> list[Instance]:
@@ -98,149 +42,23 @@ def _variants(grid: Grid) -> list[Instance]:
     )
 
 
-def _distinct(texts: Iterable[str], separator: str = ", ", most: int = _MOST_VALUES) -> str:
-    found = list(dict.fromkeys(texts))
-    if len(found) > most:
-        found = [*found[:3], "…", f"{found[-1]} ({len(found):,} values)"]
-    return separator.join(found)
-
-
-def _over(grid: Grid, text: Callable[[Instance], str]) -> str:
-    return _distinct(map(text, _variants(grid)), "; or ")
-
-
-def _day(grid: Grid) -> Iterator[tuple[str, str]]:
-    networks = list(dict.fromkeys(instance.network for instance in _variants(grid)))
-    yield "Instances" if grid.instances[1:] else "Instance", listed(grid.instances, 12)
-    yield "Sites", _distinct(map(_sites, networks), "; or ")
-    yield "Depot hours", _distinct(_hours(net.sites[at]) for net in networks for at in net.depots)
-    yield "Distances", _over(grid, _distances)
-    yield "Driving times", _over(grid, _driving_times)
-    yield "Early arrival", _over(grid, _early)
-    yield "Late arrival", _over(grid, _late)
-    if any(instance.max_vehicles for instance in _variants(grid)):
-        yield "Most vehicles in all", _over(grid, lambda instance: str(instance.max_vehicles or "no limit"))
-
-
-def _sites(network: Network) -> str:
-    kinds, customers = (
-        Counter(site.kind for site in network.sites),
-        [network.sites[n] for n in network.customers],
-    )
-    said = [counted(kinds[kind], kind) for kind in ("depot", "station", "customer") if kinds[kind]]
-    totals = {
-        "t to deliver": "demand_t",
-        "t to pick up": "pickup_t",
-        "m3": "volume_m3",
-        "h of service": "service_h",
-    }
-    sums = {words: math.fsum(getattr(site, column) for site in customers) for words, column in totals.items()}
-    counts = {
-        "with a window": sum(site.earliest_h > 0 or site.latest_h < math.inf for site in customers),
-        "with a release time": sum(site.release_h > 0 for site in customers),
-        "for some vehicles only": sum(bool(site.allowed) for site in customers),
-    }
-    details = [f"{fixed(total)} {words}" for words, total in sums.items() if total]
-    details += [f"{count:,} {words}" for words, count in counts.items() if count]
-    return listed(said) + f" ({', '.join(details)})" * bool(details)
-
-
-def _hours(site: Site) -> str:
-    end = f"to {clock_text(site.latest_h)}" if site.latest_h < math.inf else "with no closing time"
-    return f"from {clock_text(site.earliest_h)} {end}"
-
-
-def _distances(instance: Instance) -> str:
-    travel = instance.travel
-    straight = "straight lines" + f" times {setting(travel.detour_factor)}" * (travel.detour_factor != 1)
-    rounding = f", {rounded_legs(travel.rounding)}" * (travel.rounding != "none")
-    return (straight if instance.network.distance_km is None else "from a matrix") + rounding
-
-
-def _driving_times(instance: Instance) -> str:
-    travel = instance.travel
-    periods = [
-        f"{100 * one.speed_share:g}% from {clock_text(one.from_h)} to {clock_text(one.to_h)}"
-        for one in travel.slow_periods
-    ]
-    free = f"{setting(travel.speed_kmh)} km/h" if instance.network.time_h is None else "from a matrix"
-    return f"{free}, slowed to {listed(periods)}" if periods else f"{free}, with no congestion"
-
-
-def _early(instance: Instance) -> str:
-    windows = instance.windows
-    cost = f", at {amount(setting(windows.early_cost_per_h), instance.currency, 'h')}"
-    return ("waits for the window" if windows.early == "wait" else "serves at once") + cost * bool(
-        windows.early_cost_per_h
-    )
-
-
-def _late(instance: Instance) -> str:
-    cost = instance.windows.late_cost_per_h
-    return "not allowed" if cost is None else f"costs {amount(setting(cost), instance.currency, 'h')}"
-
-
-def _prices(grid: Grid) -> Iterator[tuple[str, str]]:
-    variants = _variants(grid)
-    yield "A cost covers", "one day. Only vehicles that drive are paid for; owning an idle one is free."
-    aims = {
-        "cost": "the lowest total cost",
-        "vehicles-then-cost": "the fewest vehicles, then the lowest cost",
-    }
-    yield "The best plan has", _over(grid, lambda instance: aims[instance.objective])
-    prices = _distinct(setting(instance.carbon.price_per_kg) for instance in variants)
-    yield "Carbon price", amount(prices, grid.currency, "kg")
-    yield "Carbon quota", f"{_distinct(setting(instance.carbon.quota_kg) for instance in variants)} kg"
-    networks = dict.fromkeys(instance.network for instance in variants)
-    for kind in ("station", "depot") if any(_charges(instance) for instance in variants) else ():
-        sites = [site for network in networks for site in network.sites if site.kind == kind]
-        alike: dict[str, dict[str, None]] = {}
-        for site in sites:
-            alike.setdefault(_charger(site, grid.currency), {})[site.id] = None
-        if alike:
-            said = (f"{listed(list(ids), 3)}: {terms}" for terms, ids in alike.items())
-            yield f"Charging at a {kind}", _distinct(said, "; ", _MOST_CHARGERS)
-
-
-def _charges(instance: Instance) -> bool:
-    return any(getattr(vehicle, "charging", None) for vehicle in instance.vehicles.values())
-
-
-def _charger(site: Site, currency: str) -> str:
-    price = "the vehicle's electricity price"
-    said = [price if site.price_per_kwh is None else amount(setting(site.price_per_kwh), currency, "kWh")]
-    said += [f"{amount(setting(site.session_fee), currency)} a stop"] * bool(site.session_fee)
-    said += [f"{setting(site.power_kw)} kW"] * bool(site.power_kw) + [f"curve {site.curve}"] * bool(
-        site.curve
-    )
-    return ", ".join(said)
-
-
 def _study(grid: Grid) -> Iterator[tuple[str, str]]:
     study = grid.study
     yield "Fleets" if grid.fleets[1:] else "Fleet", listed(grid.fleets, 12)
     if changed := {key: value for key, value in study.fixed.items() if key not in study.swept_keys}:
-        yield "Set by the experiment", ", ".join(f"{key}: {setting(value)}" for key, value in changed.items())
+        yield "Set by the experiment", changes_in_words(changed)
     for path in study.swept_keys:
-        yield "Swept", f"{path}: {_distinct((setting(cell.values[path]) for cell in study.cells), most=12)}"
+        yield "Swept", f"{path}: {distinct((setting(cell.values[path]) for cell in study.cells), most=12)}"
     settings = counted(len(grid.groups(grid.dimensions)), "setting")
     yield (
         "Cells",
         f"{len(study.cells):,}: {settings} of the swept keys, for {counted(len(grid.fleets), 'fleet')}",
     )
-    searches = (
-        f"{counted(solver.replications, 'replication')} from seed {solver.seed}; "
-        f"{_parameters(solver.search_parameters())}"
-        for solver in dict.fromkeys(cell.solver for cell in study.cells)
-    )
-    yield "Search", _distinct(searches, ". Or ")
+    searches = map(search_words, dict.fromkeys(cell.solver for cell in study.cells))
+    yield "Search", distinct(searches, ". Or ")
     borrowed = sum(cell.borrowed_from is not None for cell in study.cells)
     shared = f"on; {counted(borrowed, 'cell') if borrowed else 'no cell'} took another's plan"
     yield (
         "Shared plans",
         shared if study.share_plans else "off; each cell shows the best of its own replications",
     )
-
-
-def _parameters(values: Mapping[str, Any]) -> str:
-    return ", ".join(f"{key}: {setting(value)}" for key, value in values.items() if value is not None)

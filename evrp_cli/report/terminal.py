@@ -44,17 +44,15 @@ HEADING_WIDTH = 10
 
 def print_plan(console: Console, instance: Instance, plan: Plan) -> None:
     """A checked plan: its costs, its routes, and each rule it breaks."""
-    _say(console, _title(instance), "bold")
-    _print_side_by_side(console, [plan.fleet], _plan_rows(instance, [plan]))
+    say(console, _title(instance), "bold")
+    print_side_by_side(console, [plan.fleet], _plan_rows(instance, [plan]))
     _print_routes(console, instance, plan, most=plan.vehicles)
     console.print()
     if plan.feasible:
-        _say(console, "The plan is feasible.", "bold green")
+        say(console, "The plan is feasible.", "bold green")
     else:
-        _say(
-            console, f"The plan is not feasible: {counted(len(plan.violations), 'broken rule')}.", "bold red"
-        )
-        _print_list(console, map(str, plan.violations))
+        say(console, f"The plan is not feasible: {counted(len(plan.violations), 'broken rule')}.", "bold red")
+        print_list(console, map(str, plan.violations))
     _print_price_notes(console, instance, [plan])
 
 
@@ -62,39 +60,39 @@ def print_solve(console: Console, result: SolveResult) -> None:
     """The fleets side by side, their routes, why a fleet has no plan, and the break-even prices."""
     instance, solver = result.instance, result.solver
     planned = [fleet for fleet in result.fleets if fleet.plan]
-    _say(console, f"{_title(instance)}; {solver.algorithm}, seed {solver.seed}", "bold")
+    say(console, f"{_title(instance)}; {solver.algorithm}, seed {solver.seed}", "bold")
     if result.interrupted:
-        _say(console, "Interrupted: these are the best plans found so far.", "yellow")
+        say(console, "Interrupted: these are the best plans found so far.", "yellow")
     if planned:
         plans = [fleet.plan for fleet in planned if fleet.plan]
         rows = _plan_rows(instance, plans) + _replication_rows(planned)
-        _print_side_by_side(console, [fleet.fleet for fleet in planned], rows)
+        print_side_by_side(console, [fleet.fleet for fleet in planned], rows)
         for plan in plans:
             _print_routes(console, instance, plan, MOST_ROUTES)
     for fleet in result.fleets:
         if fleet.plan is None:
             console.print()
-            _say(
+            say(
                 console,
                 f"{without_plan(fleet.status, fleet.fleet)}{':' if fleet.reasons else '.'}",
                 "bold red",
             )
             more = len(fleet.reasons) - MOST_REASONS
-            _print_list(
+            print_list(
                 console, [*fleet.reasons[:MOST_REASONS], *([f"and {more:,} more"] if more > 0 else [])]
             )
         if errors := [run for run in fleet.replications if run.error]:
             failed = f"{counted(len(errors), 'replication')} of {fleet.fleet} failed"
-            _say(console, f"{failed}; seed {errors[0].seed}: {errors[0].error}", "yellow")
+            say(console, f"{failed}; seed {errors[0].seed}: {errors[0].error}", "yellow")
     if result.contest:
         console.print()
         for fleet_name, lender in result.borrowed_from.items():
-            _say(console, f"{fleet_name} takes the plan of {lender}, which beats those of its own search.")
-        _say(console, contest_line(result.contest, instance.currency), "bold")
+            say(console, f"{fleet_name} takes the plan of {lender}, which beats those of its own search.")
+        say(console, contest_line(result.contest, instance.currency), "bold")
         if caution := close_contest_line(result.contest, instance.currency):
-            _say(console, caution, "yellow")
+            say(console, caution, "yellow")
     for found in result.break_evens:
-        _say(console, break_even_line(found, instance.currency), "bold")
+        say(console, break_even_line(found, instance.currency), "bold")
     _print_price_notes(console, instance, result.plans.values())
 
 
@@ -111,7 +109,7 @@ def print_table(console: Console, table: Table) -> None:
 def print_study(console: Console, study: StudyResult) -> None:
     """A sweep's cells, or an even sample of many, followed by what they show."""
     grid = Grid(study)
-    _say(console, f"{study.name}: {counted(len(study.cells), 'cell')}", "bold")
+    say(console, f"{study.name}: {counted(len(study.cells), 'cell')}", "bold")
     settings = grid.sample(grid.dimensions, MOST_ROWS // len(grid.fleets))
     cells = [cell for setting in settings for cell in setting]
     columns = [
@@ -132,21 +130,21 @@ def print_study(console: Console, study: StudyResult) -> None:
     ]
     _print_figures(console, Table("cells", "", columns, rows))
     if len(cells) < len(study.cells):
-        _say(console, f"{len(cells)} of {len(study.cells):,} cells shown; summary.csv has them all.", "dim")
+        say(console, f"{len(cells)} of {len(study.cells):,} cells shown; summary.csv has them all.", "dim")
     console.print()
     main, *others = findings(grid)
-    _say(console, main, "bold")
+    say(console, main, "bold")
     for finding in others:
-        _say(console, finding)
+        say(console, finding)
     for caution in cautions(grid):
-        _say(console, caution, "yellow")
-    _print_list(console, (f"{group.place}: {group.why}" for group in failures(grid)[:3] if group.why))
+        say(console, caution, "yellow")
+    print_list(console, (f"{group.place}: {group.why}" for group in failures(grid)[:3] if group.why))
 
 
 def _print_price_notes(console: Console, instance: Instance, plans: Iterable[Plan]) -> None:
     for note in filter(None, (own_price_note(instance, plan) for plan in plans)):
         console.print()
-        _say(console, note, "yellow")
+        say(console, note, "yellow")
 
 
 def _title(instance: Instance) -> str:
@@ -207,7 +205,7 @@ def _replication_rows(fleets: Sequence[FleetResult]) -> list[list[str]]:
     ]
 
 
-def _print_side_by_side(console: Console, fleets: Sequence[str], rows: Sequence[Sequence[str]]) -> None:
+def print_side_by_side(console: Console, fleets: Sequence[str], rows: Sequence[Sequence[str]]) -> None:
     """One column for each fleet, in several tables if one would be too wide."""
     across = max(1, (console.width - LABEL_WIDTH) // FLEET_WIDTH)
     for first in range(0, len(fleets), across):
@@ -230,7 +228,7 @@ def _print_routes(console: Console, instance: Instance, plan: Plan, most: int) -
         return
     console.print()
     charges = any(charging_stops(route) for route in plan.routes)
-    _say(console, f"Routes of {plan.fleet}" + (", with [charging stops]" if charges else ""), "bold")
+    say(console, f"Routes of {plan.fleet}" + (", with [charging stops]" if charges else ""), "bold")
     for number, route in enumerate(plan.routes[:most], start=1):
         kind = f"{route.vehicle}, " if "+" in plan.fleet else ""
         size = route_size(instance, route)
@@ -248,7 +246,7 @@ def _print_routes(console: Console, instance: Instance, plan: Plan, most: int) -
             line.append(gap if at < len(labels) - 1 else "")
         console.print(line, soft_wrap=True)
     if plan.vehicles > most:
-        _say(console, f"     and {plan.vehicles - most:,} more; --out or --json gives them all.", "dim")
+        say(console, f"     and {plan.vehicles - most:,} more; --out or --json gives them all.", "dim")
 
 
 def _print_figures(console: Console, table: Table) -> None:
@@ -271,14 +269,14 @@ def _print_figures(console: Console, table: Table) -> None:
     console.print(shown, crop=False)
 
 
-def _print_list(console: Console, items: Iterable[str]) -> None:
+def print_list(console: Console, items: Iterable[str]) -> None:
     for item in items:
         for number, line in enumerate(_text(item).wrap(console, max(20, console.width - 4))):
             line.rstrip()
             console.print(Text("    " if number else "  - ") + line, soft_wrap=True)
 
 
-def _say(console: Console, text: str, style: str = "") -> None:
+def say(console: Console, text: str, style: str = "") -> None:
     console.print(_text(text, style))
 
 

@@ -58,6 +58,11 @@ def significant(value: float, digits: int = 3) -> str:
     return fixed(value, max(0, digits - 1 - math.floor(math.log10(abs(value)))))
 
 
+def grouped(value: float, digits: int = 3) -> str:
+    """As `significant`, with commas between the thousands."""
+    return f"{value:z,.0f}" if abs(value) >= 999.5 else significant(value, digits)
+
+
 def setting(value: object) -> str:
     """A swept value as an experiment file would spell it."""
     if isinstance(value, bool):

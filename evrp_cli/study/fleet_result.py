@@ -7,7 +7,7 @@ from typing import Any, Literal
 
 from evrp_cli.model.instance import Instance
 from evrp_cli.model.plan import Plan
-from evrp_cli.search.settings import SolverSettings
+from evrp_cli.search.settings import SolverSettings as SolverSettings
 
 PRICE_KEY = "carbon.price_per_kg"
 QUOTA_KEY = "carbon.quota_kg"

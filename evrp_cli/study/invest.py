@@ -7,7 +7,7 @@ from typing import NamedTuple
 
 from evrp_cli.model.errors import InputError
 from evrp_cli.study.design import MOST_RUNS
-from evrp_cli.study.investment.decision import Decision
+from evrp_cli.study.investment.decision import Decision, fleet_words
 from evrp_cli.study.investment.decision_folder import (
     KIND,
     load_enquiry,
@@ -21,7 +21,8 @@ from evrp_cli.study.investment.ledger import Ledger
 from evrp_cli.study.investment.levers import levers
 from evrp_cli.study.investment.question import Question, pose
 from evrp_cli.study.investment.verdict import acting_levers, decide, require_feasible_baseline
-from evrp_cli.study.investment.what_if import unsolved, what_if
+from evrp_cli.study.investment.what_if import owned_of, unsolved, what_if
+from evrp_cli.study.investment.workload import Workload, workload
 from evrp_cli.study.runner import Observer, Runner
 from evrp_cli.study.storage.folder import locked
 from evrp_cli.study.storage.manifest import require_own_folder
@@ -37,14 +38,7 @@ Reporter = Callable[[Decision, Path], object]
 class Batch(NamedTuple):
     label: str
     steps: list[Step]
-
-
-class Outlook(NamedTuple):
-    """How far the stored runs go, and what comes next."""
-
-    enquiry: Enquiry
-    next_steps: list[Step]
-    next_runs: int
+    news: str = ""
 
 
 def run_investment(
@@ -69,20 +63,26 @@ def run_investment(
         for network in {day.instance.network for day in question.days}:
             store.save_network(network)
         enquiry = Enquiry(question, store)
-        for label, steps in _batches(enquiry):
+        for label, steps, news in _batches(enquiry):
+            if news and any(store.missing_seeds(step.search) for step in steps):
+                runner.observer.say(news)
             save_enquiry(out, question, store, [*(taken.step for taken in enquiry.taken), *steps])
             solved += run_missing((step.search for step in steps), store, runner, label)
         return _publish(decide(enquiry, solved), out, report)
 
 
-def look_ahead(investment: Investment, out: Path) -> Outlook:
-    """Solves and writes nothing."""
-    store = RunStore(out / STORE_NAME)
-    enquiry = Enquiry(_checked(investment, out), store)
-    for _, steps in _batches(enquiry):
-        if runs := sum(map(len, missing_runs((step.search for step in steps), store).values())):
-            return Outlook(enquiry, steps, runs)
-    return Outlook(enquiry, [], 0)
+def look_ahead(investment: Investment, out: Path) -> Workload:
+    """Follow the stored runs as far as they go. It solves and writes nothing."""
+    question, store = _checked(investment, out), RunStore(out / STORE_NAME)
+    enquiry, stored, missing = Enquiry(question, store), set[tuple[str, int]](), 0
+    for _, steps, _ in _batches(enquiry):
+        searches = [step.search for step in steps]
+        stored |= {
+            (search.key, run.seed) for search in searches for run in store.runs(search) if not run.error
+        }
+        if missing := sum(map(len, missing_runs(searches, store).values())):
+            break
+    return workload(enquiry, len(stored), missing)
 
 
 def load_decision(out: str | Path) -> Decision:
@@ -120,7 +120,7 @@ def _batches(enquiry: Enquiry) -> Iterator[Batch]:
 
 
 def _wanted(enquiry: Enquiry) -> Iterator[Batch]:
-    question = enquiry.question
+    question, announced = enquiry.question, None
     for rounds_left in range(question.config.break_even_rounds, -1, -1):
         while steps := enquiry.next_steps():
             yield Batch(question.name, steps)
@@ -131,11 +131,13 @@ def _wanted(enquiry: Enquiry) -> Iterator[Batch]:
             if lever.moves_plans
             for value in unsolved(ledger, lever, what_if(ledger, lever))
         ]
-        if not wanted:
+        if not wanted or ledger.best is None:
             return
+        best = fleet_words(owned_of(ledger, ledger.best))
         while steps := [step for lever, value in wanted for step in ledger.steps_at(lever, value)]:
-            yield Batch("Break-even", steps)
-            ledger = Ledger(enquiry)
+            news = f"The best so far is {best}. Now each break-even is checked by solving there."
+            yield Batch("Break-even", steps, news * (best != announced))
+            ledger, announced = Ledger(enquiry), best
 
 
 def _publish(decision: Decision, out: Path, report: Reporter | None) -> Decision:

@@ -8,7 +8,7 @@ from evrp_cli.report.grid import Grid
 from evrp_cli.report.tables.failures import explanation
 from evrp_cli.report.tables.table import Column, Table
 from evrp_cli.report.wording import COST_PARTS, amount, setting, significant, status_word, with_unit
-from evrp_cli.study.fleet_result import PRICE_KEY, BreakEven, Cell
+from evrp_cli.study.fleet_result import PRICE_KEY, BreakEven, Cell, KeyBreakEven
 
 _OUTCOMES = {
     "always": "none: never dearer",
@@ -19,7 +19,8 @@ _OUTCOMES = {
 
 def study_tables(grid: Grid) -> list[Table]:
     """The tables that have rows."""
-    tables = [break_even_table(grid), results_table(grid), statistics_table(grid), no_plan_table(grid)]
+    tables = [break_even_table(grid), key_break_even_table(grid)]
+    tables += [results_table(grid), statistics_table(grid), no_plan_table(grid)]
     return [table for table in tables if table.rows]
 
 
@@ -123,6 +124,33 @@ def break_even_table(grid: Grid) -> Table:
     return Table("break-even", "Break-even carbon price", columns, rows, note)
 
 
+def key_break_even_table(grid: Grid) -> Table:
+    found = grid.study.key_break_evens
+    others = [path for path in grid.keys if any(path in one.values for one in found)]
+    columns = [
+        *([Column("Instance")] * (len(grid.instances) > 1)),
+        *(Column(grid.keys[path].title) for path in others),
+        *map(Column, ("Key", "Fleet", "Against")),
+        Column("Break-even", figures=4),
+        *map(Column, ("Cheaper below", "Cheaper above", "Crossing")),
+    ]
+    rows = [
+        [
+            *([one.instance_name] * (len(grid.instances) > 1)),
+            *(setting(one.values[path]) if path in one.values else None for path in others),
+            *(grid.key_of(one.keys).title, one.fleet, one.against, one.value),
+            *(
+                name or (None if one.outcome == "no-plan" else "they tie")
+                for name in (one.cheaper_below, one.cheaper_above)
+            ),
+            _where(one) if one.outcome == "crossing" else _OUTCOMES.get(one.outcome, "none"),
+        ]
+        for one in found
+    ]
+    note = "The value of a key at which the cheaper fleet changes, with the plans free to change too."
+    return Table("break-even-keys", "Break-even of other keys", columns, rows, note)
+
+
 def no_plan_table(grid: Grid) -> Table:
     rows = [[*_place(grid, cell), explanation(cell)] for cell in grid.study.cells if cell.plan is None]
     return Table(
@@ -137,5 +165,9 @@ def _place(grid: Grid, cell: Cell) -> list[object]:
 def _outcome(found: BreakEven) -> str:
     if found.outcome != "crossing":
         return "none: they tie" if found.ties else _OUTCOMES[found.outcome]
+    return _where(found) + "; they tie above it" * found.ties
+
+
+def _where(found: BreakEven | KeyBreakEven) -> str:
     where = "outside the swept range" if found.in_swept_range is False else "in the swept range"
-    return where + ", not settled" * (not found.settled) + "; they tie above it" * found.ties
+    return where + ", not settled" * (not found.settled)

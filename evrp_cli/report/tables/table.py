@@ -6,7 +6,7 @@ from dataclasses import dataclass
 from functools import cached_property
 from typing import NamedTuple
 
-from evrp_cli.report.wording import MISSING, fixed, printable, setting
+from evrp_cli.report.wording import MISSING, fixed, printable, setting, significant
 
 _MARKDOWN_SPECIAL = re.compile(r"[\\`*\[\]<>|&~$#@]|(?<![^\W_])_|_(?![^\W_])|:(?=//|\w+:)|(?<=www)\.")
 
@@ -14,6 +14,7 @@ _MARKDOWN_SPECIAL = re.compile(r"[\\`*\[\]<>|&~$#@]|(?<![^\W_])_|_(?![^\W_])|:(?
 class Column(NamedTuple):
     title: str
     decimals: int | None = None  # of its floats. None: as many as each has
+    figures: int | None = None  # significant ones instead, where the rows differ in size
 
 
 @dataclass(frozen=True)
@@ -43,7 +44,9 @@ class Table:
     def numeric(self) -> list[bool]:
         """For each column, whether it holds figures and so is aligned right."""
         return [
-            column.decimals is not None or all(type(row[at]) in (int, float) for row in self.rows)
+            column.decimals is not None
+            or bool(column.figures)
+            or all(type(row[at]) in (int, float) for row in self.rows)
             for at, column in enumerate(self.columns)
         ]
 
@@ -67,12 +70,16 @@ def to_markdown(table: Table) -> str:
 def _text(value: object, column: Column) -> str:
     if value is None:
         return MISSING
+    if column.figures and isinstance(value, float):
+        return significant(value, column.figures)
     if column.decimals is not None and isinstance(value, float):
         return fixed(value, column.decimals)
     return printable(setting(value))
 
 
 def _rounded(value: object, column: Column) -> object:
+    if column.figures and isinstance(value, float):
+        return float(significant(value, column.figures))
     if column.decimals is not None and isinstance(value, float):
         return round(value, column.decimals) + 0.0
     return value

@@ -88,6 +88,7 @@ class Decision:
     rival: Composition | None = None
     what_ifs: tuple[WhatIf, ...] = ()
     searches: int = 0
+    break_even_searches: int = 0
     # Distinct replications: run by this call, found in the store, and ended by an error.
     solved: int = 0
     reused: int = 0

@@ -66,8 +66,9 @@ class Ledger:
     def at(self, lever: Lever, value: float) -> AtValue:
         """Each day takes the plan that is the cheapest there."""
         question, (_, owner, key) = self.question, split_path(lever.keys[0])
+        slopes: Floats = np.zeros(len(self.counts))
         if lever.moves_plans:
-            daily, slopes = list(self._daily), np.zeros(len(self.counts))
+            daily = list(self._daily)
             for day in lever.days:
                 plans, point = self.enquiry.days[day], Point(lever.keys, value)
                 picks = plans.best_for_all(self.most, point)
@@ -75,7 +76,7 @@ class Ledger:
                 slopes += question.days[day].per_year * _taken(plans.slopes(lever.keys), picks)
             return AtValue(self._owning + self._over_year(daily), slopes)
         if lever.section == "own":
-            slopes = self.counts[:, question.owned.index(owner)] * question.term.weights()[key]
+            slopes += self.counts[:, question.owned.index(owner)] * question.term.weights()[key]
         else:
             slopes = np.sum([self._daily[day] / len(lever.days) for day in lever.days], axis=0)
         return AtValue(self.yearly + slopes * (value - lever.value), slopes)

@@ -63,6 +63,10 @@ class Question:
         return SolverSettings.model_validate(self.config.solver)
 
     @property
+    def currency(self) -> str:
+        return self.days[0].instance.currency
+
+    @property
     def term(self) -> Term:
         return Term(self.config.years, self.config.discount_rate)
 
@@ -134,7 +138,7 @@ def pose(investment: Investment) -> Question:
         for limits in filter(None, (question.most, question.baseline)):
             search = question.search(number, limits)
             require_supported(search.instance, search.fleet, search.solver)
-    for warning in _doubts(question):
+    for warning in doubts(question):
         log.warning("%s: %s", place, warning)
     return question
 
@@ -198,7 +202,7 @@ def _require_fit(day: Day, first: Day, config: InvestmentFile, place: str) -> No
         raise InputError(f"{place}: days: {day.name} and {first.name} differ in currency; use one for all")
 
 
-def _doubts(question: Question) -> Iterator[str]:
+def doubts(question: Question) -> Iterator[str]:
     days, config = question.days, question.config
     for name, terms in config.own.items():
         if fixed := max(day.instance.vehicles[name].fixed_cost for day in days):

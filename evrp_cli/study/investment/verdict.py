@@ -44,6 +44,8 @@ def decide(enquiry: Enquiry, solved: int = 0) -> Decision:
         for taken in enquiry.taken
         for seed, error in taken.outcome.errors().items()
     }
+    searched = [taken.step for taken in enquiry.taken if taken.step.search.seeds]
+    for_compositions = {step.search.key for step in searched if step.point is None}
     return Decision(
         question=enquiry.question,
         compositions=tuple(rows.values()),
@@ -51,7 +53,8 @@ def decide(enquiry: Enquiry, solved: int = 0) -> Decision:
         baseline=None if ledger.baseline is None else rows[ledger.baseline],
         rival=None if rival is None else rows[rival],
         what_ifs=tuple(what_if(ledger, lever, rival) for lever in acting_levers(ledger)),
-        searches=len({taken.step.search.key for taken in enquiry.taken if taken.step.search.seeds}),
+        searches=len(for_compositions),
+        break_even_searches=len({step.search.key for step in searched} - for_compositions),
         solved=solved,
         reused=len(errors) - solved,
         failed=sum(error is not None for error in errors.values()),

@@ -1,0 +1,1 @@
+"""An investment's answer for people to read: sentences, tables, charts and the page."""

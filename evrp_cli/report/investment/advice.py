@@ -1,0 +1,172 @@
+"""What a decision says, in sentences worked out from its numbers."""
+
+import math
+from collections.abc import Iterator
+from itertools import compress
+
+from evrp_cli.report.assumptions import NOTES
+from evrp_cli.report.key_names import Key, key_in_words
+from evrp_cli.report.wording import (
+    amount,
+    counted,
+    fixed,
+    grouped,
+    listed,
+    sentence_case,
+    setting,
+    without_plan,
+)
+from evrp_cli.study.investment.decision import Composition, Decision, WhatIf, fleet_words
+from evrp_cli.study.linear_keys import split_path
+
+_HEADLINE_KEYS = ("purchase", "price_per_l", "price_per_kwh", "price_per_kg")
+
+
+def money(decision: Decision, figure: float) -> str:
+    return amount(grouped(figure) if abs(figure) >= 100 else fixed(figure), decision.question.currency)
+
+
+def key_of(decision: Decision, found: WhatIf) -> Key:
+    return key_in_words(found.keys, decision.question.days[0].instance, decision.question.currency)
+
+
+def horizon(decision: Decision) -> str:
+    config = decision.question.config
+    years = f"{setting(config.years)} year{'s' * (config.years != 1)}"
+    return years + (f" at {100 * config.discount_rate:.4g}%" if config.discount_rate else ", not discounted")
+
+
+def days_a_year(decision: Decision) -> str:
+    return f"{math.fsum(day.per_year for day in decision.question.days):.4g}"
+
+
+def recommendation(decision: Decision) -> str:
+    best, baseline = decision.best, decision.baseline
+    if best is None:
+        largest = decision.compositions[-1]
+        if largest.status != "no-plan":
+            return f"{without_plan(largest.status, 'a plan')}, so there is no answer yet."
+        return f"No composition can serve the day {largest.day}."
+    if baseline is None or not baseline.feasible:
+        why = f"{money(decision, best.yearly_cost or 0)} a year"
+    elif best is baseline:
+        why = "no other composition costs less than this baseline"
+    else:
+        why = _against(decision, best, baseline)
+    ties = [fleet_words(one.owned) for one in decision.ties]
+    return f"Own {fleet_words(best.owned)}: {why}." + f" It ties with {listed(ties, 3)}." * bool(ties)
+
+
+def advice(decision: Decision) -> list[str]:
+    """The recommendation, and what stands behind it."""
+    if decision.best is None:
+        return [recommendation(decision), f"{sentence_case(decision.compositions[-1].reason or '')}."]
+    said = [recommendation(decision), *_returns(decision, decision.best), *_ties(decision, decision.best)]
+    return [*said, *size_of_fleet(decision, decision.best), *_break_evens(decision)]
+
+
+def warnings_of(decision: Decision) -> list[str]:
+    """What a reader must know before trusting the advice."""
+    said = []
+    if not decision.finished:
+        said.append("Unfinished: some searches have not run yet, so the answer may change. Run invest again.")
+    if decision.failed:
+        said.append(f"{counted(decision.failed, 'replication')} failed with an error; invest retries them.")
+    if decision.best is None:
+        return said
+    if decision.question.solver.replications == 1:
+        said.append("With one replication, a tie cannot be told from a lead.")
+    if moving := [key_of(decision, one).name for one in decision.what_ifs if not one.settled]:
+        said.append(f"Solving again could still move the break-even of the {listed(moving, 4)}.")
+    for name, terms in decision.question.config.own.items():
+        best = decision.best
+        is_used = any(plan.vehicles_by_type.get(name, 0) == terms.most for plan in best.plans)
+        if terms.most and is_used and any(count for other, count in best.owned.items() if other != name):
+            said.append(f"The best fleet has all the {name} vehicles that own.{name}.most allows.")
+    days = sorted(zip(decision.question.days, decision.best.plans, strict=True), key=lambda p: -p[0].per_year)
+    for find in NOTES:
+        notes = (
+            f"On the day {day.name}: {note[0].lower()}{note[1:]}"
+            for day, plan in days
+            if (note := find(day.instance, plan))
+        )
+        said += filter(None, [next(notes, None)])
+    return said
+
+
+def size_of_fleet(decision: Decision, best: Composition) -> Iterator[str]:
+    """What becomes of the best fleet with one vehicle fewer."""
+    by_counts = {tuple(one.owned.values()): one for one in decision.compositions}
+    needed: dict[str, list[str]] = {}
+    for name in (name for name, count in best.owned.items() if count):
+        fewer = by_counts[tuple((best.owned | {name: best.owned[name] - 1}).values())]
+        if fewer.feasible:
+            days = zip(decision.question.days, fewer.plans, best.plans, strict=True)
+            day, *_ = max(days, key=lambda one: one[0].per_year * (one[1].total_cost - one[2].total_cost))
+            more = money(decision, (fewer.yearly_cost or 0) - (best.yearly_cost or 0))
+            yield (
+                f"One {name} vehicle fewer would do, but would cost {more} a year more; "
+                f"it is missed most on the day {day.name}."
+            )
+        elif fewer.status == "no-plan":
+            needed.setdefault(fewer.day or "", []).append(name)
+    for day_name, names in needed.items():
+        one_fewer = f"one {' or '.join(names)} vehicle fewer"
+        yield f"The day {day_name} sets the fleet's size: no plan was found with {one_fewer}."
+
+
+def _against(decision: Decision, ours: Composition, theirs: Composition) -> str:
+    saving = (theirs.yearly_cost or 0) - (ours.yearly_cost or 0)
+    tonnes = ((theirs.yearly_emissions_kg or 0) - (ours.yearly_emissions_kg or 0)) / 1000
+    cost = f"{money(decision, abs(saving))} a year {'less' if saving >= 0 else 'more'}"
+    emitted = f", and {grouped(abs(tonnes))} t {'less' if tonnes > 0 else 'more'} CO2" * (abs(tonnes) > 1e-6)
+    return f"{cost} than {fleet_words(theirs.owned)}{emitted}"
+
+
+def _returns(decision: Decision, best: Composition) -> Iterator[str]:
+    baseline, rival = decision.baseline, decision.rival
+    if baseline is None:
+        yield "There is no baseline, since no fleet without an electric vehicle has a plan for every day."
+    elif best is not baseline and best.npv is not None:
+        if best.payback_years is None:
+            payback = "it saves nothing in running costs, so it has no payback time"
+        elif best.payback_years == 0:
+            payback = "it costs no more to buy"
+        else:
+            payback = f"the extra outlay is back in {fixed(best.payback_years, 1)} years"
+        yield f"Over {horizon(decision)}, its net present value is {money(decision, best.npv)}; {payback}."
+    if rival is not None and rival is not baseline:
+        role = _rival_role(decision, best, rival)
+        yield f"The {role}, {fleet_words(rival.owned)}, costs {_against(decision, rival, best)}."
+
+
+def _rival_role(decision: Decision, best: Composition, rival: Composition) -> str:
+    def has_electric(one: Composition) -> bool:
+        return any(compress(one.owned.values(), decision.question.is_electric))
+
+    is_first_electric = has_electric(rival) and not has_electric(best)
+    return "cheapest fleet with an electric vehicle" if is_first_electric else "next cheapest fleet"
+
+
+def _ties(decision: Decision, best: Composition) -> Iterator[str]:
+    if ties := decision.ties:
+        loss = money(decision, (ties[-1].yearly_cost or 0) - (best.yearly_cost or 0))
+        subject = (
+            f"{fleet_words(ties[0].owned)} costs" if len(ties) == 1 else f"{len(ties)} others cost up to"
+        )
+        yield f"The tie: {subject} {loss} a year more, which is within the search's own scatter."
+
+
+def _break_evens(decision: Decision) -> Iterator[str]:
+    question, said = decision.question, []
+    electric = set(compress(question.owned, question.is_electric))
+    for found in decision.what_ifs:
+        section, owner, last = split_path(found.keys[0])
+        is_usual = last in _HEADLINE_KEYS and section != "sites" and (section != "own" or owner in electric)
+        if found.break_even is not None and (is_usual or question.config.what_if is not None):
+            key = key_of(decision, found)
+            said.append(
+                f"the {key.name} is {found.electric_pays} {grouped(found.break_even)} {key.unit}".strip()
+            )
+    if said:
+        yield f"With all else as it is, an electric vehicle pays if {'; or '.join(said)}."

@@ -1,0 +1,39 @@
+"""An investment in a terminal."""
+
+from collections.abc import Callable
+
+from rich.console import Console
+
+from evrp_cli.report.investment.advice import advice, days_a_year, horizon, warnings_of
+from evrp_cli.report.terminal import print_side_by_side, say
+from evrp_cli.report.wording import counted, grouped, with_unit
+from evrp_cli.study.investment.decision import Composition, Decision
+from evrp_cli.study.investment.verdict import outlay
+
+
+def print_decision(console: Console, decision: Decision) -> None:
+    """The best fleet beside the baseline, and the advice."""
+    question = decision.question
+    days = f"{counted(len(question.days), 'day')} planned, for {days_a_year(decision)} a year"
+    say(console, f"{question.name}: {days}; {horizon(decision)}", "bold")
+    roles = {"Best": decision.best, "Baseline": decision.baseline}
+    fleets = {role: one for role, one in roles.items() if one and one.feasible}
+
+    def row(title: str, unit: str, figure: Callable[[Composition], float | None]) -> list[str]:
+        return [with_unit(title, unit), *(grouped(figure(one) or 0) for one in fleets.values())]
+
+    if fleets:
+        rows = [[name, *(str(one.owned[name]) for one in fleets.values())] for name in question.owned]
+        rows += [
+            row("Outlay", question.currency, lambda one: outlay(question, one.owned, "purchase", "charger")),
+            row("Yearly cost", question.currency, lambda one: one.yearly_cost),
+            row("CO2", "t a year", lambda one: (one.yearly_emissions_kg or 0) / 1000),
+        ]
+        print_side_by_side(console, list(fleets), rows)
+    console.print()
+    main, *others = advice(decision)
+    say(console, main, "bold")
+    for line in others:
+        say(console, line)
+    for line in warnings_of(decision):
+        say(console, line, "yellow")

@@ -1,0 +1,246 @@
+"""Figures of what the compositions cost: by part, against emissions, over the years, and as keys move."""
+
+import math
+from collections.abc import Iterator, Sequence
+from functools import partial
+
+import numpy as np
+from matplotlib.axes import Axes
+from matplotlib.axis import Axis
+from matplotlib.figure import Figure
+from matplotlib.patches import Patch
+from matplotlib.ticker import FuncFormatter, MaxNLocator
+
+from evrp_cli.report.charts.canvas import (
+    GREY,
+    INK,
+    PANEL_INCHES,
+    Chart,
+    Legend,
+    add_legend,
+    colour,
+    label,
+    wrapped,
+)
+from evrp_cli.report.charts.cell_charts import PART_COLOURS
+from evrp_cli.report.grid import spread
+from evrp_cli.report.investment.advice import key_of, money
+from evrp_cli.report.investment.decision_tables import (
+    PART_NAMES,
+    by_cost,
+    by_swing,
+    efficient_steps,
+    parts_used,
+    role_of,
+)
+from evrp_cli.report.wording import amount, grouped, with_unit
+from evrp_cli.study.investment.decision import Composition, Decision, WhatIf, fleet_words
+from evrp_cli.study.investment.verdict import outlay, running_cost
+from evrp_cli.study.investment.what_if import SWING
+
+MOST_BARS = 10
+MOST_LABELS = 8
+MOST_KEYS = 20
+_COLOURS = {"capital": "#882255", "yearly": "#44aa99", **PART_COLOURS}
+
+
+def cost_charts(decision: Decision) -> Iterator[Chart]:
+    ranked, baseline = by_cost(decision), decision.baseline
+    shown = [one for at, one in enumerate(ranked) if at < MOST_BARS or one is baseline]
+    inches = PANEL_INCHES[0], 1.0 + 0.24 * len(shown)
+    sample = f" The {MOST_BARS} cheapest of {len(ranked):,} are shown." * (len(shown) < len(ranked))
+    caption = f"The yearly cost of each composition, and its parts.{sample}"
+    yield Chart("yearly-cost", caption, partial(_draw_parts, decision, shown, None), inches)
+    if baseline and baseline.feasible and shown[1:]:
+        caption = "The same against the baseline. Savings go to the left, and the diamond is the balance."
+        yield Chart("cost-difference", caption, partial(_draw_parts, decision, shown, baseline), inches)
+
+
+def emissions_chart(decision: Decision) -> Chart:
+    caption = (
+        "Yearly cost against emissions. Each efficient composition has its counts, and what a tonne avoided "
+        "costs on the step to it, without carbon trading. Far dearer compositions are left out."
+    )
+    return Chart("cost-emissions", caption, partial(_draw_emissions, decision))
+
+
+def cash_flow_charts(decision: Decision) -> Iterator[Chart]:
+    best, rival = decision.best, decision.rival
+    if best and rival:
+        ours, theirs = (rival, best) if best is decision.baseline else (best, rival)
+        caption = (
+            f"Cumulative cash flow of {fleet_words(ours.owned)} against {fleet_words(theirs.owned)}: "
+            "the extra outlay, each year's saving, and the resale at the end. The discounted line ends "
+            "at the net present value."
+        )
+        yield Chart("cash-flow", caption, partial(_draw_cash_flow, decision, ours, theirs))
+
+
+def tornado_charts(decision: Decision) -> Iterator[Chart]:
+    if decision.best and decision.rival and (shown := by_swing(decision)[:MOST_KEYS]):
+        caption = (
+            f"What {fleet_words(decision.best.owned)} saves a year on {fleet_words(decision.rival.owned)} "
+            f"if one key is {SWING:.0%} lower or higher. On the right, where it stays the best of all."
+        )
+        yield Chart(
+            "tornado", caption, partial(_draw_tornado, decision, shown), (9.0, 1.1 + 0.25 * len(shown))
+        )
+
+
+def cash_flow(
+    decision: Decision, ours: Composition, theirs: Composition, discounted: bool
+) -> list[tuple[float, float]]:
+    """Years and the sum so far. The last year comes twice: before the resale and after it."""
+    question = decision.question
+    term = question.term if discounted else question.term._replace(rate=0)
+
+    def extra(*keys: str) -> float:
+        return outlay(question, ours.owned, *keys) - outlay(question, theirs.owned, *keys)
+
+    saving = running_cost(theirs) - running_cost(ours)
+    years = [*range(math.ceil(term.years)), term.years]
+    sums = [(year, saving * term.worth_of_yearly(year) - extra("purchase", "charger")) for year in years]
+    return [*sums, (term.years, sums[-1][1] + extra("resale") * term.end_discount)]
+
+
+def _draw_parts(
+    decision: Decision, shown: Sequence[Composition], against: Composition | None, figure: Figure
+) -> None:
+    axes, rows, legend = figure.add_subplot(), np.arange(len(shown)), Legend()
+    left, right = np.zeros((2, len(shown)))
+    for part in parts_used(decision):
+        widths = np.array([(one.parts or {})[part] for one in shown])
+        widths -= against.parts[part] if against and against.parts else 0
+        axes.barh(rows, widths, 0.75, np.where(widths < 0, left, right), color=_COLOURS[part])
+        left, right = left + np.minimum(widths, 0), right + np.maximum(widths, 0)
+        legend.append((Patch(color=_COLOURS[part]), PART_NAMES[part]))
+    totals = [f"{total:{'+' if against else ''}z,.0f}" for total in left + right]
+    if against:
+        axes.plot(left + right, rows, "D", color=INK, markeredgecolor="white", markersize=5)
+    _right_column(axes, totals)
+    roles = (role_of(decision, one) for one in shown)
+    names = [_counts(one) + f" ({role})" * bool(role) for one, role in zip(shown, roles, strict=True)]
+    axes.set_yticks(rows, names, size=8.5)
+    axes.use_sticky_edges = against is None
+    axes.axvline(0, color=INK, linewidth=0.7)
+    axes.set_xlabel(label(with_unit("More a year" if against else "Yearly cost", decision.question.currency)))
+    _money_axis(axes.xaxis, 4)
+    figure.suptitle(wrapped(" + ".join(decision.question.owned), 64), x=0.01, ha="left", size=9.5)
+    add_legend(figure, legend)
+
+
+def _draw_emissions(decision: Decision, figure: Figure) -> None:
+    axes, steps = figure.add_subplot(), efficient_steps(decision)
+    efficient = [one for one, _ in steps]
+    marked = efficient + [one for one in (decision.baseline,) if one and one.feasible]
+    costs = [one.yearly_cost or 0 for one in marked]
+    room = max(max(costs) - min(costs), 0.02 * abs(costs[0]), 1e-6)
+    others = [one for one in by_cost(decision) if (one.yearly_cost or 0) <= max(costs) + 0.4 * room]
+    legend = Legend()
+    for group, name, style in (
+        (
+            [one for one in others if not one.efficient],
+            "other",
+            {"marker": "o", "ls": "", "color": "#bbbbbb"},
+        ),
+        (
+            efficient,
+            f"efficient ({' + '.join(decision.question.owned)})",
+            {"marker": "o", "color": colour(0)},
+        ),
+        (
+            marked[len(efficient) :],
+            "baseline",
+            {"marker": "s", "ls": "", "color": colour(1), "mfc": "none", "ms": 9},
+        ),
+        (efficient[:1], "best", {"marker": "*", "ls": "", "color": colour(2), "ms": 13}),
+    ):
+        if group:
+            (line,) = axes.plot(*zip(*map(_place, group), strict=True))
+            line.set(**style)
+            legend.append((line, name))
+    axes.margins(0.2, 0.24)
+    for number, (one, per_tonne) in enumerate(spread(steps, MOST_LABELS)[::-1], start=1):
+        step = (
+            ""
+            if per_tonne is None
+            else "\n" + amount(grouped(per_tonne), label(decision.question.currency, 8), "t")
+        )
+        offset, across, up = ((6, 4), "left", "bottom") if number % 2 else ((-5, -7), "right", "top")
+        axes.annotate(
+            _counts(one) + step, _place(one), offset, textcoords="offset points", size=8, ha=across, va=up
+        )
+    axes.set_xlabel("Emissions (t CO₂ a year)")
+    axes.set_ylabel(label(with_unit("Yearly cost", decision.question.currency)))
+    _money_axis(axes.yaxis)
+    add_legend(figure, legend)
+
+
+def _draw_cash_flow(decision: Decision, ours: Composition, theirs: Composition, figure: Figure) -> None:
+    axes, legend, rate = figure.add_subplot(), Legend(), decision.question.term.rate
+    for number, name in enumerate(["as paid", f"discounted at {100 * rate:.4g}%"][: 1 + bool(rate)]):
+        flow = cash_flow(decision, ours, theirs, discounted=bool(number))
+        (line,) = axes.plot(
+            *zip(*flow, strict=True), color=colour(number), marker="os"[number] * (len(flow) < 25)
+        )
+        legend.append((line, f"{name}: {money(decision, flow[-1][1])} in the end"))
+    axes.axhline(0, color=INK, linewidth=0.7)
+    axes.set_xlabel("Years")
+    axes.xaxis.set_major_locator(MaxNLocator(integer=True))
+    axes.set_ylabel(label(with_unit("Sum so far", decision.question.currency)))
+    _money_axis(axes.yaxis)
+    add_legend(figure, legend)
+
+
+def _draw_tornado(decision: Decision, shown: Sequence[WhatIf], figure: Figure) -> None:
+    assert decision.best and decision.rival
+    axes, rows, legend = figure.add_subplot(), np.arange(len(shown)), Legend()
+    saving = (decision.rival.yearly_cost or 0) - (decision.best.yearly_cost or 0)
+    for side, name in enumerate(("lower", "higher")):
+        axes.barh(rows, [found.swing[side][1] - saving for found in shown], 0.7, saving, color=colour(side))
+        legend.append((Patch(color=colour(side)), f"key {SWING:.0%} {name}"))
+    legend.append((axes.axvline(saving, color=GREY, linewidth=0.9), f"as it is: {money(decision, saving)}"))
+    legend.append((axes.axvline(0, color=INK, linestyle="--", linewidth=0.9), "no saving"))
+    axes.use_sticky_edges = False
+    names = [f"{label(key_of(decision, found).title, 48)}: {found.value:,.10g}" for found in shown]
+    axes.set_yticks(rows, names, size=8.5)
+    _right_column(axes, [_range_words(found) for found in shown])
+    axes.set_xlabel(label(with_unit("Yearly saving", decision.question.currency)))
+    _money_axis(axes.xaxis)
+    add_legend(figure, legend)
+
+
+def _range_words(found: WhatIf) -> str:
+    low, high = (None if end is None else grouped(end, 4) for end in (found.holds_from, found.holds_to))
+    return (
+        f"{low} to {high}"
+        if low and high
+        else f"from {low}"
+        if low
+        else f"up to {high}"
+        if high
+        else "any value"
+    )
+
+
+def _right_column(axes: Axes, texts: Sequence[str]) -> None:
+    """A figure beside each row of bars, the first at the top."""
+    axes.set_ylim(len(texts) - 0.4, -0.6)
+    axes.grid(False, axis="y")
+    column = axes.secondary_yaxis("right")
+    column.set_yticks(range(len(texts)), texts, size=8.5)
+    column.tick_params(length=0)
+    column.spines["right"].set_visible(False)
+
+
+def _money_axis(axis: Axis, ticks: int = 6) -> None:
+    axis.set_major_locator(MaxNLocator(ticks, steps=[1, 2, 5, 10]))
+    axis.set_major_formatter(FuncFormatter(lambda value, _: f"{round(value, 8):z,.12g}"))
+
+
+def _counts(one: Composition) -> str:
+    return " + ".join(map(str, one.owned.values()))
+
+
+def _place(one: Composition) -> tuple[float, float]:
+    return (one.yearly_emissions_kg or 0) / 1000, one.yearly_cost or 0
