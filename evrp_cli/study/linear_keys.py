@@ -23,6 +23,8 @@ _VEHICLE_KEYS = (
 )
 # Beyond this many times a key's own value, lines that are all but parallel would cross through rounding.
 _FARTHEST = 1e6
+# Where the known plans do not cross, others may. They are sought at 0 and at this many times a key's value.
+FAR_LOOK = 10
 
 
 def linear_paths(instance: Instance) -> Iterator[str]:

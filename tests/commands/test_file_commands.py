@@ -8,6 +8,8 @@ from repository import REFERENCE_PLANS
 from evrp_cli.formats.instance import load_instance
 from evrp_cli.model.obstacles import obstacles
 from evrp_cli.study.experiment import load_experiment
+from evrp_cli.study.investment.investment_file import load_investment
+from evrp_cli.study.investment.question import pose
 
 REFERENCE = REFERENCE_PLANS[0]
 
@@ -46,8 +48,10 @@ def test_init_writes_a_folder_that_loads_without_a_warning(evrp, tmp_path, caplo
     assert obstacles(instance, "electric") == obstacles(instance, "fuel") == []
     for path in folder.glob("*.yaml"):
         schema = json.loads((folder / path.read_text().split()[2].removeprefix("$schema=")).read_text())
-        assert schema["title"] == ("evrp instance" if path.stem == "instance" else "evrp experiment")
-        assert path.stem == "instance" or load_experiment(path).name == path.stem
+        kind = path.stem if path.stem in ("instance", "investment") else "experiment"
+        assert schema["title"] == f"evrp {kind}"
+        assert kind != "experiment" or load_experiment(path).name == path.stem
+    assert [day.name for day in pose(load_investment(folder / "investment.yaml")).days] == ["mild", "winter"]
     assert caplog.text == ""
 
 
@@ -65,3 +69,6 @@ def test_the_schemas_describe_keys_bounds_and_clock_times(evrp):
     assert instance["$defs"]["Charging"]["properties"]["time_h"]["anyOf"][-1]["type"] == "string"
     assert "replications" in experiment["properties"]["solver"]["properties"]
     assert "carbon.price_per_kg" in experiment["properties"]["sweep"]["properties"]
+    investment = json.loads(evrp("schema", "investment").stdout)
+    assert set(investment["required"]) == {"instance", "years", "days", "own"}
+    assert investment["$defs"]["Ownership"]["required"] == ["purchase"]

@@ -4,8 +4,10 @@ import shutil
 from dataclasses import replace
 
 import pytest
+from investments import write_investment
 from studies import BATTERY_KEY, paper_study
 
+from evrp_cli import invest
 from evrp_cli.report.build import write_report
 from evrp_cli.study.fleet_result import PRICE_KEY
 
@@ -65,3 +67,25 @@ def test_the_page_is_whole_by_itself_and_fits_the_window(browser, lone_report, w
     page.get_by_role("link", name="Tables").click()
     assert abs(page.locator("#tables").bounding_box()["y"]) < 50
     assert page.locator("#table-results tbody tr").count() == 18
+
+
+@pytest.mark.parametrize("width", [1280, 360])
+def test_an_investments_page_opens_with_the_recommendation(browser, tmp_path, width):
+    invest(write_investment(tmp_path, name=NAME), out=tmp_path / "out")
+    page = browser.new_page(viewport={"width": width, "height": 720})
+    page.goto((tmp_path / "out" / "report.html").rename(tmp_path / "alone.html").as_uri())
+    assert page.locator("h1").inner_text().startswith("Own 1 electric + 1 diesel: 1,000 EUR a year less")
+    assert page.evaluate("document.documentElement.scrollWidth") <= width
+    assert page.evaluate("[...document.images].filter(i => i.naturalWidth).map(i => i.parentNode.id)") == [
+        *(
+            "yearly-cost",
+            "cost-difference",
+            "cost-emissions",
+            "cash-flow",
+            "vehicle-days",
+            "fleet-size",
+            "tornado",
+        )
+    ]
+    assert "purchase 40,000 EUR, resale 10,000 EUR" in page.locator("#set-up").inner_text()
+    assert (page.locator(".name").inner_text(), page.locator("script").count()) == (NAME, 0)

@@ -129,7 +129,8 @@ def what_if_table(decision: Decision) -> Table:
     ]
     note = (
         "One key moves at a time, on the days that do not set it themselves, and the plans change with it. "
-        "A dash means that no plan found changes the answer on that side."
+        "A dash means that the answer holds on that side with every plan found, "
+        "down to 0 or up to ten times the value."
     )
     return Table("break-even-keys", "How far each key can move", columns, rows, note)
 

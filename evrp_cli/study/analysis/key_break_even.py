@@ -3,7 +3,7 @@
 import math
 from collections.abc import Iterator, Mapping
 from dataclasses import replace
-from itertools import combinations, pairwise
+from itertools import combinations, pairwise, product
 from typing import NamedTuple
 
 from evrp_cli.model.plan import Plan
@@ -11,7 +11,7 @@ from evrp_cli.study.analysis.contest import types_of
 from evrp_cli.study.analysis.crossings import CostLine, cheapest_of, stretches
 from evrp_cli.study.design import CellDesign, Design, KeyProbe, value_key
 from evrp_cli.study.fleet_result import PRICE_KEY, KeyBreakEven
-from evrp_cli.study.linear_keys import Paths, Slopes, linear_paths, span_of, split_path, with_value
+from evrp_cli.study.linear_keys import FAR_LOOK, Paths, Slopes, linear_paths, span_of, split_path, with_value
 from evrp_cli.study.running.search_spec import Search, conditions_key
 
 # A crossing this close to a value that has been solved, relatively, has stopped moving.
@@ -57,9 +57,11 @@ class KeyCrossings:
     def next_probes(self, plans: Mapping[tuple[int, Search], Plan | None]) -> list[KeyProbe]:
         probes = {}
         for found, pair in self._crossings(plans):
-            for cell in (series.cell for series in pair if not _was_solved(series, found.value)):
-                value = float(f"{found.value:.6g}")
-                probes[cell.number, found.keys, value] = KeyProbe.of(cell, found.keys, value)
+            for series, value in product(pair, _values_to_solve(found, pair[0])):
+                if not _was_solved(series, value):
+                    probes[series.cell.number, found.keys, value] = KeyProbe.of(
+                        series.cell, found.keys, value
+                    )
         return list(probes.values())
 
     def _crossings(
@@ -144,5 +146,12 @@ def _compare(
     ]
 
 
-def _was_solved(series: _Series, value: float | None) -> bool:
-    return value is None or any(math.isclose(value, other, rel_tol=SETTLED) for other in series.searches)
+def _values_to_solve(found: KeyBreakEven, series: _Series) -> list[float]:
+    if found.value is not None:
+        return [float(f"{found.value:.6g}")]
+    low, high = span_of(series.cell.instance, found.keys, max(series.swept))
+    return [low, min(high, FAR_LOOK * max(series.swept))] if found.outcome == "none" else []
+
+
+def _was_solved(series: _Series, value: float) -> bool:
+    return any(math.isclose(value, other, rel_tol=SETTLED) for other in series.searches)

@@ -1,6 +1,7 @@
 """How far each key can move before the answer changes."""
 
 import math
+from collections.abc import Iterator
 from dataclasses import replace
 from functools import cache
 from itertools import pairwise
@@ -12,6 +13,7 @@ from evrp_cli.study.analysis.crossings import Cheapest, CostLine, Stretch, stret
 from evrp_cli.study.investment.decision import Owned, WhatIf
 from evrp_cli.study.investment.ledger import Chosen, Ledger
 from evrp_cli.study.investment.levers import Lever
+from evrp_cli.study.linear_keys import FAR_LOOK
 
 # The tornado moves each key by this share of its value.
 SWING = 0.2
@@ -65,7 +67,9 @@ def unsolved(ledger: Ledger, lever: Lever, found: WhatIf) -> list[float]:
     points = dict.fromkeys(taken.step.point for taken in ledger.enquiry.taken if taken.is_finished)
     tried = [point.value for point in points if point and point.keys == lever.keys]
     wanted: list[float] = []
-    for value in (float(f"{value:.6g}") for value in found.turning_points):
+    for value in (
+        float(f"{value:.6g}") for value in (*found.turning_points, *_open_ends(ledger, lever, found))
+    ):
         near = [
             other for other in (lever.value, *tried, *wanted) if math.isclose(value, other, rel_tol=SETTLED)
         ]
@@ -74,6 +78,17 @@ def unsolved(ledger: Ledger, lever: Lever, found: WhatIf) -> list[float]:
         elif lever.value not in near and near[0] not in wanted and ledger.steps_at(lever, near[0]):
             wanted.append(near[0])
     return wanted
+
+
+def _open_ends(ledger: Ledger, lever: Lever, found: WhatIf) -> Iterator[float]:
+    has_no_break_even = found.electric_pays in ("always", "never")
+    if found.holds_from is None or has_no_break_even:
+        yield lever.low
+    if found.holds_to is None or has_no_break_even:
+        # A value of 0 gives no scale, so then the key is raised until it doubles the best fleet's cost.
+        yearly, slope = (float(figures[ledger.best]) for figures in ledger.at(lever, lever.value))
+        far = FAR_LOOK * lever.value or (float(f"{abs(yearly / slope):.1g}") if slope else 0.0)
+        yield min(far, lever.high)
 
 
 def owned_of(ledger: Ledger, number: int) -> Owned:

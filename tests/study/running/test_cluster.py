@@ -5,9 +5,10 @@ import socket
 import textwrap
 
 import pytest
+from investments import write_investment
 from small_cases import read_rows, stored_runs, wait_until, write_experiment
 
-from evrp_cli import __version__
+from evrp_cli import __version__, invest
 from evrp_cli.model.errors import InputError
 from evrp_cli.study.experiment import load_experiment
 from evrp_cli.study.runner import Observer
@@ -73,6 +74,15 @@ def test_dask_with_a_killed_worker_gives_the_same_results_as_joblib(undisturbed,
         run_experiment(experiment, tmp_path / "out", scheduler=local.scheduler_address, observer=observer)
         assert local.workers[0].pid != victim
     assert_same_results(tmp_path / "out", expected)
+
+
+@pytest.mark.slow
+def test_an_investment_on_a_cluster_gives_the_same_result(tmp_path):
+    path = write_investment(tmp_path)
+    with local_cluster(tmp_path, 2) as local:
+        there = invest(path, scheduler=local.scheduler_address)
+    here = invest(path)
+    assert there.fleets.equals(here.fleets) and there.what_ifs == here.what_ifs
 
 
 @pytest.mark.slow
