@@ -63,8 +63,8 @@ def invest(
     tell(
         f"Runs: {decision.solved:,} solved, {decision.reused:,} already stored. Report: {out / 'report.html'}"
     )
-    if decision.best is None:
-        raise typer.Exit(SEARCH_FAILED if decision.compositions[-1].status == "failed" else NO_PLAN)
+    if decision.blocked:
+        raise typer.Exit(SEARCH_FAILED if decision.blocked.status == "failed" else NO_PLAN)
 
 
 def _print_workload(work: "Workload", out: Path) -> None:

@@ -40,13 +40,8 @@ def days_a_year(decision: Decision) -> str:
     return f"{math.fsum(day.per_year for day in decision.question.days):.4g}"
 
 
-def recommendation(decision: Decision) -> str:
-    best, baseline = decision.best, decision.baseline
-    if best is None:
-        largest = decision.compositions[-1]
-        if largest.status != "no-plan":
-            return f"{without_plan(largest.status, 'a plan')}, so there is no answer yet."
-        return f"No composition can serve the day {largest.day}."
+def _recommendation(decision: Decision, best: Composition) -> str:
+    baseline = decision.baseline
     if baseline is None or not baseline.feasible:
         why = f"{money(decision, best.yearly_cost or 0)} a year"
     elif best is baseline:
@@ -59,10 +54,15 @@ def recommendation(decision: Decision) -> str:
 
 def advice(decision: Decision) -> list[str]:
     """The recommendation, and what stands behind it."""
-    if decision.best is None:
-        return [recommendation(decision), f"{sentence_case(decision.compositions[-1].reason or '')}."]
-    said = [recommendation(decision), *_returns(decision, decision.best), *_ties(decision, decision.best)]
-    return [*said, *size_of_fleet(decision, decision.best), *_break_evens(decision)]
+    if blocked := decision.blocked:
+        verdict = f"No composition can serve the day {blocked.day}."
+        if blocked.status != "no-plan":
+            verdict = f"{without_plan(blocked.status, 'a plan')}, so there is no answer yet."
+        return [verdict, f"{sentence_case(blocked.reason or '')}."]
+    best = decision.best
+    assert best is not None
+    said = [_recommendation(decision, best), *_returns(decision, best), *_ties(decision, best)]
+    return [*said, *size_of_fleet(decision, best), *_break_evens(decision)]
 
 
 def warnings_of(decision: Decision) -> list[str]:

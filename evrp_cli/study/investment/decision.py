@@ -86,6 +86,8 @@ class Decision:
     baseline: Composition | None
     # The baseline or, where that is the best or there is none, the nearest alternative.
     rival: Composition | None = None
+    # Without a best: the largest composition allowed, with what stands in its way.
+    blocked: Composition | None = None
     what_ifs: tuple[WhatIf, ...] = ()
     searches: int = 0
     break_even_searches: int = 0
@@ -149,6 +151,7 @@ def decision_document(decision: Decision) -> dict[str, Any]:
         "best": decision.best and row(decision.best),
         "baseline": decision.baseline and row(decision.baseline),
         "fleets": list(map(row, decision.compositions)),
+        "blocked": decision.blocked and row(decision.blocked),
         "ties": [one.owned for one in decision.ties],
         "break_even_keys": list(what_if_table(decision).rows),
     }

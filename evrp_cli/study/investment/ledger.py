@@ -31,7 +31,7 @@ class Ledger:
     def __init__(self, enquiry: Enquiry) -> None:
         self.enquiry, self.question = enquiry, enquiry.question
         question, given = self.question, enquiry.question.baseline
-        useful = np.max([given or [0] * len(question.owned), *self._used_by_best_plans()], axis=0)
+        useful = np.max([[1] * len(question.owned), *self._used_by_best_plans()], axis=0)
         self.most = [
             int(max(used if most == math.inf else most, given[at] if given else 0))
             for at, (most, used) in enumerate(zip(question.most, useful, strict=True))

@@ -52,6 +52,7 @@ def decide(enquiry: Enquiry, solved: int = 0) -> Decision:
         best=None if ledger.best is None else rows[ledger.best],
         baseline=None if ledger.baseline is None else rows[ledger.baseline],
         rival=None if rival is None else rows[rival],
+        blocked=None if ledger.best is not None else _blocked(ledger, rows, dead_ends),
         what_ifs=tuple(what_if(ledger, lever, rival) for lever in acting_levers(ledger)),
         searches=len(for_compositions),
         break_even_searches=len({step.search.key for step in searched} - for_compositions),
@@ -137,6 +138,15 @@ def _infeasible(ledger: Ledger, number: int, dead_ends: list[Taken]) -> Composit
     return Composition(
         owned=owned, status=taken.result.status, day=question.days[taken.step.day].name, reason=why
     )
+
+
+def _blocked(ledger: Ledger, rows: dict[int, Composition], dead_ends: list[Taken]) -> Composition:
+    """A type with no `most` is listed only as far as it has a use, so that row's own reason may mislead."""
+    question, largest = ledger.question, rows[int(np.flatnonzero(ledger.allowed)[-1])]
+    for taken in (taken for taken in dead_ends if is_within(question.most, taken.step.limits)):
+        day, why = question.days[taken.step.day].name, _reason(question, taken, question.most)
+        return replace(largest, status=taken.result.status, day=day, reason=why)
+    return largest
 
 
 def _reason(question: Question, taken: Taken, limits: Limits, examine: bool = True) -> str:

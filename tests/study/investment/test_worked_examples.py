@@ -106,6 +106,21 @@ def test_a_crash_is_not_taken_for_a_day_without_a_plan_and_is_retried(tmp_path, 
     with monkeypatch.context() as patch:
         patch.setattr(replicate, "run_search", lambda *_: 1 / 0)
         crashed = evrp.invest(path, out=out, jobs=1)
-    assert (crashed.best, crashed.compositions[-1].status) == (None, "failed")
+    assert (crashed.best, crashed.blocked.status) == (None, "failed")
     assert advice(crashed)[0] == "The search for a plan failed, so there is no answer yet."
     assert evrp.invest(path, out=out, jobs=1).best.yearly_cost == pytest.approx(11850)
+
+
+@pytest.mark.parametrize(
+    ("changes", "reason"),
+    [
+        (
+            {"days.peak.set.sites.south.demand_t": 3},
+            "Customer south is too heavy: 3 t against a payload of 1 t",
+        ),
+        ({"own.electric.most": 0, "own.diesel.most": 1, "baseline.diesel": 2}, "The total demand of 1.6 t"),
+    ],
+)
+def test_without_a_best_the_day_and_the_cause_are_named(tmp_path, changes, reason):
+    verdict, why = advice(evrp.invest(write_investment(tmp_path), changes, out=tmp_path / "out"))
+    assert (verdict, why[: len(reason)]) == ("No composition can serve the day peak.", reason)
