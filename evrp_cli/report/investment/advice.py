@@ -101,8 +101,8 @@ def size_of_fleet(decision: Decision, best: Composition) -> Iterator[str]:
     for name in (name for name, count in best.owned.items() if count):
         fewer = by_counts[tuple((best.owned | {name: best.owned[name] - 1}).values())]
         if fewer.feasible:
-            days = zip(decision.question.days, fewer.plans, best.plans, strict=True)
-            day, *_ = max(days, key=lambda one: one[0].per_year * (one[1].total_cost - one[2].total_cost))
+            pairs = zip(decision.question.days, fewer.plans, best.plans, strict=True)
+            day, *_ = max(pairs, key=lambda one: one[0].per_year * (one[1].total_cost - one[2].total_cost))
             more = money(decision, (fewer.yearly_cost or 0) - (best.yearly_cost or 0))
             yield (
                 f"One {name} vehicle fewer would do, but would cost {more} a year more; "
@@ -113,6 +113,13 @@ def size_of_fleet(decision: Decision, best: Composition) -> Iterator[str]:
     for day_name, names in needed.items():
         one_fewer = f"one {' or '.join(names)} vehicle fewer"
         yield f"The day {day_name} sets the fleet's size: no plan was found with {one_fewer}."
+    days = zip(decision.question.days, best.plans, strict=True)
+    is_busy = {
+        day.name: all(plan.vehicles_by_type.get(n, 0) == c for n, c in best.owned.items())
+        for day, plan in days
+    }
+    if needed and (others := [name for name in is_busy if is_busy[name] and name not in needed]):
+        yield f"Every vehicle also drives on the day{'s' * (len(others) > 1)} {listed(others, 4)}."
 
 
 def _against(decision: Decision, ours: Composition, theirs: Composition) -> str:

@@ -1,7 +1,7 @@
 """Where one best cost passes another as a key moves. Each is the least of some straight lines."""
 
 from collections.abc import Callable, Sequence
-from itertools import groupby, pairwise
+from itertools import groupby
 from typing import NamedTuple
 
 from evrp_cli.study.analysis.envelope import clearly_less
@@ -34,35 +34,48 @@ def cheapest_of(lines: Sequence[CostLine]) -> Cheapest:
 
 def stretches(ours: Cheapest, theirs: Cheapest, low: float, high: float) -> list[Stretch]:
     """From `low` to `high`, in order. Neighbours differ in their lead."""
-    pieces = []
-    for start, end in pairwise(sorted({low, high, *_corners(ours, low, high), *_corners(theirs, low, high)})):
-        our_line, their_line = ours((start + end) / 2), theirs((start + end) / 2)
-        first, last = (_lead(our_line.at(value), their_line.at(value)) for value in (start, end))
-        if first * last < 0:
-            crossing = our_line.meets(their_line)
-            pieces += [Stretch(start, crossing, first), Stretch(crossing, end, last)]
+    pieces, pending = [], [(low, high)]
+    while pending:
+        start, end = pending.pop()
+        bends = [_bend(cheapest, start, end) for cheapest in (ours, theirs)]
+        if (split := next((bend for bend in bends if bend is not None), None)) is None:
+            pieces += _of_two_lines(ours((start + end) / 2), theirs((start + end) / 2), start, end)
+        elif _stays_below(ours, theirs, start, bends[0], end):
+            pieces.append(Stretch(start, end, 1))
+        elif _stays_below(theirs, ours, start, bends[1], end):
+            pieces.append(Stretch(start, end, -1))
         else:
-            pieces.append(Stretch(start, end, first or last))
+            pending += [(split, end), (start, split)]
     # Rounding puts two corners a hair apart, and between them the costs would seem to tie.
     pieces = [piece for piece in pieces if piece.lead or clearly_less(piece.start / 1e3, piece.end / 1e3)]
     runs = [list(run) for _, run in groupby(pieces, lambda piece: piece.lead)]
     return [Stretch(run[0].start, run[-1].end, run[0].lead) for run in runs] or [Stretch(low, high, 0)]
 
 
-def _lead(ours: float, theirs: float) -> int:
-    return int(clearly_less(ours, theirs)) - int(clearly_less(theirs, ours))
+def _bend(cheapest: Cheapest, start: float, end: float) -> float | None:
+    """Where the lines of the two ends meet, after Eisner and Severance (1976). None: one line serves both."""
+    left, right = cheapest(start), cheapest(end)
+    differ = clearly_less(left.at(start), right.at(start)) and clearly_less(right.at(end), left.at(end))
+    return left.meets(right) if differ else None
 
 
-def _corners(cheapest: Cheapest, low: float, high: float) -> list[float]:
-    """After Eisner and Severance (1976): where two lines meet is a corner, unless a third is lower there."""
-    corners, pairs = [], [(cheapest(low), cheapest(high))]
-    while pairs:
-        left, right = pairs.pop()
-        if clearly_less(right.slope, left.slope):
-            value = min(max(left.meets(right), low), high)
-            between = cheapest(value)
-            if clearly_less(between.at(value), min(left.at(value), right.at(value))):
-                pairs += [(left, between), (between, right)]
-            else:
-                corners.append(value)
-    return corners
+def _stays_below(ours: Cheapest, theirs: Cheapest, start: float, our_bend: float | None, end: float) -> bool:
+    """The least of some lines lies under each of them, and over the chord between its ends."""
+    first, last = theirs(start).at(start), theirs(end).at(end)
+    return all(
+        clearly_less(
+            min(ours(start).at(value), ours(end).at(value)),
+            first + (last - first) * (value - start) / (end - start),
+        )
+        for value in (start, our_bend or start, end)
+    )
+
+
+def _of_two_lines(ours: CostLine, theirs: CostLine, start: float, end: float) -> list[Stretch]:
+    first, last = (
+        clearly_less(ours.at(value), theirs.at(value)) - clearly_less(theirs.at(value), ours.at(value))
+        for value in (start, end)
+    )
+    if first * last < 0:
+        return [Stretch(start, ours.meets(theirs), first), Stretch(ours.meets(theirs), end, last)]
+    return [Stretch(start, end, first or last)]

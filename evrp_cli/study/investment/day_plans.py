@@ -11,6 +11,7 @@ from evrp_cli.model.instance import Instance
 from evrp_cli.model.network import Floats
 from evrp_cli.model.plan import CostedRoute, Plan, Route
 from evrp_cli.study.analysis.envelope import clearly_less
+from evrp_cli.study.fleet_result import PRICE_KEY
 from evrp_cli.study.investment.question import Limits, Point
 from evrp_cli.study.investment.swaps import Swaps
 from evrp_cli.study.linear_keys import Paths, Slopes, as_driven, value_of, with_value
@@ -26,10 +27,10 @@ class DayPlans:
         self._instance, self._owned, self._fleet = instance, owned, "+".join(instance.vehicles)
         self._swaps = Swaps(instance)
         self._known: set[frozenset[Route]] = set()
-        self._slopes: dict[Paths, tuple[Slopes, list[float]]] = {}
+        self._slopes: dict[Paths, tuple[Slopes, Floats]] = {}
         self.plans: list[Plan] = []
         self.usage = np.zeros((0, len(owned)), dtype=np.intp)  # a row for each plan
-        self._costs: list[float] = []
+        self._costs = np.zeros(0)
         # Prices decide whether a stop is needless, so a plan may be allowed only where those keys move.
         self._only_with: dict[int, Paths] = {}
 
@@ -49,38 +50,41 @@ class DayPlans:
 
     def costs(self, point: Point | None = None) -> Floats:
         """Of each plan as it is driven. Infinite where it breaks a rule."""
-        costs = np.array(self._costs)
+        costs = self._costs.copy()
         if point is not None:
             costs += self.slopes(point.keys) * (point.value - self._value(point.keys))
         costs[[at for at, keys in self._only_with.items() if point is None or keys != point.keys]] = np.inf
         return costs
 
     def slopes(self, keys: Paths) -> Floats:
-        if keys not in self._slopes:
-            self._slopes[keys] = Slopes(self._instance, keys, self._value(keys)), []
-        slopes, known = self._slopes[keys]
-        quota = self._instance.carbon.quota_kg * ("carbon.price_per_kg" in keys)
-        known += (slopes.of(plan.routes) - quota for plan in self.plans[len(known) :])
-        return np.array(known)
+        slopes, known = self._slopes.get(keys) or (
+            Slopes(self._instance, keys, self._value(keys)),
+            np.zeros(0),
+        )
+        if len(known) < len(self.plans):
+            quota = self._instance.carbon.quota_kg * (PRICE_KEY in keys)
+            known = np.append(known, [slopes.of(plan.routes) - quota for plan in self.plans[len(known) :]])
+            self._slopes[keys] = slopes, known
+        return known
 
     def best(self, limits: Limits, point: Point | None = None) -> int:
-        """The number of the cheapest plan within the limits, or NO_PLAN."""
-        ranked = self._ranked(point, limits)
-        return int(ranked[0]) if len(ranked) else NO_PLAN
+        """The cheapest plan within the limits, by number, or NO_PLAN. Fewer vehicles break a tie."""
+        costs = self._costs_within(limits, point)
+        cheapest = np.flatnonzero((costs == costs.min(initial=np.inf)) & (costs < np.inf))
+        return int(cheapest[self.usage[cheapest].sum(axis=1).argmin()]) if len(cheapest) else NO_PLAN
 
     def best_for_all(self, most: Sequence[int], point: Point | None = None) -> Numbers:
         """`best` for every composition up to `most`, with the last type's count changing fastest."""
-        ranked = self._ranked(point, most)
+        costs = self._costs_within(most, point)
+        ranked = np.lexsort((self.usage.sum(axis=1), costs))[: np.count_nonzero(costs < np.inf)]
         ranks = np.full([count + 1 for count in most], len(ranked))
         np.minimum.at(ranks, tuple(self.usage[ranked].T), np.arange(len(ranked)))
         for axis in range(len(most)):
             ranks = np.minimum.accumulate(ranks, axis)
         return np.append(ranked, NO_PLAN)[ranks.ravel()]
 
-    def _ranked(self, point: Point | None, limits: Sequence[float]) -> Numbers:
-        costs = self.costs(point)
-        fitting = np.flatnonzero((self.usage <= limits).all(axis=1) & (costs < np.inf))
-        return fitting[np.lexsort((self.usage[fitting].sum(axis=1), costs[fitting]))]
+    def _costs_within(self, limits: Sequence[float], point: Point | None) -> Floats:
+        return np.where((self.usage <= limits).all(axis=1), self.costs(point), np.inf)
 
     def _keep(self, plan: Plan, point: Point | None) -> None:
         if point is None:
@@ -99,7 +103,7 @@ class DayPlans:
             if not plan.feasible:
                 self._only_with[len(self.plans)] = found_with
             self.plans.append(plan)
-            self._costs.append(plan.total_cost)
+            self._costs = np.append(self._costs, plan.total_cost)
             self.usage = np.vstack([self.usage, self._used(plan.routes)])
 
     def _used(self, routes: Sequence[CostedRoute]) -> tuple[int, ...]:

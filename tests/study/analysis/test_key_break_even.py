@@ -93,7 +93,7 @@ def test_the_plans_change_on_the_way_to_the_crossing(tmp_path):
     """Being late is cheap at the swept prices. At the crossing, the fuel fleet sends a second van instead."""
     changes = {"vehicles.fuel.count": 2}
     changes |= {"sites.a.latest_h": 0.4, "sites.c.latest_h": 0.6, "vehicles.electric.fixed_cost": 20}
-    study = sweep(tmp_path, {"windows.late_cost_per_h": [1, 2]}, set=changes)
+    study = sweep(tmp_path, {"windows.late_cost_per_h": [1, 15]}, set=changes)
     (found,) = study.key_break_evens
     assert {cell.plan.vehicles for cell in study.cells} == {1}
     for share, cheaper in ((0.999, "electric"), (1.001, "fuel")):
