@@ -1,17 +1,18 @@
 """What a result says, in sentences worked out from its numbers."""
 
 from collections import Counter
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator
 from itertools import groupby, permutations, product
 
 from evrp_cli.report.assumptions import NOTES
+from evrp_cli.report.crossing_claims import carbon_claims, key_claims
 from evrp_cli.report.grid import INSTANCE, Dimension, Grid
 from evrp_cli.report.tables.failures import failures
 from evrp_cli.report.wording import (
     amount,
     counted,
     fixed,
-    grouped,
+    from_to,
     listed,
     sentence_case,
     setting,
@@ -19,12 +20,11 @@ from evrp_cli.report.wording import (
     without_plan,
 )
 from evrp_cli.study.analysis.contest import are_interchangeable, contest, types_of
-from evrp_cli.study.fleet_result import PRICE_KEY, BreakEven, Cell, Contest, KeyBreakEven
+from evrp_cli.study.fleet_result import PRICE_KEY, BreakEven, Cell, Contest
 
 SAME_COST = 0.005  # costs closer than this print alike
 MOST_FINDINGS = 6
 _MOST_CELLS_EXAMINED = 40
-_MOST_KEY_CROSSINGS = 3
 
 
 def break_even_line(found: BreakEven, currency: str) -> str:
@@ -78,8 +78,8 @@ def findings(grid: Grid) -> list[str]:
             "No feasible plan was found" + (f" in any of the {len(cells):,} cells." if cells[1:] else ".")
         ]
     found = [
-        *_break_evens(grid),
-        *_key_break_evens(grid),
+        *carbon_claims(grid),
+        *key_claims(grid),
         *_solvers(grid),
         *_cheapest_mix(grid),
         *_cheapest_fleet(grid),
@@ -135,74 +135,6 @@ def _assumptions(grid: Grid) -> Iterator[str]:
                 break
 
 
-def _break_evens(grid: Grid) -> Iterator[str]:
-    pairs: dict[tuple[str, str], list[BreakEven]] = {}
-    for found in grid.study.break_evens:
-        if found.outcome != "no-plan":
-            pairs.setdefault((found.fleet, found.against), []).append(found)
-    others = [dimension for dimension in grid.dimensions if dimension.path != PRICE_KEY]
-    total = len(grid.groups(others))
-    for (fleet, against), group in sorted(pairs.items(), key=lambda pair: -_crossings(pair[1])):
-        alike: dict[tuple[str, bool], list[BreakEven]] = {}
-        for found in sorted(group, key=lambda found: found.outcome != "crossing"):
-            alike.setdefault((found.outcome, found.ties), []).append(found)
-        said = [
-            _claim(grid, same, against) + f" for {grid.share(len(same), others)}" * (len(same) < total)
-            for same in alike.values()
-        ]
-        yield f"The {fleet} fleet {'; it '.join(said)}."
-
-
-def _claim(grid: Grid, same: Sequence[BreakEven], against: str) -> str:
-    if same[0].outcome == "crossing":
-        return _crossing_claim(grid, same, against)
-    if same[0].ties:
-        return f"ties with the {against} fleet at every carbon price"
-    if same[0].outcome == "always":
-        return f"costs no more than the {against} fleet at any carbon price"
-    return f"costs more than the {against} fleet at every carbon price"
-
-
-def _crossings(group: Sequence[BreakEven]) -> int:
-    return sum(found.outcome == "crossing" and not found.ties for found in group)
-
-
-def _crossing_claim(grid: Grid, group: Sequence[BreakEven], against: str) -> str:
-    crossings = [found for found in group if found.price_per_kg is not None]
-    prices = [found.price_per_kg or 0.0 for found in crossings]
-    low, high = significant(min(prices)), significant(max(prices))
-    price = f"of {low}" if low == high else f"that varies from {low} to {high}"
-    relation = "ties with" if group[0].ties else "is cheaper than"
-    claim = f"{relation} the {against} fleet above a carbon price {amount(price, grid.currency, 'kg')}"
-    outside = sum(found.in_swept_range is False for found in crossings)
-    if outside:
-        claim += f" ({'' if outside == len(crossings) else 'partly '}outside the swept range)"
-    return claim
-
-
-def _key_break_evens(grid: Grid) -> Iterator[str]:
-    """For each key and pair of fleets, the crossings that go the same way."""
-    alike: dict[tuple[tuple[str, ...], str, str, str], list[KeyBreakEven]] = {}
-    for found in (found for found in grid.study.key_break_evens if found.value is not None):
-        above = found.cheaper_above == found.fleet or found.cheaper_below is None
-        cheaper = (found.cheaper_above if above else found.cheaper_below) or found.fleet
-        dearer = found.against if cheaper == found.fleet else found.fleet
-        alike.setdefault((found.keys, cheaper, dearer, "above" if above else "below"), []).append(found)
-    # A mixed fleet against its own part says less than two pure ones.
-    ranked = sorted(alike.items(), key=lambda item: (item[0][1] + item[0][2]).count("+"))
-    for (paths, cheaper, dearer, side), group in ranked[:_MOST_KEY_CROSSINGS]:
-        key, values = grid.key_of(paths), [found.value or 0.0 for found in group]
-        others = [dimension for dimension in grid.dimensions if dimension.path not in paths]
-        settings = len({(found.instance_name, repr(found.values)) for found in group})
-        span = _span(grouped(min(values)), grouped(max(values)))
-        outside = " (outside the swept range)" * (not any(found.in_swept_range for found in group))
-        share = f", for {grid.share(settings, others)}" * (settings < len(grid.groups(others)))
-        yield (
-            f"The {cheaper} fleet is cheaper than the {dearer} fleet where the {key.name} is {side} "
-            f"{f'{span} {key.unit}'.strip()}{outside}{share}."
-        )
-
-
 def _solvers(grid: Grid) -> Iterator[str]:
     """Solver settings are compared by their mean, since the best of many replications hides a weak search."""
     for dimension in (dimension for dimension in grid.dimensions if dimension.of_solver):
@@ -240,7 +172,7 @@ def _cheapest_mix(grid: Grid) -> Iterator[str]:
         said = []
         for mix, same in groupby(best, _vehicles_used):
             first, *rest = (setting(cell.instance.carbon.price_per_kg) for cell in same)
-            span = amount(_span(first, rest[-1] if rest else first), grid.currency, "kg")
+            span = amount(from_to(first, rest[-1] if rest else first), grid.currency, "kg")
             said.append(
                 f"{mix} at {span}" if prices else f"{mix}, at {amount(fixed(_cost(best[0])), grid.currency)}"
             )
@@ -268,7 +200,7 @@ def _cheapest_fleet(grid: Grid) -> Iterator[str]:
     for fleets, won in sorted(margins.items(), key=lambda item: -len(item[1])):
         claim = "fleets tie for the lowest cost" if fleets[1:] else "fleet" + " is the cheapest" * (not said)
         known = [margin for margin in won if margin is not None]
-        by = f", by {amount(_span(fixed(min(known)), fixed(max(known))), grid.currency)}" if known else ""
+        by = f", by {amount(from_to(fixed(min(known)), fixed(max(known))), grid.currency)}" if known else ""
         said.append(f"the {listed(fleets)} {claim}{where(len(won))}{by * (len(fleets) == 1)}")
     planned = ([cell.fleet for cell in group if cell.plan] for group in grid.groups(grid.dimensions))
     for fleet, count in Counter(fleets[0] for fleets in planned if len(fleets) == 1).items() if said else ():
@@ -292,7 +224,7 @@ def _emission_cut(grid: Grid) -> Iterator[str]:
         where = "" if len(shares) == len(grid.groups(grid.dimensions)) else f" in {grid.share(len(shares))}"
         if where and len(shares) == len(contests) and len(grid.fleets) == 2:
             where = " wherever both have a plan"
-        cut = _span(fixed(min(shares), 0), fixed(max(shares), 0))
+        cut = from_to(fixed(min(shares), 0), fixed(max(shares), 0))
         yield f"The {clean} fleet emits {cut}% less CO2 than the {dirty} fleet{where}."
 
 
@@ -302,7 +234,7 @@ def _cost_ranges(grid: Grid) -> Iterator[str]:
     if len(grid.instances) > 1 and not swept:
         for fleet in grid.fleets:
             if costs := [_cost(cells[0]) for (_, name), cells in series.items() if name == fleet]:
-                span = amount(_span(fixed(min(costs)), fixed(max(costs))), grid.currency)
+                span = amount(from_to(fixed(min(costs)), fixed(max(costs))), grid.currency)
                 solved = f"{len(costs)} of {len(grid.instances)} instances"
                 yield f"The {fleet} fleet has a plan for {solved}, at costs of {span}."
         return
@@ -352,7 +284,3 @@ def _contests(grid: Grid) -> list[tuple[list[Cell], Contest]]:
 def _cost(cell: Cell) -> float:
     assert cell.plan is not None
     return cell.plan.total_cost
-
-
-def _span(low: str, high: str) -> str:
-    return low if low == high else f"{low} to {high}"

@@ -93,6 +93,10 @@ def listed(items: Sequence[str], most: int = 6) -> str:
     return " and ".join(filter(None, [", ".join(shown[:-1]), *shown[-1:]]))
 
 
+def from_to(low: str, high: str) -> str:
+    return low if low == high else f"{low} to {high}"
+
+
 def rounded_legs(rounding: str) -> str:
     return f"{_ROUNDINGS[rounding]} (travel.rounding: {rounding})"
 

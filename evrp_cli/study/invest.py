@@ -19,8 +19,10 @@ from evrp_cli.study.investment.enquiry import Enquiry, Step
 from evrp_cli.study.investment.investment_file import Investment
 from evrp_cli.study.investment.ledger import Ledger
 from evrp_cli.study.investment.levers import levers
-from evrp_cli.study.investment.question import Question, pose
-from evrp_cli.study.investment.verdict import acting_levers, decide, require_feasible_baseline
+from evrp_cli.study.investment.posing import pose
+from evrp_cli.study.investment.question import Question
+from evrp_cli.study.investment.shortfalls import require_feasible_baseline
+from evrp_cli.study.investment.verdict import acting_levers, decide
 from evrp_cli.study.investment.what_if import owned_of, unsolved, what_if
 from evrp_cli.study.investment.workload import Workload, workload
 from evrp_cli.study.runner import Observer, Runner

@@ -9,7 +9,7 @@ from evrp_cli.formats.instance import load_instance
 from evrp_cli.model.obstacles import obstacles
 from evrp_cli.study.experiment import load_experiment
 from evrp_cli.study.investment.investment_file import load_investment
-from evrp_cli.study.investment.question import pose
+from evrp_cli.study.investment.posing import pose
 
 REFERENCE = REFERENCE_PLANS[0]
 

@@ -1,7 +1,6 @@
 """The installed `invest` command, and `report` on its folder."""
 
 import json
-import shutil
 import signal
 import subprocess
 
@@ -24,7 +23,7 @@ def test_invest_prints_the_answer_and_report_rebuilds_its_folder_alone(evrp, tmp
     done = evrp("invest", path.name, cwd=tmp_path)
     assert done.returncode == 0, done.stderr
     assert (
-        "Own 1 electric + 1 diesel: 1,000 EUR a year less than 2 diesel, and 5.20 t less CO2." in done.stdout
+        "Own 1 electric + 1 diesel: 1,000 EUR a year less than 2 diesel, with 5.20 t less CO2." in done.stdout
     )
     assert "the fuel price is above 1.12 EUR/l" in done.stdout
     rows = read_rows(out / "fleets.csv")
@@ -83,27 +82,23 @@ def test_awkward_names_stay_text(evrp, tmp_path):
 @pytest.mark.slow
 @pytest.mark.parametrize("how", [signal.SIGKILL, signal.SIGINT], ids=lambda how: how.name)
 def test_a_stopped_run_resumes_to_the_same_result(evrp, evrp_executable, tmp_path, how):
-    shutil.copytree(REPOSITORY / "tests/data/cases/grocery", tmp_path, dirs_exist_ok=True)
-    days = [
-        {"name": "normal", "per_year": 250},
-        {"name": "slow", "per_year": 50, "set": {"travel.speed_kmh": 35}},
-    ]
-    keys = {
-        "days": days,
-        "what_if": ["vehicles.diesel.price_per_l"],
-        "solver": {"replications": 3, "effort": 0.1},
-    }
-    path, out, whole = write_investment(tmp_path, **keys), tmp_path / "out", tmp_path / "whole"
-    command = [evrp_executable, "invest", path, "--set", "instance=close.yaml", "--out", out, "--jobs", "2"]
+    path, out, whole = (
+        REPOSITORY / "tests/data/cases/grocery/renewal.yaml",
+        tmp_path / "out",
+        tmp_path / "whole",
+    )
+    changes = {"what_if": "vehicles.diesel.price_per_l", "solver.replications": 3, "solver.effort": 0.1}
+    options = [word for key, value in changes.items() for word in ("--set", f"{key}={value}")]
+    command = [evrp_executable, "invest", path, *options, "--out", out, "--jobs", "2"]
     with subprocess.Popen(command, stdout=subprocess.PIPE, stderr=subprocess.PIPE) as running:
         try:
-            wait_until(lambda: len(stored_runs(out)) >= 8 or running.poll() is not None)
+            wait_until(lambda: len(stored_runs(out)) >= 12 or running.poll() is not None)
             running.send_signal(how)
             running.communicate(timeout=120)
         finally:
             running.kill()
     assert running.returncode == (130 if how == signal.SIGINT else -how)
-    survivors, investment = stored_runs(out), load_investment(path, {"instance": "close.yaml"})
+    survivors, investment = stored_runs(out), load_investment(path, changes)
     assert not load_decision(out).finished
     assert "Unfinished" in evrp("report", out).stdout
 

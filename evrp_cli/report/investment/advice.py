@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Iterator
+from dataclasses import replace
 from itertools import compress
 
 from evrp_cli.report.assumptions import NOTES
@@ -88,7 +89,7 @@ def warnings_of(decision: Decision) -> list[str]:
         notes = (
             f"On the day {day.name}: {note[0].lower()}{note[1:]}"
             for day, plan in days
-            if (note := find(day.instance, plan))
+            if (note := find(day.instance, replace(plan, fleet="best")))
         )
         said += filter(None, [next(notes, None)])
     return said
@@ -126,7 +127,7 @@ def _against(decision: Decision, ours: Composition, theirs: Composition) -> str:
     saving = (theirs.yearly_cost or 0) - (ours.yearly_cost or 0)
     tonnes = ((theirs.yearly_emissions_kg or 0) - (ours.yearly_emissions_kg or 0)) / 1000
     cost = f"{money(decision, abs(saving))} a year {'less' if saving >= 0 else 'more'}"
-    emitted = f", and {grouped(abs(tonnes))} t {'less' if tonnes > 0 else 'more'} CO2" * (abs(tonnes) > 1e-6)
+    emitted = f", with {grouped(abs(tonnes))} t {'less' if tonnes > 0 else 'more'} CO2" * (abs(tonnes) > 1e-6)
     return f"{cost} than {fleet_words(theirs.owned)}{emitted}"
 
 

@@ -34,7 +34,8 @@ from evrp_cli.report.page import render
 from evrp_cli.report.tables.table import Table
 from evrp_cli.report.wording import listed, setting
 from evrp_cli.study.investment.decision import Decision, fleet_words
-from evrp_cli.study.investment.question import doubts, with_counts
+from evrp_cli.study.investment.posing import doubts
+from evrp_cli.study.investment.question import with_counts
 from evrp_cli.study.storage.folder import replacing
 
 _OWN_FIGURES = re.compile(

@@ -12,12 +12,15 @@ from evrp_cli.study.investment.verdict import outlay
 
 
 def print_decision(console: Console, decision: Decision) -> None:
-    """The best fleet beside the baseline, and the advice."""
+    """The best fleet beside the baseline or, if it is that, beside the nearest alternative."""
     question = decision.question
     days = f"{counted(len(question.days), 'day')} planned, for {days_a_year(decision)} a year"
     say(console, f"{question.name}: {days}; {horizon(decision)}", "bold")
-    roles = {"Best": decision.best, "Baseline": decision.baseline}
-    fleets = {role: one for role, one in roles.items() if one and one.feasible}
+    roles = {
+        "Best": decision.best,
+        "Baseline" if decision.rival is decision.baseline else "Other": decision.rival,
+    }
+    fleets = {role: one for role, one in roles.items() if one}
 
     def row(title: str, unit: str, figure: Callable[[Composition], float | None]) -> list[str]:
         return [with_unit(title, unit), *(grouped(figure(one) or 0) for one in fleets.values())]

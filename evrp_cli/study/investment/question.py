@@ -1,33 +1,22 @@
-"""An investment with its days resolved and checked, and the search for one day with a given fleet."""
+"""An investment with its days resolved, and the search for one day with a given fleet."""
 
-import logging
 import math
-from collections.abc import Iterator, Sequence
+from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import cached_property
-from pathlib import Path
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
-from evrp_cli.formats.files.file_names import as_file_name
-from evrp_cli.formats.instance import InstanceFile
-from evrp_cli.formats.investment import DAYS_IN_YEAR, DayEntry, InvestmentFile
-from evrp_cli.formats.sites.day_column import is_same_day
-from evrp_cli.model.errors import InputError, some, suggestion
+from evrp_cli.formats.investment import InvestmentFile
+from evrp_cli.model.errors import InputError
 from evrp_cli.model.instance import Instance
-from evrp_cli.search.run import require_supported
 from evrp_cli.search.settings import SolverSettings
-from evrp_cli.study.experiment import SOLVER_PREFIX
 from evrp_cli.study.investment.finance import Term
-from evrp_cli.study.investment.investment_file import Investment
 from evrp_cli.study.linear_keys import Paths, with_value
 from evrp_cli.study.running.search_spec import Search
 
 MOST_COMPOSITIONS = 100_000
 # At a break-even the plans of all other searches are at hand, so one replication in this many is enough.
 REPLICATIONS_FOR_ONE = 5
-_FEWEST_PLAUSIBLE_DAYS = 100
-
-log = logging.getLogger("evrp")
 
 # The most vehicles of each owned type, in the order of `own`. Infinite: any number.
 Limits = tuple[float, ...]
@@ -110,114 +99,3 @@ def with_counts(instance: Instance, types: Sequence[str], limits: Sequence[float
         for name, most in zip(types, limits, strict=True)
     }
     return instance.model_copy(update={"vehicles": instance.vehicles | counted})
-
-
-def pose(investment: Investment) -> Question:
-    """Resolve and check every day, so that bad input is refused before anything is solved."""
-    config, place = investment.config, str(investment.path)
-    path = investment.path.parent / Path(as_file_name(config.instance)).expanduser()
-    if not path.is_file():
-        raise InputError(f"{place}: instance: there is no file {path}; paths are relative to the investment")
-    _refuse_owned_counts(config, config.set, f"{place}: set")
-    source, days = InstanceFile(path), list[Day]()
-    for number, entry in enumerate(config.days):
-        try:
-            days += _days_of(source, config, number, place)
-        except InputError as error:
-            raise InputError(f"{place}: days (item {number + 1}, {entry.name}): {error}") from None
-    for day in days:
-        _require_fit(day, days[0], config, place)
-    no_counts = [math.inf] * len(config.own)
-    days = [day._replace(instance=with_counts(day.instance, [*config.own], no_counts)) for day in days]
-    question = Question(investment.name, place, config, tuple(days))
-    with_baseline = zip(question.most, question.baseline or [0] * len(config.own), strict=True)
-    question.require_few_compositions(
-        [given if most == math.inf else max(most, given) for most, given in with_baseline]
-    )
-    for number in range(len(days)):
-        for limits in filter(None, (question.most, question.baseline)):
-            search = question.search(number, limits)
-            require_supported(search.instance, search.fleet, search.solver)
-    for warning in doubts(question):
-        log.warning("%s: %s", place, warning)
-    return question
-
-
-def _days_of(source: InstanceFile, config: InvestmentFile, number: int, place: str) -> list[Day]:
-    entry = config.days[number]
-    _refuse_owned_counts(config, entry.set, "set")
-    if of_solver := [key for key in entry.set if key.startswith(SOLVER_PREFIX)]:
-        raise InputError(f"set: {of_solver[0]}: all days have the same solver; move it to the solver block")
-    changes = {key: value for key, value in config.set.items() if key not in entry.set} | entry.set
-    if changes.get("day") is not None:
-        return [Day(entry.name, number, entry.per_year, source.resolve(changes))]
-    values = source.days(changes)
-    own = [value for value in values if is_same_day(value, entry.name)]
-    if own or len(values) < 2:
-        # The instance's own `day` is for solve and sweep, and may belong to another table.
-        chosen = {"day": next(iter(own or values), None)} if values or source.names_a_day else {}
-        return [Day(entry.name, number, entry.per_year, source.resolve(changes | chosen))]
-    if len(values) > DAYS_IN_YEAR:
-        raise InputError(
-            f"its table has {len(values):,} days ({some(values, 3)}), and a year has at most {DAYS_IN_YEAR}; "
-            "keep a sample of them"
-        )
-    _warn_of_misspelt_day(entry, config, values, place)
-    names = values if len(config.days) == 1 else [f"{entry.name} {value}" for value in values]
-    return [
-        Day(name, number, entry.per_year / len(values), source.resolve(changes | {"day": value}))
-        for name, value in zip(names, values, strict=True)
-    ]
-
-
-def _warn_of_misspelt_day(entry: DayEntry, config: InvestmentFile, values: list[str], place: str) -> None:
-    if any(is_same_day(value, other.name) for value in values for other in config.days):
-        log.warning(
-            "%s: days: %r is no day of its table, so it stands for all %d of them; %s",
-            *(place, entry.name, len(values), suggestion(entry.name, values)),
-        )
-
-
-def _refuse_owned_counts(config: InvestmentFile, changes: dict[str, Any], place: str) -> None:
-    for name in (name for name in config.own if changes.get(f"vehicles.{name}.count") is not None):
-        raise InputError(
-            f"{place}: vehicles.{name}.count is what invest chooses; limit it with own.{name}.most"
-        )
-
-
-def _require_fit(day: Day, first: Day, config: InvestmentFile, place: str) -> None:
-    instance = day.instance
-    for name in (name for name in config.own if name not in instance.vehicles):
-        when = "" if day is first else f" on the day {day.name}"
-        raise InputError(
-            f"{place}: own.{name}: the instance has no such vehicle type{when}; "
-            f"{suggestion(name, instance.vehicles)}"
-        )
-    if instance.objective != "cost":
-        raise InputError(
-            f"{place}: the instance's objective is {instance.objective}, but an investment weighs vehicles "
-            "by their cost; add set: {objective: cost}"
-        )
-    if instance.currency != first.instance.currency:
-        raise InputError(f"{place}: days: {day.name} and {first.name} differ in currency; use one for all")
-
-
-def doubts(question: Question) -> Iterator[str]:
-    days, config = question.days, question.config
-    for name, terms in config.own.items():
-        if fixed := max(day.instance.vehicles[name].fixed_cost for day in days):
-            yield (
-                f"vehicles.{name}.fixed_cost ({fixed:g}) is still paid for each day that an owned vehicle "
-                "drives, so it must not hold the purchase again"
-            )
-        if question.term.yearly_cost(terms) < 0:
-            yield (
-                f"own.{name}: the resale outweighs the purchase, so an idle vehicle earns money; "
-                "for one that you own already, give what it would sell for today as its purchase"
-            )
-    for name, vehicle in days[0].instance.vehicles.items():
-        if name not in config.own and vehicle.count != 0 and not vehicle.fixed_cost:
-            yield f"{name} is not under own, so it is hired by the day, for nothing: its fixed_cost is 0"
-    total = math.fsum(day.per_year for day in days)
-    if len(days) > len(config.days) and total < _FEWEST_PLAUSIBLE_DAYS:
-        yield f"days: the year has only {total:g} working days, since a table's days share their per_year"

@@ -5,22 +5,17 @@ from dataclasses import replace
 
 import numpy as np
 
-from evrp_cli.model.errors import InputError
 from evrp_cli.model.plan import Costs
 from evrp_cli.model.vehicles import KG_PER_T
 from evrp_cli.study.analysis.envelope import clearly_less
 from evrp_cli.study.analysis.statistics import AT_BEST
-from evrp_cli.study.investment.day_plans import NO_PLAN
-from evrp_cli.study.investment.decision import Composition, Decision, Owned, fleet_words
-from evrp_cli.study.investment.enquiry import Enquiry, Taken, is_within
+from evrp_cli.study.investment.decision import Composition, Decision, Owned
+from evrp_cli.study.investment.enquiry import Enquiry
 from evrp_cli.study.investment.ledger import Ledger
 from evrp_cli.study.investment.levers import Lever, levers
 from evrp_cli.study.investment.question import Limits, Question
+from evrp_cli.study.investment.shortfalls import blocked, infeasible
 from evrp_cli.study.investment.what_if import owned_of, what_if
-
-# Among more compositions, one without a plan takes its reason from a larger one that has none.
-_MOST_EXAMINED = 500
-_MOST_REASONS = 3
 
 
 def decide(enquiry: Enquiry, solved: int = 0) -> Decision:
@@ -28,7 +23,7 @@ def decide(enquiry: Enquiry, solved: int = 0) -> Decision:
     rows = {
         number: _feasible(ledger, number)
         if ledger.feasible[number]
-        else _infeasible(ledger, number, dead_ends)
+        else infeasible(ledger, number, dead_ends)
         for number in np.flatnonzero(ledger.listed).tolist()
     }
     rival, baseline = _rival(ledger), None if ledger.baseline is None else rows[ledger.baseline]
@@ -52,7 +47,7 @@ def decide(enquiry: Enquiry, solved: int = 0) -> Decision:
         best=None if ledger.best is None else rows[ledger.best],
         baseline=None if ledger.baseline is None else rows[ledger.baseline],
         rival=None if rival is None else rows[rival],
-        blocked=None if ledger.best is not None else _blocked(ledger, rows, dead_ends),
+        blocked=None if ledger.best is not None else blocked(ledger, rows, dead_ends),
         what_ifs=tuple(what_if(ledger, lever, rival) for lever in acting_levers(ledger)),
         searches=len(for_compositions),
         break_even_searches=len({step.search.key for step in searched} - for_compositions),
@@ -71,19 +66,6 @@ def acting_levers(ledger: Ledger) -> list[Lever]:
         for lever in (levers(ledger.question) if ledger.best is not None else ())
         if was_asked or not lever.moves_plans or any(days[day].slopes(lever.keys).any() for day in lever.days)
     ]
-
-
-def require_feasible_baseline(enquiry: Enquiry) -> None:
-    question = enquiry.question
-    if question.baseline is None:
-        return
-    for taken in enquiry.dead_ends():
-        if is_within(question.baseline, taken.step.limits) and taken.result.status == "no-plan":
-            raise InputError(
-                f"{question.place}: baseline: {_words(question, question.baseline)} cannot serve the day "
-                f"{question.days[taken.step.day].name}: {_reason(question, taken, question.baseline)}. "
-                "Give the baseline more vehicles, or leave it out."
-            )
 
 
 def outlay(question: Question, owned: Owned, *keys: str) -> float:
@@ -123,46 +105,6 @@ def _feasible(ledger: Ledger, number: int) -> Composition:
         parts=parts,
         plans=tuple(plans),
     )
-
-
-def _infeasible(ledger: Ledger, number: int, dead_ends: list[Taken]) -> Composition:
-    question, owned = ledger.question, owned_of(ledger, number)
-    limits = tuple(owned.values())
-    covering = [taken for taken in dead_ends if is_within(limits, taken.step.limits)]
-    if not covering:
-        day = next(day for day, picks in enumerate(ledger.picks) if picks[number] == NO_PLAN)
-        why = "its searches have not finished"
-        return Composition(owned=owned, status="unfinished", day=question.days[day].name, reason=why)
-    taken = min(covering, key=lambda one: (one.result.status != "no-plan", sum(one.step.limits)))
-    why = _reason(question, taken, limits, examine=len(ledger.counts) <= _MOST_EXAMINED)
-    return Composition(
-        owned=owned, status=taken.result.status, day=question.days[taken.step.day].name, reason=why
-    )
-
-
-def _blocked(ledger: Ledger, rows: dict[int, Composition], dead_ends: list[Taken]) -> Composition:
-    """A type with no `most` is listed only as far as it has a use, so that row's own reason may mislead."""
-    question, largest = ledger.question, rows[int(np.flatnonzero(ledger.allowed)[-1])]
-    for taken in (taken for taken in dead_ends if is_within(question.most, taken.step.limits)):
-        day, why = question.days[taken.step.day].name, _reason(question, taken, question.most)
-        return replace(largest, status=taken.result.status, day=day, reason=why)
-    return largest
-
-
-def _reason(question: Question, taken: Taken, limits: Limits, examine: bool = True) -> str:
-    day, searched, _, search = taken.step
-    if not any(limits) and len(question.days[day].instance.vehicles) == len(limits):
-        return "there is no vehicle"
-    if examine and (own := question.search(day, limits).obstacles):
-        return "; ".join(own[:_MOST_REASONS])
-    even = "" if searched == limits else f"even with {_words(question, searched)}, "
-    is_unproved = taken.result.status == "no-plan" and not search.obstacles
-    return even + "the search found no plan: " * is_unproved + "; ".join(taken.result.reasons[:_MOST_REASONS])
-
-
-def _words(question: Question, limits: Limits) -> str:
-    counts = ["any number of" if most == math.inf else int(most) for most in limits]
-    return fleet_words(dict(zip(question.owned, counts, strict=True)))
 
 
 def _against(row: Composition, baseline: Composition, question: Question) -> Composition:

@@ -6,7 +6,7 @@ from investments import NORMAL, PEAK, RENEWAL, VANS, write_investment
 import evrp_cli as evrp
 from evrp_cli.study.experiment import load_experiment
 from evrp_cli.study.investment.investment_file import load_investment
-from evrp_cli.study.investment.question import pose
+from evrp_cli.study.investment.posing import pose
 
 
 @pytest.mark.parametrize(
