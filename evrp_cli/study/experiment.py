@@ -4,11 +4,12 @@ import re
 from collections.abc import Mapping
 from dataclasses import dataclass
 from pathlib import Path
-from typing import Any
+from typing import Any, Generic, TypeVar
 
 from evrp_cli.formats.experiment import RANGE_KEYS, ExperimentFile, Range
 from evrp_cli.formats.files.file_names import as_file_name, as_text
 from evrp_cli.formats.files.yaml_file import read_yaml
+from evrp_cli.formats.investment import InvestmentFile
 from evrp_cli.formats.settings.validation import validate
 from evrp_cli.model.errors import InputError
 from evrp_cli.model.vehicles import LoadRate
@@ -16,11 +17,13 @@ from evrp_cli.search.settings import SolverSettings
 
 SOLVER_PREFIX = "solver."
 
+Config = TypeVar("Config", ExperimentFile, InvestmentFile)
+
 
 @dataclass(frozen=True)
-class Experiment:
+class StudyFile(Generic[Config]):
     path: Path
-    config: ExperimentFile
+    config: Config
 
     @property
     def name(self) -> str:
@@ -29,6 +32,10 @@ class Experiment:
     @property
     def file_name(self) -> str:
         return file_name(self.name)
+
+
+class Experiment(StudyFile[ExperimentFile]):
+    pass
 
 
 def file_name(name: str) -> str:

@@ -26,7 +26,7 @@ from evrp_cli.study.investment.verdict import acting_levers, decide
 from evrp_cli.study.investment.what_if import owned_of, unsolved, what_if
 from evrp_cli.study.investment.workload import Workload, workload
 from evrp_cli.study.runner import Observer, Runner
-from evrp_cli.study.storage.folder import locked
+from evrp_cli.study.storage.folder import is_unused, locked
 from evrp_cli.study.storage.manifest import require_own_folder
 from evrp_cli.study.storage.store import RunStore
 from evrp_cli.study.sweep import STORE_NAME, missing_runs, run_missing
@@ -59,17 +59,20 @@ def run_investment(
         if (other := stored_name(out)) not in (None, question.name):
             log.warning("%s: replacing the results of %s; its stored runs are kept", out, other)
         store, solved = RunStore(out / STORE_NAME), 0
-        # The manifest goes first, because it marks the folder as ours.
-        save_enquiry(out, question, store, [])
+        if is_unused(out):  # the manifest goes first, because it marks the folder as ours
+            save_enquiry(out, question, store, [])
         store.create()
         for network in {day.instance.network for day in question.days}:
             store.save_network(network)
         enquiry = Enquiry(question, store)
         for label, steps, news in _batches(enquiry):
-            if news and any(store.missing_seeds(step.search) for step in steps):
-                runner.observer.say(news)
-            save_enquiry(out, question, store, [*(taken.step for taken in enquiry.taken), *steps])
-            solved += run_missing((step.search for step in steps), store, runner, label)
+            # Until there is something to run, a refusal leaves an earlier result as it was.
+            if any(store.missing_seeds(step.search) for step in steps):
+                save_enquiry(out, question, store, enquiry.steps + steps)
+                if news:
+                    runner.observer.say(news)
+                solved += run_missing((step.search for step in steps), store, runner, label)
+        save_enquiry(out, question, store, enquiry.steps)
         return _publish(decide(enquiry, solved), out, report)
 
 

@@ -62,6 +62,10 @@ class Enquiry:
         if self.taken[-1].is_finished:
             self._finished.setdefault((step.day, step.point), []).append(self.taken[-1])
 
+    @property
+    def steps(self) -> list[Step]:
+        return [taken.step for taken in self.taken]
+
     def finished(self, day: int, point: Point | None = None) -> list[Taken]:
         return self._finished.get((day, point), [])
 

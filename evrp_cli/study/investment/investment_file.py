@@ -2,31 +2,19 @@
 
 from collections.abc import Mapping
 from copy import deepcopy
-from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
-from evrp_cli.formats.files.file_names import as_text
 from evrp_cli.formats.files.yaml_file import read_yaml
 from evrp_cli.formats.investment import InvestmentFile, Ownership
 from evrp_cli.formats.settings.validation import validate
 from evrp_cli.model.errors import InputError, suggestion
 from evrp_cli.search.settings import SolverSettings
-from evrp_cli.study.experiment import block_of, dotted_settings, file_name, split_solver
+from evrp_cli.study.experiment import StudyFile, block_of, dotted_settings, split_solver
 
 
-@dataclass(frozen=True)
-class Investment:
-    path: Path
-    config: InvestmentFile
-
-    @property
-    def name(self) -> str:
-        return self.config.name or as_text(self.path.stem)
-
-    @property
-    def file_name(self) -> str:
-        return file_name(self.name)
+class Investment(StudyFile[InvestmentFile]):
+    pass
 
 
 def load_investment(path: str | Path, overrides: Mapping[str, Any] | None = None) -> Investment:

@@ -108,7 +108,7 @@ class Ledger:
         ]
 
     def _used_by_best_plans(self) -> Iterator[list[int]]:
-        for day, limits, point, _ in (taken.step for taken in self.enquiry.taken):
+        for day, limits, point, _ in self.enquiry.steps:
             if (best := self.enquiry.days[day].best(limits, point)) != NO_PLAN:
                 yield self.enquiry.days[day].usage[best].tolist()
 

@@ -39,7 +39,7 @@ def decide(enquiry: Enquiry, solved: int = 0) -> Decision:
         for taken in enquiry.taken
         for seed, error in taken.outcome.errors().items()
     }
-    searched = [taken.step for taken in enquiry.taken if taken.step.search.seeds]
+    searched = [step for step in enquiry.steps if step.search.seeds]
     for_compositions = {step.search.key for step in searched if step.point is None}
     return Decision(
         question=enquiry.question,

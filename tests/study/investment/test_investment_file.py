@@ -60,6 +60,14 @@ def test_a_baseline_that_only_a_search_finds_too_small_is_refused_too(tmp_path):
         evrp.invest(write_investment(tmp_path), changes)
 
 
+def test_a_refused_baseline_leaves_the_earlier_result_whole(tmp_path):
+    path, out = write_investment(tmp_path), tmp_path / "out"
+    earlier = evrp.invest(path, out=out)
+    with pytest.raises(evrp.InputError, match="cannot serve"):
+        evrp.invest(path, {"baseline.diesel": 1}, out=out)
+    assert evrp.load_decision(out).fleets.equals(earlier.fleets)
+
+
 def test_the_papers_algorithm_is_refused_for_two_types(tmp_path):
     with pytest.raises(evrp.InputError, match="paper-ga takes one vehicle type"):
         evrp.invest(write_investment(tmp_path), {"solver.algorithm": "paper-ga"})
