@@ -2,7 +2,8 @@ PYTHON ?= python3
 VENV ?= .venv
 BIN := $(VENV)/bin
 INSTALL := $(BIN)/python -m pip install --quiet --disable-pip-version-check -c constraints.txt
-TEST := $(BIN)/python tests/support/compile_searches.py && \
+# The tests start the command hundreds of times, so its bytecode is written even where Python is told not to.
+TEST := $(BIN)/python -m compileall -q evrp_cli && $(BIN)/python tests/support/compile_searches.py && \
 	$(BIN)/pytest --quiet --numprocesses auto --maxprocesses 4 --dist worksteal
 REGRESSION_SETS := configs/regression.yaml configs/regression-paper-ga.yaml
 

@@ -1,29 +1,83 @@
 """The plans of a tiny instance, by enumeration with the plain evaluator."""
 
+import math
 from itertools import combinations, pairwise, permutations, product
 
-from evrp_cli.model.charging import chargers
+import numpy as np
+
+from evrp_cli.model.charging import chargers, follows_rule
 from evrp_cli.model.evaluate import evaluate, evaluate_route, with_policy_charging
 from evrp_cli.model.plan import Route
 
 MOST_STOPS = 2
+SLACK = 1e-4  # more than the evaluator lets pass
 
 
-def routes_through(instance, name, depot, order):
-    vehicle, sites = instance.vehicles[name], instance.network.sites
-    by_rule = vehicle.drive == "electric" and vehicle.charging.policy == "when-needed"
-    places = {sites[number].id for number in chargers(instance, vehicle) if not by_rule}
-    places |= set() if vehicle.reload_h is None else {depot}
-    for count in range(MOST_STOPS + 1):
-        for positions in combinations(range(len(order) + count), count):
-            for chosen in product(sorted(places), repeat=count):
-                stops = list(order)
-                for position, place in zip(positions, chosen, strict=True):
-                    stops.insert(position, place)
-                # The rule makes no stop on the way out, and the search no empty trip to get around that.
-                empty_trip = any(a == b == depot for a, b in pairwise([depot, *stops, depot]))
-                if not (by_rule and empty_trip):
-                    yield with_policy_charging(instance, Route(name, tuple(stops), depot=depot))
+class Candidates:
+    """The routes of one vehicle type from one depot. Rough sums spare the evaluator the hopeless ones."""
+
+    def __init__(self, instance, name, depot):
+        self.instance, self.name, self.depot = instance, name, depot
+        self.vehicle, self.sites = instance.vehicles[name], instance.network.sites
+        self.chargers, self.by_rule = chargers(instance, self.vehicle), follows_rule(self.vehicle)
+        numbers = np.arange(len(self.sites))
+        legs = instance.network.legs(instance.travel, numbers[:, None], numbers)
+        self.km, self.hours = legs.km.tolist(), legs.hours.tolist()
+
+    def cheapest(self, group):
+        """The cheapest feasible route through these customers, or None."""
+        load = sum(self.sites[number].demand_t for number in group)
+        if self.vehicle.reload_h is None and load > self.vehicle.payload_t + SLACK:
+            return None
+        options = (stops for order in permutations(group) for stops in self._with_stops(order))
+        best, best_cost = None, math.inf
+        for floor, stops in sorted((self._floor(stops), stops) for stops in options):
+            if floor >= best_cost:
+                break
+            route = Route(self.name, tuple(self.sites[n].id for n in stops), depot=self.sites[self.depot].id)
+            costed = evaluate_route(self.instance, with_policy_charging(self.instance, route))
+            if not costed.violations and costed.costs.total < best_cost:
+                best, best_cost = costed.route, costed.costs.total
+        return best
+
+    def _with_stops(self, order):
+        places = set() if self.by_rule else set(self.chargers)
+        places |= set() if self.vehicle.reload_h is None else {self.depot}
+        for count in range(MOST_STOPS + 1):
+            for positions in combinations(range(len(order) + count), count):
+                for chosen in product(sorted(places), repeat=count):
+                    stops = list(order)
+                    for position, place in zip(positions, chosen, strict=True):
+                        stops.insert(position, place)
+                    # The rule makes no stop on the way out, and the search no empty trip to get around that.
+                    path = [self.depot, *stops, self.depot]
+                    if not (self.by_rule and any(a == b == self.depot for a, b in pairwise(path))):
+                        yield stops
+
+    def _floor(self, stops):
+        """What the route costs at least, driven empty and never held up. Infinite if it must break a rule."""
+        instance, vehicle = self.instance, self.vehicle
+        if self.by_rule:  # its stops are yet to be placed
+            return -math.inf
+        if not vehicle.returns and self.sites[stops[-1]].kind != "customer":
+            return math.inf  # the same route without that stop is among the others
+        battery, rate = getattr(vehicle, "battery_kwh", math.inf), vehicle.consumption.base
+        km, uncharged_km, late_h, clock = 0, 0, 0, self.sites[self.depot].earliest_h
+        for origin, target in pairwise([self.depot, *stops] + [self.depot] * vehicle.returns):
+            site, leg = self.sites[target], self.km[origin][target]
+            km, clock = km + leg, clock + self.hours[origin][target]
+            uncharged_km = leg + (0 if origin in self.chargers else uncharged_km)
+            if leg == math.inf or uncharged_km * rate > battery + SLACK:
+                return math.inf
+            if site.kind == "customer":
+                late_h += max(0, clock - site.latest_h)
+                clock = max(clock, site.earliest_h * (instance.windows.early == "wait")) + site.service_h
+        if late_h > SLACK and instance.windows.late_cost_per_h is None:
+            return math.inf
+        discount = max([0, *(-charger.premium for charger in self.chargers.values())])
+        price = vehicle.unit_price - discount + instance.carbon.price_per_kg * vehicle.kg_per_unit
+        floor = km * (vehicle.cost_per_km + rate * price) + late_h * (instance.windows.late_cost_per_h or 0)
+        return vehicle.fixed_cost + floor - (discount and discount * battery) - SLACK
 
 
 def partitions(items):
@@ -44,24 +98,17 @@ def brute_force(instance, fleet):
 def every_plan(instance, fleet):
     """For each way to share the customers among vehicles, the cheapest plan, if that is feasible."""
     starts = [
-        (name, instance.network.sites[depot].id)
+        Candidates(instance, name, depot)
         for name in instance.fleet_types(fleet)
         for depot in instance.depots_of(instance.vehicles[name])
     ]
-    customers = tuple(instance.network.sites[number].id for number in instance.network.customers)
-    cheapest = {}
-    for start, size in product(starts, range(1, len(customers) + 1)):
-        for group in combinations(customers, size):
-            routes = (
-                route for order in permutations(group) for route in routes_through(instance, *start, order)
-            )
-            feasible = [c for c in (evaluate_route(instance, route) for route in routes) if not c.violations]
-            if feasible:
-                cheapest[start, group] = min(feasible, key=lambda costed: costed.costs.total).route
+    customers = instance.network.customers
+    groups = [group for size in range(len(customers)) for group in combinations(customers, size + 1)]
+    cheapest = {(start, group): start.cheapest(group) for start in starts for group in groups}
     plans = [
         evaluate(instance, fleet, [cheapest[key] for key in zip(types, groups, strict=True)])
         for groups in partitions(customers)
         for types in product(starts, repeat=len(groups))
-        if all(key in cheapest for key in zip(types, groups, strict=True))
+        if all(cheapest[key] for key in zip(types, groups, strict=True))
     ]
     return [plan for plan in plans if plan.feasible]
