@@ -13,6 +13,7 @@ from evrp_cli.model.rule_families import day_rules, round_rules, variant_of
 from evrp_cli.model.vehicles import FuelVehicle
 from evrp_cli.search.budget import Budget
 from evrp_cli.search.kernel.cache import kernel_folder, source_digest
+from evrp_cli.search.proof import compile_prover
 from evrp_cli.search.settings import Algorithm, SolverSettings
 
 
@@ -67,6 +68,7 @@ def forget_compilations() -> None:
     for marker in kernel_folder().glob("*.compiled"):
         marker.unlink(missing_ok=True)
     compile_kernels.cache_clear()
+    compile_prover.cache_clear()
 
 
 def _marker(algorithm: Algorithm, real_day: bool, rounds: bool) -> Path:

@@ -31,6 +31,8 @@ class SolverSettings(Strict):
     """The first replication's seed; the others count up from it."""
     time_limit: Positive | None = None
     """Seconds per replication, without compilation. Left out: the search stops on a count of work."""
+    prove: Positive | None = None
+    """Seconds for each fleet's lower bound, after its search. Left out: no bound."""
     population: Annotated[int, Field(ge=1, le=10_000), NOT_A_FLAG] | None = None
     """Left out: 100 for paper-ga, and as many as the budget affords for memetic."""
     iterations: PositiveCount | None = None

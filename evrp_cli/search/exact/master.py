@@ -1,0 +1,60 @@
+"""The linear relaxation of set partitioning over the routes found so far, in HiGHS."""
+
+import highspy
+import numpy as np
+
+from evrp_cli.search.exact.clock import Clock, GaveUp
+from evrp_cli.search.exact.fleet_model import Duals, FleetModel
+from evrp_cli.search.kernel.structs import Array
+
+_PRIMAL_SIMPLEX = 4
+
+
+class Master:
+    """Rows: the customers, the fleet's limits, and the number of vehicles."""
+
+    def __init__(self, model: FleetModel, ceiling: float) -> None:
+        self._model = model
+        self._costs: dict[tuple[int, bytes], float] = {}
+        self._highs = highs = highspy.Highs()
+        for option, value in {
+            "output_flag": False,
+            "presolve": "off",
+            "simplex_strategy": _PRIMAL_SIMPLEX,
+        }.items():
+            highs.setOptionValue(option, value)
+        ones, none = np.ones(model.customers), np.zeros(0, np.int32)
+        lower = np.concatenate([ones, np.full(len(model.limits), -np.inf), [model.fewest]])
+        upper = np.concatenate([ones, model.limits, [model.most]])
+        highs.addRows(len(lower), lower, upper, 0, none, none, np.zeros(0))
+        self._total_row = len(lower) - 1
+        # Stand-ins keep the programme feasible, at a price that no plan of interest reaches.
+        for row in [*range(model.customers), self._total_row]:
+            highs.addCol(2 * ceiling + 1, 0, np.inf, 1, np.array([row], np.int32), np.ones(1))
+
+    def add(self, pricer: int, members: Array, costs: Array) -> int:
+        """Returns how many of the routes are new, or cheaper than before."""
+        model, added = self._model, 0
+        limit_rows = [model.customers + pricer, model.customers + model.type_rows[pricer], self._total_row]
+        for row, cost in zip(members.astype(np.int16), costs.tolist(), strict=True):
+            customers = row[row > 0]
+            key = pricer, customers.tobytes()
+            if cost < self._costs.get(key, np.inf) - 1e-9:
+                self._costs[key], added = cost, added + 1
+                visits = np.bincount(customers - 1, minlength=self._total_row + 1)
+                visits[limit_rows] = 1
+                rows = np.flatnonzero(visits).astype(np.int32)
+                self._highs.addCol(cost, 0, np.inf, len(rows), rows, visits[rows].astype(float))
+        return added
+
+    def solve(self, clock: Clock) -> Duals:
+        highs, customers = self._highs, self._model.customers
+        for _ in range(2):
+            highs.setOptionValue("time_limit", highs.getRunTime() + clock.left)
+            highs.run()
+            clock.check()
+            if highs.getModelStatus() == highspy.HighsModelStatus.kOptimal:
+                values = np.array(highs.getSolution().row_dual)
+                return self._model.duals(values[:customers], values[customers:-1], values[-1])
+            highs.clearSolver()  # a basis that has gone bad
+        raise GaveUp("its linear programme could not be solved")

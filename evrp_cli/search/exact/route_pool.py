@@ -1,0 +1,102 @@
+"""Every set of customers that one vehicle could serve within a reduced cost, and what each truly costs.
+
+The labelling gives each set a relaxed cost. Only the sets that look best are then put to the evaluator.
+"""
+
+import math
+from dataclasses import dataclass, field
+
+import numpy as np
+
+from evrp_cli.model.evaluate import evaluate_route
+from evrp_cli.model.plan import CostedRoute, Route
+from evrp_cli.search.exact.clock import Clock, OutOfMemory
+from evrp_cli.search.exact.fleet_model import FleetModel
+from evrp_cli.search.exact.generation import Root
+from evrp_cli.search.exact.pricing import MOST_ROUTES, Mode
+from evrp_cli.search.kernel.structs import Array
+
+SAME_COST = 2e-5
+
+
+@dataclass
+class Verdict:
+    """What is known of the cheapest route through one set of customers."""
+
+    least: float
+    step: float  # how far above that to look next
+    best: CostedRoute | None = None
+    tried: set[Route] = field(default_factory=set)
+
+    @property
+    def best_cost(self) -> float:
+        return math.inf if self.best is None else self.best.costs.total
+
+
+class RoutePool:
+    def __init__(self, model: FleetModel, priced: FleetModel, root: Root, clock: Clock) -> None:
+        """`priced` is the same fleet with its true prices, if `model` only counts vehicles."""
+        self._model, self._priced, self._root, self._clock = model, priced, root, clock
+        self._verdicts: dict[tuple[int, bytes], Verdict] = {}
+
+    def enumerate(self, reach: float) -> None:
+        """Reduced costs are counted from the least there is, so none is negative."""
+        model, (duals, least) = self._model, self._root
+        model.price_at(duals)
+        found = []
+        for pricer in model.pricers:
+            found.append(pricer.find(Mode(elementary=True), reach + least, self._clock))
+            if sum(len(routes.reduced) for routes in found) > MOST_ROUTES:
+                raise OutOfMemory
+        width = max(routes.paths.shape[1] for routes in found)
+        self.paths = np.vstack([np.pad(f.paths, ((0, 0), (0, width - f.paths.shape[1]))) for f in found])
+        self.pricers = np.repeat(np.arange(len(found)), [len(routes.reduced) for routes in found])
+        self.members = model.members(self.paths)
+        self.earned = duals.vehicles[self.pricers] + least
+        for customers in self.members.T:
+            self.earned += np.append(0, duals.prizes)[customers]
+        self.costs = np.concatenate([routes.reduced for routes in found]) - least + self.earned
+        self.is_whole = not any(routes.was_cut for routes in found)
+
+    def settle(self, column: int) -> CostedRoute | None:
+        """The set's cheapest route if it costs what the pool says. Otherwise that cost rises."""
+        cost, pricer = float(self.costs[column]), int(self.pricers[column])
+        customers = self.members[column][self.members[column] > 0]
+        verdict = self._verdicts.setdefault(
+            (pricer, customers.tobytes()), Verdict(0.0, 0.002 * (1 + abs(cost)))
+        )
+        self._try(verdict, self._model.pricers[pricer].route(self.paths[column]))
+        if not self._model.priced:
+            while verdict.best is None and verdict.least < math.inf:
+                self._look_further(verdict, pricer, customers)
+            self.costs[column] = math.inf if verdict.best is None else cost
+            return verdict.best
+        if verdict.best_cost <= cost + SAME_COST:
+            return verdict.best
+        if verdict.least <= cost + SAME_COST:
+            verdict.least = cost
+            self._look_further(verdict, pricer, customers)
+        self.costs[column] = verdict.least
+        return None
+
+    def _look_further(self, verdict: Verdict, number: int, customers: Array) -> None:
+        """Evaluate every order and choice of stops whose relaxed cost is a little above what is ruled out."""
+        pricer, prizes = self._priced.pricers[number], self._root.duals.prizes
+        ceiling, earned = min(verdict.best_cost, verdict.least + verdict.step), prizes[customers - 1].sum()
+        pricer.set_duals(prizes, 0.0)
+        with pricer.confined_to(customers):
+            found = pricer.find(Mode(elementary=True, keeps_all=True), ceiling - earned, self._clock)
+        for reduced, path in zip(found.reduced, found.paths, strict=True):
+            if reduced + earned >= verdict.best_cost:
+                break
+            self._clock.check()
+            self._try(verdict, pricer.route(path))
+        verdict.least = min(verdict.best_cost, ceiling if found.was_cut else math.inf)
+        verdict.step *= 2
+
+    def _try(self, verdict: Verdict, route: Route) -> None:
+        if route not in verdict.tried:
+            verdict.tried.add(route)
+            costed = evaluate_route(self._model.instance, route)
+            if not costed.violations and costed.costs.total < verdict.best_cost:
+                verdict.best = costed

@@ -1,0 +1,119 @@
+"""Bounding one fleet's cost. Importing this module does not import numba."""
+
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass
+from functools import cache
+from pathlib import Path
+
+from evrp_cli.model.charging import chargers
+from evrp_cli.model.evaluate import evaluate
+from evrp_cli.model.instance import Instance
+from evrp_cli.model.network import Network, Site, Travel
+from evrp_cli.model.plan import Route
+from evrp_cli.model.vehicles import ElectricVehicle, FuelVehicle
+from evrp_cli.search.kernel.cache import kernel_folder
+
+PROVED_WITHIN = 0.005
+MOST_CUSTOMERS = 128  # a set of them takes two words
+MOST_CHARGERS = 100
+MOST_STARTS = 24  # vehicle types times their depots
+OUT_OF_TIME = "time ran out"
+INTERRUPTED = "it was interrupted"
+
+# Is told the bound and the cost of the best plan, or None while vehicles are being counted.
+Watcher = Callable[[tuple[float, float] | None], None]
+
+
+@dataclass(frozen=True, slots=True)
+class Proof:
+    """What was shown of a fleet, as it is stored. Its costs are those with no quota."""
+
+    bound: float | None = None
+    vehicles: int | None = None  # under vehicles-then-cost, the bound is on plans with this many
+    fewest_vehicles: int = 0  # no plan has fewer
+    has_no_plan: bool = False
+    routes: tuple[Route, ...] = ()  # of a better plan than the one it started from
+    limit: str | None = None  # why there is no bound, or no better one
+    allowed_seconds: float = 0.0
+    seconds: float = 0.0
+    interrupted: bool = False
+    error: str | None = None
+
+
+def beyond_proof(instance: Instance, fleet: str) -> str | None:
+    """The rule or size for which there is no valid bound, if there is one."""
+    if (customers := len(instance.network.customers)) > MOST_CUSTOMERS:
+        return f"bounds take up to {MOST_CUSTOMERS} customers, and there are {customers:,}"
+    types = {name: instance.vehicles[name] for name in instance.fleet_types(fleet)}
+    if (starts := sum(len(instance.depots_of(vehicle)) for vehicle in types.values())) > MOST_STARTS:
+        return f"bounds take up to {MOST_STARTS} pairs of vehicle type and depot, and there are {starts:,}"
+    for name, vehicle in types.items():
+        if instance.most_vehicles(vehicle) == 0:
+            continue
+        available = chargers(instance, vehicle).values()
+        if len(available) > MOST_CHARGERS:
+            return f"bounds take up to {MOST_CHARGERS} chargers, and there are {len(available):,}"
+        if vehicle.reload_h is not None:
+            return f"bounds do not cover vehicles.{name}.reload_h"
+        # Such a van gains by coming home fuller than it left, so its energy has no least price.
+        can_gain = isinstance(vehicle, ElectricVehicle) and vehicle.leaving_kwh < vehicle.top_kwh
+        if can_gain and any(charger.premium < 0 for charger in available):
+            return (
+                f"bounds do not cover vehicles.{name}.start_kwh together with a charger's lower price_per_kwh"
+            )
+    return None
+
+
+def run_proof(
+    instance: Instance,
+    fleet: str,
+    routes: Sequence[Route] | None,
+    seconds: float,
+    should_stop: Callable[[], bool] | None = None,
+    watch: Watcher | None = None,
+) -> Proof:
+    """Start from these routes, if they are a feasible plan. The seconds leave out compilation."""
+    if limit := beyond_proof(instance, fleet):
+        return Proof(limit=limit, allowed_seconds=seconds)
+    if not instance.network.customers:
+        return Proof(bound=0.0, vehicles=0, allowed_seconds=seconds)
+    compile_prover()
+    from evrp_cli.search.exact.clock import Clock
+    from evrp_cli.search.exact.prover import Prover
+
+    clock, plan = Clock(seconds, should_stop), evaluate(instance, fleet, routes or ())
+    prover = Prover(instance, fleet, plan if plan.feasible else None, clock, watch)
+    prover.run()
+    best = prover.plan
+    return Proof(
+        bound=None if best is None else float(prover.bound),
+        vehicles=best.vehicles if best and best.fewest_vehicles_first else None,
+        fewest_vehicles=prover.fewest_vehicles,
+        has_no_plan=prover.has_no_plan,
+        routes=() if best is None or best is plan else tuple(route.route for route in best.routes),
+        limit=prover.gave_up,
+        allowed_seconds=seconds,
+        seconds=clock.elapsed,
+        interrupted=clock.interrupted,
+    )
+
+
+def is_prover_compiled() -> bool:
+    return _marker().exists()
+
+
+def _marker() -> Path:
+    return kernel_folder() / "prover.compiled"
+
+
+@cache
+def compile_prover() -> None:
+    """Compile it, or load it from disk, by finding a plan for one customer."""
+    from evrp_cli.search.exact.clock import Clock
+    from evrp_cli.search.exact.prover import Prover
+
+    van = FuelVehicle(drive="fuel", payload_t=1, price_per_l=1, kg_per_l=1, l_per_km=1)
+    network = Network((Site("depot", "depot", 0, 0), Site("customer", "customer", 1, 0)))
+    instance = Instance(travel=Travel(speed_kmh=1), vehicles={"van": van}, network=network)
+    Prover(instance, "van", None, Clock(float("inf"))).run()
+    _marker().touch()
