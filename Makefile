@@ -7,7 +7,7 @@ TEST := $(BIN)/python -m compileall -q evrp_cli && $(BIN)/python tests/support/c
 	$(BIN)/pytest --quiet --numprocesses auto --maxprocesses 4 --dist worksteal
 REGRESSION_SETS := configs/regression.yaml configs/regression-paper-ga.yaml
 
-.PHONY: demo quick test lint regression accept-baseline reproduce-paper wheel-check oldest-check
+.PHONY: demo quick test lint regression accept-baseline reproduce-paper prove-paper wheel-check oldest-check
 
 # Compare electric and fuel fleets on the paper's case.
 demo: $(VENV)/.installed
@@ -34,6 +34,10 @@ accept-baseline: $(VENV)/.installed
 
 reproduce-paper: $(VENV)/.installed
 	$(BIN)/evrp reproduce-paper --configs configs --out results/paper
+
+# The same with a lower bound beside each of our costs. This is what is committed.
+prove-paper: $(VENV)/.installed
+	$(BIN)/evrp reproduce-paper --configs configs --out results/paper --prove 300
 
 # Build a wheel and use it from a clean environment outside the checkout.
 wheel-check: $(VENV)/.installed-dev

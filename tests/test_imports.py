@@ -36,6 +36,7 @@ ALLOWED = {
     "search/memetic": "kernel route",
     "search/memetic/annealing": "",
     "search/memetic/annealing/insertion": "",
+    "search/exact": "kernel memetic",
     "search/paper_ga": "kernel route",
     "study": "model formats search",
     "study/running": "",

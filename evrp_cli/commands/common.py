@@ -29,6 +29,10 @@ SetOption = Annotated[
     ),
 ]
 JsonOption = Annotated[bool, typer.Option("--json", help="Print the result as JSON.")]
+ProveOption = Annotated[
+    float | None,
+    typer.Option(metavar="SECONDS", help="Then spend up to this long on each fleet's lower bound."),
+]
 JobsOption = Annotated[
     int | None,
     typer.Option("--jobs", "-j", min=1, metavar="N", help="Worker processes. Default: one for each core."),

@@ -17,6 +17,7 @@ from evrp_cli.commands.common import printable, stderr_console, tell
 from evrp_cli.study.runner import Observer
 
 LOG_EVERY_SECONDS = 30
+LOG_PROOF_EVERY_SECONDS = 10
 
 
 class _Bar(Observer):
@@ -32,6 +33,9 @@ class _Bar(Observer):
     def advance(self) -> None:
         self._progress.advance(self._task)
 
+    def follow_proof(self, fleet: str, standing: tuple[float, float] | None) -> None:
+        self._progress.update(self._task, description=printable(_proof_line(fleet, standing)))
+
 
 class _Log(Observer):
     def say(self, message: str) -> None:
@@ -46,6 +50,18 @@ class _Log(Observer):
         if time.monotonic() - self._last_line > LOG_EVERY_SECONDS:
             self._last_line = time.monotonic()
             tell(f"{self._label}: {self._done:,} of {self._runs:,} done")
+
+    def follow_proof(self, fleet: str, standing: tuple[float, float] | None) -> None:
+        if time.monotonic() - self._last_line > LOG_PROOF_EVERY_SECONDS:
+            self._last_line = time.monotonic()
+            tell(_proof_line(fleet, standing))
+
+
+def _proof_line(fleet: str, standing: tuple[float, float] | None) -> str:
+    if standing is None:
+        return f"Proving {fleet}: how few vehicles can do"
+    bound, cost = standing
+    return f"Proving {fleet}: the bound is {1 - bound / cost if cost else 0:.2%} below the plan"
 
 
 @contextmanager

@@ -5,7 +5,7 @@ from typing import Annotated
 
 import typer
 
-from evrp_cli.commands.common import INTERRUPTED, NO_PLAN, JobsOption, stdout_console, tell
+from evrp_cli.commands.common import INTERRUPTED, NO_PLAN, JobsOption, ProveOption, stdout_console, tell
 
 
 def reproduce_paper(
@@ -22,6 +22,7 @@ def reproduce_paper(
             help="Change one value in every experiment, such as solver.replications=2. Repeatable.",
         ),
     ] = None,
+    prove: ProveOption = None,
 ) -> None:
     """Reproduce Liao, Liu and Fu (2019) with both algorithms, and test its inferences."""
     from evrp_cli.commands.progress import showing_progress
@@ -31,7 +32,8 @@ def reproduce_paper(
     from evrp_cli.paper.reproduction_folder import RUNS, paper_folder
     from evrp_cli.report.terminal import print_table
 
-    experiments = load_paper_experiments(configs, parse_overrides(assignments))
+    proving = {} if prove is None else {"solver.prove": prove}
+    experiments = load_paper_experiments(configs, parse_overrides(assignments) | proving)
     with paper_folder(out):
         try:
             with showing_progress() as observer:

@@ -10,6 +10,7 @@ from evrp_cli.commands.common import (
     AlgorithmOption,
     JobsOption,
     JsonOption,
+    ProveOption,
     SeedOption,
     SetOption,
     TimeLimitOption,
@@ -50,6 +51,7 @@ def solve(
         typer.Option(metavar="DIR", help="Also write the JSON, the schedule, a map and a timeline."),
     ] = None,
     as_json: JsonOption = False,
+    prove: ProveOption = None,
 ) -> None:
     """Find the cheapest plan for each fleet and compare them."""
     from evrp_cli.commands.progress import showing_progress
@@ -62,7 +64,12 @@ def solve(
 
     overrides = parse_overrides(assignments)
     solver = solver_settings(
-        overrides, algorithm=algorithm, replications=replications, seed=seed, time_limit=time_limit
+        overrides,
+        algorithm=algorithm,
+        replications=replications,
+        seed=seed,
+        time_limit=time_limit,
+        prove=prove,
     )
     problem = load_instance(instance, split_solver(overrides)[0])
     if out is not None:

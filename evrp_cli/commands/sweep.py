@@ -100,3 +100,5 @@ def _list_cells(experiment: "Experiment", out: Path) -> None:
     crosses = any(axis == (PRICE_KEY,) or is_linear_axis(design, axis) for axis in design.axes)
     if crosses and len(fleets) > 1 and experiment.config.break_even_rounds:
         console.print("Refining a break-even price adds runs at that price.")
+    if seconds := design.cells[0].search.solver.prove:
+        console.print(f"Each search then has up to {seconds:g} s for a proof, unless a stored one covers it.")

@@ -29,6 +29,10 @@ class PaperResults:
     def studies(self) -> tuple[StudyResult, ...]:
         return self.price, self.quota, self.battery, self.charge_time
 
+    @property
+    def has_bounds(self) -> bool:
+        return self.price.cells[0].bound is not None
+
     def cell(self, fleet: str, price: float, quota: float = 0) -> Cell:
         place = {PRICE_KEY: price, QUOTA_KEY: quota}
         return next(cell for cell in self.price.cells if cell.fleet == fleet and cell.values == place)

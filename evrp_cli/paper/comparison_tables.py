@@ -1,9 +1,11 @@
 """The paper's Tables 7-11, with each algorithm's figures beside the printed ones."""
 
 from collections.abc import Sequence
+from dataclasses import replace
 
 from evrp_cli.paper.algorithm_results import PaperResults
 from evrp_cli.paper.printed import FLEETS, Printed, printed, printed_values
+from evrp_cli.report.proof_claims import proved_word
 from evrp_cli.report.tables.table import Column, Table
 
 # In the order of the rows.
@@ -21,7 +23,23 @@ _QUANTITIES = {
 
 
 def paper_tables(runs: Sequence[PaperResults]) -> list[Table]:
-    return [_table_7(runs), _table_8(runs), *(_cost_shares(number, runs) for number in (9, 10, 11))]
+    tables = [_table_7(runs), _table_8(runs), *(_cost_shares(number, runs) for number in (9, 10, 11))]
+    if not runs[-1].has_bounds:
+        return tables
+    return [_with_bounds(table, number, runs[-1]) for number, table in enumerate(tables, start=7)]
+
+
+def _with_bounds(table: Table, number: int, run: PaperResults) -> Table:
+    def bound(one: Printed) -> list[object]:
+        cell = run.cell(one.fleet, one.price_per_kg, one.quota_kg)
+        return [cell.lower_bound, proved_word(cell)] if one.quantity == "total_cost" else [None, None]
+
+    return replace(
+        table,
+        columns=[*table.columns, Column("Lower bound", 2), Column("Proved")],
+        rows=[[*row, *bound(one)] for row, one in zip(table.rows, _printed(number), strict=True)],
+        note=f"{table.note} No plan costs less than the lower bound; Proved is about {run.algorithm}.",
+    )
 
 
 def _table_7(runs: Sequence[PaperResults]) -> Table:

@@ -17,7 +17,7 @@ from evrp_cli.study.sweep import run_experiment
 
 # The paper's own method is to take the best of each cell's replications, and nothing more.
 _ALGORITHMS: dict[str, dict[str, Any]] = {
-    "paper-ga": {"share_plans": False, "break_even_rounds": 0},
+    "paper-ga": {"share_plans": False, "break_even_rounds": 0, "solver.prove": None},
     "memetic": {},
 }
 _NOT_SETTABLE = {PRICE_KEY, QUOTA_KEY, BATTERY_KEY, CHARGE_TIME_KEY, "solver.algorithm"} | (

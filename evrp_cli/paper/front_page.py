@@ -3,7 +3,7 @@
 from collections.abc import Iterator, Sequence
 from pathlib import Path
 
-from evrp_cli.paper.algorithm_results import PaperResults
+from evrp_cli.paper.algorithm_results import BATTERY_KEY, CHARGE_TIME_KEY, PaperResults
 from evrp_cli.paper.comparison_tables import paper_tables
 from evrp_cli.paper.figures import break_even_chart, paper_charts
 from evrp_cli.paper.inferences import INFERENCES, LEVEL, NOISE, STEADY, Outcome, break_even_as_claimed
@@ -20,6 +20,8 @@ from evrp_cli.paper.printed import (
 )
 from evrp_cli.paper.reproduction_folder import PAGE, PAGE_TITLE
 from evrp_cli.report.charts.canvas import Chart, save_chart
+from evrp_cli.report.grid import Grid
+from evrp_cli.report.proof_claims import proved_word, study_claims
 from evrp_cli.report.tables.table import Column, Table, markdown_text, to_markdown
 from evrp_cli.report.tables.table_files import save_table
 from evrp_cli.report.wording import counted, fixed, listed
@@ -41,6 +43,7 @@ def write_reproduction(runs: Sequence[PaperResults], changes: Sequence[str], fol
         *_break_even(runs, gap_chart),
         *_inferences(runs),
         *_search(runs),
+        *_proofs(runs[-1]),
         *_contents(tables, charts),
     ]
     page = folder / PAGE
@@ -59,9 +62,10 @@ def verdict_table(runs: Sequence[PaperResults]) -> Table:
 
 def _introduction(runs: Sequence[PaperResults], changes: Sequence[str]) -> Iterator[str]:
     solver = runs[0].price.cells[0].solver
+    target = "prove-paper" if runs[-1].has_bounds else "reproduce-paper"
     yield PAGE_TITLE
     yield (
-        "`make reproduce-paper` writes this folder from the experiments in `configs/`. It compares the "
+        f"`make {target}` writes this folder from the experiments in `configs/`. It compares the "
         "figures printed in [the paper](https://doi.org/10.3390/ijerph16173120) with those of `paper-ga`, "
         "our version of its genetic algorithm, and of `memetic`, this project's own search. Each figure of "
         f"ours is the best of {counted(solver.replications, 'replication')} from seed {solver.seed}. "
@@ -139,6 +143,34 @@ def _search(runs: Sequence[PaperResults]) -> Iterator[str]:
     yield "## How much the search matters"
     yield to_markdown(
         Table("search", "", columns, rows, "Total cost in CNY over the replications of Table 7.")
+    )
+
+
+def _proofs(run: PaperResults) -> Iterator[str]:
+    if not run.has_bounds:
+        return
+    yield "## What is proved"
+    yield " ".join(study_claims(Grid(run.price))).replace(
+        "The bounds", "Over the prices and quotas of Tables 7 to 11, the bounds", 1
+    )
+    swept = (
+        ("Battery (kWh)", BATTERY_KEY, run.battery),
+        ("Charge time (h)", CHARGE_TIME_KEY, run.charge_time),
+    )
+    rows = [
+        [name, cell.values[key], cell.plan and cell.plan.total_cost, cell.lower_bound, proved_word(cell)]
+        for name, key, study in swept
+        for cell in study.cells
+    ]
+    columns = [
+        Column("Swept"),
+        Column("Value"),
+        Column(run.algorithm, 2),
+        Column("Lower bound", 2),
+        Column("Proved"),
+    ]
+    yield to_markdown(
+        Table("proofs", "", columns, rows, "The electric fleet's total cost in Figures 6 and 7, in CNY.")
     )
 
 

@@ -7,6 +7,7 @@ from itertools import groupby, permutations, product
 from evrp_cli.report.assumptions import NOTES
 from evrp_cli.report.crossing_claims import carbon_claims, key_claims
 from evrp_cli.report.grid import INSTANCE, Dimension, Grid
+from evrp_cli.report.proof_claims import study_claims, study_limits
 from evrp_cli.report.tables.failures import failures
 from evrp_cli.report.wording import (
     amount,
@@ -75,7 +76,8 @@ def findings(grid: Grid) -> list[str]:
         if stopped := sorted({cell.status for cell in cells} - {"no-plan"}):
             return [f"{without_plan(stopped[0], 'a plan')}, so there is no answer yet."]
         return [
-            "No feasible plan was found" + (f" in any of the {len(cells):,} cells." if cells[1:] else ".")
+            "No feasible plan was found" + (f" in any of the {len(cells):,} cells." if cells[1:] else "."),
+            *study_claims(grid),
         ]
     found = [
         *carbon_claims(grid),
@@ -86,7 +88,7 @@ def findings(grid: Grid) -> list[str]:
         *_emission_cut(grid),
         *_cost_ranges(grid),
     ]
-    return found[:MOST_FINDINGS]
+    return [*found[:MOST_FINDINGS], *study_claims(grid)]
 
 
 def cautions(grid: Grid) -> list[str]:
@@ -102,7 +104,7 @@ def cautions(grid: Grid) -> list[str]:
             places = [one.place for one in failures(grid) if one.cells[0].status == status]
             where = f": {'; '.join(places)}" * (len(places) <= 2)
             said.append(f"{cause} in {without:,} of {counted(len(study.cells), 'cell')}{where}.")
-    said += _close_contests(grid)
+    said += [*study_limits(grid), *_close_contests(grid)]
     if not all(
         [found.settled for found in study.break_evens] + [one.settled for one in study.key_break_evens]
     ):

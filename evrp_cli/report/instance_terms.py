@@ -206,7 +206,8 @@ def search_words(solver: SolverSettings) -> str:
     given = (
         f"{key}: {setting(value)}" for key, value in solver.search_parameters().items() if value is not None
     )
-    return f"{counted(solver.replications, 'replication')} from seed {solver.seed}; {', '.join(given)}"
+    proof = f"; then up to {solver.prove:g} s for a proof" if solver.prove else ""
+    return f"{counted(solver.replications, 'replication')} from seed {solver.seed}; {', '.join(given)}{proof}"
 
 
 def changes_in_words(changes: Mapping[str, Any]) -> str:

@@ -14,6 +14,7 @@ from evrp_cli.model.route.rules import TOLERANCE
 from evrp_cli.report.assumptions import own_price_note
 from evrp_cli.report.findings import break_even_line, cautions, close_contest_line, contest_line, findings
 from evrp_cli.report.grid import Grid
+from evrp_cli.report.proof_claims import bound_rows, proved_word, solve_claims
 from evrp_cli.report.tables.failures import failures
 from evrp_cli.report.tables.study_tables import parts_in_use, place_columns, place_values
 from evrp_cli.report.tables.table import Column, Table
@@ -65,7 +66,7 @@ def print_solve(console: Console, result: SolveResult) -> None:
         say(console, "Interrupted: these are the best plans found so far.", "yellow")
     if planned:
         plans = [fleet.plan for fleet in planned if fleet.plan]
-        rows = _plan_rows(instance, plans) + _replication_rows(planned)
+        rows = _plan_rows(instance, plans) + bound_rows(planned) + _replication_rows(planned)
         print_side_by_side(console, [fleet.fleet for fleet in planned], rows)
         for plan in plans:
             _print_routes(console, instance, plan, MOST_ROUTES)
@@ -93,6 +94,10 @@ def print_solve(console: Console, result: SolveResult) -> None:
             say(console, caution, "yellow")
     for found in result.break_evens:
         say(console, break_even_line(found, instance.currency), "bold")
+    if solver.prove and not result.contest:
+        console.print()
+    for claim in solve_claims(result):
+        say(console, claim, "green" if claim.startswith("Proved") else "yellow")
     _print_price_notes(console, instance, result.plans.values())
 
 
@@ -115,6 +120,7 @@ def print_study(console: Console, study: StudyResult) -> None:
     columns = [
         *(*place_columns(grid), Column("Fleet"), Column(with_unit("Total cost", grid.currency), 2)),
         *(Column("CO2 (kg)", 2), Column("Vehicles", 0), Column("Runs at best (%)", 0)),
+        *([Column("Proved", 0)] if cells[0].bound else []),
     ]
     rows = [
         [
@@ -125,6 +131,7 @@ def print_study(console: Console, study: StudyResult) -> None:
                 else (status_word(cell.status), None, None)
             ),
             "borrowed" if cell.borrowed_from else cell.statistics and 100 * cell.statistics.share_at_best,
+            *([proved_word(cell)] if cell.bound else []),
         ]
         for cell, plan in ((cell, cell.plan) for cell in cells)
     ]

@@ -170,6 +170,10 @@ def run_benchmarks(
     benchmarks: Sequence[Benchmark], solver: SolverSettings, runner: Runner
 ) -> Iterator[Score]:
     """Each instance's score as soon as its last replication ends. An interrupted instance gets none."""
+    if solver.prove:
+        raise InputError(
+            "solver.prove: bench measures the search alone; use `evrp solve FILE --prove SECONDS`"
+        )
     searches = checked_searches([(benchmark.instance, benchmark.fleet) for benchmark in benchmarks], solver)
     benchmark_of = dict(zip(searches, benchmarks, strict=True))
     outcomes = {search: Outcome(search, histories_kept=0) for search in searches}

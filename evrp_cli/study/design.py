@@ -83,6 +83,10 @@ def expand(experiment: Experiment) -> Design:
     """Resolve and check every cell, so that bad input is refused before anything is solved."""
     config = experiment.config
     _require_few_enough(experiment, "cells", math.prod(config.size(axis[0]) for axis in config.axes))
+    if "solver.prove" in config.sweep:
+        raise InputError(
+            f"{experiment.path}: sweep: solver.prove cannot be swept; set it in the solver block"
+        )
     sources = _instance_files(experiment)
     first_values = {key: config.values(key)[0] for key in config.sweep}
     bases = [_resolve(experiment, source, first_values)[0] for source in sources]

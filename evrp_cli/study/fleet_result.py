@@ -54,6 +54,18 @@ class Statistics:
     mean_seconds: float
 
 
+@dataclass(frozen=True)
+class Bound:
+    """What `solver.prove` showed of a fleet."""
+
+    total_cost: float | None = (
+        None  # no plan costs less; under vehicles-then-cost, none with as many vehicles
+    )
+    fewest_vehicles: int = 0  # no plan has fewer
+    proved: bool = False  # the plan is the best to within 0.005; or, without a plan, there is none
+    limit: str | None = None  # why it is not proved
+
+
 @dataclass(frozen=True, kw_only=True, repr=False)
 class FleetResult:
     """One fleet's outcome. `plan` is feasible, or it is None and `reasons` say why."""
@@ -64,19 +76,30 @@ class FleetResult:
     replications: tuple[Replication, ...] = ()
     statistics: Statistics | None = None  # None without a feasible replication
     interrupted: bool = False
+    bound: Bound | None = None  # None unless a proof was asked for
+
+    @property
+    def lower_bound(self) -> float | None:
+        return self.bound.total_cost if self.bound else None
+
+    @property
+    def proved(self) -> bool:
+        return self.bound is not None and self.bound.proved
 
     @property
     def status(self) -> Status:
         """Only `no-plan` says anything about the instance; `failed` is a search that crashed."""
         if self.plan is not None:
             return "solved"
+        if self.proved:
+            return "no-plan"
         if any(run.error for run in self.replications):
             return "failed"
         return "unfinished" if {NOT_RUN, CUT_SHORT} & {*self.reasons} else "no-plan"
 
     def __repr__(self) -> str:
         outcome = self.plan.summary if self.plan else f"{self.status}: {'; '.join(self.reasons[:1])}"
-        return f"<{self.fleet}: {outcome}>"
+        return f"<{self.fleet}: {outcome}{', proved' * self.proved}>"
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -103,6 +126,9 @@ class BreakEven:
     settled: bool = True  # False if the crossing had not stopped moving when the solving ended
     # The two cost the same: above the price of a `crossing`, and at every price under `always`.
     ties: bool = False
+    # The bounds prove that the two fleets' best possible plans cost the same at some price in this interval.
+    proved_from: float | None = None
+    proved_to: float | None = None
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -133,6 +159,7 @@ class Contest:
     margin: float | None = None
     # A fleet that loses by less than its own replications differ, with that loss and that spread.
     close_rival: tuple[str, float, float] | None = None
+    proved: bool = False  # by the bounds, no other fleet has a plan that would change `cheapest`
 
 
 @dataclass(frozen=True, kw_only=True, repr=False)

@@ -1,12 +1,15 @@
-"""Run replications wherever it pays: in this process, in workers, or on a cluster."""
+"""Run replications and proofs wherever it pays: in this process, in workers, or on a cluster."""
 
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
+from functools import partial
 
 from evrp_cli.model.errors import InputError
 from evrp_cli.model.rule_families import variant_of
 from evrp_cli.search.kernel.cache import discard_damaged_kernels
+from evrp_cli.search.proof import Proof, beyond_proof, compile_prover, is_prover_compiled
 from evrp_cli.search.run import compile_kernels, forget_compilations, is_compiled
 from evrp_cli.study.running.interrupt import StopFlag, stop_on_interrupt
+from evrp_cli.study.running.proof_task import ProofTask
 from evrp_cli.study.running.replicate import Run, Task, replicate
 from evrp_cli.study.running.search_spec import Search
 
@@ -28,6 +31,9 @@ class Observer:
 
     def advance(self) -> None:
         """One of them has finished."""
+
+    def follow_proof(self, fleet: str, standing: tuple[float, float] | None) -> None:
+        """A proof's bound and best cost with no quota, or None while it counts vehicles."""
 
 
 class Runner:
@@ -54,11 +60,51 @@ class Runner:
             yield finished
             self.observer.advance()
 
-    def _compile(self, work: Work) -> None:
-        needed = {(search.solver.algorithm, *variant_of(search.instance, search.fleet)) for search in work}
+    def prove(self, tasks: Sequence[ProofTask], label: str = "Proving") -> Iterator[tuple[ProofTask, Proof]]:
+        if not tasks or self.interrupted:
+            return
+        self.prepare_proofs(task.search for task in tasks)
+        self.observer.expect(len(tasks), label)
+        for finished in self._proofs(tasks):
+            yield finished
+            self.observer.advance()
+
+    def prepare_proofs(self, searches: Iterable[Search]) -> None:
+        """Compile the prover if one of these needs it here."""
+        if self.scheduler is None and any(
+            search.solver.prove and not beyond_proof(search.instance, search.fleet) for search in searches
+        ):
+            self._discard_damaged()
+            if not is_prover_compiled():
+                self.observer.say("Compiling the prover. This happens once and takes some seconds.")
+                compile_prover()
+
+    def _proofs(self, tasks: Sequence[ProofTask]) -> Iterator[tuple[ProofTask, Proof]]:
+        if self.scheduler is not None:
+            from evrp_cli.study.running.cluster import run_on_cluster
+
+            yield from run_on_cluster(iter(tasks), self.scheduler, self.observer.say)
+            return
+        are_small = all(len(task.search.instance.network.customers) <= FEW_CUSTOMERS for task in tasks)
+        jobs = min(len(tasks), self.jobs or (1 if are_small else _cores()))
+        with stop_on_interrupt() as stop:
+            if jobs > 1:
+                from evrp_cli.study.running.workers import run_in_workers
+
+                yield from run_in_workers(iter(tasks), jobs, stop)
+            else:
+                for task in (task for task in tasks if not stop()):
+                    yield task, task.perform(stop, partial(self.observer.follow_proof, task.search.fleet))
+            self.interrupted = stop()
+
+    def _discard_damaged(self) -> None:
         if discard_damaged_kernels():
             self.observer.say("The compiled search on disk was damaged, so it is built again.")
             forget_compilations()
+
+    def _compile(self, work: Work) -> None:
+        needed = {(search.solver.algorithm, *variant_of(search.instance, search.fleet)) for search in work}
+        self._discard_damaged()
         for algorithm, real_day, rounds in sorted(needed):
             if not is_compiled(algorithm, real_day, rounds):
                 rules = " and ".join(

@@ -12,6 +12,7 @@ from evrp_cli.model.instance import Instance
 from evrp_cli.model.plan import Plan
 from evrp_cli.search.run import require_supported
 from evrp_cli.search.settings import SolverSettings
+from evrp_cli.study.analysis.bounds import with_bound
 from evrp_cli.study.analysis.break_even import break_even
 from evrp_cli.study.analysis.contest import are_interchangeable, contest, types_of
 from evrp_cli.study.analysis.envelope import Line
@@ -22,6 +23,7 @@ from evrp_cli.study.experiment import split_solver
 from evrp_cli.study.fleet_result import BreakEven, FleetResult, SolveResult
 from evrp_cli.study.runner import Observer, Runner
 from evrp_cli.study.running.search_spec import Search
+from evrp_cli.study.solve_proofs import FleetProofs, proved_break_even
 
 
 def solver_settings(overrides: Mapping[str, Any], **options: Any) -> SolverSettings:
@@ -42,23 +44,55 @@ def solve_instance(
     searches = checked_searches([(instance, fleet) for fleet in fleet_names(instance, fleets)], solver)
     outcomes = {search: Outcome(search) for search in searches}
     runner = Runner(jobs, observer=observer)
+    runner.prepare_proofs(searches)  # now, since a Ctrl-C in the compiler would lose the searches' plans
     for task, run in runner.run({search: search.seeds for search in searches}, "Solving", take_turns=True):
         outcomes[task.search].add(run)
-    results = [fleet_result(instance, outcome, runner.interrupted) for outcome in outcomes.values()]
+    results = [fleet_result(instance, outcome) for outcome in outcomes.values()]
+    lenders = _lend_plans(instance, results)
+    proofs = _prove(instance, searches, results, lenders, runner) if solver.prove else {}
+    pairs = combinations((result.plan for result in results if result.plan), 2)
+    break_evens = [_break_even(*pair, instance.carbon.price_per_kg) for pair in pairs]
+    for at, found in enumerate(break_evens if proofs else ()):
+        if not types_of(found.fleet) & types_of(found.against):  # or else it is about these two plans alone
+            break_evens[at] = proved_break_even(found, proofs, runner)
+    results = [replace(result, interrupted=runner.interrupted) for result in results]
+    return SolveResult(
+        instance=instance,
+        solver=solver,
+        fleets=tuple(results),
+        break_evens=tuple(break_evens),
+        contest=contest(results),
+        borrowed_from=lenders,
+    )
+
+
+def _lend_plans(instance: Instance, results: list[FleetResult]) -> dict[str, str]:
+    """Give a mixed fleet the plan of a part of it where that is better. Returns who lent to whom."""
     own_plans, lenders = [result.plan for result in results if result.plan], {}
     for at, result in enumerate(results):
         if lent := _better_plan_of_a_part(result, own_plans):
             results[at] = replace(result, plan=assemble(instance, result.fleet, lent.routes), reasons=())
             lenders[result.fleet] = lent.fleet
-    pairs = combinations((result.plan for result in results if result.plan), 2)
-    return SolveResult(
-        instance=instance,
-        solver=solver,
-        fleets=tuple(results),
-        break_evens=tuple(_break_even(*pair, instance.carbon.price_per_kg) for pair in pairs),
-        contest=contest(results),
-        borrowed_from=lenders,
-    )
+    return lenders
+
+
+def _prove(
+    instance: Instance,
+    searches: list[Search],
+    results: list[FleetResult],
+    lenders: dict[str, str],
+    runner: Runner,
+) -> dict[str, FleetProofs]:
+    """Put bounds beside the results, and any better plans in them."""
+    price, proofs = instance.carbon.price_per_kg, {}
+    for at, (search, result) in enumerate(zip(searches, results, strict=True)):
+        proofs[search.fleet] = own = FleetProofs(search, result.plan)
+        if own.prove(price, runner, f"Proving {search.fleet}") and (plan := own.best_plan(price)):
+            results[at] = replace(result, plan=assemble(instance, result.fleet, plan.routes), reasons=())
+            lenders.pop(result.fleet, None)
+    lenders |= _lend_plans(instance, results)
+    results[:] = [with_bound(one, proofs[one.fleet].bound(one.plan, instance.carbon)) for one in results]
+    return proofs
 
 
 def _better_plan_of_a_part(result: FleetResult, plans: list[Plan]) -> Plan | None:

@@ -56,6 +56,7 @@ def run_experiment(
             runs.save_network(network)
         solved = run_missing(design.searches, runs, runner, design.name)
         analysis = Analysis(design, runs)
+        _prove_missing(analysis, runs, runner)
         for _ in range(experiment.config.break_even_rounds):
             latest: list[Probe | KeyProbe] = [*analysis.next_probes(), *analysis.next_key_probes()]
             if not latest:
@@ -65,6 +66,7 @@ def run_experiment(
             solved += run_missing((probe.search for probe in latest), runs, runner, "Break-even")
             for probe in latest:
                 analysis.add_probe(probe)
+            _prove_missing(analysis, runs, runner)
         return _publish(analysis.result(solved), out, report)
 
 
@@ -104,6 +106,15 @@ def run_missing(searches: Iterable[Search], store: RunStore, runner: Runner, lab
     if runner.interrupted:
         raise KeyboardInterrupt
     return solved
+
+
+def _prove_missing(analysis: Analysis, store: RunStore, runner: Runner) -> None:
+    """An interrupted proof is stored too: its bound holds, and the next sweep tries it again."""
+    while tasks := analysis.next_proofs():
+        for task, proof in runner.prove(tasks):
+            store.save_proof(task.search, analysis.add_proof(task.search, proof))
+        if runner.interrupted:
+            raise KeyboardInterrupt
 
 
 def _publish(study: StudyResult, out: Path, report: Reporter | None) -> StudyResult:

@@ -9,7 +9,7 @@ from typing import TYPE_CHECKING, Any
 
 from evrp_cli.model.plan import DAY_FIGURES, Costs
 from evrp_cli.study.data_table import Table
-from evrp_cli.study.fleet_result import PRICE_KEY, BreakEven, Cell, KeyBreakEven
+from evrp_cli.study.fleet_result import PRICE_KEY, BreakEven, Cell, FleetResult, KeyBreakEven
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -84,7 +84,7 @@ def summary_table(study: StudyResult) -> Table:
         *("cell", "instance", *study.swept_keys, "fleet", "feasible", *PLAN_COLUMNS),
         *("borrowed", "borrowed_from", "replications", "feasible_replications", "failed_replications"),
         *(*SPREAD_COLUMNS, "mean_seconds", "reason", *DAY_FIGURES, "vehicles_by_type"),
-        *("vehicles_by_depot", "trips", "status"),
+        *("vehicles_by_depot", "trips", "status", "lower_bound", "proved", "proof_limit"),
     )
     return Table(columns, map(_summary_row, study.cells))
 
@@ -109,6 +109,8 @@ def break_even_table(study: StudyResult) -> Table:
         "settled",
         "cost_per_tonne_avoided",
         "ties",
+        "proved_from",
+        "proved_to",
     )
     rows = (
         {"instance": found.instance_name, **found.values, **{key: getattr(found, key) for key in own}}
@@ -138,6 +140,11 @@ def key_break_even_table(study: StudyResult) -> Table:
     return Table(("instance", *others, "key", *own), rows)
 
 
+def bound_fields(result: FleetResult) -> dict[str, Any]:
+    limit = result.bound.limit if result.bound else None
+    return {"lower_bound": result.lower_bound, "proved": result.proved, "proof_limit": limit}
+
+
 def _place(cell: Cell) -> dict[str, Any]:
     return {"cell": cell.number, "instance": cell.instance_name, **cell.values, "fleet": cell.fleet}
 
@@ -152,6 +159,7 @@ def _summary_row(cell: Cell) -> dict[str, Any]:
         "feasible_replications": sum(run.feasible for run in cell.replications),
         "failed_replications": sum(run.error is not None for run in cell.replications),
         "reason": "; ".join(cell.reasons) or None,
+        **bound_fields(cell),
     }
     if plan := cell.plan:
         figures = (plan.total_cost, *plan.costs, plan.distance_km, plan.emissions_kg, plan.vehicles)

@@ -2,6 +2,7 @@
 
 from concurrent.futures import ProcessPoolExecutor
 
+from evrp_cli.search.proof import compile_prover, is_prover_compiled
 from evrp_cli.search.run import compile_kernels, is_compiled
 
 # The slowest first.
@@ -9,7 +10,6 @@ VARIANTS = [("memetic", day, rounds) for day in (True, False) for rounds in (Tru
 
 if __name__ == "__main__":
     with ProcessPoolExecutor() as pool:
-        for job in [
-            pool.submit(compile_kernels, *variant) for variant in VARIANTS if not is_compiled(*variant)
-        ]:
+        jobs = [pool.submit(compile_kernels, *variant) for variant in VARIANTS if not is_compiled(*variant)]
+        for job in jobs + ([] if is_prover_compiled() else [pool.submit(compile_prover)]):
             job.result()

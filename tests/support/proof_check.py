@@ -21,7 +21,7 @@ def tiny_case(seed):
     policy, mixed = rng.choice([None, *POLICIES]), rng.random() < 0.25
     switches = day_switches(seed) | round_switches(seed) | {"short_cuts": rng.random() < 0.12}
     switches |= {"reloads": False, "carbon_quota": False}
-    customers = rng.choice([3, 4] if policy in ("full", "partial") else [4, 5, 6][: 3 - mixed])
+    customers = rng.choice({None: [4, 5], "when-needed": [3, 4, 4, 5]}.get(policy, [2, 3, 3, 3, 3, 4]))
     return random_instance(seed, customers, 2, policy, mixed, **switches), "van+truck" if mixed else "van"
 
 

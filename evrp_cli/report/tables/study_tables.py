@@ -5,6 +5,7 @@ from typing import Any
 
 from evrp_cli.model.plan import Plan
 from evrp_cli.report.grid import Grid
+from evrp_cli.report.proof_claims import price_interval, proved_word
 from evrp_cli.report.tables.failures import explanation
 from evrp_cli.report.tables.table import Column, Table
 from evrp_cli.report.wording import COST_PARTS, amount, setting, significant, status_word, with_unit
@@ -64,7 +65,12 @@ def results_table(grid: Grid) -> Table:
     if any(cell.borrowed_from for cell in cells):
         note += " A borrowed plan was found in another cell and costed again in this one."
     heading = [*place_columns(grid), Column("Fleet"), *columns, Column("Plan")]
-    return Table("results", "Results", heading, [row(cell) for cell in cells], note)
+    rows = [row(cell) for cell in cells]
+    if any(cell.bound for cell in cells):
+        heading += [Column("Lower bound", 2), Column("Proved")]
+        rows = [[*own, cell.lower_bound, proved_word(cell)] for own, cell in zip(rows, cells, strict=True)]
+        note += " No plan costs less than the lower bound."
+    return Table("results", "Results", heading, rows, note)
 
 
 def statistics_table(grid: Grid) -> Table:
@@ -121,6 +127,11 @@ def break_even_table(grid: Grid) -> Table:
         "CO2 avoided compares the two plans at the lowest swept price, without carbon trading; "
         "a negative one is a saving."
     )
+    if any(cell.bound for cell in grid.study.cells):
+        columns.append(Column("Proved within"))
+        for row, found in zip(rows, grid.study.break_evens, strict=True):
+            low, high = found.proved_from, found.proved_to
+            row.append(None if low is None or high is None else price_interval(low, high))
     return Table("break-even", "Break-even carbon price", columns, rows, note)
 
 

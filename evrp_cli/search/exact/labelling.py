@@ -99,7 +99,7 @@ def _gather(run: Labelling, first: int, stop: int, units: int) -> int:
             continue
         if target == van.end and _is_empty(label):
             continue
-        if run.keeps_all and not van.loops_may_pay and _would_loop(run, parent):
+        if run.keeps_all and _loops_in_vain(run, parent):
             continue
         for stops in range(1 + van.by_rule):
             if run.waiting == len(run.candidates):
@@ -118,8 +118,12 @@ def _is_empty(label: Record) -> bool:
 
 
 @inlined
-def _would_loop(run: Labelling, at: int) -> bool:
-    while run.labels[at].place > run.van.customers:
+def _loops_in_vain(run: Labelling, at: int) -> bool:
+    """Dominance ends such loops. Without it, they would go on for ever."""
+    van = run.van
+    if run.labels[at].place == run.target:
+        return not (van.places[run.target].passes_time and run.labels[at].first_h < van.last_opening_h)
+    while not van.loops_may_pay and run.labels[at].place > van.customers:
         if run.labels[at].place == run.target:
             return True
         at = run.labels[at].parent

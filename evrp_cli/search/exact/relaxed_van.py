@@ -31,6 +31,7 @@ PLACE = record(
     premium="f8",  # over the price at which all energy is costed
     fee="f8",
     must_be_needed="?",  # the rule against needless stops applies here
+    passes_time="?",  # two stops here in a row are allowed, and might save an early cost
 )
 
 # The start of a route, as it leaves its last place. What depends on the rest of the route is an interval.

@@ -29,7 +29,7 @@ def relax(instance: Instance, vehicle: Vehicle, depot: int, units: Array, priced
     discount = min([0.0, *(charger.premium for charger in available)])
     if priced:
         _add_prices(van, instance, vehicle, available, discount)
-    _add_battery(van, vehicle, numbers, available)
+    _add_battery(van, instance, vehicle, numbers, available)
     _add_loads(van, instance, vehicle, numbers, units)
     van.later_may_dominate = (
         van.early_cost > 0 and instance.windows.late_cost_per_h is not None and van.fastest_h_per_kwh == 0
@@ -114,7 +114,9 @@ def _add_prices(
         van.early_cost, van.clock_cost = instance.windows.early_cost_per_h, vehicle.driver_cost_per_h
 
 
-def _add_battery(van: RelaxedVan, vehicle: Vehicle, numbers: list[int], available: list[Charger]) -> None:
+def _add_battery(
+    van: RelaxedVan, instance: Instance, vehicle: Vehicle, numbers: list[int], available: list[Charger]
+) -> None:
     steps = max([0, *(len(charger.slowing) for charger in available)])
     van.slowing_from, van.slowing_by = np.zeros((2, len(numbers), steps))
     if not isinstance(vehicle, ElectricVehicle):
@@ -131,6 +133,8 @@ def _add_battery(van: RelaxedVan, vehicle: Vehicle, numbers: list[int], availabl
         place["fixed_h"], place["h_per_kwh"] = charger.fixed_h, charger.h_per_kwh
         place["is_home"] = numbers[at] == numbers[0]
         place["must_be_needed"] = van.early_cost > 0 and charger.premium >= dearest
+        is_exempt = instance.windows.early_cost_per_h > 0 and charger.premium < dearest
+        place["passes_time"] = is_exempt and charger.fixed_h > 0
         for step, (level, more) in enumerate(charger.slowing):
             van.slowing_from[at, step], van.slowing_by[at, step] = level, more
     if van.by_rule:

@@ -8,6 +8,9 @@ from evrp_cli.model.vehicles import KG_PER_T
 from evrp_cli.study.analysis.envelope import Line, clearly_less, lower_envelope
 from evrp_cli.study.fleet_result import BreakEven
 
+# Two plans with nearly equal emissions cross at a price that means nothing.
+HIGHEST_PROBE_PRICE = 1e9
+
 Verdict = tuple[Literal["crossing", "always", "never"], float | None]
 
 

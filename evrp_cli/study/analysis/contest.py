@@ -32,8 +32,23 @@ def contest(results: Sequence[FleetResult]) -> Contest | None:
         else:
             costs = [run.total_cost for run in result.replications if run.total_cost is not None]
             losses.append((result.fleet, loss, max(costs, default=0) - min(costs, default=0)))
+    proved = all(_stands(result, best, tied) for _, result in planned)
     if not losses:
-        return Contest(tuple(tied))
+        return Contest(tuple(tied), proved=proved)
     losses.sort(key=lambda loser: loser[1])
-    close = next((loser for loser in losses if loser[1] < loser[2]), None)
-    return Contest(tuple(tied), *losses[0][:2], close)
+    close = next((loser for loser in losses if loser[1] < loser[2] and not proved), None)
+    return Contest(tuple(tied), *losses[0][:2], close, proved)
+
+
+def _stands(result: FleetResult, best: Plan, cheapest: Sequence[str]) -> bool:
+    """Whether no better plan of this fleet could change the verdict."""
+    plan, bound = result.plan, result.bound
+    if (
+        plan is None
+        or bound is None
+        or (plan.fewest_vehicles_first and plan.vehicles > bound.fewest_vehicles)
+    ):
+        return False
+    if result.fleet in cheapest:
+        return len(cheapest) == 1 or bound.proved
+    return bound.total_cost is not None and bound.total_cost > best.total_cost

@@ -5,7 +5,7 @@ from dataclasses import replace
 from evrp_cli.model.diagnosis import explain_failure
 from evrp_cli.model.evaluate import evaluate
 from evrp_cli.model.instance import Carbon
-from evrp_cli.model.plan import Plan
+from evrp_cli.model.plan import Plan, Route
 from evrp_cli.study.analysis.envelope import Line, lower_envelope
 from evrp_cli.study.fleet_result import CUT_SHORT, NOT_RUN, Replication
 from evrp_cli.study.running.replicate import Run
@@ -33,6 +33,15 @@ class Outcome:
             self._candidates.append(replace(run, history=()))
             if len(self._candidates) > PRUNE_AT + self._plans_kept:
                 self.prune()
+
+    def add_plan(self, routes: tuple[Route, ...]) -> None:
+        """One that no replication found, such as a proof's. It has no part in their figures."""
+        plan = evaluate(self.search.instance, self.search.fleet, routes)
+        if routes and plan.feasible:
+            after_all = self.search.solver.seeds.stop
+            self._candidates.append(
+                Run(after_all, routes, 0, plan.costs, plan.distance_km, plan.emissions_kg)
+            )
 
     def prune(self) -> None:
         """Keep the best few distinct plans, and any that would be the best at another carbon price."""

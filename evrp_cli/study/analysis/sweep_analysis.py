@@ -12,15 +12,19 @@ from evrp_cli.model.evaluate import assemble, evaluate, without_idle_stops
 from evrp_cli.model.network import Network
 from evrp_cli.model.plan import Plan
 from evrp_cli.model.vehicles import ElectricVehicle
-from evrp_cli.study.analysis.break_even import break_even
+from evrp_cli.search.proof import Proof
+from evrp_cli.study.analysis.bounds import with_bound, with_proved_interval
+from evrp_cli.study.analysis.break_even import HIGHEST_PROBE_PRICE, break_even
 from evrp_cli.study.analysis.contest import types_of
 from evrp_cli.study.analysis.envelope import Line
 from evrp_cli.study.analysis.kept_runs import Outcome
 from evrp_cli.study.analysis.key_break_even import SETTLED, KeyCrossings
 from evrp_cli.study.analysis.sharing import Offer, Pool, Valuation
 from evrp_cli.study.analysis.statistics import summarise
+from evrp_cli.study.analysis.sweep_proofs import SweepProofs
 from evrp_cli.study.design import CellDesign, Design, KeyProbe, Probe, describe, value_key
 from evrp_cli.study.fleet_result import PRICE_KEY, BreakEven, Cell
+from evrp_cli.study.running.proof_task import ProofTask
 from evrp_cli.study.running.search_spec import Search, at_price
 from evrp_cli.study.storage.store import RunStore
 from evrp_cli.study.sweep_result import StudyResult
@@ -29,8 +33,6 @@ from evrp_cli.study.sweep_result import StudyResult
 # so that together they stay near these totals.
 POOLED_STOPS = 100_000
 HISTORIES = 2000
-# Two plans with nearly equal emissions cross at a price that means nothing.
-HIGHEST_PROBE_PRICE = 1e9
 
 
 class _Group(NamedTuple):
@@ -65,6 +67,8 @@ class Analysis:
         self._tidied: dict[_Group, list[Offer]] = {}
         self._plans: _Plans | None = None
         self._key_crossings = KeyCrossings(design)
+        self._proofs = SweepProofs()
+        self._to_prove = {search for search in design.searches if search.solver.prove}
         self._by_identity = {search.identity: search for search in design.searches}
         for cell in design.cells:
             self._add(cell, cell.search, describe(cell.values))
@@ -77,7 +81,30 @@ class Analysis:
             moved = dict.fromkeys(probe.keys, probe.value)
         else:
             moved = {PRICE_KEY: probe.search.price}
+            if probe.search.solver.prove:
+                self._to_prove.add(probe.search)
         self._add(probe.cell, probe.search, f"the break-even search at {describe(probe.cell.values | moved)}")
+        self._forget_plans()
+
+    def next_proofs(self) -> list[ProofTask]:
+        """A batch to run. There may be more once its results have been added."""
+        rows = defaultdict(list)
+        for (group, search), (plan, _) in self._best_plans().items() if self._to_prove else ():
+            if search in self._to_prove:
+                rows[group, search.conditions].append((search, plan))
+        return self._proofs.next_tasks(rows.values())
+
+    def add_proof(self, search: Search, proof: Proof) -> Proof:
+        """Returns what to store."""
+        proof = self._proofs.add(search, proof)
+        if proof.routes:
+            for outcome in (outcome for other, outcome in self._outcomes.items() if other.key == search.key):
+                outcome.add_plan(proof.routes)
+            self._forget_plans()
+        self._crossings = None
+        return proof
+
+    def _forget_plans(self) -> None:
         self._crossings = self._plans = None
         self._tidied.clear()
 
@@ -139,6 +166,8 @@ class Analysis:
                 outcome.add(run)
             outcome.prune()
             self._outcomes[search], self._places[search] = outcome, place
+            if search in self._to_prove and (proof := self._store.proof(search)):
+                self.add_proof(search, proof)
 
     def _group(self, cell: CellDesign) -> _Group:
         network, solver = cell.instance.network, cell.search.solver
@@ -190,6 +219,7 @@ class Analysis:
     def _best_plans(self) -> _Plans:
         if self._plans is None:
             wanted = {*self._design.searches, *(search for _, search in self._key_crossings.searches())}
+            wanted |= self._to_prove
             self._plans = {
                 (group, search): self._best_plan(search, valuation)
                 for group, searches, valuation in self._valuations()
@@ -219,7 +249,7 @@ class Analysis:
     def _cell(self, cell: CellDesign, plan: Plan | None, source: str | None) -> Cell:
         search, outcome = cell.search, self._outcomes[cell.search]
         replications = outcome.replications(cell.instance.carbon)
-        return Cell(
+        result = Cell(
             number=cell.number,
             instance_name=cell.instance_name,
             values=cell.values,
@@ -233,6 +263,9 @@ class Analysis:
             borrowed_from=source,
             solved_as=self._design.searches[search].number,
         )
+        if not search.solver.prove:
+            return result
+        return with_bound(result, self._proofs.bounds(search).beside(result.plan, cell.instance.carbon))
 
     def _find_crossings(self) -> list[_Crossing]:
         if self._crossings is None:
@@ -268,6 +301,11 @@ class Analysis:
         if (price := found.price_per_kg) is not None:
             settled = all(self._was_solved(cell, price) for cell in pair)
             found = replace(found, in_swept_range=min(prices) <= price <= max(prices), settled=settled)
+        if pair[0].search.solver.prove:
+            plans = (self._best_plans()[self._group(cell), cell.search][0] for cell in pair)
+            curves = [self._proofs.bounds(c.search).on_the_best(p) for c, p in zip(pair, plans, strict=True)]
+            sides = zip((first, second), curves, strict=True)
+            found = with_proved_interval(found, {fleet: (own, curve) for (fleet, own), curve in sides})
         return _Crossing(found, pair)
 
     def _was_solved(self, cell: CellDesign, price: float) -> bool:

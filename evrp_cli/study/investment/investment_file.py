@@ -41,7 +41,10 @@ def load_investment(path: str | Path, overrides: Mapping[str, Any] | None = None
             _override(data, key, value, path)
     data["set"], solver = split_solver(data["set"])
     data["solver"] = block_of(data, "solver", path) | solver
-    validate(SolverSettings, data["solver"], f"{path}: solver")
+    if validate(SolverSettings, data["solver"], f"{path}: solver").prove:
+        raise InputError(
+            f"{path}: solver.prove: an investment has no bounds; prove one day with `evrp solve`"
+        )
     given = {
         key: value
         for key, value in data.items()

@@ -1,4 +1,4 @@
-"""Run replications on a Dask cluster. Instances and results travel over its connections, not as files."""
+"""Run replications and proofs on a Dask cluster. Everything travels over its connections, not as files."""
 
 import itertools
 import logging
@@ -16,9 +16,9 @@ from evrp_cli.model.network import Network
 from evrp_cli.search.run import search_version
 from evrp_cli.search.settings import SolverSettings
 from evrp_cli.study.running.cluster_watch import POLL_SECONDS, WorkerWatch
-from evrp_cli.study.running.replicate import Run, Task, replicate
+from evrp_cli.study.running.replicate import Task
 from evrp_cli.study.running.search_spec import Search
-from evrp_cli.study.running.workers import WORKER_DIED
+from evrp_cli.study.running.workers import WORKER_DIED, Job
 
 CONNECT_SECONDS = 10
 # Enough to keep the workers busy, and few enough that a death puts few runs under suspicion.
@@ -28,8 +28,8 @@ _FEWEST_THREADS = 2
 
 
 def run_on_cluster(
-    tasks: Iterator[Task], address: str, say: Callable[[str], None]
-) -> Iterator[tuple[Task, Run]]:
+    tasks: Iterator[Job], address: str, say: Callable[[str], None]
+) -> Iterator[tuple[Job, Any]]:
     """Runs in the order that they finish. The scheduler repeats the work of a worker that dies.
 
     It blames each death on every task that the worker held, and gives up on those blamed too often. They are
@@ -46,13 +46,13 @@ def run_on_cluster(
             say(f"Workers kept dying under {counted(len(suspects), 'run')}; trying each alone.")
         for suspect in suspects:
             for task, run in _run(client, iter([suspect]), workers):
-                yield task, run or Run(task.seed, error=WORKER_DIED)
+                yield task, run or task.failed(WORKER_DIED)
 
 
-def _run(client: Any, tasks: Iterator[Task], workers: WorkerWatch) -> Iterator[tuple[Task, Run | None]]:
+def _run(client: Any, tasks: Iterator[Job], workers: WorkerWatch) -> Iterator[tuple[Job, Any]]:
     """None for a run that the scheduler gave up on."""
     networks: dict[str, Any] = {}
-    submitted: dict[Any, Task] = {}
+    submitted: dict[Any, Job] = {}
     finished: queue.SimpleQueue[Any] = queue.SimpleQueue()
     while True:
         wanted = min(MOST_SUBMITTED, _SUBMITTED_PER_THREAD * max(workers.threads(), _FEWEST_THREADS))
@@ -70,13 +70,15 @@ def _run(client: Any, tasks: Iterator[Task], workers: WorkerWatch) -> Iterator[t
         yield task, _outcome(future, task, workers)
 
 
-def _submit(client: Any, task: Task, networks: dict[str, Any]) -> Any:
+def _submit(client: Any, task: Job, networks: dict[str, Any]) -> Any:
     search, network = task.search, task.search.instance.network
     if network.digest not in networks or networks[network.digest].status == "error":
         # Unlike scattered data, a task's result can be made again when its worker is lost.
         networks[network.digest] = client.submit(partial(_unchanged, network), pure=False)
     settings = settings_to_json(search.instance)
-    work = partial(_work, settings, search.fleet, search.solver, task.seed, search_version())
+    work = partial(_work, settings, search.fleet, search.solver, task[1], search_version())
+    if not isinstance(task, Task):  # a worker of any release can then say that its version differs
+        work = partial(work, kind=type(task))
     return client.submit(work, networks[network.digest], pure=False)
 
 
@@ -116,7 +118,7 @@ def _connect(address: str) -> Any:
         ) from None
 
 
-def _outcome(future: Any, task: Task, workers: WorkerWatch) -> Run | None:
+def _outcome(future: Any, task: Job, workers: WorkerWatch) -> Any:
     from distributed import KilledWorker
 
     try:
@@ -126,10 +128,10 @@ def _outcome(future: Any, task: Task, workers: WorkerWatch) -> Run | None:
     except (CancelledError, OSError):
         raise  # the connection failed, not the run
     except Exception as error:
-        return Run(task.seed, error=f"{type(error).__name__}: {error}")
+        return task.failed(f"{type(error).__name__}: {error}")
 
 
-def _fetched(future: Any, workers: WorkerWatch) -> Run:
+def _fetched(future: Any, workers: WorkerWatch) -> Any:
     """A finished run is lost if its worker goes before it is fetched, and then waits for another worker."""
     patience = POLL_SECONDS
     while True:
@@ -147,11 +149,18 @@ def _unchanged(network: Network) -> Network:
 
 
 def _work(
-    settings: dict[str, Any], fleet: str, solver: SolverSettings, seed: int, version: str, network: Network
-) -> Run:
+    settings: dict[str, Any],
+    fleet: str,
+    solver: SolverSettings,
+    detail: Any,
+    version: str,
+    network: Network,
+    kind: Any = Task,
+) -> Any:
+    """`detail` is a replication's seed, or the routes from which a proof starts."""
     if version != search_version():
         builds = f"{__version__}, build {search_version()}, against the command's build {version}"
-        return Run(
-            seed, error=f"the worker has another version of evrp ({builds}); install the same everywhere"
+        return kind(None, detail).failed(
+            f"the worker has another version of evrp ({builds}); install the same everywhere"
         )
-    return replicate(Task(Search.of(instance_from_json(settings, network), fleet, solver), seed))
+    return kind(Search.of(instance_from_json(settings, network), fleet, solver), detail).perform()

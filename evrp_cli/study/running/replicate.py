@@ -16,6 +16,12 @@ class Task(NamedTuple):
     search: Search
     seed: int
 
+    def perform(self, should_stop: Callable[[], bool] | None = None) -> "Run":
+        return replicate(self, should_stop)
+
+    def failed(self, error: str) -> "Run":
+        return Run(self.seed, error=error)
+
 
 @dataclass(frozen=True, slots=True)
 class Run:

@@ -1,4 +1,4 @@
-"""Run replications in worker processes on this machine."""
+"""Run replications and proofs in worker processes on this machine."""
 
 import atexit
 import gc
@@ -8,20 +8,24 @@ import threading
 import time
 from collections.abc import Iterable, Iterator
 from functools import cache
+from typing import Any, TypeVar
 
 from joblib import Parallel, delayed, parallel_config
 from joblib.externals.loky.process_executor import TerminatedWorkerError
 
 from evrp_cli.study.running.interrupt import StopFlag, interrupts_handled_by
-from evrp_cli.study.running.replicate import Run, Task, replicate
+from evrp_cli.study.running.proof_task import ProofTask
+from evrp_cli.study.running.replicate import Task
 
 WORKER_DIED = "the worker process died, perhaps for lack of memory"
 
+Job = TypeVar("Job", Task, ProofTask)
 
-def run_in_workers(tasks: Iterator[Task], jobs: int, stop: StopFlag) -> Iterator[tuple[Task, Run]]:
+
+def run_in_workers(tasks: Iterator[Job], jobs: int, stop: StopFlag) -> Iterator[tuple[Job, Any]]:
     """Runs in the order that they finish. A worker's death costs only a replication that kills it again."""
     while True:
-        unfinished: dict[int, Task] = {}
+        unfinished: dict[int, Job] = {}
         try:
             yield from _run_batch(tasks, unfinished, jobs, stop)
             return
@@ -31,12 +35,12 @@ def run_in_workers(tasks: Iterator[Task], jobs: int, stop: StopFlag) -> Iterator
             try:
                 yield from _run_batch([suspect], {}, jobs, stop)
             except TerminatedWorkerError:
-                yield suspect, Run(suspect.seed, error=WORKER_DIED)
+                yield suspect, suspect.failed(WORKER_DIED)
 
 
 def _run_batch(
-    tasks: Iterable[Task], unfinished: dict[int, Task], jobs: int, stop: StopFlag
-) -> Iterator[tuple[Task, Run]]:
+    tasks: Iterable[Job], unfinished: dict[int, Job], jobs: int, stop: StopFlag
+) -> Iterator[tuple[Job, Any]]:
     def calls() -> Iterator[object]:
         for number, task in enumerate(tasks):
             if stop():
@@ -56,8 +60,8 @@ def _run_batch(
             yield task, run
 
 
-def _work(number: int, task: Task, stop: StopFlag) -> tuple[int, Run | None]:
-    run = None if stop() else replicate(task, stop)
+def _work(number: int, task: Task | ProofTask, stop: StopFlag) -> tuple[int, Any]:
+    run = None if stop() else task.perform(stop)
     _exempt_libraries_from_collection()
     return number, run
 

@@ -16,6 +16,7 @@ from evrp_cli.study.fleet_result import Contest, FleetResult, SolveResult
 from evrp_cli.study.storage.folder import replacing, write_json
 from evrp_cli.study.sweep_result import (
     StudyResult,
+    bound_fields,
     break_even_table,
     key_break_even_table,
     runs_table,
@@ -64,7 +65,16 @@ def csv_cell(value: Any) -> Any:
 
 def solve_document(result: SolveResult) -> dict[str, Any]:
     """What `evrp solve --json` prints."""
-    own = ("fleet", "against", "outcome", "price_per_kg", "cost_per_tonne_avoided", "ties")
+    own = (
+        "fleet",
+        "against",
+        "outcome",
+        "price_per_kg",
+        "cost_per_tonne_avoided",
+        "ties",
+        "proved_from",
+        "proved_to",
+    )
     entries = (
         _fleet_entry(one) | {"borrowed_from": result.borrowed_from.get(one.fleet)} for one in result.fleets
     )
@@ -79,7 +89,13 @@ def solve_document(result: SolveResult) -> dict[str, Any]:
 
 def _contest_entry(contest: Contest) -> dict[str, Any]:
     is_close = contest.close_rival is not None
-    return {"fleets": contest.cheapest, "rival": contest.rival, "margin": contest.margin, "close": is_close}
+    return {
+        "fleets": contest.cheapest,
+        "rival": contest.rival,
+        "margin": contest.margin,
+        "close": is_close,
+        "proved": contest.proved,
+    }
 
 
 def _fleet_entry(result: FleetResult) -> dict[str, Any]:
@@ -97,6 +113,7 @@ def _fleet_entry(result: FleetResult) -> dict[str, Any]:
     ]
     return entry | {
         "status": result.status,
+        **bound_fields(result),
         "replications": replications,
         "statistics": result.statistics and asdict(result.statistics),
     }

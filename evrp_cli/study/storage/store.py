@@ -1,4 +1,4 @@
-"""Finished runs as JSON files, one to a run, named by what was solved.
+"""Finished runs and proofs as JSON files, one to each, named by what was solved.
 
 Equal names mean equal work, and each file appears whole, so any number of sweeps may share a store.
 """
@@ -13,6 +13,7 @@ from pydantic import TypeAdapter, ValidationError
 from evrp_cli.formats.snapshot import network_from_json, network_to_json
 from evrp_cli.model.errors import InputError
 from evrp_cli.model.network import Network
+from evrp_cli.search.proof import Proof
 from evrp_cli.study.running.replicate import Run
 from evrp_cli.study.running.search_spec import Search
 from evrp_cli.study.storage.folder import is_unused, replacing, write_json
@@ -22,6 +23,7 @@ MARKER = "store.json"
 
 log = logging.getLogger("evrp")
 _RUN = TypeAdapter(Run)
+_PROOF = TypeAdapter(Proof)
 
 
 class RunStore:
@@ -62,6 +64,25 @@ class RunStore:
         done = {run.seed for run in self.runs(search) if run.error is None}
         return [seed for seed in search.seeds if seed not in done]
 
+    def save_proof(self, search: Search, proof: Proof) -> None:
+        path = self._proof_path(search)
+        path.parent.mkdir(exist_ok=True)
+        with replacing(path) as file:
+            file.write(_PROOF.dump_json(proof).decode())
+
+    def proof(self, search: Search) -> Proof | None:
+        path = self._proof_path(search)
+        try:
+            proof = _PROOF.validate_json(path.read_bytes())
+            if proof.allowed_seconds or proof.error:  # which an empty object lacks
+                return proof
+        except FileNotFoundError:
+            return None
+        except ValidationError:
+            pass
+        log.warning("%s is damaged and counts as not run", path)
+        return None
+
     def save_network(self, network: Network) -> None:
         try:
             self.load_network(network.digest)
@@ -82,6 +103,9 @@ class RunStore:
 
     def _run_path(self, search: Search, seed: int) -> Path:
         return self.folder / "runs" / search.key / f"{seed}.json"
+
+    def _proof_path(self, search: Search) -> Path:
+        return self.folder / "proofs" / f"{search.key}.json"
 
     def _network_path(self, digest: str) -> Path:
         return self.folder / "networks" / f"{digest}.json"
