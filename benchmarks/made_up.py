@@ -69,9 +69,9 @@ SETTINGS["rounds"] = (
 _TARIFFS = [(2.4, 2, "rapid"), (1.6, 0, None), (0.6, 1, None)]  # the last is below the vans' own price
 
 
-def made_up(customers: int, setting: str) -> tuple[Instance, str]:
+def made_up(customers: int, setting: str, draw: int = 0) -> tuple[Instance, str]:
     """Half the customers in clusters and half spread over 100 by 100 km, and the fleet to serve them with."""
-    rng = random.Random(customers)
+    rng = random.Random(customers + 100_000 * draw)
     sites = [Site("depot", "depot", 50, 50, latest_h=16)]
     for number in range(9):
         x, y = (20 + 30 * step + rng.uniform(-8, 8) for step in divmod(number, 3))

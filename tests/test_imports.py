@@ -37,6 +37,7 @@ ALLOWED = {
     "search/memetic/annealing": "",
     "search/memetic/annealing/insertion": "",
     "search/exact": "kernel memetic",
+    "search/exact/routes": "",
     "search/paper_ga": "kernel route",
     "study": "model formats search",
     "study/running": "",

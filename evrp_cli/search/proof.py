@@ -11,17 +11,14 @@ from evrp_cli.model.instance import Instance
 from evrp_cli.model.network import Network, Site, Travel
 from evrp_cli.model.plan import Route
 from evrp_cli.model.vehicles import ElectricVehicle, FuelVehicle
+from evrp_cli.search.exact.deadline import Clock
+from evrp_cli.search.exact.standing import Watcher
 from evrp_cli.search.kernel.cache import kernel_folder
 
 PROVED_WITHIN = 0.005
 MOST_CUSTOMERS = 128  # a set of them takes two words
 MOST_CHARGERS = 100
 MOST_STARTS = 24  # vehicle types times their depots
-OUT_OF_TIME = "time ran out"
-INTERRUPTED = "it was interrupted"
-
-# Is told the bound and the cost of the best plan, or None while vehicles are being counted.
-Watcher = Callable[[tuple[float, float] | None], None]
 
 
 @dataclass(frozen=True, slots=True)
@@ -78,7 +75,6 @@ def run_proof(
     if not instance.network.customers:
         return Proof(bound=0.0, vehicles=0, allowed_seconds=seconds)
     compile_prover()
-    from evrp_cli.search.exact.clock import Clock
     from evrp_cli.search.exact.prover import Prover
 
     clock, plan = Clock(seconds, should_stop), evaluate(instance, fleet, routes or ())
@@ -109,7 +105,6 @@ def _marker() -> Path:
 @cache
 def compile_prover() -> None:
     """Compile it, or load it from disk, by finding a plan for one customer."""
-    from evrp_cli.search.exact.clock import Clock
     from evrp_cli.search.exact.prover import Prover
 
     van = FuelVehicle(drive="fuel", payload_t=1, price_per_l=1, kg_per_l=1, l_per_km=1)

@@ -65,9 +65,10 @@ def proved_break_even(found: BreakEven, proofs: Mapping[str, FleetProofs], runne
         price = found.price_per_kg
         if price is None or price > HIGHEST_PROBE_PRICE:
             break
-        improved = [one.prove(price, runner, "Proving the break-even") for one in (ours, theirs)]
+        # The fleet that emits more is the likelier to change its plan, and so the price.
+        improved = any(one.prove(price, runner, "Proving the break-even") for one in (theirs, ours))
         found = ours.crossing(theirs)
-        if not any(improved):
+        if not improved:
             break
     return found
 

@@ -8,6 +8,7 @@ from pathlib import Path
 
 import pytest
 from repository import CONFIGS, REPOSITORY
+from small_cases import read_rows
 
 QUICK = ("solver.replications=2", "solver.generations=30", "solver.iterations=300", "break_even_rounds=1")
 
@@ -99,3 +100,13 @@ def test_it_leaves_a_folder_of_other_files_alone(reproduce, tmp_path):
 def test_bad_input_is_refused_before_anything_is_written(reproduce, tmp_path, arguments, message):
     done = reproduce(tmp_path / "out", *arguments)
     assert (done.returncode, message in done.stderr, list(tmp_path.iterdir())) == (2, True, [])
+
+
+def test_with_bounds_the_tables_show_them_beside_each_total(reproduce, first_run, tmp_path):
+    shutil.copytree(first_run[0], out := tmp_path / "paper")
+    assert reproduce(out, "--prove", 0.01).returncode == 0
+    with (out / "table-07.csv").open(encoding="utf-8") as file:
+        totals = [row for row in csv.DictReader(file) if row["Lower bound"]]
+    assert [(row["Quantity"], row["Proved"][:3]) for row in totals] == [("Total cost", "gap")] * 2
+    assert "## What is proved" in (out / "README.md").read_text(encoding="utf-8")
+    assert {row["lower_bound"] for row in read_rows(out / "runs/paper-ga-carbon-price/summary.csv")} == {""}

@@ -1,40 +1,50 @@
-"""Bounds on seeded tiny instances against enumeration.
+"""Bounds on seeded instances against enumeration, and on larger ones against the search.
 
-`python -m tests.support.proof_check 0 3000` checks that range of seeds.
+`python tests/support/proof_check.py tiny 0 3000` checks that range of seeds; `larger` is the other kind.
 """
 
 import random
 import sys
 from collections import Counter
 
+from enumeration import every_plan
+from random_instances import POLICIES, day_switches, random_instance, round_switches
+
 from evrp_cli.model.evaluate import evaluate
+from evrp_cli.model.obstacles import obstacles
 from evrp_cli.search.proof import PROVED_WITHIN, run_proof
-from tests.support.enumeration import every_plan
-from tests.support.random_instances import POLICIES, day_switches, random_instance, round_switches
+from evrp_cli.search.run import run_search
+from evrp_cli.search.settings import SolverSettings
 
 ROUNDING = 1e-4
-SECONDS = 10
 
 
-def tiny_case(seed):
+def drawn_case(seed, size):
     rng = random.Random(f"proof {seed}")
     policy, mixed = rng.choice([None, *POLICIES]), rng.random() < 0.25
     switches = day_switches(seed) | round_switches(seed) | {"short_cuts": rng.random() < 0.12}
     switches |= {"reloads": False, "carbon_quota": False}
-    customers = rng.choice({None: [4, 5], "when-needed": [3, 4, 4, 5]}.get(policy, [2, 3, 3, 3, 3, 4]))
+    sizes = {None: [4, 5], "when-needed": [3, 4, 4, 5]}.get(policy, [2, 3, 3, 3, 3, 4])
+    customers = rng.choice(sizes if size == "tiny" else [8, 10, 12])
     return random_instance(seed, customers, 2, policy, mixed, **switches), "van+truck" if mixed else "van"
 
 
-def check(seed):
+def searched_plans(instance, fleet):
+    found = (run_search(instance, fleet, SolverSettings(iterations=count), 1) for count in (1, 30, 3000))
+    return [plan for plan in (evaluate(instance, fleet, one.routes) for one in found) if plan.feasible]
+
+
+def check(seed, size="tiny", seconds=3):
     """Asserts that nothing false is claimed, and returns what was claimed.
 
     In turn the proof starts from the best plan, the worst, one drawn at random, and none.
     """
-    instance, fleet = tiny_case(seed)
-    plans = sorted(every_plan(instance, fleet), key=lambda plan: plan.rank)
+    instance, fleet = drawn_case(seed, size)
+    plans = sorted((every_plan if size == "tiny" else searched_plans)(instance, fleet), key=lambda p: p.rank)
     start = plans and [plans[0], plans[-1], random.Random(seed).choice(plans), None][seed // 6 % 4]
-    proof = run_proof(instance, fleet, start and [route.route for route in start.routes], SECONDS)
+    proof = run_proof(instance, fleet, start and [route.route for route in start.routes], seconds)
     best = evaluate(instance, fleet, proof.routes) if proof.routes else start
+    assert not (best and obstacles(instance, fleet)), seed  # these count as a proof that there is no plan
     if proof.has_no_plan:
         assert not plans, seed
         return "proved to have no plan"
@@ -54,4 +64,4 @@ def check(seed):
 
 
 if __name__ == "__main__":
-    print(dict(Counter(map(check, range(*map(int, sys.argv[1:]))))))
+    print(dict(Counter(check(seed, sys.argv[1]) for seed in range(*map(int, sys.argv[2:])))))

@@ -3,7 +3,7 @@
 import numpy as np
 
 from evrp_cli.model.evaluate import assemble
-from evrp_cli.search.exact.clock import Clock
+from evrp_cli.search.exact.deadline import Clock
 from evrp_cli.search.exact.fleet_model import FleetModel
 from evrp_cli.search.exact.generation import Root
 from evrp_cli.search.exact.route_pool import RoutePool

@@ -5,9 +5,9 @@ from typing import NamedTuple
 import numpy as np
 
 from evrp_cli.model.instance import Instance
-from evrp_cli.search.exact.loads import in_units
-from evrp_cli.search.exact.pricing import Pricer, Workspace
-from evrp_cli.search.exact.relaxing import relax, require_load
+from evrp_cli.search.exact.routes.loads import in_units
+from evrp_cli.search.exact.routes.pricing import Pricer, Workspace
+from evrp_cli.search.exact.routes.relaxing import relax, require_load
 from evrp_cli.search.kernel.structs import Array
 
 TABLE_BYTES = 150_000_000  # for all pricers together

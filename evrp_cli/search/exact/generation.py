@@ -5,10 +5,10 @@ from typing import NamedTuple
 import numpy as np
 
 from evrp_cli.model.plan import Plan
-from evrp_cli.search.exact.clock import Clock
+from evrp_cli.search.exact.deadline import Clock
 from evrp_cli.search.exact.fleet_model import Duals, FleetModel
 from evrp_cli.search.exact.master import Master
-from evrp_cli.search.exact.pricing import Mode
+from evrp_cli.search.exact.routes.pricing import Mode
 from evrp_cli.search.exact.standing import Standing
 
 MODES = Mode(beam=3), Mode(beam=20), Mode(beam=150), Mode()

@@ -3,7 +3,7 @@
 import highspy
 import numpy as np
 
-from evrp_cli.search.exact.clock import Clock, GaveUp
+from evrp_cli.search.exact.deadline import Clock, GaveUp
 from evrp_cli.search.exact.fleet_model import Duals, FleetModel
 from evrp_cli.search.kernel.structs import Array
 

@@ -5,13 +5,12 @@ import math
 from evrp_cli.model.instance import Instance
 from evrp_cli.model.plan import Plan
 from evrp_cli.model.route.rules import PAYLOAD_TOLERANCE
-from evrp_cli.search.exact.clock import Clock, GaveUp
 from evrp_cli.search.exact.closing import close_gap
+from evrp_cli.search.exact.deadline import Clock, GaveUp
 from evrp_cli.search.exact.fleet_model import FleetModel
 from evrp_cli.search.exact.generation import generate_columns
-from evrp_cli.search.exact.pricing import Workspace
-from evrp_cli.search.exact.standing import Standing, gross_cost
-from evrp_cli.search.proof import Watcher
+from evrp_cli.search.exact.routes.pricing import Workspace
+from evrp_cli.search.exact.standing import Standing, Watcher, gross_cost
 
 
 class Prover:

@@ -10,10 +10,10 @@ import numpy as np
 
 from evrp_cli.model.evaluate import evaluate_route
 from evrp_cli.model.plan import CostedRoute, Route
-from evrp_cli.search.exact.clock import Clock, OutOfMemory
+from evrp_cli.search.exact.deadline import Clock, OutOfMemory
 from evrp_cli.search.exact.fleet_model import FleetModel
 from evrp_cli.search.exact.generation import Root
-from evrp_cli.search.exact.pricing import MOST_ROUTES, Mode
+from evrp_cli.search.exact.routes.pricing import MOST_ROUTES, Mode
 from evrp_cli.search.kernel.structs import Array
 
 SAME_COST = 2e-5

@@ -1,12 +1,15 @@
 """The best plan and the best bound so far. Costs here leave out the quota's credit."""
 
 import math
+from collections.abc import Callable
 
 from evrp_cli.model.plan import Plan
-from evrp_cli.search.proof import Watcher
 
 # The bound is pursued to this distance from the plan, which is well within what `proved` allows.
 CLOSE_ENOUGH = 0.001
+
+# Is told the bound and the cost of the best plan, or None while vehicles are being counted.
+Watcher = Callable[[tuple[float, float] | None], None]
 
 
 class Standing:

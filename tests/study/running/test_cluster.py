@@ -86,6 +86,16 @@ def test_an_investment_on_a_cluster_gives_the_same_result(tmp_path):
 
 
 @pytest.mark.slow
+def test_proofs_run_on_a_cluster(tmp_path):
+    experiment = load_experiment(write_experiment(tmp_path, {}), {"solver.prove": 60})
+    with local_cluster(tmp_path, 1) as local:
+        study = run_experiment(experiment, tmp_path / "out", scheduler=local.scheduler_address)
+    assert [(c.lower_bound, c.proved) for c in study.cells] == [
+        (pytest.approx(n, abs=0.005), True) for n in (115, 95)
+    ]
+
+
+@pytest.mark.slow
 def test_a_killed_local_worker_loses_no_run(undisturbed, tmp_path):
     experiment, expected = undisturbed
     observer = KillsAWorker(

@@ -3,7 +3,8 @@
 import time
 from collections.abc import Callable
 
-from evrp_cli.search.proof import INTERRUPTED, OUT_OF_TIME
+OUT_OF_TIME = "time ran out"
+INTERRUPTED = "it was interrupted"
 
 
 class GaveUp(Exception):

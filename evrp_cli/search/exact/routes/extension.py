@@ -2,7 +2,7 @@
 
 import math
 
-from evrp_cli.search.exact.relaxed_van import RelaxedVan
+from evrp_cli.search.exact.routes.relaxed_van import RelaxedVan
 from evrp_cli.search.kernel.compiling import inlined, kernel
 from evrp_cli.search.kernel.structs import Record
 

@@ -8,7 +8,7 @@ from typing import Annotated
 
 import numpy as np
 
-from evrp_cli.search.exact.relaxed_van import RelaxedVan
+from evrp_cli.search.exact.routes.relaxed_van import RelaxedVan
 from evrp_cli.search.kernel.compiling import entry, inlined, kernel
 from evrp_cli.search.kernel.structs import Array, Floats, Record, Struct
 

@@ -2,9 +2,9 @@
 
 import numpy as np
 
-from evrp_cli.search.exact.completion import Completion
-from evrp_cli.search.exact.relaxed_van import RelaxedVan
-from evrp_cli.search.exact.relaxing import shortest_ways
+from evrp_cli.search.exact.routes.completion import Completion
+from evrp_cli.search.exact.routes.relaxed_van import RelaxedVan
+from evrp_cli.search.exact.routes.relaxing import shortest_ways
 from evrp_cli.search.kernel.structs import Array
 
 MOST_BUCKETS = 1000

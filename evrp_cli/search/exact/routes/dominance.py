@@ -1,6 +1,6 @@
 """When one label can stand for another at the same place."""
 
-from evrp_cli.search.exact.relaxed_van import RelaxedVan
+from evrp_cli.search.exact.routes.relaxed_van import RelaxedVan
 from evrp_cli.search.kernel.compiling import inlined
 from evrp_cli.search.kernel.structs import Record
 

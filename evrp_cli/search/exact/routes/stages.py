@@ -8,10 +8,10 @@ from typing import Annotated
 
 import numpy as np
 
-from evrp_cli.search.exact.completion import Completion, least_to_finish
-from evrp_cli.search.exact.dominance import can_cover, carries_no_more, is_cheaper_throughout, widen
-from evrp_cli.search.exact.extension import extend, start
-from evrp_cli.search.exact.relaxed_van import LABEL, RelaxedVan
+from evrp_cli.search.exact.routes.completion import Completion, least_to_finish
+from evrp_cli.search.exact.routes.dominance import can_cover, carries_no_more, is_cheaper_throughout, widen
+from evrp_cli.search.exact.routes.extension import extend, start
+from evrp_cli.search.exact.routes.relaxed_van import LABEL, RelaxedVan
 from evrp_cli.search.kernel.compiling import entry, inlined, kernel
 from evrp_cli.search.kernel.structs import Array, Ints, Record, Struct, record
 

@@ -8,9 +8,9 @@ from evrp_cli.model.charging import Charger, chargers, follows_rule
 from evrp_cli.model.instance import Instance
 from evrp_cli.model.route.rules import PAYLOAD_TOLERANCE
 from evrp_cli.model.vehicles import ElectricVehicle, Vehicle
-from evrp_cli.search.exact.extension import SLACK
-from evrp_cli.search.exact.loads import loads_by_units
-from evrp_cli.search.exact.relaxed_van import PLACE, RelaxedVan
+from evrp_cli.search.exact.routes.extension import SLACK
+from evrp_cli.search.exact.routes.loads import loads_by_units
+from evrp_cli.search.exact.routes.relaxed_van import PLACE, RelaxedVan
 from evrp_cli.search.kernel.structs import Array
 
 

@@ -8,12 +8,12 @@ import numpy as np
 
 from evrp_cli.model.instance import Instance
 from evrp_cli.model.plan import Route
-from evrp_cli.search.exact.clock import Clock, OutOfMemory
-from evrp_cli.search.exact.completion import BEST, fill
-from evrp_cli.search.exact.completion_layout import new_completion
-from evrp_cli.search.exact.labelling import CHAIN, HEAP_ITEM, Labelling, advance
-from evrp_cli.search.exact.relaxed_van import LABEL, RelaxedVan
-from evrp_cli.search.exact.relaxing import site_numbers
+from evrp_cli.search.exact.deadline import Clock, OutOfMemory
+from evrp_cli.search.exact.routes.completion import BEST, fill
+from evrp_cli.search.exact.routes.completion_layout import new_completion
+from evrp_cli.search.exact.routes.relaxed_van import LABEL, RelaxedVan
+from evrp_cli.search.exact.routes.relaxing import site_numbers
+from evrp_cli.search.exact.routes.stages import CHAIN, HEAP_ITEM, Labelling, advance
 from evrp_cli.search.kernel.structs import Array
 
 MOST_LABELS = 5_000_000

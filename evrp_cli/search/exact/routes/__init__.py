@@ -1,0 +1,1 @@
+"""The routes of one vehicle type at one depot in the relaxed model, by compiled labelling."""
