@@ -14,6 +14,8 @@ from evrp_cli.search.memetic.cover import explore, new_cover
 WORK_PER_SLICE = 2_000_000
 FIRST_SHARE = 1 / 8  # of the gap
 GROWTH = 1.5
+QUICK_GROWTH = 3.0  # while the work hardly grows with the reach
+LITTLE_MORE_WORK = 1.3
 
 
 def close_gap(model: FleetModel, priced: FleetModel, root: Root, standing: Standing, clock: Clock) -> None:
@@ -21,6 +23,7 @@ def close_gap(model: FleetModel, priced: FleetModel, root: Root, standing: Stand
     floor, pool = model.lagrangian_bound(*root), RoutePool(model, priced, root, clock)
     reach = (standing.ceiling - floor) * FIRST_SHARE
     while not standing.is_closed:
+        labels_before = pool.labels
         pool.enumerate(reach)
         while True:
             target = min(standing.ceiling - CLOSE_ENOUGH / 2, floor + reach)
@@ -35,7 +38,9 @@ def close_gap(model: FleetModel, priced: FleetModel, root: Root, standing: Stand
                 standing.ceiling = gross_cost(standing.plan) if model.priced else len(routes)
                 return
         gap = standing.ceiling - floor
-        reach = gap if pool.is_whole or reach * GROWTH * 1.15 > gap else reach * GROWTH
+        reach *= QUICK_GROWTH if pool.labels < LITTLE_MORE_WORK * labels_before else GROWTH
+        if pool.is_whole or reach * 1.15 > gap:
+            reach = gap
 
 
 def _cheapest_cover(

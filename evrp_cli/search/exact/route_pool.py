@@ -38,6 +38,7 @@ class RoutePool:
         """`priced` is the same fleet with its true prices, if `model` only counts vehicles."""
         self._model, self._priced, self._root, self._clock = model, priced, root, clock
         self._verdicts: dict[tuple[int, bytes], Verdict] = {}
+        self.labels = 0  # that the last enumeration took
 
     def enumerate(self, reach: float) -> None:
         """Reduced costs are counted from the least there is, so none is negative."""
@@ -55,7 +56,9 @@ class RoutePool:
         self.earned = duals.vehicles[self.pricers] + least
         for customers in self.members.T:
             self.earned += np.append(0, duals.prizes)[customers]
-        self.costs = np.concatenate([routes.reduced for routes in found]) - least + self.earned
+        # Labels merge otherwise than in the pricing, which has already ruled out anything cheaper than this.
+        self.costs = np.maximum(0, np.concatenate([routes.reduced for routes in found]) - least) + self.earned
+        self.labels = sum(routes.labels for routes in found)
         self.is_whole = not any(routes.was_cut for routes in found)
 
     def settle(self, column: int) -> CostedRoute | None:

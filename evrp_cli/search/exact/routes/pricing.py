@@ -22,7 +22,7 @@ MOST_ROUTES = 500_000
 NEIGHBOURS = 10
 ROUTES_PER_LOAD = 60
 WORK_PER_SLICE = 3_000_000
-_FEWEST_LABELS = 1 << 12
+_FEWEST_LABELS = 1 << 14
 _NO_LIMIT = 1 << 40
 
 
@@ -39,10 +39,11 @@ class Found(NamedTuple):
     reduced: Array
     paths: Array  # rows of places, with zeros anywhere between them
     was_cut: bool  # a higher ceiling might have given more
+    labels: int
 
 
 class Workspace:
-    """The memory for labels, which all pricers share. It grows as it is needed."""
+    """The memory for labels, which all pricers share. It starts small."""
 
     def __init__(self) -> None:
         self.run = Labelling()
@@ -51,7 +52,7 @@ class Workspace:
     def grow(self) -> None:
         if len(self.run.labels) >= MOST_LABELS:
             raise OutOfMemory
-        self._allocate(min(MOST_LABELS, 40 * len(self.run.labels)))
+        self._allocate(MOST_LABELS)  # pages take memory only once they are written
 
     def _allocate(self, labels: int) -> None:
         self.run.labels = np.empty(labels, LABEL)
@@ -156,4 +157,4 @@ class Pricer:
                 steps.append(np.where(at < 0, 0, labels["via"][at]))
             at = np.where(at < 0, -1, labels["parent"][at])
             steps.append(np.where(at < 0, 0, labels["place"][at]))
-        return Found(reduced, np.stack(steps[::-1], axis=1), run.was_cut)
+        return Found(reduced, np.stack(steps[::-1], axis=1), run.was_cut, run.count)
