@@ -79,7 +79,7 @@ MOVED = {
     "search.structs": "search.kernel.structs",
     "search.summaries": "search.route.summaries",
     "search.trajectory": "search.memetic.trajectory",
-    "study.analysis": "study.analysis.sweep_analysis study.design",
+    "study.analysis": "study.analysis.sweep_analysis study.analysis.sweep_plans study.design",
     "study.bounds": "study.analysis.sharing_filter",
     "study.break_even": "study.analysis.break_even",
     "study.cluster": "study.running.cluster",

@@ -66,6 +66,7 @@ class SweepProofs:
         return not any(
             price == search.price
             and (proof is own or proof.limit)  # another solver's finished proof gives this one no plan
+            and (plan is None or (proof.bound is not None and proof.vehicles in (None, plan.vehicles)))
             and not (proof.interrupted or proof.error)
             and proof.allowed_seconds >= (search.solver.prove or 0)
             for price, proof in bounds.proofs
