@@ -10,6 +10,7 @@ from evrp_cli.search.exact.fleet_model import Duals, FleetModel
 from evrp_cli.search.exact.master import Master
 from evrp_cli.search.exact.routes.pricing import Mode
 from evrp_cli.search.exact.standing import Standing
+from evrp_cli.search.kernel.structs import Array
 
 MODES = Mode(beam=3), Mode(beam=20), Mode(beam=150), Mode()
 ROUTES_PER_ROUND = 150
@@ -23,8 +24,8 @@ class Root(NamedTuple):
 
 def generate_columns(model: FleetModel, plan: Plan | None, standing: Standing, clock: Clock) -> Root | None:
     """None if the bound reaches the ceiling on the way."""
-    _first_bound(model, standing, clock)
-    master = Master(model, standing.ceiling)
+    arrivals = _first_bound(model, standing, clock)
+    master = Master(model, standing.ceiling, arrivals + (standing.ceiling - arrivals.sum()) / len(arrivals))
     if plan is not None:
         _add_plan(master, model, plan)
     level = 0
@@ -34,6 +35,8 @@ def generate_columns(model: FleetModel, plan: Plan | None, standing: Standing, c
         while True:
             added, least = _price(model, master, duals, MODES[level], standing, clock)
             if added or standing.is_closed:
+                break
+            if level > 0 and master.move_box(duals.prizes):
                 break
             if level == len(MODES) - 1:
                 return Root(duals, least)
@@ -61,12 +64,13 @@ def _price(
     return added, least
 
 
-def _first_bound(model: FleetModel, standing: Standing, clock: Clock) -> None:
-    """Each customer must be reached somehow. This is weak, but there at once."""
+def _first_bound(model: FleetModel, standing: Standing, clock: Clock) -> Array:
+    """Each customer must be reached somehow. This is weak, but there at once. Returns what that costs."""
     prizes = np.min([pricer.cheapest_arrivals() for pricer in model.pricers], axis=0)
     duals = model.duals(np.minimum(prizes, standing.ceiling), np.zeros(len(model.limits)), 0)
     model.price_at(duals)
     standing.raise_bound(model.lagrangian_bound(duals, min(p.fill_table(clock) for p in model.pricers)))
+    return duals.prizes
 
 
 def _add_plan(master: Master, model: FleetModel, plan: Plan) -> None:

@@ -8,12 +8,18 @@ from evrp_cli.search.exact.fleet_model import Duals, FleetModel
 from evrp_cli.search.kernel.structs import Array
 
 _PRIMAL_SIMPLEX = 4
+_FIRST_WIDTH = 0.1  # of the cost for each customer
 
 
 class Master:
-    """Rows: the customers, the fleet's limits, and the number of vehicles."""
+    """Rows: the customers, the fleet's limits, and the number of vehicles.
 
-    def __init__(self, model: FleetModel, ceiling: float) -> None:
+    Set partitioning is so degenerate that its duals swing wildly. Stand-in columns hold the customers' in a
+    box (Marsten, Hogan and Blankenship 1975), which moves and grows for as long as it binds.
+    """
+
+    def __init__(self, model: FleetModel, ceiling: float, prizes: Array) -> None:
+        """`prizes` are a guess at the customers' duals."""
         self._model = model
         self._costs: dict[tuple[int, bytes], float] = {}
         self._highs = highs = highspy.Highs()
@@ -28,9 +34,26 @@ class Master:
         upper = np.concatenate([ones, model.limits, [model.most]])
         highs.addRows(len(lower), lower, upper, 0, none, none, np.zeros(0))
         self._total_row = len(lower) - 1
-        # Stand-ins keep the programme feasible, at a price that no plan of interest reaches.
-        for row in [*range(model.customers), self._total_row]:
-            highs.addCol(2 * ceiling + 1, 0, np.inf, 1, np.array([row], np.int32), np.ones(1))
+        for sign in (1.0, -1.0):
+            for row in range(model.customers):
+                highs.addCol(0, 0, np.inf, 1, np.array([row], np.int32), np.array([sign]))
+        self._widest = 2 * ceiling + 1  # if it binds even then, there may be no plan at all
+        highs.addCol(self._widest, 0, np.inf, 1, np.array([self._total_row], np.int32), np.ones(1))
+        self._width = _FIRST_WIDTH * (ceiling / model.customers or 1.0)
+        self._centre_box(prizes)
+
+    def move_box(self, prizes: Array) -> bool:
+        """Centre it on the last duals and widen it, if it bound them."""
+        stand_ins = self._highs.getSolution().col_value[: 2 * self._model.customers]
+        if max(stand_ins) < 1e-9 or self._width > self._widest:
+            return False
+        self._width *= 2
+        self._centre_box(prizes)
+        return True
+
+    def _centre_box(self, prizes: Array) -> None:
+        costs = np.concatenate([prizes + self._width, self._width - prizes])
+        self._highs.changeColsCost(len(costs), np.arange(len(costs), dtype=np.int32), costs)
 
     def add(self, pricer: int, members: Array, costs: Array) -> int:
         """Returns how many of the routes are new, or cheaper than before."""
