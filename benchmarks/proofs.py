@@ -57,7 +57,7 @@ def main() -> None:
         proved = plan.feasible and gap <= PROVED_WITHIN and proof.vehicles in (None, proof.fewest_vehicles)
         is_refuted |= bound > known + 1e-4
         costs = (
-            f"{searched.total_cost:.4f},{plan.total_cost:.4f},{bound:.4f},{100 * gap / plan.total_cost:.2f}"
+            f"{searched.total_cost:.4f},{plan.total_cost:.4f},{bound:.4f},{100 * gap / plan.total_cost:z.2f}"
         )
         ending = f"{proved},{proof.seconds:.1f},{peak_mb},{proof.limit or ''}"
         print(f"{name},{plan.vehicles},{costs},{ending}", flush=True)

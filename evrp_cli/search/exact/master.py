@@ -15,7 +15,7 @@ class Master:
     """Rows: the customers, the fleet's limits, and the number of vehicles.
 
     Set partitioning is so degenerate that its duals swing wildly. Stand-in columns hold the customers' in a
-    box (Marsten, Hogan and Blankenship 1975), which moves and grows for as long as it binds.
+    box, which moves and grows for as long as it binds.
     """
 
     def __init__(self, model: FleetModel, ceiling: float, prizes: Array) -> None:
