@@ -9,6 +9,7 @@ import numpy as np
 import pytest
 from proof_check import check
 from random_instances import random_instance
+from relaxation_check import check_routes
 from repository import PAPER, REFERENCE_PLANS
 
 from evrp_cli.formats.instance import load_instance
@@ -33,6 +34,10 @@ def reference(fleet, **changes):
 def test_random_instances(size, seeds):
     claims = Counter(check(seed, size, seconds=2) for seed in seeds)
     assert claims["proved, with a better plan"] >= len(seeds) / 4, claims
+
+
+def test_no_set_of_customers_costs_more_in_the_relaxed_model():
+    assert sum(map(check_routes, range(100, 140))) > 200
 
 
 @pytest.mark.parametrize("fleet", ["fuel", "electric"])
