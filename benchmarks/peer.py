@@ -125,7 +125,7 @@ def main() -> None:
     with Parallel(options.jobs) as parallel:
         for file in filter(is_instance_file, files):
             instance = load_instance(file)
-            compile_kernels("memetic", *variant_of(instance, "+".join(instance.vehicles)))
+            compile_kernels("memetic", variant_of(instance, "+".join(instance.vehicles)))
             costs = parallel(
                 delayed(cost)(solver, file, options.time_limit, options.seed) for solver in ("evrp", "pyvrp")
             )

@@ -14,7 +14,8 @@ from pathlib import Path
 from tempfile import TemporaryDirectory
 from typing import Any
 
-from evrp_cli.search.run import compile_kernels, is_compiled
+from evrp_cli.model.rule_families import Variant
+from evrp_cli.search.run import compile_kernels
 from evrp_cli.study.experiment import load_experiment
 from evrp_cli.study.runner import Observer
 from evrp_cli.study.sweep import run_experiment
@@ -92,7 +93,6 @@ if __name__ == "__main__":
     elif set(sys.argv[1:]) - MEASUREMENTS.keys():
         sys.exit(__doc__)
     else:
-        if not is_compiled("memetic"):
-            compile_kernels("memetic")
+        compile_kernels("memetic", Variant(placing=False))
         for name in sys.argv[1:] or MEASUREMENTS:
             MEASUREMENTS[name]()

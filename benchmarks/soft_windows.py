@@ -13,9 +13,11 @@ from joblib import Parallel, delayed
 from made_up import SETTINGS, made_up
 
 from evrp_cli.model.evaluate import evaluate
+from evrp_cli.model.rule_families import variant_of
 from evrp_cli.search.run import compile_kernels, run_search
 from evrp_cli.search.settings import SolverSettings
 
+USUAL = "fuel", "when-needed", "partial"
 RUNS = [(20, 0), *((1, seed) for seed in range(1, 6))]  # (effort, seed)
 
 
@@ -32,9 +34,9 @@ def main() -> None:
     parser.add_argument("customers", nargs="*", type=int, default=[50, 100, 200])
     parser.add_argument("--setting", choices=SETTINGS, action="append")
     options = parser.parse_args()
-    cases = [(size, setting) for size in options.customers for setting in options.setting or SETTINGS]
-    for real_day in (False, True):
-        compile_kernels("memetic", real_day)
+    cases = [(size, setting) for size in options.customers for setting in options.setting or USUAL]
+    for case in cases:
+        compile_kernels("memetic", variant_of(*made_up(*case)))
     results = Parallel(-1, return_as="generator", batch_size=1, pre_dispatch="all")(
         delayed(run)(*case, *settings) for case in cases for settings in RUNS
     )

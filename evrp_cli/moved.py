@@ -48,6 +48,7 @@ MOVED = {
     "report.study_tables": "report.tables.study_tables",
     "report.table_files": "report.tables.table_files",
     "report.tables": "report.tables.table report.tables.latex",
+    "report.terminal": "report.console",
     "search.amounts": "search.route.amounts",
     "search.annealing": "search.memetic.annealing.iteration",
     "search.cache": "search.kernel.cache",

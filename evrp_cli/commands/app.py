@@ -24,6 +24,9 @@ from evrp_cli.commands.solve import solve
 from evrp_cli.commands.sweep import sweep
 from evrp_cli.model.errors import InputError
 
+# Python's 700 means hundreds of collections while the libraries load, which find next to nothing.
+_OBJECTS_BETWEEN_COLLECTIONS = 50_000
+
 
 def _with_bare_flags(parameters: list[Any]) -> list[Any]:
     """typer prints a flag's type beside it, as if it took a value."""
@@ -76,6 +79,7 @@ class _Warnings(logging.Handler):
 
 
 def main() -> None:
+    gc.set_threshold(_OBJECTS_BETWEEN_COLLECTIONS)
     for stream in (sys.stdout, sys.stderr):
         if isinstance(stream, io.TextIOWrapper):
             # A name that the terminal's encoding lacks must not cost the user the result.

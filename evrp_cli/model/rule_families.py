@@ -1,5 +1,7 @@
 """The rules beyond the paper's that an instance uses. Each family needs more of the search."""
 
+from typing import NamedTuple
+
 from evrp_cli.model.charging import chargers
 from evrp_cli.model.instance import Instance
 from evrp_cli.model.vehicles import ElectricVehicle
@@ -49,6 +51,22 @@ def _trip_rules(instance: Instance, fleet: str) -> list[str]:
     return rules + ["the column release_h"] * any(site.release_h > opening for site in sites)
 
 
-def variant_of(instance: Instance, fleet: str) -> tuple[bool, bool]:
-    """Whether the fleet needs the kernels for the rules of a real day, and those for rounds."""
-    return bool(day_rules(instance, fleet)), bool(round_rules(instance, fleet))
+class Variant(NamedTuple):
+    """The kernels that a fleet needs. Those for a real day or for rounds can always place stops."""
+
+    real_day: bool = False
+    rounds: bool = False
+    placing: bool = True  # charging stops are the search's choice
+
+
+def variant_of(instance: Instance, fleet: str) -> Variant:
+    """A fleet shares the placing kernels if another of the instance's types needs them: one is enough."""
+    real_day, rounds = bool(day_rules(instance, fleet)), bool(round_rules(instance, fleet))
+    placing = (
+        name in instance.fleet_types(fleet) or not (day_rules(instance, name) or round_rules(instance, name))
+        for name, vehicle in instance.vehicles.items()
+        if isinstance(vehicle, ElectricVehicle)
+        and vehicle.charging
+        and vehicle.charging.policy != "when-needed"
+    )
+    return Variant(real_day, rounds, real_day or rounds or any(placing))

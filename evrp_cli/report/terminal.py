@@ -1,17 +1,17 @@
-"""Results in a terminal. Everything is printed as Text, so that a name is never read as markup."""
+"""Plans, comparisons of fleets and studies in a terminal."""
 
 from collections.abc import Callable, Iterable, Iterator, Sequence
 
-from rich import box
 from rich.cells import cell_len
 from rich.console import Console
-from rich.table import Table as RichTable
 from rich.text import Text
 
 from evrp_cli.model.instance import Instance
 from evrp_cli.model.plan import Plan
 from evrp_cli.model.route.rules import TOLERANCE
+from evrp_cli.moved import forward_moved_names
 from evrp_cli.report.assumptions import own_price_note
+from evrp_cli.report.console import plain_text, print_figures, print_list, print_side_by_side, say
 from evrp_cli.report.findings import break_even_line, cautions, close_contest_line, contest_line, findings
 from evrp_cli.report.grid import Grid
 from evrp_cli.report.proof_claims import bound_rows, proved_word, solve_claims
@@ -32,15 +32,14 @@ from evrp_cli.report.wording import (
     with_unit,
     without_plan,
 )
-from evrp_cli.study.fleet_result import FleetResult, SolveResult, Statistics
+from evrp_cli.study.fleet_result import Cell, FleetResult, SolveResult, Statistics
 from evrp_cli.study.sweep_result import StudyResult
 
 MOST_ROUTES = 40
 MOST_REASONS = 20
 MOST_ROWS = 40
-LABEL_WIDTH = 26
-FLEET_WIDTH = 13
-HEADING_WIDTH = 10
+
+forward_moved_names(__name__)
 
 
 def print_plan(console: Console, instance: Instance, plan: Plan) -> None:
@@ -85,6 +84,9 @@ def print_solve(console: Console, result: SolveResult) -> None:
         if errors := [run for run in fleet.replications if run.error]:
             failed = f"{counted(len(errors), 'replication')} of {fleet.fleet} failed"
             say(console, f"{failed}; seed {errors[0].seed}: {errors[0].error}", "yellow")
+    for fleet in (fleet for fleet in planned if fleet.combined):
+        console.print()
+        say(console, f"The plan of {fleet.fleet} combines routes of several replications, and beats each.")
     if result.contest:
         console.print()
         for fleet_name, lender in result.borrowed_from.items():
@@ -99,16 +101,6 @@ def print_solve(console: Console, result: SolveResult) -> None:
     for claim in solve_claims(result):
         say(console, claim, "green" if claim.startswith("Proved") else "yellow")
     _print_price_notes(console, instance, result.plans.values())
-
-
-def print_table(console: Console, table: Table) -> None:
-    """A table of sentences, which wrap to the terminal's width."""
-    shown = RichTable(box=box.HORIZONTALS, show_edge=False, pad_edge=False)
-    for heading in table.headings:
-        shown.add_column(Text(heading), overflow="fold")
-    for row in table.texts:
-        shown.add_row(*map(Text, row))
-    console.print(shown)
 
 
 def print_study(console: Console, study: StudyResult) -> None:
@@ -130,12 +122,12 @@ def print_study(console: Console, study: StudyResult) -> None:
                 if plan
                 else (status_word(cell.status), None, None)
             ),
-            "borrowed" if cell.borrowed_from else cell.statistics and 100 * cell.statistics.share_at_best,
+            _share_at_best(cell),
             *([proved_word(cell)] if cell.bound else []),
         ]
         for cell, plan in ((cell, cell.plan) for cell in cells)
     ]
-    _print_figures(console, Table("cells", "", columns, rows))
+    print_figures(console, Table("cells", "", columns, rows))
     if len(cells) < len(study.cells):
         say(console, f"{len(cells)} of {len(study.cells):,} cells shown; summary.csv has them all.", "dim")
     console.print()
@@ -212,24 +204,6 @@ def _replication_rows(fleets: Sequence[FleetResult]) -> list[list[str]]:
     ]
 
 
-def print_side_by_side(console: Console, fleets: Sequence[str], rows: Sequence[Sequence[str]]) -> None:
-    """One column for each fleet, in several tables if one would be too wide."""
-    across = max(1, (console.width - LABEL_WIDTH) // FLEET_WIDTH)
-    for first in range(0, len(fleets), across):
-        table = RichTable(box=box.HORIZONTALS, show_edge=False, pad_edge=False)
-        table.add_column(no_wrap=True, max_width=LABEL_WIDTH - 2)
-        for fleet in fleets[first : first + across]:
-            table.add_column(_text(fleet), justify="right", overflow="fold")
-        for label, *figures in (row or [""] for row in rows):
-            if label:
-                style = "bold" if label.startswith("Total cost") else None
-                table.add_row(*map(_text, [label, *figures[first : first + across]]), style=style)
-            else:
-                table.add_section()
-        console.print()
-        console.print(table)
-
-
 def _print_routes(console: Console, instance: Instance, plan: Plan, most: int) -> None:
     if not plan.routes:
         return
@@ -243,7 +217,7 @@ def _print_routes(console: Console, instance: Instance, plan: Plan, most: int) -
         # Ids with spaces in them need more than a space between them.
         gap = " > " if any(" " in stop.id for stop in route.stops) else " "
         charging = charging_stops(route)
-        line = _text(f"{number:>3}  {kind}{size}: ")
+        line = plain_text(f"{number:>3}  {kind}{size}: ")
         for at, label in enumerate(labels):
             if cell_len(line.plain) + cell_len(label) + len(gap) > console.width and line.plain.strip():
                 line.rstrip()
@@ -256,36 +230,7 @@ def _print_routes(console: Console, instance: Instance, plan: Plan, most: int) -
         say(console, f"     and {plan.vehicles - most:,} more; --out or --json gives them all.", "dim")
 
 
-def _print_figures(console: Console, table: Table) -> None:
-    """Headings and names wrap. A figure never does: with too many columns, the table passes the edge."""
-    widths, longest_name = [], console.width // 6 + 1
-    for at, (heading, numeric) in enumerate(zip(table.headings, table.numeric, strict=True)):
-        widest = max(cell_len(row[at]) for row in table.texts)
-        word = max(map(cell_len, heading.split()), default=1)
-        widths.append(max(min(word, longest_name), widest if numeric else min(widest, longest_name)))
-    roomy = [max(width, HEADING_WIDTH) for width in widths]
-    if sum(roomy) + 2 * len(roomy) <= console.width:
-        widths = roomy
-    shown = RichTable(box=box.HORIZONTALS, show_edge=False, padding=(0, 0, 0, 1), pad_edge=False)
-    shown.width = sum(widths) + 2 * (len(widths) - 1)
-    for heading, numeric, width in zip(table.headings, table.numeric, widths, strict=True):
-        shown.add_column(Text(heading), justify="right" if numeric else "left", overflow="fold", width=width)
-    for row in table.texts:
-        shown.add_row(*map(Text, row))
-    console.print()
-    console.print(shown, crop=False)
-
-
-def print_list(console: Console, items: Iterable[str]) -> None:
-    for item in items:
-        for number, line in enumerate(_text(item).wrap(console, max(20, console.width - 4))):
-            line.rstrip()
-            console.print(Text("    " if number else "  - ") + line, soft_wrap=True)
-
-
-def say(console: Console, text: str, style: str = "") -> None:
-    console.print(_text(text, style))
-
-
-def _text(text: str, style: str = "") -> Text:
-    return Text(printable(text), style)
+def _share_at_best(cell: Cell) -> str | float | None:
+    if cell.borrowed_from or cell.combined:
+        return "borrowed" if cell.borrowed_from else "combined"
+    return 100 * cell.statistics.share_at_best if cell.statistics else None

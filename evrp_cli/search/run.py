@@ -9,12 +9,14 @@ from evrp_cli.model.errors import InputError
 from evrp_cli.model.instance import Instance
 from evrp_cli.model.network import Network, Site, Travel
 from evrp_cli.model.plan import Route
-from evrp_cli.model.rule_families import day_rules, round_rules, variant_of
-from evrp_cli.model.vehicles import FuelVehicle
+from evrp_cli.model.rule_families import Variant, day_rules, round_rules, variant_of
+from evrp_cli.model.vehicles import ElectricVehicle
 from evrp_cli.search.budget import Budget
 from evrp_cli.search.kernel.cache import kernel_folder, source_digest
 from evrp_cli.search.proof import compile_prover
 from evrp_cli.search.settings import Algorithm, SolverSettings
+
+_USUAL = Variant()
 
 
 class SearchResult(NamedTuple):
@@ -37,7 +39,7 @@ def run_search(
 ) -> SearchResult:
     """Search once. `should_stop` is asked many times a second; the search then returns its best so far."""
     require_supported(instance, fleet, settings)
-    compile_kernels(settings.algorithm, *variant_of(instance, fleet))
+    compile_kernels(settings.algorithm, variant_of(instance, fleet))
     return _search(instance, fleet, settings, seed, should_stop)
 
 
@@ -59,8 +61,8 @@ def search_version() -> str:
     return source_digest(search, search.parent / "model")
 
 
-def is_compiled(algorithm: Algorithm, real_day: bool = False, rounds: bool = False) -> bool:
-    return _marker(algorithm, real_day, rounds).exists()
+def is_compiled(algorithm: Algorithm, variant: Variant = _USUAL) -> bool:
+    return _marker(algorithm, variant).exists()
 
 
 def forget_compilations() -> None:
@@ -71,19 +73,28 @@ def forget_compilations() -> None:
     compile_prover.cache_clear()
 
 
-def _marker(algorithm: Algorithm, real_day: bool, rounds: bool) -> Path:
-    return kernel_folder() / (algorithm + "-day" * real_day + "-rounds" * rounds + ".compiled")
+def _marker(algorithm: Algorithm, variant: Variant) -> Path:
+    parts = [name for name, is_in in variant._asdict().items() if is_in and algorithm == "memetic"]
+    return kernel_folder() / f"{'-'.join([algorithm, *parts])}.compiled"
 
 
 @cache
-def compile_kernels(algorithm: Algorithm, real_day: bool = False, rounds: bool = False) -> None:
+def compile_kernels(algorithm: Algorithm, variant: Variant = _USUAL) -> None:
     """Compile the algorithm, or load it from disk, by solving a one-customer instance.
 
     Each family of rules has kernels of its own, so that other instances need not wait for them.
     """
-    rules = {"max_shift_h": 24 if real_day else None, "returns": not rounds}
-    van = FuelVehicle(drive="fuel", payload_t=1, price_per_l=1, kg_per_l=1, l_per_km=1).model_copy(
-        update=rules
+    van = ElectricVehicle.model_validate(
+        {
+            "drive": "electric",
+            "payload_t": 1,
+            "price_per_kwh": 1,
+            "grid_kg_per_kwh": 1,
+            "kwh_per_km": 1,
+            "battery_kwh": 9,
+        }
+        | {"charging": {"policy": "full", "power_kw": 1} if variant.placing else None}
+        | {"max_shift_h": 24 if variant.real_day else None, "returns": not variant.rounds}
     )
     network = Network((Site("depot", "depot", 0, 0), Site("customer", "customer", 1, 0)))
     instance = Instance(travel=Travel(speed_kmh=1), vehicles={"van": van}, network=network)
@@ -92,7 +103,7 @@ def compile_kernels(algorithm: Algorithm, real_day: bool = False, rounds: bool =
         from evrp_cli.search.memetic.cover import compile_cover
 
         compile_cover()
-    _marker(algorithm, real_day, rounds).touch()
+    _marker(algorithm, variant).touch()
 
 
 def _search(

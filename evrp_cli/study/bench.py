@@ -187,6 +187,7 @@ def run_benchmarks(
             remaining[search] -= 1
             if remaining[search] == 0:
                 benchmark = benchmark_of[search]
+                outcomes[search].combine()
                 yield Score(benchmark, fleet_result(benchmark.instance, outcomes.pop(search)))
 
 

@@ -77,6 +77,7 @@ class FleetResult:
     statistics: Statistics | None = None  # None without a feasible replication
     interrupted: bool = False
     bound: Bound | None = None  # None unless a proof was asked for
+    combined: bool = False  # the plan has routes of several replications, and beats each of them
 
     @property
     def lower_bound(self) -> float | None:

@@ -4,7 +4,7 @@ from collections.abc import Iterable, Iterator, Mapping, Sequence
 from functools import partial
 
 from evrp_cli.model.errors import InputError
-from evrp_cli.model.rule_families import variant_of
+from evrp_cli.model.rule_families import Variant, variant_of
 from evrp_cli.search.kernel.cache import discard_damaged_kernels
 from evrp_cli.search.proof import Proof, beyond_proof, compile_prover, is_prover_compiled
 from evrp_cli.search.run import compile_kernels, forget_compilations, is_compiled
@@ -103,16 +103,18 @@ class Runner:
             forget_compilations()
 
     def _compile(self, work: Work) -> None:
-        needed = {(search.solver.algorithm, *variant_of(search.instance, search.fleet)) for search in work}
+        needed = {(search.solver.algorithm, variant_of(search.instance, search.fleet)) for search in work}
         self._discard_damaged()
-        for algorithm, real_day, rounds in sorted(needed):
-            if not is_compiled(algorithm, real_day, rounds):
+        for algorithm, variant in sorted(needed):
+            if not is_compiled(algorithm, variant):
                 rules = " and ".join(
-                    ["the rules of a real day"] * real_day + ["depots, trips and loads"] * rounds
+                    ["the rules of a real day"] * variant.real_day
+                    + ["depots, trips and loads"] * variant.rounds
+                    + ["a choice of charging stops"] * (variant == Variant() and algorithm == "memetic")
                 )
                 what = f"the {algorithm} search{f' for {rules}' if rules else ''}"
                 self.observer.say(f"Compiling {what}. This happens once and takes a minute or so.")
-                compile_kernels(algorithm, real_day, rounds)
+                compile_kernels(algorithm, variant)
 
     def _results(self, work: Work, tasks: Iterator[Task], count: int) -> Iterator[tuple[Task, Run]]:
         if self.scheduler is not None:

@@ -22,6 +22,7 @@ from evrp_cli.study.design import MOST_RUNS, fleet_names
 from evrp_cli.study.experiment import split_solver
 from evrp_cli.study.fleet_result import BreakEven, FleetResult, SolveResult
 from evrp_cli.study.runner import Observer, Runner
+from evrp_cli.study.running.interrupt import stop_on_interrupt
 from evrp_cli.study.running.search_spec import Search
 from evrp_cli.study.solve_proofs import FleetProofs, proved_break_even
 
@@ -47,6 +48,11 @@ def solve_instance(
     runner.prepare_proofs(searches)  # now, since a Ctrl-C in the compiler would lose the searches' plans
     for task, run in runner.run({search: search.seeds for search in searches}, "Solving", take_turns=True):
         outcomes[task.search].add(run)
+    with stop_on_interrupt() as stop:  # which keeps a Ctrl-C from losing the plans
+        for outcome in outcomes.values():
+            if not (runner.interrupted or stop()):
+                outcome.combine()
+        runner.interrupted |= stop()
     results = [fleet_result(instance, outcome) for outcome in outcomes.values()]
     lenders = _lend_plans(instance, results)
     proofs = _prove(instance, searches, results, lenders, runner) if solver.prove else {}
@@ -71,7 +77,7 @@ def _lend_plans(instance: Instance, results: list[FleetResult]) -> dict[str, str
     own_plans, lenders = [result.plan for result in results if result.plan], {}
     for at, result in enumerate(results):
         if lent := _better_plan_of_a_part(result, own_plans):
-            results[at] = replace(result, plan=assemble(instance, result.fleet, lent.routes), reasons=())
+            results[at] = _with_plan(instance, result, lent)
             lenders[result.fleet] = lent.fleet
     return lenders
 
@@ -88,11 +94,15 @@ def _prove(
     for at, (search, result) in enumerate(zip(searches, results, strict=True)):
         proofs[search.fleet] = own = FleetProofs(search, result.plan)
         if own.prove(price, runner, f"Proving {search.fleet}") and (plan := own.best_plan(price)):
-            results[at] = replace(result, plan=assemble(instance, result.fleet, plan.routes), reasons=())
+            results[at] = _with_plan(instance, result, plan)
             lenders.pop(result.fleet, None)
     lenders |= _lend_plans(instance, results)
     results[:] = [with_bound(one, proofs[one.fleet].bound(one.plan, instance.carbon)) for one in results]
     return proofs
+
+
+def _with_plan(instance: Instance, result: FleetResult, plan: Plan) -> FleetResult:
+    return replace(result, plan=assemble(instance, result.fleet, plan.routes), reasons=(), combined=False)
 
 
 def _better_plan_of_a_part(result: FleetResult, plans: list[Plan]) -> Plan | None:
@@ -132,4 +142,5 @@ def fleet_result(instance: Instance, outcome: Outcome, interrupted: bool = False
         replications=replications,
         statistics=summarise(replications, instance.objective == "vehicles-then-cost"),
         interrupted=interrupted,
+        combined=outcome.is_combined(best),
     )

@@ -84,7 +84,7 @@ def summary_table(study: StudyResult) -> Table:
         *("cell", "instance", *study.swept_keys, "fleet", "feasible", *PLAN_COLUMNS),
         *("borrowed", "borrowed_from", "replications", "feasible_replications", "failed_replications"),
         *(*SPREAD_COLUMNS, "mean_seconds", "reason", *DAY_FIGURES, "vehicles_by_type"),
-        *("vehicles_by_depot", "trips", "status", "lower_bound", "proved", "proof_limit"),
+        *("vehicles_by_depot", "trips", "status", "lower_bound", "proved", "proof_limit", "combined"),
     )
     return Table(columns, map(_summary_row, study.cells))
 
@@ -155,6 +155,7 @@ def _summary_row(cell: Cell) -> dict[str, Any]:
         "status": cell.status,
         "borrowed": cell.borrowed_from is not None,
         "borrowed_from": cell.borrowed_from,
+        "combined": cell.combined,
         "replications": len(cell.replications),
         "feasible_replications": sum(run.feasible for run in cell.replications),
         "failed_replications": sum(run.error is not None for run in cell.replications),

@@ -2,11 +2,13 @@
 
 from concurrent.futures import ProcessPoolExecutor
 
+from evrp_cli.model.rule_families import Variant
 from evrp_cli.search.proof import compile_prover, is_prover_compiled
 from evrp_cli.search.run import compile_kernels, is_compiled
 
 # The slowest first.
-VARIANTS = [("memetic", day, rounds) for day in (True, False) for rounds in (True, False)] + [("paper-ga",)]
+VARIANTS = [("memetic", Variant(day, rounds)) for day in (True, False) for rounds in (True, False)]
+VARIANTS += [("memetic", Variant(placing=False)), ("paper-ga",)]
 
 if __name__ == "__main__":
     with ProcessPoolExecutor() as pool:

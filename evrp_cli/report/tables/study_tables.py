@@ -58,12 +58,14 @@ def results_table(grid: Grid) -> Table:
         if plan is None:
             return [*_place(grid, cell), *[None] * len(columns), status_word(cell.status)]
         costs = [plan.total_cost, *(getattr(plan.costs, part) for part in parts)]
-        source = "borrowed" if cell.borrowed_from else "own"
+        source = "borrowed" if cell.borrowed_from else "combined" if cell.combined else "own"
         return [*_place(grid, cell), *costs, plan.distance_km, plan.emissions_kg, plan.vehicles, source]
 
     note = "The best plan of each cell, its total cost and the parts of that."
     if any(cell.borrowed_from for cell in cells):
         note += " A borrowed plan was found in another cell and costed again in this one."
+    if any(cell.combined for cell in cells):
+        note += " A combined plan has routes from several of the cell's replications."
     heading = [*place_columns(grid), Column("Fleet"), *columns, Column("Plan")]
     rows = [row(cell) for cell in cells]
     if any(cell.bound for cell in cells):

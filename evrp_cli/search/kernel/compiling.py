@@ -1,11 +1,13 @@
 """The three ways in which functions are compiled.
 
 Kernels never allocate, so they are built without numba's reference counting. Python owns every array.
+An index is never negative: it would not count from the end.
 """
 
 import hashlib
 import pickle
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
 from pathlib import Path
 from types import SimpleNamespace
 from typing import Any, TypeVar, cast
@@ -15,6 +17,7 @@ from llvmlite.binding import Linkage, create_new_module_pass_manager
 from numba.core import caching, codegen, compiler, serialize, types
 from numba.core.types.misc import unliteral
 from numba.core.untyped_passes import IRProcessing
+from numba.np import arrayobj
 
 from evrp_cli.search.kernel.cache import KERNEL_SUFFIX, kernel_folder, read_sealed, write_sealed
 from evrp_cli.search.kernel.variants import FoldVariants
@@ -107,7 +110,24 @@ class _Compiler(compiler.Compiler):
         library = _Part if self.state.flags.no_cpython_wrapper else _Whole
         self.state.library = library(self.state.targetctx.codegen(), function.__qualname__)
         self.state.library.enable_object_caching()
-        return super().compile_extra(function)
+        with _without_wraparound():
+            return super().compile_extra(function)
+
+
+@contextmanager
+def _without_wraparound() -> Iterator[None]:
+    """Leave out the test for a negative index, which numba puts before every access to an array.
+
+    numba compiles under a global lock, so other code that it compiles is not affected.
+    """
+    usual = arrayobj.fix_integer_index
+    arrayobj.fix_integer_index = lambda context, builder, kind, index, size: context.cast(
+        builder, index, kind, types.intp
+    )
+    try:
+        yield
+    finally:
+        arrayobj.fix_integer_index = usual
 
 
 class _Locator(caching._CacheLocator):

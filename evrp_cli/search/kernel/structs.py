@@ -4,6 +4,7 @@ A kernel receives a struct as one pointer. A tuple of arrays would be copied wor
 numba's own structref counts references on every field access.
 """
 
+import math
 from typing import Annotated, Any, ClassVar, get_args, get_origin, get_type_hints
 
 import numba
@@ -29,10 +30,20 @@ SiteTable = Annotated[Array, np.uint32, 2]
 _SCALARS = {int: types.int64, float: types.float64, bool: types.boolean}
 _WORD = ir.IntType(64)
 
+_CACHE_LINE = 64
+
 
 def record(**fields: str) -> np.dtype[Any]:
     """The dtype of a structured array."""
     return np.dtype(list(fields.items()), align=True)
+
+
+def aligned_zeros(shape: tuple[int, ...], dtype: np.dtype[Any]) -> Array:
+    """An array that starts on a cache line, so that a record's first fields are read together."""
+    size = math.prod(shape) * dtype.itemsize
+    memory = np.zeros(size + _CACHE_LINE, np.uint8)
+    start = -memory.ctypes.data % _CACHE_LINE
+    return memory[start : start + size].view(dtype).reshape(shape)
 
 
 class _StructType(types.Type):
@@ -75,7 +86,7 @@ class Struct:
 
     def __init__(self, **values: Any) -> None:
         words = np.zeros(self._word_count, dtype=np.int64)
-        vars(self).update(_words=words, _address=words.ctypes.data)
+        vars(self).update(_words=words, _floats=words.view(np.float64), _address=words.ctypes.data)
         for name, value in values.items():
             setattr(self, name, value)
 
@@ -84,11 +95,13 @@ class Struct:
         if name not in self._numba_type_.fields:
             raise AttributeError(name)
         word, field_type = self._numba_type_.fields[name]
-        return (self._words.view(np.float64) if field_type is types.float64 else self._words)[word].item()
+        return (self._floats if field_type is types.float64 else self._words).item(word)
 
     def __setattr__(self, name: str, value: Any) -> None:
         word, field_type = self._numba_type_.fields[name]
-        if isinstance(field_type, types.Array):
+        if field_type is types.float64:
+            self._floats[word] = value
+        elif isinstance(field_type, types.Array):
             if (value.dtype, value.ndim) != (
                 numba.np.numpy_support.as_dtype(field_type.dtype),
                 field_type.ndim,
@@ -100,7 +113,7 @@ class Struct:
             vars(self)[name] = value
             self._words[word] = value._address
         else:
-            (self._words.view(np.float64) if field_type is types.float64 else self._words)[word] = value
+            self._words[word] = value
 
 
 register_model(_StructType)(models.OpaqueModel)

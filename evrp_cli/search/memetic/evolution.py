@@ -18,6 +18,8 @@ _FIRST_DESCENT = 0.01
 _LAST_RECOMBINATION = 0.95
 _LAST_POLISH = 0.985
 
+_PER_FEW_CUSTOMERS = 500  # iterations; on an exhaustive problem each tries far more
+_FEWEST_FOUNDERS = 4
 _POOL_GROWTH = 1.4  # after a recombination that ended in time
 
 
@@ -26,12 +28,15 @@ def evolve(
 ) -> list[Tour]:
     """Search until the budget is spent. The routes leave customers out if no complete plan was found."""
     if settings.iterations or not settings.time_limit:
-        default = default_iterations(p.customers)
+        default = (
+            _PER_FEW_CUSTOMERS * max(p.customers, 4) if p.exhaustive else default_iterations(p.customers)
+        )
         budget.work = settings.iterations or math.ceil(settings.effort * default)
     search = Trajectory(p, fewest_vehicles_first, parameters_for(p), seed, budget)
     start = _first_solution(search)
     if not start.absent:
         start = _with_fewer_vehicles(search, start)
+    search.suit_route_length()
     if budget.spent < 1:
         tuning, reheats = search.parameters, _reheats_pay(search)
         affordable = 1 if reheats and tuning.reheats_first else _affordable_population(search)
@@ -47,7 +52,7 @@ def evolve(
 
 def default_iterations(customers: int) -> float:
     """Steep while a run takes a moment, then enough for a population, then flat to keep the wait bearable."""
-    return max(4000, min(0.012 * customers**4, 2600 * (customers - 22), 800_000 + 200 * customers))
+    return max(7000, min(0.021 * customers**4, 4700 * (customers - 22), 1_400_000 + 350 * customers))
 
 
 def _first_solution(search: Trajectory) -> Solution:
@@ -62,10 +67,10 @@ def _first_solution(search: Trajectory) -> Solution:
 
 def _with_fewer_vehicles(search: Trajectory, solution: Solution) -> Solution:
     """Drop the shortest route and fit its customers in, again and again, where vehicles count or cost."""
-    p = search.state.problem
-    if not (search.state.fewest_vehicles_first or p.vehicle_types["fixed_cost"].any()):
+    p, counted, tuning = search.state.problem, search.state.fewest_vehicles_first, search.parameters
+    if not (counted or p.vehicle_types["fixed_cost"].any()):
         return solution
-    until = search.budget.spent + search.parameters.shrink_share
+    until = search.budget.spent + (tuning.counted_shrink_share if counted else tuning.shrink_share)
     fewest = max(1, math.ceil(p.sites["demand"].sum() / most_load(p)))
     while len(solution.tours) > fewest and search.budget.spent < min(until, 1):
         kept = sorted(solution.tours, key=lambda tour: len(tour.sites))[1:]
@@ -88,7 +93,7 @@ def _affordable_population(search: Trajectory) -> int:
     # Past a hundred customers, one long run soon beats many short ones.
     founder = tuning.founder_length * customers**2 * max(1, customers / 100) ** 2
     size = int(_iterations_left(budget) * tuning.founder_share / max(founder, 100))
-    return min(size, tuning.most_founders) if size > 3 else 1
+    return min(size, tuning.most_founders) if size >= _FEWEST_FOUNDERS else 1
 
 
 def _reheats_pay(search: Trajectory) -> bool:
@@ -122,16 +127,24 @@ def _run_population(search: Trajectory, start: Solution, size: int, rng: random.
     founder_run = (1 - budget.spent) * tuning.founder_share / size
     rounds = tuning.recombinations if _iterations_left(budget) > tuning.least_work_to_recombine else 0
 
-    def educate(tours: list[Tour], heat: float, share: float) -> Solution:
-        search.start_from(tours)
+    def educate(tours: list[Tour], heat: float, share: float, vehicles: int | None = None) -> Solution:
+        if search.start_from(tours, vehicles).absent:
+            until = budget.spent + tuning.fitting_patience * share
+            fitted = search.fit_everyone(until, insist=False, patient=True)
+            if fitted.absent:
+                return fitted
         return search.cool(heat, tuning.cold, budget.spent + share, rng.random() < tuning.overload_chance)
 
     founders: list[Solution] = []
-    while len(founders) < size:
+    founded_by = budget.spent + tuning.most_founding
+    while len(founders) < size and (budget.spent < founded_by or len(founders) < _FEWEST_FOUNDERS):
         if budget.spent >= 1:
             return
-        # The start has the fewest vehicles found and the best plan may have more: both get descendants.
-        founders.append(educate((search.best if len(founders) % 2 else start).tours, tuning.hot, founder_run))
+        # With a tight fleet no heat takes a plan far, so most founders are built from nothing.
+        # The start has the fewest vehicles found and the best plan may have more: both kinds are needed.
+        tours = [] if len(founders) > 1 else (start if founders else search.best).tours
+        vehicles = len(start.tours) if len(founders) % 2 else None
+        founders.append(educate(tours, tuning.hot, founder_run, vehicles))
     population = Population(search.state.problem, founders, rng)
     recombine_at = [_LAST_RECOMBINATION * (1 - n / rounds) + budget.spent * n / rounds for n in range(rounds)]
     while budget.spent < 1:

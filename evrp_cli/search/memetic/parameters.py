@@ -3,7 +3,9 @@
 from dataclasses import dataclass, replace
 
 from evrp_cli.search.route.day.day_problem import DayProblem
-from evrp_cli.search.route.problem import UNLIMITED, Problem, RoundProblem
+from evrp_cli.search.route.problem import NO_CHARGING, UNLIMITED, Problem, RoundProblem
+
+_LONG_ROUTE = 25  # customers
 
 
 @dataclass(frozen=True)
@@ -13,11 +15,11 @@ class Parameters:
     longest_string: float = 10
     split_chance: float = 0.5
     blink_chance: float = 0.01
-    exchange_chance: float = 0.15
+    exchange_chance: float = 0.5
     dissolve_chance: float = 0.005
     open_chance: float = 0.02
     retype_chance: float = 0.1
-    near_absent_chance: float = 0.3
+    near_absent_chance: float = 0.5
     thorough_chance: float = 0.02
     positions_tried: int = 130
     far_limit: float = 5
@@ -29,15 +31,15 @@ class Parameters:
     warm: float = 0.5
     cold: float = 0.08
     # A single long run needs less heat, and has the time to end colder.
-    single_hot: float = 0.8
-    single_cold: float = 0.015
+    single_hot: float = 1.1
+    single_cold: float = 0.04
 
     # Leaving a customer out costs a base price, steered to keep a share of solutions complete,
     # and a surcharge that grows with each iteration of absence and fades otherwise.
     least_absence_cost: float = 1e6
-    complete_share: float = 0.3
-    absence_step: float = 0.02
-    absence_fading: float = 0.99
+    complete_share: float = 0.15
+    absence_step: float = 0.005
+    absence_fading: float = 0.999
     # A route may carry this share of its payload too much, at a price per average demand, steered likewise.
     most_overload: float = 0.25
     least_overload_cost: float = 0.3
@@ -63,7 +65,7 @@ class Parameters:
     pool_columns: int = 8000
     recombinations: int = 3
     recombination_share: float = 0.03
-    least_work_to_recombine: int = 15_000  # iterations; a shorter search is over before it pays
+    least_work_to_recombine: int = 25_000  # iterations; a shorter search is over before it pays
 
     # Insertion into scheduled routes; see `Moves`.
     places_costed: int = 3
@@ -86,6 +88,19 @@ class Parameters:
     frozen: float = 0.2
     reheats_first: bool = False  # even where the budget affords a population
 
+    # What keeps an iteration short; see `Moves`.
+    small_chance: float = 0.8
+    small_share: float = 0.4
+    neighbours_tried: int = 30
+    rule_margin: float = 0.4
+
+    # Tight fleets.
+    absent_first_chance: float = 0.5
+    remembered_difficulty: float = 100  # the most that a customer, on average, carries into the next fitting
+    counted_shrink_share: float = 0.25  # `shrink_share` where fewest vehicles come first
+    fitting_patience: float = 3  # the time to fit a founder or a child, as a multiple of its annealing
+    most_founding: float = 0.4  # of the budget, with the fitting
+
 
 def parameters_for(p: Problem) -> Parameters:
     """Relax what binds: under hard windows let customers be absent, otherwise let routes be overloaded."""
@@ -94,16 +109,27 @@ def parameters_for(p: Problem) -> Parameters:
         parameters = replace(parameters, least_absence_cost=3, most_overload=0, hot=3, warm=0.7, cold=0.05)
     if isinstance(p, DayProblem):  # scheduling makes each placement of stops dearer
         parameters = replace(parameters, thorough_chance=0.008, polish_margin=0.5)
+    elif (p.vehicle_types["policy"] == NO_CHARGING).all():  # no stops to place
+        parameters = replace(parameters, thorough_chance=0)
     if isinstance(p, DayProblem) and p.shifts["settled"].all():  # insertions are exact, and leave no polish
         parameters = replace(parameters, thorough_chance=0, polish_margin=0)
     if isinstance(p, RoundProblem) and not p.simple_loads:
         parameters = replace(parameters, most_overload=0)
     if isinstance(p, RoundProblem) or p.resizes:
-        parameters = replace(parameters, integer_columns=2000, recombination_share=0.05, single_hot=1)
+        parameters = replace(
+            parameters, integer_columns=2000, recombination_share=0.05, single_hot=1, small_chance=0.4
+        )
     if p.resizes:  # which vehicles to fill is a packing problem, and needs more heat and overload
         parameters = replace(
             parameters, single_hot=1.5, reheat=1.2, frozen=0.25, overload_vehicles=50, reheats_first=True
         )
     if p.exhaustive:
-        parameters = replace(parameters, thorough_chance=0.3, places_costed=12)
+        parameters = replace(parameters, small_chance=0, thorough_chance=0.3, places_costed=12)
     return parameters
+
+
+def for_route_length(parameters: Parameters, customers_per_route: float) -> Parameters:
+    """Long routes freeze in the shapes of the first solution, unless ruins are large and the run is hot."""
+    if customers_per_route <= _LONG_ROUTE:
+        return parameters
+    return replace(parameters, small_chance=0.2, single_hot=2.2 * parameters.single_hot)

@@ -3,6 +3,7 @@
 HiGHS solves the relaxation. cover.py is quickest at the rest if plans have few routes, and HiGHS if many.
 """
 
+import math
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -14,8 +15,8 @@ from evrp_cli.search.route.packing import Tour, fleet_limits
 from evrp_cli.search.route.problem import RoundProblem
 
 _GAIN = 1e-6
-_COLUMNS_PER_ITERATION = 500  # that can be looked at in about the time of one ruin and recreate
-_ITERATIONS_PER_PIVOT = 5  # likewise
+_COLUMNS_PER_ITERATION = 400  # that can be looked at in about the time of one ruin and recreate
+_ITERATIONS_PER_PIVOT = 8  # likewise
 _SLICE = 10**6
 # Shares of the gap between relaxation and best plan. A short reach is quick and holds the best covers.
 _REACHES = (0.1, 0.2, 0.3, 0.45, 0.6, 0.8, 1.0)
@@ -127,6 +128,12 @@ def _relax(search: Trajectory, columns: Columns, until: float) -> tuple[float, A
     solver = _programme(search, columns, until)
     solver.setOptionValue("presolve", "off")
     solver.run()
+    if solver.getModelStatus().name == "kOptimal":
+        # Only the relaxation can save a part of a vehicle, and that would put every cover far out of reach.
+        vehicles = solver.getSolution().row_value[-1]
+        if vehicles < (whole := math.ceil(vehicles - _GAIN)) <= len(search.best.tours):
+            solver.changeRowBounds(solver.getNumRow() - 1, whole, search.vehicle_limit)
+            solver.run()
     if solver.getModelStatus().name != "kOptimal":
         return None
     return solver.getObjectiveValue(), np.maximum(np.array(solver.getSolution().col_dual), 0.0)

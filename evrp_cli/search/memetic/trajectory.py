@@ -4,10 +4,12 @@ import time
 from collections.abc import Sequence
 from typing import NamedTuple
 
+import numpy as np
+
 from evrp_cli.search.budget import Budget
 from evrp_cli.search.memetic.annealing.iteration import anneal
-from evrp_cli.search.memetic.annealing.state import DayState, new_state
-from evrp_cli.search.memetic.parameters import Parameters
+from evrp_cli.search.memetic.annealing.state import DayState, moves_of, new_state
+from evrp_cli.search.memetic.parameters import Parameters, for_route_length
 from evrp_cli.search.route.packing import Tour, fleet_limits
 from evrp_cli.search.route.problem import Problem, RoundProblem
 
@@ -43,6 +45,8 @@ class Trajectory:
         self.best = Solution(p.customers + 1, 0, 0.0, [])
         self.vehicle_limit: int = self.state.vehicle_limit
         self._absence_cost = parameters.least_absence_cost
+        # By customer: what its absence has come to cost beyond the others', while cooling and while fitting.
+        self._surcharges, self._difficulty = np.zeros((2, p.customers + 1))
         self._call_size = 1
         self._overload_cost = 10 * parameters.least_overload_cost
         self._mean_demand = p.sites["demand"].sum() / p.customers or 1.0
@@ -79,6 +83,11 @@ class Trajectory:
             hours = sum(_driving_hours(p, tour) for tour in best.tours)
             s.hour_cost = _EXCESS_LEGS * s.leg_cost * legs / hours if hours else 0.0
 
+    def suit_route_length(self) -> None:
+        s = self.state
+        self.parameters = for_route_length(self.parameters, s.problem.customers / (len(self.best.tours) or 1))
+        s.moves = moves_of(self.parameters)
+
     def cool(self, hot: float, cold: float, until: float, overload: bool = False) -> Solution:
         """Anneal until that share of the budget is spent, breaking rules at a price on the way.
 
@@ -88,7 +97,7 @@ class Trajectory:
         if s.best_absent and self.fit_everyone((self.budget.spent + until) / 2).absent:
             return self.fit_everyone(until)
         start = self.budget.spent
-        s.absence_cost[:] = self._absence_cost * s.leg_cost
+        s.absence_cost[:] = self._absence_cost * s.leg_cost + self._surcharges
         s.absence_step = tuning.absence_step * s.leg_cost
         s.most_overload = tuning.most_overload if overload and s.vehicles <= tuning.overload_vehicles else 0.0
         s.overload_cost = self._overload_cost * s.leg_cost / self._mean_demand
@@ -97,22 +106,25 @@ class Trajectory:
             s.pool_below = min(self.best.cost, s.best_cost) * (1 + tuning.pool_margin)
             self._run_stage(until_complete=False)
             self._steer_prices()
+        self._surcharges = s.absence_cost - self._absence_cost * s.leg_cost
         return self._result()
 
-    def fit_everyone(self, until: float, insist: bool = True) -> Solution:
-        """Search until nobody is left out. Without `insist`, give up the sooner the more are."""
+    def fit_everyone(self, until: float, insist: bool = True, patient: bool = False) -> Solution:
+        """Search until nobody is left out. Unless insistent or patient, give up the sooner the more are."""
         s, tuning, start = self.state, self.parameters, self.budget.spent
-        s.absence_cost[:] = (
-            tuning.fitting_absence_cost * s.leg_cost + s.problem.vehicle_types["fixed_cost"].max()
-        )
+        base = tuning.fitting_absence_cost * s.leg_cost + s.problem.vehicle_types["fixed_cost"].max()
+        s.absence_cost[:] = base + self._difficulty
         s.absence_step = tuning.fitting_absence_step * s.leg_cost
         s.temperature, s.pool_below = tuning.fitting_temperature * s.leg_cost, 0.0
         while s.best_absent and (spent := self.budget.spent) < min(until, 1.0):
-            if not insist and spent - start > (until - start) * (0.1 + 1 / s.best_absent**2):
+            if not (insist or patient) and spent - start > (until - start) * (0.05 + 1 / s.best_absent**3):
                 break
             self._run_stage(until_complete=True)
             if insist:  # in the end a customer must be worth any cost
                 s.absence_step = min(s.absence_step * 1.05, _DEAREST * s.leg_cost)
+        # Learning who is hard to fit takes most of the time, so the next fitting starts from that.
+        learnt = s.absence_cost - base
+        self._difficulty = learnt * min(1.0, tuning.remembered_difficulty * s.leg_cost / (learnt.mean() or 1))
         return self._result()
 
     def _steer_prices(self) -> None:

@@ -7,7 +7,7 @@ from evrp_cli.search.route.problem import (
     FULL,
     NEVER,
     WHEN_NEEDED,
-    Problem,
+    PlacingProblem,
     energy_between,
     leg_energy,
     leg_hours,
@@ -22,7 +22,7 @@ _FEW_VEHICLES = 4
 
 
 class Splitter(Struct):
-    problem: Problem
+    problem: PlacingProblem  # or its base, which has the same fields: one compilation serves both
     penalty: float  # the paper's M: per broken route, and per unit by which it breaks its limits
     vehicle_cost: float  # added per route when fewest vehicles come first
     cheapest: FloatTable  # by number of routes and customers served

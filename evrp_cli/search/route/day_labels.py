@@ -22,7 +22,7 @@ from evrp_cli.search.route.problem import (
 _ROUNDING = 1e-9
 
 # The last rows of `p.labels` are working space.
-_ARRIVED, _TOPPED_UP = -1, -2
+_ARRIVED, _TOPPED_UP = 1, 2
 
 
 @inlined
@@ -59,8 +59,8 @@ def extend_in_day(
     ):
         return True
 
-    p.labels[_ARRIVED] = old
-    new = p.labels[_ARRIVED]
+    p.labels[len(p.labels) - _ARRIVED] = old
+    new = p.labels[len(p.labels) - _ARRIVED]
     new.site, new.parent, new.chain = target, parent, old.chain + 1 if on_the_way else 0
     new.cost, new.km, new.used = cost, old.km + km, old.used + energy
     new.clock, new.paid = old.clock + hours, old.paid + hours
@@ -136,7 +136,7 @@ def _stop(
     frontier: Record,
 ) -> None:
     """Charge the label that has arrived. The stop before adds nothing more, what is free, or all it can."""
-    vehicle, arrived = p.vehicle_types[vehicle_type], p.labels[_ARRIVED]
+    vehicle, arrived = p.vehicle_types[vehicle_type], p.labels[len(p.labels) - _ARRIVED]
     curve, tariff = p.curves[vehicle_type, arrived.site], p.tariffs[vehicle_type, arrived.site]
     if depth == EVERY_LABEL and vehicle.policy == PARTIAL:
         _stop_hopefully(p, vehicle_type, frontier)
@@ -147,8 +147,8 @@ def _stop(
     for option in range(3):
         if (option == 1 and free == 0) or (option == 2 and not all_may_pay):
             continue
-        p.labels[_TOPPED_UP] = arrived
-        label = p.labels[_TOPPED_UP]
+        p.labels[len(p.labels) - _TOPPED_UP] = arrived
+        label = p.labels[len(p.labels) - _TOPPED_UP]
         _buy(p, vehicle_type, label, (0.0, free, arrived.spare)[option])
         level, top = vehicle.usable_kwh - label.used, vehicle.usable_kwh - vehicle.headroom
         start = level if vehicle.policy == PARTIAL else max(level, top)
@@ -184,7 +184,7 @@ def _stop(
 def _stop_hopefully(p: DayProblem, vehicle_type: int, frontier: Record) -> None:
     """One label that no choice of amounts can beat, for the look that schedules every path."""
     vehicle = p.vehicle_types[vehicle_type]
-    p.labels[p.label_count] = p.labels[_ARRIVED]
+    p.labels[p.label_count] = p.labels[len(p.labels) - _ARRIVED]
     new = p.labels[p.label_count]
     fixed_h = p.chargers[vehicle_type, new.site].fixed_h
     new.clock = new.clock + fixed_h

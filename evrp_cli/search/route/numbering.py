@@ -1,10 +1,18 @@
 """The kernels' numbers for an instance's sites and vehicle types."""
 
+from collections.abc import Sequence
 from typing import NamedTuple
+
+import numpy as np
 
 from evrp_cli.model.charging import Charger, chargers
 from evrp_cli.model.instance import Instance
+from evrp_cli.model.network import Network
 from evrp_cli.model.vehicles import Vehicle
+from evrp_cli.search.kernel.structs import Array
+
+_MOST_IN_FILE_ORDER = 256
+_PER_CACHE_LINE = 8
 
 
 class Start(NamedTuple):
@@ -35,7 +43,7 @@ class Numbering:
         }
         reloads = sorted({start.reload for start in self.starts if start.reload}, key=lambda key: key[::-1])
         # The instance's number for each of the kernels'.
-        self.numbers = (network.depot, *network.customers, *sorted(stops))
+        self.numbers = (network.depot, *_customer_order(network), *sorted(stops))
         self._as_charger = {
             number: site for site, number in enumerate(self.numbers) if site > len(network.customers)
         }
@@ -60,6 +68,24 @@ class Numbering:
             else:
                 found[self._as_charger[number]] = charger
         return found
+
+
+def _customer_order(network: Network) -> Sequence[int]:
+    """Near customers get near numbers once the table of distances outgrows the processor's caches."""
+    sites = [network.sites[number] for number in network.customers]
+    places = [(site.lon, site.lat) if site.x is None else (site.x, site.y) for site in sites]
+    if len(sites) <= _MOST_IN_FILE_ORDER or any(None in place for place in places):
+        return network.customers
+    return [network.customers[at] for at in _by_halves(np.array(places), np.arange(len(places)))]
+
+
+def _by_halves(points: Array, chosen: Array) -> list[int]:
+    """Cut the points in two across their longer side, and each half likewise."""
+    if len(chosen) <= _PER_CACHE_LINE:
+        return chosen.tolist()
+    side = np.ptp(points[chosen], axis=0).argmax()
+    halves = np.array_split(chosen[np.argsort(points[chosen, side], kind="stable")], 2)
+    return [at for half in halves for at in _by_halves(points, half)]
 
 
 def _starts(instance: Instance, name: str) -> list[Start]:

@@ -13,7 +13,7 @@ from evrp_cli.model.instance import Instance
 from evrp_cli.model.network import Network, Travel
 from evrp_cli.model.plan import Route
 from evrp_cli.model.route.rules import PAYLOAD_TOLERANCE
-from evrp_cli.model.rule_families import variant_of
+from evrp_cli.model.rule_families import Variant, variant_of
 from evrp_cli.model.vehicles import ElectricVehicle
 from evrp_cli.search.kernel.structs import Array, Record
 from evrp_cli.search.route import problem as layout
@@ -22,7 +22,7 @@ from evrp_cli.search.route.day.day_problem import DAY_LABEL, DayProblem, DayRoun
 from evrp_cli.search.route.frontier import FRONTIER_WIDTH
 from evrp_cli.search.route.leg_chargers import LEG_ROW
 from evrp_cli.search.route.numbering import Numbering, Start
-from evrp_cli.search.route.problem import NO_ROAD, SLACK, UNLIMITED, Problem, RoundProblem
+from evrp_cli.search.route.problem import NO_ROAD, SLACK, UNLIMITED, PlacingProblem, Problem, RoundProblem
 from evrp_cli.search.route.round_packing import describe_rounds
 from evrp_cli.search.route.stop_placement import REMEMBERED_STOPS
 
@@ -30,11 +30,12 @@ EXHAUSTIVE_CUSTOMERS = 8
 EXHAUSTIVE_CHARGERS = 8
 _FIRST_DEEP_ALLOWANCE = 30_000_000  # about a tenth of a second
 _BLOCK = 256  # matrix rows computed at once, to keep temporary arrays small
-_PROBLEMS: dict[tuple[bool, bool], type[Problem]] = {
-    (False, False): Problem,
-    (True, False): DayProblem,
-    (False, True): RoundProblem,
-    (True, True): DayRoundProblem,
+_PROBLEMS: dict[Variant, type[Problem]] = {
+    Variant(placing=False): Problem,
+    Variant(): PlacingProblem,
+    Variant(real_day=True): DayProblem,
+    Variant(rounds=True): RoundProblem,
+    Variant(real_day=True, rounds=True): DayRoundProblem,
 }
 _POLICIES = {"when-needed": layout.WHEN_NEEDED, "full": layout.FULL, "partial": layout.PARTIAL}
 
@@ -68,11 +69,11 @@ class Packed:
 
 def pack(instance: Instance, fleet: str) -> Packed:
     network, windows = instance.network, instance.windows
-    day, rounds = variant_of(instance, fleet)
-    numbering = Numbering(instance, fleet, rounds)
+    variant = variant_of(instance, fleet)
+    numbering = Numbering(instance, fleet, variant.rounds)
     starts, numbers, customers = numbering.starts, numbering.numbers, len(network.customers)
-    km, km_into, times, times_into = _matrices(network, instance.travel, numbers, rounds)
-    p = _PROBLEMS[day, rounds](
+    km, km_into, times, times_into = _matrices(network, instance.travel, numbers, variant.rounds)
+    p = _PROBLEMS[variant](
         customers=customers,
         depot_charger=numbering.depot_charger(starts[0]),
         max_vehicles=min(instance.max_vehicles or customers, customers),

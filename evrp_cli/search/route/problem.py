@@ -133,6 +133,10 @@ class Problem(Struct):
     placed_stops: SiteTable
 
 
+class PlacingProblem(Problem):
+    """Charging stops may be the search's choice. Without that, a third of the code need not be compiled."""
+
+
 # The rest of a vehicle type where routes are rounds.
 ROUND = record(
     opening="f8",
@@ -151,7 +155,7 @@ ROUND = record(
 ORDER = record(pickup="f8", volume="f8", release="f8", depot_km="f8")
 
 
-class RoundProblem(Problem):
+class RoundProblem(PlacingProblem):
     """Routes with depots, open ends, trips and loads.
 
     A vehicle type here is one of the instance's at one depot. After the chargers come the reloads, first

@@ -1,6 +1,6 @@
 """Choosing what a path leaves to its charging policy: the compiled twin of the evaluator's scheduling."""
 
-from evrp_cli.search.kernel.compiling import kernel
+from evrp_cli.search.kernel.compiling import inlined, kernel
 from evrp_cli.search.kernel.structs import Array
 from evrp_cli.search.route.amounts import cheapen_amounts, earliest_amounts
 from evrp_cli.search.route.costing import drive
@@ -11,6 +11,7 @@ from evrp_cli.search.route.problem import (
     NEVER,
     NO_ROAD,
     PARTIAL,
+    PlacingProblem,
     Problem,
     RoundProblem,
     cargo_after,
@@ -27,17 +28,30 @@ def path_cost(p: Problem, vehicle_type: int, path: Array, end: int) -> float:
     vehicle = p.vehicle_types[vehicle_type]
     if isinstance(p, RoundProblem) and not begin_path(p, vehicle_type, path, end):
         return NEVER
-    if vehicle.policy >= FULL and p.early_cost_per_h > 0 and needless_stop(p, vehicle_type, path, end) > 0:
+    if (
+        isinstance(p, PlacingProblem)
+        and vehicle.policy >= FULL
+        and p.early_cost_per_h > 0
+        and needless_stop(p, vehicle_type, path, end) > 0
+    ):
         return NEVER
     if isinstance(p, DayProblem):
         return scheduled_cost(p, vehicle_type, path, end)
-    stops = earliest_amounts(p, vehicle_type, path, end) if vehicle.policy == PARTIAL else 0
+    if isinstance(p, PlacingProblem) and vehicle.policy == PARTIAL:
+        return _cost_with_amounts(p, vehicle_type, path, end)
+    cost = drive(p, vehicle_type, path, end)
+    return NEVER if p.excess > 0 else cost
+
+
+@inlined
+def _cost_with_amounts(p: Problem, vehicle_type: int, path: Array, end: int) -> float:
+    stops = earliest_amounts(p, vehicle_type, path, end)
     if stops < 0:
         return NEVER
     cost = drive(p, vehicle_type, path, end)
     if p.excess > 0:
         return NEVER
-    if vehicle.timed and stops > 0:
+    if p.vehicle_types[vehicle_type].timed and stops > 0:
         cost = cheapen_amounts(p, vehicle_type, path, end, stops, cost)
     return cost
 

@@ -9,6 +9,7 @@ from evrp_cli.search.route.problem import (
     FULL,
     NEVER,
     WHEN_NEEDED,
+    PlacingProblem,
     Problem,
     RoundProblem,
     is_charger,
@@ -31,7 +32,7 @@ def place_stops(p: Problem, vehicle_type: int, end: int, bound: float) -> float:
     vehicle = p.vehicle_types[vehicle_type]
     if isinstance(p, RoundProblem) and not begin_path(p, vehicle_type, p.order, end):
         return NEVER
-    if vehicle.policy >= FULL:
+    if isinstance(p, PlacingProblem) and vehicle.policy >= FULL:
         return _remembered_placement(p, vehicle_type, end, bound)
     if vehicle.policy == WHEN_NEEDED:
         p.path_end = charge_when_needed(p, vehicle_type, end)

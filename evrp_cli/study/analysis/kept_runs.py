@@ -6,6 +6,7 @@ from evrp_cli.model.diagnosis import explain_failure
 from evrp_cli.model.evaluate import evaluate
 from evrp_cli.model.instance import Carbon
 from evrp_cli.model.plan import Plan, Route
+from evrp_cli.study.analysis.combination import combined_routes
 from evrp_cli.study.analysis.envelope import Line, lower_envelope
 from evrp_cli.study.fleet_result import CUT_SHORT, NOT_RUN, Replication
 from evrp_cli.study.running.replicate import Run
@@ -13,6 +14,7 @@ from evrp_cli.study.running.search_spec import Search
 
 # Runs pile up to this many before the poor ones are dropped.
 PRUNE_AT = 200
+MOST_PLANS_COMBINED = 50
 
 
 class Outcome:
@@ -24,6 +26,7 @@ class Outcome:
         self._figures: list[Run] = []
         self._candidates: list[Run] = []
         self._vehicles: dict[int, int] = {}
+        self._combined: Plan | None = None
 
     def add(self, run: Run) -> None:
         keeps_history = run.seed - self.search.solver.seed < self._histories_kept
@@ -32,9 +35,21 @@ class Outcome:
         if run.error is None:
             self._candidates.append(replace(run, history=()))
             if len(self._candidates) > PRUNE_AT + self._plans_kept:
-                self.prune()
+                self._keep(max(self._plans_kept, MOST_PLANS_COMBINED))
 
-    def add_plan(self, routes: tuple[Route, ...]) -> None:
+    def combine(self) -> None:
+        """Once all runs are added: offer the best plan that their routes make together."""
+        if self.search.solver.algorithm == "memetic":
+            self._keep(max(self._plans_kept, MOST_PLANS_COMBINED))
+            plans = [run.routes for run in self._candidates[:MOST_PLANS_COMBINED] if run.feasible]
+            if routes := combined_routes(self.search.instance, plans):
+                self._combined = self.add_plan(routes)
+        self.prune()
+
+    def is_combined(self, plan: Plan | None) -> bool:
+        return bool(plan and self._combined and plan.routes == self._combined.routes)
+
+    def add_plan(self, routes: tuple[Route, ...]) -> Plan:
         """One that no replication found, such as a proof's. It has no part in their figures."""
         plan = evaluate(self.search.instance, self.search.fleet, routes)
         if routes and plan.feasible:
@@ -42,8 +57,12 @@ class Outcome:
             self._candidates.append(
                 Run(after_all, routes, 0, plan.costs, plan.distance_km, plan.emissions_kg)
             )
+        return plan
 
     def prune(self) -> None:
+        self._keep(self._plans_kept)
+
+    def _keep(self, count: int) -> None:
         """Keep the best few distinct plans, and any that would be the best at another carbon price."""
         distinct: dict[frozenset[object], Run] = {}
         for run in sorted(self._candidates, key=self._rank):
@@ -51,7 +70,7 @@ class Outcome:
         runs = list(distinct.values())
         rivals = [run for run in runs if run.feasible and self._rank(run)[:2] == self._rank(runs[0])[:2]]
         on_envelope = lower_envelope([Line.of(run.costs, run.emissions_kg) for run in rivals])
-        kept = {*range(min(self._plans_kept, len(runs))), *on_envelope}
+        kept = {*range(min(count, len(runs))), *on_envelope}
         self._candidates = [runs[position] for position in sorted(kept)]
 
     def feasible_runs(self) -> list[Run]:

@@ -166,6 +166,7 @@ class Analysis:
             reasons=() if plan else outcome.reasons(),
             replications=replications,
             statistics=summarise(replications, cell.instance.objective == "vehicles-then-cost"),
+            combined=source is None and outcome.is_combined(plan),
             borrowed_from=source,
             solved_as=self._design.searches[search].number,
         )

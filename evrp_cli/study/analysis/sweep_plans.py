@@ -49,7 +49,7 @@ class SweepPlans:
             )
             for run in self._store.runs(search):
                 outcome.add(run)
-            outcome.prune()
+            outcome.combine()
             self.outcomes[search], self._places[search] = outcome, place
 
     def add_plan(self, search: Search, routes: tuple[Route, ...]) -> None:

@@ -57,6 +57,7 @@ class Enquiry:
         outcome = Outcome(step.search, PLANS_KEPT, histories_kept=0)
         for run in self._store.runs(step.search):
             outcome.add(run)
+        outcome.combine()
         self.days[step.day].add((run.routes for run in outcome.feasible_runs()), step.point)
         self.taken.append(Taken(step, outcome))
         if self.taken[-1].is_finished:

@@ -114,6 +114,7 @@ def _fleet_entry(result: FleetResult) -> dict[str, Any]:
     return entry | {
         "status": result.status,
         **bound_fields(result),
+        "combined": result.combined,
         "replications": replications,
         "statistics": result.statistics and asdict(result.statistics),
     }

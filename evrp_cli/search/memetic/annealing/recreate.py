@@ -91,6 +91,8 @@ def _sort_removed(s: State) -> None:
     """Order the customers at random, or by demand, distance from the depot or window."""
     p, removed = s.problem, s.removed
     rule = below(s.rng, 15 if p.has_windows else 11)
+    # The first is an absent customer if there is any. Going first, it can take the place of another.
+    urgent = s.absent_count > 0 and uniform(s.rng) < s.moves.absent_first_chance
     for number in range(s.removed_count):
         customer = removed[number]
         site = p.sites[customer]
@@ -105,7 +107,7 @@ def _sort_removed(s: State) -> None:
             key = min(site.due, site.latest) - site.earliest
         else:
             key = site.earliest if rule == 13 else -min(site.due, site.latest)
-        sort_in(removed, s.sort_keys, number, key)
+        sort_in(removed, s.sort_keys, number, -NEVER if urgent and number == 0 else key)
 
 
 @inlined

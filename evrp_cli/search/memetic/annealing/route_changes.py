@@ -43,7 +43,7 @@ def set_route(s: State, r: int, vehicle_type: int, end: int) -> bool:
     for at in range(1, end + 1):
         site = p.path[at]
         path[at] = site
-        s.route_of[site] = r
+        s.route_of[site], s.position_of[site] = r, at
         load += p.sites[site].demand
         stops += is_charger(p, site)
         served += (site <= p.customers) & (at < end)
@@ -158,6 +158,7 @@ def undo(s: State, cost: float) -> None:
         s.routes[r] = s.before[r]
         route = s.routes[r]
         _count_route(s, route, 1)
-        for site in s.paths[route.row, : route.end]:
-            s.route_of[site] = r
+        for at in range(route.end):
+            site = s.paths[route.row, at]
+            s.route_of[site], s.position_of[site] = r, at
     s.cost = cost

@@ -27,8 +27,9 @@ def remove_strings(s: State, seed: int) -> None:
     moves, trips = s.moves, s.vehicles
     if isinstance(s, DayRoundState):
         trips = _trip_count(s)
-    longest = min(moves.longest_string, (s.problem.customers - s.absent_count) / max(trips, 1))
-    strings = int(1 + uniform(s.rng) * max(1.0, 4 * moves.mean_removed / (1 + longest) - 1))
+    share = moves.small_share if uniform(s.rng) < moves.small_chance else 1.0
+    longest = min(share * moves.longest_string, (s.problem.customers - s.absent_count) / max(trips, 1))
+    strings = int(1 + uniform(s.rng) * max(1.0, 4 * share * moves.mean_removed / (1 + longest) - 1))
     for customer in s.neighbours[seed]:
         r = s.route_of[customer]
         if r < 0:
@@ -61,7 +62,7 @@ def _trip_count(s: DayRoundState) -> int:
 def _mark_trip(s: DayRoundState, r: int, customer: int) -> tuple[int, int]:
     """Note that the customer's trip is being ruined, and return its first and last stop's positions."""
     row = s.routes[r].row
-    hold = s.holds[row, position_of(s, customer)]
+    hold = s.holds[row, s.position_of[customer]]
     for site in s.paths[row, hold.first + 1 : hold.last]:
         s.ruined_in[site] = s.iteration
     return hold.first + 1, hold.last - 1
@@ -78,7 +79,7 @@ def _remove_string(s: State, r: int, customer: int, longest: float, low: int, hi
         spared = 1
         while length + spared < size and uniform(rng) > _SPARING_ENDS:
             spared += 1
-    at, span = position_of(s, customer), length + spared
+    at, span = s.position_of[customer], length + spared
     lowest, highest = max(low, at - span + 1), min(at, high - span + 1)
     first = lowest + below(rng, highest - lowest + 1)
     gap = first + 1 + below(rng, length - 1)
@@ -124,15 +125,6 @@ def settle_both(s: State, r: int, end: int, other_r: int, other_end: int) -> boo
     return settle(s, other_r, other_end)
 
 
-@inlined
-def position_of(s: State, customer: int) -> int:
-    path = s.paths[s.routes[s.route_of[customer]].row]
-    at = 1
-    while path[at] != customer:
-        at += 1
-    return at
-
-
 @kernel
 def link_to_neighbour(s: State, seed: int) -> bool:
     """Make a near customer follow the seed, by swapping two routes' tails or turning a stretch of one round.
@@ -141,7 +133,7 @@ def link_to_neighbour(s: State, seed: int) -> bool:
     """
     p, r, near = s.problem, s.route_of[seed], s.neighbours[seed]
     count = min(len(near) - 1, _EXCHANGE_NEIGHBOURS)
-    start, at = below(s.rng, count), position_of(s, seed)
+    start, at = below(s.rng, count), s.position_of[seed]
     route = s.routes[r]
     path, visits = s.paths[route.row], s.visits[route.row]
     for step in range(count):
@@ -149,7 +141,7 @@ def link_to_neighbour(s: State, seed: int) -> bool:
         other_r = s.route_of[neighbour]
         if other_r < 0 or visits[at].clock + leg_hours(p, seed, neighbour) > p.sites[neighbour].due:
             continue
-        other, other_at = s.routes[other_r], position_of(s, neighbour)
+        other, other_at = s.routes[other_r], s.position_of[neighbour]
         if other_r == r:
             low, high = min(at, other_at) + 1, max(at, other_at)
             if (

@@ -5,103 +5,25 @@ from typing import Annotated
 import numpy as np
 
 from evrp_cli.search.kernel.rng import Rng, seeded
-from evrp_cli.search.kernel.structs import Array, Floats, FloatTable, Ints, Sites, SiteTable, Struct, record
+from evrp_cli.search.kernel.structs import (
+    Array,
+    Floats,
+    FloatTable,
+    Ints,
+    Sites,
+    SiteTable,
+    Struct,
+    aligned_zeros,
+)
+from evrp_cli.search.memetic.annealing.state_records import DAY, HOLD, KEPT, PLACE, ROUTE, TIMING, VISIT
 from evrp_cli.search.memetic.parameters import Parameters
 from evrp_cli.search.route.day.day_problem import DayProblem, DayRoundProblem
 from evrp_cli.search.route.packing import path_capacity, table_size
-from evrp_cli.search.route.problem import UNLIMITED, Problem, RoundProblem
+from evrp_cli.search.route.problem import UNLIMITED, PlacingProblem, Problem, RoundProblem
 
 NEIGHBOURS = 100
 _MOST_VISITS = 2**21  # routes x their length; most of it is never touched and so never takes memory
 _POOLED_LENGTH = 128
-
-# A position in a route. The front is on leaving the site and the back on arriving (see route/summaries.py).
-VISIT = record(
-    site="u4",
-    leg_km="f8",  # to the next site
-    clock="f8",
-    arrive_by="f8",
-    relief="f8",  # the early cost from here on: the most that a delay could save
-    cargo="f8",  # on leaving
-    km="f8",  # since the trip began
-    arrival="f8",
-    used="f8",
-    spare="f8",
-    charged_by="f8",
-    used_max="f8",
-    h_per_kwh="f8",
-    km_since_stop="f8",
-    leg_hours="f8",
-    leg_energy="f8",
-)
-
-ROUTE = record(
-    cost="f8",
-    load="f8",
-    overload="f8",
-    km="f8",
-    energy="f8",
-    vehicle_type="i4",
-    end="i4",  # the position of the return to the depot; 0 for an unused route
-    stops="i4",  # charging stops
-    row="i4",  # in `visits` and `paths`. Each route has two rows, so undoing a change is switching back.
-    touched="i8",  # the last iteration that changed it
-    ruined="i8",
-    seen="i8",  # the last insertion that looked at it
-)
-
-# A route of the best solution or of the pool. `quality` is the cost of the best solution it was part of.
-KEPT = record(key="i8", cost="f8", quality="f8", vehicle_type="i4", end="i4", stale="?")
-
-# A place for a customer after position `at`, perhaps with a new stop after `stop_at` (before the customer if
-# `stop_first` and both follow one position) and without the stop at `dropped`.
-PLACE = record(
-    cost="f8", detour="f8", route="i4", at="i4", stop="i4", stop_at="i4", dropped="i4", stop_first="?",
-    splits="?",  # the new stop is a reload that the load or a release calls for
-)  # fmt: skip
-
-# A position in a scheduled route, for estimating an insertion after it (see estimates.py).
-TIMING = record(
-    front_hours="f8",  # from the depot until leaving here
-    front_earliest="f8",
-    front_latest="f8",
-    back_hours="f8",  # from arriving here until the return
-    back_earliest="f8",
-    back_latest="f8",
-    arrival="f8",
-    released="f8",  # the earliest arrival that the trip's goods allow, at a trip's first stop
-    stay="f8",  # hours of service or charging
-    pace="f8",  # of the next leg: its hours for each hour of free road
-    amount="f8",
-    surcharge="f8",
-    late_after="f8",  # how many customers from here on are late
-    early_after="f8",  # and early, where the vehicle serves at once
-    h_per_kwh="f8",  # of charging one more that is used on the next leg
-    premium="f8",
-    charged_before="?",  # whether that happens before the leg
-)
-
-# The rest of a scheduled route, by its row.
-DAY = record(departure="f8", hours="f8", waiting="f8", surplus="f8", leeway="f8")
-
-# The trip around a position, for a customer or a reload after it (see holds.py).
-HOLD = record(
-    delivery_room="f8",  # the least spare payload from the trip's start to the next site
-    pickup_room="f8",  # and from here to the trip's end
-    delivered="f8",
-    to_deliver="f8",
-    collected="f8",
-    volume_delivered="f8",
-    volume_left="f8",  # to deliver
-    km_left="f8",  # from the next site to the trip's end
-    release="f8",  # of the whole trip
-    later_release="f8",  # of the goods still to be delivered
-    busy="f8",  # hours of free road and service since the trip began
-    leave_by="f8",  # a later start makes one of the trip's customers so far late
-    own_clock="f8",  # on leaving, were there no later goods to wait for
-    first="i4",  # the trip's positions
-    last="i4",
-)
 
 
 class Moves(Struct):
@@ -109,6 +31,8 @@ class Moves(Struct):
 
     mean_removed: float
     longest_string: float
+    small_chance: float  # that a ruin is small: most gains are near, and small ruins find them sooner
+    small_share: float  # of both sizes
     split_chance: float  # that a string keeps some customers in its middle
     blink_chance: float  # that an insertion overlooks a place
     exchange_chance: float  # that routes swap tails, or one turns a stretch round, before the ruin
@@ -117,7 +41,9 @@ class Moves(Struct):
     retype_chance: float  # that a route changes its vehicle type
     thorough_chance: float  # that insertions place all of a route's stops anew
     near_absent_chance: float  # that the ruin is centred near an absent customer
+    absent_first_chance: float  # that this customer is inserted before those that the ruin removed
     positions_tried: int  # per insertion, in the nearest routes
+    neighbours_tried: int  # the routes of further ones are scanned only while there is no place
     far_limit: (
         float  # the other routes are scanned too if those had no place and this many legs' cost is at stake
     )
@@ -125,6 +51,7 @@ class Moves(Struct):
     places_costed: int  # where routes are scheduled: the most places that one insertion costs in full
     estimate_margin: float  # in legs: how much an estimate may overstate a place
     polish_margin: float  # in legs: how much placing all stops anew might save
+    rule_margin: float  # in legs: how much a customer might save by moving a stop of the paper's rule
     shrink_chance: float  # that ruined routes get the smallest vehicles that fit before they are refilled
     upsize_chance: float  # that insertions may give a full route a larger vehicle
     trip_chance: float  # that a trip moves to another vehicle
@@ -143,6 +70,7 @@ class State(Struct):
     visits: Annotated[Array, VISIT, 2]
     paths: SiteTable
     route_of: Ints  # by customer; -1 if absent
+    position_of: Ints  # by customer, in its route
     route_top: int  # no route from here on is in use
     vehicles_by_type: Ints
     vehicles: int
@@ -186,7 +114,11 @@ class State(Struct):
     pool_below: float  # routes of solutions that cost less join the pool
 
 
-class DayState(State):
+class PlacingState(State):
+    problem: PlacingProblem
+
+
+class DayState(PlacingState):
     problem: DayProblem
     timings: Annotated[Array, TIMING, 2]  # like `visits`
     days: Annotated[Array, DAY, 1]
@@ -196,7 +128,7 @@ class DayState(State):
     hour_cost: float  # what an estimate charges for an hour past a hard limit
 
 
-class RoundState(State):
+class RoundState(PlacingState):
     problem: RoundProblem
     holds: Annotated[
         Array, HOLD, 2
@@ -211,15 +143,20 @@ class DayRoundState(DayState, RoundState):
 
 _STATES: dict[type, type[State]] = {
     Problem: State,
+    PlacingProblem: PlacingState,
     DayProblem: DayState,
     RoundProblem: RoundState,
     DayRoundProblem: DayRoundState,
 }
 
 
+def moves_of(parameters: Parameters) -> Moves:
+    return Moves(**{name: getattr(parameters, name) for name in Moves.__annotations__})
+
+
 def new_state(p: Problem, parameters: Parameters, seed: int) -> State:
     n = p.customers
-    moves = Moves(**{name: getattr(parameters, name) for name in Moves.__annotations__})
+    moves = moves_of(parameters)
     counts = p.model_counts if isinstance(p, RoundProblem) else p.vehicle_types["count"]
     routes = max(1, min(p.max_vehicles, int(counts.sum())))
     length = min(path_capacity(_most_customers_per_route(p), p), max(_MOST_VISITS // routes, 64))
@@ -232,9 +169,10 @@ def new_state(p: Problem, parameters: Parameters, seed: int) -> State:
         neighbours=_neighbours(p),
         alone=np.full((len(p.vehicle_types), n + 1), -1.0),
         routes=np.zeros(routes, ROUTE),
-        visits=np.zeros((2 * routes, length), VISIT),
+        visits=aligned_zeros((2 * routes, length), VISIT),
         paths=np.zeros((2 * routes, length), np.uint32),
         route_of=np.full(len(p.sites), -1),
+        position_of=np.zeros(len(p.sites), np.int64),
         vehicles_by_type=np.zeros(len(p.vehicle_types), np.int64),
         vehicle_limit=routes,
         absent=np.zeros(n + 1, np.uint32),

@@ -3,7 +3,7 @@
 from evrp_cli.search.kernel.compiling import inlined, kernel
 from evrp_cli.search.kernel.structs import Record
 from evrp_cli.search.memetic.annealing.route_changes import GAIN, set_customers, set_route
-from evrp_cli.search.memetic.annealing.state import RoundState, State
+from evrp_cli.search.memetic.annealing.state import PlacingState, RoundState, State
 from evrp_cli.search.memetic.annealing.visits import back_of, front_of, joins_by
 from evrp_cli.search.route.leg_chargers import LEG_ROW, chargers_between
 from evrp_cli.search.route.problem import (
@@ -25,11 +25,15 @@ from evrp_cli.search.route.summaries import (
 @kernel
 def tidy_stops(s: State, r: int) -> bool:
     """Drop the stops that a change made useless and move others to nearer chargers. True if feasible."""
+    if isinstance(s, PlacingState) and s.problem.vehicle_types[s.routes[r].vehicle_type].policy >= FULL:
+        _tidy_chosen_stops(s, r)
+    return s.routes[r].cost < NEVER
+
+
+@kernel
+def _tidy_chosen_stops(s: PlacingState, r: int) -> None:
     p, route = s.problem, s.routes[r]
-    vehicle_type = route.vehicle_type
-    if p.vehicle_types[vehicle_type].policy < FULL:
-        return route.cost < NEVER
-    at = route.end - 1
+    vehicle_type, at = route.vehicle_type, route.end - 1
     while at > 0 and route.stops > 0:
         path = s.paths[route.row]
         if p.early_cost_per_h > 0 and route.cost == NEVER:
@@ -57,7 +61,6 @@ def tidy_stops(s: State, r: int) -> bool:
                 if p.early_cost_per_h > 0 and route.cost == NEVER:
                     at = route.end
         at -= 1
-    return route.cost < NEVER
 
 
 @inlined

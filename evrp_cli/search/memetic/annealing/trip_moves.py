@@ -4,7 +4,7 @@ from evrp_cli.search.kernel.compiling import inlined, kernel
 from evrp_cli.search.kernel.rng import below, uniform
 from evrp_cli.search.kernel.structs import Array
 from evrp_cli.search.memetic.annealing.fleet import can_open, free_route
-from evrp_cli.search.memetic.annealing.ruin import position_of, settle, settle_both
+from evrp_cli.search.memetic.annealing.ruin import settle, settle_both
 from evrp_cli.search.memetic.annealing.state import DayRoundState
 from evrp_cli.search.route.problem import leg_hours
 
@@ -13,7 +13,7 @@ from evrp_cli.search.route.problem import leg_hours
 def change_reload(s: DayRoundState, seed: int) -> bool:
     """Add a reload after the seed, drop one of its trip's, or both, which moves it. False if infeasible."""
     p, r = s.problem, s.route_of[seed]
-    route, at = s.routes[r], position_of(s, seed)
+    route, at = s.routes[r], s.position_of[seed]
     path, hold, change = s.paths[route.row], s.holds[route.row, at], below(s.rng, 3)
     adds, drops = change < 2, change > 0
     dropped = hold.last if hold.first == 0 or (hold.last < route.end and uniform(s.rng) < 0.5) else hold.first
@@ -33,7 +33,7 @@ def move_trip(s: DayRoundState, seed: int) -> bool:
     """Give the seed's trip to a vehicle that has time, perhaps for one of its own. False if infeasible."""
     r = s.route_of[seed]
     route = s.routes[r]
-    trip, start = s.holds[route.row, position_of(s, seed)], below(s.rng, s.route_top)
+    trip, start = s.holds[route.row, s.position_of[seed]], below(s.rng, s.route_top)
     for step in range(s.route_top):
         other_r = (start + step) % s.route_top
         other, first = s.routes[other_r], 0

@@ -45,7 +45,7 @@ def summarise_plainly(p: Problem, route: Record, path: Array, visits: Array) -> 
     clock, km, late = p.opening, 0.0, False
     for at in range(route.end):
         visit, site = visits[at], p.sites[path[at + 1]]
-        visit.site, visit.clock, visit.relief = path[at], clock, 0.0
+        visit.site, visit.clock, visit.relief, visit.km = path[at], clock, 0.0, km
         visit.leg_km, visit.leg_hours = p.km[path[at], path[at + 1]], leg_hours(p, path[at], path[at + 1])
         km += visit.leg_km
         clock += visit.leg_hours
@@ -53,7 +53,7 @@ def summarise_plainly(p: Problem, route: Record, path: Array, visits: Array) -> 
         clock = max(clock, site.ready) + site.service
     last = visits[route.end]
     last.site, last.relief, last.arrive_by = path[route.end], 0.0, p.sites[path[route.end]].due
-    arrive_by = last.arrive_by
+    last.km, arrive_by = km, last.arrive_by
     for at in range(route.end - 1, 0, -1):
         visit, site = visits[at], p.sites[path[at]]
         arrive_by = visit.arrive_by = min(site.due, arrive_by - (visit.leg_hours + site.service))
@@ -103,6 +103,8 @@ def summarise(p: Problem, route: Record, path: Array, visits: Array) -> None:
     back, relief, last = home(vehicle, p.sites[path[route.end]]), 0.0, visits[route.end]
     last.site, last.arrival, last.relief = path[route.end], arrival, 0.0
     last.arrive_by, last.charged_by, last.used_max, last.h_per_kwh = back
+    rising, falling = vehicle.driver_cost_per_h, 0.0  # what an hour's delay adds, and the most it saves
+    last.km, last.delay_price = km - km_before_trip, rising
     for at in range(route.end - 1, 0, -1):
         visit, site = visits[at], p.sites[path[at]]
         back = before_leg(back, visit.leg_hours, visit.leg_energy)
@@ -112,8 +114,11 @@ def summarise(p: Problem, route: Record, path: Array, visits: Array) -> None:
             back = before_service(back, site, site.service)
             if vehicle.timed:
                 relief += p.early_cost_per_h * max(0.0, site.earliest - visit.arrival)
+                falling += p.early_cost_per_h * (visit.arrival < site.earliest)
+                rising += p.late_cost_per_h * (visit.arrival >= site.latest)
+        rising *= visit.arrival >= site.ready  # a wait takes up the delay
         visit.arrive_by, visit.charged_by, visit.used_max, visit.h_per_kwh = back
-        visit.relief = relief
+        visit.relief, visit.delay_price = relief, rising - falling
 
 
 @inlined

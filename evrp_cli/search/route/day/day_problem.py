@@ -8,7 +8,7 @@ from typing import Annotated
 
 from evrp_cli.search.kernel.compiling import inlined
 from evrp_cli.search.kernel.structs import Array, Floats, IntTable, Record, Struct, record
-from evrp_cli.search.route.problem import LABEL, Problem, RoundProblem
+from evrp_cli.search.route.problem import LABEL, PlacingProblem, RoundProblem
 
 # The rest of a vehicle type.
 SHIFT = record(
@@ -67,7 +67,7 @@ class Line(Struct):
     slack: float  # hours waited, early, late, held up or reloading: with none, the clock makes no difference
 
 
-class DayProblem(Problem):
+class DayProblem(PlacingProblem):
     shifts: Annotated[Array, SHIFT, 1]  # by vehicle type
     tariffs: Annotated[Array, TARIFF, 2]  # by vehicle type and site
     curves: Annotated[Array, CURVE_STEP, 3]  # likewise

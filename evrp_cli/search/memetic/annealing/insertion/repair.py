@@ -5,9 +5,12 @@ from evrp_cli.search.kernel.structs import Record
 from evrp_cli.search.memetic.annealing.insertion.places import (
     ALL_STOPS_ANEW,
     BEST,
+    FIRST_REPAIR,
     TRIAL,
     describe,
     offer_costed,
+    with_overload,
+    without_overload,
 )
 from evrp_cli.search.memetic.annealing.insertion.shortlist import estimate_with_stop, shortlist_trial
 from evrp_cli.search.memetic.annealing.state import DayState, State
@@ -26,8 +29,21 @@ from evrp_cli.search.route.stop_placement import place_stops, take_customers
 from evrp_cli.search.route.summaries import Back, Front, before_leg, before_service, served, travelled
 
 
+@inlined
+def offer_repairs(s: State, customer: int) -> None:
+    """Try the places that were queued for failing on the battery."""
+    for entry in range(FIRST_REPAIR, s.place_count):
+        place = s.places[entry]
+        bound = without_overload(s, place.route, customer)
+        place.cost -= s.overload_at_stake
+        if place.cost < s.places[BEST].cost:
+            _offer_stop_after(s, place, customer)
+            _offer_stop_before(s, place, customer)
+        with_overload(s, bound)
+
+
 @kernel
-def offer_stop_after(s: State, place: Record, customer: int) -> None:
+def _offer_stop_after(s: State, place: Record, customer: int) -> None:
     """Try a stop on each leg from the customer to the next stop, beside that stop or instead of it."""
     p, route = s.problem, s.routes[place.route]
     vehicle, visits = p.vehicle_types[route.vehicle_type], s.visits[route.row]
@@ -57,7 +73,7 @@ def offer_stop_after(s: State, place: Record, customer: int) -> None:
 
 
 @kernel
-def offer_stop_before(s: State, place: Record, customer: int) -> None:
+def _offer_stop_before(s: State, place: Record, customer: int) -> None:
     """Try a stop on each leg from the last stop to the customer, beside that stop or instead of it."""
     p, route = s.problem, s.routes[place.route]
     vehicle, visits = p.vehicle_types[route.vehicle_type], s.visits[route.row]

@@ -29,26 +29,26 @@ def scan_settled(s: DayState, r: int, customer: int) -> None:
     least_pay = pay * max(0.0, service - day.waiting)
     for at in range(first_in_time(visits, route.end, ready + service), route.end):
         before, after = visits[at], visits[at + 1]
-        detour = km_into[before.site] + km_from[after.site] - before.leg_km
-        cost = cost_per_km * detour
-        if cost + least_pay >= bound:
-            continue
         clock = before.clock
-        hours_in = times_into[before.site] * scale
-        hours_out = times_from[after.site] * scale
         if clock > due:
             break
+        detour = km_into[before.site] + km_from[after.site] - before.leg_km
+        hours_in = times_into[before.site] * scale
+        hours_out = times_from[after.site] * scale
+        cost, onward = cost_per_km * detour, max(clock + hours_in, ready) + service + hours_out
+        late = (clock + hours_in > due) | (onward > after.arrive_by)
+        if (cost + least_pay >= bound) | late | (detour > km_left):
+            continue
         if isinstance(s, DayRoundState):
             if not has_room(s, route, at, customer):
                 continue
             if s.problem.has_trips:
                 hold, release = s.holds[route.row, at], s.problem.orders[customer].release
                 clock = max(clock, release + hold.busy)
-                if release > min(hold.leave_by, s.problem.rounds[route.vehicle_type].closing):
+                onward = max(clock + hours_in, ready) + service + hours_out
+                late = (clock + hours_in > due) | (onward > after.arrive_by)
+                if late or release > min(hold.leave_by, s.problem.rounds[route.vehicle_type].closing):
                     continue
-        onward = max(clock + hours_in, ready) + service + hours_out
-        if (clock + hours_in > due) | (onward > after.arrive_by) | (detour > km_left):
-            continue
         if shift.spanned:
             hours = _shift_with(
                 s.timings[route.row, at], hours_in, site, hours_out, s.timings[route.row, at + 1]

@@ -164,7 +164,7 @@ def shortlist_trial(s: DayState) -> None:
         entry -= 1
     shortlist[entry] = trial
     if s.shortlisted == len(shortlist):
-        s.threshold = min(s.threshold, shortlist[-1].cost)
+        s.threshold = min(s.threshold, shortlist[len(shortlist) - 1].cost)
 
 
 @kernel
