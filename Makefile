@@ -7,7 +7,7 @@ TEST := $(BIN)/python -m compileall -q evrp_cli && $(BIN)/python tests/support/c
 	$(BIN)/pytest --quiet --numprocesses auto --maxprocesses 4 --dist worksteal
 REGRESSION_SETS := configs/regression.yaml configs/regression-paper-ga.yaml
 
-.PHONY: demo quick test lint regression accept-baseline reproduce-paper prove-paper wheel-check oldest-check
+.PHONY: demo quick test lint regression accept-baseline reproduce-paper prove-paper wheel-check oldest-check release-check
 
 # Compare electric and fuel fleets on the paper's case.
 demo: $(VENV)/.installed
@@ -47,6 +47,11 @@ wheel-check: $(VENV)/.installed-dev
 oldest-check: $(VENV)/.installed-dev
 	sed -n '/^dependencies/,/^]/s/^ *"\([^>]*\)>=\([0-9.]*\).*/\1==\2/p' pyproject.toml >$(VENV)/oldest.txt
 	CONSTRAINTS=$(abspath $(VENV))/oldest.txt PYTHON=$(PYTHON) .ci/wheel-check $(BIN)/python
+
+# The same from a wheel and from the git URL, on the oldest and the newest Python.
+release-check: $(VENV)/.installed-dev
+	for python in python3.11 python3.13; do for from in wheel git; do \
+		PYTHON=$$python FROM=$$from .ci/wheel-check $(BIN)/python || exit 1; done; done
 
 $(BIN)/python:
 	$(PYTHON) -m venv $(VENV)

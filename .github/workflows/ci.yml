@@ -23,6 +23,7 @@ jobs:
           python-version: ${{ matrix.python }}
           cache: pip
           cache-dependency-path: constraints.txt
+      - run: .ci/install-chromium
       - run: make test
       - run: make regression
       - run: make wheel-check

@@ -1,5 +1,6 @@
 """report.html in a real browser."""
 
+import os
 import shutil
 from dataclasses import replace
 
@@ -27,7 +28,7 @@ def browser():
     sync_api = pytest.importorskip("playwright.sync_api")
     found = next(filter(None, map(shutil.which, ("chromium", "chromium-browser", "google-chrome"))), None)
     if found is None:
-        pytest.skip("chromium is not on PATH")
+        (pytest.fail if os.environ.get("CI") else pytest.skip)("no browser on PATH; see .ci/install-chromium")
     with sync_api.sync_playwright() as playwright:
         yield playwright.chromium.launch(executable_path=found, args=FLAGS)
 
