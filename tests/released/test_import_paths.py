@@ -80,8 +80,7 @@ def test_a_constant_set_through_an_old_path_changes_the_present_one(monkeypatch)
     assert new.CONNECT_SECONDS == 77
 
 
-def test_a_script_that_uses_the_whole_documented_api_runs_without_a_deprecation(tmp_path):
-    done = python(
-        "-W", "error::DeprecationWarning:__main__", HERE / "a6b43af" / "api_script.py", cwd=tmp_path
-    )
+@pytest.mark.parametrize("release", ["a6b43af", "b63368f"])
+def test_a_script_that_uses_the_whole_documented_api_runs_without_a_deprecation(release, tmp_path):
+    done = python("-W", "error::DeprecationWarning:__main__", HERE / release / "api_script.py", cwd=tmp_path)
     assert (done.returncode, done.stdout) == (0, "done\n"), done.stderr

@@ -10,14 +10,25 @@ from small_cases import TIMINGS, read_rows, stored_runs
 import evrp_cli
 from evrp_cli.formats.snapshot import network_from_json, settings_to_json
 from evrp_cli.study.experiment import load_experiment
+from evrp_cli.study.invest import rebuild_decision
 from evrp_cli.study.sweep import rebuild, run_experiment
 
 TABLES = ("summary.csv", "runs.csv", "break_even.csv")
+OF_THE_SEARCH = {
+    *("status", "lower_bound", "proved", "proof_limit"),
+    *("combined", "replications", "statistics", "borrowed_from"),
+}
+DECISION = ("fleets.csv", "break_even_keys.csv", "result.json")
 
 
 @pytest.fixture
-def release(tmp_path):
-    return shutil.copytree(Path(__file__).parent / "a6b43af", tmp_path / "release")
+def release(request, tmp_path):
+    """A copy of the first release's files, or of the one that the test names."""
+    return shutil.copytree(Path(__file__).parent / getattr(request, "param", "a6b43af"), tmp_path / "release")
+
+
+def of(*releases):
+    return pytest.mark.parametrize("release", releases, indirect=True)
 
 
 def read_json(path):
@@ -32,6 +43,18 @@ def read_table(path, without=()):
             return text
 
     return [{key: value(text) for key, text in row.items()} for row in read_rows(path, without)]
+
+
+def read_results(folder, names):
+    return {name: (read_table if name.endswith(".csv") else read_json)(folder / name) for name in names}
+
+
+def take_results(folder, names):
+    """Read these files and the plans, and delete them, so that they must be written again."""
+    stored = read_results(folder, [*names, *(f"plans/{path.name}" for path in folder.glob("plans/*.json"))])
+    for name in stored:
+        (folder / name).unlink()
+    return stored
 
 
 def assert_holds(now, stored, place="."):
@@ -65,25 +88,25 @@ def test_the_experiment_reads_as_the_release_stored_it(release):
     assert_holds(config, read_json(release / "finished" / "manifest.json")["experiment"])
 
 
+@of("a6b43af", "b63368f")
 def test_checking_the_plan_gives_every_stored_figure(evrp, release):
     done = evrp("check", "instance.yaml", "plan.json", "--json", cwd=release)
     assert done.returncode == 0, done.stderr
     stored = read_json(release / "plan.json")["results"]
-    for result in stored:
-        del result["replications"], result["statistics"]  # of the search, not of the plan
+    stored = [{key: result[key] for key in result if key not in OF_THE_SEARCH} for result in stored]
     assert_holds(json.loads(done.stdout)["results"], stored)
 
 
-def test_the_finished_sweep_is_rebuilt_with_the_same_tables_and_plans(release):
-    out = release / "finished"
-    tables = {name: read_table(out / name) for name in TABLES}
-    plans = {path: read_json(path) for path in out.glob("plans/*.json")}
-    for path in (*plans, *(out / name for name in TABLES)):
-        path.unlink()
-    study = rebuild(out)
-    assert (study.reused, study.missing, len(plans)) == (18, 0, 8)
-    assert_holds({name: read_table(out / name) for name in TABLES}, tables)
-    assert_holds({path: read_json(path) for path in plans}, plans)
+@pytest.mark.parametrize(
+    ("release", "folder", "runs"),
+    [("a6b43af", "finished", 18), ("b63368f", "proved", 20)],
+    indirect=["release"],
+)
+def test_a_finished_sweep_is_rebuilt_with_the_same_tables_and_plans(release, folder, runs):
+    stored = take_results(release / folder, TABLES)
+    study = rebuild(release / folder)
+    assert (study.reused, study.missing, len(stored)) == (runs, 0, len(TABLES) + 8)
+    assert_holds(read_results(release / folder, stored), stored)
 
 
 def test_the_unfinished_sweep_reports_what_the_release_reported(release):
@@ -106,3 +129,25 @@ def test_the_baseline_is_still_met(evrp, release):
     done = evrp("regression", "experiment.yaml", "--baseline", "baseline.csv", "--jobs", 1, cwd=release)
     assert done.returncode == 0, done.stdout + done.stderr
     assert "(8 cells)" in done.stdout
+
+
+@of("b63368f")
+def test_the_finished_investment_is_rebuilt_with_the_same_tables_and_plans(release):
+    stored = take_results(release / "decided", DECISION)
+    assert rebuild_decision(release / "decided").finished and len(stored) > len(DECISION)
+    assert_holds(read_results(release / "decided", stored), stored)
+
+
+@of("b63368f")
+def test_the_unfinished_investment_reports_what_the_release_reported(release):
+    assert not rebuild_decision(release / "undecided").finished
+    stored = read_results(release / "undecided-report", DECISION)
+    assert_holds(read_results(release / "undecided", DECISION), stored)
+
+
+@of("b63368f")
+def test_the_unfinished_investment_can_be_finished_and_loses_no_run(release):
+    out, before = release / "undecided", stored_runs(release / "undecided")
+    assert evrp_cli.invest(release / "investment.yaml", out=out, jobs=1).finished
+    assert before.items() < stored_runs(out).items()
+    assert_holds(read_table(out / "fleets.csv"), read_table(release / "decided" / "fleets.csv"))
