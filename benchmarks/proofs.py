@@ -54,7 +54,11 @@ def main() -> None:
         proof = run_proof(instance, fleet, [route.route for route in searched.routes], options.seconds)
         plan, bound = evaluate(instance, fleet, proof.routes) if proof.routes else searched, proof.bound or 0
         gap, peak_mb = plan.total_cost - bound, resource.getrusage(resource.RUSAGE_SELF).ru_maxrss // 1024
-        proved = plan.feasible and gap <= PROVED_WITHIN and proof.vehicles in (None, proof.fewest_vehicles)
+        proved = (
+            plan.feasible
+            and gap <= PROVED_WITHIN * plan.gross_cost
+            and proof.vehicles in (None, proof.fewest_vehicles)
+        )
         is_refuted |= bound > known + 1e-4
         costs = (
             f"{searched.total_cost:.4f},{plan.total_cost:.4f},{bound:.4f},{100 * gap / plan.total_cost:z.2f}"

@@ -35,6 +35,7 @@ MOVED = {
     "formats.workbook": "formats.files.workbook",
     "formats.yaml_file": "formats.files.yaml_file",
     "model.amounts": "model.route.amounts",
+    "model.charging": "model.route.optional_stops",
     "model.diagnosis": "model.obstacles",
     "model.evaluate": "model.route.rules",
     "report.canvas": "report.charts.canvas",
@@ -80,7 +81,9 @@ MOVED = {
     "search.structs": "search.kernel.structs",
     "search.summaries": "search.route.summaries",
     "search.trajectory": "search.memetic.trajectory",
-    "study.analysis": "study.analysis.sweep_analysis study.analysis.sweep_plans study.design",
+    "study.analysis": (
+        "study.analysis.sweep_analysis study.analysis.sweep_plans study.analysis.break_even study.design"
+    ),
     "study.bounds": "study.analysis.sharing_filter",
     "study.break_even": "study.analysis.break_even",
     "study.cluster": "study.running.cluster",

@@ -21,7 +21,8 @@ MOST_MODULES = 16
 # For each package, the packages beside it that it may import.
 ALLOWED = {
     "model": "",
-    "model/route": "",
+    "model/numerics": "",
+    "model/route": "numerics",
     "formats": "model",
     "formats/files": "",
     "formats/settings": "files",
@@ -45,7 +46,8 @@ ALLOWED = {
     "study/analysis": "running storage",
     "study/investment": "running storage analysis",
     "report": "model formats study",
-    "report/tables": "",
+    "report/claims": "",
+    "report/tables": "claims",
     "report/charts": "tables",
     "report/investment": "tables charts",
     "paper": "model formats study report",
@@ -53,7 +55,7 @@ ALLOWED = {
 }
 # Files that share a name because they do one job at different levels.
 TWINS = {
-    *("amounts", "costing", "scheduling"),  # the evaluator and its compiled copy
+    *("amounts", "costing", "scheduling", "optional_stops"),  # the evaluator and its compiled copy
     *("instance", "experiment"),  # a thing and its file format
     *("solve", "sweep", "invest", "bench", "regression"),  # a study and its command
     "evolution",  # the main loop of each algorithm

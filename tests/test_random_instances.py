@@ -1,26 +1,14 @@
 """The generator behind the property tests keeps up with the model."""
 
-from typing import get_args
-
 import pytest
 from pydantic import BaseModel
-from random_instances import RULES, random_instance, random_instances
+from random_instances import RULES, keys_of, random_instance, random_instances
 
 from evrp_cli.model.instance import InstanceSettings
 from evrp_cli.model.network import Site
 
 # Labels, and positions that only become distances in `Network.legs`.
 NOT_RULES = {"InstanceSettings.name", "InstanceSettings.currency", "Site.lat", "Site.lon"}
-
-
-def keys_of(annotation):
-    """Every key of this settings class and of those inside it."""
-    if isinstance(annotation, type) and issubclass(annotation, BaseModel):
-        for key, about in annotation.model_fields.items():
-            yield f"{annotation.__name__}.{key}"
-            yield from keys_of(about.annotation)
-    for inner in get_args(annotation):
-        yield from keys_of(inner)
 
 
 def keys_set_in(value):

@@ -2,6 +2,7 @@
 
 import csv
 import datetime
+import io
 import json
 import math
 from collections.abc import Iterator, Sequence
@@ -11,6 +12,7 @@ from typing import Any
 
 from evrp_cli.formats.files.clock import clock_text
 from evrp_cli.formats.files.spreadsheet import safe_cell
+from evrp_cli.formats.files.writing import replacing, replacing_bytes, write_whole
 from evrp_cli.model.instance import Instance
 from evrp_cli.model.plan import CostedRoute, Plan, Stop
 
@@ -34,7 +36,7 @@ def write_plan_exports(instance: Instance, plans: Sequence[Plan], folder: Path |
     if instance.network.geographic:
         written.append(folder / "routes.geojson")
         collection = {"type": "FeatureCollection", "features": list(_features(instance, plans))}
-        written[-1].write_text(json.dumps(collection, ensure_ascii=False) + "\n", encoding="utf-8")
+        write_whole(written[-1], json.dumps(collection, ensure_ascii=False) + "\n")
     return written
 
 
@@ -57,7 +59,8 @@ def _stop_row(plan: Plan, number: int, route: CostedRoute, position: int, stop: 
 def _write_csv(rows: list[dict[str, Any]], path: Path) -> None:
     # Excel needs the byte-order mark to read UTF-8; plain ASCII is kinder to scripts without it.
     is_ascii = all(str(cell).isascii() for row in rows for cell in row.values())
-    with path.open("w", encoding="utf-8" if is_ascii else "utf-8-sig", newline="") as file:
+    with replacing(path) as file:
+        file.write("" if is_ascii else "\ufeff")
         writer = csv.writer(file, lineterminator="\n")
         writer.writerow(SCHEDULE_COLUMNS)
         writer.writerows(map(safe_cell, row.values()) for row in rows)
@@ -87,7 +90,9 @@ def _write_xlsx(rows: list[dict[str, Any]], path: Path) -> None:
             else:
                 cell.value = row[column]
                 cell.number_format = "0.000" if isinstance(row[column], float) else "General"
-    book.save(path)
+    with replacing_bytes(path) as file:
+        book.save(content := io.BytesIO())  # a zip file that fails to close complains once more on exit
+        file.write(content.getvalue())
 
 
 def _time_cell(hours: float, text: str) -> datetime.timedelta | str:

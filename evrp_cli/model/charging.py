@@ -8,8 +8,11 @@ import numpy as np
 
 from evrp_cli.model.instance import Instance
 from evrp_cli.model.network import leg_speed_kmh
-from evrp_cli.model.trips import aboard, beside_empty_trips, reload_positions, whole_path
+from evrp_cli.model.trips import aboard, reload_positions, whole_path
 from evrp_cli.model.vehicles import ElectricVehicle, Vehicle
+from evrp_cli.moved import forward_moved_names
+
+forward_moved_names(__name__)
 
 # Battery shortfall that the placement rules put down to rounding.
 RULE_TOLERANCE_KWH = 1e-9
@@ -124,7 +127,9 @@ def when_needed_path(
     top = vehicle.top_kwh - vehicle.reserve_kwh
 
     def to_charger(at: int, cargo_t: float) -> float:
-        return _energy(vehicle, to_chargers.km[at, nearest[at]], to_chargers.hours[at, nearest[at]], cargo_t)
+        return leg_energy(
+            vehicle, to_chargers.km[at, nearest[at]], to_chargers.hours[at, nearest[at]], cargo_t
+        )
 
     placed = path[:2]
     battery = vehicle.leaving_kwh - vehicle.reserve_kwh - legs[0].consumed
@@ -138,36 +143,12 @@ def when_needed_path(
         elif battery < needed - RULE_TOLERANCE_KWH and charger != target:
             placed.append(charger)
             battery = max(battery - to_charger(at, leg.cargo_t), top)
-            battery -= _energy(vehicle, *network.legs(instance.travel, charger, target), leg.cargo_t)
+            battery -= leg_energy(vehicle, *network.legs(instance.travel, charger, target), leg.cargo_t)
         else:
             battery -= leg.consumed
         placed.append(target)
     return placed
 
 
-def _energy(vehicle: Vehicle, km: Any, hours: Any, cargo_t: float) -> float:
+def leg_energy(vehicle: Vehicle, km: Any, hours: Any, cargo_t: float) -> float:
     return vehicle.consumption.over(float(km), leg_speed_kmh(float(km), float(hours)), cargo_t)
-
-
-def needless_stops(instance: Instance, vehicle: ElectricVehicle, path: Sequence[int]) -> list[int]:
-    """Positions of charging stops that the battery could do without, were it filled at the others.
-
-    A stop is never needless if its energy is cheaper than the vehicle's own or than another stop's, or if it
-    is a reload between two trips with customers.
-    """
-    network = instance.network
-    available = chargers(instance, vehicle)
-    legs = route_legs(instance, vehicle, path)
-    premiums = {at: available[path[at]].premium for at in range(1, len(legs)) if path[at] in available}
-    useful = set(reload_positions(vehicle, path)) - beside_empty_trips(network, vehicle, path)
-    dearest, fills = max([0.0, *premiums.values()]), [0, *premiums, len(legs)]
-    needless, battery = [], vehicle.leaving_kwh
-    for before, at, after in zip(fills, fills[1:], fills[2:], strict=False):
-        straight = network.legs(instance.travel, path[at - 1], path[at + 1])
-        without = _energy(vehicle, *straight, max(legs[at - 1].cargo_t, legs[at].cargo_t))
-        without += sum(leg.consumed for leg in (*legs[before : at - 1], *legs[at + 1 : after]))
-        holds = without <= battery - vehicle.reserve_kwh + RULE_TOLERANCE_KWH
-        if holds and premiums[at] >= dearest and at not in useful:
-            needless.append(at)
-        battery = max(battery - sum(leg.consumed for leg in legs[before:at]), vehicle.top_kwh)
-    return needless

@@ -7,14 +7,18 @@ from dataclasses import replace
 
 from evrp_cli.model.charging import follows_rule, when_needed_path, without_rule_stops
 from evrp_cli.model.instance import Instance
+from evrp_cli.model.numerics.money import rounded
 from evrp_cli.model.plan import CostedRoute, Costs, Plan, Route, Violation
 from evrp_cli.model.route.costing import cost_route
+from evrp_cli.model.route.optional_stops import needless_stops
 from evrp_cli.model.route.rules import TOLERANCE, route_violations
 from evrp_cli.model.route.scheduling import route_path, schedule_route
 from evrp_cli.model.vehicles import ElectricVehicle
 from evrp_cli.moved import forward_moved_names
 
 forward_moved_names(__name__)
+
+_ROUNDING = 1e-9  # of a cost
 
 
 def evaluate(instance: Instance, fleet: str, routes: Iterable[Route]) -> Plan:
@@ -44,7 +48,7 @@ def evaluate_route(instance: Instance, route: Route) -> CostedRoute:
     if route.depot is None and len(network.depots) > 1:
         depots = instance.depots_of(instance.vehicles[route.vehicle]) or network.depots
         options = (evaluate_route(instance, route._replace(depot=network.sites[n].id)) for n in depots)
-        return min(options, key=lambda costed: (len(costed.violations), costed.costs.total))
+        return min(options, key=lambda costed: (len(costed.violations), rounded(costed.costs.total)))
     schedule = schedule_route(instance, route)
     costed = cost_route(instance, schedule)
     return replace(costed, violations=tuple(route_violations(instance, schedule, costed.stops)))
@@ -70,9 +74,19 @@ def without_idle_stops(instance: Instance, route: Route) -> Route:
         if stop.kind != "customer" and stop.charged_kwh < TOLERANCE and at + 1 not in costed.reloads:
             shorter = route._replace(stops=route.stops[:at] + route.stops[at + 1 :])
             other = evaluate_route(instance, shorter)
-            extra = other.costs.total - costed.costs.total, other.emissions_kg - costed.emissions_kg
-            if not other.violations and max(extra) < TOLERANCE:
+            is_dearer = other.costs.total > costed.costs.total * (1 + _ROUNDING)
+            if not (other.violations or is_dearer or other.emissions_kg > costed.emissions_kg + TOLERANCE):
                 return without_idle_stops(instance, shorter)
+    return route
+
+
+def without_needless_stops(instance: Instance, route: Route) -> Route:
+    """The route without the charging stops that no amount makes a bargain."""
+    vehicle = instance.vehicles[route.vehicle]
+    while isinstance(vehicle, ElectricVehicle) and (
+        needless := needless_stops(instance, vehicle, route_path(instance, route))
+    ):
+        route = route._replace(stops=route.stops[: needless[0] - 1] + route.stops[needless[0] :])
     return route
 
 

@@ -29,6 +29,11 @@ class Carbon(Strict):
     price_per_kg: Amount = 0
     quota_kg: Amount = 0
 
+    @property
+    def credit(self) -> float:
+        """What the quota takes off the cost of any plan."""
+        return self.price_per_kg * self.quota_kg
+
 
 class InstanceSettings(Strict):
     """Everything in an instance except its sites and matrices."""

@@ -111,6 +111,8 @@ class CostedRoute:
     violations: tuple[Violation, ...]
     returns: bool = True
     among_depots: bool = False  # the instance has several
+    # False if the solver gave up on the amounts: others may be cheaper, or mend a violation.
+    has_best_amounts: bool = True
 
     def __repr__(self) -> str:
         return f"<Route of {self.vehicle}, {self.distance_km:.1f} km: {' > '.join(s.id for s in self.stops)}>"
@@ -160,6 +162,11 @@ class Plan:
     @property
     def total_cost(self) -> float:
         return self.costs.total
+
+    @property
+    def gross_cost(self) -> float:
+        """Without the quota's credit."""
+        return math.fsum(route.costs.total for route in self.routes)
 
     @property
     def distance_km(self) -> float:

@@ -5,6 +5,7 @@ from dataclasses import dataclass
 
 from evrp_cli.model.plan import Costs, Plan
 from evrp_cli.paper.printed import ELECTRIC, FLEETS, PRICES
+from evrp_cli.study.analysis.break_even import break_even
 from evrp_cli.study.analysis.envelope import Line
 from evrp_cli.study.fleet_result import PRICE_KEY, QUOTA_KEY, BreakEven, Cell
 from evrp_cli.study.sweep_result import StudyResult
@@ -54,6 +55,16 @@ class PaperResults:
             for price in (prices if electric and fuel else ())
         ]
 
+    def break_evens_by_seed(self) -> list[float]:
+        """From each seed's runs alone: 0 if electric is always the cheaper. A seed with none is left out."""
+        prices = []
+        for seed in self.price.cells[0].solver.seeds:
+            electric, fuel = ((fleet, list(self._lines(fleet, seed))) for fleet in FLEETS)
+            found = break_even(electric, fuel, 0.0)
+            if found.fleet == ELECTRIC and found.outcome in ("crossing", "always"):
+                prices.append(found.price_per_kg or 0.0)
+        return prices
+
     def by_battery(self, quantity: str) -> Curve:
         return _curve(self.battery, ELECTRIC, BATTERY_KEY, quantity)
 
@@ -63,12 +74,13 @@ class PaperResults:
     def by_quota(self, fleet: str, price: float, quantity: str) -> Curve:
         return _curve(self.quota, fleet, QUOTA_KEY, quantity, price)
 
-    def _lines(self, fleet: str) -> set[Line]:
+    def _lines(self, fleet: str, seed: int | None = None) -> set[Line]:
         return {
             Line(found.total_cost - price * found.emissions_kg, found.emissions_kg)
             for price in PRICES
             for found in (self.cell(fleet, price).plan, *self.cell(fleet, price).replications)
             if found and found.total_cost is not None and found.emissions_kg is not None
+            if seed in (None, getattr(found, "seed", None))
         }
 
 

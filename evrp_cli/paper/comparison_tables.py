@@ -1,11 +1,11 @@
-"""The paper's Tables 7-11, with each algorithm's figures beside the printed ones."""
+"""The paper's Tables 7-11, with a row for each printed figure. These are the CSV files."""
 
 from collections.abc import Sequence
 from dataclasses import replace
 
 from evrp_cli.paper.algorithm_results import PaperResults
 from evrp_cli.paper.printed import FLEETS, Printed, printed, printed_values
-from evrp_cli.report.proof_claims import proved_word
+from evrp_cli.report.claims.proof_claims import proved_word
 from evrp_cli.report.tables.table import Column, Table
 
 # In the order of the rows.
@@ -38,7 +38,7 @@ def _with_bounds(table: Table, number: int, run: PaperResults) -> Table:
         table,
         columns=[*table.columns, Column("Lower bound", 2), Column("Proved")],
         rows=[[*row, *bound(one)] for row, one in zip(table.rows, _printed(number), strict=True)],
-        note=f"{table.note} No plan costs less than the lower bound; Proved is about {run.algorithm}.",
+        note=f"{table.note} No plan costs less than the lower bound; Proved: {run.algorithm} meets it.",
     )
 
 

@@ -3,6 +3,9 @@
 from collections.abc import Iterator, Sequence
 from pathlib import Path
 
+import numpy as np
+
+from evrp_cli.formats.files.writing import write_whole
 from evrp_cli.paper.algorithm_results import BATTERY_KEY, CHARGE_TIME_KEY, PaperResults
 from evrp_cli.paper.comparison_tables import paper_tables
 from evrp_cli.paper.figures import break_even_chart, paper_charts
@@ -18,10 +21,11 @@ from evrp_cli.paper.printed import (
     printed_break_even,
     printed_gap,
 )
+from evrp_cli.paper.printed_layout import printed_layouts
 from evrp_cli.paper.reproduction_folder import PAGE, PAGE_TITLE
 from evrp_cli.report.charts.canvas import Chart, save_chart
+from evrp_cli.report.claims.proof_claims import proved_word, study_claims
 from evrp_cli.report.grid import Grid
-from evrp_cli.report.proof_claims import proved_word, study_claims
 from evrp_cli.report.tables.table import Column, Table, markdown_text, to_markdown
 from evrp_cli.report.tables.table_files import save_table
 from evrp_cli.report.wording import counted, fixed, listed
@@ -32,10 +36,12 @@ _CLAIM = "between {:g} and {:g}".format(*CLAIMED_BREAK_EVEN)
 def write_reproduction(runs: Sequence[PaperResults], changes: Sequence[str], folder: Path) -> Path:
     """Write everything and return the page. `changes` are the departures from the experiment files."""
     tables, charts, gap_chart = paper_tables(runs), paper_charts(runs), break_even_chart(runs)
-    for stale in folder.glob("figure-0[45].*"):  # a fleet without a plan has no map
-        stale.unlink()
-    for table in tables:
-        save_table(table, folder)
+    for pattern in (PAGE, "table-[01][0-9].*", "figure-[01][0-9].*", f"{gap_chart.name}.*"):
+        for earlier in folder.glob(pattern):  # none may be left beside new files if this is cut short
+            if earlier.suffix in (".md", ".csv", ".tex", ".png", ".svg"):
+                earlier.unlink()
+    for table, layout in zip(tables, printed_layouts(runs, tables), strict=True):
+        save_table(table, folder, layout)
     for chart in [*charts, gap_chart]:
         save_chart(chart, folder)
     blocks = [
@@ -47,7 +53,7 @@ def write_reproduction(runs: Sequence[PaperResults], changes: Sequence[str], fol
         *_contents(tables, charts),
     ]
     page = folder / PAGE
-    page.write_text("\n\n".join(block.strip() for block in blocks) + "\n", encoding="utf-8", newline="\n")
+    write_whole(page, "\n\n".join(block.strip() for block in blocks) + "\n")
     return page
 
 
@@ -85,6 +91,7 @@ def _break_even(runs: Sequence[PaperResults], chart: Chart) -> Iterator[str]:
         f"Table 11 would cost the same at {printed_break_even():.2f}. We find {listed(ours)}. Each is where "
         "the cheapest plans that the algorithm found for the two fleets, at any price, cost the same."
     )
+    yield from _spread_over_seeds(runs)
     yield _image(chart)
     columns = [Column("Carbon price (CNY/kg)"), Column("printed", 1), *_columns(runs, 1)]
     rows = [[price, printed_gap(price), *(run.gap(price) for run in runs)] for price in PRICES]
@@ -93,6 +100,29 @@ def _break_even(runs: Sequence[PaperResults], chart: Chart) -> Iterator[str]:
         "The lines take the cheapest plans found at any price."
     )
     yield to_markdown(Table("gap", "", columns, rows, note))
+
+
+def _spread_over_seeds(runs: Sequence[PaperResults]) -> Iterator[str]:
+    low, high = CLAIMED_BREAK_EVEN
+    rows: list[list[object]] = [
+        [
+            run.algorithm,
+            len(prices),
+            *np.percentile(prices, [0, 25, 50, 75, 100]).tolist(),
+            sum(low < price <= high for price in prices),
+        ]
+        for run in runs
+        if (prices := run.break_evens_by_seed())
+    ]
+    titles = "Lowest", "Lower quartile", "Median", "Upper quartile", "Highest"
+    columns = [Column("Algorithm"), Column("Seeds"), *(Column(title, 2) for title in titles)]
+    note = (
+        "The break-even in CNY/kg from each seed's runs alone, one for each fleet at each of the paper's "
+        "prices; 0 means that electric is always the cheaper. The wider this spread, the more the figure "
+        "above owes to its seeds."
+    )
+    if rows:
+        yield to_markdown(Table("seeds", "", [*columns, Column("In the paper's range")], rows, note))
 
 
 def _inferences(runs: Sequence[PaperResults]) -> Iterator[str]:
@@ -138,11 +168,17 @@ def _search(runs: Sequence[PaperResults]) -> Iterator[str]:
     columns = [
         *(Column("Fleet"), Column("Algorithm"), Column("Printed")),
         *(Column("Best", 2), Column("Median", 2), Column("Worst", 2)),
-        *(Column("At best"), Column("Best against printed (%)", 1)),
+        *(Column("Runs at own best"), Column("Best against printed (%)", 1)),
     ]
     yield "## How much the search matters"
     yield to_markdown(
-        Table("search", "", columns, rows, "Total cost in CNY over the replications of Table 7.")
+        Table(
+            "search",
+            "",
+            columns,
+            rows,
+            "Total cost in CNY over the replications of Table 7. Own best is the best of that row.",
+        )
     )
 
 
@@ -176,6 +212,7 @@ def _proofs(run: PaperResults) -> Iterator[str]:
 
 def _contents(tables: Sequence[Table], charts: Sequence[Chart]) -> Iterator[str]:
     yield "## Tables"
+    yield "Each is laid out as in the paper. Its CSV file has one row for each printed figure."
     yield "\n".join(
         f"- [{table.title}]({table.name}.md) ([CSV]({table.name}.csv), [LaTeX]({table.name}.tex))"
         for table in tables

@@ -92,7 +92,10 @@ def break_even_as_claimed(results: PaperResults) -> Outcome:
         return Outcome("does not hold", "there is no price from which electric takes over")
     low, high = CLAIMED_BREAK_EVEN
     verdict: Verdict = "holds" if low < found.price_per_kg <= high else "does not hold"
-    return Outcome(verdict, f"{found.price_per_kg:.2f} CNY/kg")
+    by_seed = results.break_evens_by_seed()
+    ends = {f"{price:.2f}" for price in (min(by_seed, default=0), max(by_seed, default=0))}
+    spread = f" ({' to '.join(sorted(ends, key=float))} from single seeds)" * (len(ends) > 1)
+    return Outcome(verdict, f"{found.price_per_kg:.2f} CNY/kg{spread}")
 
 
 def _by_charge_rate(results: PaperResults, quantity: str) -> Curve:

@@ -4,6 +4,7 @@ from collections.abc import Iterator
 from contextlib import contextmanager
 from pathlib import Path
 
+from evrp_cli.formats.files.writing import write_whole
 from evrp_cli.model.errors import InputError
 from evrp_cli.study.storage.folder import is_unused, locked, starts_with
 
@@ -20,5 +21,5 @@ def paper_folder(out: Path) -> Iterator[None]:
     if not (is_unused(out) or starts_with(out / PAGE, PAGE_TITLE) or starts_with(ignore, _RUNS_IGNORE)):
         raise InputError(f"{out}: this folder holds other files; choose an empty or new one with --out")
     with locked(out / RUNS):
-        ignore.write_text(_RUNS_IGNORE, encoding="utf-8")
+        write_whole(ignore, _RUNS_IGNORE)
         yield

@@ -18,9 +18,20 @@ NOTABLE_SAVING = 0.02
 
 def warn_of_assumptions(instance: Instance, plans: Iterable[Plan], *, prices: bool = True) -> None:
     """`prices` is off where the printed result names them."""
-    for plan, find in product(plans, NOTES if prices else (later_start_warning,)):
+    for plan, find in product(plans, NOTES if prices else (unsure_amounts_warning, later_start_warning)):
         if note := find(instance, plan):
             log.warning("%s", note)
+
+
+def unsure_amounts_warning(instance: Instance, plan: Plan) -> str | None:
+    numbers = [str(number) for number, route in enumerate(plan.routes, start=1) if not route.has_best_amounts]
+    if not numbers:
+        return None
+    return (
+        f"The solver gave up on the best amounts to charge on route{'s' * (len(numbers) > 1)} "
+        f"{listed(numbers)} of the {plan.fleet} fleet. The figures are true of the amounts shown, but other "
+        "amounts may cost less, or mend a broken rule."
+    )
 
 
 def later_start_warning(instance: Instance, plan: Plan) -> str | None:
@@ -45,7 +56,7 @@ def later_start_warning(instance: Instance, plan: Plan) -> str | None:
     saving, total = sum(savings.values()), sum(route.costs.total for route in plan.routes)
     if saving <= NOTABLE_SAVING * total:
         return None
-    keys = listed([f"vehicles.{name}.departure" for name, saved in savings.items() if saved > 1e-9])
+    keys = listed([f"vehicles.{name}.departure" for name, saved in savings.items() if saved > 1e-9 * total])
     return (
         f"The {plan.fleet} fleet leaves when the depot opens. Starting the same routes later would save "
         f"{amount(fixed(saving), instance.currency)} ({saving / total:.0%}); set {keys} to best."
@@ -74,4 +85,4 @@ def own_price_note(instance: Instance, plan: Plan) -> str | None:
     )
 
 
-NOTES = (later_start_warning, own_price_note)
+NOTES = (unsure_amounts_warning, later_start_warning, own_price_note)

@@ -1,9 +1,9 @@
 """Write a sweep's report, and a solve's figures."""
 
-import re
-from collections.abc import Collection, Sequence
+from collections.abc import Sequence
 from pathlib import Path
 
+from evrp_cli.formats.files.writing import write_whole
 from evrp_cli.model.instance import Instance
 from evrp_cli.model.plan import Plan
 from evrp_cli.report.charts.canvas import Chart, save_chart
@@ -18,16 +18,8 @@ from evrp_cli.report.showcase import shown_plans
 from evrp_cli.report.tables.study_tables import study_tables
 from evrp_cli.report.tables.table import Table
 from evrp_cli.report.tables.table_files import save_table
-from evrp_cli.study.storage.folder import replacing
+from evrp_cli.study.storage.published import PAGE, withdraw_report
 from evrp_cli.study.sweep_result import StudyResult
-
-# Every name that a report may have written, so that what a user keeps beside them is left alone.
-_OWN_FIGURES = re.compile(
-    r"(cost|emissions|break-even|breakdown|convergence|heat-(emissions|difference)"
-    r"|(heat-cost|routes|battery|timeline)-\d+)\.(png|svg)"
-)
-_OWN_TABLES = re.compile(r"(results|statistics|break-even(-keys)?|no-plan)\.(csv|md|tex)")
-_OWN_MAP = re.compile(r"routes\.(png|svg)")
 
 
 def write_report(study: StudyResult, folder: Path) -> Path:
@@ -36,32 +28,24 @@ def write_report(study: StudyResult, folder: Path) -> Path:
     sections, plans, tables = _sections(grid), shown_plans(grid), study_tables(grid)
     charts = [chart for part in sections for chart in part.charts]
     charts += [chart for plan in plans for chart in plan.charts]
-    svgs = save_parts(charts, tables, folder, _OWN_FIGURES, _OWN_TABLES)
-    with replacing(folder / "report.html") as file:
-        file.write(render_page(grid, sections, plans, tables, svgs))
-    return folder / "report.html"
+    write_whole(folder / PAGE, render_page(grid, sections, plans, tables, save_parts(charts, tables, folder)))
+    return folder / PAGE
 
 
-def save_parts(
-    charts: Sequence[Chart],
-    tables: Sequence[Table],
-    folder: Path,
-    own_figures: re.Pattern[str],
-    own_tables: re.Pattern[str],
-) -> dict[str, bytes]:
+def save_parts(charts: Sequence[Chart], tables: Sequence[Table], folder: Path) -> dict[str, bytes]:
     """Write figures/ and tables/ in place of an earlier report's, and return each figure as SVG."""
+    withdraw_report(folder)
     svgs = {chart.name: save_chart(chart, folder / "figures") for chart in charts}
     for table in tables:
         save_table(table, folder / "tables")
-    _remove_stale(folder / "figures", own_figures, svgs)
-    _remove_stale(folder / "tables", own_tables, [table.name for table in tables])
     return svgs
 
 
 def write_route_map(instance: Instance, plans: Sequence[Plan], folder: Path) -> Path | None:
     """Write the plans side by side as routes.png and routes.svg. None: no plans, or no coordinates."""
     if not plans or instance.network.coordinates is None:
-        _remove_stale(folder, _OWN_MAP, ())
+        for stale in ("routes.png", "routes.svg"):
+            (folder / stale).unlink(missing_ok=True)
         return None
     maps = [(instance, plan, map_title(instance, plan)) for plan in plans]
     save_chart(maps_chart("routes", "The routes of each fleet.", maps), folder)
@@ -83,9 +67,3 @@ def _sections(grid: Grid) -> list[Section]:
         Section("Cost parts and convergence", [*breakdown_charts(grid), *convergence_charts(grid)]),
     ]
     return [section for section in sections if section.charts]
-
-
-def _remove_stale(folder: Path, own: re.Pattern[str], current: Collection[str]) -> None:
-    for path in folder.glob("*"):
-        if own.fullmatch(path.name) and path.stem not in current:
-            path.unlink()

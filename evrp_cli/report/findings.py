@@ -4,10 +4,12 @@ from collections import Counter
 from collections.abc import Iterator
 from itertools import groupby, permutations, product
 
+from evrp_cli.model.numerics.money import SAME_COST
 from evrp_cli.report.assumptions import NOTES
-from evrp_cli.report.crossing_claims import carbon_claims, key_claims
+from evrp_cli.report.claims.crossing_claims import carbon_claims, key_claims
+from evrp_cli.report.claims.proof_claims import study_claims, study_limits
+from evrp_cli.report.claims.solver_claims import solver_cautions, solver_claims
 from evrp_cli.report.grid import INSTANCE, Dimension, Grid
-from evrp_cli.report.proof_claims import study_claims, study_limits
 from evrp_cli.report.tables.failures import failures
 from evrp_cli.report.wording import (
     amount,
@@ -15,6 +17,7 @@ from evrp_cli.report.wording import (
     fixed,
     from_to,
     listed,
+    margin,
     sentence_case,
     setting,
     significant,
@@ -23,7 +26,6 @@ from evrp_cli.report.wording import (
 from evrp_cli.study.analysis.contest import are_interchangeable, contest, types_of
 from evrp_cli.study.fleet_result import PRICE_KEY, BreakEven, Cell, Contest
 
-SAME_COST = 0.005  # costs closer than this print alike
 MOST_FINDINGS = 6
 _MOST_CELLS_EXAMINED = 40
 
@@ -56,7 +58,7 @@ def contest_line(found: Contest, currency: str) -> str:
     winners = listed(found.cheapest) + " tie" * (len(found.cheapest) > 1)
     if found.rival is None:
         return f"Cheapest: {winners}."
-    return f"Cheapest: {winners}, {amount(fixed(found.margin), currency)} below {found.rival}."
+    return f"Cheapest: {winners}, {amount(margin(found.margin or 0.0), currency)} below {found.rival}."
 
 
 def close_contest_line(found: Contest, currency: str) -> str | None:
@@ -64,8 +66,8 @@ def close_contest_line(found: Contest, currency: str) -> str | None:
         return None
     rival, loss, spread = found.close_rival
     return (
-        f"More search could change this: {rival} loses by {amount(fixed(loss), currency)}, "
-        f"and its own replications differ by {fixed(spread)}."
+        f"More search could change this: {rival} loses by {amount(margin(loss), currency)}, "
+        f"and its own replications differ by {margin(spread)}."
     )
 
 
@@ -82,7 +84,7 @@ def findings(grid: Grid) -> list[str]:
     found = [
         *carbon_claims(grid),
         *key_claims(grid),
-        *_solvers(grid),
+        *solver_claims(grid),
         *_cheapest_mix(grid),
         *_cheapest_fleet(grid),
         *_emission_cut(grid),
@@ -104,7 +106,7 @@ def cautions(grid: Grid) -> list[str]:
             places = [one.place for one in failures(grid) if one.cells[0].status == status]
             where = f": {'; '.join(places)}" * (len(places) <= 2)
             said.append(f"{cause} in {without:,} of {counted(len(study.cells), 'cell')}{where}.")
-    said += [*study_limits(grid), *_close_contests(grid)]
+    said += [*solver_cautions(grid), *study_limits(grid), *_close_contests(grid)]
     if not all(
         [found.settled for found in study.break_evens] + [one.settled for one in study.key_break_evens]
     ):
@@ -122,7 +124,7 @@ def _close_contests(grid: Grid) -> Iterator[str]:
         where = f" in {grid.share(len(close))}. With {grid.describe(cell)}," if grid.dimensions else ":"
         yield (
             f"More search could change which fleet is the cheapest{where} {rival} loses by "
-            f"{amount(fixed(loss), grid.currency)}, and its own replications differ by {fixed(spread)}."
+            f"{amount(margin(loss), grid.currency)}, and its own replications differ by {margin(spread)}."
         )
 
 
@@ -135,32 +137,6 @@ def _assumptions(grid: Grid) -> Iterator[str]:
                 where = grid.describe_for_fleet(cell)
                 yield f"With {where}: {note[0].lower()}{note[1:]}" if where else note
                 break
-
-
-def _solvers(grid: Grid) -> Iterator[str]:
-    """Solver settings are compared by their mean, since the best of many replications hides a weak search."""
-    for dimension in (dimension for dimension in grid.dimensions if dimension.of_solver):
-        cases: list[list[float]] = []
-        for group in grid.groups(grid.others(dimension)):
-            for fleet in grid.fleets:
-                means = {
-                    dimension.place(c): c.statistics.mean for c in group if c.fleet == fleet and c.statistics
-                }
-                if len(means) == len(dimension.values):
-                    cases.append([means[place] for place in sorted(means)])
-        if not cases:
-            continue
-        overall = [sum(column) / len(cases) for column in zip(*cases, strict=True)]
-        best, worst = overall.index(min(overall)), overall.index(max(overall))
-        over = "" if len(cases) == 1 else f", averaged over {len(cases):,} cases"
-        if overall[worst] - overall[best] < SAME_COST:
-            yield f"The mean cost of a replication is the same for every {dimension.keys[0].name}{over}."
-        else:
-            yield (
-                f"A replication costs least with {dimension.describe(best)}: "
-                f"a mean of {amount(fixed(overall[best]), grid.currency)} "
-                f"against {fixed(overall[worst])} with {dimension.tick(worst)}{over}."
-            )
 
 
 def _cheapest_mix(grid: Grid) -> Iterator[str]:
@@ -201,8 +177,8 @@ def _cheapest_fleet(grid: Grid) -> Iterator[str]:
 
     for fleets, won in sorted(margins.items(), key=lambda item: -len(item[1])):
         claim = "fleets tie for the lowest cost" if fleets[1:] else "fleet" + " is the cheapest" * (not said)
-        known = [margin for margin in won if margin is not None]
-        by = f", by {amount(from_to(fixed(min(known)), fixed(max(known))), grid.currency)}" if known else ""
+        known = [lead for lead in won if lead is not None]
+        by = f", by {amount(from_to(margin(min(known)), margin(max(known))), grid.currency)}" if known else ""
         said.append(f"the {listed(fleets)} {claim}{where(len(won))}{by * (len(fleets) == 1)}")
     planned = ([cell.fleet for cell in group if cell.plan] for group in grid.groups(grid.dimensions))
     for fleet, count in Counter(fleets[0] for fleets in planned if len(fleets) == 1).items() if said else ():
@@ -231,8 +207,14 @@ def _emission_cut(grid: Grid) -> Iterator[str]:
 
 
 def _cost_ranges(grid: Grid) -> Iterator[str]:
-    swept = [dimension for dimension in grid.dimensions if dimension.path != INSTANCE]
-    series = {(cells[0].instance_name, cells[0].fleet): cells for cells in grid.planned_series}
+    """Of the best plan that any setting of the solver found, since those differ by chance too."""
+    swept = [one for one in grid.dimensions if one.path != INSTANCE and not one.of_solver]
+    series = {
+        (cells[0].instance_name, cells[0].fleet): [
+            min(group, key=_rank) for group in grid.groups(swept, cells)
+        ]
+        for cells in grid.planned_series
+    }
     if len(grid.instances) > 1 and not swept:
         for fleet in grid.fleets:
             if costs := [_cost(cells[0]) for (_, name), cells in series.items() if name == fleet]:
@@ -253,13 +235,13 @@ def _cost_range(grid: Grid, swept: list[Dimension], cells: list[Cell]) -> str:
         where = f" with {grid.describe(low, swept)}" if swept else ""
         emitted = f"emits {fixed(low.plan.emissions_kg)} kg of CO2"
         return f"costs {cheapest} with {counted(low.plan.vehicles, 'vehicle')} and {emitted}{where}"
-    if _cost(high) - _cost(low) < SAME_COST:
+    if _cost_the_same([low, high]):
         return f"costs {cheapest} in every setting in which it has a plan"
     swept = [dimension for dimension in swept if _moves_cost(grid, dimension, cells)] or swept
     if len(swept) == 1 and swept[0].numbers and swept[0].path != PRICE_KEY:
         ordered = [group[0] for group in grid.groups(swept, cells)]
         level = len(ordered)
-        while level and _cost(ordered[level - 1]) - _cost(low) < SAME_COST:
+        while level and _cost_the_same([low, ordered[level - 1]]):
             level -= 1
         if level < len(ordered) - 1:
             start = swept[0].keys[0].quantity(swept[0].numbers[swept[0].place(ordered[level])])
@@ -275,12 +257,22 @@ def _cost_range(grid: Grid, swept: list[Dimension], cells: list[Cell]) -> str:
 
 def _moves_cost(grid: Grid, dimension: Dimension, cells: list[Cell]) -> bool:
     lines = grid.groups(grid.others(dimension), cells)
-    return any(max(map(_cost, line)) - min(map(_cost, line)) >= SAME_COST for line in lines)
+    return not all(map(_cost_the_same, lines))
+
+
+def _cost_the_same(cells: list[Cell]) -> bool:
+    size = max(cell.plan.gross_cost for cell in cells if cell.plan)
+    return max(map(_cost, cells)) - min(map(_cost, cells)) <= SAME_COST * size
 
 
 def _contests(grid: Grid) -> list[tuple[list[Cell], Contest]]:
     """For each setting in which several fleets have a plan."""
     return [(cells, found) for cells in grid.groups(grid.dimensions) if (found := contest(cells))]
+
+
+def _rank(cell: Cell) -> tuple[int, int, float]:
+    assert cell.plan is not None
+    return cell.plan.rank
 
 
 def _cost(cell: Cell) -> float:

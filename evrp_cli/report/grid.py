@@ -40,6 +40,15 @@ class Dimension:
         return " / ".join(key.title for key in self.keys)
 
     @property
+    def together_note(self) -> str:
+        """For a caption: how the other keys move while the first runs along an axis."""
+        moves = [
+            f"{key.name} from {key.quantity(first)} to {key.quantity(last)}"
+            for key, first, last in zip(self.keys, self.values[0], self.values[-1], strict=True)
+        ]
+        return f" These move together with the {self.keys[0].name}: {listed(moves[1:])}." * (len(moves) > 1)
+
+    @property
     def path(self) -> str:
         return self.keys[0].path
 

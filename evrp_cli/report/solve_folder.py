@@ -27,9 +27,9 @@ def prepare_solve_folder(out: Path) -> None:
 def write_solve(result: SolveResult, out: Path) -> list[Path]:
     from evrp_cli.report.build import write_route_map, write_timeline  # matplotlib is slow to import
 
-    write_json(out / RESULT_NAME, solve_document(result), indent=2)
     for name in EXPORT_NAMES:
         (out / name).unlink(missing_ok=True)  # an earlier solve's would pass for this one's
+    write_json(out / RESULT_NAME, solve_document(result), indent=2)
     if plans := list(result.plans.values()):
         write_plan_exports(result.instance, plans, out)
         write_route_map(result.instance, plans, out)

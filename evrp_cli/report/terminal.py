@@ -11,10 +11,10 @@ from evrp_cli.model.plan import Plan
 from evrp_cli.model.route.rules import TOLERANCE
 from evrp_cli.moved import forward_moved_names
 from evrp_cli.report.assumptions import own_price_note
+from evrp_cli.report.claims.proof_claims import bound_rows, proved_word, solve_claims
 from evrp_cli.report.console import plain_text, print_figures, print_list, print_side_by_side, say
 from evrp_cli.report.findings import break_even_line, cautions, close_contest_line, contest_line, findings
 from evrp_cli.report.grid import Grid
-from evrp_cli.report.proof_claims import bound_rows, proved_word, solve_claims
 from evrp_cli.report.tables.failures import failures
 from evrp_cli.report.tables.study_tables import parts_in_use, place_columns, place_values
 from evrp_cli.report.tables.table import Column, Table
@@ -111,7 +111,7 @@ def print_study(console: Console, study: StudyResult) -> None:
     cells = [cell for setting in settings for cell in setting]
     columns = [
         *(*place_columns(grid), Column("Fleet"), Column(with_unit("Total cost", grid.currency), 2)),
-        *(Column("CO2 (kg)", 2), Column("Vehicles", 0), Column("Runs at best (%)", 0)),
+        *(Column("CO2 (kg)", 2), Column("Vehicles", 0), Column("Runs at own best (%)", 0)),
         *([Column("Proved", 0)] if cells[0].bound else []),
     ]
     rows = [
@@ -128,6 +128,7 @@ def print_study(console: Console, study: StudyResult) -> None:
         for cell, plan in ((cell, cell.plan) for cell in cells)
     ]
     print_figures(console, Table("cells", "", columns, rows))
+    say(console, "Own best: the best of that row's runs, which need not be the best possible.", "dim")
     if len(cells) < len(study.cells):
         say(console, f"{len(cells)} of {len(study.cells):,} cells shown; summary.csv has them all.", "dim")
     console.print()
@@ -196,7 +197,7 @@ def _replication_rows(fleets: Sequence[FleetResult]) -> list[list[str]]:
     return [
         [],
         row("Feasible replications", lambda found: f"{found.feasible} of {found.replications}"),
-        row("  at the best cost", lambda found: str(round(found.share_at_best * found.replications))),
+        row("  at their best cost", lambda found: str(round(found.share_at_best * found.replications))),
         row("  best", lambda found: fixed(found.best)),
         row("  median", lambda found: fixed(found.median)),
         row("  worst", lambda found: fixed(found.worst)),

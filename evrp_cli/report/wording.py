@@ -58,6 +58,11 @@ def significant(value: float, digits: int = 3) -> str:
     return fixed(value, max(0, digits - 1 - math.floor(math.log10(abs(value)))))
 
 
+def margin(value: float) -> str:
+    """An amount of money to two decimals, or to more where those would show a difference as none."""
+    return significant(value, 2) if 1e-12 < abs(value) < 0.005 else fixed(value)
+
+
 def grouped(value: float, digits: int = 3) -> str:
     """As `significant`, with commas between the thousands."""
     return f"{value:z,.0f}" if abs(value) >= 999.5 else significant(value, digits)

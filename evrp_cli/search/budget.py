@@ -26,11 +26,16 @@ class Budget:
     @property
     def spent(self) -> float:
         """The share used, which is 1 as soon as the caller asks for a stop."""
+        by_work = 0.0 if self.work is None else self.done / self.work if self.work else 1.0
+        return min(1.0, max(by_work, self.time_spent))
+
+    @property
+    def time_spent(self) -> float:
+        """The share of the time limit used, or 1 after a stop. Unlike `spent`, it leaves out the work."""
         if self.interrupted or (self._should_stop and self._should_stop()):
             self.interrupted = True
             return 1.0
-        by_work = 0.0 if self.work is None else self.done / self.work if self.work else 1.0
-        return min(1.0, max(by_work, self.elapsed / self.seconds if self.seconds else 0.0))
+        return min(1.0, self.elapsed / self.seconds) if self.seconds else 0.0
 
     def record(self, cost: float) -> None:
         """Note a new best cost. The first stays, and after it the last in each fiftieth of the budget."""

@@ -1,7 +1,7 @@
 """Bounding one fleet's cost. Importing this module does not import numba."""
 
 from collections.abc import Callable, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cache
 from pathlib import Path
 
@@ -9,13 +9,15 @@ from evrp_cli.model.charging import chargers
 from evrp_cli.model.evaluate import evaluate
 from evrp_cli.model.instance import Instance
 from evrp_cli.model.network import Network, Site, Travel
+from evrp_cli.model.numerics.money import SAME_COST, in_unit, money_unit
 from evrp_cli.model.plan import Route
 from evrp_cli.model.vehicles import ElectricVehicle, FuelVehicle
 from evrp_cli.search.exact.deadline import Clock
-from evrp_cli.search.exact.standing import Watcher
+from evrp_cli.search.exact.standing import PLAN_COST, Watcher
 from evrp_cli.search.kernel.cache import kernel_folder
 
-PROVED_WITHIN = 0.005
+PROVED_WITHIN = SAME_COST  # as a share of the cost without the quota's credit
+_FINE_UNIT = 0.02  # of what a km costs: the unit of money where there is no plan to take it from
 MOST_CUSTOMERS = 128  # a set of them takes two words
 MOST_CHARGERS = 100
 MOST_STARTS = 24  # vehicle types times their depots
@@ -35,6 +37,8 @@ class Proof:
     seconds: float = 0.0
     interrupted: bool = False
     error: str | None = None
+    # False if release b63368f stored it, whose tolerances were amounts of money.
+    is_scaled: bool = True
 
 
 def beyond_proof(instance: Instance, fleet: str) -> str | None:
@@ -75,20 +79,50 @@ def run_proof(
     if not instance.network.customers:
         return Proof(bound=0.0, vehicles=0, allowed_seconds=seconds)
     compile_prover()
+    clock = Clock(seconds, should_stop)
+    proof = _prove_from(instance, fleet, routes or (), clock, watch)
+    # After a much better plan the unit of money was too coarse, so the proof is done again from that plan.
+    while proof.routes and not proof.limit and not _is_tight(instance, fleet, proof):
+        again = _prove_from(instance, fleet, proof.routes, clock, watch)
+        if not again.routes:
+            bound = max(proof.bound or 0.0, again.bound or 0.0)
+            return replace(again, routes=proof.routes, bound=bound, fewest_vehicles=proof.fewest_vehicles)
+        proof = again
+    return proof
+
+
+def _is_tight(instance: Instance, fleet: str, proof: Proof) -> bool:
+    return (proof.bound or 0.0) >= evaluate(instance, fleet, proof.routes).gross_cost * (
+        1 - PROVED_WITHIN / 2
+    )
+
+
+def _prove_from(
+    instance: Instance, fleet: str, routes: Sequence[Route], clock: Clock, watch: Watcher | None
+) -> Proof:
     from evrp_cli.search.exact.prover import Prover
 
-    clock, plan = Clock(seconds, should_stop), evaluate(instance, fleet, routes or ())
-    prover = Prover(instance, fleet, plan if plan.feasible else None, clock, watch)
+    start = evaluate(instance, fleet, routes)
+    unit = start.feasible * start.gross_cost / PLAN_COST
+    unit = unit or money_unit(instance, instance.fleet_types(fleet)) * _FINE_UNIT
+
+    def in_currency(standing: tuple[float, float] | None) -> None:
+        if watch is not None:
+            watch(standing and (standing[0] * unit, standing[1] * unit))
+
+    scaled = in_unit(instance, unit)
+    plan = evaluate(scaled, fleet, routes)
+    prover = Prover(scaled, fleet, plan if plan.feasible else None, clock, in_currency)
     prover.run()
     best = prover.plan
     return Proof(
-        bound=None if best is None else float(prover.bound),
+        bound=None if best is None else float(prover.bound) * unit,
         vehicles=best.vehicles if best and best.fewest_vehicles_first else None,
         fewest_vehicles=prover.fewest_vehicles,
         has_no_plan=prover.has_no_plan,
         routes=() if best is None or best is plan else tuple(route.route for route in best.routes),
         limit=prover.gave_up,
-        allowed_seconds=seconds,
+        allowed_seconds=clock.seconds,
         seconds=clock.elapsed,
         interrupted=clock.interrupted,
     )

@@ -8,6 +8,7 @@ from typing import NamedTuple
 from evrp_cli.model.errors import InputError
 from evrp_cli.model.instance import Instance
 from evrp_cli.model.network import Network, Site, Travel
+from evrp_cli.model.numerics.money import in_unit, money_unit
 from evrp_cli.model.plan import Route
 from evrp_cli.model.rule_families import Variant, day_rules, round_rules, variant_of
 from evrp_cli.model.vehicles import ElectricVehicle
@@ -121,8 +122,10 @@ def _search(
         from evrp_cli.search.memetic.evolution import evolve
 
     budget = Budget(None, settings.time_limit, should_stop)
-    packed = pack(instance, fleet)
+    unit = money_unit(instance, instance.fleet_types(fleet))
+    packed = pack(in_unit(instance, unit), fleet)
     tours = []
     if instance.network.customers and packed.problem.vehicle_types["count"].any():
         tours = evolve(packed.problem, instance.objective == "vehicles-then-cost", settings, seed, budget)
-    return SearchResult(packed.routes(tours), budget.elapsed, budget.done, budget.history, budget.interrupted)
+    history = tuple((share, cost * unit) for share, cost in budget.history)
+    return SearchResult(packed.routes(tours), budget.elapsed, budget.done, history, budget.interrupted)

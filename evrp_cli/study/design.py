@@ -9,7 +9,7 @@ from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass, field
 from functools import cached_property
 from pathlib import Path
-from typing import Any, NamedTuple
+from typing import Any, NamedTuple, get_args
 
 from evrp_cli.formats.experiment import ExperimentFile
 from evrp_cli.formats.files.file_names import as_file_name, as_text
@@ -18,7 +18,7 @@ from evrp_cli.formats.settings.validation import validate
 from evrp_cli.model.errors import InputError
 from evrp_cli.model.instance import Instance
 from evrp_cli.search.run import require_supported
-from evrp_cli.search.settings import SolverSettings
+from evrp_cli.search.settings import Algorithm, SolverSettings
 from evrp_cli.study.experiment import Experiment, split_solver
 from evrp_cli.study.fleet_result import QUOTA_KEY
 from evrp_cli.study.linear_keys import Paths, with_value
@@ -105,7 +105,29 @@ def expand(experiment: Experiment) -> Design:
                     require_supported(instance, fleet, solver)
                 search = searches.setdefault(search.identity, search)
                 cells.append(CellDesign(len(cells) + 1, name, values, instance, search))
+    for warning in idle_solver_keys(config.sweep, {search.solver.algorithm for search in searches.values()}):
+        log.warning("%s: %s", experiment.path, warning)
     return Design(experiment.name, config.axes, tuple(cells), config.share_plans, config.set)
+
+
+def algorithms_using(key: str) -> list[str]:
+    """Those whose results the key can change: all of them, unless it is a parameter of only some."""
+    owners = [
+        algorithm
+        for algorithm in get_args(Algorithm)
+        if key in (f"solver.{name}" for name in SolverSettings(algorithm=algorithm).search_parameters())
+    ]
+    return owners or list(get_args(Algorithm))
+
+
+def idle_solver_keys(swept: Iterable[str], algorithms: set[str]) -> Iterator[str]:
+    """A warning for each swept key that none of these algorithms has."""
+    for key in swept:
+        if not algorithms.intersection(owners := algorithms_using(key)):
+            yield (
+                f"Sweeping {key} changes nothing: it belongs to {' and '.join(owners)}, which no cell runs. "
+                f"Set solver.algorithm to {owners[0]}."
+            )
 
 
 def fleet_names(instance: Instance, fleets: Iterable[str] | None) -> list[str]:

@@ -62,7 +62,7 @@ class Bound:
         None  # no plan costs less; under vehicles-then-cost, none with as many vehicles
     )
     fewest_vehicles: int = 0  # no plan has fewer
-    proved: bool = False  # the plan is the best to within 0.005; or, without a plan, there is none
+    proved: bool = False  # the plan is the best to within a millionth; or, without a plan, there is none
     limit: str | None = None  # why it is not proved
 
 

@@ -2,6 +2,7 @@
 
 import logging
 from collections.abc import Callable, Iterator
+from dataclasses import replace
 from pathlib import Path
 from typing import NamedTuple
 
@@ -28,8 +29,9 @@ from evrp_cli.study.investment.workload import Workload, workload
 from evrp_cli.study.runner import Observer, Runner
 from evrp_cli.study.storage.folder import is_unused, locked
 from evrp_cli.study.storage.manifest import require_own_folder
-from evrp_cli.study.storage.store import RunStore
-from evrp_cli.study.sweep import STORE_NAME, missing_runs, run_missing
+from evrp_cli.study.storage.published import withdraw_results
+from evrp_cli.study.storage.store import STORE_NAME, RunStore
+from evrp_cli.study.sweep import missing_runs, run_missing
 
 log = logging.getLogger("evrp")
 
@@ -73,7 +75,7 @@ def run_investment(
                     runner.observer.say(news)
                 solved += run_missing((step.search for step in steps), store, runner, label)
         save_enquiry(out, question, store, enquiry.steps)
-        return _publish(decide(enquiry, solved), out, report)
+        return _publish(_decide(enquiry, solved), out, report)
 
 
 def look_ahead(investment: Investment, out: Path) -> Workload:
@@ -92,7 +94,7 @@ def look_ahead(investment: Investment, out: Path) -> Workload:
 
 def load_decision(out: str | Path) -> Decision:
     """The result of the investment in this folder, from its stored runs alone."""
-    return decide(load_enquiry(Path(out)))
+    return _decide(load_enquiry(Path(out)))
 
 
 def rebuild_decision(out: Path, report: Reporter | None = None) -> Decision:
@@ -110,18 +112,30 @@ def _checked(investment: Investment, out: Path) -> Question:
 
 def _batches(enquiry: Enquiry) -> Iterator[Batch]:
     """The caller runs each batch before it asks for the next. The same stored runs give the same batches."""
-    question, runs = enquiry.question, 0
     for batch in _wanted(enquiry):
-        runs += sum(len(step.search.seeds) for step in batch.steps)
-        if runs > MOST_RUNS:
+        if (runs := _runs_with(enquiry, batch)) > MOST_RUNS:
+            if any(step.search.seeds for step in enquiry.steps):
+                return  # what has been run is still reported
             raise InputError(
-                f"{question.place}: this takes {runs:,} runs or more, and the limit is {MOST_RUNS:,}; "
-                "use fewer days, replications or keys under what_if"
+                f"{enquiry.question.place}: this takes {runs:,} runs or more, and the limit is "
+                f"{MOST_RUNS:,}; use fewer days or replications"
             )
         yield batch
         for step in batch.steps:
             enquiry.add(step)
         require_feasible_baseline(enquiry)
+
+
+def _runs_with(enquiry: Enquiry, batch: Batch) -> int:
+    return sum(len(step.search.seeds) for step in (*enquiry.steps, *batch.steps))
+
+
+def _decide(enquiry: Enquiry, solved: int = 0) -> Decision:
+    decision = decide(enquiry, solved)
+    if decision.finished and all(found.settled for found in decision.what_ifs):
+        return decision
+    following = next(_wanted(enquiry), None)
+    return replace(decision, at_limit=following is not None and _runs_with(enquiry, following) > MOST_RUNS)
 
 
 def _wanted(enquiry: Enquiry) -> Iterator[Batch]:
@@ -146,10 +160,11 @@ def _wanted(enquiry: Enquiry) -> Iterator[Batch]:
 
 
 def _publish(decision: Decision, out: Path, report: Reporter | None) -> Decision:
+    withdraw_results(out, KIND)
     write_decision(decision, out)
     if decision.failed:
         log.warning("failed replications: %d; the same command again retries them", decision.failed)
-    if not decision.finished:
+    if not (decision.finished or decision.at_limit):
         log.warning("the investment is unfinished; run it again")
     if report is not None:
         report(decision, out)

@@ -7,6 +7,7 @@ from typing import Any
 
 from evrp_cli.model.evaluate import evaluate_route
 from evrp_cli.model.instance import Instance
+from evrp_cli.model.numerics.money import MONEY_KEYS, money_unit
 from evrp_cli.model.plan import CostedRoute, Route
 from evrp_cli.model.vehicles import LoadRate
 
@@ -79,7 +80,7 @@ def with_value(instance: Instance, paths: Paths, value: float) -> Instance:
 
 def span_of(instance: Instance, paths: Paths, typical: float) -> tuple[float, float]:
     """The values that the keys may take."""
-    low, high = 0.0, farthest(typical)
+    low, high = 0.0, farthest(max(typical, _unit(instance, paths)))
     for _, owner, key in map(split_path, paths):
         if key == "thermal_share":
             high = 1.0
@@ -91,14 +92,19 @@ def span_of(instance: Instance, paths: Paths, typical: float) -> tuple[float, fl
 
 
 def farthest(typical: float) -> float:
-    return _FARTHEST * max(1.0, typical)
+    return _FARTHEST * typical
+
+
+def _unit(instance: Instance, paths: Paths) -> float:
+    """A size for the keys' values, for when their own is 0."""
+    return money_unit(instance) if split_path(paths[0])[2] in MONEY_KEYS else 1.0
 
 
 class Slopes:
     """What routes cost more for each unit of the keys, if they leave and charge as they do now."""
 
     def __init__(self, instance: Instance, paths: Paths, value: float) -> None:
-        self._step = max(1.0, value)
+        self._step = max(value, _unit(instance, paths))
         self._ends = with_value(instance, paths, value), with_value(instance, paths, value + self._step)
         self._known: dict[Route, float] = {}
 

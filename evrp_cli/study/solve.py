@@ -51,7 +51,7 @@ def solve_instance(
     with stop_on_interrupt() as stop:  # which keeps a Ctrl-C from losing the plans
         for outcome in outcomes.values():
             if not (runner.interrupted or stop()):
-                outcome.combine()
+                outcome.combine(stop)
         runner.interrupted |= stop()
     results = [fleet_result(instance, outcome) for outcome in outcomes.values()]
     lenders = _lend_plans(instance, results)
@@ -140,7 +140,9 @@ def fleet_result(instance: Instance, outcome: Outcome, interrupted: bool = False
         plan=best and assemble(instance, fleet, best.routes),
         reasons=() if best else outcome.reasons(),
         replications=replications,
-        statistics=summarise(replications, instance.objective == "vehicles-then-cost"),
+        statistics=summarise(
+            replications, instance.objective == "vehicles-then-cost", instance.carbon.credit
+        ),
         interrupted=interrupted,
         combined=outcome.is_combined(best),
     )

@@ -6,7 +6,7 @@ from evrp_cli.model.evaluate import evaluate
 from evrp_cli.model.instance import Carbon
 from evrp_cli.model.plan import Plan
 from evrp_cli.study.analysis.bounds import Bounds, with_proved_interval
-from evrp_cli.study.analysis.break_even import HIGHEST_PROBE_PRICE, break_even
+from evrp_cli.study.analysis.break_even import break_even, is_worth_solving
 from evrp_cli.study.analysis.envelope import Line
 from evrp_cli.study.fleet_result import Bound, BreakEven
 from evrp_cli.study.runner import Runner
@@ -63,7 +63,7 @@ def proved_break_even(found: BreakEven, proofs: Mapping[str, FleetProofs], runne
     ours, theirs = proofs[found.fleet], proofs[found.against]
     for _ in range(MOST_CROSSINGS_TRIED):
         price = found.price_per_kg
-        if price is None or price > HIGHEST_PROBE_PRICE:
+        if price is None or not is_worth_solving(price, ours.search.instance):
             break
         # The fleet that emits more is the likelier to change its plan, and so the price.
         improved = any(one.prove(price, runner, "Proving the break-even") for one in (theirs, ours))

@@ -17,11 +17,10 @@ from evrp_cli.study.storage.manifest import (
     require_sweep,
     write_manifest,
 )
+from evrp_cli.study.storage.published import withdraw_results
 from evrp_cli.study.storage.result_files import write_results
-from evrp_cli.study.storage.store import RunStore
+from evrp_cli.study.storage.store import STORE_NAME, RunStore
 from evrp_cli.study.sweep_result import StudyResult
-
-STORE_NAME = "store"
 
 log = logging.getLogger("evrp")
 
@@ -118,6 +117,7 @@ def _prove_missing(analysis: Analysis, store: RunStore, runner: Runner) -> None:
 
 
 def _publish(study: StudyResult, out: Path, report: Reporter | None) -> StudyResult:
+    withdraw_results(out)
     write_results(study, out)
     if study.failed:
         errors = (run.error for cell in study.cells for run in cell.replications if run.error)

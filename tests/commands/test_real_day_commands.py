@@ -5,6 +5,7 @@ from itertools import takewhile
 
 import pytest
 import yaml
+from repository import CASES
 from small_cases import read_rows
 
 import evrp_cli
@@ -101,16 +102,16 @@ solver: {replications: 1}
 @pytest.mark.parametrize(
     "changes",
     [
-        {"sites": "pm.csv", "vehicles.electric.battery_kwh": 40},
+        {"sites.customer.earliest_h": 13, "sites.customer.latest_h": 18, "vehicles.electric.battery_kwh": 40},
         {"vehicles.electric.kwh_per_km": {"empty": 0.37, "full": 0.45}},
     ],
     ids=["afternoon", "winter"],
 )
 @pytest.mark.slow
-def test_the_grocery_round_pays_for_public_energy_and_for_no_avoidable_waiting(changes, benchmarks_dir):
+def test_the_grocery_round_pays_for_public_energy_and_for_no_avoidable_waiting(changes):
     changes = changes | {"sites.station.price_per_kwh": 0.79}
     changes |= {f"vehicles.{name}.departure": "best" for name in ("electric", "diesel")}
-    path = benchmarks_dir.parent / "cases" / "grocery" / "close.yaml"
+    path = CASES / "grocery" / "close.yaml"
     instance, earlier = (evrp_cli.load(path, changes | {"sites.depot.earliest_h": hour}) for hour in (6, 2))
     plans, same = (evrp_cli.solve(one, replications=2, jobs=1).plans for one in (instance, earlier))
     assert [plan.total_cost for plan in same.values()] == pytest.approx(

@@ -8,7 +8,9 @@ from studies import BATTERY_KEY, paper_instance, paper_results
 from evrp_cli.paper.comparison_tables import paper_tables
 from evrp_cli.paper.front_page import write_reproduction
 from evrp_cli.paper.inferences import INFERENCES, break_even_as_claimed, falls, levels_off, stays_steady
-from evrp_cli.paper.printed import printed, printed_break_even, printed_values
+from evrp_cli.paper.printed import FLEETS, PRICES, printed, printed_break_even, printed_values
+from evrp_cli.paper.printed_layout import printed_layouts
+from evrp_cli.report.tables.latex import to_latex
 
 PARTS = ("fixed", "distance", "energy", "penalty", "carbon")
 
@@ -71,7 +73,7 @@ def test_a_verdict_follows_from_the_curve(test, values, verdict):
 def test_the_reference_plans_bear_out_the_inferences_but_not_the_break_even():
     results = paper_results("memetic")
     assert [inference.verdict(results) for inference in INFERENCES] == ["holds"] * 4
-    assert break_even_as_claimed(results) == ("does not hold", "0.53 CNY/kg")
+    assert break_even_as_claimed(results) == ("does not hold", "0.53 CNY/kg (0.53 to 0.78 from single seeds)")
     assert results.best_gaps([results.break_even.price_per_kg])[0][1] == pytest.approx(0, abs=1e-6)
 
 
@@ -94,6 +96,35 @@ def test_the_tables_match_parts_by_meaning():
     assert rows["fuel"]["Penalty cost"] == ["C3", "528.38", "330.86"]
 
 
+def test_each_seeds_break_even_is_that_of_its_own_runs():
+    results = paper_results("memetic")
+    second = [
+        [run for price in PRICES for run in results.cell(fleet, price).replications[1:2]] for fleet in FLEETS
+    ]
+    price = results.break_evens_by_seed()[1]
+    electric, fuel = (
+        min(run.total_cost + (price - at) * run.emissions_kg for at, run in zip(PRICES, runs, strict=True))
+        for runs in second
+    )
+    assert electric == pytest.approx(fuel) and price != results.break_even.price_per_kg
+
+
+def test_the_tables_for_reading_have_the_papers_rows_in_its_order():
+    runs = [paper_results("paper-ga"), paper_results("memetic")]
+    layouts = list(printed_layouts(runs, paper_tables(runs)))
+    assert [len(table.rows) for table in layouts] == [9, 18, 6, 6, 6]
+    assert all(to_latex(table).count("toprule") == 1 for table in layouts)
+
+    def as_printed(table, row):
+        pairs = zip(table.columns, table.texts[row], strict=True)
+        return " ".join(text for column, text in pairs if column.title not in ("GA", "MA"))
+
+    assert as_printed(layouts[0], 2) == "Travel distance (km) 590.8 577.8"
+    assert as_printed(layouts[1], 9) == "CVRPTW 0.05 30 1572.8 9.88 227.6 -197.6"
+    assert as_printed(layouts[1], 6).strip() == "1.25 30 1894.8 -7.6* 36.1 -6.1"
+    assert as_printed(layouts[3], 2) == "C2 penalty 653.1 34.8 C2 deprec. 190.86 11.4"
+
+
 def test_a_fleet_without_a_plan_leaves_gaps_and_no_verdict(tmp_path):
     results = paper_results("memetic", **{"vehicles.electric.max_km": 50, BATTERY_KEY: 27})
     page = write_reproduction([results], ["vehicles.electric.max_km=50"], tmp_path).read_text(
@@ -101,5 +132,7 @@ def test_a_fleet_without_a_plan_leaves_gaps_and_no_verdict(tmp_path):
     )
     assert "| Inference II: carbon price and cost | cannot be tested |" in page
     assert "departs from the experiment files:** vehicles.electric.max_km=50." in page
-    assert "| electric | Total cost | 1865.6 | - |" in (tmp_path / "table-07.md").read_text(encoding="utf-8")
+    assert "| Total costs | 1865.6 | - | 1574.3 | 1354.6 |" in (tmp_path / "table-07.md").read_text(
+        encoding="utf-8"
+    )
     assert [path.name for path in tmp_path.glob("figure-0[45].png")] == ["figure-05.png"]

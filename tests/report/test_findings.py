@@ -74,15 +74,6 @@ def test_a_sweep_over_vehicle_counts_names_the_cheapest_mix():
     assert "with at most 2 fuel vehicles, carbon price 0.05 CNY/kg to " in costs
 
 
-def test_algorithms_are_compared_by_their_mean():
-    study = paper_study({"solver.algorithm": ["paper-ga", "memetic"]}, ["fuel"])
-    weak, strong = (cell.statistics.mean for cell in study.cells)
-    assert findings(Grid(study))[0] == (
-        f"A replication costs least with algorithm memetic: a mean of {strong:.2f} CNY "
-        f"against {weak:.2f} with paper-ga."
-    )
-
-
 def test_no_plan_at_all_is_the_finding():
     assert said({BATTERY_KEY: [4, 5]}, ["electric"]) == ["No feasible plan was found in any of the 2 cells."]
 

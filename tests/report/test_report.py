@@ -10,6 +10,10 @@ import pytest
 from studies import BATTERY_KEY, awkward_study, city, paper_study, reference_plans, study_of
 
 from evrp_cli.report.build import write_report, write_route_map
+from evrp_cli.report.charts.canvas import drawn
+from evrp_cli.report.charts.cell_charts import convergence_charts
+from evrp_cli.report.charts.curve_charts import curve_charts
+from evrp_cli.report.grid import Grid
 from evrp_cli.study.fleet_result import PRICE_KEY, QUOTA_KEY
 
 # A figure that does not fit, or a value that is not a number, shows up as a warning.
@@ -119,3 +123,18 @@ def test_a_new_report_removes_only_its_own_old_files(tmp_path):
         "mine.csv",
         "mine.png",
     ]
+
+
+def test_a_figure_says_which_keys_move_with_its_axis():
+    study = paper_study({PRICE_KEY: [0.1 * step for step in range(12)]}, ["fuel"])
+    cells = tuple(replace(cell, values=cell.values | {QUOTA_KEY: 10 * cell.number}) for cell in study.cells)
+    chart = next(curve_charts(Grid(replace(study, cells=cells, axes=((PRICE_KEY, QUOTA_KEY),)))))
+    assert "move together with the carbon price: carbon quota from 10 kg to 120 kg." in chart.caption
+    assert "together with carbon quota" in " ".join(drawn(chart).axes[0].get_xlabel().split())
+
+
+def test_a_figure_says_when_it_shows_only_some_searches():
+    study = paper_study({PRICE_KEY: range(10)}, ["fuel"])
+    cells = tuple(replace(cell, values={"solver.effort": cell.number}) for cell in study.cells)
+    chart = next(convergence_charts(Grid(replace(study, cells=cells, axes=(("solver.effort",),)))))
+    assert "8 of 10 curves are shown." in chart.caption

@@ -74,5 +74,5 @@ def write_random_investment(folder: Path, seed: int) -> Path:
         del own["truck"]  # hired
     document = settings_to_json(instance) | {"sites": sites}
     return write_investment(
-        folder, document, days=days, own=own, discount_rate=0.06, solver={"replications": 2}
+        folder, document, days=days, own=own, discount_rate=0.06, solver={"replications": 5}
     )

@@ -57,7 +57,8 @@ def check(seed, size="tiny", seconds=3):
         assert plan.vehicles >= proof.fewest_vehicles, seed
         if proof.vehicles in (None, plan.vehicles):
             assert proof.bound <= plan.total_cost + ROUNDING, seed
-    if best.total_cost - proof.bound > PROVED_WITHIN or proof.vehicles not in (None, proof.fewest_vehicles):
+    is_open = proof.bound < best.total_cost * (1 - PROVED_WITHIN)
+    if is_open or proof.vehicles not in (None, proof.fewest_vehicles):
         assert proof.limit, seed
         return "open"
     return "proved, with a better plan" if proof.routes else "proved"

@@ -3,8 +3,10 @@
 import math
 import random
 from dataclasses import dataclass, field
+from typing import get_args
 
 import numpy as np
+from pydantic import BaseModel
 
 from evrp_cli.model.instance import Instance
 from evrp_cli.model.network import Network, Site
@@ -98,6 +100,16 @@ def round_switches(number):
     """For three numbers no rule of rounds, and for the next three about half of them."""
     rng = random.Random(-number)
     return {name: number % 6 > 2 and rng.random() < 0.45 for name in ROUND_RULES}
+
+
+def keys_of(annotation):
+    """Every key of this settings class and of those inside it."""
+    if isinstance(annotation, type) and issubclass(annotation, BaseModel):
+        for key, about in annotation.model_fields.items():
+            yield f"{annotation.__name__}.{key}"
+            yield from keys_of(about.annotation)
+    for inner in get_args(annotation):
+        yield from keys_of(inner)
 
 
 def _plain_draft(rng, customers, stations, policy, mixed):

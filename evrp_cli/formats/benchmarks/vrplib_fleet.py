@@ -1,5 +1,6 @@
 """The vehicles of a VRPLIB file: all alike, or listed one by one."""
 
+import logging
 from collections import Counter
 from collections.abc import Sequence
 from typing import Any
@@ -9,6 +10,8 @@ from evrp_cli.formats.benchmarks.vrplib_file import VrplibFile
 from evrp_cli.model.errors import InputError
 
 MOST_TYPES = 50
+
+log = logging.getLogger("evrp")
 
 # The key of a vehicle type that each gives, on one line for all vehicles or in a section for each.
 _FIGURES = {
@@ -43,8 +46,16 @@ def read_fleet(file: VrplibFile, depots: Sequence[str], electric: bool, has_serv
         battery, per_km = file.number("ENERGY_CAPACITY"), file.number("ENERGY_CONSUMPTION", positive=False)
         vehicle = electric_vehicles(shared["payload_t"], battery, per_km, time_h=0)["electric"]
         return {"vehicles": {"electric": vehicle | _with_departure(shared)}}
+    if len(depots) > 1 and _DEPOTS not in file:
+        log.warning(
+            "%s: without %s, every vehicle starts from the first depot, as in PyVRP. "
+            "To allow any depot, set vehicles.NAME.depots=null.",
+            file.place,
+            _DEPOTS,
+        )
     if not listed:
-        return {"vehicles": {"fuel": _type(shared, file.number("VEHICLES") if "VEHICLES" in file else None)}}
+        vehicle = _type(shared, file.number("VEHICLES") if "VEHICLES" in file else None)
+        return {"vehicles": {"fuel": vehicle | ({"depots": depots[:1]} if len(depots) > 1 else {})}}
     columns = {section: _by_vehicle(file, section) for section in listed}
     rows = (dict(zip(columns, row, strict=True)) for row in zip(*columns.values(), strict=True))
     return _grouped(file, [_vehicle(file, shared, row, depots) for row in rows], len(depots) > 1)
@@ -52,10 +63,13 @@ def read_fleet(file: VrplibFile, depots: Sequence[str], electric: bool, has_serv
 
 def _figure(file: VrplibFile, key: str, text: str, where: str) -> float:
     value = amount(text, f"{file.place}, {where}", positive=_FIGURES[key] not in _COSTS)
-    # The published mixed-fleet files hold their costs in hundredths.
-    return (
-        value / 100 if _FIGURES[key] in _COSTS and file.values.get("TYPE", "").upper() == "HFVRP" else value
-    )
+    return value / 100 if _FIGURES[key] in _COSTS and _holds_hundredths(file) else value
+
+
+def _holds_hundredths(file: VrplibFile) -> bool:
+    """The published mixed-fleet files do. With no cost for distance, a km costs 1 in the file's own unit."""
+    has_rates = "VEHICLES_UNIT_DISTANCE_COST" in file or "VEHICLES_UNIT_DISTANCE_COST_SECTION" in file
+    return has_rates and file.values.get("TYPE", "").upper() == "HFVRP"
 
 
 def _with_departure(keys: dict[str, Any]) -> dict[str, Any]:

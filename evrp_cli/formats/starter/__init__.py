@@ -5,6 +5,7 @@ from collections.abc import Mapping
 from importlib.resources import files
 from pathlib import Path
 
+from evrp_cli.formats.files.writing import write_whole
 from evrp_cli.model.errors import InputError
 
 
@@ -24,6 +25,5 @@ def write_new_files(folder: Path, texts: Mapping[str, str]) -> list[Path]:
         )
     folder.mkdir(parents=True, exist_ok=True)
     for name, text in texts.items():
-        with (folder / name).open("x", encoding="utf-8") as file:
-            file.write(text)
+        write_whole(folder / name, text)
     return [folder / name for name in texts]

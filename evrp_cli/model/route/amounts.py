@@ -3,10 +3,13 @@
 import math
 from collections.abc import Mapping, Sequence
 from itertools import pairwise
+from typing import NamedTuple
 
 from evrp_cli.model.charging import Charger, Leg
 from evrp_cli.model.instance import Instance
+from evrp_cli.model.numerics.money import rounded
 from evrp_cli.model.route.departure import departure_range
+from evrp_cli.model.route.optional_stops import least_purchases
 from evrp_cli.model.route.programme import Programme
 from evrp_cli.model.route.stretches import stretch
 from evrp_cli.model.vehicles import ElectricVehicle
@@ -16,6 +19,12 @@ TIE_BREAK = 1e-6
 _EARLIER = 1e-8  # and after that, the one that leaves first
 _NOTHING_KWH = 1e-7  # less is the solver's noise, and must not cost a session fee
 _LEAST_PLUGGED_KWH = 1e-5
+_WIDEST_PRICES = 1e4  # the dearest price is at most so many units of money
+
+
+class Amounts(NamedTuple):
+    kwh: dict[int, float]  # by position in the path
+    is_proved: bool = True  # that no others are cheaper, or feasible where these are not
 
 
 def partial_amounts(
@@ -27,14 +36,24 @@ def partial_amounts(
     departure_h: float | None = None,
     stated: Mapping[int, float] | None = None,
 ) -> dict[int, float]:
-    """kWh by position in the path: the cheapest feasible schedule, or just enough if none is feasible."""
-    stated = stated or {}
+    return choose_amounts(instance, vehicle, path, legs, stops, departure_h, stated or {}).kwh
+
+
+def choose_amounts(
+    instance: Instance,
+    vehicle: ElectricVehicle,
+    path: Sequence[int],
+    legs: Sequence[Leg],
+    stops: Mapping[int, Charger],
+    departure_h: float | None,
+    stated: Mapping[int, float],
+) -> Amounts:
+    """Those of the cheapest feasible schedule, or just enough if none is feasible."""
+    cheapest = Amounts({})
     if _leaves_a_choice(instance, legs, stops):
         departures = departure_range(instance, vehicle, path, legs, departure_h)
         cheapest = _cheapest(instance, vehicle, path, legs, stops, departures, stated)
-        if cheapest is not None:
-            return cheapest
-    return _just_enough(vehicle, legs, stops, stated)
+    return cheapest._replace(kwh=cheapest.kwh or _just_enough(vehicle, legs, stops, stated))
 
 
 def stop_hours(
@@ -83,25 +102,29 @@ def _cheapest(
     stops: Mapping[int, Charger],
     starts: tuple[float, float],
     stated: Mapping[int, float],
-) -> dict[int, float] | None:
+) -> Amounts:
     """Choose the departure and the amounts together. A stretch between two stops is one function of time."""
     programme, amounts, uncharged = Programme(), {}, vehicle.leaving_kwh
-    pay = vehicle.driver_cost_per_h + TIE_BREAK
+    least = {at: kwh for at, kwh in least_purchases(instance, vehicle, path, legs).items() if kwh < math.inf}
+    instance, pay, stops = _in_own_unit(instance, vehicle, stops)
+    pay += TIE_BREAK
     departure = leaving = programme.variable(*starts, cost=_EARLIER - pay)
     level = programme.variable(uncharged, uncharged)
     for last, at in pairwise([0, *stops, len(legs)]):
         # A stop of no duration still waits for its charger to open.
         corners = stretch(instance, path, legs, range(last + 1, at + 1), starts, dict.fromkeys(stops, 0.0))
         if not corners:
-            return None
+            return Amounts({})
         ready = programme.variable(cost=0.0 if at in stops else pay)
-        programme.on_line((leaving, ready, programme.variable(cost=1.0)), corners)
+        programme.on_line((leaving, ready), corners)
         consumed = math.fsum(leg.consumed for leg in legs[last:at])
         arriving, uncharged = programme.variable(low=vehicle.reserve_kwh), uncharged - consumed
         programme.require({level: 1, arriving: -1}, consumed)
         if charger := stops.get(at):
             amounts[at] = programme.variable(
-                stated.get(at, 0.0), stated.get(at, math.inf), charger.premium + TIE_BREAK
+                stated.get(at, rounded(least.get(at, 0.0))),
+                stated.get(at, math.inf),
+                charger.premium + TIE_BREAK,
             )
             # Only a vehicle that has not charged yet can be above the top.
             level = programme.variable(high=max(vehicle.top_kwh, uncharged))
@@ -115,12 +138,31 @@ def _cheapest(
             programme.require({leaving: 1, ready: -1, hours: -1}, fixed_h)
             starts = corners[0].clock_h + shortest, corners[-1].clock_h + longest
     programme.require({ready: 1, departure: -1}, 0, vehicle.max_shift_h or math.inf)
-    if (values := programme.solve()) is None:
-        return None
-    return {
-        at: stated.get(at, values[amount] if values[amount] > _NOTHING_KWH else 0.0)
-        for at, amount in amounts.items()
+    values, is_proved = programme.solve()
+    if values is None:
+        return Amounts({}, is_proved)
+    chosen = {at: values[amount] if values[amount] > _NOTHING_KWH else 0.0 for at, amount in amounts.items()}
+    return Amounts(chosen | dict(stated), is_proved)
+
+
+def _in_own_unit(
+    instance: Instance, vehicle: ElectricVehicle, stops: Mapping[int, Charger]
+) -> tuple[Instance, float, dict[int, Charger]]:
+    """Window costs, the driver's pay and the tariffs, in a unit of money that makes the least about 1."""
+    by_hour = instance.windows.model_dump(include={"early_cost_per_h", "late_cost_per_h"}, exclude_none=True)
+    tariffs = (price for charger in stops.values() for price in (abs(charger.premium), charger.fee))
+    prices = [price for price in (*by_hour.values(), vehicle.driver_cost_per_h, *tariffs) if price] or [1.0]
+    unit = max(min(prices), max(prices) / _WIDEST_PRICES)
+    windows = instance.windows.model_copy(update={key: rounded(by_hour[key] / unit) for key in by_hour})
+    chargers = {
+        at: charger._replace(premium=rounded(charger.premium / unit), fee=rounded(charger.fee / unit))
+        for at, charger in stops.items()
     }
+    return (
+        instance.model_copy(update={"windows": windows}),
+        rounded(vehicle.driver_cost_per_h / unit),
+        chargers,
+    )
 
 
 def _add_stop(
@@ -134,9 +176,7 @@ def _add_stop(
     """Tie a stop's variables together, and return that of the hours for which energy flows."""
     programme.require({arriving: 1, amount: 1, level: -1}, 0)
     if charger.fee:
-        programme.on_line(
-            (amount, programme.variable(cost=charger.fee)), [(0, 0), (0, 1), (vehicle.usable_kwh, 1)]
-        )
+        programme.on_line((amount,), [(0, 0), (0, charger.fee), (vehicle.usable_kwh, charger.fee)])
     levels = [0.0, *(kwh for kwh, _ in charger.slowing), vehicle.battery_kwh]
     from_empty = [(kwh, charger.hours(kwh)) for kwh in levels]
     before, after, hours = (programme.variable() for _ in range(3))

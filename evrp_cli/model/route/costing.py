@@ -20,6 +20,7 @@ class Schedule(NamedTuple):
     departure_h: float
     chargers: Mapping[int, Charger]  # by position in the path, for each charging stop
     amounts: Mapping[int, float]  # kWh, likewise
+    is_proved: bool = True  # to be the best choice of what the route left unstated
 
 
 def cost_route(instance: Instance, schedule: Schedule) -> CostedRoute:
@@ -39,9 +40,8 @@ def cost_route(instance: Instance, schedule: Schedule) -> CostedRoute:
         driver=vehicle.driver_cost_per_h * (stops[-1].departure_h - stops[0].departure_h),
     )
     among_depots = len(instance.network.depots) > 1
-    return CostedRoute(
-        schedule.vehicle, tuple(stops), costs, consumed, emissions, (), vehicle.returns, among_depots
-    )
+    figures = tuple(stops), costs, consumed, emissions
+    return CostedRoute(schedule.vehicle, *figures, (), vehicle.returns, among_depots, schedule.is_proved)
 
 
 def drivable(legs: Sequence[Leg]) -> list[Leg]:

@@ -41,8 +41,12 @@ def best_departure(
     if not corners:
         return departures[0]
 
+    windows = instance.windows
+    prices = windows.early_cost_per_h, windows.late_cost_per_h, vehicle.driver_cost_per_h
+    unit = min((price for price in prices if price), default=1.0)
+
     def cost(corner: Corner) -> float:
-        return corner.penalty + vehicle.driver_cost_per_h * _shift(corner)
+        return (corner.penalty + vehicle.driver_cost_per_h * _shift(corner)) / unit
 
     longest = vehicle.max_shift_h or math.inf
     within = [corner for corner in split(corners, _shift, [longest]) if _shift(corner) <= longest + ALLOWANCE]

@@ -14,15 +14,21 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from evrp_cli.model.network import Floats
+from evrp_cli.model.numerics.highs import new_solver, one_highs_thread, solve_lp
 
 Sum = Mapping[int, float]  # coefficients by variable
 
 # Costs are scaled up so that the weights that break ties stay above the solver's tolerance.
 _SCALE = 1e3
-_LARGEST_COST = 1e8  # beyond it the solver fails
+_LARGEST_COST = 1e6  # beyond it rounding nears that tolerance
 _NEGLIGIBLE = 1e-9  # HiGHS takes no smaller coefficient
 _ON_THE_LINE = 1e-8
 _MOST_NODES = 20_000  # after so many, the first feasible solution is taken
+
+
+class Solution(NamedTuple):
+    values: list[float] | None  # of the variables; None if no solution was found
+    is_proved: bool  # that there is no better one, or none at all
 
 
 class _Line(NamedTuple):
@@ -40,7 +46,7 @@ class _Node(NamedTuple):
 
 
 class Programme:
-    """Variables are numbers. The objective is minimised."""
+    """Variables are numbers. The objective is minimised, and its smallest prices should be about 1."""
 
     def __init__(self) -> None:
         self._costs: list[float] = []
@@ -59,13 +65,18 @@ class Programme:
         self._rows.append((terms, low, low if high is None else high))
 
     def on_line(self, variables: Sequence[int], corners: Sequence[Sequence[float]]) -> None:
-        """The variables are a point on the line through these corners, whose first coordinate never falls."""
-        weights = [self.variable(0, 1) for _ in corners]
+        """The variables are a point on the line through these corners, whose first coordinate never falls.
+
+        A corner may have one more coordinate, its cost. That goes into the objective, so no row holds money.
+        """
+        points = np.array(corners, float)
+        costs = points[:, -1] - points[:, -1].min() if points.shape[1] > len(variables) else 0 * points[:, 0]
+        weights = [self.variable(0, 1, cost) for cost in costs.tolist()]
         self.require(dict.fromkeys(weights, 1), 1)
-        for variable, values in zip(variables, zip(*corners, strict=True), strict=True):
+        for variable, values in zip(variables, points.T.tolist(), strict=False):
             offsets = (values[0] - value for value in values)
             self.require({variable: 1, **dict(zip(weights, offsets, strict=True))}, values[0])
-        self._lines.append(_Line(slice(weights[0], weights[-1] + 1), np.array(corners, float)))
+        self._lines.append(_Line(slice(weights[0], weights[-1] + 1), points))
 
     def switch(self) -> int:
         """A variable that is 0 or 1."""
@@ -74,20 +85,22 @@ class Programme:
         self._switches.append(on)
         return on
 
-    def solve(self) -> list[float] | None:
-        """The variables' values; None if there is no solution."""
+    @one_highs_thread()
+    def solve(self) -> Solution:
         solver, (low, high) = self._relaxation(), np.array(self._bounds).T
         everything, numbers = np.arange(len(low), dtype=np.int32), count(1)
         waiting: list[_Node] = []
         branches: list[tuple[slice, ...]] = [()]
+        is_proved = True
         while True:
             for excluded in branches:
                 allowed, number = high.copy(), next(numbers)
                 for weights in excluded:
                     allowed[weights] = 0
                 solver.changeColsBounds(len(low), everything, low, allowed)
-                solver.run()
-                if solver.getModelStatus().name == "kOptimal":
+                outcome = solve_lp(solver)
+                is_proved &= outcome in ("optimal", "infeasible") and number < _MOST_NODES
+                if outcome == "optimal":
                     bound = round(solver.getObjectiveValue(), 7) if number < _MOST_NODES else -math.inf
                     # The solver may pass a bound by its tolerance, which must not reopen a branch.
                     values = np.clip(solver.getSolution().col_value, low, allowed)
@@ -96,10 +109,10 @@ class Programme:
                         waiting, _Node(bound, -number, further, [] if further else values.tolist())
                     )
             if not waiting:
-                return None
+                return Solution(None, is_proved)
             _, _, branches, solution = heapq.heappop(waiting)
             if not branches:
-                return solution
+                return Solution(solution, is_proved)
 
     def _sides(self, values: Floats) -> list[slice]:
         """A switch's two ends, or the weights beside a corner of the line that is missed by most; or none."""
@@ -119,11 +132,7 @@ class Programme:
         return sides
 
     def _relaxation(self) -> Any:
-        import highspy
-
-        solver = highspy.Highs()
-        solver.silent()
-        solver.setOptionValue("presolve", "off")
+        solver = new_solver(presolve="off")
         costs, (low, high), nothing = np.array(self._costs), np.array(self._bounds).T, np.zeros(0, np.int32)
         costs *= min(_SCALE, _LARGEST_COST / max(1.0, np.abs(costs).max()))
         solver.addCols(len(costs), costs, low, high, 0, nothing, nothing, np.zeros(0))

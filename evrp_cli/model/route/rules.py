@@ -4,10 +4,11 @@ import math
 from collections.abc import Iterator, Sequence
 from itertools import groupby
 
-from evrp_cli.model.charging import needless_stops, when_needed_path, without_rule_stops
+from evrp_cli.model.charging import when_needed_path, without_rule_stops
 from evrp_cli.model.instance import Instance
 from evrp_cli.model.plan import Stop, Violation
 from evrp_cli.model.route.costing import Schedule
+from evrp_cli.model.route.optional_stops import least_purchases
 from evrp_cli.model.trips import beside_empty_trips, reload_positions
 from evrp_cli.model.vehicles import ElectricVehicle, Vehicle
 
@@ -125,9 +126,11 @@ def _charging_violations(
             differing = (stop for stop, a, b in zip(stops, path, expected, strict=False) if a != b)
             message = "the when-needed rule gives the route " + " ".join(sites[n].id for n in expected)
             yield Violation("charging-policy", message, stop=next(differing, stops[-1]).id)
-    elif instance.windows.early_cost_per_h > 0:
-        for at in needless_stops(instance, vehicle, path):
+    for at, least_kwh in least_purchases(instance, vehicle, path, schedule.legs).items():
+        if stops[at].charged_kwh < least_kwh - TOLERANCE:
             message = "the battery holds without this stop, so it would only dodge the early cost"
+            if least_kwh < math.inf:
+                message += f"; it charges {stops[at].charged_kwh:g} kWh, and takes {least_kwh:.3g} kWh to pay"
             yield Violation("needless-stop", message, stop=stops[at].id)
 
 

@@ -6,7 +6,7 @@ from evrp_cli.model.charging import Leg, chargers, route_legs
 from evrp_cli.model.errors import InputError
 from evrp_cli.model.instance import Instance
 from evrp_cli.model.plan import Route
-from evrp_cli.model.route.amounts import partial_amounts, stop_hours
+from evrp_cli.model.route.amounts import choose_amounts, stop_hours
 from evrp_cli.model.route.costing import Schedule, drivable
 from evrp_cli.model.route.departure import best_departure, departure_range
 from evrp_cli.model.trips import whole_path
@@ -18,7 +18,7 @@ def schedule_route(instance: Instance, route: Route) -> Schedule:
     vehicle, path = instance.vehicles[route.vehicle], route_path(instance, route)
     legs, available = route_legs(instance, vehicle, path), chargers(instance, vehicle)
     stops = {at: available[path[at]] for at in range(1, len(legs)) if path[at] in available}
-    driven, amounts, hours = drivable(legs), {}, {}
+    driven, amounts, hours, is_proved = drivable(legs), {}, {}, True
     if stops and isinstance(vehicle, ElectricVehicle):
         amounts = {
             at: kwh for at, kwh in enumerate(route.charges or (), 1) if at in stops and kwh is not None
@@ -26,11 +26,13 @@ def schedule_route(instance: Instance, route: Route) -> Schedule:
         if not (vehicle.charging and vehicle.charging.policy == "partial"):
             amounts = _filling_up(vehicle, driven, stops, amounts)
         elif len(amounts) < len(stops):
-            amounts = partial_amounts(instance, vehicle, path, driven, stops, route.departure_h, amounts)
+            amounts, is_proved = choose_amounts(
+                instance, vehicle, path, driven, stops, route.departure_h, amounts
+            )
         hours = stop_hours(vehicle, driven, stops, amounts)
     departures = departure_range(instance, vehicle, path, legs, route.departure_h)
     departure = best_departure(instance, vehicle, path, driven, departures, hours)
-    return Schedule(route.vehicle, path, legs, departure, stops, amounts)
+    return Schedule(route.vehicle, path, legs, departure, stops, amounts, is_proved)
 
 
 def route_path(instance: Instance, route: Route) -> list[int]:

@@ -6,6 +6,7 @@ The function is piecewise linear, so a list of its corners describes it exactly.
 import math
 from collections.abc import Callable, Iterable, Mapping, Sequence
 from itertools import pairwise
+from operator import attrgetter
 from typing import NamedTuple
 
 from evrp_cli.model.charging import Leg
@@ -56,32 +57,36 @@ def stretch(
 
 def split(corners: list[Corner], measure: Callable[[Corner], float], marks: Iterable[float]) -> list[Corner]:
     """The same function with a corner wherever the measure, linear between corners, passes a mark."""
-    finer, marks = corners[:1], set(marks)
-    for left, right in pairwise(corners):
-        begin, end = measure(left), measure(right)
-        low, high = min(begin, end) + 1e-12, max(begin, end) - 1e-12
-        for share in sorted((mark - begin) / (end - begin) for mark in marks if low < mark < high):
+    measures = list(map(measure, corners))
+    least, most = min(measures, default=0.0), max(measures, default=0.0)
+    if not (inside := {mark for mark in marks if least < mark < most}):
+        return corners
+    finer = corners[:1]
+    for (left, right), (begin, end) in zip(pairwise(corners), pairwise(measures), strict=True):
+        low, high = (begin + 1e-12, end - 1e-12) if begin < end else (end + 1e-12, begin - 1e-12)
+        for share in sorted([(mark - begin) / (end - begin) for mark in inside if low < mark < high]):
             finer.append(Corner(*(a + share * (b - a) for a, b in zip(left, right, strict=True))))
         finer.append(right)
     return finer
 
 
-def _clock(corner: Corner) -> float:
-    return corner.clock_h
+_clock = attrgetter("clock_h")
 
 
 def _stayed(corners: list[Corner], not_before_h: float, hours: float) -> list[Corner]:
     waited = split(corners, _clock, [not_before_h])
-    return [corner._replace(clock_h=max(corner.clock_h, not_before_h) + hours) for corner in waited]
+    return [Corner(start, max(clock, not_before_h) + hours, penalty) for start, clock, penalty in waited]
 
 
 def _driven(instance: Instance, corners: list[Corner], hours: float) -> list[Corner]:
     periods = instance.travel.congestion
+    if not (periods and corners) or corners[0].clock_h >= periods[-1].to_h:
+        return [Corner(start, clock + hours, penalty) for start, clock, penalty in corners]
     changes = clock_changes(periods)
     # The slope changes where the leg starts at a change of speed, and where it ends at one.
     ending_there = [arrival_h(periods, 0.0, free_h - hours) for _, free_h in changes if free_h > hours]
     corners = split(corners, _clock, [clock for clock, _ in changes] + ending_there)
-    return [corner._replace(clock_h=arrival_h(periods, corner.clock_h, hours)) for corner in corners]
+    return [Corner(start, arrival_h(periods, clock, hours), penalty) for start, clock, penalty in corners]
 
 
 def _in_time(corners: list[Corner], deadline: float) -> list[Corner]:
@@ -91,10 +96,16 @@ def _in_time(corners: list[Corner], deadline: float) -> list[Corner]:
 
 
 def _served(instance: Instance, corners: list[Corner], site: Site) -> list[Corner]:
-    windows, served = instance.windows, []
-    for start, arrival, penalty in split(corners, _clock, [site.earliest_h, site.latest_h]):
-        early, late = max(0.0, site.earliest_h - arrival), max(0.0, arrival - site.latest_h)
-        penalty += windows.early_cost_per_h * early + (windows.late_cost_per_h or 0) * late
-        clock = arrival + site.service_h + (early if windows.early == "wait" else 0.0)
-        served.append(Corner(start, clock, penalty))
+    windows, opens, closes, served = instance.windows, site.earliest_h, site.latest_h, []
+    early_cost, late_cost, waits = (
+        windows.early_cost_per_h,
+        windows.late_cost_per_h or 0,
+        windows.early == "wait",
+    )
+    for start, clock, penalty in split(corners, _clock, [opens, closes]):
+        if clock < opens:
+            clock, penalty = opens if waits else clock, penalty + early_cost * (opens - clock)
+        elif clock > closes:
+            penalty += late_cost * (clock - closes)
+        served.append(Corner(start, clock + site.service_h, penalty))
     return served

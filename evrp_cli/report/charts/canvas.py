@@ -15,6 +15,7 @@ from matplotlib.artist import Artist
 from matplotlib.backends.backend_agg import FigureCanvasAgg
 from matplotlib.figure import Figure, SubFigure
 
+from evrp_cli.formats.files.writing import write_whole
 from evrp_cli.report.wording import printable, shortened
 
 Dashes = Literal["-", "--", ":", "-."]
@@ -121,11 +122,12 @@ def after_layout(figure: Figure | SubFigure, step: Callable[[], None]) -> None:
 def save_chart(chart: Chart, folder: Path) -> bytes:
     """Write the chart as PNG and SVG, and return the SVG."""
     folder.mkdir(parents=True, exist_ok=True)
-    svg, figure = io.BytesIO(), drawn(chart)
+    png, svg, figure = io.BytesIO(), io.BytesIO(), drawn(chart)
     with _styled():
-        figure.savefig(folder / f"{chart.name}.png", metadata={"Software": None})
+        figure.savefig(png, format="png", metadata={"Software": None})
         figure.savefig(svg, format="svg", metadata={"Date": None, "Creator": None})
-    (folder / f"{chart.name}.svg").write_bytes(svg.getvalue())
+    write_whole(folder / f"{chart.name}.png", png.getvalue())
+    write_whole(folder / f"{chart.name}.svg", svg.getvalue())
     return svg.getvalue()
 
 

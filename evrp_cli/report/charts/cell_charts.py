@@ -11,6 +11,7 @@ from matplotlib.ticker import MaxNLocator
 
 from evrp_cli.model.network import Floats
 from evrp_cli.report.charts.canvas import (
+    COLOURS,
     DASHES,
     GREY,
     INK,
@@ -24,11 +25,11 @@ from evrp_cli.report.charts.canvas import (
 )
 from evrp_cli.report.grid import Grid, spread
 from evrp_cli.report.tables.study_tables import parts_in_use
-from evrp_cli.report.wording import COST_PARTS, fixed, status_word, with_unit
+from evrp_cli.report.wording import COST_PARTS, counted, fixed, status_word, with_unit
 from evrp_cli.study.fleet_result import Cell
 
 MOST_BARS = 16
-MOST_SEARCHES = 6
+MOST_SEARCHES = len(COLOURS)
 # Unlike the fleets' colours, since a part is not a fleet.
 PART_COLOURS = {
     "fixed": "#999999",
@@ -59,9 +60,13 @@ def convergence_charts(grid: Grid) -> Iterator[Chart]:
     traced = [cell for cell in grid.study.cells if any(run.history for run in cell.replications)]
     if not traced:
         return
-    cells = spread(max(grid.groups(of_instance, traced), key=len), MOST_SEARCHES)
+    searches = max(grid.groups(of_instance, traced), key=len)
+    cells = spread(searches, MOST_SEARCHES)
     caption = "The best cost so far during a search: the median replication, and a band over all of them."
     caption += f" At {grid.describe(cells[0], of_instance)}." if of_instance else ""
+    caption += f" {len(cells)} of {len(searches):,} curves are shown." * (len(cells) < len(searches))
+    if lacking := sum(not run.feasible for cell in cells for run in cell.replications):
+        caption += f" Left out: {counted(lacking, 'run')} without a feasible plan."
     yield Chart("convergence", caption, partial(_draw_convergence, grid, cells))
 
 

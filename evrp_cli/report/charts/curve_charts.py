@@ -28,7 +28,7 @@ from evrp_cli.report.charts.canvas import (
     wrapped,
 )
 from evrp_cli.report.grid import Dimension, Grid, spread
-from evrp_cli.report.wording import amount, significant, with_unit
+from evrp_cli.report.wording import amount, listed, significant, with_unit
 from evrp_cli.study.fleet_result import PRICE_KEY, BreakEven, Cell, Replication
 
 MOST_SERIES = len(COLOURS)
@@ -79,6 +79,12 @@ def curve_charts(grid: Grid) -> Iterator[Chart]:
             caption = (
                 f"{measure.title} of the best plan. Where replications differ, a band shows their range."
             )
+            caption += along.together_note
+            if measure.name == "cost" and along.path == PRICE_KEY:
+                marks = len(_break_evens_of(grid, series))
+                caption += f" {_MOST_BREAK_EVENS} of {marks} break-evens are marked." * (
+                    marks > _MOST_BREAK_EVENS
+                )
             inches = PANEL_INCHES
             draw = partial(_draw_curves, grid, along, series, legend, measure)
         else:
@@ -120,7 +126,7 @@ def break_even_charts(grid: Grid) -> Iterator[Chart]:
 
     caption = "The carbon price above which the first fleet costs no more. A gap means that there is none."
     caption += f" {len(shown)} of {len(lines):,} curves are shown." if len(shown) < len(lines) else ""
-    yield Chart("break-even", caption, draw)
+    yield Chart("break-even", caption + along.together_note, draw)
 
 
 def _series(grid: Grid, along: Dimension | None) -> tuple[list[Series], Legend, str]:
@@ -163,7 +169,7 @@ def _draw_curves(
         x = [along.numbers[along.place(cell)] for cell in one.cells]
         runs = [measure.of_runs(cell) or [math.nan] for cell in one.cells]
         low, high = np.array([min(values) for values in runs]), np.array([max(values) for values in runs])
-        if (high - low > 1e-6).any():
+        if (high - low > 1e-9 * np.abs(high)).any():
             axes.fill_between(x, low, high, color=one.colour, alpha=0.16, linewidth=0)
             banded = True
         y = np.array([measure.of_cell(cell) for cell in one.cells])
@@ -191,8 +197,8 @@ def _draw_curves(
     add_legend(figure, legend)
 
 
-def _mark_break_evens(axes: Axes, grid: Grid, series: Sequence[Series]) -> Legend:
-    """A dotted line for each crossing of the curves that are drawn. Several are numbered."""
+def _break_evens_of(grid: Grid, series: Sequence[Series]) -> list[tuple[float, list[str]]]:
+    """Each price at which curves that are drawn cross, and which they are."""
     drawn = {_setting(one.cells[0].instance_name, one.cells[0].values): one.cells[0] for one in series[::-1]}
     others = [dimension for dimension in grid.dimensions if dimension.path != PRICE_KEY]
     varying = grid.varying(others, [[cell] for cell in drawn.values()])
@@ -203,8 +209,12 @@ def _mark_break_evens(axes: Axes, grid: Grid, series: Sequence[Series]) -> Legen
             pair = f"{found.fleet} and {found.against}" * (len(grid.fleets) > 2)
             where = ", ".join(filter(None, [pair, grid.describe(cell, varying)]))
             marked.setdefault(significant(found.price_per_kg), (found.price_per_kg, []))[1].append(where)
-    legend = Legend()
-    shown = spread(sorted(marked.values()), _MOST_BREAK_EVENS)
+    return sorted(marked.values())
+
+
+def _mark_break_evens(axes: Axes, grid: Grid, series: Sequence[Series]) -> Legend:
+    """A dotted line for each. Several are numbered."""
+    legend, shown = Legend(), spread(_break_evens_of(grid, series), _MOST_BREAK_EVENS)
     for number, (price, places) in enumerate(shown, start=1):
         line = axes.axvline(price, color=GREY, linestyle=":", linewidth=1.2)
         text = (
@@ -238,7 +248,8 @@ def _number_line(axes: Axes, along: Dimension) -> None:
         axes.set_xticks(numbers, [label(along.tick(place), 14) for place in range(len(numbers))])
     elif not logarithmic and all(float(number).is_integer() for number in numbers):
         axes.xaxis.set_major_locator(MaxNLocator("auto", integer=True, steps=[1, 2, 5, 10]))
-    axes.set_xlabel(wrapped(along.title if room_for_each_value else along.keys[0].title))
+    companions = f", together with {listed([key.name for key in along.keys[1:]])}" * (len(along.keys) > 1)
+    axes.set_xlabel(wrapped(along.title if room_for_each_value else along.keys[0].title + companions))
 
 
 def _draw_ranges(

@@ -33,6 +33,9 @@ def heat_maps(grid: Grid) -> Iterator[Chart]:
     where = f" At {grid.describe(cells[0], others)}." if others else ""
     cost, emissions = measures(grid)
     fleets = grid.fleets[:MOST_FLEETS]
+    where += f" The first {MOST_FLEETS} of {len(grid.fleets)} fleets have a map." * (
+        len(fleets) < len(grid.fleets)
+    )
     costs = [_surface(cells, fleet, cost, across, down) for fleet in fleets]
 
     def chart(name: str, caption: str, title: str, values: Floats, scale: Floats | None) -> Iterator[Chart]:

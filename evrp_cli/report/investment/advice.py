@@ -13,18 +13,21 @@ from evrp_cli.report.wording import (
     fixed,
     grouped,
     listed,
+    margin,
     sentence_case,
     setting,
     without_plan,
 )
+from evrp_cli.study.design import MOST_RUNS
 from evrp_cli.study.investment.decision import Composition, Decision, WhatIf, fleet_words
+from evrp_cli.study.investment.verdict import outlay
 from evrp_cli.study.linear_keys import split_path
 
 _HEADLINE_KEYS = ("purchase", "price_per_l", "price_per_kwh", "price_per_kg")
 
 
 def money(decision: Decision, figure: float) -> str:
-    return amount(grouped(figure) if abs(figure) >= 100 else fixed(figure), decision.question.currency)
+    return amount(grouped(figure) if abs(figure) >= 100 else margin(figure), decision.question.currency)
 
 
 def key_of(decision: Decision, found: WhatIf) -> Key:
@@ -32,9 +35,8 @@ def key_of(decision: Decision, found: WhatIf) -> Key:
 
 
 def horizon(decision: Decision) -> str:
-    config = decision.question.config
-    years = f"{setting(config.years)} year{'s' * (config.years != 1)}"
-    return years + (f" at {100 * config.discount_rate:.4g}%" if config.discount_rate else ", not discounted")
+    rate = decision.question.config.discount_rate
+    return _life(decision) + (f" at {100 * rate:.4g}%" if rate else ", not discounted")
 
 
 def days_a_year(decision: Decision) -> str:
@@ -69,7 +71,17 @@ def advice(decision: Decision) -> list[str]:
 def warnings_of(decision: Decision) -> list[str]:
     """What a reader must know before trusting the advice."""
     said = []
-    if not decision.finished:
+    if decision.at_limit:
+        left = (
+            "some break-evens are not checked"
+            if decision.finished
+            else "a cheaper fleet may have been missed"
+        )
+        said.append(
+            f"The searches stopped at the limit of {MOST_RUNS:,} runs, so {left}. "
+            "Use fewer days, replications or keys under what_if."
+        )
+    elif not decision.finished:
         said.append("Unfinished: some searches have not run yet, so the answer may change. Run invest again.")
     if decision.failed:
         said.append(f"{counted(decision.failed, 'replication')} failed with an error; invest retries them.")
@@ -136,16 +148,30 @@ def _returns(decision: Decision, best: Composition) -> Iterator[str]:
     if baseline is None:
         yield "There is no baseline, since no fleet without an electric vehicle has a plan for every day."
     elif best is not baseline and best.npv is not None:
-        if best.payback_years is None:
-            payback = "it saves nothing in running costs, so it has no payback time"
-        elif best.payback_years == 0:
-            payback = "it costs no more to buy"
-        else:
-            payback = f"the extra outlay is back in {fixed(best.payback_years, 1)} years"
-        yield f"Over {horizon(decision)}, its net present value is {money(decision, best.npv)}; {payback}."
+        value = f"Over {horizon(decision)}, its net present value is {money(decision, best.npv)}"
+        yield f"{value}; {_payback(decision, best, baseline)}."
     if rival is not None and rival is not baseline:
         role = _rival_role(decision, best, rival)
         yield f"The {role}, {fleet_words(rival.owned)}, costs {_against(decision, rival, best)}."
+
+
+def _payback(decision: Decision, best: Composition, baseline: Composition) -> str:
+    question, years = decision.question, best.discounted_payback_years
+    ours, theirs = (outlay(question, one.owned, "purchase", "charger") for one in (best, baseline))
+    if ours <= theirs:
+        less = f", but {money(decision, theirs - ours)} less at the start" * (ours < theirs)
+        return f"it needs no extra outlay{less}"
+    subject = "at that rate, the extra outlay" if question.term.rate else "the extra outlay"
+    if years is None:
+        return f"{subject} is not back within the vehicles' life"
+    if years == question.term.years:
+        return f"{subject} is back only at the sale, after {_life(decision)}"
+    return f"{subject} is back in {fixed(min(round(years, 1), question.term.years), 1)} years"
+
+
+def _life(decision: Decision) -> str:
+    years = decision.question.config.years
+    return f"{setting(years)} year{'s' * (years != 1)}"
 
 
 def _rival_role(decision: Decision, best: Composition, rival: Composition) -> str:
@@ -171,8 +197,12 @@ def _break_evens(decision: Decision) -> Iterator[str]:
     for found in decision.what_ifs:
         section, owner, last = split_path(found.keys[0])
         is_usual = last in _HEADLINE_KEYS and section != "sites" and (section != "own" or owner in electric)
-        if found.break_even is not None and (is_usual or question.config.what_if is not None):
+        is_lease = last == "yearly" and owner in electric and question.config.own[owner].purchase == 0
+        if found.break_even is not None and (is_usual or is_lease or question.config.what_if is not None):
             key = key_of(decision, found)
+            if last == "yearly":
+                name = f"{'lease rate' if is_lease else 'yearly charge'} of {owner} vehicles"
+                key = key._replace(name=name, unit=f"{key.unit} a year".strip())
             said.append(
                 f"the {key.name} is {found.electric_pays} {grouped(found.break_even)} {key.unit}".strip()
             )

@@ -1,10 +1,10 @@
 """Write an investment's report."""
 
-import re
 from collections.abc import Iterator
 from pathlib import Path
 from typing import NamedTuple
 
+from evrp_cli.formats.files.writing import write_whole
 from evrp_cli.report.build import save_parts
 from evrp_cli.report.charts.canvas import Chart
 from evrp_cli.report.instance_terms import (
@@ -36,12 +36,7 @@ from evrp_cli.report.wording import listed, setting
 from evrp_cli.study.investment.decision import Decision, fleet_words
 from evrp_cli.study.investment.posing import doubts
 from evrp_cli.study.investment.question import with_counts
-from evrp_cli.study.storage.folder import replacing
-
-_OWN_FIGURES = re.compile(
-    r"(yearly-cost|cost-(difference|emissions)|cash-flow|tornado|vehicle-days|fleet-size)\.(png|svg)"
-)
-_OWN_TABLES = re.compile(r"(compositions|efficient|days|break-even-keys|no-plan)\.(csv|md|tex)")
+from evrp_cli.study.storage.published import PAGE
 
 
 class Topic(NamedTuple):
@@ -60,7 +55,7 @@ def write_decision_report(decision: Decision, folder: Path) -> Path:
     types = list(dict.fromkeys(name for day in days for name in day.vehicles))
     page = render(
         "investment.html.j2",
-        save_parts(charts, tables, folder, _OWN_FIGURES, _OWN_TABLES),
+        save_parts(charts, tables, folder),
         name=question.name,
         findings=advice(decision),
         cautions=warnings_of(decision) + [f"{doubt}." for doubt in doubts(question)],
@@ -68,9 +63,8 @@ def write_decision_report(decision: Decision, folder: Path) -> Path:
         set_up=_set_up(decision),
         vehicles=vehicle_terms(days, types, question.currency),
     )
-    with replacing(folder / "report.html") as file:
-        file.write(page)
-    return folder / "report.html"
+    write_whole(folder / PAGE, page)
+    return folder / PAGE
 
 
 def _topics(decision: Decision) -> Iterator[Topic]:

@@ -44,17 +44,22 @@ def compositions_table(decision: Decision) -> Table:
         *(Column("Role"), Column(with_unit("Yearly cost", currency), 0)),
         *(Column(PART_NAMES[part], 0) for part in parts),
         *(Column("CO2 (t a year)", 2), Column("Net present value", 0), Column("Payback (years)", 1)),
+        Column("Discounted payback (years)", 1),
     ]
     rows = [
         [
             *(*one.owned.values(), role_of(decision, one), one.yearly_cost),
             *((one.parts or {})[part] for part in parts),
-            *(_tonnes(one), one.npv, one.payback_years),
+            *(_tonnes(one), one.npv, one.payback_years, one.discounted_payback_years),
         ]
         for one in by_cost(decision)
     ]
-    note = "Those with a plan for every day, the cheapest first. Value and payback are against the baseline."
-    return Table("compositions", "Compositions", columns, rows, note)
+    note = (
+        "Those with a plan for every day, the cheapest first. Value and payback are against the baseline. "
+        "The plain payback is the extra outlay over the yearly saving, however long the vehicles last. The "
+        "discounted one counts the rate and the resale, and is a dash if they never earn it back."
+    )
+    return Table("compositions", "Compositions", columns, rows, note, keys=len(decision.question.owned))
 
 
 def efficient_table(decision: Decision) -> Table:
@@ -149,7 +154,13 @@ def infeasible_table(decision: Decision) -> Table:
         [*one.owned.values(), status_word(one.status), one.day, one.reason]
         for one in sorted(without, key=lambda one: -sum(one.owned.values()))
     ]
-    return Table("no-plan", "Compositions that cannot serve every day", columns, rows)
+    return Table(
+        "no-plan",
+        "Compositions that cannot serve every day",
+        columns,
+        rows,
+        keys=len(decision.question.owned),
+    )
 
 
 def _tonnes(one: Composition) -> float:

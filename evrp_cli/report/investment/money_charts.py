@@ -61,6 +61,8 @@ def emissions_chart(decision: Decision) -> Chart:
         "Yearly cost against emissions. Each efficient composition has its counts, and what a tonne avoided "
         "costs on the step to it, without carbon trading. Far dearer compositions are left out."
     )
+    if (efficient := len(efficient_steps(decision))) > MOST_LABELS:
+        caption += f" Only {MOST_LABELS} of the {efficient:,} efficient ones are labelled."
     return Chart("cost-emissions", caption, partial(_draw_emissions, decision))
 
 
@@ -82,6 +84,8 @@ def tornado_charts(decision: Decision) -> Iterator[Chart]:
             f"What {fleet_words(decision.best.owned)} saves a year on {fleet_words(decision.rival.owned)} "
             f"if one key is {SWING:.0%} lower or higher. On the right, where it stays the best of all."
         )
+        if len(shown) < len(decision.what_ifs):
+            caption += f" Shown: the {MOST_KEYS} of the {len(decision.what_ifs):,} keys that matter most."
         yield Chart(
             "tornado", caption, partial(_draw_tornado, decision, shown), (9.0, 1.1 + 0.25 * len(shown))
         )

@@ -4,6 +4,8 @@ import re
 import textwrap
 import unicodedata
 from collections.abc import Iterator, Sequence
+from dataclasses import replace
+from itertools import groupby
 
 from evrp_cli.report.tables.table import Column, Table
 from evrp_cli.report.wording import printable
@@ -53,6 +55,7 @@ _GLYPH = (
 _LINE_POINTS = 345
 # Each size with the width of a digit in it, and half the gap between columns.
 _SIZES = (("", 5.0, 6), (r"\small", 4.63, 4), (r"\footnotesize", 4.25, 3), (r"\scriptsize", 4.0, 2.5))
+_LAST_RESORT = (r"\tiny", 3.4, 1.5)
 _HEADING_CHARACTERS = 8
 _TEXT_CHARACTERS = 24
 
@@ -64,18 +67,27 @@ def latex_text(text: str) -> str:
 def to_latex(table: Table) -> str:
     """A tabular to \\input, or a longtable if it needs more than a page.
 
-    A wide one gets a smaller font, and failing that is cut into parts that repeat its first columns.
+    A wide one gets a smaller font, and failing that is cut into parts that repeat its key columns. One with
+    shared headings is never cut, and takes the largest font that the document's line allows.
     """
-    table, notes = _with_remarks_as_notes(table)
+    given, (table, notes) = table, _with_remarks_as_notes(table)
+    notes += [rf"{{\raggedright {latex_text(table.note)}\par}}"] * bool(table.note)
     long = len(table.rows) > MOST_ROWS_ON_A_PAGE
     widths = [_column_width(table, at) for at in range(len(table.columns))]
     everything = list(range(len(widths)))
     fitting = (size for size in _SIZES if _points(widths, everything, size) <= _LINE_POINTS)
     size = next(fitting, _SIZES[-2])
-    parts = ["\n".join(_tabular(table, part, widths, size[1], long)) for part in _parts(table, widths, size)]
+    if any(column.under for column in table.columns):
+        columns, font = [everything], _largest_font(widths)
+    else:
+        size = _SIZES[-1] if _keys_fill_the_line(table, widths, size) else size
+        if _keys_fill_the_line(table, widths, size):
+            return to_latex(_with_row_numbers(given))
+        columns, font = _parts(table, widths, size), _font(size) * bool(size[0])
+    parts = ["\n".join(_tabular(table, part, widths, size[1], long)) for part in columns]
     body = "\n\\par\\medskip\\noindent\n".join([*parts, *notes])
-    if size[0]:
-        body = f"\\begingroup{size[0]}\\setlength{{\\tabcolsep}}{{{size[2]}pt}}%\n{body}%\n\\endgroup"
+    if font:
+        body = f"\\begingroup{font}%\n{body}%\n\\endgroup"
     lines = [
         f"% {printable(table.title)}. Needs \\usepackage{{booktabs{',longtable' if long else ''}}}.",
         *[f"{_GLYPH}%"] * (r"\evrpglyph" in body),
@@ -94,7 +106,7 @@ def _with_remarks_as_notes(table: Table) -> tuple[Table, list[str]]:
     rows = [[*row[:-1], marks.get(text, "")] for row, text in zip(table.rows, remarks, strict=True)]
     notes = "; ".join(f"{mark}~{latex_text(text)}" for text, mark in marks.items())
     return (
-        Table(table.name, table.title, [*table.columns[:-1], Column("")], rows),
+        replace(table, columns=[*table.columns[:-1], Column("")], rows=rows),
         [rf"{{\raggedright {latex_text(table.headings[-1])}: {notes}.\par}}"] if notes else [],
     )
 
@@ -127,7 +139,10 @@ def _width(text: str) -> float:
 def _heading_lines(table: Table, at: int) -> list[str]:
     longest = max((len(row[at]) for row in table.texts), default=0)
     room = min(max(longest, _HEADING_CHARACTERS), _TEXT_CHARACTERS)
-    lines = textwrap.wrap(table.headings[at], room, break_long_words=False, break_on_hyphens=False)
+    title = printable(table.columns[at].title)
+    lines = textwrap.wrap(title, room, break_long_words=False, break_on_hyphens=False)
+    if " " not in title and len(title) > room:  # a dotted key
+        lines = re.split(r"(?<=[a-z]\.)", title)
     return [piece for line in lines for piece in textwrap.wrap(line, _TEXT_CHARACTERS)] or [""]
 
 
@@ -150,13 +165,44 @@ def _points(widths: Sequence[float], columns: Sequence[int], size: tuple[str, fl
     return sum(widths[at] * size[1] + 2 * size[2] for at in columns)
 
 
+def _font(size: tuple[str, float, float]) -> str:
+    return rf"{size[0]}\setlength{{\tabcolsep}}{{{size[2]}pt}}"
+
+
+def _largest_font(widths: Sequence[float]) -> str:
+    everything = range(len(widths))
+    choices = (
+        rf"\ifdim\linewidth>{_points(widths, everything, size):.0f}pt{_font(size)}\fi"
+        for size in _SIZES[:0:-1]
+    )
+    return "%\n".join([_font(_LAST_RESORT), *choices])
+
+
+def _keys_fill_the_line(table: Table, widths: Sequence[float], size: tuple[str, float, float]) -> bool:
+    keys = range(table.key_count)
+    parts = ([*keys, at] for at in range(len(keys), len(widths)))
+    return len(keys) > 1 and any(_points(widths, part, size) > _LINE_POINTS for part in parts)
+
+
+def _with_row_numbers(table: Table) -> Table:
+    """Where the key columns alone are wider than the page, a number ties the parts of a row together."""
+    rows = [[number, *row] for number, row in enumerate(table.rows, start=1)]
+    return replace(table, columns=[Column("Row"), *table.columns], rows=rows, keys=1)
+
+
+def _shared_headings(table: Table) -> Iterator[str]:
+    for level in range(max(len(column.under) for column in table.columns)):
+        cells, rules, first = [], [], 1
+        for under, same in groupby([column.under[: level + 1] for column in table.columns]):
+            count, text = len(list(same)), latex_text(under[level]) if len(under) > level else ""
+            cells.append(rf"\multicolumn{{{count}}}{{c}}{{{text}}}")
+            rules += [rf"\cmidrule(lr){{{first}-{first + count - 1}}}"] * bool(text)
+            first += count
+        yield " & ".join(cells) + r" \\" + "".join(rules)
+
+
 def _parts(table: Table, widths: Sequence[float], size: tuple[str, float, float]) -> list[list[int]]:
-    """The columns before the first figures say which row is which, as long as they leave room."""
-    keys: list[int] = []
-    for at, column in enumerate(table.columns[:-1]):
-        if column.decimals is not None or _points(widths, [*keys, at], size) > _LINE_POINTS / 2:
-            break
-        keys.append(at)
+    keys = range(table.key_count)
 
     def within(points: int) -> list[list[int]]:
         parts = [list(keys)]
@@ -184,7 +230,7 @@ def _tabular(
         return rf"\begin{{tabular}}[b]{{@{{}}{sides[at]}@{{}}}}{stacked}\end{{tabular}}" if more else first
 
     def cell(text: str, at: int) -> str:
-        if table.numeric[at] and re.fullmatch(r"-[\d.]+", text):
+        if table.numeric[at] and re.fullmatch(r"-[\d.]+\*?", text):
             return f"$-${text[1:]}"
         if not wrapping[at]:
             return latex_text(text)
@@ -196,6 +242,7 @@ def _tabular(
 
     yield f"\\begin{{{environment}}}{{{''.join(layout)}}}"
     yield r"\toprule"
+    yield from _shared_headings(table)
     yield " & ".join(map(heading, columns)) + r" \\"
     yield r"\midrule" + (r" \endhead" if long else "")
     for row in table.texts:

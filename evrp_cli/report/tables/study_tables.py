@@ -4,8 +4,8 @@ from collections.abc import Iterable, Mapping
 from typing import Any
 
 from evrp_cli.model.plan import Plan
+from evrp_cli.report.claims.proof_claims import price_interval, proved_word
 from evrp_cli.report.grid import Grid
-from evrp_cli.report.proof_claims import price_interval, proved_word
 from evrp_cli.report.tables.failures import explanation
 from evrp_cli.report.tables.table import Column, Table
 from evrp_cli.report.wording import COST_PARTS, amount, setting, significant, status_word, with_unit
@@ -101,7 +101,8 @@ def statistics_table(grid: Grid) -> Table:
     ]
     note = (
         f"{with_unit('Total cost', grid.currency)} over each cell's own feasible replications, "
-        "before any plan is borrowed. The 95% interval is that of the mean."
+        "before any plan is borrowed. The 95% interval is that of the mean. At best is the share of the "
+        "cell's runs that reach the best of those same runs, which another cell may beat."
     )
     return Table("statistics", "Spread over replications", columns, rows, note)
 

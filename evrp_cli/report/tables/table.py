@@ -15,6 +15,7 @@ class Column(NamedTuple):
     title: str
     decimals: int | None = None  # of its floats. None: as many as each has
     figures: int | None = None  # significant ones instead, where the rows differ in size
+    under: tuple[str, ...] = ()  # the headings that it shares with its neighbours, the widest first
 
 
 @dataclass(frozen=True)
@@ -26,10 +27,11 @@ class Table:
     columns: Sequence[Column]
     rows: Sequence[Sequence[object]]
     note: str = ""
+    keys: int | None = None  # how many columns say which row is which. None: all before the first figures
 
     @cached_property
     def headings(self) -> list[str]:
-        return [printable(column.title) for column in self.columns]
+        return [printable(", ".join(filter(None, [*column.under, column.title]))) for column in self.columns]
 
     @cached_property
     def texts(self) -> list[list[str]]:
@@ -39,6 +41,11 @@ class Table:
     def records(self) -> list[list[object]]:
         """The rows for a spreadsheet: rounded as shown, but still numbers."""
         return [list(map(_rounded, row, self.columns)) for row in self.rows]
+
+    @property
+    def key_count(self) -> int:
+        figures = (at for at, one in enumerate(self.columns) if one.decimals is not None or one.figures)
+        return self.keys or next(figures, len(self.columns) - 1)
 
     @cached_property
     def numeric(self) -> list[bool]:

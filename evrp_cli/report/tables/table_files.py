@@ -2,20 +2,21 @@
 
 from pathlib import Path
 
+from evrp_cli.formats.files.writing import write_whole
 from evrp_cli.report.tables.latex import to_latex
 from evrp_cli.report.tables.table import Table, markdown_text, to_markdown
 from evrp_cli.study import data_table
 from evrp_cli.study.storage.result_files import write_csv
 
 
-def save_table(table: Table, folder: Path) -> None:
+def save_table(table: Table, folder: Path, layout: Table | None = None) -> None:
+    """`layout` is the same figures arranged for reading, if the CSV file is to keep another shape."""
     folder.mkdir(parents=True, exist_ok=True)
-    headings = _distinct(table.headings)
+    headings, shown = _distinct(table.headings), layout or table
     rows = (dict(zip(headings, record, strict=True)) for record in table.records)
     write_csv(folder / f"{table.name}.csv", data_table.Table(headings, rows))
-    texts = {"md": f"# {markdown_text(table.title)}\n\n{to_markdown(table)}", "tex": to_latex(table)}
-    for suffix, text in texts.items():
-        (folder / f"{table.name}.{suffix}").write_text(text, encoding="utf-8", newline="\n")
+    write_whole(folder / f"{table.name}.md", f"# {markdown_text(shown.title)}\n\n{to_markdown(shown)}")
+    write_whole(folder / f"{table.name}.tex", to_latex(shown))
 
 
 def _distinct(headings: list[str]) -> tuple[str, ...]:

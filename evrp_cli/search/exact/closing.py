@@ -7,7 +7,7 @@ from evrp_cli.search.exact.deadline import Clock
 from evrp_cli.search.exact.fleet_model import FleetModel
 from evrp_cli.search.exact.generation import Root
 from evrp_cli.search.exact.route_pool import RoutePool
-from evrp_cli.search.exact.standing import CLOSE_ENOUGH, Standing, gross_cost
+from evrp_cli.search.exact.standing import CLOSE_ENOUGH, Standing
 from evrp_cli.search.kernel.structs import Array
 from evrp_cli.search.memetic.cover import explore, new_cover
 
@@ -35,7 +35,7 @@ def close_gap(model: FleetModel, priced: FleetModel, root: Root, standing: Stand
             routes = [route for column in columns if (route := pool.settle(column))]
             if len(routes) == len(columns):
                 standing.plan = assemble(model.instance, model.fleet, routes)
-                standing.ceiling = gross_cost(standing.plan) if model.priced else len(routes)
+                standing.ceiling = standing.plan.gross_cost if model.priced else len(routes)
                 return
         gap = standing.ceiling - floor
         reach *= QUICK_GROWTH if pool.labels < LITTLE_MORE_WORK * labels_before else GROWTH

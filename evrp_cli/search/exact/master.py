@@ -1,8 +1,8 @@
 """The linear relaxation of set partitioning over the routes found so far, in HiGHS."""
 
-import highspy
 import numpy as np
 
+from evrp_cli.model.numerics.highs import new_solver, solve_lp
 from evrp_cli.search.exact.deadline import Clock, GaveUp
 from evrp_cli.search.exact.fleet_model import Duals, FleetModel
 from evrp_cli.search.kernel.structs import Array
@@ -22,13 +22,7 @@ class Master:
         """`prizes` are a guess at the customers' duals."""
         self._model = model
         self._costs: dict[tuple[int, bytes], float] = {}
-        self._highs = highs = highspy.Highs()
-        for option, value in {
-            "output_flag": False,
-            "presolve": "off",
-            "simplex_strategy": _PRIMAL_SIMPLEX,
-        }.items():
-            highs.setOptionValue(option, value)
+        self._highs = highs = new_solver(presolve="off", simplex_strategy=_PRIMAL_SIMPLEX)
         ones, none = np.ones(model.customers), np.zeros(0, np.int32)
         lower = np.concatenate([ones, np.full(len(model.limits), -np.inf), [model.fewest]])
         upper = np.concatenate([ones, model.limits, [model.most]])
@@ -72,12 +66,10 @@ class Master:
 
     def solve(self, clock: Clock) -> Duals:
         highs, customers = self._highs, self._model.customers
-        for _ in range(2):
-            highs.setOptionValue("time_limit", highs.getRunTime() + clock.left)
-            highs.run()
-            clock.check()
-            if highs.getModelStatus() == highspy.HighsModelStatus.kOptimal:
-                values = np.array(highs.getSolution().row_dual)
-                return self._model.duals(values[:customers], values[customers:-1], values[-1])
-            highs.clearSolver()  # a basis that has gone bad
-        raise GaveUp("its linear programme could not be solved")
+        highs.setOptionValue("time_limit", highs.getRunTime() + clock.left)
+        outcome = solve_lp(highs)
+        clock.check()
+        if outcome != "optimal":  # the stand-in columns keep it feasible, so this is a failure
+            raise GaveUp("its linear programme could not be solved")
+        values = np.array(highs.getSolution().row_dual)
+        return self._model.duals(values[:customers], values[customers:-1], values[-1])

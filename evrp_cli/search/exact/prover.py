@@ -10,7 +10,7 @@ from evrp_cli.search.exact.deadline import Clock, GaveUp
 from evrp_cli.search.exact.fleet_model import FleetModel
 from evrp_cli.search.exact.generation import generate_columns
 from evrp_cli.search.exact.routes.pricing import Workspace
-from evrp_cli.search.exact.standing import Standing, Watcher, gross_cost
+from evrp_cli.search.exact.standing import Standing, Watcher
 
 
 class Prover:
@@ -46,7 +46,7 @@ class Prover:
             self.gave_up = str(reason)
 
     def _bound_cost(self, plan: Plan) -> None:
-        standing = Standing(gross_cost(plan), self._watch)
+        standing = Standing(plan.gross_cost, self._watch)
         fewest, most = self.fewest_vehicles, self._most_vehicles()
         if self._vehicles_first:
             fewest = most = plan.vehicles

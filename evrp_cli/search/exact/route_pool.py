@@ -10,7 +10,7 @@ import numpy as np
 
 from evrp_cli.model.evaluate import evaluate_route
 from evrp_cli.model.plan import CostedRoute, Route
-from evrp_cli.search.exact.deadline import Clock, OutOfMemory
+from evrp_cli.search.exact.deadline import Clock, GaveUp, OutOfMemory
 from evrp_cli.search.exact.fleet_model import FleetModel
 from evrp_cli.search.exact.generation import Root
 from evrp_cli.search.exact.routes.pricing import MOST_ROUTES, Mode
@@ -103,3 +103,5 @@ class RoutePool:
             costed = evaluate_route(self._model.instance, route)
             if not costed.violations and costed.costs.total < verdict.best_cost:
                 verdict.best = costed
+            if not costed.has_best_amounts:
+                raise GaveUp("the best amounts to charge on a route could not be found")

@@ -5,6 +5,8 @@ from collections.abc import Callable
 
 from evrp_cli.model.plan import Plan
 
+# The prover counts money so that the plan that it starts from costs this much.
+PLAN_COST = 10_000.0
 # The bound is pursued to this distance from the plan, which is well within what `proved` allows.
 CLOSE_ENOUGH = 0.001
 
@@ -28,7 +30,3 @@ class Standing:
             self.bound = min(self.ceiling, max(self.bound, bound))
         if self._watch is not None:
             self._watch((self.bound, self.ceiling))
-
-
-def gross_cost(plan: Plan) -> float:
-    return math.fsum(route.costs.total for route in plan.routes)

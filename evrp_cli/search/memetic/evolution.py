@@ -2,13 +2,14 @@
 
 import math
 import random
+from contextlib import suppress
 
 from evrp_cli.search.budget import Budget
 from evrp_cli.search.memetic.annealing.state import most_load
 from evrp_cli.search.memetic.parameters import parameters_for
 from evrp_cli.search.memetic.partition import recombine, recombines_by_branch_and_cut
 from evrp_cli.search.memetic.population import Population
-from evrp_cli.search.memetic.trajectory import Solution, Trajectory
+from evrp_cli.search.memetic.trajectory import OutOfTime, Solution, Trajectory
 from evrp_cli.search.route.packing import Tour
 from evrp_cli.search.route.problem import Problem
 from evrp_cli.search.settings import SolverSettings
@@ -33,6 +34,13 @@ def evolve(
         )
         budget.work = settings.iterations or math.ceil(settings.effort * default)
     search = Trajectory(p, fewest_vehicles_first, parameters_for(p), seed, budget)
+    with suppress(OutOfTime):
+        _run(search, settings.population, seed)
+    return search.best.tours
+
+
+def _run(search: Trajectory, population: int | None, seed: int) -> None:
+    budget = search.budget
     start = _first_solution(search)
     if not start.absent:
         start = _with_fewer_vehicles(search, start)
@@ -40,14 +48,13 @@ def evolve(
     if budget.spent < 1:
         tuning, reheats = search.parameters, _reheats_pay(search)
         affordable = 1 if reheats and tuning.reheats_first else _affordable_population(search)
-        if (size := settings.population or affordable) > 1:
+        if (size := population or affordable) > 1:
             _run_population(search, start, size, random.Random(seed))
         elif reheats:
             _run_with_reheats(search, start)
         else:
             search.start_from(start.tours)
             search.cool(tuning.single_hot, tuning.single_cold, until=1, overload=True)
-    return search.best.tours
 
 
 def default_iterations(customers: int) -> float:

@@ -8,6 +8,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
+from evrp_cli.model.numerics.highs import new_solver, solve_lp, solve_mip
 from evrp_cli.search.kernel.structs import Array
 from evrp_cli.search.memetic.cover import explore, new_cover
 from evrp_cli.search.memetic.trajectory import Trajectory
@@ -100,12 +101,11 @@ def _by_branch_and_cut(search: Trajectory, pooled: Columns, until: float) -> lis
     solver.changeColsIntegrality(kept, numbers, np.ones(kept, np.uint8))
     solver.setOptionValue("mip_max_nodes", _MOST_NODES)
     solver.setSolution(kept, numbers, 1.0 * (numbers < len(own.costs)))
-    solver.run()
+    shares = solve_mip(solver)
     search.budget.done += max(0, solver.getInfo().simplex_iteration_count) * _ITERATIONS_PER_PIVOT
-    solution = solver.getSolution()
-    if not solution.value_valid or solver.getObjectiveValue() > start.cost - _GAIN:
+    if shares is None or solver.getObjectiveValue() > start.cost - _GAIN:
         return []
-    return columns.take(np.array(solution.col_value) > 0.5).tours()
+    return columns.take(np.array(shares) > 0.5).tours()
 
 
 def _best_of_pool(search: Trajectory, most: int) -> Columns:
@@ -127,22 +127,19 @@ def _relax(search: Trajectory, columns: Columns, until: float) -> tuple[float, A
     """The relaxation's value and reduced costs."""
     solver = _programme(search, columns, until)
     solver.setOptionValue("presolve", "off")
-    solver.run()
-    if solver.getModelStatus().name == "kOptimal":
+    if (outcome := solve_lp(solver)) == "optimal":
         # Only the relaxation can save a part of a vehicle, and that would put every cover far out of reach.
         vehicles = solver.getSolution().row_value[-1]
         if vehicles < (whole := math.ceil(vehicles - _GAIN)) <= len(search.best.tours):
             solver.changeRowBounds(solver.getNumRow() - 1, whole, search.vehicle_limit)
-            solver.run()
-    if solver.getModelStatus().name != "kOptimal":
+            outcome = solve_lp(solver)
+    if outcome != "optimal":
         return None
     return solver.getObjectiveValue(), np.maximum(np.array(solver.getSolution().col_dual), 0.0)
 
 
 def _programme(search: Trajectory, columns: Columns, until: float) -> Any:
     """Its rows are the customers and the limits on vehicles."""
-    import highspy
-
     p, count, budget = search.state.problem, len(columns.costs), search.budget
     n, (limits, models) = p.customers, fleet_limits(p)
     shared = [n + models[columns.vehicle_types]] if isinstance(p, RoundProblem) else []
@@ -158,8 +155,7 @@ def _programme(search: Trajectory, columns: Columns, until: float) -> Any:
         if budget.spent >= until:
             event.interrupt()
 
-    solver: Any = highspy.Highs()
-    solver.silent()
+    solver = new_solver()
     solver.cbSimplexInterrupt.subscribe(stop_in_time)
     solver.cbMipInterrupt.subscribe(stop_in_time)
     if budget.seconds:  # branch and cut asks the callback too seldom

@@ -8,7 +8,7 @@ import numpy as np
 
 from evrp_cli.search.budget import Budget
 from evrp_cli.search.memetic.annealing.iteration import anneal
-from evrp_cli.search.memetic.annealing.state import DayState, moves_of, new_state
+from evrp_cli.search.memetic.annealing.state import TAKING_ROUTES, DayState, moves_of, new_state
 from evrp_cli.search.memetic.parameters import Parameters, for_route_length
 from evrp_cli.search.route.packing import Tour, fleet_limits
 from evrp_cli.search.route.problem import Problem, RoundProblem
@@ -22,6 +22,11 @@ _DEAREST = 1e7  # legs
 _EXCESS_LEGS = 3  # what an estimate charges for passing a hard limit by the time of a leg
 _ABSENCE_STEERING = 0.02
 _OVERLOAD_STEERING = 0.1
+_HURRY = 0.5  # of the time limit: the rest of the first plan is then built without care
+
+
+class OutOfTime(Exception):
+    """The time ran out while a solution was being taken over. The best one before it stands."""
 
 
 class Solution(NamedTuple):
@@ -64,7 +69,12 @@ class Trajectory:
                 s.best["vehicle_type"][r], s.best["end"][r] = tour.vehicle_type, len(tour.sites) + 1
                 s.best_paths[r, 1 : len(tour.sites) + 1] = tour.sites
         s.absence_cost[:] = _MUST_SERVE
-        anneal(s, 0, False)
+        s.stage, s.cursor = TAKING_ROUTES, 0
+        while not anneal(s, 0, False):
+            if self.best.tours and self.budget.time_spent >= 1:
+                raise OutOfTime
+            s.hurried = not self.best.tours and self.budget.time_spent >= _HURRY
+        s.hurried = False
         return self._result()
 
     def calibrate(self) -> None:
@@ -149,8 +159,8 @@ class Trajectory:
             quick = time.perf_counter() - started < _CALL_SECONDS
             self._call_size = min(_STAGE, 2 * self._call_size) if quick else max(1, count // 2)
             budget.done += done
-            left -= count
-            if done < count or (left and budget.spent >= 1):
+            left -= done
+            if (until_complete and not s.best_absent) or (left and budget.spent >= 1):
                 break
         self._record()
 

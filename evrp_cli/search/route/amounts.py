@@ -9,6 +9,7 @@ from evrp_cli.search.route.problem import (
     energy_between,
     first_cargo,
     is_charger,
+    is_overworked,
     leg_hours,
 )
 
@@ -81,6 +82,8 @@ def cheapen_amounts(p: Problem, vehicle_type: int, path: Array, end: int, count:
         before = cost
         for early in range(count):
             for late in range(early + 1, count + 1):
+                if is_overworked(p, 2):
+                    return cost
                 most = stops[late].amount if late < count else battery
                 least = stops[early].amount
                 for between in range(early, late):

@@ -27,6 +27,7 @@ def drive(p: Problem, vehicle_type: int, path: Array, end: int) -> float:
     """
     vehicle = p.vehicle_types[vehicle_type]
     cargo = first_cargo(p, path, end)
+    p.work += end
     excess = 0.0
     clock = p.opening
     km = consumed = used = penalty = 0.0

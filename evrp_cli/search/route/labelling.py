@@ -14,6 +14,7 @@ from evrp_cli.search.route.problem import (
     RoundProblem,
     energy_between,
     is_charger,
+    is_overworked,
     leg_energy,
     leg_hours,
     window_cost,
@@ -23,6 +24,7 @@ from evrp_cli.search.route.scheduling import path_cost
 from evrp_cli.search.route.summaries import Front, charged, served, travelled
 
 _GAIN = 1e-9
+_WORK_PER_LABEL = 20  # legs that could be costed in the time that it takes to extend one
 
 
 @kernel
@@ -70,11 +72,14 @@ def label_stops(p: Problem, vehicle_type: int, end: int, bound: float, depth: in
                         p, vehicle_type, parent, row[column], at, end, bound, depth, leaving
                     ):
                         break
+        p.work += _WORK_PER_LABEL * leaving[0]
         if arrived[0] == 0:
             return NEVER
         leaving, arrived = arrived, leaving
     best = NEVER
     for entry in range(1, leaving[0] + 1):
+        if best < NEVER and is_overworked(p, 2):
+            break
         if labels[leaving[entry]].cost < min(best, bound):
             best = min(best, _finish(p, vehicle_type, leaving[entry], min(best, bound)))
     return best

@@ -229,6 +229,7 @@ def _allocate_working_memory(p: Problem) -> None:
     if isinstance(p, RoundProblem):
         p.cargoes, p.releases = np.zeros((2, length))
     p.stops = np.zeros(length if charging else 1, layout.STOP)
+    p.fills = np.zeros(length + 1 if placing else 1, layout.FILL)
     p.remainders = np.zeros(length, layout.REMAINDER)
     p.labels = np.zeros(2**15 if placing else 1, DAY_LABEL if isinstance(p, DayProblem) else layout.LABEL)
     p.frontier = np.zeros((2, FRONTIER_WIDTH), np.uint32)

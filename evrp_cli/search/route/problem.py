@@ -32,6 +32,9 @@ NEVER = 1e30
 # Added to limits. Well inside the evaluator's tolerance, so that what a kernel accepts the evaluator accepts.
 SLACK = 1e-8
 
+# Kernels cannot be interrupted, so they hand back control after this much work: about a tenth of a second.
+WORK_SLICE = 4_000_000
+
 NO_CHARGING, WHEN_NEEDED, FULL, PARTIAL = range(4)
 
 SITE = record(
@@ -73,6 +76,13 @@ CHARGER = record(fixed_h="f8", h_per_kwh="f8", usable="?")
 
 # A charging stop of the route being costed under the partial policy.
 STOP = record(amount="f8", h_per_kwh="f8", spare="f8", level="f8")
+
+# The start, a stop or the end of the path being checked for needless stops, were the battery filled at each.
+# Energy is counted from the start: the path has `consumed` so much here, and can go on until it is `reach`.
+FILL = record(
+    at="i8", consumed="f8", reach="f8", premium="f8", fee="f8", least="f8",
+    kwh_in="f8", cargo_in="f8", kwh_out="f8", cargo_out="f8",
+)  # fmt: skip
 
 # A partial route in stop placement.
 LABEL = record(
@@ -116,11 +126,13 @@ class Problem(Struct):
     exhaustive: bool  # few enough customers to do without bounds that assume straight roads
     tries_every_charger: bool  # and few enough chargers
     deep_allowance: int  # label comparisons left for that
+    work: int  # legs costed since the count was last cleared
 
     order: Sites  # a path of customers alone, waiting for its stops
     path: Sites
     excess: float  # by how much the path driven last broke its limits
     stops: Annotated[Array, STOP, 1]
+    fills: Annotated[Array, FILL, 1]
     leg_chargers: SiteTable
     leg_detours: Floats
     labels: Annotated[Array, LABEL, 1]
@@ -186,6 +198,12 @@ def is_charger(p: Problem, site: int) -> bool:
     if isinstance(p, RoundProblem):
         return (site > p.customers) & (site < p.charger_end)
     return site > p.customers
+
+
+@inlined
+def is_overworked(p: Problem, slices: int) -> bool:
+    """On a very long route, one step could take many seconds. It settles for what it has found by then."""
+    return p.work > slices * WORK_SLICE and not p.exhaustive
 
 
 @inlined

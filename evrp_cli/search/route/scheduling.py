@@ -6,6 +6,7 @@ from evrp_cli.search.route.amounts import cheapen_amounts, earliest_amounts
 from evrp_cli.search.route.costing import drive
 from evrp_cli.search.route.day.day_cost import scheduled_cost
 from evrp_cli.search.route.day.day_problem import DayProblem
+from evrp_cli.search.route.optional_stops import buys_too_little, needless_stop
 from evrp_cli.search.route.problem import (
     FULL,
     NEVER,
@@ -19,7 +20,7 @@ from evrp_cli.search.route.problem import (
     first_cargo,
     is_charger,
 )
-from evrp_cli.search.route.rounds import begin_path, divides_customers
+from evrp_cli.search.route.rounds import begin_path
 
 
 @kernel
@@ -28,15 +29,12 @@ def path_cost(p: Problem, vehicle_type: int, path: Array, end: int) -> float:
     vehicle = p.vehicle_types[vehicle_type]
     if isinstance(p, RoundProblem) and not begin_path(p, vehicle_type, path, end):
         return NEVER
-    if (
-        isinstance(p, PlacingProblem)
-        and vehicle.policy >= FULL
-        and p.early_cost_per_h > 0
-        and needless_stop(p, vehicle_type, path, end) > 0
-    ):
+    may_dodge = vehicle.policy >= FULL and p.early_cost_per_h > 0
+    if isinstance(p, PlacingProblem) and may_dodge and needless_stop(p, vehicle_type, path, end) > 0:
         return NEVER
     if isinstance(p, DayProblem):
-        return scheduled_cost(p, vehicle_type, path, end)
+        cost = scheduled_cost(p, vehicle_type, path, end)
+        return NEVER if may_dodge and cost < NEVER and buys_too_little(p) else cost
     if isinstance(p, PlacingProblem) and vehicle.policy == PARTIAL:
         return _cost_with_amounts(p, vehicle_type, path, end)
     cost = drive(p, vehicle_type, path, end)
@@ -54,45 +52,6 @@ def _cost_with_amounts(p: Problem, vehicle_type: int, path: Array, end: int) -> 
     if p.vehicle_types[vehicle_type].timed and stops > 0:
         cost = cheapen_amounts(p, vehicle_type, path, end, stops, cost)
     return cost
-
-
-@kernel
-def needless_stop(p: Problem, vehicle_type: int, path: Array, end: int) -> int:
-    """The position of a stop that the battery could do without, were it filled at the others; else 0."""
-    vehicle = p.vehicle_types[vehicle_type]
-    if isinstance(p, RoundProblem):
-        begin_path(p, vehicle_type, path, end)
-    cargo = first_cargo(p, path, end)
-    last_stop = 0
-    used, without_last = vehicle.start_used, 0.0
-    for at in range(1, end + 1):
-        energy = energy_between(p, vehicle, path[at - 1], path[at], cargo)
-        used += energy
-        if at > last_stop + 1:
-            without_last += energy
-        if at == end or is_charger(p, path[at]):
-            needless = last_stop > 0 and without_last <= vehicle.usable_kwh
-            if isinstance(p, RoundProblem):
-                needless = needless and not divides_customers(p, path, end, last_stop)
-                cargo = max(cargo, p.cargoes[at])
-            if needless and not (
-                isinstance(p, DayProblem) and _is_cheaper(p, vehicle_type, path, end, last_stop)
-            ):
-                return last_stop
-            if at < end:
-                without_last = used - energy + energy_between(p, vehicle, path[at - 1], path[at + 1], cargo)
-            last_stop, used = at, min(used, vehicle.headroom)
-        cargo = cargo_after(p, cargo, path, at)
-    return 0
-
-
-@kernel
-def _is_cheaper(p: DayProblem, vehicle_type: int, path: Array, end: int, stop: int) -> bool:
-    """Whether energy costs less at this stop than the vehicle's own, or than at another stop."""
-    tariffs, dearest = p.tariffs[vehicle_type], 0.0
-    for at in range(1, end):
-        dearest = max(dearest, tariffs[path[at]].premium)
-    return tariffs[path[stop]].premium < dearest
 
 
 @kernel

@@ -13,6 +13,7 @@ import numpy as np
 
 from evrp_cli.model.instance import Carbon
 from evrp_cli.model.plan import Plan
+from evrp_cli.model.vehicles import ElectricVehicle
 from evrp_cli.search.proof import PROVED_WITHIN, Proof, beyond_proof
 from evrp_cli.study.analysis.envelope import Line, lower_envelope
 from evrp_cli.study.fleet_result import CUT_SHORT, NOT_RUN, Bound, BreakEven, FleetResult
@@ -21,6 +22,11 @@ from evrp_cli.study.running.search_spec import Search
 NO_PLAN_EXISTS = "it is proved that no plan keeps every rule"
 NOT_TRIED = "the proof has not run"
 CONTRADICTED = "a stored proof does not hold for this version's costs"
+
+# Release b63368f proved a cost to within 0.005 in money. That still counts if it is within 0.01% too.
+_UNSCALED_GAP, _UNSCALED_SHARE = 0.005, 1e-4
+# With an hourly price above this, it could miss the cheapest amounts to charge, and so prove a wrong cost.
+_UNSCALED_SAFE_PRICE = 1e3
 
 Curve = Sequence[tuple[float, float]]  # corners, as (price, bound)
 Result = TypeVar("Result", bound=FleetResult)
@@ -36,12 +42,15 @@ class Bounds:
         self._fewest_vehicles = 0
         self._latest: dict[float, Proof] = {}
         self._has_no_plan = bool(search.obstacles)
+        self._instance, self._fleet = search.instance, search.fleet
 
     @property
     def can_improve(self) -> bool:
         return not (self._has_no_plan or self._beyond)
 
     def add(self, price: float, proof: Proof) -> None:
+        if not proof.is_scaled and self._needs_scaling():
+            proof = Proof(limit=CONTRADICTED)
         self.proofs.append((price, proof))
         self._latest[price] = proof
         self._fewest_vehicles = max(self._fewest_vehicles, proof.fewest_vehicles)
@@ -56,14 +65,29 @@ class Bounds:
         if not (curve := self._curve(plan)):
             return Bound(None, fewest, limit=limit)
         least, cost = _height(curve, price), Line.of(plan.costs, plan.emissions_kg).at(price)
-        if least > cost + PROVED_WITHIN:
+        if least > cost + self.tolerance(cost):
             return Bound(limit=CONTRADICTED)
-        proved = cost - least <= PROVED_WITHIN and self._has_fewest_vehicles(plan)
+        proved = cost - least <= self.tolerance(cost) and self._has_fewest_vehicles(plan)
         return Bound(min(least, cost) - price * carbon.quota_kg, fewest, proved, None if proved else limit)
 
+    def tolerance(self, cost: float) -> float:
+        """How far from this cost a bound may be and still prove it."""
+        is_scaled = all(proof.is_scaled for _, proof in self.proofs)
+        return max(PROVED_WITHIN * cost, 0.0 if is_scaled else min(_UNSCALED_GAP, _UNSCALED_SHARE * cost))
+
     def on_the_best(self, plan: Plan | None) -> Curve:
-        """A bound on the best plan of all, which under vehicles-then-cost needs its vehicles proved."""
-        return self._curve(plan) if plan and self._has_fewest_vehicles(plan) else ()
+        """A bound on the best plan of all, raised by the tolerance. Vehicles that count must be proved."""
+        curve = self._curve(plan) if plan and self._has_fewest_vehicles(plan) else ()
+        return [(price, bound + self.tolerance(bound)) for price, bound in curve]
+
+    def _needs_scaling(self) -> bool:
+        windows = self._instance.windows
+        return any(
+            max(windows.early_cost_per_h, windows.late_cost_per_h or 0, van.driver_cost_per_h)
+            > _UNSCALED_SAFE_PRICE
+            for van in map(self._instance.vehicles.__getitem__, self._instance.fleet_types(self._fleet))
+            if isinstance(van, ElectricVehicle) and van.charging and van.charging.policy == "partial"
+        )
 
     def _has_fewest_vehicles(self, plan: Plan) -> bool:
         return not plan.fewest_vehicles_first or plan.vehicles <= self._fewest_vehicles
@@ -98,7 +122,7 @@ def _nearest_proved(start: float, direction: int, bound: Curve, rival: Sequence[
     lines = [rival[position] for position in lower_envelope(rival)]
     corners = {price for price, _ in bound} | {a.meets(b) for a, b in pairwise(lines)}
     prices = [start, *sorted((p for p in corners if (p - start) * direction > 0), reverse=direction < 0)]
-    leads = [_height(bound, p) + PROVED_WITHIN - min(line.at(p) for line in lines) for p in prices]
+    leads = [_height(bound, p) - min(line.at(p) for line in lines) for p in prices]
     if leads[0] >= 0:
         return start
     for (near, short), (far, lead) in pairwise(zip(prices, leads, strict=True)):

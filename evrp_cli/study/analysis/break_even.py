@@ -4,14 +4,20 @@ from collections.abc import Sequence
 from itertools import pairwise
 from typing import Literal
 
+from evrp_cli.model.instance import Instance
+from evrp_cli.model.numerics.money import money_unit
 from evrp_cli.model.vehicles import KG_PER_T
 from evrp_cli.study.analysis.envelope import Line, clearly_less, lower_envelope
 from evrp_cli.study.fleet_result import BreakEven
 
 # Two plans with nearly equal emissions cross at a price that means nothing.
-HIGHEST_PROBE_PRICE = 1e9
+HIGHEST_PROBE_PRICE = 1e9  # in units of what a km costs, so that the currency makes no difference
 
 Verdict = tuple[Literal["crossing", "always", "never"], float | None]
+
+
+def is_worth_solving(price: float, instance: Instance) -> bool:
+    return price <= HIGHEST_PROBE_PRICE * money_unit(instance)
 
 
 def break_even(

@@ -2,8 +2,8 @@
 
 from collections.abc import Sequence
 
+from evrp_cli.model.numerics.money import SAME_COST
 from evrp_cli.model.plan import Plan
-from evrp_cli.study.analysis.statistics import AT_BEST
 from evrp_cli.study.fleet_result import Contest, FleetResult
 
 
@@ -27,7 +27,7 @@ def contest(results: Sequence[FleetResult]) -> Contest | None:
     tied, losses = [], []
     for plan, result in planned:
         loss = plan.total_cost - best.total_cost
-        if loss < AT_BEST or are_interchangeable(plan, best):
+        if loss <= SAME_COST * best.gross_cost or are_interchangeable(plan, best):
             tied.append(result.fleet)
         else:
             costs = [run.total_cost for run in result.replications if run.total_cost is not None]

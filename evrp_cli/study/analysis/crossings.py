@@ -4,12 +4,19 @@ from collections.abc import Callable, Sequence
 from itertools import groupby
 from typing import NamedTuple
 
-from evrp_cli.study.analysis.envelope import clearly_less
+from evrp_cli.study.analysis.envelope import ROUNDING, clearly_less
+
+_HAIR = 1e-9
 
 
 class CostLine(NamedTuple):
     at_zero: float
     slope: float
+
+    @classmethod
+    def through(cls, value: float, cost: float, slope: float) -> "CostLine":
+        at_zero = cost - slope * value
+        return cls(at_zero if abs(at_zero) > ROUNDING * abs(cost) else 0.0, slope)
 
     def at(self, value: float) -> float:
         return self.at_zero + self.slope * value
@@ -47,7 +54,7 @@ def stretches(ours: Cheapest, theirs: Cheapest, low: float, high: float) -> list
         else:
             pending += [(split, end), (start, split)]
     # Rounding puts two corners a hair apart, and between them the costs would seem to tie.
-    pieces = [piece for piece in pieces if piece.lead or clearly_less(piece.start / 1e3, piece.end / 1e3)]
+    pieces = [one for one in pieces if one.lead or one.end - one.start > _HAIR * max(one.end, 1e-4 * high)]
     runs = [list(run) for _, run in groupby(pieces, lambda piece: piece.lead)]
     return [Stretch(run[0].start, run[-1].end, run[0].lead) for run in runs] or [Stretch(low, high, 0)]
 

@@ -27,7 +27,7 @@ class Line(NamedTuple):
 
 
 def clearly_less(a: float, b: float) -> bool:
-    return a < b - ROUNDING * max(1.0, abs(a))
+    return a < b - ROUNDING * abs(a)
 
 
 def lower_envelope(lines: Sequence[Line]) -> list[int]:

@@ -1,10 +1,12 @@
 """Boil a search's runs down to their figures and the few plans worth keeping."""
 
+from collections.abc import Callable
 from dataclasses import replace
 
 from evrp_cli.model.diagnosis import explain_failure
-from evrp_cli.model.evaluate import evaluate
+from evrp_cli.model.evaluate import assemble, evaluate, without_needless_stops
 from evrp_cli.model.instance import Carbon
+from evrp_cli.model.numerics.money import rounded
 from evrp_cli.model.plan import Plan, Route
 from evrp_cli.study.analysis.combination import combined_routes
 from evrp_cli.study.analysis.envelope import Line, lower_envelope
@@ -29,20 +31,25 @@ class Outcome:
         self._combined: Plan | None = None
 
     def add(self, run: Run) -> None:
+        if self.search.instance.windows.early_cost_per_h > 0 and not self.search.is_current:
+            run = self._without_needless_stops(run)
         keeps_history = run.seed - self.search.solver.seed < self._histories_kept
-        self._figures.append(replace(run, routes=(), history=run.history if keeps_history else ()))
+        self._figures.append(replace(run, routes=(), costed=(), history=run.history if keeps_history else ()))
         self._vehicles[run.seed] = len(run.routes)
         if run.error is None:
             self._candidates.append(replace(run, history=()))
             if len(self._candidates) > PRUNE_AT + self._plans_kept:
                 self._keep(max(self._plans_kept, MOST_PLANS_COMBINED))
 
-    def combine(self) -> None:
+    def combine(self, should_stop: Callable[[], bool] | None = None) -> None:
         """Once all runs are added: offer the best plan that their routes make together."""
         if self.search.solver.algorithm == "memetic":
             self._keep(max(self._plans_kept, MOST_PLANS_COMBINED))
-            plans = [run.routes for run in self._candidates[:MOST_PLANS_COMBINED] if run.feasible]
-            if routes := combined_routes(self.search.instance, plans):
+            runs = [run for run in self._candidates[:MOST_PLANS_COMBINED] if run.feasible]
+            costed = {route: one for run in runs for route, one in zip(run.routes, run.costed, strict=False)}
+            if routes := combined_routes(
+                self.search.instance, [run.routes for run in runs], costed, should_stop
+            ):
                 self._combined = self.add_plan(routes)
         self.prune()
 
@@ -55,7 +62,7 @@ class Outcome:
         if routes and plan.feasible:
             after_all = self.search.solver.seeds.stop
             self._candidates.append(
-                Run(after_all, routes, 0, plan.costs, plan.distance_km, plan.emissions_kg)
+                Run(after_all, routes, 0, plan.costs, plan.distance_km, plan.emissions_kg, costed=plan.routes)
             )
         return plan
 
@@ -114,7 +121,7 @@ class Outcome:
                 run.seed, False, seconds=run.seconds, iterations=run.iterations, error=run.error
             )
         costs = run.costs._replace(carbon=carbon.price_per_kg * (run.emissions_kg - carbon.quota_kg))
-        credit = carbon.price_per_kg * carbon.quota_kg
+        credit = carbon.credit
         return Replication(
             seed=run.seed,
             feasible=True,
@@ -127,9 +134,20 @@ class Outcome:
             history=tuple((share, cost - credit) for share, cost in run.history) if credit else run.history,
         )
 
+    def _without_needless_stops(self, run: Run) -> Run:
+        """Release b63368f allowed any stop at a cheaper charger."""
+        instance = self.search.instance
+        routes = tuple(without_needless_stops(instance, route) for route in run.routes)
+        if routes == run.routes:
+            return run
+        plan = evaluate(instance, self.search.fleet, routes)
+        run = replace(run, routes=routes, violations=len(plan.violations), costs=plan.costs, history=())
+        return replace(run, distance_km=plan.distance_km, emissions_kg=plan.emissions_kg)
+
     def _evaluate(self, run: Run) -> Plan:
-        return evaluate(self.search.instance, self.search.fleet, run.routes)
+        instance, fleet = self.search.instance, self.search.fleet
+        return assemble(instance, fleet, run.costed) if run.costed else evaluate(instance, fleet, run.routes)
 
     def _rank(self, run: Run) -> tuple[int, int, float, int]:
         vehicles_first = self.search.instance.objective == "vehicles-then-cost"
-        return run.violations, len(run.routes) if vehicles_first else 0, run.costs.total, run.seed
+        return run.violations, len(run.routes) if vehicles_first else 0, rounded(run.costs.total), run.seed

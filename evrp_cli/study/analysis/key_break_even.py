@@ -108,8 +108,8 @@ def _lines(
     slopes = Slopes(series.cell.instance, keys, series.swept[0])
     for value, search in series.searches.items():
         if plan := plans[series.cell.number, search]:
-            slope = slopes.of(plan.routes)
-            yield CostLine(plan.total_cost - slope * value, slope), frozenset(plan.vehicles_by_type)
+            line = CostLine.through(value, plan.total_cost, slopes.of(plan.routes))
+            yield line, frozenset(plan.vehicles_by_type)
 
 
 def _compare(

@@ -5,14 +5,20 @@ import statistics
 from collections.abc import Sequence
 from functools import cache
 
+from evrp_cli.model.numerics.money import SAME_COST
 from evrp_cli.study.fleet_result import Replication, Statistics
 
-# A replication this close to the best, in money, has reached it: the two print the same.
-AT_BEST = 0.005
+# A replication within this share of the best cost has reached it.
+AT_BEST = SAME_COST
 
 
-def summarise(replications: Sequence[Replication], vehicles_first: bool = False) -> Statistics | None:
-    """Best and worst follow the objective, so with `vehicles_first` the best need not be the cheapest."""
+def summarise(
+    replications: Sequence[Replication], vehicles_first: bool = False, credit: float = 0.0
+) -> Statistics | None:
+    """Best and worst follow the objective, so with `vehicles_first` the best need not be the cheapest.
+
+    `credit` is what the carbon quota took off each cost.
+    """
     ranked = sorted(
         ((run.vehicles or 0) if vehicles_first else 0, run.total_cost)
         for run in replications
@@ -27,7 +33,8 @@ def summarise(replications: Sequence[Replication], vehicles_first: bool = False)
         std = statistics.stdev(costs)
         margin = student_t_95(count - 1) * std / math.sqrt(count)
         low, high = mean - margin, mean + margin
-    at_best = sum(vehicles == ranked[0][0] and cost <= costs[0] + AT_BEST for vehicles, cost in ranked)
+    reached = costs[0] + AT_BEST * abs(costs[0] + credit)
+    at_best = sum(vehicles == ranked[0][0] and cost <= reached for vehicles, cost in ranked)
     return Statistics(
         replications=len(replications),
         feasible=count,
@@ -45,7 +52,7 @@ def summarise(replications: Sequence[Replication], vehicles_first: bool = False)
 
 @cache
 def student_t_95(freedom: int) -> float:
-    """The t with P(|T| < t) = 0.95. SciPy would be a heavy dependency for this one number."""
+    """The t with P(|T| < t) = 0.95. Importing SciPy for it would slow every solve by a second."""
     low, high = 0.0, math.pi / 2
     for _ in range(50):
         angle = (low + high) / 2

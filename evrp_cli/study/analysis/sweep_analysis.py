@@ -11,7 +11,7 @@ from evrp_cli.model.evaluate import assemble
 from evrp_cli.model.plan import Plan
 from evrp_cli.search.proof import Proof
 from evrp_cli.study.analysis.bounds import with_bound, with_proved_interval
-from evrp_cli.study.analysis.break_even import HIGHEST_PROBE_PRICE, break_even
+from evrp_cli.study.analysis.break_even import break_even, is_worth_solving
 from evrp_cli.study.analysis.contest import types_of
 from evrp_cli.study.analysis.envelope import Line
 from evrp_cli.study.analysis.key_break_even import SETTLED, KeyCrossings
@@ -94,7 +94,7 @@ class Analysis:
             if not found.settled and found.price_per_kg is not None:
                 price = float(f"{found.price_per_kg:.6g}")
                 for cell in cells:
-                    if price <= HIGHEST_PROBE_PRICE and not self._was_solved(cell, price):
+                    if is_worth_solving(price, cell.instance) and not self._was_solved(cell, price):
                         search = Search.of(
                             at_price(cell.instance, price), cell.search.fleet, cell.search.solver
                         )
@@ -165,7 +165,9 @@ class Analysis:
             plan=plan and assemble(cell.instance, search.fleet, plan.routes),
             reasons=() if plan else outcome.reasons(),
             replications=replications,
-            statistics=summarise(replications, cell.instance.objective == "vehicles-then-cost"),
+            statistics=summarise(
+                replications, cell.instance.objective == "vehicles-then-cost", cell.instance.carbon.credit
+            ),
             combined=source is None and outcome.is_combined(plan),
             borrowed_from=source,
             solved_as=self._design.searches[search].number,

@@ -19,6 +19,7 @@ FORMAT = 1
 YEARLY_PARTS = ("capital", "yearly", *Costs._fields)
 _FIGURES = ("feasible", "yearly_cost", "yearly_emissions_kg", "npv", "payback_years")
 _FURTHER = ("cost_per_tonne_avoided", "efficient", "tie", "status", "day", "reason")
+_LAST = ("discounted_payback_years",)  # after the parts, so that the earlier columns keep their places
 
 Owned = dict[str, int]
 
@@ -33,7 +34,8 @@ class Composition:
     yearly_emissions_kg: float | None = None
     # Against the baseline, if there is one.
     npv: float | None = None
-    payback_years: float | None = None
+    payback_years: float | None = None  # extra outlay over yearly saving: no discounting, resale or life
+    discounted_payback_years: float | None = None  # with all three; None if it never pays back
     cost_per_tonne_avoided: float | None = None  # without carbon trading; negative for a saving
     # By the names in YEARLY_PARTS. `capital` is the purchase and the charger less the resale, for one year.
     parts: dict[str, float] | None = None
@@ -96,6 +98,7 @@ class Decision:
     reused: int = 0
     failed: int = 0
     finished: bool = True
+    at_limit: bool = False  # the searches that would come next would pass the limit on runs
 
     def __repr__(self) -> str:
         return f"<Decision {self.question.name}: best {self.best!r}, baseline {self.baseline!r}>"
@@ -126,9 +129,10 @@ def fleets_table(decision: Decision) -> Table:
         dict(zip(owned, one.owned.values(), strict=True))
         | {key: getattr(one, key) for key in (*_FIGURES, *_FURTHER)}
         | {f"parts.{part}": cost for part, cost in (one.parts or {}).items()}
+        | {key: getattr(one, key) for key in _LAST}
         for one in decision.compositions
     )
-    return Table((*owned, *_FIGURES, *_FURTHER, *(f"parts.{part}" for part in YEARLY_PARTS)), rows)
+    return Table((*owned, *_FIGURES, *_FURTHER, *(f"parts.{part}" for part in YEARLY_PARTS), *_LAST), rows)
 
 
 def what_if_table(decision: Decision) -> Table:
@@ -144,7 +148,7 @@ def decision_document(decision: Decision) -> dict[str, Any]:
     """What `evrp invest --json` prints."""
 
     def row(one: Composition) -> dict[str, Any]:
-        return {key: getattr(one, key) for key in ("owned", *_FIGURES, *_FURTHER, "parts")}
+        return {key: getattr(one, key) for key in ("owned", *_FIGURES, *_FURTHER, "parts", *_LAST)}
 
     return {
         "format": FORMAT,

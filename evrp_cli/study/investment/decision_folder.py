@@ -15,7 +15,7 @@ from evrp_cli.study.investment.decision import Decision, decision_document, flee
 from evrp_cli.study.investment.enquiry import Enquiry, Step
 from evrp_cli.study.investment.question import Day, Point, Question
 from evrp_cli.study.storage.folder import write_json
-from evrp_cli.study.storage.manifest import NAME, holds, require_own_folder, versions
+from evrp_cli.study.storage.manifest import NAME, holds, require_manifest, require_own_folder, versions
 from evrp_cli.study.storage.result_files import write_csv, write_plans
 from evrp_cli.study.storage.store import FORMAT, RunStore
 
@@ -56,6 +56,7 @@ def stored_name(out: Path) -> str | None:
 
 
 def load_enquiry(out: Path) -> Enquiry:
+    require_manifest(out)
     if not holds(out, KIND):
         raise InputError(f"{out}: no investment is stored here; expected the folder that `evrp invest` wrote")
     require_own_folder(out, KIND)

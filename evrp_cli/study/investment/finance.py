@@ -24,6 +24,23 @@ class Term(NamedTuple):
         """What 1 at the end of each of so many years is worth today."""
         return -math.expm1(-years * math.log1p(self.rate)) / self.rate if self.rate else years
 
+    def payback(self, outlay: float, saving: float, resale: float) -> float | None:
+        """The years after which the discounted sum so far stays at or above zero; None if it ends below.
+
+        The outlay is paid at the start, the saving comes every year, and the resale at the end.
+        """
+        before_resale = saving * self.worth_of_yearly(self.years) - outlay
+        if before_resale + resale * self.end_discount < 0:
+            return None
+        if before_resale < 0:
+            return self.years
+        if outlay <= 0:
+            return 0.0
+        years = outlay / saving
+        return min(
+            self.years, -math.log1p(-self.rate * years) / math.log1p(self.rate) if self.rate else years
+        )
+
     def weights(self) -> dict[str, float]:
         """The yearly cost of each unit of a key under `own`."""
         annuity = self.annuity

@@ -6,6 +6,7 @@ from typing import NamedTuple
 
 from evrp_cli.formats.investment import DAYS_IN_YEAR
 from evrp_cli.model.errors import InputError, suggestion
+from evrp_cli.model.numerics.money import money_unit
 from evrp_cli.study.fleet_result import PRICE_KEY
 from evrp_cli.study.investment.question import Question
 from evrp_cli.study.linear_keys import (
@@ -57,10 +58,11 @@ def levers(question: Question) -> list[Lever]:
 
 
 def _of_file(question: Question) -> Iterator[Lever]:
+    unit = max(money_unit(day.instance) for day in question.days)
     for name, terms in question.config.own.items():
         for key in ("purchase", "resale", "charger", "yearly"):
             value = getattr(terms, key)
-            high = max(value, terms.purchase) if key == "resale" else farthest(terms.purchase)
+            high = max(value, terms.purchase) if key == "resale" else farthest(max(terms.purchase, unit))
             yield Lever((f"own.{name}.{key}",), value, 0, max(high, value))
     spare = max(0.0, DAYS_IN_YEAR - math.fsum(entry.per_year for entry in question.config.days))
     for number, entry in enumerate(question.config.days):

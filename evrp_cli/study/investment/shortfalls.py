@@ -27,8 +27,34 @@ def require_feasible_baseline(enquiry: Enquiry) -> None:
             raise InputError(
                 f"{question.place}: baseline: {_words(question, question.baseline)} cannot serve the day "
                 f"{question.days[taken.step.day].name}: {_reason(question, taken, question.baseline)}. "
-                "Give the baseline more vehicles, or leave it out."
+                f"{_cure(question, taken.step.day, question.baseline)}"
             )
+
+
+def _cure(question: Question, day: int, baseline: Limits) -> str:
+    """More vehicles of the same types are no cure for a zone, or for a customer out of their range."""
+
+    def could_serve(*added: str) -> bool:
+        owned = zip(question.owned, baseline, strict=True)
+        limits = tuple(math.inf if count or name in added else 0 for name, count in owned)
+        return not question.search(day, limits).obstacles
+
+    if not any(baseline) or could_serve():
+        return "Give the baseline more vehicles, or leave it out."
+    owned = zip(question.owned, baseline, question.is_electric, strict=True)
+    own, cures = [], []
+    for name, count, is_electric in owned:
+        if count:
+            own.append(name)
+        elif could_serve(name):
+            cures.append(name + " (electric)" * (is_electric and name != "electric"))
+    in_use = " or ".join(own)
+    if not cures:
+        return f"No number of {in_use} vehicles would help. Add a hired type that can serve the day."
+    return (
+        f"No number of {in_use} vehicles would help. Give the baseline a vehicle of the type "
+        f"{' or '.join(cures)}, or add a hired type that can serve the day: one that is not under own."
+    )
 
 
 def infeasible(ledger: Ledger, number: int, dead_ends: list[Taken]) -> Composition:

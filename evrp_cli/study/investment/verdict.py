@@ -5,10 +5,10 @@ from dataclasses import replace
 
 import numpy as np
 
+from evrp_cli.model.numerics.money import SAME_COST
 from evrp_cli.model.plan import Costs
 from evrp_cli.model.vehicles import KG_PER_T
 from evrp_cli.study.analysis.envelope import clearly_less
-from evrp_cli.study.analysis.statistics import AT_BEST
 from evrp_cli.study.investment.decision import Composition, Decision, Owned
 from evrp_cli.study.investment.enquiry import Enquiry
 from evrp_cli.study.investment.ledger import Ledger
@@ -111,10 +111,13 @@ def _against(row: Composition, baseline: Composition, question: Question) -> Com
     extra = outlay(question, row.owned, "purchase", "charger")
     extra -= outlay(question, baseline.owned, "purchase", "charger")
     ours, theirs = running_cost(row), running_cost(baseline)
+    resale = outlay(question, row.owned, "resale") - outlay(question, baseline.owned, "resale")
+    discounted = None if row.owned == baseline.owned else question.term.payback(extra, theirs - ours, resale)
     return replace(
         row,
         npv=((baseline.yearly_cost or 0.0) - (row.yearly_cost or 0.0)) / question.term.annuity,
         payback_years=max(0.0, extra) / (theirs - ours) if clearly_less(ours, theirs) else None,
+        discounted_payback_years=discounted,
         cost_per_tonne_avoided=cost_per_tonne(row, baseline),
     )
 
@@ -150,7 +153,7 @@ def _is_tie(ledger: Ledger, number: int) -> bool:
     loss, limits = ledger.yearly[number] - ledger.yearly[ledger.best], tuple(ledger.counts[number].tolist())
     differing = [day for day, picks in enumerate(ledger.picks) if picks[number] != picks[ledger.best]]
     doubt = sum(ledger.question.days[day].per_year * _doubt(ledger.enquiry, day, limits) for day in differing)
-    return bool(loss < doubt + AT_BEST)
+    return bool(loss <= doubt + SAME_COST * abs(ledger.yearly[ledger.best]))
 
 
 def _doubt(enquiry: Enquiry, day: int, limits: Limits) -> float:

@@ -30,7 +30,7 @@ def what_if(ledger: Ledger, lever: Lever, rival: int | None = None) -> WhatIf:
         def line(value: float) -> CostLine:
             yearly, slopes = costs_at(value)
             number = numbers[yearly[numbers].argmin()]
-            return CostLine(float(yearly[number] - slopes[number] * value), float(slopes[number]))
+            return CostLine.through(value, float(yearly[number]), float(slopes[number]))
 
         return line
 
@@ -40,7 +40,7 @@ def what_if(ledger: Ledger, lever: Lever, rival: int | None = None) -> WhatIf:
         return stretches(cheapest(ours), cheapest(theirs), lever.low, lever.high) if has_both else []
 
     def best_beyond(value: float, towards: float) -> Owned:
-        nudge = min(1e-6 * max(value, 1e-3), abs(towards - value) / 2)
+        nudge = min(1e-6 * (value or lever.value or 1e-9 * lever.high), abs(towards - value) / 2)
         yearly = costs_at(value + math.copysign(nudge, towards - value)).yearly
         return owned_of(ledger, ledger.cheapest(ledger.allowed & ~is_best, yearly) or 0)
 

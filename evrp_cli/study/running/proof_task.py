@@ -3,10 +3,10 @@
 from collections.abc import Callable
 from typing import NamedTuple
 
+from evrp_cli.model.numerics.highs import one_highs_thread
 from evrp_cli.model.plan import Plan, Route
 from evrp_cli.search.exact.standing import Watcher
 from evrp_cli.search.proof import Proof, run_proof
-from evrp_cli.study.running.highs_threads import one_highs_thread
 from evrp_cli.study.running.search_spec import Search
 
 

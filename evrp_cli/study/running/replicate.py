@@ -2,13 +2,13 @@
 
 import math
 from collections.abc import Callable
-from dataclasses import dataclass
-from typing import NamedTuple
+from dataclasses import dataclass, field
+from typing import Any, NamedTuple
 
 from evrp_cli.model.evaluate import evaluate
+from evrp_cli.model.numerics.highs import one_highs_thread
 from evrp_cli.model.plan import Costs, Route
 from evrp_cli.search.run import run_search
-from evrp_cli.study.running.highs_threads import one_highs_thread
 from evrp_cli.study.running.search_spec import Search
 
 
@@ -38,6 +38,8 @@ class Run:
     history: tuple[tuple[float, float], ...] = ()
     interrupted: bool = False
     error: str | None = None
+    # Its costed routes. They are not stored, and only spare a large plan a second costing.
+    costed: tuple[Any, ...] = field(default=(), compare=False, repr=False)
 
     @property
     def feasible(self) -> bool:
@@ -65,4 +67,5 @@ def replicate(task: Task, should_stop: Callable[[], bool] | None = None) -> Run:
         iterations=int(found.iterations),
         history=tuple((float(share), float(cost)) for share, cost in found.history if math.isfinite(cost)),
         interrupted=found.interrupted,
+        costed=plan.routes,
     )

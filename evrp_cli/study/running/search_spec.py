@@ -42,6 +42,11 @@ class Search:
         return self.key, self.solver.seeds
 
     @cached_property
+    def is_current(self) -> bool:
+        """False if another version stored its runs."""
+        return self.key == Search.of(self.instance, self.fleet, self.solver).key
+
+    @cached_property
     def conditions(self) -> str:
         return conditions_key(self.instance, self.fleet)
 

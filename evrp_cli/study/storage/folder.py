@@ -4,34 +4,16 @@ import json
 import os
 import sys
 import tempfile
-import uuid
 from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
 from pathlib import Path
-from typing import TextIO
 
+from evrp_cli.formats.files.writing import UNFINISHED_PREFIX, replacing
 from evrp_cli.model.errors import InputError
 
 LOCK_NAME = ".evrp-lock"
-UNFINISHED_PREFIX = ".evrp-part-"
 # What file managers leave in a folder that was only looked at.
 LITTER = (".DS_Store", "Thumbs.db", "desktop.ini")
-
-
-@contextmanager
-def replacing(path: Path, durable: bool = False) -> Iterator[TextIO]:
-    """A text file that takes the place of `path` once it is complete. `durable` waits for the disk."""
-    unfinished = path.with_name(UNFINISHED_PREFIX + uuid.uuid4().hex)
-    try:
-        with unfinished.open("x", encoding="utf-8", newline="") as file:
-            yield file
-            if durable:
-                file.flush()
-                os.fsync(file.fileno())
-        os.replace(unfinished, path)
-    except BaseException:
-        unfinished.unlink(missing_ok=True)
-        raise
 
 
 def write_json(path: Path, document: object, indent: int | None = None, durable: bool = False) -> None:
@@ -88,8 +70,9 @@ def locked(folder: Path) -> Iterator[None]:
             f"{folder}: another evrp command is writing here; wait for it to end, or choose another --out"
         ) from None
     try:
-        for leftover in folder.glob(f"{UNFINISHED_PREFIX}*"):
-            leftover.unlink()
+        for inner in ("", "plans/", "figures/", "tables/"):
+            for leftover in folder.glob(f"{inner}{UNFINISHED_PREFIX}*"):
+                leftover.unlink()
         yield
     finally:
         lock.release()

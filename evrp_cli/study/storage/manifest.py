@@ -20,7 +20,8 @@ from evrp_cli.study.design import CellDesign, Design, KeyProbe, Probe
 from evrp_cli.study.experiment import Experiment
 from evrp_cli.study.running.search_spec import Search, at_price
 from evrp_cli.study.storage.folder import is_unused, starts_with, write_json
-from evrp_cli.study.storage.store import FORMAT, RunStore, require_format
+from evrp_cli.study.storage.published import RESULTS
+from evrp_cli.study.storage.store import FORMAT, STORE_NAME, RunStore, is_store, require_format
 
 NAME = "manifest.json"
 OPENING = '{"evrp": "sweep"'
@@ -38,9 +39,26 @@ def holds(out: Path, kind: str) -> bool:
     return starts_with(out / NAME, OPENING.replace("sweep", kind))
 
 
+def lost_manifest(out: Path) -> str | None:
+    """If the folder has our runs but no manifest worth the name: its kind, or `study` if nothing tells."""
+    path = out / NAME
+    if not is_store(out / STORE_NAME) or any(holds(out, kind) for kind in RESULTS):
+        return None
+    if path.exists() and not b'{"evrp":"'.startswith(b"".join(path.read_bytes().strip(b"\0").split())[:9]):
+        return None  # someone else's
+    return next((kind for kind, names in RESULTS.items() if (out / names[0]).exists()), "study")
+
+
+def require_manifest(out: Path) -> None:
+    if kind := lost_manifest(out):
+        raise InputError(
+            f"{out / NAME} is missing or damaged; run the {kind} again, which keeps its stored runs"
+        )
+
+
 def require_own_folder(out: Path, kind: str = "sweep") -> None:
     """Refuse a folder that is neither empty nor that of this kind of study, in this format."""
-    if is_unused(out):
+    if is_unused(out) or lost_manifest(out) in (kind, "study"):
         return
     if not holds(out, kind):
         raise InputError(
@@ -105,6 +123,7 @@ def _probe_entry(probe: Probe | KeyProbe) -> Json:
 
 
 def require_sweep(out: Path) -> None:
+    require_manifest(out)
     if not holds(out, "sweep"):
         raise InputError(f"{out}: no sweep is stored here; expected the folder that `evrp sweep` wrote")
     require_own_folder(out)

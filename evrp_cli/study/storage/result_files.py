@@ -2,18 +2,18 @@
 
 import csv
 import json
-import re
 from collections.abc import Mapping
 from dataclasses import asdict
 from pathlib import Path
 from typing import Any
 
 from evrp_cli.formats.files.spreadsheet import safe_cell
+from evrp_cli.formats.files.writing import replacing
 from evrp_cli.formats.plan_json import plan_to_json, results_document
 from evrp_cli.model.plan import DAY_FIGURES, Plan
 from evrp_cli.study.data_table import Table
 from evrp_cli.study.fleet_result import Contest, FleetResult, SolveResult
-from evrp_cli.study.storage.folder import replacing, write_json
+from evrp_cli.study.storage.folder import write_json
 from evrp_cli.study.sweep_result import (
     StudyResult,
     bound_fields,
@@ -33,21 +33,15 @@ def write_results(study: StudyResult, out: Path) -> None:
     ):
         if found:
             write_csv(out / name, table(study))
-        else:
-            (out / name).unlink(missing_ok=True)
     write_plans(out, "cell", {cell.number: cell.plan for cell in study.cells if cell.plan is not None})
 
 
 def write_plans(out: Path, stem: str, by_number: Mapping[int, Plan]) -> None:
-    """As plans/STEM-N.json, in place of any earlier ones."""
+    """As plans/STEM-N.json."""
     plans = out / "plans"
     plans.mkdir(exist_ok=True)
-    wanted = {f"{stem}-{number}.json": plan for number, plan in by_number.items()}
-    for name, plan in wanted.items():
-        write_json(plans / name, results_document([plan_to_json(plan)]))
-    for path in plans.iterdir():
-        if re.fullmatch(rf"{stem}-\d+\.json", path.name) and path.name not in wanted:
-            path.unlink()
+    for number, plan in by_number.items():
+        write_json(plans / f"{stem}-{number}.json", results_document([plan_to_json(plan)]))
 
 
 def write_csv(path: Path, table: Table) -> None:

@@ -6,20 +6,23 @@ Equal names mean equal work, and each file appears whole, so any number of sweep
 import json
 import logging
 from collections.abc import Iterator
+from dataclasses import replace
 from pathlib import Path
 
 from pydantic import TypeAdapter, ValidationError
 
+from evrp_cli.formats.files.writing import replacing
 from evrp_cli.formats.snapshot import network_from_json, network_to_json
 from evrp_cli.model.errors import InputError
 from evrp_cli.model.network import Network
 from evrp_cli.search.proof import Proof
 from evrp_cli.study.running.replicate import Run
 from evrp_cli.study.running.search_spec import Search
-from evrp_cli.study.storage.folder import is_unused, replacing, write_json
+from evrp_cli.study.storage.folder import is_unused, starts_with, write_json
 
 FORMAT = 1
 MARKER = "store.json"
+STORE_NAME = "store"  # of its folder, inside a study's
 
 log = logging.getLogger("evrp")
 _RUN = TypeAdapter(Run)
@@ -29,11 +32,11 @@ _PROOF = TypeAdapter(Proof)
 class RunStore:
     def __init__(self, folder: Path) -> None:
         self.folder = folder
-        if not is_unused(folder):
+        if not is_unused(folder) and not _is_empty(folder / MARKER):
             self._require_known_format()
 
     def create(self) -> None:
-        if not (self.folder / MARKER).exists():
+        if not (self.folder / MARKER).exists() or _is_empty(self.folder / MARKER):
             self.folder.mkdir(parents=True, exist_ok=True)
             write_json(self.folder / MARKER, {"evrp": "store", "format": FORMAT}, durable=True)
 
@@ -42,7 +45,7 @@ class RunStore:
         path.parent.mkdir(parents=True, exist_ok=True)
         # Not waiting for the disk: a file that a power cut leaves damaged is merely run again.
         with replacing(path) as file:
-            file.write(_RUN.dump_json(run).decode())
+            file.write(_RUN.dump_json(run, exclude={"costed"}).decode())
 
     def runs(self, search: Search) -> Iterator[Run]:
         """The stored runs, failed ones included, in order of seed."""
@@ -73,9 +76,9 @@ class RunStore:
     def proof(self, search: Search) -> Proof | None:
         path = self._proof_path(search)
         try:
-            proof = _PROOF.validate_json(path.read_bytes())
+            proof = _PROOF.validate_json(content := path.read_bytes())
             if proof.allowed_seconds or proof.error:  # which an empty object lacks
-                return proof
+                return proof if "is_scaled" in json.loads(content) else replace(proof, is_scaled=False)
         except FileNotFoundError:
             return None
         except ValidationError:
@@ -119,6 +122,15 @@ class RunStore:
                 "choose another folder"
             ) from None
         require_format(self.folder, found)
+
+
+def is_store(folder: Path) -> bool:
+    return starts_with(folder / MARKER, '{"evrp": "store"')
+
+
+def _is_empty(path: Path) -> bool:
+    """As a crash or a full disk can leave a file."""
+    return path.is_file() and path.stat().st_size == 0
 
 
 def require_format(place: Path, found: object) -> None:

@@ -3,7 +3,9 @@
 import re
 
 import pytest
+from repository import CASES
 
+from evrp_cli import solve
 from evrp_cli.formats.benchmarks.best_known import read_best_known
 from evrp_cli.formats.instance import load_instance
 from evrp_cli.formats.plan_file import read_plans
@@ -99,3 +101,12 @@ def test_pick_ups_come_with_partial_charging(benchmarks_dir):
     site = instance.network.sites[instance.network.index["C19"]]
     assert (site.demand_t, site.pickup_t, site.earliest_h) == (1, 9, 455)
     assert instance.vehicles["electric"].charging.policy == "partial"
+
+
+@pytest.mark.parametrize(
+    ("case", "cost", "vehicles"), [("depots-unassigned", 202, 1), ("hfvrp-default-cost", 60, 2)]
+)
+def test_what_a_file_leaves_out_is_read_as_pyvrp_reads_it(case, cost, vehicles, caplog):
+    [plan] = solve(CASES / case / "t.vrp", jobs=1, replications=1).plans.values()
+    assert (plan.total_cost, plan.vehicles) == (pytest.approx(cost), vehicles)
+    assert ("every vehicle starts from the first depot" in caplog.text) == (case == "depots-unassigned")

@@ -90,6 +90,13 @@ def test_a_table_too_wide_for_any_font_is_cut_into_parts_that_lose_nothing():
     assert text.count(r"\toprule") == len(re.findall("(?m)^a & ", text)) > 1
 
 
+@pytest.mark.parametrize(("count", "kept"), [(5, "key4"), (30, "Row")])
+def test_every_part_says_which_row_is_which(count, kept):
+    keys = [Column(f"solver.key{n}") for n in range(count)]
+    text = to_latex(Table("t", "T", [*keys, *WIDE.columns], [[*range(count), *WIDE.rows[0]]]))
+    assert text.count(kept) == text.count(r"\toprule") > 1
+
+
 def test_long_remarks_on_a_few_rows_become_notes_under_the_table():
     remark = "the printed parts add up to 100% and more"
     columns = [Column("Part"), Column("Misprint")]

@@ -49,7 +49,7 @@ def test_table_7_is_proved_from_a_poor_plan(fleet):
     assert start.feasible and start.total_cost > optimum + 1
     proof = run_proof(instance, fleet, poor, 600)
     assert evaluate(instance, fleet, proof.routes).total_cost == pytest.approx(optimum, abs=1e-4)
-    assert optimum - PROVED_WITHIN <= proof.bound <= optimum + 1e-4
+    assert optimum * (1 - PROVED_WITHIN) <= proof.bound <= optimum + 1e-4
 
 
 def test_the_bound_holds_wherever_the_proof_is_stopped():

@@ -9,7 +9,7 @@ from evrp_cli.formats.instance import load_instance
 from evrp_cli.model.evaluate import evaluate
 from evrp_cli.model.instance import Carbon
 from evrp_cli.model.plan import Route
-from evrp_cli.report.proof_claims import price_interval
+from evrp_cli.report.claims.proof_claims import price_interval
 from evrp_cli.search.exact.deadline import OUT_OF_TIME
 from evrp_cli.search.proof import PROVED_WITHIN, Proof
 from evrp_cli.search.settings import SolverSettings
@@ -76,7 +76,7 @@ def test_a_proved_interval_holds_a_crossing_of_the_true_costs():
             intervals += 1
             for price, sign in (found.proved_from, 1), (found.proved_to, -1):
                 electric, fuel = (min(one.at(price) for one in lines) for lines in truth.values())
-                assert sign * (electric - fuel) >= -PROVED_WITHIN - 1e-9
+                assert sign * (electric - fuel) >= -PROVED_WITHIN * max(electric, fuel) - 1e-9
     assert intervals > 100
 
 

@@ -31,7 +31,6 @@ PLACE = record(
     premium="f8",  # over the price at which all energy is costed
     fee="f8",
     must_be_needed="?",  # the rule against needless stops applies here
-    passes_time="?",  # two stops here in a row are allowed, and might save an early cost
 )
 
 # The start of a route, as it leaves its last place. What depends on the rest of the route is an interval.
@@ -109,3 +108,4 @@ class RelaxedVan(Struct):
     later_may_dominate: bool
     low_charge_matters: bool
     loops_may_pay: bool  # coming back to a charger with no customer in between
+    bans_needless_stops: bool  # there is an early cost

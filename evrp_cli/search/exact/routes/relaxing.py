@@ -35,6 +35,7 @@ def relax(instance: Instance, vehicle: Vehicle, depot: int, units: Array, priced
         van.early_cost > 0 and instance.windows.late_cost_per_h is not None and van.fastest_h_per_kwh == 0
     )
     van.low_charge_matters = bool(available) and (van.by_rule or van.early_cost > 0)
+    van.bans_needless_stops = instance.windows.early_cost_per_h > 0
     van.loops_may_pay = (
         instance.windows.early_cost_per_h > 0
         or any(charger.premium != 0 for charger in available)
@@ -133,8 +134,6 @@ def _add_battery(
         place["fixed_h"], place["h_per_kwh"] = charger.fixed_h, charger.h_per_kwh
         place["is_home"] = numbers[at] == numbers[0]
         place["must_be_needed"] = van.early_cost > 0 and charger.premium >= dearest
-        is_exempt = instance.windows.early_cost_per_h > 0 and charger.premium < dearest
-        place["passes_time"] = is_exempt and charger.fixed_h > 0
         for step, (level, more) in enumerate(charger.slowing):
             van.slowing_from[at, step], van.slowing_by[at, step] = level, more
     if van.by_rule:

@@ -122,12 +122,24 @@ def _loops_in_vain(run: Labelling, at: int) -> bool:
     """Dominance ends such loops. Without it, they would go on for ever."""
     van = run.van
     if run.labels[at].place == run.target:
-        return not (van.places[run.target].passes_time and run.labels[at].first_h < van.last_opening_h)
+        return True
+    if van.bans_needless_stops and _alternates(run, at):
+        return True
     while not van.loops_may_pay and run.labels[at].place > van.customers:
         if run.labels[at].place == run.target:
             return True
         at = run.labels[at].parent
     return False
+
+
+@inlined
+def _alternates(run: Labelling, at: int) -> bool:
+    """Whether the target would end a row of stops such as A B A B, whose dearer middle stop is needless."""
+    last, customers = run.labels[at], run.van.customers
+    if last.place <= customers or not customers < run.target < run.van.end:
+        return False
+    before = run.labels[last.parent]
+    return bool(before.place == run.target and run.labels[before.parent].place == last.place)
 
 
 @kernel

@@ -4,7 +4,7 @@ import math
 
 from evrp_cli.search.kernel.compiling import entry, inlined, kernel
 from evrp_cli.search.kernel.rng import below, scrambled, uniform
-from evrp_cli.search.memetic.annealing.recreate import recreate
+from evrp_cli.search.memetic.annealing.recreate import UNFINISHED, begin_recreate, recreate
 from evrp_cli.search.memetic.annealing.route_changes import (
     GAIN,
     dissolve,
@@ -14,10 +14,10 @@ from evrp_cli.search.memetic.annealing.route_changes import (
     undo,
 )
 from evrp_cli.search.memetic.annealing.ruin import change_vehicle, link_to_neighbour, remove_strings
-from evrp_cli.search.memetic.annealing.state import DayRoundState, DayState, RoundState, State
+from evrp_cli.search.memetic.annealing.state import TAKING_ROUTES, DayRoundState, DayState, RoundState, State
 from evrp_cli.search.memetic.annealing.tidying import tidy_stops
 from evrp_cli.search.memetic.annealing.trip_moves import change_reload, move_trip
-from evrp_cli.search.route.problem import NEVER, WHEN_NEEDED
+from evrp_cli.search.route.problem import NEVER, WHEN_NEEDED, WORK_SLICE, is_overworked
 from evrp_cli.search.route.rounds import trimmed
 
 _ABSENT_TRIED = 12
@@ -25,13 +25,19 @@ _ABSENT_TRIED = 12
 
 @entry
 def anneal(s: State, iterations: int, until_complete: bool) -> int:
-    """Run iterations at the state's temperature and return how many; with none, adopt `s.best`."""
+    """Run iterations at the state's temperature and return how many: fewer after a slice of work.
+
+    With none, go on adopting `s.best`, and return 1 once that is done.
+    """
+    p, work = s.problem, 0
+    p.work = 0
     if iterations == 0:
-        _adopt(s)
+        return 1 if _adopt(s) else 0
     for done in range(iterations):
-        if until_complete and s.best_absent == 0:
+        if (until_complete and s.best_absent == 0) or work > WORK_SLICE:
             return done
         _iterate(s)
+        work, p.work = work + p.work, 0
     return iterations
 
 
@@ -45,7 +51,10 @@ def _iterate(s: State) -> None:
         s.absent[number], s.absent[other] = s.absent[other], s.absent[number]
         remove_customer(s, s.absent[number])
         limit += s.absence_cost[s.absent[number]]
-    if _ruin(s) and recreate(s, limit) < limit:
+    is_ruined = _ruin(s)
+    if is_ruined:
+        begin_recreate(s)
+    if is_ruined and recreate(s, limit) < limit:
         _accept(s, tried)
     else:
         undo(s, cost)
@@ -161,18 +170,37 @@ def _pool_route(s: State, r: int) -> None:
 
 
 @kernel
-def _adopt(s: State) -> None:
-    """Start from the routes in `s.best`, mending or dropping infeasible ones, and insert who is left."""
+def _adopt(s: State) -> bool:
+    """Start from the routes in `s.best`, and insert who is left. False: call again, since it has paused."""
+    if s.stage == TAKING_ROUTES:
+        if not _take_routes(s):
+            return False
+        _remove_unserved(s)
+        begin_recreate(s)
+    cost = recreate(s, NEVER)
+    if cost < NEVER:
+        _accept(s, s.absent_count)
+    elif cost != UNFINISHED:
+        undo(s, s.cost_before)
+        _keep_best(s)
+    return cost != UNFINISHED
+
+
+@inlined
+def _take_routes(s: State) -> bool:
+    """Infeasible ones are mended or dropped. False if it has paused."""
     p = s.problem
-    _begin(s)
-    s.most_overload = 0.0
-    s.thorough = p.exhaustive
+    if s.cursor == 0:
+        _begin(s)
+        s.most_overload = 0.0
+        s.thorough = p.exhaustive
+        for customer in range(p.customers + 1):
+            s.route_of[customer] = -1
     if isinstance(s, DayState):
         s.problem.careful = True
-    for customer in range(p.customers + 1):
-        s.route_of[customer] = -1
-    for r in range(len(s.routes)):
-        kept = s.best[r]
+    while s.cursor < len(s.routes) and not is_overworked(p, 1):
+        r, kept = s.cursor, s.best[s.cursor]
+        s.cursor += 1
         for at in range(kept.end):
             p.path[at] = s.best_paths[r, at]
         p.path[kept.end], kept.stale = 0, True
@@ -188,18 +216,18 @@ def _adopt(s: State) -> None:
             dissolve(s, r)
     if isinstance(s, DayState):
         s.problem.careful = p.exhaustive
+    return s.cursor == len(s.routes)
+
+
+@inlined
+def _remove_unserved(s: State) -> None:
     s.absent_count = 0
-    for customer in range(1, p.customers + 1):
+    for customer in range(1, s.problem.customers + 1):
         if s.route_of[customer] < 0:
             s.absent[s.absent_count] = customer
             s.absent_count += 1
     _begin(s)
-    cost = s.cost
+    s.cost_before = s.cost
     for customer in s.absent[: s.absent_count]:
         remove_customer(s, customer)
-    s.best_absent = p.customers + 1
-    if recreate(s, NEVER) < NEVER:
-        _accept(s, s.absent_count)
-    else:
-        undo(s, cost)
-        _keep_best(s)
+    s.best_absent = s.problem.customers + 1

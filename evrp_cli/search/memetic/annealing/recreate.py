@@ -18,9 +18,20 @@ from evrp_cli.search.memetic.annealing.route_changes import (
     set_customers,
     set_route,
 )
-from evrp_cli.search.memetic.annealing.state import DayRoundState, DayState, State
+from evrp_cli.search.memetic.annealing.state import INSERTING, POLISHING, DayRoundState, DayState, State
 from evrp_cli.search.memetic.annealing.tidying import drop_reloads
-from evrp_cli.search.route.problem import FULL, NEVER, UNLIMITED, RoundProblem, path_load
+from evrp_cli.search.route.problem import FULL, NEVER, UNLIMITED, RoundProblem, is_overworked, path_load
+
+UNFINISHED = 2 * NEVER
+_WORK_PER_INSERTION = 5000
+
+
+@kernel
+def begin_recreate(s: State) -> None:
+    _sort_removed(s)
+    if s.problem.resizes and uniform(s.rng) < s.moves.shrink_chance:
+        resize_touched(s)
+    s.stage, s.cursor, s.left_out, s.absences = INSERTING, 0, 0, 0.0
 
 
 @kernel
@@ -28,49 +39,64 @@ def recreate(s: State, limit: float) -> float:
     """Insert the removed customers, and return the cost with absences and added overload.
 
     The cost is NEVER as soon as it must pass the limit. Those who find no place stay in `s.removed`.
+    After a slice of work it returns UNFINISHED, and another call goes on from there.
     """
-    p, rng = s.problem, s.rng
-    _sort_removed(s)
-    if p.resizes and uniform(rng) < s.moves.shrink_chance:
-        resize_touched(s)
+    p = s.problem
     # What may still be saved after the insertions, by moving stops or by delaying early arrivals.
     polishes = p.places_stops or isinstance(s, DayState)
     margin = s.moves.polish_margin * s.leg_cost if polishes else 0.0
     slack = margin if p.early_cost_per_h == 0 and not p.exhaustive else UNLIMITED
-    absences, left = 0.0, 0
-    for number in range(s.removed_count):
-        customer = s.removed[number]
-        if s.route_of[customer] >= 0:
-            continue
-        if number == 0 and uniform(rng) < s.moves.open_chance and _open_any(s, customer):
-            continue
-        outcome = insert(
-            s, customer, min(limit + slack - s.cost - absences - overload_change(s), s.absence_cost[customer])
-        )
-        if outcome == BROKEN:
-            return NEVER
-        if outcome == NO_PLACE and not (p.has_gaps and _open_with_another(s, number)):
-            absences += s.absence_cost[customer]
-            s.removed[left] = customer
-            left += 1
-            if s.cost + absences + overload_change(s) >= limit + slack:
+    if s.stage == INSERTING:
+        while s.cursor < s.removed_count:
+            if is_overworked(p, 1):
+                return UNFINISHED
+            s.cursor += 1
+            if not _insert_removed(s, s.cursor - 1, limit + slack):
                 return NEVER
-    s.removed_count = left
-    if p.resizes:
-        resize_touched(s)
-    surcharges = absences + overload_change(s)
+        s.removed_count, s.stage, s.cursor = s.left_out, POLISHING, 0
+        if p.resizes:
+            resize_touched(s)
+    surcharges = s.absences + overload_change(s)
     if polishes and s.cost + surcharges < limit + margin:
-        for r in s.touched[: s.touched_count]:
-            route, vehicle = s.routes[r], p.vehicle_types[s.routes[r].vehicle_type]
-            if isinstance(s, DayRoundState):
-                drop_reloads(s, r, -GAIN)
-            if route.end > 0 and (route.stops > 0 or vehicle.bargains) and vehicle.policy >= FULL:
-                replace_stops(s, r, route.vehicle_type, route.cost - GAIN)
-            if isinstance(s, DayState) and route.end > 0:
-                _schedule_carefully(s, r)
-            if route.cost == NEVER:
+        while s.cursor < s.touched_count and not s.hurried:
+            if is_overworked(p, 1):  # an iteration can do without the rest
+                return UNFINISHED if limit == NEVER else s.cost + surcharges
+            s.cursor += 1
+            if not _polish(s, s.touched[s.cursor - 1]):
                 return NEVER
     return s.cost + surcharges
+
+
+@inlined
+def _insert_removed(s: State, number: int, limit: float) -> bool:
+    """Insert this removed customer or leave it out. False if the solution must then pass the limit."""
+    p, customer = s.problem, s.removed[number]
+    if s.route_of[customer] >= 0:
+        return True
+    if number == 0 and uniform(s.rng) < s.moves.open_chance and _open_any(s, customer):
+        return True
+    p.work += _WORK_PER_INSERTION
+    outcome = insert(
+        s, customer, min(limit - s.cost - s.absences - overload_change(s), s.absence_cost[customer])
+    )
+    if outcome == NO_PLACE and not (p.has_gaps and _open_with_another(s, number)):
+        s.absences += s.absence_cost[customer]
+        s.removed[s.left_out] = customer
+        s.left_out += 1
+        return s.cost + s.absences + overload_change(s) < limit
+    return outcome != BROKEN
+
+
+@inlined
+def _polish(s: State, r: int) -> bool:
+    route, vehicle = s.routes[r], s.problem.vehicle_types[s.routes[r].vehicle_type]
+    if isinstance(s, DayRoundState):
+        drop_reloads(s, r, -GAIN)
+    if route.end > 0 and (route.stops > 0 or vehicle.bargains) and vehicle.policy >= FULL:
+        replace_stops(s, r, route.vehicle_type, route.cost - GAIN)
+    if isinstance(s, DayState) and route.end > 0:
+        _schedule_carefully(s, r)
+    return bool(route.cost < NEVER)
 
 
 @inlined

@@ -25,6 +25,9 @@ NEIGHBOURS = 100
 _MOST_VISITS = 2**21  # routes x their length; most of it is never touched and so never takes memory
 _POOLED_LENGTH = 128
 
+# What `State.stage` may be.
+TAKING_ROUTES, INSERTING, POLISHING = range(3)
+
 
 class Moves(Struct):
     """How an iteration ruins and recreates."""
@@ -65,6 +68,8 @@ class State(Struct):
     moves: Moves
     neighbours: SiteTable  # by customer: itself, then the nearest others
     alone: FloatTable  # by vehicle type and customer: the cost of a route to it alone; negative until known
+    least_alone: FloatTable  # a bound on that, by customer and vehicle type
+    likeliest_type: Ints  # by customer: the type with the lowest such bound
 
     routes: Annotated[Array, ROUTE, 1]
     visits: Annotated[Array, VISIT, 2]
@@ -99,6 +104,13 @@ class State(Struct):
     removed: Sites
     removed_count: int
     sort_keys: Floats
+    # How far `adopt` and `recreate` have come, so that they can pause.
+    stage: int
+    cursor: int  # the next route or removed customer in that stage
+    left_out: int
+    absences: float  # what leaving those out costs
+    cost_before: float
+    hurried: bool  # time is up and there is no plan yet, so any feasible place will do
     places: Annotated[Array, PLACE, 1]  # the best so far, a trial, then those that need another stop
     place_count: int
     overload_at_stake: float  # the price of the overload in the route that is being looked at
@@ -161,6 +173,7 @@ def new_state(p: Problem, parameters: Parameters, seed: int) -> State:
     routes = max(1, min(p.max_vehicles, int(counts.sum())))
     length = min(path_capacity(_most_customers_per_route(p), p), max(_MOST_VISITS // routes, 64))
     pool = table_size(64 * n * n, 2**16)
+    least_alone = _least_alone(p)
     s = _STATES[type(p)](
         problem=p,
         rng=seeded(seed),
@@ -168,6 +181,8 @@ def new_state(p: Problem, parameters: Parameters, seed: int) -> State:
         leg_cost=1.0,
         neighbours=_neighbours(p),
         alone=np.full((len(p.vehicle_types), n + 1), -1.0),
+        least_alone=least_alone,
+        likeliest_type=least_alone.argmin(axis=1),
         routes=np.zeros(routes, ROUTE),
         visits=aligned_zeros((2 * routes, length), VISIT),
         paths=np.zeros((2 * routes, length), np.uint32),
@@ -213,6 +228,19 @@ def _most_customers_per_route(p: Problem) -> int:
     )
     by_time = np.searchsorted(np.sort(customers["service"]).cumsum(), day, "right")
     return int(min(by_load, by_time, p.customers - 1)) + 1
+
+
+def _least_alone(p: Problem) -> Array:
+    """The vehicle and the direct trip to each customer and back. Like the scans, it assumes no short cuts."""
+    types, customers = p.vehicle_types, slice(p.customers + 1)
+    if not isinstance(p, RoundProblem) or p.exhaustive:
+        return np.zeros((p.customers + 1, len(types)))
+    starts, ends = p.rounds["start"], p.rounds["finish"]
+    km, hours = (table[starts, customers].T + table[customers, ends] for table in (p.km, p.times))
+    per_km = np.where(types["bargains"], types["cost_per_km"], types["empty_cost_per_km"])
+    pay = types["driver_cost_per_h"] * (hours * p.time_scale + p.sites["service"][customers, None])
+    least = (types["fixed_cost"] + per_km * km + pay) * (1 - 1e-9)
+    return np.ascontiguousarray(np.where(km < UNLIMITED, least, 0.0))
 
 
 def _neighbours(p: Problem) -> Array:

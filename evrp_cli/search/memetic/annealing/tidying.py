@@ -6,6 +6,7 @@ from evrp_cli.search.memetic.annealing.route_changes import GAIN, set_customers,
 from evrp_cli.search.memetic.annealing.state import PlacingState, RoundState, State
 from evrp_cli.search.memetic.annealing.visits import back_of, front_of, joins_by
 from evrp_cli.search.route.leg_chargers import LEG_ROW, chargers_between
+from evrp_cli.search.route.optional_stops import needless_stop
 from evrp_cli.search.route.problem import (
     FULL,
     NEVER,
@@ -15,7 +16,7 @@ from evrp_cli.search.route.problem import (
     leg_hours,
 )
 from evrp_cli.search.route.rounds import divides_customers
-from evrp_cli.search.route.scheduling import needless_stop, path_cost
+from evrp_cli.search.route.scheduling import path_cost
 from evrp_cli.search.route.stop_placement import take_customers
 from evrp_cli.search.route.summaries import (
     joins,

@@ -7,6 +7,7 @@ import numpy as np
 from evrp_cli.model.charging import Charger
 from evrp_cli.model.congestion import clock_changes
 from evrp_cli.model.instance import Instance
+from evrp_cli.model.route.optional_stops import LEAST_BARGAIN
 from evrp_cli.model.vehicles import ElectricVehicle, Vehicle
 from evrp_cli.search.kernel.structs import Array, Record
 from evrp_cli.search.route.day import day_problem as layout
@@ -61,6 +62,8 @@ def _describe_shift(p: DayProblem, vehicle_type: int, vehicle: Vehicle, chargers
     shift: Record = p.shifts.view(np.recarray)[vehicle_type]
     shift.longest = vehicle.max_shift_h + SLACK if vehicle.max_shift_h else UNLIMITED
     shift.flexible = vehicle.departure == "best"
+    if isinstance(vehicle, ElectricVehicle):
+        shift.least_bargain_kwh, shift.own_price = LEAST_BARGAIN * vehicle.battery_kwh, vehicle.unit_price
     shift.least_premium = min((charger.premium for charger in chargers), default=0.0)
     money_per_h = max((abs(c.premium) / c.h_per_kwh + c.fee for c in chargers if c.h_per_kwh), default=0.0)
     time_prices = vehicle.driver_cost_per_h + p.early_cost_per_h + p.late_cost_per_h

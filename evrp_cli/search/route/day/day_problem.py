@@ -14,6 +14,8 @@ from evrp_cli.search.route.problem import LABEL, PlacingProblem, RoundProblem
 SHIFT = record(
     longest="f8",
     excess_cost="f8",  # for each hour past a hard limit: more than any schedule could save by it
+    least_bargain_kwh="f8",
+    own_price="f8",  # of a kWh consumed, without carbon
     least_premium="f8",
     least_h_per_kwh="f8",  # none, where it can charge while it reloads
     flexible="?",  # the departure is chosen

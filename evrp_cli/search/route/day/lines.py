@@ -4,7 +4,7 @@ from evrp_cli.search.kernel.compiling import inlined, kernel
 from evrp_cli.search.kernel.structs import Array
 from evrp_cli.search.route.day.day_problem import DayProblem
 from evrp_cli.search.route.day.timing import AT_CORNER, LEADS, SAME_AMOUNT, SAME_LEVEL, SAME_TIME, time_cost
-from evrp_cli.search.route.problem import NEVER, UNLIMITED
+from evrp_cli.search.route.problem import NEVER, UNLIMITED, is_overworked
 
 _GAIN = 1e-8
 _MOST_CORNERS = 400
@@ -33,7 +33,7 @@ def improve_amounts(p: DayProblem, vehicle_type: int, path: Array, end: int, cos
             last = min(count, leader + 1 + _NEAR_STOPS)
             for timer in range(leader if leader >= 0 else 0, last):
                 for leveller in range(leader, last):
-                    if leveller != timer or timer == leader:
+                    if (leveller != timer or timer == leader) and not is_overworked(p, 2):
                         _cast(p, leader, timer, leveller)
                         cost = _search_line(p, vehicle_type, path, end, cost, True, False)
                         for charge in charges[:count]:

@@ -24,6 +24,7 @@ def time_cost(p: DayProblem, vehicle_type: int, path: Array, end: int, direction
     `p.line` gets what lies ahead in this direction, and each charge the rate at which its amount changes.
     """
     vehicle, shift, line, periods = p.vehicle_types[vehicle_type], p.shifts[vehicle_type], p.line, p.periods
+    p.work += end
     clock = p.departure
     rate = line.departure_rate = direction if line.departure_moves else 0.0
     step = _within(clock, rate, p.opening, last_departure(p), UNLIMITED)

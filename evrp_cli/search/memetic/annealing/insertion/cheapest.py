@@ -40,19 +40,18 @@ _FEWEST_ROUTES = 6
 @kernel
 def insert(s: State, customer: int, limit: float) -> int:
     """Insert the customer if that adds less than the limit. BROKEN: a route became infeasible by rounding."""
-    p, best = s.problem, s.places[BEST]
+    best = s.places[BEST]
     best.cost, best.route = limit, -1
     s.place_count = FIRST_REPAIR
     s.insertion += 1
-    new_type = -1
-    for vehicle_type in range(len(p.vehicle_types)):
-        if can_open(s, vehicle_type) and cost_alone(s, vehicle_type, customer) < best.cost:
-            new_type, best.cost = vehicle_type, cost_alone(s, vehicle_type, customer)
+    new_type = _offer_new_route(s, customer)
     if isinstance(s, DayState):
         start_shortlist(s)
-    _choose_routes(s, customer)
+    _choose_routes(s, customer, limit)
     if isinstance(s, DayState):
         cost_shortlist(s, customer)
+    if s.hurried and (best.route >= 0 or new_type >= 0):
+        return _take_best(s, new_type, customer)
     if isinstance(s, DayRoundState) and s.problem.first_reload < s.problem.first_terminal:
         offer_new_trips(s, customer)
         cost_shortlist(s, customer)
@@ -65,6 +64,30 @@ def insert(s: State, customer: int, limit: float) -> int:
             bound = without_overload(s, r, customer)
             offer_with_new_stops(s, r, customer)
             with_overload(s, bound)
+    return _take_best(s, new_type, customer)
+
+
+@inlined
+def _offer_new_route(s: State, customer: int) -> int:
+    """The vehicle type that serves the customer alone for less than the best place, or -1.
+
+    With many depots most types are too far away to be worth costing, so the likeliest goes first.
+    """
+    best, new_type, likeliest = s.places[BEST], -1, s.likeliest_type[customer]
+    ceiling = cost_alone(s, likeliest, customer) if can_open(s, likeliest) else NEVER
+    for vehicle_type in range(len(s.problem.vehicle_types)):
+        if (
+            can_open(s, vehicle_type)
+            and s.least_alone[customer, vehicle_type] <= min(ceiling, best.cost)
+            and cost_alone(s, vehicle_type, customer) < best.cost
+        ):
+            new_type, best.cost = vehicle_type, cost_alone(s, vehicle_type, customer)
+    return new_type
+
+
+@inlined
+def _take_best(s: State, new_type: int, customer: int) -> int:
+    best = s.places[BEST]
     if best.route >= 0:
         return INSERTED if _take_place(s, best, customer) else BROKEN
     if new_type >= 0:
@@ -90,7 +113,7 @@ def open_route(s: State, vehicle_type: int, customer: int) -> bool:
 
 
 @inlined
-def _choose_routes(s: State, customer: int) -> None:
+def _choose_routes(s: State, customer: int, limit: float) -> None:
     """Scan the routes of the customer's neighbours, nearest first; all routes if that is cheap or needed."""
     routes = s.routes
     best, positions = s.places[BEST], s.moves.positions_tried
@@ -110,7 +133,7 @@ def _choose_routes(s: State, customer: int) -> None:
                         break
         if isinstance(s, DayState):
             cost_shortlist(s, customer)
-        if best.route >= 0 or best.cost < s.moves.far_limit * s.leg_cost:
+        if best.route >= 0 or best.cost < (limit if s.hurried else s.moves.far_limit * s.leg_cost):
             return
     # The nearest customer's route is likely to hold a good place, which spares work in the others.
     near = s.neighbours[customer]

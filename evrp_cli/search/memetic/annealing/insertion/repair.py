@@ -22,6 +22,7 @@ from evrp_cli.search.route.problem import (
     RoundProblem,
     energy_between,
     is_charger,
+    is_overworked,
     is_reload,
     leg_hours,
 )
@@ -162,6 +163,8 @@ def offer_with_new_stops(s: State, r: int, customer: int) -> None:
         order[at + 2] = order[at + 1]
     clock = p.rounds[route.vehicle_type].opening if isinstance(p, RoundProblem) else p.opening
     for at in range(end):
+        if is_overworked(p, 1):
+            return
         origin, target = order[at], order[at + 2]
         order[at + 1] = customer
         arrival = clock + leg_hours(p, origin, customer)

@@ -16,7 +16,7 @@ def gap_percent(result: FleetResult) -> float | None:
     """Of the cost with no quota, since a large quota takes the total to zero and below."""
     if result.plan is None or result.lower_bound is None:
         return None
-    gross = sum(route.costs.total for route in result.plan.routes)
+    gross = result.plan.gross_cost
     return 100 * (result.plan.total_cost - result.lower_bound) / gross if gross > 0 else 0.0
 
 

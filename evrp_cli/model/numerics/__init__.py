@@ -1,0 +1,1 @@
+"""What keeps floating point and the currency out of the answers."""

@@ -1,0 +1,147 @@
+"""What a sweep shows about the solver's settings. Only a test can call one better than another."""
+
+import math
+from collections.abc import Iterator, Sequence
+
+from evrp_cli.report.grid import Grid
+from evrp_cli.report.wording import amount, counted, fixed, significant
+from evrp_cli.study.analysis.comparison import (
+    FEWEST_PAIRED_CASES,
+    LEVEL,
+    Case,
+    Comparison,
+    comparisons,
+    median_score,
+    scores,
+)
+from evrp_cli.study.design import algorithms_using, idle_solver_keys
+from evrp_cli.study.fleet_result import Cell
+
+_MOST_DIFFERENCES = 3
+_TESTS = {"wilcoxon": "Wilcoxon's signed-rank test", "mann-whitney": "Mann-Whitney's test"}
+
+
+def solver_claims(grid: Grid) -> Iterator[str]:
+    found = comparisons(grid.study)
+    decided = sorted((one for one in found if one.verdict != "undecided"), key=lambda one: one.p_holm)
+    for one in decided[:_MOST_DIFFERENCES]:
+        yield _difference(grid, one, len(found))
+    if len(decided) > _MOST_DIFFERENCES:
+        first = _named(grid, found[0].cases[0].theirs)
+        yield f"In all, {len(decided):,} settings differ from the first, {first}."
+    undecided = [one for one in found if one.verdict == "undecided"]
+    if mixed := [one for one in undecided if one.p_holm <= LEVEL]:
+        yield (
+            f"Against {_named(grid, mixed[0].cases[0].theirs)}, {_settings(grid, mixed)} "
+            "finds better plans in some cases and worse ones in others."
+        )
+    if alike := [one for one in undecided if one.p_holm > LEVEL]:
+        yield _no_difference(grid, alike, len(found))
+
+
+def solver_cautions(grid: Grid) -> Iterator[str]:
+    cells = grid.study.cells
+    yield from idle_solver_keys(grid.study.swept_keys, {cell.solver.algorithm for cell in cells})
+    own = [cell for cell in cells if cell.plan and cell.solved_as is None]
+    runs = [run for cell in own for run in cell.replications if run.error is None]
+    if infeasible := sum(not run.feasible for run in runs):
+        ranked = "; a comparison of solver settings ranks them last" * any(
+            one.of_solver for one in grid.dimensions
+        )
+        yield (
+            f"{infeasible:,} of {counted(len(runs), 'run')} found no feasible plan where there is one. "
+            f"Means and ranges of cost leave them out{ranked}."
+        )
+
+
+def _difference(grid: Grid, one: Comparison, compared: int) -> str:
+    cases = one.cases if one.verdict == "better" else [Case(*case[::-1]) for case in one.cases]
+    winner, loser = (_named(grid, cell) for cell in cases[0])
+    where = ""
+    if (shown := sum(test.p_holm <= LEVEL for test in one.evidence)) < len(one.evidence):
+        where = f" in {shown} of the {len(cases)} cases"
+    return (
+        f"The search finds better plans with {winner} than with {loser}{where} ({_test([one], compared)}). "
+        f"{_medians(grid, cases)}"
+    )
+
+
+def _no_difference(grid: Grid, alike: Sequence[Comparison], compared: int) -> str:
+    first = alike[0]
+    if len(alike) == 1 and (cases := _clean_sweep(first)):
+        winner, loser = (_named(grid, cell) for cell in cases[0])
+        return (
+            f"With {winner}, every run beat every run with {loser}, but there are too few runs to rule out "
+            f"chance ({_test(alike, compared)}). {_medians(grid, cases)}"
+        )
+    said = (
+        f"There is no detectable difference between {_named(grid, first.cases[0].theirs)} and "
+        f"{_settings(grid, alike)} ({_test(alike, compared)})."
+    )
+    if len(alike) == 1 and len(first.cases) > 1:
+        said += f" {_medians(grid, first.cases)}"
+    if not any(map(_could_decide, alike)):
+        said += " So few runs could not show one; raise solver.replications."
+    return said
+
+
+def _clean_sweep(one: Comparison) -> Sequence[Case]:
+    """The cases with the winner first, if too few runs all beat the other's on vehicles or feasibility."""
+    for cases in (one.cases, [Case(*case[::-1]) for case in one.cases]):
+        if not _could_decide(one) and all(
+            scores(case.ours)[-1][:2] < scores(case.theirs)[0][:2] for case in cases
+        ):
+            return cases
+    return ()
+
+
+def _could_decide(one: Comparison) -> bool:
+    sizes = ((len(case.ours.replications), len(case.theirs.replications)) for case in one.cases)
+    return len(one.cases) >= FEWEST_PAIRED_CASES or any(2 / math.comb(a + b, a) <= LEVEL for a, b in sizes)
+
+
+def _medians(grid: Grid, cases: Sequence[Case]) -> str:
+    """How the first of each pair did."""
+    if len(cases) > 1:
+        gaps = [case.gap for case in cases]
+        ahead, behind = sum(gap < 0 for gap in gaps), sum(gap > 0 for gap in gaps)
+        return (
+            f"With {_named(grid, cases[0].ours)}, the median run is ahead in {ahead:,} of the {len(gaps):,} "
+            f"cases, level in {gaps.count(0):,} and behind in {behind:,}."
+        )
+    ours, theirs = map(median_score, cases[0])
+    if ours.infeasible or theirs.infeasible:
+        first, second = (
+            f"{sum(run.feasible for run in c.replications)} of {len(c.replications)}" for c in cases[0]
+        )
+        return f"It has a feasible plan in {first} runs, against {second}."
+    if ours.vehicles != theirs.vehicles:
+        return f"Its median run uses {counted(ours.vehicles, 'vehicle')}, against {theirs.vehicles}."
+    credit, currency = cases[0].ours.instance.carbon.credit, cases[0].ours.instance.currency
+    first, second = (fixed(score.cost - credit) for score in (ours, theirs))
+    return f"Its median run costs {amount(first, currency)}, against {second}."
+
+
+def _test(group: Sequence[Comparison], compared: int) -> str:
+    least = min(one.p_holm for one in group)
+    corrected = " with Holm's correction" * (compared > 1 or len(group[0].evidence) > 1)
+    relation = (
+        "=" if len(group) == len(group[0].evidence) == 1 else "at least" if least > LEVEL else "down to"
+    )
+    p_value = "p < 0.001" if least < 0.001 else f"p {relation} {significant(least, 2)}"
+    return f"{_TESTS[group[0].test]}{corrected}, {p_value}"
+
+
+def _settings(grid: Grid, group: Sequence[Comparison]) -> str:
+    names = [_named(grid, one.cases[0].ours) for one in group]
+    return names[0] if len(names) == 1 else f"any of {len(names):,} other settings"
+
+
+def _named(grid: Grid, cell: Cell) -> str:
+    acting = [
+        dimension
+        for dimension in grid.dimensions
+        if dimension.of_solver
+        and any(cell.solver.algorithm in algorithms_using(key.path) for key in dimension.keys)
+    ]
+    return grid.describe(cell, acting) or cell.solver.algorithm
