@@ -11,7 +11,7 @@ if TYPE_CHECKING:
     from evrp_cli.study.invest import load_decision
     from evrp_cli.study.sweep import load_study
 
-__version__ = "0.2.0"
+__version__ = "0.3.0"
 __all__ = [
     "InputError",
     "check",

@@ -5,7 +5,9 @@ An index is never negative: it would not count from the end.
 """
 
 import hashlib
+import importlib
 import pickle
+import sys
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from pathlib import Path
@@ -25,6 +27,23 @@ from evrp_cli.search.kernel.variants import FoldVariants
 Function = TypeVar("Function", bound=Callable[..., Any])
 
 _OPTIONS = {"_nrt": False, "error_model": "numpy", "no_cfunc_wrapper": True}
+
+
+def _load_numba_without_blas() -> None:
+    """numba imports SciPy's linear algebra to see whether it is there, which takes a third of a second.
+
+    No kernel uses it, and numba's answer matters only to the speed of `np.correlate` and `np.convolve`.
+    """
+    blas = "scipy.linalg.cython_blas"
+    if blas not in sys.modules:
+        sys.modules[blas] = None  # type: ignore[assignment]  # which makes its import fail at once
+        try:
+            importlib.import_module("numba.np.arraymath")
+        finally:
+            del sys.modules[blas]
+
+
+_load_numba_without_blas()
 
 
 def kernel(function: Function) -> Function:
