@@ -95,7 +95,10 @@ class InstanceFile:
         settings = {key: getattr(document, key) for key in _SETTINGS}
         settings["travel"] = {key: getattr(document.travel, key) for key in _TRAVEL}
         network = self._files.network(document, site_changes)
-        return validate(Instance, settings | {"network": network, "roster": self._roster}, place)
+        reading = self._files.reading(network)
+        return validate(
+            Instance, settings | {"network": network, "roster": self._roster, "reading": reading}, place
+        )
 
 
 def load_instance(

@@ -9,6 +9,7 @@ from evrp_cli.formats.files.file_names import as_file_name
 from evrp_cli.formats.files.in_memory import InMemory
 from evrp_cli.formats.instance_document import InstanceDocument
 from evrp_cli.formats.network_doubts import warn_of_closed_windows, warn_of_odd_positions, warn_of_odd_units
+from evrp_cli.formats.reading import Reading
 from evrp_cli.formats.roads.matrices import Quantity, matrix_in_memory, read_matrix
 from evrp_cli.formats.sites.layout import Cells, find_cells
 from evrp_cli.formats.sites.mapping import SiteMapping
@@ -31,6 +32,7 @@ class NetworkFiles:
         self._bases: dict[Any, Network] = {}
         self._matrices: dict[Any, Floats] = {}
         self._networks: dict[Any, Network] = {}
+        self._readings: dict[Network, Reading] = {}
 
     def network(self, document: InstanceDocument, site_changes: Mapping[str, Any]) -> Network:
         travel = document.travel
@@ -56,7 +58,13 @@ class NetworkFiles:
             warn_of_closed_windows(network, place)
             warn_of_odd_units(network, str(self._instance_path))
             self._networks[key] = network
+            if not isinstance(document.sites, Network):
+                self._readings[network] = Reading()
         return self._networks[key]
+
+    def reading(self, network: Network) -> Reading | None:
+        """Of a network that was built here."""
+        return self._readings.get(network)
 
     def days(self, document: InstanceDocument) -> list[str]:
         is_table = isinstance(document.sites, str | InMemory)

@@ -79,6 +79,8 @@ class Instance(InstanceSettings):
     network: InstanceOf[Network] = Field(exclude=True, repr=False)
     roster: tuple[tuple[str, str], ...] = Field(default=(), exclude=True, repr=False)
     """The type and depot of each vehicle, where a benchmark file lists them one by one."""
+    reading: object = Field(default=None, exclude=True, repr=False)
+    """How its files were read. The model makes no use of it."""
 
     def __repr__(self) -> str:
         sites = Counter(site.kind for site in self.network.sites)
