@@ -9,3 +9,4 @@ CONFIGS = REPOSITORY / "configs"
 CASES = REPOSITORY / "tests" / "data" / "cases"
 PAPER = REPOSITORY / "instances" / "liao-2019.yaml"
 REFERENCE_PLANS = json.loads((REPOSITORY / "tests" / "data" / "reference-plans.json").read_text())
+READING = REPOSITORY / "tests" / "data" / "reading"  # made-up tables and matrices that invite a wrong guess
