@@ -7,7 +7,7 @@ from typing import Annotated
 
 import typer
 
-from evrp_cli.commands.common import printable, tell
+from evrp_cli.commands.common import printable, stdout_console, tell
 from evrp_cli.commands.schema import FileKind, schema_of
 from evrp_cli.model.errors import InputError
 
@@ -23,29 +23,39 @@ def init(
 ) -> None:
     """Write a commented instance, its site table, experiments and an investment. Nothing is overwritten."""
     from evrp_cli.formats.starter import starter_files, write_new_files
-    from evrp_cli.formats.starter.from_table import starter_files_for
+    from evrp_cli.formats.starter.from_table import lines_to_settle, starter_files_for
 
     schemas = {f"{kind}.schema.json": json.dumps(schema_of(kind), indent=2) + "\n" for kind in FileKind}
-    written = write_new_files(
-        folder, (starter_files_for(table, folder) if table else starter_files()) | schemas
-    )
-    lines = ["Wrote", *(f"  {path}" for path in written), "", "Next"]
+    files = starter_files_for(table, folder) if table else starter_files()
+    written, instance = write_new_files(folder, files | schemas), folder / "instance.yaml"
+    print(printable("\n".join(["Wrote", *(f"  {path}" for path in written), ""])), flush=True)
+    lines = []
     if table:
-        lines += [f"  {_first_step(folder / 'instance.yaml')}"]
-    for command, name in (("solve", "instance"), ("sweep", "fleet-mix"), ("invest", "investment")):
-        lines.append(f"  evrp {command} {shlex.quote(str(folder / f'{name}.yaml'))}")
+        is_read = _show_reading(instance)
+        if to_settle := lines_to_settle(files["instance.yaml"]):
+            lines += [
+                f"To settle in {instance}: remove the # before each line that is right, and correct the rest."
+            ]
+            lines += [*(f"  {line}" for line in to_settle), ""]
+        elif not is_read:
+            lines += [f"To settle: correct what the warning names, in the table or in {instance}.", ""]
+    lines += ["Next", *([f"  Put your own vehicles, speeds and prices into {instance}."] if table else [])]
+    steps = (("check", "instance"), ("solve", "instance"), ("sweep", "fleet-mix"), ("invest", "investment"))
+    lines += [f"  evrp {command} {shlex.quote(str(folder / f'{name}.yaml'))}" for command, name in steps]
     print(printable("\n".join(lines)))
 
 
-def _first_step(path: Path) -> str:
+def _show_reading(path: Path) -> bool:
+    """False if the table cannot be read yet."""
     from evrp_cli.formats.instance import load_instance
+    from evrp_cli.report.reading_summary import print_reading
 
     try:
-        network = load_instance(path).network
+        instance = load_instance(path)
     except InputError as error:
-        tell(f"warning: the table cannot be read yet: {str(error).splitlines()[0]}")
-        return f"Settle the commented lines under sites in {path}, and put in your vehicles."
-    found = ", ".join(
-        f"{kind}: {len(getattr(network, kind))}" for kind in ("depots", "stations", "customers")
-    )
-    return f"Check the lines under sites in {path} ({found}), and put in your vehicles."
+        cause = str(error).partition("\nTo read the table as it is")[0]  # the lines to settle say the rest
+        tell(f"warning: the table cannot be read yet: {cause}\n")
+        return False
+    print_reading(stdout_console(), instance)
+    print()
+    return True

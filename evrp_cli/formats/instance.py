@@ -79,6 +79,12 @@ class InstanceFile:
         with _each_warning_once(self._warned):
             return self._files.days(self._changed(overrides)[0])
 
+    def day_named(self, name: str, overrides: Mapping[str, Any] | None = None) -> str | None:
+        """The one of those days that the name means, however it is spelled."""
+        with _each_warning_once(self._warned):
+            table = self._files.table(self._changed(overrides)[0])
+        return table.day_named(name) if table else None
+
     def _changed(self, overrides: Mapping[str, Any] | None) -> tuple[InstanceDocument, dict[str, Any], str]:
         """The document, the changes left to make to its sites, and its name in messages."""
         data, site_changes = self._document, {}

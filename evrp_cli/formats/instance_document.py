@@ -1,14 +1,19 @@
 """The keys of an instance file: the instance's settings, and the files that make its network."""
 
+import logging
+import re
 from typing import Annotated, Any
 
-from pydantic import AfterValidator, Field, WithJsonSchema
+from pydantic import AfterValidator, BeforeValidator, Field, WithJsonSchema, model_validator
 
 from evrp_cli.formats.files.in_memory import InMemory
+from evrp_cli.formats.sites.charger_table import Chargers
 from evrp_cli.formats.sites.mapping import SITE_SCHEMA, SiteMapping
 from evrp_cli.model.errors import shown
 from evrp_cli.model.instance import InstanceSettings
 from evrp_cli.model.network import Network, Travel
+
+log = logging.getLogger("evrp")
 
 
 def _file_or_list(sites: Any) -> Any:
@@ -16,6 +21,10 @@ def _file_or_list(sites: Any) -> Any:
     if not sites or not isinstance(sites, str | list | Network | InMemory):
         raise ValueError("expected the name of a CSV or xlsx file, or a list of sites")
     return sites
+
+
+def _with_file(chargers: Any) -> Any:
+    return {"file": chargers} if isinstance(chargers, str | InMemory) else chargers
 
 
 def _file_or_values(matrix: Any) -> Any:
@@ -47,6 +56,21 @@ class InstanceDocument(SiteMapping, InstanceSettings):
         WithJsonSchema({"anyOf": [{"type": "string"}, {"type": "array", "items": SITE_SCHEMA}]}),
     ]
     """A CSV, TSV or xlsx file (book.xlsx#Sheet names a sheet), or a list of sites."""
+    chargers: Annotated[Chargers | None, BeforeValidator(_with_file)] = None
+    """A table of chargers: its file's name, or a block that also says how to read it and which to keep."""
     encoding: str | None = None
     """The code page of tables that are not Unicode, such as gbk or cp1252. Left out: guessed."""
     travel: TravelDocument = Field(default_factory=TravelDocument)
+
+    @model_validator(mode="before")
+    @classmethod
+    def _a_file_of_extra_sites_is_chargers(cls, keys: Any) -> Any:
+        if not (isinstance(keys, dict) and isinstance(file := keys.get("extra_sites"), str)):
+            return keys
+        if keys.get("chargers") is not None or not re.search(r"(?i)\.(csv|tsv|txt|xlsx)(#|$)", file):
+            raise ValueError("extra_sites: expected a list of sites; a table of chargers goes under chargers")
+        log.warning(
+            "extra_sites names a file, so each row of %s is read as a charger; write chargers: to say so",
+            file,
+        )
+        return keys | {"extra_sites": (), "chargers": file}

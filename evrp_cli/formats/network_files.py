@@ -11,10 +11,10 @@ from evrp_cli.formats.instance_document import InstanceDocument
 from evrp_cli.formats.network_doubts import warn_of_closed_windows, warn_of_odd_positions, warn_of_odd_units
 from evrp_cli.formats.reading import Reading
 from evrp_cli.formats.roads.matrices import Quantity, matrix_in_memory, read_matrix
-from evrp_cli.formats.sites.layout import Cells, find_cells
+from evrp_cli.formats.site_files import SiteFiles
 from evrp_cli.formats.sites.mapping import SiteMapping
-from evrp_cli.formats.sites.records import build_sites, inline_records, with_site_changes
-from evrp_cli.formats.sites.site_table import days_in, read_cells, sites_in
+from evrp_cli.formats.sites.records import with_site_changes
+from evrp_cli.formats.sites.site_table import SiteTable
 from evrp_cli.model.errors import InputError, some
 from evrp_cli.model.network import Floats, Network
 from evrp_cli.moved import forward_moved_names
@@ -28,8 +28,8 @@ class NetworkFiles:
     def __init__(self, instance_path: Path) -> None:
         self._instance_path = instance_path
         self._inline: list[Any] = []
-        self._tables: dict[Any, Cells] = {}
-        self._bases: dict[Any, Network] = {}
+        self._sites = SiteFiles(str(instance_path), self._path)
+        self._bases: dict[Any, tuple[Network, Reading | None]] = {}
         self._matrices: dict[Any, Floats] = {}
         self._networks: dict[Any, Network] = {}
         self._readings: dict[Network, Reading] = {}
@@ -37,12 +37,12 @@ class NetworkFiles:
     def network(self, document: InstanceDocument, site_changes: Mapping[str, Any]) -> Network:
         travel = document.travel
         mapping = repr(document.model_dump(include=set(SiteMapping.model_fields)))
-        source = self._source_key(document.sites), document.encoding, mapping
+        source = self._source_key(document.sites), document.encoding, mapping, _chargers_key(document)
         key = source, travel.distance_matrix, travel.time_matrix, repr(site_changes)
         if key not in self._networks:
             if source not in self._bases:
-                self._bases[source] = self._read_sites(document)
-            base = self._bases[source]
+                self._bases[source] = self._sites.read(document)
+            base, reading = self._bases[source]
             distance = self._matrix(document, "distance", base)
             network = Network(
                 with_site_changes(base.sites, site_changes) if site_changes else base.sites,
@@ -58,34 +58,19 @@ class NetworkFiles:
             warn_of_closed_windows(network, place)
             warn_of_odd_units(network, str(self._instance_path))
             self._networks[key] = network
-            if not isinstance(document.sites, Network):
-                self._readings[network] = Reading()
+            if reading is not None:
+                self._readings[network] = reading
         return self._networks[key]
 
     def reading(self, network: Network) -> Reading | None:
         """Of a network that was built here."""
         return self._readings.get(network)
 
-    def days(self, document: InstanceDocument) -> list[str]:
-        is_table = isinstance(document.sites, str | InMemory)
-        return days_in(self._cells(document), document) if is_table else []
+    def table(self, document: InstanceDocument) -> SiteTable | None:
+        return self._sites.table(document)
 
-    def _cells(self, document: InstanceDocument) -> Cells:
-        """All the days of a table share one reading of it."""
-        sites = document.sites
-        key = (
-            sites,
-            document.encoding,
-            repr(document.model_dump(include={*SiteMapping.model_fields} - {"day"})),
-        )
-        if key not in self._tables:
-            if isinstance(sites, str):
-                self._tables[key] = read_cells(self._path(sites), document.encoding, document)
-            elif sites.has_headings:
-                self._tables[key] = find_cells([sites.table()], sites.path, document)
-            else:
-                raise InputError("sites: the columns have no names; give a DataFrame or a structured array")
-        return self._tables[key]
+    def days(self, document: InstanceDocument) -> list[str]:
+        return table.days() if (table := self.table(document)) else []
 
     def _source_key(self, sites: Any) -> str | InMemory | int:
         """A file's name, or the position of an inline list among those seen."""
@@ -100,19 +85,6 @@ class NetworkFiles:
         folder, name = self._instance_path.parent, os.path.expanduser(as_file_name(name))
         return folder / (name if os.path.exists(folder / name) else name.replace("\\", "/"))
 
-    def _read_sites(self, document: InstanceDocument) -> Network:
-        sites, place = document.sites, str(self._instance_path)
-        if isinstance(sites, str | InMemory):
-            return Network(sites_in(self._cells(document), document))
-        if idle := [
-            key for key in document.keys_in_use if key != "extra_sites" or isinstance(sites, Network)
-        ]:
-            raise InputError(f"{place}: {idle[0]} applies to a site table, but sites names none; remove it")
-        if isinstance(sites, Network):
-            return sites
-        extra = inline_records(document.extra_sites, place, "extra_sites")
-        return Network(build_sites(inline_records(sites, place, "sites"), place, extra=extra))
-
     def _matrix(self, document: InstanceDocument, quantity: Quantity, base: Network) -> Floats | None:
         travel = document.travel
         source = travel.distance_matrix if quantity == "distance" else travel.time_matrix
@@ -126,6 +98,13 @@ class NetworkFiles:
                 else read_matrix(self._path(source), quantity, base.sites, document.encoding, alone)
             )
         return self._matrices[key]
+
+
+def _chargers_key(document: InstanceDocument) -> Any:
+    return document.chargers and (
+        document.chargers.file,
+        repr(document.chargers.model_dump(exclude={"file"})),
+    )
 
 
 def _require_positions(network: Network, place: str) -> None:

@@ -14,7 +14,7 @@ from evrp_cli.formats.files.file_names import as_text
 from evrp_cli.formats.files.limits import MAX_PLAN_BYTES, MAX_SITES
 from evrp_cli.formats.files.text import read_text
 from evrp_cli.formats.plan_json import FORMAT
-from evrp_cli.formats.plan_routes import depot_and_stops, fleet_of, vehicle_type_of
+from evrp_cli.formats.plan_routes import depot_and_stops, fleet_of, vehicle_type_of, warn_of_other_day
 from evrp_cli.formats.plan_text import text_plan
 from evrp_cli.formats.settings.validation import validate
 from evrp_cli.model.charging import route_legs
@@ -56,6 +56,7 @@ class _Result(_Lenient):
 
 class _Document(_Lenient):
     format: int = FORMAT
+    day: str | None = None
     results: list[_Result]
 
 
@@ -66,7 +67,9 @@ def read_plans(
     text = read_text(Path(path), MAX_PLAN_BYTES)
     if re.match(r'\s*(\{|\[\s*[\[{"])', text):
         return plans_in(_parse_json(text, str(path)), str(path), instance, fleet)
-    return _within_limit([text_plan(text, str(path), instance, _checked(fleet, instance))], str(path))
+    name, routes = text_plan(text, str(path), instance, _checked(fleet, instance))
+    warn_of_other_day(routes, None, instance, str(path))
+    return _within_limit([(name, routes)], str(path))
 
 
 def _checked(fleet: str | None, instance: Instance) -> str | None:
@@ -94,6 +97,7 @@ def plans_in(data: Any, place: str, instance: Instance, fleet: str | None) -> li
             for number, route in enumerate(result.routes, start=1)
         ]
         plans.append((name or fleet_of(routes, instance), routes))
+    warn_of_other_day([route for _, routes in plans for route in routes], document.day, instance, place)
     return _within_limit(plans, place)
 
 

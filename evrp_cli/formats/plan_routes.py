@@ -1,9 +1,11 @@
 """What a route in a plan file leaves to be inferred: its vehicle type, its depot and its fleet."""
 
 import logging
+import shlex
 from collections.abc import Sequence
 
-from evrp_cli.model.errors import InputError, shown, suggestion
+from evrp_cli.formats.reading import Reading, reading_of
+from evrp_cli.model.errors import InputError, shown, some, suggestion
 from evrp_cli.model.instance import Instance
 from evrp_cli.model.plan import Route
 
@@ -17,7 +19,7 @@ def depot_and_stops(
     network, vehicle = instance.network, instance.vehicles[name]
     for site_id in ids:
         if site_id not in network.index:
-            hint = suggestion(site_id[:100], network.index)
+            hint = _other_day(site_id, instance) or suggestion(site_id[:100], network.index)
             raise InputError(f"{place}: the instance has no site {shown(site_id)}; {hint}")
     depots = [network.sites[number].id for number in network.depots]
     first, last = ([site_id for site_id in end if site_id in depots] for end in (ids[:1], ids[-1:]))
@@ -38,6 +40,31 @@ def depot_and_stops(
             name,
         )
     return options[0] if len(depots) > 1 else None, slice(len(first), len(ids) - len(last))
+
+
+def _other_day(site_id: str, instance: Instance) -> str | None:
+    reading = reading_of(instance) or Reading()
+    if not (days := [day for day, ids in reading.customers_by_day.items() if site_id in ids]):
+        return None
+    return (
+        f"it is a customer on {some(days, 3)}, and the instance's day is {reading.day}. "
+        f"For a plan of that day, add --set {shlex.quote(f'day={days[0]}')}"
+    )
+
+
+def warn_of_other_day(routes: Sequence[Route], stated: str | None, instance: Instance, place: str) -> None:
+    """Days may share their customers' ids. `stated` is the day that the plan's file names."""
+    reading, network = reading_of(instance) or Reading(), instance.network
+    stops = {stop for route in routes for stop in route.stops}
+    served = {network.sites[number].id for number in network.customers} & stops
+    days = reading.customers_by_day
+    fitting = [] if len(served) == len(network.customers) else [day for day in days if days[day] == served]
+    day = stated if stated in days else next(iter(fitting), None)
+    if reading.day is not None and day not in (None, reading.day):
+        log.warning(
+            "%s: this is a plan for the day %s, but is checked against %s; add --set %s",
+            *(place, day, reading.day, shlex.quote(f"day={day}")),
+        )
 
 
 def vehicle_type_of(named: str | None, instance: Instance, fleet: str | None, place: str) -> str:

@@ -1,5 +1,6 @@
 """How an instance's files were read, kept so that it can be shown and checked."""
 
+import datetime
 from collections.abc import Mapping
 from dataclasses import dataclass, field
 from typing import NamedTuple
@@ -39,6 +40,7 @@ class Reading:
     customers: int = 0  # on all days
     day_heading: str = ""
     day: str | None = None  # None: all rows are read as one day
+    date: datetime.date | None = None  # of that day, if it is one
     customers_by_day: Mapping[str, frozenset[str]] = field(default_factory=dict)
     notes: tuple[str, ...] = ()  # what was decided for whole columns, such as the order of day and month
     matrices: tuple[MatrixRead, ...] = ()
@@ -48,3 +50,14 @@ class Reading:
 def reading_of(instance: Instance) -> Reading | None:
     """None for a benchmark file, and for an instance that was stored with its runs."""
     return instance.reading if isinstance(instance.reading, Reading) else None
+
+
+def day_fields(instance: Instance) -> dict[str, str | int | None]:
+    """For JSON results."""
+    reading, planned = reading_of(instance) or Reading(), len(instance.network.customers)
+    return {
+        "day": reading.day,
+        "day_column": reading.day_heading or None,
+        "customers": planned,
+        "customers_on_all_days": max(reading.customers, planned),
+    }

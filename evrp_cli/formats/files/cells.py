@@ -19,6 +19,8 @@ _GROUPED = re.compile(
     r"[-+]?[1-9][0-9]{0,2}(?P<group>[.,' ’])[0-9]{3}(?:(?P=group)[0-9]{3})*(?:(?P<mark>[.,])[0-9]+)?"
 )
 _NO_VALUE = {"", "-", "–", "—", "na", "n/a", "nan", "none", "null", "\\n"}
+_YES = {"y", "yes", "true", "1", "x", "✓", "j", "ja", "wahr", "oui", "si", "sí", "是"}
+_NO = {"n", "no", "false", "0", "nein", "nee", "falsch", "non", "否"}
 # Spreadsheets count days from here, so a time past 24:00 arrives as a date just after it.
 _SPREADSHEET_DAY_ZERO = datetime.datetime(1899, 12, 31)
 
@@ -69,6 +71,12 @@ def name_in(cell: Any) -> str:
     return "" if cell is None else " ".join(str(cell).split())
 
 
+def yes_or_no(cell: Any) -> bool | None:
+    """None for a cell that is neither. An empty one is a no."""
+    word = name_in(cell).casefold()
+    return True if word in _YES else False if word in _NO or has_no_value(cell) else None
+
+
 def require_calculated(cell: Any) -> None:
     if cell is UNCALCULATED:
         raise ValueError(f"the cell is {UNCALCULATED}; open the workbook in a spreadsheet and save it")
@@ -100,6 +108,12 @@ def number_in(cell: Any, style: NumberStyle) -> float:
 def hours_in(cell: Any, style: NumberStyle) -> float:
     """Decimal hours from a number, a clock time or a spreadsheet's time cell."""
     require_calculated(cell)
+    if (
+        isinstance(cell, datetime.time | datetime.datetime)
+        and cell.tzinfo
+        and getattr(cell, "year", 0) <= 1900
+    ):
+        raise ValueError(f"the time {cell} has an offset but no date; give both, or the depot's own time")
     if isinstance(cell, datetime.time):
         cell = datetime.datetime.combine(_SPREADSHEET_DAY_ZERO, cell)
     if isinstance(cell, datetime.datetime) and cell.year <= 1900:

@@ -10,6 +10,7 @@ class Sheet(dict[int, list[Any]]):
 
     def __init__(self, rows: dict[int, list[Any]]) -> None:
         super().__init__(rows)
+        self.has_siblings = False  # the workbook has other sheets
         self.hidden_rows: set[int] = set()  # a filter hides rows too
         # Each with its reference, such as E3:E5.
         self.merged: dict[Position, str] = {}

@@ -107,7 +107,7 @@ def _sheet(sheet: Any, with_formulas: Any, left_to_calculate: bool, path: Path) 
     width = max((column for _, column in filled), default=0)
     _require_cell_count(len(numbers) * width, path)
     found = Sheet({row: [filled.get((row, column)) for column in range(1, width + 1)] for row in numbers})
-    found.merged = merged
+    found.merged, found.has_siblings = merged, len(sheet.parent.worksheets) > 1
     found.hidden_rows = {number for number, row in sheet.row_dimensions.items() if row.hidden}
     found.doubtful_zeros = {
         (row, column - 1): f"{get_column_letter(column)}{row}"

@@ -4,6 +4,7 @@ import re
 import unicodedata
 from collections.abc import Container, Mapping, Sequence
 from difflib import get_close_matches
+from functools import lru_cache
 from typing import Any
 
 from evrp_cli.formats.files.cells import name_in
@@ -40,8 +41,11 @@ _SYNONYMS = {
     "pickup_kg": "pickup weight kg",
     "allowed": "allowed drives",
     "window": "time window",
+    "lat_lon": "lat lng, lat long, latitude longitude",
+    "lon_lat": "lng lat, long lat, longitude latitude",
 }
-TEXT_COLUMNS = ("id", "kind", "curve", "allowed", "window")
+POSITION_COLUMNS = ("lat_lon", "lon_lat")  # both in one cell
+TEXT_COLUMNS = ("id", "kind", "curve", "allowed", "window", *POSITION_COLUMNS)
 MONEY_COLUMNS = ("price_per_kwh", "session_fee")
 COLUMNS = tuple(_SYNONYMS)
 # Columns that give the same figure in another unit, with how many of that unit make one.
@@ -63,14 +67,28 @@ _STEMS = {
     "power_kw": (("power",), "power_kw"),
 }
 # Tables hold other prices, volumes and dates too, so a look-alike of these only gets a warning.
-_OPTIONAL = ("curve", *MONEY_COLUMNS, "release_h", "volume_m3", "pickup_t", "allowed", "window")
+_OPTIONAL = (
+    "curve",
+    *MONEY_COLUMNS,
+    "release_h",
+    "volume_m3",
+    "pickup_t",
+    "allowed",
+    "window",
+    *POSITION_COLUMNS,
+)
 _OPTIONAL_STEMS = {"volume_m3": "volume", "pickup_t": "pickup", "release_h": "release"}
 _UNITS = re.compile(r"(time|date)?(|s|secs?|seconds|mins?|minutes|lbs?|g|tons?|m3|l|w|units|pallets)")
 
 
 def squeezed(heading: Any) -> str:
     """A heading without case, spaces or punctuation."""
-    return re.sub(r"[\W_]+", "", unicodedata.normalize("NFKC", name_in(heading)).casefold())
+    return _squeezed(name_in(heading))
+
+
+@lru_cache(maxsize=1024)  # every row's kind passes through here
+def _squeezed(text: str) -> str:
+    return re.sub(r"[\W_]+", "", unicodedata.normalize("NFKC", text).casefold())
 
 
 _EXACT = {squeezed(column): column for column in COLUMNS}
@@ -105,8 +123,11 @@ def match_columns(
     found = dict(settled or {})
     names = ["" if at in found.values() else squeezed(heading) for at, heading in enumerate(headings)]
     taken = {main_column(column) for column in found} | set(WINDOW_ENDS if "window" in found else ())
+    taken |= {"lat", "lon"} if taken & {*POSITION_COLUMNS} else set()
     for column in COLUMNS:
         if main_column(column) in taken or (column == "window" and found.keys() & WINDOW_ENDS):
+            continue
+        if column in POSITION_COLUMNS and found.keys() & {"lat", "x", *POSITION_COLUMNS}:
             continue
         positions = [at for at, name in enumerate(names) if _EXACT.get(name) == column]
         positions = positions or [at for at, name in enumerate(names) if _KNOWN.get(name) == column]
@@ -126,6 +147,8 @@ def match_columns(
 
 def figures_given(columns: Container[str]) -> set[str]:
     given = {main_column(column) for column in COLUMNS if column in columns}
+    if given & {"lat", *POSITION_COLUMNS}:
+        given |= {*POSITION_COLUMNS} | ({"lat", "lon"} if given & {*POSITION_COLUMNS} else set())
     return given | {*WINDOW_ENDS} if "window" in given else given
 
 

@@ -1,15 +1,17 @@
 """The column that says which day a row belongs to, in a table that holds several."""
 
-import datetime
 import re
+from collections.abc import Sequence
 from typing import Any
 
-from evrp_cli.formats.files.cells import has_no_value, name_in
+from evrp_cli.formats.files.cells import has_no_value, is_figure, name_in
 from evrp_cli.formats.files.table_rows import Row
 from evrp_cli.formats.sites.columns import squeezed
 from evrp_cli.formats.sites.mapping import SiteMapping
+from evrp_cli.formats.times.spellings import spelling_of
 from evrp_cli.model.errors import InputError, suggestion
 
+ORDER_DATE = "order(date|day)"
 # The likeliest first: an order is not always delivered on the day that it was placed.
 _HEADINGS = (
     "(delivery|service|visit|route|tour|planned|scheduled|dispatch|ship|shipping|due)(date|day)"
@@ -17,13 +19,11 @@ _HEADINGS = (
     "date|datum|fecha|日期",
     "day|dayno|daytype|jour",
     "weekday|dayofweek|wochentag|星期",
-    "order(date|day)",
+    ORDER_DATE,
 )
-_EVERY_DAY = {"*", "all", "any", "daily", "every day"}
-_TIME_AFTER_DATE = re.compile(r"(?<=[./-]\d\d)(\d\d)?(?P<time>,?[ T]\d\d?:\d\d.*)")
 
 
-def day_position(header: Row, mapping: SiteMapping, place: str) -> int | None:
+def day_position(header: Row, rows: Sequence[Row], mapping: SiteMapping, place: str) -> int | None:
     names = [squeezed(cell) for cell in header.cells]
     if mapping.day_column is not None:
         if squeezed(mapping.day_column) not in names:
@@ -34,18 +34,20 @@ def day_position(header: Row, mapping: SiteMapping, place: str) -> int | None:
         return names.index(squeezed(mapping.day_column))
     taken = {*map(squeezed, mapping.ignore_columns), *(squeezed(c.heading) for c in mapping.columns.values())}
     free = [(at, name) for at, name in enumerate(names) if name not in taken]
-    return next((at for words in _HEADINGS for at, name in free if re.fullmatch(words, name)), None)
+    headed = (at for words in _HEADINGS for at, name in free if re.fullmatch(words, name))
+    return next((at for at in headed if _holds_days(names[at], _filled(header, rows, at))), None)
 
 
-def day_in(cell: Any) -> str | None:
-    """The day's name, without any time of day. None: the row belongs to every day."""
-    if isinstance(cell, datetime.date):
-        return f"{cell:%Y-%m-%d}"
-    if has_no_value(cell) or (name := name_in(cell)).lower() in _EVERY_DAY:
-        return None
-    found = _TIME_AFTER_DATE.search(name)
-    return name[: found.start("time")] if found else name
+def _filled(header: Row, rows: Sequence[Row], at: int) -> list[Any]:
+    cells = (row.cells[at] for row in rows if at < len(row.cells))
+    return [cell for cell in cells if not has_no_value(cell) and cell != header.cells[at]]
 
 
-def is_same_day(first: str, second: str) -> bool:
-    return first.casefold() == second.casefold()
+def _holds_days(heading: str, cells: list[Any]) -> bool:
+    """In routing, a due date is as often the end of a window: a time of day, or a number of minutes."""
+
+    def names_a_day(cell: Any) -> bool:
+        found = spelling_of(cell, numbers_are_dates=True)
+        return bool(found.dates or (found.name and not (heading == "duedate" and is_figure(cell))))
+
+    return not cells or any(map(names_a_day, cells))

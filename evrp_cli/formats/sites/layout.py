@@ -24,15 +24,15 @@ from evrp_cli.formats.sites.columns import (
 from evrp_cli.formats.sites.day_column import day_position
 from evrp_cli.formats.sites.mapping import SiteMapping
 from evrp_cli.formats.sites.records import kind_named
-from evrp_cli.formats.sites.time_cells import is_window
 from evrp_cli.formats.sites.units import UNITS, is_unit, unit_of
+from evrp_cli.formats.times.window_cells import windows_in
 from evrp_cli.model.errors import InputError, suggestion
 
 TOTALS = {"total", "totals", "sum", "grandtotal", "合计"}
 # Comments and totals are rows too, so the limit on sites is checked exactly only later.
 _MOST_ROWS = 3 * MAX_SITES
 _MOST_COLUMNS_SEARCHED = 200
-_MAY_BE_WINDOW = re.compile(r"(delivery|time|opening)*(windows?|slot|hours|times|tw)|zeitfenster|时间窗口?")
+MAY_BE_WINDOW = re.compile(r"(delivery|time|opening)*(windows?|slot|hours|times|tw)|zeitfenster|时间窗口?")
 
 
 class Cells(NamedTuple):
@@ -43,6 +43,7 @@ class Cells(NamedTuple):
     units_row: Row | None
     rows: list[Row]
     day_at: int | None = None  # the position of the day column
+    has_sums: bool = False  # a last row of totals was left out of the rows
 
     def column(self, at: int) -> list[Any]:
         return [cell_at(row, at) for row in self.rows]
@@ -68,14 +69,17 @@ def cell_at(row: Row, at: int) -> Any:
 
 def find_cells(tables: Sequence[Table], path: Path | str, mapping: SiteMapping) -> Cells:
     table, header = _find_header(tables, path, mapping)
-    day_at = day_position(header, mapping, table.place_of(header))
+    unread = table.rows_under(header)
+    rows = list(islice(unread, _MOST_ROWS + 1))
+    day_at = day_position(header, rows, mapping, table.place_of(header))
     most = _MOST_ROWS if day_at is None else MAX_ROWS_OF_DAYS
-    rows = list(islice(table.rows_under(header), most + 1))
+    rows += islice(unread, most + 1 - len(rows))
     if len(rows) > most:
         require_site_count(len(rows) if day_at is None else 0, table.place)
         raise InputError(f"{table.place}: more than the limit of {most:,} rows; keep a sample of the days")
     units_row = rows.pop(0) if rows and _is_units_row(rows[0], header) else None
-    return Cells(table, header, units_row, rows[:-1] if _ends_with_sums(rows) else rows, day_at)
+    has_sums = _ends_with_sums(rows)
+    return Cells(table, header, units_row, rows[: len(rows) - has_sums], day_at, has_sums)
 
 
 def find_layout(cells: Cells, mapping: SiteMapping) -> Layout:
@@ -181,12 +185,12 @@ def _ends_with_sums(rows: list[Row]) -> bool:
 
 
 def _column_by_content(cells: Cells, at: int, heading: Any, taken: set[str]) -> str | None:
-    """A heading that could mean something else counts if its unit or all its cells bear it out."""
+    """A heading that could mean something else counts if its unit or most of its cells bear it out."""
     if column_named(heading):
         return None
-    if _MAY_BE_WINDOW.fullmatch(squeezed(heading)) and not taken & {"window", *WINDOW_ENDS}:
+    if MAY_BE_WINDOW.fullmatch(squeezed(heading)) and not taken & {"window", *WINDOW_ENDS}:
         filled = cells.filled(at)
-        return "window" if filled and all(map(is_window, filled)) else None
+        return "window" if 2 * sum(windows_in(cell) > 0 for cell in filled) > len(filled) else None
     column, unit = unitless_column(heading), cells.stated_unit(at)
     return column if column and column not in taken and unit and unit_of(column, unit) else None
 
@@ -198,7 +202,7 @@ def _units(cells: Cells, positions: dict[str, int], mapping: SiteMapping) -> dic
         main, stated = main_column(column), cells.stated_unit(at)
         if main in wanted:
             units[column] = unit_of(main, wanted[main]) or ""
-        elif main in UNITS and stated is not None and cells.units_row:
+        elif main in UNITS and main != "window" and stated is not None and cells.units_row:
             heading, place = name_in(cells.header.cells[at]), cells.table.place_of(cells.units_row)
             if (unit := unit_of(main, stated)) is None:
                 raise InputError(
@@ -210,9 +214,10 @@ def _units(cells: Cells, positions: dict[str, int], mapping: SiteMapping) -> dic
             if names_unit and UNITS[main][unit] != own and not heading.lower().endswith("time"):
                 raise UnmappedError(f"{place}: the unit {unit} contradicts the heading {heading!r}; keep one")
             units[column] = unit
-    if missing := [main for main in wanted if main not in map(main_column, positions)]:
-        place = cells.table.place_of(cells.header)
-        raise InputError(
-            f"{place}: columns gives a unit for {missing[0]}, but no column is that; add a heading"
-        )
+    for column, source in mapping.columns.items():
+        if (main := main_column(column)) not in map(main_column, positions) and any(dict(source).values()):
+            place, what = cells.table.place_of(cells.header), "a unit" if source.unit else "a setting"
+            raise InputError(
+                f"{place}: columns gives {what} for {main}, but no column is that; add a heading"
+            )
     return units

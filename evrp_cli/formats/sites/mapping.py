@@ -1,14 +1,20 @@
 """The instance's keys that say what a site table's headings, units and kind codes mean."""
 
+import datetime
 import re
+from difflib import get_close_matches
+from functools import cache
 from typing import Annotated, Any
+from zoneinfo import available_timezones
 
-from pydantic import BeforeValidator, Field, WithJsonSchema, field_validator
+from pydantic import AfterValidator, BeforeValidator, Field, WithJsonSchema, field_validator
 
 from evrp_cli.formats.files.cells import name_in
 from evrp_cli.formats.sites.columns import COLUMNS, main_column
 from evrp_cli.formats.sites.units import UNITS, unit_of
-from evrp_cli.model.errors import suggestion
+from evrp_cli.formats.times.spellings import DateOrder
+from evrp_cli.formats.times.window_cells import WindowChoice
+from evrp_cli.model.errors import shown, suggestion
 from evrp_cli.model.fields import Strict
 from evrp_cli.model.network import SiteKind
 
@@ -25,7 +31,7 @@ SITE_SCHEMA = {
 
 
 def _as_text(value: Any) -> Any:
-    return name_in(value) if isinstance(value, int | float) else value
+    return name_in(value) if isinstance(value, int | float | datetime.date) else value
 
 
 def _as_list(value: Any) -> Any:
@@ -51,6 +57,33 @@ class Source(Strict):
     """Left out: the heading that is recognised anyway."""
     unit: str | None = None
     """Left out: the unit in the column's own name."""
+    use: WindowChoice | None = None
+    """For window: which one to take from a cell that holds several."""
+    if_yes: Names = ()
+    """For allowed, from a column of yes and no: the vehicle types or drives that may visit on a yes."""
+    if_no: Names = ()
+    """The same on a no or an empty cell. Left out: all."""
+
+
+def _known_columns_and_units(columns: dict[str, Source]) -> dict[str, Source]:
+    for column, source in columns.items():
+        if column not in COLUMNS:
+            raise ValueError(f"{column} is no column of a site; {suggestion(column.lower(), COLUMNS)}")
+        for key, owner in (("use", "window"), ("if_yes", "allowed"), ("if_no", "allowed")):
+            if getattr(source, key) and column != owner:
+                raise ValueError(f"{column} takes no {key}, which is for {owner}")
+        if source.unit is None:
+            continue
+        if (main := main_column(column)) not in UNITS:
+            raise ValueError(f"{column} takes no unit")
+        if unit_of(main, source.unit) is None:
+            raise ValueError(f"{column} cannot be in {source.unit!r}; expected {', '.join(UNITS[main])}")
+    return columns
+
+
+Columns = Annotated[
+    dict[str, Annotated[Source, BeforeValidator(_with_heading)]], AfterValidator(_known_columns_and_units)
+]
 
 
 class Kinds(Strict):
@@ -59,16 +92,22 @@ class Kinds(Strict):
     depot: Names = ()
     station: Names = ()
     customer: Names = ()
+    pickup: Names = ()
+    """Customers whose load is collected, not delivered."""
 
     def by_code(self) -> dict[str, SiteKind]:
-        kinds: tuple[SiteKind, ...] = ("depot", "station", "customer")
-        return {code_in(code): kind for kind in kinds for code in getattr(self, kind)}
+        codes: dict[SiteKind, tuple[str, ...]] = {
+            "depot": self.depot,
+            "station": self.station,
+            "customer": self.customer + self.pickup,
+        }
+        return {code_in(code): kind for kind in codes for code in codes[kind]}
 
 
 class SiteMapping(Strict):
     """How to read a site table without editing it."""
 
-    columns: dict[str, Annotated[Source, BeforeValidator(_with_heading)]] = Field(default_factory=dict)
+    columns: Columns = Field(default_factory=dict)
     """The table's heading for a column, as in demand_kg: Weight, or {heading: Weight, unit: lb}."""
     ignore_columns: Names = ()
     """Headings that are passed over without a warning."""
@@ -83,32 +122,37 @@ class SiteMapping(Strict):
     """Of a table with a day or date column, the day to read. A row with no day belongs to every day."""
     day_column: Name | None = None
     """The heading of that column. Left out: one such as Day, Date or Delivery date."""
+    date_order: DateOrder | None = None
+    """Whether 02/03/2026 starts with the day or the month. Left out: as the table's dates show."""
+    timezone: str | None = None
+    """The depot's, such as Europe/Berlin. Times in UTC or with an offset are read on its clock."""
 
-    @field_validator("columns")
+    @field_validator("timezone")
     @classmethod
-    def _known_columns_and_units(cls, columns: dict[str, Source]) -> dict[str, Source]:
-        for column, source in columns.items():
-            if column not in COLUMNS:
-                raise ValueError(f"{column} is no column of a site; {suggestion(column.lower(), COLUMNS)}")
-            if source.unit is None:
-                continue
-            if (main := main_column(column)) not in UNITS:
-                raise ValueError(f"{column} takes no unit")
-            if unit_of(main, source.unit) is None:
-                raise ValueError(f"{column} cannot be in {source.unit!r}; expected {', '.join(UNITS[main])}")
-        return columns
+    def _known_zone(cls, name: str | None) -> str | None:
+        if name is not None and name not in _zones():
+            close = get_close_matches(name, _zones(), n=1) or [z for z in _zones() if z.endswith(f"/{name}")]
+            cure = f"did you mean {close[0]}?" if close else "expected a name such as Europe/Berlin"
+            raise ValueError(f"{shown(name)} is no time zone; {cure}")
+        return name
 
     @field_validator("kinds")
     @classmethod
     def _each_code_means_one_kind(cls, kinds: Kinds) -> Kinds:
+        meant: dict[str, str] = {}
         for kind, codes in kinds:
-            if twice := [code for code in codes if kinds.by_code()[code_in(code)] != kind]:
+            if twice := [code for code in codes if meant.setdefault(code_in(code), kind) != kind]:
                 raise ValueError(f"the code {twice[0]} is listed for two kinds; keep one")
         return kinds
 
     @property
     def keys_in_use(self) -> list[str]:
         return list(self.model_dump(include=set(SiteMapping.model_fields), exclude_defaults=True))
+
+
+@cache
+def _zones() -> list[str]:
+    return sorted(available_timezones())
 
 
 def code_in(cell: Any) -> str:

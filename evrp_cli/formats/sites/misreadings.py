@@ -6,12 +6,14 @@ import re
 from collections.abc import Sequence
 
 from evrp_cli.formats.files.cells import has_no_value
-from evrp_cli.formats.sites.columns import WINDOW_ENDS, figures_given, look_alike
+from evrp_cli.formats.sites.columns import WINDOW_ENDS, figures_given, look_alike, squeezed
 from evrp_cli.formats.sites.records import Record
 from evrp_cli.model.errors import some
 from evrp_cli.model.network import Site
 
 log = logging.getLogger("evrp")
+
+PICKUP_WORDS = re.compile("pickups?|collect|collections?|abholung|recogida|enlèvement|ophalen|取货|揽收")
 
 _LATEST_PLAUSIBLE_H = 72
 _MOST_NAMED = 200
@@ -42,7 +44,9 @@ def warn_of_odd_times(sites: Sequence[Site], records: Sequence[Record], place: s
     """Numbers are read as decimal hours, but other ways to write a time look like numbers too."""
     cells = [record.cells.get(column) for record in records for column in WINDOW_ENDS]
     texts = (f"{cell:.2f}" if isinstance(cell, float) else cell for cell in cells)
-    decimals = [text.strip() for text in texts if isinstance(text, str) and re.search(r"[.,]\d*[1-9]", text)]
+    decimals = [
+        t.strip() for t in texts if isinstance(t, str) and re.fullmatch(r"\s*\d*[.,]0*[1-9]\d*\s*", t)
+    ]
     like_minutes = all(re.fullmatch(r"\d\d?[.,][0-5][05]", text) for text in decimals)
     # .25 and .50 are what decimal hours look like anyway.
     if like_minutes and (odd := [text for text in decimals if text[-2:] not in ("25", "50")]):
@@ -57,6 +61,16 @@ def warn_of_odd_times(sites: Sequence[Site], records: Sequence[Record], place: s
             "or give the columns' unit in the instance, as in columns: {latest_h: {unit: min}}",
             place,
             latest,
+        )
+
+
+def warn_of_pickups_delivered(customer_codes: Sequence[str], read: set[str], place: str) -> None:
+    codes = [code for code in customer_codes if PICKUP_WORDS.fullmatch(squeezed(code))]
+    if codes and "pickup_t" not in figures_given(read):
+        log.warning(
+            "%s: the loads of the %s rows are read as deliveries; if they are collected, list the code under "
+            "kinds.pickup, or give them in a column pickup_kg",
+            *(place, some(codes)),
         )
 
 

@@ -13,15 +13,17 @@ from evrp_cli.formats.files.limits import MAX_ALLOWED_WORDS, MAX_DEPOTS, require
 from evrp_cli.formats.sites.columns import (
     COLUMNS,
     OTHER_UNITS,
-    TEXT_COLUMNS,
+    POSITION_COLUMNS,
     WINDOW_ENDS,
     UnmappedError,
     column_named,
-    main_column,
     squeezed,
 )
+from evrp_cli.formats.sites.mapping import SiteMapping
 from evrp_cli.formats.sites.notation import Notation
-from evrp_cli.formats.sites.time_cells import window_in
+from evrp_cli.formats.times.date_column import DateColumn
+from evrp_cli.formats.times.planned_day import TIME_COLUMNS, TimeCell, Timeline
+from evrp_cli.formats.times.window_cells import WindowColumn
 from evrp_cli.model.access import words_of
 from evrp_cli.model.errors import InputError, shown, some, suggestion
 from evrp_cli.model.network import Site, SiteKind
@@ -48,6 +50,10 @@ class Record(NamedTuple):
     where: str
     cells: Mapping[str, Any]
 
+    @property
+    def kind(self) -> SiteKind | None:
+        return kind_named(self.cells.get("kind"))
+
 
 def build_sites(
     records: Sequence[Record],
@@ -55,15 +61,44 @@ def build_sites(
     delimiter: str = "",
     units: Mapping[str, str] | None = None,
     extra: Sequence[Record] = (),
+    timeline: Timeline | None = None,
+    windows: WindowColumn | None = None,
 ) -> tuple[Site, ...]:
     """`units` are those of the records' columns. The `extra` records come first and have the usual ones."""
     require_site_count(len(records) + len(extra), place)
     sites = []
-    for group, mark, its_units in ((extra, "", None), (records, delimiter, units)):
+    for group, mark, its_units, its_windows in (
+        (extra, "", None, None),
+        (records, delimiter, units, windows),
+    ):
         notation = Notation.of([record.cells for record in group], mark, its_units or {})
+        notation = notation._replace(timeline=timeline, windows=its_windows)
         sites += [_site(record.cells, f"{place}, {record.where}", notation) for record in group]
     _require_one_network(sites, [record.where for record in (*extra, *records)], place)
     return tuple(_without_unused_values(sites, place))
+
+
+def dates_of(
+    records: Sequence[Record], mapping: SiteMapping, place: str, days: Sequence[Any] = ()
+) -> DateColumn:
+    """The dates in the records' times, together with those of the day column."""
+    times = (record.cells.get(column) for record in records for column in TIME_COLUMNS)
+    try:
+        return DateColumn([*days, *times], mapping.date_order, mapping.timezone)
+    except ValueError as error:
+        raise InputError(f"{place}: {error}") from None
+
+
+def timeline_of(
+    records: Sequence[Record], units: Mapping[str, str], dates: DateColumn, day: datetime.date | None = None
+) -> Timeline:
+    cells = [
+        TimeCell(column, record.cells[column], record.kind == "depot", units.get(column) == "date-time")
+        for record in records
+        for column in TIME_COLUMNS
+        if not has_no_value(record.cells.get(column))
+    ]
+    return Timeline(cells, dates, day)
 
 
 def inline_sites(entries: Sequence[Any], place: str) -> tuple[Site, ...]:
@@ -111,6 +146,7 @@ def with_site_changes(sites: tuple[Site, ...], changes: Mapping[str, Any]) -> tu
                 if column in (other, main):
                     cells[other] = cells[main] = None
             cells |= dict.fromkeys(WINDOW_ENDS if column == "window" else ())
+            cells |= dict.fromkeys(("lat", "lon") if column in POSITION_COLUMNS else ())
             cells[column] = value
     changed = list(sites)
     for number, cells in edited.items():
@@ -158,18 +194,13 @@ def _figures(cells: Mapping[str, Any], place: str, notation: Notation) -> dict[s
     for column, cell in cells.items():
         try:
             require_calculated(cell)
-            if column == "window" and not has_no_value(cell):
-                found = dict(zip(WINDOW_ENDS, window_in(cell), strict=True))
-            elif column in TEXT_COLUMNS or (value := notation.figure(column, cell)) is None:
-                continue
-            else:
-                found = {main_column(column): value}
+            found = notation.figures(column, cell)
         except ValueError as error:
-            kind = UnmappedError if notation.lacks_unit(column, cell) else InputError
+            kind = UnmappedError if notation.can_be_settled(column, cell, error) else InputError
             raise kind(f"{place}, {column}: {error}") from None
         for main, value in found.items():
             if not math.isclose(values.setdefault(main, value), value, rel_tol=1e-3):
-                ways = "ways" if main in WINDOW_ENDS else "units"
+                ways = "ways" if main in (*WINDOW_ENDS, "lat", "lon") else "units"
                 raise InputError(f"{place}: {main} is given in two {ways} that disagree; keep one")
     return values
 
@@ -208,7 +239,7 @@ def _require_one_network(sites: Sequence[Site], wheres: Sequence[str], place: st
     seen: dict[str, str] = {}
     for site, where in zip(sites, wheres, strict=True):
         if site.id in seen:
-            raise InputError(f"{place}, {where}: duplicate id {site.id}, first used in {seen[site.id]}")
+            raise UnmappedError(f"{place}, {where}: duplicate id {site.id}, first used in {seen[site.id]}")
         seen[site.id] = where
     depots = [site.id for site in sites if site.kind == "depot"]
     if not depots:

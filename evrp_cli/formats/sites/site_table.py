@@ -1,50 +1,45 @@
-"""A site table as people save it: CSV, TSV or xlsx, with titles, blank rows and extra columns."""
+"""A site table as people save it: CSV, TSV or xlsx, with titles, blank rows, extra columns and many days."""
 
+import datetime
 import logging
-from collections import Counter
-from collections.abc import Iterator, Sequence
-from contextlib import contextmanager
+from collections import defaultdict
+from collections.abc import Iterable, Sequence
+from dataclasses import replace
+from functools import cached_property
 from pathlib import Path
-from typing import Any
 
-from evrp_cli.formats.files.cells import has_no_value, is_blank, name_in, require_calculated
+from evrp_cli.formats.files.cells import name_in
 from evrp_cli.formats.files.limits import MAX_TABLE_BYTES, require_site_count
-from evrp_cli.formats.files.table_rows import Row, Table, readings, split_sheet
+from evrp_cli.formats.files.table_rows import readings, split_sheet
 from evrp_cli.formats.files.text import read_bytes
-from evrp_cli.formats.sites.columns import UnmappedError, main_column, squeezed
-from evrp_cli.formats.sites.inference import guess_mapping
-from evrp_cli.formats.sites.layout import (
-    TOTALS,
-    Cells,
-    Layout,
-    cell_at,
-    find_cells,
-    find_layout,
-    known_headings,
-)
+from evrp_cli.formats.reading import ColumnRead, Reading
+from evrp_cli.formats.sites.columns import TEXT_COLUMNS, UnmappedError
+from evrp_cli.formats.sites.layout import Cells, cell_at, find_cells, find_layout, known_headings
 from evrp_cli.formats.sites.mapping import SiteMapping, code_in
 from evrp_cli.formats.sites.misreadings import (
     warn_of_commented_sites,
     warn_of_defaults,
     warn_of_ignored_columns,
     warn_of_odd_times,
+    warn_of_pickups_delivered,
 )
-from evrp_cli.formats.sites.records import Record, build_sites, inline_records, kind_named
-from evrp_cli.formats.sites.table_days import days_among, rows_of_day, several_days, warn_of_undated
+from evrp_cli.formats.sites.notation import Notation
+from evrp_cli.formats.sites.records import Record, build_sites, dates_of, inline_records, timeline_of
+from evrp_cli.formats.sites.site_rows import is_aside, records_of, refuse_merged_loads, require_aligned
+from evrp_cli.formats.sites.table_days import Day, TableDays
+from evrp_cli.formats.times.planned_day import Timeline
+from evrp_cli.formats.times.window_cells import WindowColumn, windows_in
 from evrp_cli.model.errors import InputError, some, suggestion
 from evrp_cli.model.network import Site
 
 log = logging.getLogger("evrp")
-
-# One such figure over several rows could be each row's, or their sum.
-_LOADS = ("demand_t", "pickup_t", "volume_m3")
 
 
 def read_site_table(
     source: Path, encoding: str | None = None, mapping: SiteMapping | None = None
 ) -> tuple[Site, ...]:
     mapping = mapping or SiteMapping()
-    return sites_in(read_cells(source, encoding, mapping), mapping)
+    return SiteTable(read_cells(source, encoding, mapping), mapping).read(mapping.day)[0]
 
 
 def read_cells(source: Path, encoding: str | None, mapping: SiteMapping) -> Cells:
@@ -52,117 +47,206 @@ def read_cells(source: Path, encoding: str | None, mapping: SiteMapping) -> Cell
     return find_cells(readings(read_bytes(path, MAX_TABLE_BYTES), path, sheet, encoding), path, mapping)
 
 
-def sites_in(cells: Cells, mapping: SiteMapping) -> tuple[Site, ...]:
-    with _advising(cells, mapping):
-        return _sites(cells, mapping)
+class SiteTable:
+    """All that its days share is worked out once, so that reading a day takes only that day's rows."""
 
-
-def days_in(cells: Cells, mapping: SiteMapping) -> list[str]:
-    """The days on which the table has customers. There are none without a day column."""
-    if cells.day_at is None:
-        return []
-    with _advising(cells, mapping):
-        layout, rows, depot_is_named = _site_rows(cells, mapping)
-        records = [_record(row, cells.table, layout.positions, mapping, depot_is_named) for row in rows]
-    return days_among(cells, _customer_rows(rows, records))
-
-
-@contextmanager
-def _advising(cells: Cells, mapping: SiteMapping) -> Iterator[None]:
-    try:
-        yield
-    except UnmappedError as error:
-        guess = guess_mapping(cells, mapping)
-        advice = "\n".join(guess.lines(with_guesses=True))
-        change = "give these keys of the instance the following values" if mapping.keys_in_use else ""
-        raise InputError(
-            f"{error}\nTo read the table as it is, {change or 'add these lines to the instance'}:\n\n{advice}"
-            if guess.adds_something
-            else str(error)
-        ) from None
-
-
-def _site_rows(cells: Cells, mapping: SiteMapping) -> tuple[Layout, list[Row], bool]:
-    """The layout, the rows that are sites, and whether the instance names the depot."""
-    table, header = cells.table, cells.header
-    if len(known_headings(header, mapping)) < 2:
-        raise UnmappedError(
-            f"{table.place}: found no header with known names such as id, kind, lat, lon and demand_kg; "
-            "the instance's key columns can map others"
+    def __init__(self, cells: Cells, mapping: SiteMapping) -> None:
+        table, header = cells.table, cells.header
+        if len(known_headings(header, mapping)) < 2:
+            raise UnmappedError(
+                f"{table.place}: found no header with known names such as id, kind, lat, lon and demand_kg; "
+                "the instance's key columns can map others"
+            )
+        self._cells, self._mapping, self._place = cells, mapping, table.place
+        self._layout = find_layout(cells, mapping)
+        self._extra = inline_records(mapping.extra_sites, table.place, "extra_sites")
+        positions = self._layout.positions
+        depot_is_named = bool(mapping.depot) or any(record.kind == "depot" for record in self._extra)
+        if "kind" not in positions and (mapping.kinds.by_code() or not depot_is_named):
+            raise UnmappedError(
+                f"{table.place_of(header)}: nothing says which row is the depot, as there is no kind column; "
+                "name the row's id under depot, or give a depot that the table lacks under extra_sites"
+            )
+        self._rows = rows = [row for row in cells.rows if not is_aside(row, header, positions, mapping)]
+        if table.delimiter:
+            require_aligned(rows, header, max(positions.values()), table.place)
+        self._records = records_of(rows, table, positions, mapping, depot_is_named)
+        # A row of an unknown kind counts, so that reading its day reports it.
+        self._is_customer = [record.kind not in ("depot", "station") for record in self._records]
+        day_cells = [] if cells.day_at is None else [cell_at(row, cells.day_at) for row in rows]
+        self._dates = dates_of([*self._extra, *self._records], mapping, table.place, day_cells)
+        self._days = None if cells.day_at is None else TableDays(cells, cells.day_at, rows, self._dates)
+        source = mapping.columns.get("window")
+        windows = (record.cells.get("window") for record in self._records)
+        self._windows = WindowColumn.of(
+            windows, self._layout.units.get("window"), source.use if source else None
         )
-    layout = find_layout(cells, mapping)
-    positions, extra = layout.positions, inline_records(mapping.extra_sites, table.place, "extra_sites")
-    depot_is_named = bool(mapping.depot) or any(_kind_of(record) == "depot" for record in extra)
-    if "kind" not in positions and (mapping.kinds.by_code() or not depot_is_named):
-        raise UnmappedError(
-            f"{table.place_of(header)}: the header has no kind column; "
-            "add one with depot, station or customer"
-        )
-    rows = [row for row in cells.rows if not _is_aside(row, header, positions, mapping)]
-    if table.delimiter:
-        _require_aligned(rows, header, max(positions.values()), table.place)
-    return layout, rows, depot_is_named
+        self._has_named_unread = False
 
+    def days(self) -> list[str]:
+        """The days on which the table has customers, in its order. There are none without a day column."""
+        if self._days:
+            self._warn(self._days.doubts(is_named=self._mapping.day_column is not None))
+        return list(self._whole.customers_by_day)
 
-def _sites(cells: Cells, mapping: SiteMapping) -> tuple[Site, ...]:
-    table = cells.table
-    layout, rows, depot_is_named = _site_rows(cells, mapping)
-    positions, extra = layout.positions, inline_records(mapping.extra_sites, table.place, "extra_sites")
-    if mapping.day is not None:
-        rows = rows_of_day(cells, rows, mapping.day)
-    records = [_record(row, table, positions, mapping, depot_is_named) for row in rows]
-    customers = _customer_rows(rows, records)
-    days = days_among(cells, customers)
-    try:
-        require_site_count(len(rows), table.place)
-        _refuse_merged_loads(table, rows, positions)
-        _require_named_sites(records, mapping, table.place)
-        sites = build_sites(records, table.place, table.delimiter, layout.units, extra)
-    except InputError as error:
-        if days[1:]:
-            raise type(error)(f"{error}\nNote that {several_days(cells, days)}.") from None
-        if days and mapping.day is not None and all(_kind_of(r) != "depot" for r in (*extra, *records)):
-            cure = "A depot or station whose day is left empty belongs to every day."
-            raise InputError(f"{error}\nOnly the rows of {mapping.day} were read. {cure}") from None
-        raise
-    table.warn_of_unseen({row.number for row in rows}, positions.values())
-    if days[1:]:
-        log.warning("%s: all rows are read as one day, but %s", table.place, several_days(cells, days))
-    elif mapping.day is not None:
-        warn_of_undated(cells, customers)
-    _warn(cells, layout, sites, [*extra, *records])
-    return sites
+    def day_named(self, name: str) -> str | None:
+        """The table's name for a day in any spelling, if it has customers then."""
+        if self._days is None or (day := self._days.find(name)) is None:
+            return None
+        return self._days.names[day] if self._days.names[day] in self._whole.customers_by_day else None
 
-
-def _kind_of(record: Record) -> str | None:
-    return kind_named(record.cells.get("kind"))
-
-
-def _customer_rows(rows: Sequence[Row], records: Sequence[Record]) -> list[Row]:
-    """A row of an unknown kind counts, so that reading its day reports it."""
-    pairs = zip(rows, records, strict=True)
-    return [row for row, record in pairs if _kind_of(record) not in ("depot", "station")]
-
-
-def _record(
-    row: Row, table: Table, positions: dict[str, int], mapping: SiteMapping, depot_is_named: bool
-) -> Record:
-    cells: dict[str, Any] = {name: row.cells[at] for name, at in positions.items() if at < len(row.cells)}
-    for column in ("id", "kind"):
+    def read(self, asked: str | None) -> tuple[tuple[Site, ...], Reading]:
+        """The sites of one day, or of all rows."""
+        days, names = self._days, list(self._whole.customers_by_day)
+        only = asked or (names[0] if len(names) == 1 else None)
+        day = days.require(only) if days and only is not None else None
+        numbers = days.rows_of(day) if days and day is not None and asked else range(len(self._rows))
+        records = [self._records[number] for number in numbers]
+        timeline = self._timeline(records, day, asked)
         try:
-            require_calculated(cells.get(column))
-        except ValueError as error:
-            raise InputError(f"{table.place_of(row)}, {column}: {error}") from None
-    if "id" not in positions:
-        cells["id"] = str(row.number)
-    site_id, code = name_in(cells.get("id")), cells.get("kind")
-    if site_id in mapping.depot or site_id in mapping.stations:
-        cells["kind"] = "depot" if site_id in mapping.depot else "station"
-    elif kind := mapping.kinds.by_code().get(code_in(code)):
-        cells["kind"] = kind
-    elif depot_is_named and has_no_value(code):
-        cells["kind"] = "customer"
-    return Record(f"row {row.number}", cells)
+            sites = self._sites(numbers, timeline)
+        except InputError as error:
+            if days and asked is None and names[1:]:
+                raise type(error)(f"{error}\nNote that {days.several(names)}.") from None
+            if days and asked and all(record.kind != "depot" for record in (*self._extra, *records)):
+                cure = "A depot or station whose day is left empty belongs to every day."
+                raise InputError(f"{error}\nOnly the rows of {asked} were read. {cure}") from None
+            raise
+        self._warn_of_days(numbers, asked)
+        self._warn(timeline.doubts())
+        self._warn_of_cells(numbers, sites)
+        reading = self._whole
+        return sites, replace(
+            reading,
+            left_out={**reading.left_out, "on other days": len(self._rows) - len(numbers)},
+            day=days.names[day] if days and day is not None else None,
+            date=day if isinstance(day, datetime.date) else None,
+            notes=tuple(filter(None, (self._dates.note, timeline.note))),
+        )
+
+    @cached_property
+    def _whole(self) -> Reading:
+        cells, layout, days = self._cells, self._layout, self._days
+        ids: dict[str, set[str]] = defaultdict(set)
+        for number, day in enumerate(days.of_row if days else ()):
+            if days and day is not None and self._is_customer[number]:
+                ids[days.names[day]].add(name_in(self._records[number].cells.get("id")))
+        units = Notation.of([], "", layout.units)
+        read = [
+            (
+                at,
+                column,
+                self._windows.unit
+                if column == "window"
+                else ""
+                if column in TEXT_COLUMNS
+                else units.unit(column),
+            )
+            for column, at in layout.positions.items()
+        ]
+        read += [] if cells.day_at is None else [(cells.day_at, "day", "")]
+        used = {at for at, _, _ in read}
+        headed = (
+            at for at, heading in enumerate(cells.header.cells) if name_in(heading) or at in layout.unread
+        )
+        read += [(at, "", "") for at in headed if at not in used]
+        return Reading(
+            table=self._place,
+            columns=tuple(ColumnRead(self._heading(at), column, unit) for at, column, unit in sorted(read)),
+            rows=len(cells.rows) + cells.has_sums,
+            left_out={"comments, totals or headers": len(cells.rows) + cells.has_sums - len(self._rows)},
+            customers=sum(self._is_customer) + sum(record.kind == "customer" for record in self._extra),
+            day_heading=days.heading if days else "",
+            customers_by_day={day: frozenset(names) for day, names in ids.items()},
+        )
+
+    def _heading(self, at: int) -> str:
+        return name_in(cell_at(self._cells.header, at)) or f"column {at + 1} (no heading)"
+
+    def _timeline(self, records: Sequence[Record], day: Day | None, asked: str | None) -> Timeline:
+        records, units = [*self._extra, *records], self._layout.units
+        if self._days or asked is None:
+            return timeline_of(records, units, self._dates, day if isinstance(day, datetime.date) else None)
+        # Without a day column, `day` can still say which date the times count from.
+        date = self._dates.date_named(asked)
+        if date and (timeline := timeline_of(records, units, self._dates, date)).note:
+            return timeline
+        raise InputError(
+            f"{self._place}: the instance's day is {asked}, but no column is headed Day or Date; "
+            "name the heading under day_column, or remove day"
+        )
+
+    def _sites(self, numbers: Sequence[int], timeline: Timeline) -> tuple[Site, ...]:
+        table, layout = self._cells.table, self._layout
+        records = [self._records[number] for number in numbers]
+        require_site_count(len(records), self._place)
+        refuse_merged_loads(table, [self._rows[number] for number in numbers], layout.positions)
+        _require_named_sites(records, self._mapping, self._place)
+        sites = build_sites(
+            records, self._place, table.delimiter, layout.units, self._extra, timeline, self._windows
+        )
+        if not (pickups := set(map(code_in, self._mapping.kinds.pickup))):
+            return sites
+        codes = (code_in(cell_at(self._rows[number], layout.positions["kind"])) for number in numbers)
+        own = zip(sites[len(self._extra) :], records, codes, strict=True)
+        return sites[: len(self._extra)] + tuple(
+            _as_pickup(site, f"{self._place}, {record.where}") if code in pickups else site
+            for site, record, code in own
+        )
+
+    def _warn(self, doubts: Iterable[str]) -> None:
+        for doubt in doubts:
+            log.warning("%s: %s", self._place, doubt)
+
+    def _warn_of_days(self, numbers: Sequence[int], asked: str | None) -> None:
+        days, names = self._days, list(self._whole.customers_by_day)
+        if days and asked is None and names[1:]:
+            self._warn([f"all rows are read as one day, but {days.several(names)}"])
+        elif days and asked is not None:
+            self._warn(days.doubts(is_named=self._mapping.day_column is not None, asked=asked))
+            rows = [
+                str(self._rows[n].number) for n in numbers if self._is_customer[n] and days.of_row[n] is None
+            ]
+            undated = (
+                f"the customers in row {some(rows)} have no {days.heading}, so they are served on every day"
+            )
+            self._warn([undated] * bool(rows))
+
+    def _warn_of_cells(self, numbers: Sequence[int], sites: Sequence[Site]) -> None:
+        cells, layout, place = self._cells, self._layout, self._place
+        records = [*self._extra, *(self._records[number] for number in numbers)]
+        cells.table.warn_of_unseen(
+            {self._rows[number].number for number in numbers}, layout.positions.values()
+        )
+        if "id" not in layout.positions:
+            self._warn(["there is no id column, so each site's id is the number of its row"])
+        if cells.units_row and not any(map(cells.stated_unit, range(len(cells.header.cells)))):
+            log.warning(
+                "%s: read as a row of units, but it names none", cells.table.place_of(cells.units_row)
+            )
+        self._warn(filter(None, [self._windows.doubt]))
+        if use := self._windows.use:
+            pairs = zip(sites, records, strict=True)
+            several = [site.id for site, record in pairs if windows_in(record.cells.get("window")) > 1]
+            cause = f"only one window of a site is modelled, so {some(several)} gets its {use} one"
+            self._warn([cause] * bool(several))
+        warn_of_commented_sites(sites, place)
+        warn_of_defaults(sites, records, place)
+        plain = {column for column in layout.positions if layout.units.get(column, "h") == "h"}
+        in_hours = [Record(where, {c: row[c] for c in plain & row.keys()}) for where, row in records]
+        warn_of_odd_times(sites, in_hours, place)
+        if not self._has_named_unread:
+            warn_of_pickups_delivered(self._mapping.kinds.customer, set(layout.positions), place)
+            warn_of_ignored_columns(sites, set(layout.positions), [*map(self._heading, layout.unread)], place)
+            self._has_named_unread = True
+
+
+def _as_pickup(site: Site, place: str) -> Site:
+    if site.demand_t and site.pickup_t:
+        raise InputError(f"{place}: kinds.pickup makes its load a pick-up, but it has one already; keep one")
+    if site.volume_m3:
+        log.warning("%s: the volume of a pick-up is not modelled, and is ignored", place.rpartition(", ")[0])
+    return site._replace(demand_t=0.0, volume_m3=0.0, pickup_t=site.pickup_t or site.demand_t)
 
 
 def _require_named_sites(records: Sequence[Record], mapping: SiteMapping, place: str) -> None:
@@ -171,70 +255,8 @@ def _require_named_sites(records: Sequence[Record], mapping: SiteMapping, place:
         for site_id in (site_id for site_id in named if site_id not in ids):
             raise InputError(
                 f"{place}: the instance's {key} names {site_id!r}, which is no site's id; "
-                f"{suggestion(site_id, ids)}. A site that the table lacks goes under extra_sites."
+                f"{suggestion(site_id, ids)}. A site that the table lacks goes under extra_sites, "
+                "and a table of chargers under chargers."
             )
     if both := set(mapping.depot) & set(mapping.stations):
         raise InputError(f"{place}: the instance names {min(both)!r} under both depot and stations; keep one")
-
-
-def _warn(cells: Cells, layout: Layout, sites: Sequence[Site], records: Sequence[Record]) -> None:
-    place = cells.table.place
-    if "id" not in layout.positions:
-        log.warning("%s: there is no id column, so each site's id is the number of its row", place)
-    if cells.units_row and not any(map(cells.stated_unit, range(len(cells.header.cells)))):
-        log.warning("%s: read as a row of units, but it names none", cells.table.place_of(cells.units_row))
-    warn_of_commented_sites(sites, place)
-    warn_of_defaults(sites, records, place)
-    plain = {column for column in layout.positions if layout.units.get(column, "h") == "h"}
-    in_hours = [Record(where, {c: row[c] for c in plain & row.keys()}) for where, row in records]
-    warn_of_odd_times(sites, in_hours, place)
-    unread = [name_in(cells.header.cells[at]) or f"column {at + 1} (no heading)" for at in layout.unread]
-    warn_of_ignored_columns(sites, set(layout.positions), unread, place)
-
-
-def _is_aside(row: Row, header: Row, positions: dict[str, int], mapping: SiteMapping) -> bool:
-    """A comment, a row of totals, or the header again where two exports were joined."""
-    first = name_in(next(cell for cell in row.cells if not is_blank(cell)))
-    if not first.startswith("#") and squeezed(first) not in TOTALS:
-        return row.cells == header.cells
-    if "kind" not in positions:  # then a site shows by its position
-        coordinates = [cell_at(row, positions[name]) for name in ("y", "lat") if name in positions]
-        looks_like_id = not coordinates and first.startswith("#") and not first.startswith("# ")
-        return not looks_like_id and (first.startswith("# ") or all(map(has_no_value, coordinates)))
-    kind = cell_at(row, positions["kind"])
-    is_known = kind_named(kind) or (not is_blank(kind) and code_in(kind) in mapping.kinds.by_code())
-    return not is_known and (first.startswith("# ") or is_blank(kind) or kind == first)
-
-
-def _refuse_merged_loads(table: Table, rows: Sequence[Row], positions: dict[str, int]) -> None:
-    for column, at in positions.items() if table.sheet else ():
-        assert table.sheet is not None
-        filled = (row for row in rows if not has_no_value(row.cells[at]) and row.cells[at] != 0)
-        merged = Counter(filter(None, (table.sheet.merged.get((row.number, at)) for row in filled)))
-        shared = [cells for cells, sites in merged.items() if sites > 1]
-        if shared and main_column(column) in _LOADS:
-            raise InputError(
-                f"{table.place}, {column}: the cells {shared[0]} are merged, so the figure could be each "
-                "site's or their total; unmerge them and give each row its own"
-            )
-        if shared and main_column(column) == "service_h":
-            log.warning(
-                "%s, %s: each site in the merged cells %s gets the whole time",
-                table.place,
-                column,
-                some(shared),
-            )
-
-
-def _require_aligned(rows: Sequence[Row], header: Row, last_used: int, place: str) -> None:
-    """A stray delimiter moves every later cell into the wrong column."""
-    width = len(header.cells)
-    all_padded = len({len(row.cells) for row in rows}) == 1
-    for row in rows:
-        if len(row.cells) > width and not (all_padded and all(map(is_blank, row.cells[width:]))):
-            raise InputError(
-                f"{place}, row {row.number}: {len(row.cells)} cells under a header of {width}; "
-                "put quotes around a value that holds the separator, such as a decimal comma"
-            )
-    if short := [str(row.number) for row in rows if len(row.cells) <= last_used]:
-        log.warning("%s: the last cells are missing and read as empty in row %s", place, some(short))

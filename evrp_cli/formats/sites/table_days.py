@@ -1,65 +1,109 @@
-"""The days of a site table, and the rows of one of them."""
+"""The days of a site table, and the rows of each."""
 
-import logging
-from collections.abc import Sequence
+import datetime
+import re
+from collections import defaultdict
+from collections.abc import Iterator, Sequence
+from heapq import merge
+from typing import Any
 
-from evrp_cli.formats.files.cells import name_in, require_calculated
+from evrp_cli.formats.files.cells import has_no_value, name_in, require_calculated
 from evrp_cli.formats.files.table_rows import Row
-from evrp_cli.formats.sites.day_column import day_in, is_same_day
+from evrp_cli.formats.sites.columns import squeezed
+from evrp_cli.formats.sites.day_column import ORDER_DATE
 from evrp_cli.formats.sites.layout import Cells, cell_at
+from evrp_cli.formats.times.date_column import DateColumn, local_zone
+from evrp_cli.formats.times.spellings import UTC, Spelling, spelling_of, weekday_in
 from evrp_cli.model.errors import InputError, some, suggestion
 
-log = logging.getLogger("evrp")
+# A date, a weekday's number, or any other name in lower case.
+Day = datetime.date | int | str
+
+_EVERY_DAY = {"*", "all", "any", "daily", "every day"}
+_FEWEST_TELLING_DAYS = 5
 
 
-def days_among(cells: Cells, rows: Sequence[Row]) -> list[str]:
-    """In the table's order, each as it is first spelled."""
-    days: dict[str, str] = {}
-    for day in filter(None, (day_of(cells, row) for row in rows)):
-        days.setdefault(day.casefold(), day)
-    return list(days.values())
+class TableDays:
+    """Rows are known by their place in `rows`. One with no day belongs to every day."""
 
+    def __init__(self, cells: Cells, at: int, rows: Sequence[Row], dates: DateColumn) -> None:
+        self.heading, self._place, self._dates = name_in(cell_at(cells.header, at)), cells.table.place, dates
+        for row in rows:
+            try:
+                require_calculated(cell_at(row, at))
+            except ValueError as error:
+                raise InputError(f"{cells.table.place_of(row)}, {self.heading}: {error}") from None
+        spellings = [_spelling(cell_at(row, at)) for row in rows]
+        moments = [moment for one in spellings if one.offset_h is not None and (moment := dates.moment(one))]
+        self._zone = local_zone(moments)
+        self._is_in_utc = self._zone is None and any(moment.zone == UTC for moment in moments)
+        self.of_row = [self._day(one) for one in spellings]
+        self._rows: dict[Day | None, list[int]] = defaultdict(list)
+        self.names: dict[Day, str] = {}  # as the table spells them; a date spelled in several ways as ISO
+        for number, (day, one) in enumerate(zip(self.of_row, spellings, strict=True)):
+            self._rows[day].append(number)
+            if day is None:
+                continue
+            is_alike = self.names.setdefault(day, one.name).casefold() == one.name.casefold()
+            if isinstance(day, datetime.date) and not (is_alike and day in one.dates.values()):
+                self.names[day] = day.isoformat()
 
-def day_of(cells: Cells, row: Row) -> str | None:
-    cell = None if cells.day_at is None else cell_at(row, cells.day_at)
-    try:
-        require_calculated(cell)
-    except ValueError as error:
-        raise InputError(f"{cells.table.place_of(row)}, {_heading(cells)}: {error}") from None
-    return day_in(cell)
+    def find(self, name: str) -> Day | None:
+        """The day with this name, in any spelling."""
+        day = self._dates.date_named(name) or self._day(_spelling(name))
+        return day if day in self.names else None
 
+    def require(self, name: str) -> Day:
+        if (day := self.find(name)) is None:
+            order = f". Note that {self._dates.note}" * self._dates.is_guess
+            raise InputError(
+                f"{self._place}: the column {self.heading} has no day {name!r}; "
+                f"{suggestion(name, self.names.values())}{order}"
+            )
+        return day
 
-def rows_of_day(cells: Cells, rows: Sequence[Row], day: str) -> list[Row]:
-    """With the rows that belong to every day."""
-    place = cells.table.place
-    if cells.day_at is None:
-        raise InputError(
-            f"{place}: the instance's day is {day}, but no column is headed Day or Date; "
-            "name the heading under day_column, or remove day"
+    def rows_of(self, day: Day) -> list[int]:
+        return list(merge(self._rows[None], self._rows[day]))
+
+    def several(self, days: Sequence[str]) -> str:
+        """What to say where several days are read as one."""
+        return (
+            f"the column {self.heading} holds {len(days):,} days ({some(days, 3)}); choose one with the "
+            "instance's key day, or list the column under ignore_columns"
         )
-    wanted = day_in(day) or day
-    days = [day_of(cells, row) for row in rows]
-    if not any(is_same_day(one, wanted) for one in days if one):
-        raise InputError(
-            f"{place}: the column {_heading(cells)} has no day {day!r}; "
-            f"{suggestion(day, days_among(cells, rows))}"
-        )
-    return [row for row, one in zip(rows, days, strict=True) if one is None or is_same_day(one, wanted)]
+
+    def doubts(self, *, is_named: bool, asked: str | None = None) -> Iterator[str]:
+        """Why rows may be on the wrong day. `is_named` says that the instance names the column."""
+        is_respelled = asked is not None and _spelling(asked).name != self.names[self.require(asked)]
+        if self._dates.is_guess and (self._dates.mixes_orders or is_respelled):
+            yield str(self._dates.note)
+        if self._is_in_utc:
+            yield f"the dates of {self.heading} are in UTC; name your own, as in timezone: Europe/Berlin"
+        if len(self.names) < 2:
+            return
+        if not is_named and re.fullmatch(ORDER_DATE, squeezed(self.heading)):
+            yield (
+                f"the days are taken from {self.heading}, which may be when the orders were placed; "
+                "name the column with the day of delivery under day_column"
+            )
+        others = [name for day, name in self.names.items() if not isinstance(day, datetime.date)]
+        if 0 < len(others) < len(self.names):
+            yield f"{some(others)} under {self.heading} is no date, so it is a day of its own; correct it"
+        dated = len(self.of_row) - len(self._rows[None])
+        if len(self.names) >= max(_FEWEST_TELLING_DAYS, 0.8 * dated):
+            yield (
+                f"{self.heading} gives {len(self.names):,} days for {dated:,} rows, so it may hold no days; "
+                "name another column under day_column, or list this one under ignore_columns"
+            )
+
+    def _day(self, spelling: Spelling) -> Day | None:
+        if moment := self._dates.moment(spelling):
+            return (moment.in_zone(self._zone) if moment.zone == UTC else moment).date
+        weekday = weekday_in(spelling.name)
+        return spelling.name.casefold() or None if weekday is None else weekday
 
 
-def several_days(cells: Cells, days: Sequence[str]) -> str:
-    """What to say where several days are read as one."""
-    return (
-        f"the column {_heading(cells)} holds {len(days):,} days ({some(days, 3)}); choose one with the "
-        "instance's key day, or list the column under ignore_columns"
-    )
-
-
-def warn_of_undated(cells: Cells, customers: Sequence[Row]) -> None:
-    if undated := [str(row.number) for row in customers if day_of(cells, row) is None]:
-        message = "%s: the customers in row %s have no %s, so they are served on every day"
-        log.warning(message, cells.table.place, some(undated), _heading(cells))
-
-
-def _heading(cells: Cells) -> str:
-    return name_in(cell_at(cells.header, cells.day_at or 0))
+def _spelling(cell: Any) -> Spelling:
+    if has_no_value(cell) or (isinstance(cell, str) and name_in(cell).lower() in _EVERY_DAY):
+        return Spelling("", {})
+    return spelling_of(cell, numbers_are_dates=True)

@@ -7,6 +7,7 @@ from typing import Any
 import numpy as np
 
 from evrp_cli.formats.files.cells import name_in
+from evrp_cli.formats.times.window_cells import WINDOW_UNITS
 
 # How many of a unit make one of the model's, which comes first.
 _MASS = {"t": 1, "kg": 1000, "g": 1e6, "lb": 1000 / 0.45359237}
@@ -24,6 +25,7 @@ UNITS: dict[str, dict[str, float]] = {
     **dict.fromkeys(("earliest_h", "latest_h", "release_h"), _TIME_OF_DAY),
     **dict.fromkeys(("price_per_kwh", "session_fee"), _MONEY),
     "service_h": DURATION,
+    "window": WINDOW_UNITS,
     "volume_m3": {"m3": 1, "l": 1000, "ft3": 1 / 0.3048**3},
     "power_kw": {"kw": 1, "w": 1000},
 }

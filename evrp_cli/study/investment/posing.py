@@ -8,8 +8,7 @@ from typing import Any
 
 from evrp_cli.formats.files.file_names import as_file_name
 from evrp_cli.formats.instance import InstanceFile
-from evrp_cli.formats.investment import DAYS_IN_YEAR, DayEntry, InvestmentFile
-from evrp_cli.formats.sites.day_column import is_same_day
+from evrp_cli.formats.investment import DAYS_IN_YEAR, InvestmentFile
 from evrp_cli.model.errors import InputError, some, suggestion
 from evrp_cli.search.run import require_supported
 from evrp_cli.study.experiment import SOLVER_PREFIX
@@ -61,30 +60,26 @@ def _days_of(source: InstanceFile, config: InvestmentFile, number: int, place: s
     if changes.get("day") is not None:
         return [Day(entry.name, number, entry.per_year, source.resolve(changes))]
     values = source.days(changes)
-    own = [value for value in values if is_same_day(value, entry.name)]
+    own = source.day_named(entry.name, changes)
     if own or len(values) < 2:
         # The instance's own `day` is for solve and sweep, and may belong to another table.
-        chosen = {"day": next(iter(own or values), None)} if values or source.names_a_day else {}
+        chosen = {"day": own or next(iter(values), None)} if values or source.names_a_day else {}
         return [Day(entry.name, number, entry.per_year, source.resolve(changes | chosen))]
     if len(values) > DAYS_IN_YEAR:
         raise InputError(
             f"its table has {len(values):,} days ({some(values, 3)}), and a year has at most {DAYS_IN_YEAR}; "
             "keep a sample of them"
         )
-    _warn_of_misspelt_day(entry, config, values, place)
+    if any(source.day_named(other.name, changes) for other in config.days):
+        log.warning(
+            "%s: days: %r is no day of its table, so it stands for all %d of them; %s",
+            *(place, entry.name, len(values), suggestion(entry.name, values)),
+        )
     names = values if len(config.days) == 1 else [f"{entry.name} {value}" for value in values]
     return [
         Day(name, number, entry.per_year / len(values), source.resolve(changes | {"day": value}))
         for name, value in zip(names, values, strict=True)
     ]
-
-
-def _warn_of_misspelt_day(entry: DayEntry, config: InvestmentFile, values: list[str], place: str) -> None:
-    if any(is_same_day(value, other.name) for value in values for other in config.days):
-        log.warning(
-            "%s: days: %r is no day of its table, so it stands for all %d of them; %s",
-            *(place, entry.name, len(values), suggestion(entry.name, values)),
-        )
 
 
 def _refuse_owned_counts(config: InvestmentFile, changes: dict[str, Any], place: str) -> None:

@@ -10,6 +10,7 @@ from typing import Any
 from evrp_cli.formats.files.spreadsheet import safe_cell
 from evrp_cli.formats.files.writing import replacing
 from evrp_cli.formats.plan_json import plan_to_json, results_document
+from evrp_cli.formats.reading import day_fields
 from evrp_cli.model.plan import DAY_FIGURES, Plan
 from evrp_cli.study.data_table import Table
 from evrp_cli.study.fleet_result import Contest, FleetResult, SolveResult
@@ -74,6 +75,7 @@ def solve_document(result: SolveResult) -> dict[str, Any]:
     )
     return results_document(entries) | {
         "instance": result.instance.name,
+        **day_fields(result.instance),
         "solver": result.solver.search_parameters(),
         "interrupted": result.interrupted,
         "break_even": [{key: getattr(found, key) for key in own} for found in result.break_evens],

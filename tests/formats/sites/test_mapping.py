@@ -6,7 +6,7 @@ from small_cases import write_tiny
 from evrp_cli.formats.files.yaml_file import parse_yaml
 from evrp_cli.formats.instance import load_instance
 from evrp_cli.formats.starter import write_new_files
-from evrp_cli.formats.starter.from_table import starter_files_for
+from evrp_cli.formats.starter.from_table import lines_to_settle, starter_files_for
 from evrp_cli.model.errors import InputError
 from evrp_cli.model.network import Site
 
@@ -31,11 +31,14 @@ EXPORTS = {
     ),
     "seconds": CLEAN.replace("service_min", "Service (s)").replace(",15,", ",900,").replace(",30,", ",1800,"),
     "military times": CLEAN.replace(",8:", ",08").replace(",9:", ",09").replace(":", ""),
-    "dates": CLEAN.replace(",8:", ",2026-03-01 08:")
+}
+DATED = (
+    CLEAN.replace(",8:", ",2026-03-01 08:")
     .replace(",9:", ",2026-03-01T09:")
     .replace("26:00", "2026-03-02 2:00")
-    .replace("12:00", "2026-03-01 12:00:00+01:00"),
-}
+    .replace("12:00", "2026-03-01 12:00:00+01:00")
+)
+IN_DOUBT = ("codes", "no kinds")  # nothing but a missing load says which row is the depot
 UNITLESS = CLEAN.replace("demand_kg,service_min", "Demand,Service time")
 
 
@@ -61,9 +64,20 @@ def initialised(table, folder):
     return folder / "new" / "instance.yaml"
 
 
-@pytest.mark.parametrize("table", [CLEAN, *EXPORTS.values()], ids=["clean", *EXPORTS])
-def test_init_writes_what_it_can_infer(table, tmp_path):
-    assert load_instance(initialised(table, tmp_path)).network.sites == SITES
+@pytest.mark.parametrize("name", ["clean", "dated", *(name for name in EXPORTS if name not in IN_DOUBT)])
+def test_init_writes_what_is_beyond_doubt(name, tmp_path):
+    path = initialised((EXPORTS | {"clean": CLEAN, "dated": DATED})[name], tmp_path)
+    assert (load_instance(path).network.sites, lines_to_settle(path.read_text())) == (SITES, [])
+
+
+@pytest.mark.parametrize("name", IN_DOUBT)
+def test_init_only_suggests_a_depot_that_nothing_names(name, tmp_path):
+    path = initialised(EXPORTS[name], tmp_path)
+    with pytest.raises(InputError):
+        load_instance(path)
+    [line] = lines_to_settle(path.read_text())
+    path.write_text(path.read_text().replace(line, line[2:]))
+    assert load_instance(path).network.sites == SITES
 
 
 def test_init_guesses_no_unit_but_offers_one_in_a_comment(tmp_path):
@@ -86,7 +100,7 @@ def test_a_heading_stays_text_in_what_init_writes(tmp_path):
 def test_the_installed_command_goes_from_an_export_to_a_plan(evrp, tmp_path):
     (tmp_path / "export.csv").write_text(EXPORTS["headings"])
     done = evrp("init", "fleet", "--from", "export.csv", cwd=tmp_path)
-    assert "depots: 1, stations: 0, customers: 2" in done.stdout
+    assert "1 depot, 0 stations, 2 customers" in done.stdout
     (tmp_path / "plan.txt").write_text("fuel: 2 3")
     assert "15.60" in evrp("check", "fleet/instance.yaml", "plan.txt", cwd=tmp_path).stdout  # 12 km x 1.3
 

@@ -229,7 +229,7 @@ def test_a_workbook_gives_the_clean_result(time_format, book, tmp_path):
     [
         ("F4", "=1+0.2", "row 4, demand_t: .*a formula with no saved result"),
         ("F4", datetime.datetime(2024, 2, 1), "row 4, demand_t: .*the date or time"),
-        ("H4", datetime.datetime(2024, 2, 1, 8), "row 4, earliest_h: the cell holds the date"),
+        ("H4", datetime.datetime(2024, 2, 1), "row 4, earliest_h: the cell holds the date"),
         ("B5", datetime.datetime(2024, 2, 1), "row 5, id: .*format ids as text"),
     ],
 )

@@ -1,0 +1,116 @@
+"""The keys that a site table seems to need, as lines of an instance file."""
+
+from collections import Counter
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager
+from typing import NamedTuple
+
+from evrp_cli.formats.files.cells import has_no_value, name_in
+from evrp_cli.formats.files.yaml_file import yaml_text
+from evrp_cli.formats.guesses.contents import Content
+from evrp_cli.formats.guesses.entry import Entry, blank_form, flow_mapping
+from evrp_cli.formats.guesses.guessed_columns import Match, match_by_content, match_by_heading, match_id
+from evrp_cli.formats.guesses.guessed_days import GuessedDays, guess_days
+from evrp_cli.formats.guesses.guessed_kinds import GuessedKinds
+from evrp_cli.formats.guesses.guessed_units import column_entry, load_t
+from evrp_cli.formats.sites.columns import UnmappedError, figures_given
+from evrp_cli.formats.sites.layout import Cells, mapped_positions
+from evrp_cli.formats.sites.mapping import SiteMapping
+from evrp_cli.model.errors import InputError
+
+_MOST_COLUMNS = 200
+
+
+class Guess(NamedTuple):
+    given: list[Entry]  # the instance's own columns
+    columns: list[Entry]
+    sites: list[Entry]  # kinds and the depot
+    days: list[Entry]
+    unread: list[str]
+    has_stations: bool
+    orders: int  # on the first day
+    load_t: float  # on that day
+
+    def lines(self, *, with_guesses: bool) -> list[str]:
+        """Without guesses, a line in doubt is commented out."""
+        columns = [f"  {entry.line(with_guesses=with_guesses)}" for entry in self.given + self.columns]
+        return (
+            ["columns:"] * bool(columns)
+            + columns
+            + [one.line(with_guesses=with_guesses) for one in self.sites]
+        )
+
+
+def guess_mapping(cells: Cells, given: SiteMapping) -> Guess:
+    """The given mapping's columns, kinds and depot, completed."""
+    found = {column: Match(Content(cells, at)) for column, at in mapped_positions(cells, given).items()}
+    taken = {match.content.at for match in found.values()}
+    headings = enumerate(map(name_in, cells.header.cells[:_MOST_COLUMNS]))
+    free = [
+        Content(cells, at)
+        for at, name in headings
+        if name and name not in given.ignore_columns and at not in taken
+    ]
+    match_by_heading([one for one in free if one.at != cells.day_at or one.holds_times], found)
+    days = guess_days(cells, free, found, given)
+    free = [content for content in free if content.at != days.at]
+    match_id(free, found, lambda content: _is_distinct(cells, content, days))
+    match_by_content(free, found)
+    kinds = GuessedKinds(cells, found, given)
+    in_order = sorted(
+        (column for column in found if column not in given.columns), key=lambda c: found[c].content.at
+    )
+    columns = [entry for column in in_order if (entry := column_entry(column, found))]
+    used = {match.content.at for match in found.values()}
+    first_day = next(filter(lambda day: day is not None, days.of_row), None)
+    rows = [at for at in range(len(cells.rows)) if not days.of_row or days.of_row[at] in (None, first_day)]
+    return Guess(
+        [_given_entry(column, dict(source)) for column, source in given.columns.items()],
+        columns + list(_blank_forms(found)),
+        list(kinds.entries()),
+        days.entries,
+        [content.heading for content in free if content.at not in used],
+        "station" in kinds.kinds.values(),
+        sum(kinds.has_load[at] for at in rows) or len(rows),
+        load_t(cells, rows, found),
+    )
+
+
+@contextmanager
+def advising(cells: Cells, mapping: SiteMapping) -> Iterator[None]:
+    """Add to a refusal the lines that would read the table."""
+    try:
+        yield
+    except UnmappedError as error:
+        guess = guess_mapping(cells, mapping)
+        if not guess.sites and all(entry.is_blank_form for entry in guess.columns):
+            raise InputError(str(error)) from None
+        change = "give these keys of the instance the following values" if mapping.keys_in_use else ""
+        raise InputError(
+            f"{error}\nTo read the table as it is, {change or 'add these lines to the instance'}, "
+            "and check each that has a comment:\n\n" + "\n".join(guess.lines(with_guesses=True))
+        ) from None
+
+
+def _given_entry(column: str, source: dict[str, str | Sequence[str] | None]) -> Entry:
+    is_plain = [key for key, value in source.items() if value] == ["heading"]
+    return Entry(f"{column}: {yaml_text(str(source['heading'])) if is_plain else flow_mapping(source)}")
+
+
+def _is_distinct(cells: Cells, content: Content, days: GuessedDays) -> bool:
+    """Within each day, and filled in most rows."""
+    pairs = zip(days.of_row or [None] * len(cells.rows), cells.column(content.at), strict=True)
+    uses = Counter(
+        (day, name_in(cell)) for day, cell in pairs if not has_no_value(cell) and cell != content.heading
+    )
+    return 2 * len(uses) > len(cells.rows) and max(uses.values()) == 1
+
+
+def _blank_forms(found: dict[str, Match]) -> Iterator[Entry]:
+    given = figures_given(found)
+    if not {"lat", "x"} & given:
+        yield from (
+            blank_form(f"{name}: HEADING", "or give travel.distance_matrix") for name in ("lat", "lon")
+        )
+    if "demand_t" not in given:
+        yield blank_form("demand_kg: HEADING", "no column seems to give the loads")
