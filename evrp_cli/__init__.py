@@ -6,10 +6,19 @@ from typing import TYPE_CHECKING, Any
 from evrp_cli.moved import forward_moved_modules
 
 if TYPE_CHECKING:
-    from evrp_cli.api import check, invest, load, plot_routes, save, solve, sweep, to_frame
+    from evrp_cli.api import (
+        check,
+        invest,
+        load,
+        load_decision,
+        load_study,
+        plot_routes,
+        save,
+        solve,
+        sweep,
+        to_frame,
+    )
     from evrp_cli.model.errors import InputError
-    from evrp_cli.study.invest import load_decision
-    from evrp_cli.study.sweep import load_study
 
 __version__ = "0.3.0"
 __all__ = [
@@ -26,11 +35,7 @@ __all__ = [
     "to_frame",
 ]
 
-_HOMES = dict.fromkeys(__all__, "api") | {
-    "InputError": "model.errors",
-    "load_study": "study.sweep",
-    "load_decision": "study.invest",
-}
+_HOMES = dict.fromkeys(__all__, "api") | {"InputError": "model.errors"}
 
 forward_moved_modules()
 

@@ -9,25 +9,36 @@ from tempfile import TemporaryDirectory
 from typing import TYPE_CHECKING, Any
 
 from evrp_cli.formats.exports import SCHEDULE_COLUMNS, schedule_rows
-from evrp_cli.formats.files.cells import name_in
-from evrp_cli.formats.files.in_memory import InMemory
 from evrp_cli.formats.instance import load_instance
 from evrp_cli.formats.plan_file import plans_in, read_plans
-from evrp_cli.formats.plan_json import plan_to_json
 from evrp_cli.model.errors import InputError
 from evrp_cli.model.evaluate import evaluate
 from evrp_cli.model.instance import Instance
 from evrp_cli.model.plan import Plan
+from evrp_cli.notebook.arguments import (
+    fleets_argument,
+    jobs_argument,
+    overrides_argument,
+    path_argument,
+    plans_argument,
+    routes_argument,
+    source_argument,
+    text_argument,
+    wrong_type,
+)
+from evrp_cli.notebook.documents import plain, plain_study
+from evrp_cli.notebook.repeats import warnings_once
 from evrp_cli.report.assumptions import warn_of_assumptions
 from evrp_cli.report.solve_folder import prepare_solve_folder, write_solve
+from evrp_cli.study import invest as investing
+from evrp_cli.study import sweep as sweeping
 from evrp_cli.study.data_table import Table
-from evrp_cli.study.experiment import load_experiment
+from evrp_cli.study.experiment import SOLVER_PREFIX, load_experiment
 from evrp_cli.study.fleet_result import SolveResult
-from evrp_cli.study.invest import run_investment
 from evrp_cli.study.investment.decision import Decision
 from evrp_cli.study.investment.investment_file import load_investment
 from evrp_cli.study.solve import solve_instance, solver_settings
-from evrp_cli.study.sweep import run_experiment
+from evrp_cli.study.sweep_result import StudyResult
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -36,9 +47,6 @@ if TYPE_CHECKING:
 
 Source = str | Path | Mapping[str, Any]
 
-# The keys whose files may be given as a DataFrame or an array.
-_TABLE_KEYS = ("sites", "travel.distance_matrix", "travel.time_matrix")
-
 
 def load(path: Source, overrides: Mapping[str, Any] | None = None) -> Instance:
     """Read a YAML instance, a benchmark file, or a mapping with a YAML instance's keys.
@@ -46,11 +54,11 @@ def load(path: Source, overrides: Mapping[str, Any] | None = None) -> Instance:
     `overrides` maps dotted paths to values, like `--set`. In either, `sites` and the matrices may be
     DataFrames or arrays.
     """
-    if not isinstance(path, str | PathLike | Mapping):
-        raise InputError(
-            f"load takes a file's name or a mapping of an instance's keys, not {type(path).__name__}"
-        )
-    return load_instance(_plain(path, "") if isinstance(path, Mapping) else path, _plain(overrides, ""))
+    source, overrides = source_argument("path", path, "instance"), overrides_argument(overrides)
+    with warnings_once(source, overrides) as origin:
+        instance = _read(source, overrides)
+        origin.made(instance)
+    return instance
 
 
 def solve(
@@ -61,10 +69,12 @@ def solve(
     **solver: Any,
 ) -> SolveResult:
     """Solve for each fleet, by default each vehicle type. Further keywords are those of a `solver` block."""
-    instance = _loaded(instance)
-    names = [fleets] if isinstance(fleets, str) else fleets
-    result = solve_instance(instance, names, solver_settings({}, **_plain(solver)), jobs=jobs)
-    warn_of_assumptions(instance, result.plans.values())
+    source, names, jobs = _instance_argument(instance), fleets_argument(fleets), jobs_argument(jobs)
+    given = {SOLVER_PREFIX + name: value for name, value in solver.items() if value is not None}
+    with warnings_once(source):
+        instance = _loaded(source)
+        result = solve_instance(instance, names, solver_settings(plain(given)), jobs=jobs)
+        warn_of_assumptions(instance, result.plans.values())
     return result
 
 
@@ -73,23 +83,25 @@ def check(instance: Instance | Source, plan: Any, fleet: str | None = None) -> P
 
     `plan` is a file, a Plan, a list of routes that are lists of site ids, or such lists by vehicle type.
     """
-    instance = _loaded(instance)
-    if isinstance(plan, str | PathLike):
-        found = read_plans(Path(plan), instance, fleet)
-    else:
-        found = plans_in({"results": [_as_result(plan)]}, "plan", instance, fleet)
-    if len(found) > 1:
-        raise InputError(
-            f"{plan}: holds plans for {', '.join(name for name, _ in found)}; choose one with fleet="
-        )
-    costed = evaluate(instance, *found[0])
-    warn_of_assumptions(instance, [costed])
+    source, fleet = _instance_argument(instance), text_argument("fleet", fleet, "a name such as electric")
+    with warnings_once(source):
+        instance = _loaded(source)
+        if isinstance(plan, str | PathLike):
+            found = read_plans(path_argument("plan", plan, "a file's name"), instance, fleet)
+        else:
+            found = plans_in({"results": [routes_argument(plan)]}, "plan", instance, fleet)
+        if len(found) > 1:
+            raise InputError(
+                f"{plan}: holds plans for {', '.join(name for name, _ in found)}; choose one with fleet="
+            )
+        costed = evaluate(instance, *found[0])
+        warn_of_assumptions(instance, [costed])
     return costed
 
 
 def to_frame(result: Plan | SolveResult) -> pd.DataFrame:
     """One row for each stop, with the columns of schedule.csv."""
-    rows = (row for plan in _plans_of(result) for row in schedule_rows(plan))
+    rows = (row for plan in plans_argument(result) for row in schedule_rows(plan))
     return Table(SCHEDULE_COLUMNS, rows).frame()
 
 
@@ -98,47 +110,57 @@ def plot_routes(result: Plan | SolveResult, instance: Instance | None = None) ->
     from evrp_cli.report.charts.canvas import drawn
     from evrp_cli.report.charts.route_charts import map_title, maps_chart
 
-    plans, instance = _plans_of(result), result.instance if isinstance(result, SolveResult) else instance
+    plans = plans_argument(result)
+    if not isinstance(instance, Instance | None):
+        raise wrong_type("instance", "what load returned", instance)
+    instance = result.instance if isinstance(result, SolveResult) else instance
     if instance is None:
         raise InputError("a plan does not know its sites' positions; call plot_routes(plan, instance)")
     if not plans or instance.network.coordinates is None:
         raise InputError(
             f"there is no map, since {'the sites have no positions' if plans else 'there is no plan'}"
         )
+    for stop in (stop for plan in plans for route in plan.routes for stop in route.stops):
+        if stop.id not in instance.network.index:
+            raise InputError(f"instance: it has no site {stop.id}, so the plan is for another one")
     return drawn(maps_chart("routes", "", [(instance, plan, map_title(instance, plan)) for plan in plans]))
 
 
 def save(result: SolveResult, out: str | Path) -> list[Path]:
     """Write what `evrp solve --out` writes, and return the files."""
     if not isinstance(result, SolveResult):
-        raise InputError(f"save takes what solve returned, not {type(result).__name__}")
-    prepare_solve_folder(Path(out))
-    return write_solve(result, Path(out))
+        raise wrong_type("result", "what solve returned", result)
+    folder = path_argument("out", out)
+    prepare_solve_folder(folder)
+    return write_solve(result, folder)
 
 
 def sweep(
-    experiment: str | Path,
+    experiment: Source,
     overrides: Mapping[str, Any] | None = None,
     *,
     out: str | Path | None = None,
     jobs: int | None = None,
     scheduler: str | None = None,
 ) -> pd.DataFrame:
-    """Run an experiment and return the rows of summary.csv.
+    """Run an experiment, a file or a mapping of its keys, and return the rows of summary.csv.
 
     With `out`, the runs and the report are kept there as `evrp sweep` keeps them. Without it, nothing is.
     """
-    loaded = load_experiment(experiment, _plain(overrides))
-    if out is None:
-        with TemporaryDirectory(prefix="evrp-") as scratch:
-            return run_experiment(loaded, scratch, jobs=jobs, scheduler=scheduler).summary
-    from evrp_cli.report.build import write_report
+    source, overrides = source_argument("experiment", experiment, "experiment"), overrides_argument(overrides)
+    folder, where = None if out is None else path_argument("out", out), _where(jobs, scheduler)
+    with warnings_once(source, overrides):
+        loaded = load_experiment(_study(source), plain_study(overrides))
+        if folder is None:
+            with TemporaryDirectory(prefix="evrp-") as scratch:
+                return sweeping.run_experiment(loaded, scratch, **where).summary
+        from evrp_cli.report.build import write_report
 
-    return run_experiment(loaded, out, jobs=jobs, scheduler=scheduler, report=write_report).summary
+        return sweeping.run_experiment(loaded, folder, **where, report=write_report).summary
 
 
 def invest(
-    investment: str | Path,
+    investment: Source,
     overrides: Mapping[str, Any] | None = None,
     *,
     out: str | Path | None = None,
@@ -146,54 +168,45 @@ def invest(
     scheduler: str | None = None,
 ) -> Decision:
     """Find which vehicles to own. With `out`, the runs and the report are kept as by `evrp invest`."""
-    loaded = load_investment(investment, _plain(overrides))
-    if out is None:
-        with TemporaryDirectory(prefix="evrp-") as scratch:
-            return run_investment(loaded, scratch, jobs=jobs, scheduler=scheduler)
-    from evrp_cli.report.investment.decision_page import write_decision_report
+    source, overrides = source_argument("investment", investment, "investment"), overrides_argument(overrides)
+    folder, where = None if out is None else path_argument("out", out), _where(jobs, scheduler)
+    with warnings_once(source, overrides):
+        loaded = load_investment(_study(source), plain_study(overrides))
+        if folder is None:
+            with TemporaryDirectory(prefix="evrp-") as scratch:
+                return investing.run_investment(loaded, scratch, **where)
+        from evrp_cli.report.investment.decision_page import write_decision_report
 
-    return run_investment(loaded, out, jobs=jobs, scheduler=scheduler, report=write_decision_report)
-
-
-def _loaded(instance: Instance | Source) -> Instance:
-    return instance if isinstance(instance, Instance) else load(instance)
-
-
-def _plans_of(result: Plan | SolveResult) -> list[Plan]:
-    if not isinstance(result, Plan | SolveResult):
-        raise InputError(f"expected a Plan or what solve returned, not {type(result).__name__}")
-    return [result] if isinstance(result, Plan) else list(result.plans.values())
+        return investing.run_investment(loaded, folder, **where, report=write_decision_report)
 
 
-def _as_result(plan: Any) -> dict[str, Any]:
-    if isinstance(plan, Plan):
-        return plan_to_json(plan)
-    by_type = _plain(plan) if isinstance(plan, Mapping) else {None: _plain(plan)}
-    if not all(
-        isinstance(routes, list) and all(isinstance(r, list) for r in routes) for routes in by_type.values()
-    ):
-        raise InputError('plan: expected routes such as [["a", "b"], ["c"]], or such lists by vehicle type')
-    routes = (
-        (name, list(map(name_in, stops))) for name, its_routes in by_type.items() for stops in its_routes
-    )
-    return {"routes": [{"vehicle": name, "stops": stops} for name, stops in routes]}
+def load_study(out: str | Path) -> StudyResult:
+    """The result of the sweep in this folder, from its stored runs alone."""
+    with warnings_once():
+        return sweeping.load_study(path_argument("out", out))
 
 
-def _plain(value: Any, path: str | None = None) -> Any:
-    """Arrays, ranges and NumPy numbers, which notebooks are full of, as the values that YAML would give.
+def load_decision(out: str | Path) -> Decision:
+    """The result of the investment in this folder, from its stored runs alone."""
+    with warnings_once():
+        return investing.load_decision(path_argument("out", out))
 
-    With a `path` into an instance, its tables stay as they are.
-    """
-    if path in _TABLE_KEYS and (hasattr(value, "shape") or (path != "sites" and isinstance(value, list))):
-        return InMemory(value, path)
-    if isinstance(value, Mapping):
-        paths = {key: None if path is None else f"{path}.{key}".lstrip(".") for key in value}
-        return {key: _plain(inner, paths[key]) for key, inner in value.items()}
-    if isinstance(value, list | tuple | range):
-        return [_plain(inner, path and f"{path}.item") for inner in value]
-    if isinstance(value, Path):
-        return str(value)
-    is_cell = path is not None and path.startswith(("sites.", "extra_sites."))
-    if is_cell and str(value) in ("nan", "NaT", "<NA>") and not isinstance(value, str):
-        return None
-    return value.tolist() if hasattr(value, "tolist") else value
+
+def _instance_argument(instance: Any) -> Instance | Source:
+    return instance if isinstance(instance, Instance) else source_argument("instance", instance, "instance")
+
+
+def _loaded(source: Instance | Source) -> Instance:
+    return source if isinstance(source, Instance) else _read(source, {})
+
+
+def _read(source: Source, overrides: Mapping[str, Any]) -> Instance:
+    return load_instance(plain(source) if isinstance(source, Mapping) else source, plain(overrides))
+
+
+def _study(source: Source) -> Source:
+    return plain_study(source) if isinstance(source, Mapping) else source
+
+
+def _where(jobs: Any, scheduler: Any) -> dict[str, Any]:
+    return {"jobs": jobs_argument(jobs), "scheduler": text_argument("scheduler", scheduler, "an address")}

@@ -2,12 +2,20 @@
 
 import os
 import subprocess
+import sys
 import sysconfig
 from collections.abc import Callable
 from pathlib import Path
 
 import pytest
 from repository import PAPER, REPOSITORY
+
+
+@pytest.fixture(autouse=True)
+def no_warnings_given_yet() -> None:
+    """The API warns of a file once, and tests share files."""
+    if repeats := sys.modules.get("evrp_cli.notebook.repeats"):
+        repeats.forget_warnings()
 
 
 @pytest.fixture(scope="session")

@@ -53,6 +53,7 @@ ALLOWED = {
     "report/charts": "tables",
     "report/investment": "tables charts",
     "paper": "model formats study report",
+    "notebook": "model formats study",
     "commands": "model formats search study report paper",
 }
 # Files that share a name because they do one job at different levels.

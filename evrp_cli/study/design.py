@@ -8,11 +8,11 @@ from collections import Counter
 from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass, field
 from functools import cached_property
-from pathlib import Path
 from typing import Any, NamedTuple, get_args
 
 from evrp_cli.formats.experiment import ExperimentFile
-from evrp_cli.formats.files.file_names import as_file_name, as_text
+from evrp_cli.formats.files.file_names import as_text
+from evrp_cli.formats.files.in_memory import InMemory
 from evrp_cli.formats.instance import InstanceFile
 from evrp_cli.formats.settings.validation import validate
 from evrp_cli.model.errors import InputError
@@ -87,7 +87,7 @@ def expand(experiment: Experiment) -> Design:
         raise InputError(
             f"{experiment.path}: sweep: solver.prove cannot be swept; set it in the solver block"
         )
-    sources = _instance_files(experiment)
+    sources = experiment.instance_files(config.instances)
     first_values = {key: config.values(key)[0] for key in config.sweep}
     bases = [_resolve(experiment, source, first_values)[0] for source in sources]
     fleets = [_fleets(experiment, base) for base in bases]
@@ -99,15 +99,16 @@ def expand(experiment: Experiment) -> Design:
     for source, name, its_fleets in zip(sources, _distinct_names(bases), fleets, strict=True):
         for values in combinations:
             instance, solver = _resolve(experiment, source, values)
+            named = _named(values)
             for fleet in its_fleets:
                 search = Search.of(instance, fleet, solver)
                 if search.identity not in searches:
                     require_supported(instance, fleet, solver)
                 search = searches.setdefault(search.identity, search)
-                cells.append(CellDesign(len(cells) + 1, name, values, instance, search))
+                cells.append(CellDesign(len(cells) + 1, name, named, instance, search))
     for warning in idle_solver_keys(config.sweep, {search.solver.algorithm for search in searches.values()}):
         log.warning("%s: %s", experiment.path, warning)
-    return Design(experiment.name, config.axes, tuple(cells), config.share_plans, config.set)
+    return Design(experiment.name, config.axes, tuple(cells), config.share_plans, _named(config.set))
 
 
 def algorithms_using(key: str) -> list[str]:
@@ -148,16 +149,13 @@ def _fleets(experiment: Experiment, instance: Instance) -> list[str]:
         raise InputError(f"{experiment.path}: fleets, for the instance {instance.name}: {error}") from None
 
 
-def _instance_files(experiment: Experiment) -> list[InstanceFile]:
-    paths: dict[Path, Path] = {}
-    for written in experiment.config.instances:
-        path = experiment.path.parent / Path(as_file_name(written)).expanduser()
-        if not path.is_file():
-            raise InputError(
-                f"{experiment.path}: instance: there is no file {path}; paths are relative to the experiment"
-            )
-        paths.setdefault(path.resolve(), path)
-    return [InstanceFile(path) for path in paths.values()]
+def _named(value: Any) -> Any:
+    """With each table in memory as its name, which is what a stored sweep has of it."""
+    if isinstance(value, dict):
+        return {key: _named(inner) for key, inner in value.items()}
+    if isinstance(value, list):
+        return list(map(_named, value))
+    return value.name if isinstance(value, InMemory) else value
 
 
 def _distinct_names(instances: Sequence[Instance]) -> list[str]:

@@ -1,14 +1,17 @@
 """Load an experiment file and apply the command line's changes to it."""
 
+import hashlib
+import json
 import re
-from collections.abc import Mapping
-from dataclasses import dataclass
+from collections.abc import Iterable, Mapping
+from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any, Generic, TypeVar
 
 from evrp_cli.formats.experiment import RANGE_KEYS, ExperimentFile, Range
 from evrp_cli.formats.files.file_names import as_file_name, as_text
 from evrp_cli.formats.files.yaml_file import read_yaml
+from evrp_cli.formats.instance import InstanceFile
 from evrp_cli.formats.investment import InvestmentFile
 from evrp_cli.formats.settings.validation import validate
 from evrp_cli.model.errors import InputError
@@ -21,9 +24,21 @@ Config = TypeVar("Config", ExperimentFile, InvestmentFile)
 
 
 @dataclass(frozen=True)
+class InlineInstance:
+    """An instance's keys in place of its file's name, which only the Python API can give."""
+
+    document: dict[str, Any]
+
+    @property
+    def label(self) -> str:
+        return f"mapping {hashlib.sha256(json.dumps(self.document, default=str).encode()).hexdigest()[:8]}"
+
+
+@dataclass(frozen=True)
 class StudyFile(Generic[Config]):
     path: Path
     config: Config
+    inline: Mapping[str, InlineInstance] = field(default_factory=dict)  # by their labels in `config.instance`
 
     @property
     def name(self) -> str:
@@ -32,6 +47,23 @@ class StudyFile(Generic[Config]):
     @property
     def file_name(self) -> str:
         return file_name(self.name)
+
+    def instance_files(self, names: Iterable[str]) -> list[InstanceFile]:
+        """Each instance once, however often and by whichever path it is named."""
+        sources: dict[str | Path, Path | dict[str, Any]] = {}
+        for name in names:
+            if name in self.inline:
+                sources[name] = self.inline[name].document
+                continue
+            path = self.path.parent / Path(as_file_name(name)).expanduser()
+            if not path.is_file():
+                kind = "experiment" if isinstance(self.config, ExperimentFile) else "investment"
+                base = kind if self.path.is_file() else "working folder"
+                raise InputError(
+                    f"{self.path}: instance: there is no file {path}; paths are relative to the {base}"
+                )
+            sources.setdefault(path.resolve(), path)
+        return list(map(InstanceFile, sources.values()))
 
 
 class Experiment(StudyFile[ExperimentFile]):
@@ -43,15 +75,36 @@ def file_name(name: str) -> str:
     return as_file_name(re.sub(r"[^\w.+-]+", "-", name).strip(".-")[:60] or "unnamed")
 
 
-def load_experiment(path: str | Path, overrides: Mapping[str, Any] | None = None) -> Experiment:
+def study_document(source: str | Path | Mapping[str, Any], kind: str) -> tuple[Path, Any]:
+    """A mapping stands for a file in the working folder that is named after its kind."""
+    return (Path(kind), dict(source)) if isinstance(source, Mapping) else (Path(source), read_yaml(source))
+
+
+def label_inline_instances(data: dict[str, Any]) -> dict[str, InlineInstance]:
+    """Put a label in the place of each, since a manifest holds the study's keys as text."""
+    inline = {}
+
+    def labelled(entry: Any) -> Any:
+        if not isinstance(entry, InlineInstance):
+            return entry
+        inline[label := entry.label] = entry
+        return label
+
+    if (given := data.get("instance")) is not None:
+        data["instance"] = list(map(labelled, given)) if isinstance(given, list) else labelled(given)
+    return inline
+
+
+def load_experiment(
+    path: str | Path | Mapping[str, Any], overrides: Mapping[str, Any] | None = None
+) -> Experiment:
     """Read an experiment. Each override is one of
 
     - a key of the file, such as `share_plans`, or `sweep` to replace the whole block;
     - `sweep.KEY`, to replace or add one key's values;
     - `solver.NAME` or a path into the instance. A swept key then takes only that value, list or range.
     """
-    path = Path(path)
-    data = read_yaml(path)
+    path, data = study_document(path, "experiment")
     if not isinstance(data, dict):
         raise InputError(f"{path}: expected an experiment, with keys such as instance, sweep and solver")
     if "vehicles" in data and "instance" not in data:
@@ -77,7 +130,8 @@ def load_experiment(path: str | Path, overrides: Mapping[str, Any] | None = None
     validate(SolverSettings, solver, f"{path}: solver")
     sweep = {key: _swept_values(values, f"{path}: sweep.{key}") for key, values in sweep.items()}
     blocks = {"set": fixed, "sweep": sweep, "solver": solver}
-    return Experiment(path, validate(ExperimentFile, data | blocks, str(path)))
+    inline = label_inline_instances(data)
+    return Experiment(path, validate(ExperimentFile, data | blocks, str(path)), inline)
 
 
 def split_solver(values: Mapping[str, Any]) -> tuple[dict[str, Any], dict[str, Any]]:

@@ -5,27 +5,35 @@ from copy import deepcopy
 from pathlib import Path
 from typing import Any
 
-from evrp_cli.formats.files.yaml_file import read_yaml
 from evrp_cli.formats.investment import InvestmentFile, Ownership
 from evrp_cli.formats.settings.validation import validate
 from evrp_cli.model.errors import InputError, suggestion
 from evrp_cli.search.settings import SolverSettings
-from evrp_cli.study.experiment import StudyFile, block_of, dotted_settings, split_solver
+from evrp_cli.study.experiment import (
+    StudyFile,
+    block_of,
+    dotted_settings,
+    label_inline_instances,
+    split_solver,
+    study_document,
+)
 
 
 class Investment(StudyFile[InvestmentFile]):
     pass
 
 
-def load_investment(path: str | Path, overrides: Mapping[str, Any] | None = None) -> Investment:
+def load_investment(
+    path: str | Path | Mapping[str, Any], overrides: Mapping[str, Any] | None = None
+) -> Investment:
     """Read an investment. Each override is one of
 
     - a key of the file, such as `years`, `own.electric.purchase` or `baseline.diesel`;
     - `days.NAME.per_year` or `days.NAME.set.KEY`, where a day's number may stand for its name;
     - `solver.NAME`, or a path into the instance. A day's own `set` still wins over that.
     """
-    path = Path(path)
-    data = deepcopy(read_yaml(path))
+    path, document = study_document(path, "investment")
+    data = deepcopy(document)
     if not isinstance(data, dict):
         raise InputError(f"{path}: expected an investment, with keys such as instance, years, days and own")
     for key, kind, command in (("vehicles", "instance", "solve"), ("sweep", "experiment", "sweep")):
@@ -45,12 +53,13 @@ def load_investment(path: str | Path, overrides: Mapping[str, Any] | None = None
         raise InputError(
             f"{path}: solver.prove: an investment has no bounds; prove one day with `evrp solve`"
         )
+    inline = label_inline_instances(data)
     given = {
         key: value
         for key, value in data.items()
         if value is not None or key not in InvestmentFile.model_fields
     }
-    return Investment(path, validate(InvestmentFile, given, str(path)))
+    return Investment(path, validate(InvestmentFile, given, str(path)), inline)
 
 
 def _days(data: dict[str, Any]) -> list[dict[str, Any]]:

@@ -3,10 +3,8 @@
 import logging
 import math
 from collections.abc import Iterator
-from pathlib import Path
 from typing import Any
 
-from evrp_cli.formats.files.file_names import as_file_name
 from evrp_cli.formats.instance import InstanceFile
 from evrp_cli.formats.investment import DAYS_IN_YEAR, InvestmentFile
 from evrp_cli.model.errors import InputError, some, suggestion
@@ -23,11 +21,8 @@ log = logging.getLogger("evrp")
 def pose(investment: Investment) -> Question:
     """Resolve and check every day, so that bad input is refused before anything is solved."""
     config, place = investment.config, str(investment.path)
-    path = investment.path.parent / Path(as_file_name(config.instance)).expanduser()
-    if not path.is_file():
-        raise InputError(f"{place}: instance: there is no file {path}; paths are relative to the investment")
     _refuse_owned_counts(config, config.set, f"{place}: set")
-    source, days = InstanceFile(path), list[Day]()
+    source, days = investment.instance_files([config.instance])[0], list[Day]()
     for number, entry in enumerate(config.days):
         try:
             days += _days_of(source, config, number, place)
