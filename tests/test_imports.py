@@ -31,6 +31,7 @@ ALLOWED = {
     "formats/guesses": "files times sites",
     "formats/roads": "files sites",
     "formats/benchmarks": "files sites",
+    "formats/json_schema": "files sites",
     "formats/starter": "files sites guesses",
     "search": "model",
     "search/kernel": "",

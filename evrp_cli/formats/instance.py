@@ -8,6 +8,7 @@ from pathlib import Path
 from typing import Any
 
 from evrp_cli.formats.benchmarks import benchmark_reader
+from evrp_cli.formats.benchmarks.unread_formats import refuse_vroom
 from evrp_cli.formats.benchmarks.vrp_rep import read_vrp_rep
 from evrp_cli.formats.benchmarks.vrplib import read_vrplib, refuse_unknown_dialect, sign_of_unrounded_legs
 from evrp_cli.formats.files.clock import with_clock_hours
@@ -176,6 +177,7 @@ def _yaml_document(text: str, path: Path) -> dict[str, Any]:
         f"{path}: not an instance; expected YAML with sites and vehicles, "
         "or a Schneider, WCCI, Solomon, VRPLIB or VRP-REP file"
     )
+    refuse_vroom(text, str(path))
     is_named_yaml = path.suffix.lower() in (".yaml", ".yml", ".json")
     if not is_named_yaml:
         refuse_unknown_dialect(text, str(path))

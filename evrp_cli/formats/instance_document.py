@@ -8,7 +8,7 @@ from pydantic import AfterValidator, BeforeValidator, Field, WithJsonSchema, mod
 
 from evrp_cli.formats.files.in_memory import InMemory
 from evrp_cli.formats.sites.charger_table import Chargers
-from evrp_cli.formats.sites.mapping import SITE_SCHEMA, SiteMapping
+from evrp_cli.formats.sites.mapping import FILE_OF_SITES, SITE_SCHEMA, SiteMapping
 from evrp_cli.model.errors import shown
 from evrp_cli.model.instance import InstanceSettings
 from evrp_cli.model.network import Network, Travel
@@ -67,7 +67,7 @@ class InstanceDocument(SiteMapping, InstanceSettings):
     def _a_file_of_extra_sites_is_chargers(cls, keys: Any) -> Any:
         if not (isinstance(keys, dict) and isinstance(file := keys.get("extra_sites"), str)):
             return keys
-        if keys.get("chargers") is not None or not re.search(r"(?i)\.(csv|tsv|txt|xlsx)(#|$)", file):
+        if keys.get("chargers") is not None or not re.search(FILE_OF_SITES, file):
             raise ValueError("extra_sites: expected a list of sites; a table of chargers goes under chargers")
         log.warning(
             "extra_sites names a file, so each row of %s is read as a charger; write chargers: to say so",

@@ -4,6 +4,7 @@ import re
 from typing import Any
 
 from evrp_cli.formats.benchmarks.building_blocks import Line, amount, electric_vehicles, filled_lines
+from evrp_cli.formats.benchmarks.unread_formats import refuse_mixed_fleet_dialect
 from evrp_cli.formats.sites.records import Record, build_sites
 from evrp_cli.model.errors import InputError
 from evrp_cli.model.network import Network
@@ -27,6 +28,7 @@ _PARAMETERS = {"Q": "battery", "C": "payload", "r": "consumption", "g": "chargin
 
 
 def read_schneider(text: str, place: str) -> dict[str, Any]:
+    refuse_mixed_fleet_dialect(text, place)
     records, given = [], {}
     header, *lines = filled_lines(text)
     pickups = "pickup" in header.text.lower().split()

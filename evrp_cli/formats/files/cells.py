@@ -18,7 +18,7 @@ _THOUSANDS_OR_DECIMALS = re.compile(r"[-+]?[1-9][0-9]{0,2}[.,][0-9]{3}")
 _GROUPED = re.compile(
     r"[-+]?[1-9][0-9]{0,2}(?P<group>[.,' ’])[0-9]{3}(?:(?P=group)[0-9]{3})*(?:(?P<mark>[.,])[0-9]+)?"
 )
-_NO_VALUE = {"", "-", "–", "—", "na", "n/a", "nan", "none", "null", "\\n"}
+NO_VALUE_MARKS = {"", "-", "–", "—", "na", "n/a", "nan", "none", "null", "\\n"}
 _YES = {"y", "yes", "true", "1", "x", "✓", "j", "ja", "wahr", "oui", "si", "sí", "是"}
 _NO = {"n", "no", "false", "0", "nein", "nee", "falsch", "non", "否"}
 # Spreadsheets count days from here, so a time past 24:00 arrives as a date just after it.
@@ -59,7 +59,7 @@ def is_blank(cell: Any) -> bool:
 
 def has_no_value(cell: Any) -> bool:
     """Blank, or one of the marks that people and programs write for a missing value."""
-    return cell is None or (isinstance(cell, str) and cell.strip().lower() in _NO_VALUE)
+    return cell is None or (isinstance(cell, str) and cell.strip().lower() in NO_VALUE_MARKS)
 
 
 def name_in(cell: Any) -> str:

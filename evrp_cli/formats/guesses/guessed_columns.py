@@ -3,9 +3,12 @@
 import re
 from collections import Counter
 from collections.abc import Callable, Iterator, Sequence
+from itertools import pairwise
+from operator import lt
+from statistics import median
 from typing import NamedTuple
 
-from evrp_cli.formats.files.cells import is_figure, name_in
+from evrp_cli.formats.files.cells import NumberStyle, is_figure, name_in, number_in
 from evrp_cli.formats.guesses.contents import Content
 from evrp_cli.formats.sites.columns import (
     POSITION_COLUMNS,
@@ -46,6 +49,7 @@ _MEANINGS = {
     "release_h": "release(time|date)?",
     "power_kw": "(charger|charging|max)*(power|rating|leistung)",
 }
+_SIGN_OF_A_TIME = re.compile(r"(?i)\d[:h.]\d\d|\d{3}|\d ?[ap]\.?m")
 _ZONE = re.compile(r"(?i)zone|electric|emission|\b(ze|zez|lez|ulez|ev)\b")
 
 
@@ -170,10 +174,9 @@ def _quantities(unused: Sequence[Content], given: set[str]) -> Suggestions:
 def _windows(unused: Sequence[Content], given: set[str]) -> Suggestions:
     """`1-2` is as likely a tour and a stop, so under another heading a window needs a clock time."""
     for content in unused:
-        if content.holds_windows and any(
-            re.search(r"(?i):|\d ?[ap]\.?m", name_in(c)) for c in content.values
-        ):
-            yield "window", content, "ranges of clock times"
+        if content.holds_windows and any(_SIGN_OF_A_TIME.search(name_in(c)) for c in content.values):
+            yield "window", content, "ranges of times, it seems"
+            return
     clocks = [content for content in unused if content.holds_times]
     lacking = [column for column in WINDOW_ENDS if column not in given]
     if len(clocks) >= len(lacking) == 2:
@@ -183,6 +186,25 @@ def _windows(unused: Sequence[Content], given: set[str]) -> Suggestions:
         )
     elif clocks and lacking:
         yield lacking[-1], clocks[0], "clock times, which may be an end of the window"
+    elif lacking[1:] and (pair := next((pair for pair in pairwise(unused) if _may_be_ends(*pair)), None)):
+        reason = "one of two neighbours of which the first is always the smaller, as in a window"
+        yield from ((end, content, reason) for end, content in zip(WINDOW_ENDS, pair, strict=True))
+
+
+def _may_be_ends(first: Content, second: Content) -> bool:
+    """Hours, minutes or hhmm of a working day."""
+    are_figures = all(
+        one.is_numeric and len(one.values) > 1 and not one.heading_unit for one in (first, second)
+    )
+    if not (are_figures and second.at == first.at + 1 and len(first.filled) == len(second.filled)):
+        return False
+    style = NumberStyle.of(first.values + second.values)
+    try:
+        ends = [[number_in(cell, style) for cell in one.filled] for one in (first, second)]
+    except ValueError:
+        return False
+    is_degrees = first.holds_degrees(180)
+    return median(ends[0]) >= 5 and max(ends[1]) <= 2400 and all(map(lt, *ends)) and not is_degrees
 
 
 def _mean_hours(content: Content) -> float:

@@ -23,7 +23,7 @@ _HOURS_OF_A_DAY = 24
 class GuessedDays(NamedTuple):
     entries: list[Entry]
     of_row: Sequence[Day | None]  # empty where the table seems to hold one day
-    at: int | None = None  # of the column that is read as the day
+    at: int | None = None  # of the column that gives the day
 
 
 def guess_days(
@@ -47,7 +47,7 @@ def guess_days(
         entries.append(Entry(f"day: {yaml_text(names[0])}", reason, is_sure=not doubt))
     if dates.is_guess:
         entries.append(Entry(f"date_order: {dates.order}", str(dates.note).partition(";")[0], is_sure=False))
-    return GuessedDays(entries, days.of_row, cells.day_at if doubt else content.at)
+    return GuessedDays(entries, days.of_row, content.at)
 
 
 def _day_column(

@@ -13,7 +13,7 @@ from evrp_cli.formats.guesses.guessed_columns import Match, match_by_content, ma
 from evrp_cli.formats.guesses.guessed_days import GuessedDays, guess_days
 from evrp_cli.formats.guesses.guessed_kinds import GuessedKinds
 from evrp_cli.formats.guesses.guessed_units import column_entry, load_t
-from evrp_cli.formats.sites.columns import UnmappedError, figures_given
+from evrp_cli.formats.sites.columns import WINDOW_ENDS, UnmappedError, figures_given
 from evrp_cli.formats.sites.layout import Cells, mapped_positions
 from evrp_cli.formats.sites.mapping import SiteMapping
 from evrp_cli.model.errors import InputError
@@ -53,7 +53,7 @@ def guess_mapping(cells: Cells, given: SiteMapping) -> Guess:
     ]
     match_by_heading([one for one in free if one.at != cells.day_at or one.holds_times], found)
     days = guess_days(cells, free, found, given)
-    free = [content for content in free if content.at != days.at]
+    free = [content for content in free if content.at != days.at or _is_window_end(content, free, found)]
     match_id(free, found, lambda content: _is_distinct(cells, content, days))
     match_by_content(free, found)
     kinds = GuessedKinds(cells, found, given)
@@ -95,6 +95,12 @@ def advising(cells: Cells, mapping: SiteMapping) -> Iterator[None]:
 def _given_entry(column: str, source: dict[str, str | Sequence[str] | None]) -> Entry:
     is_plain = [key for key, value in source.items() if value] == ["heading"]
     return Entry(f"{column}: {yaml_text(str(source['heading'])) if is_plain else flow_mapping(source)}")
+
+
+def _is_window_end(day: Content, free: Sequence[Content], found: dict[str, Match]) -> bool:
+    """The day's column may open a window that the only other column with dates and times closes."""
+    others = [one for one in free if one.dated and one.holds_times and one is not day]
+    return day.holds_times and len(others) == 1 and not figures_given(found) & {*WINDOW_ENDS}
 
 
 def _is_distinct(cells: Cells, content: Content, days: GuessedDays) -> bool:

@@ -1,5 +1,6 @@
 """Changes to an instance by dotted path, as `--set` and sweeps give them."""
 
+import re
 from collections.abc import Iterable
 from typing import Any, get_origin
 
@@ -8,9 +9,12 @@ from pydantic import BaseModel
 from evrp_cli.formats.files.clock import with_clock_hours
 from evrp_cli.formats.files.file_names import as_text
 from evrp_cli.formats.files.yaml_file import parse_yaml
+from evrp_cli.formats.settings.key_hints import key_hint
 from evrp_cli.formats.settings.key_paths import fields_of, types_under
 from evrp_cli.model.errors import InputError, suggestion
 from evrp_cli.model.vehicles import LoadRate
+
+_OPEN_SECTIONS = ("columns.", "chargers.columns.", "chargers.where.")
 
 
 def parse_overrides(assignments: Iterable[str] | None) -> dict[str, Any]:
@@ -35,8 +39,10 @@ def with_override(model_class: type[BaseModel], data: Any, path: str, value: Any
 def _replaced(types: list[Any], data: Any, done: str, rest: str, value: Any) -> Any:
     if LoadRate in types and isinstance(data, int | float):
         data = {"empty": data, "full": data}
-    if done.startswith("columns.") and done.count(".") == 2 and isinstance(data, str):
+    if re.fullmatch(r"(chargers\.)?columns\.\w+\.", done) and isinstance(data, str):
         data = {"heading": data}
+    if done == "chargers." and not isinstance(data, dict | None):
+        data = {"file": data}
     if done.endswith(".depots."):
         return _replaced_depot_count(data, done, rest, value)
     if any(get_origin(kind) is tuple for kind in types):
@@ -85,9 +91,10 @@ def _next_key(types: list[Any], data: dict[str, Any], done: str, rest: str) -> s
     if matches := [key for key in known if rest == key or rest.startswith(f"{key}.")]:
         return max(matches, key=len)
     word = rest.partition(".")[0]
-    if (done.endswith(".curves.") and word == rest) or done == "columns.":
-        return word  # a new curve or column
+    if (done.endswith(".curves.") and word == rest) or done in _OPEN_SECTIONS:
+        return word  # a new curve, column or heading
     if not known:
         raise InputError(f"cannot set {done}{rest}: {done[:-1]} has no keys under it")
     what = "key" if not by_name else "vehicle type" if done == "vehicles." else "curve"
-    raise InputError(f"cannot set {done}{rest}: there is no {what} {word!r}; {suggestion(word, known)}")
+    hint = suggestion(word, known) if by_name else key_hint(word, known)
+    raise InputError(f"cannot set {done}{rest}: there is no {what} {word!r}; {hint}")

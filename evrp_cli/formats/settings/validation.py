@@ -6,6 +6,7 @@ from typing import Any, NamedTuple, TypeVar
 from pydantic import BaseModel, ValidationError
 from pydantic_core import ErrorDetails
 
+from evrp_cli.formats.settings.key_hints import key_hint
 from evrp_cli.formats.settings.key_paths import fields_of, types_under
 from evrp_cli.model.errors import InputError, shown, suggestion
 
@@ -82,7 +83,7 @@ def _unknown_key(key: str, value: Any, known: list[str]) -> str:
         return "unknown key; write decimals with a point, not a comma"
     if value is None and ":" in key:
         return "unknown key; put a space after the colon"
-    return f"unknown key; {suggestion(key.lower(), known)}"
+    return f"unknown key; {key_hint(key, known)}"
 
 
 def _cause(details: ErrorDetails) -> str:

@@ -92,11 +92,13 @@ def _squeezed(text: str) -> str:
 
 
 _EXACT = {squeezed(column): column for column in COLUMNS}
-_KNOWN = _EXACT | {squeezed(name): column for column in COLUMNS for name in _SYNONYMS[column].split(", ")}
+COLUMN_OF_HEADING = _EXACT | {
+    squeezed(name): column for column in COLUMNS for name in _SYNONYMS[column].split(", ")
+}
 
 
 def column_named(heading: Any) -> str | None:
-    return _KNOWN.get(squeezed(heading))
+    return COLUMN_OF_HEADING.get(squeezed(heading))
 
 
 def main_column(column: str) -> str:
@@ -130,7 +132,9 @@ def match_columns(
         if column in POSITION_COLUMNS and found.keys() & {"lat", "x", *POSITION_COLUMNS}:
             continue
         positions = [at for at, name in enumerate(names) if _EXACT.get(name) == column]
-        positions = positions or [at for at, name in enumerate(names) if _KNOWN.get(name) == column]
+        positions = positions or [
+            at for at, name in enumerate(names) if COLUMN_OF_HEADING.get(name) == column
+        ]
         if len(positions) > 1:
             both = " and ".join(repr(name_in(headings[at])) for at in positions)
             raise UnmappedError(f"{place}: the columns {both} both give {column}; keep one")
@@ -140,7 +144,7 @@ def match_columns(
         found["id"] = names.index(spare[0])
     given = figures_given(found)
     for at, heading in enumerate(headings):
-        if at not in found.values() and names[at] not in _KNOWN:
+        if at not in found.values() and names[at] not in COLUMN_OF_HEADING:
             _refuse_near_miss(heading, given, place)
     return found
 
@@ -157,7 +161,9 @@ def look_alike(heading: Any, given: set[str]) -> str | None:
     name = squeezed(heading)
     near = [column for column, stem in _OPTIONAL_STEMS.items() if _is_stem_and_unit(name, stem)]
     near += ["allowed"] * ("allowed" in name and "vehicle" in name)
-    near = near or [_KNOWN[close] for close in get_close_matches(name, _KNOWN, n=1, cutoff=0.85)]
+    near = near or [
+        COLUMN_OF_HEADING[close] for close in get_close_matches(name, COLUMN_OF_HEADING, n=1, cutoff=0.85)
+    ]
     has_window = ["window"] * bool(given & {*WINDOW_ENDS})
     return next((column for column in near if main_column(column) not in (*given, *has_window)), None)
 

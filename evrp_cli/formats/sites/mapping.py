@@ -10,11 +10,12 @@ from zoneinfo import available_timezones
 from pydantic import AfterValidator, BeforeValidator, Field, WithJsonSchema, field_validator
 
 from evrp_cli.formats.files.cells import name_in
+from evrp_cli.formats.settings.key_hints import key_hint
 from evrp_cli.formats.sites.columns import COLUMNS, main_column
 from evrp_cli.formats.sites.units import UNITS, unit_of
 from evrp_cli.formats.times.spellings import DateOrder
 from evrp_cli.formats.times.window_cells import WindowChoice
-from evrp_cli.model.errors import shown, suggestion
+from evrp_cli.model.errors import shown
 from evrp_cli.model.fields import Strict
 from evrp_cli.model.network import SiteKind
 
@@ -28,6 +29,9 @@ SITE_SCHEMA = {
     "required": ["id", "kind"],
     "additionalProperties": False,
 }
+_SITES = {"type": "array", "items": SITE_SCHEMA}
+FILE_OF_SITES = r"\.(csv|CSV|tsv|txt|xlsx|XLSX)(#|$)"
+_FILE = {"type": "string", "pattern": FILE_OF_SITES}
 
 
 def _as_text(value: Any) -> Any:
@@ -68,7 +72,7 @@ class Source(Strict):
 def _known_columns_and_units(columns: dict[str, Source]) -> dict[str, Source]:
     for column, source in columns.items():
         if column not in COLUMNS:
-            raise ValueError(f"{column} is no column of a site; {suggestion(column.lower(), COLUMNS)}")
+            raise ValueError(f"{column} is no column of a site; {key_hint(column, COLUMNS)}")
         for key, owner in (("use", "window"), ("if_yes", "allowed"), ("if_no", "allowed")):
             if getattr(source, key) and column != owner:
                 raise ValueError(f"{column} takes no {key}, which is for {owner}")
@@ -116,7 +120,7 @@ class SiteMapping(Strict):
     """The id of the depot, or of several. Other sites without a kind are then customers."""
     stations: Names = ()
     """The ids of the stations, in a table that does not give their kind."""
-    extra_sites: Annotated[tuple[Any, ...], WithJsonSchema({"type": "array", "items": SITE_SCHEMA})] = ()
+    extra_sites: Annotated[tuple[Any, ...], WithJsonSchema({"anyOf": [_SITES, _FILE]})] = ()
     """Sites that the table lacks, such as the depot. They come before the table's."""
     day: Annotated[Name | None, WithJsonSchema({"type": ["string", "number", "null"]})] = None
     """Of a table with a day or date column, the day to read. A row with no day belongs to every day."""

@@ -21,7 +21,7 @@ from evrp_cli.formats.times.window_cells import UnsettledWindowError, WindowColu
 from evrp_cli.model.errors import shown
 from evrp_cli.model.fields import LARGEST_NUMBER
 
-_RANGES = {
+RANGES = {
     "x": (-LARGEST_NUMBER, LARGEST_NUMBER),
     "y": (-LARGEST_NUMBER, LARGEST_NUMBER),
     "lat": (-90, 90),
@@ -87,7 +87,7 @@ class Notation(NamedTuple):
             value, per_unit = hours, 1.0
         else:
             value, per_unit = self._as_written(cell, unit), UNITS[main][unit]
-        lowest, highest = _RANGES.get(column, (0, LARGEST_NUMBER))
+        lowest, highest = RANGES.get(column, (0, LARGEST_NUMBER))
         if value < 0 == lowest:
             raise ValueError(f"must not be negative, found {value:g}")
         if not lowest <= value <= highest:

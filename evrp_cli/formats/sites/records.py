@@ -10,6 +10,7 @@ from typing import Any, NamedTuple
 
 from evrp_cli.formats.files.cells import NumberStyle, has_no_value, name_in, require_calculated
 from evrp_cli.formats.files.limits import MAX_ALLOWED_WORDS, MAX_DEPOTS, require_site_count
+from evrp_cli.formats.settings.key_hints import key_hint
 from evrp_cli.formats.sites.columns import (
     COLUMNS,
     OTHER_UNITS,
@@ -35,7 +36,7 @@ _KIND_NAMES: dict[SiteKind, str] = {
     "station": "station charger charging chargingstation chargepoint 充电站",
     "customer": "customer client delivery stop 客户",
 }
-_KINDS = {name: kind for kind, names in _KIND_NAMES.items() for name in names.split()}
+KIND_OF_WORD = {name: kind for kind, names in _KIND_NAMES.items() for name in names.split()}
 _NO_ORDER = dict.fromkeys(("demand_t", "volume_m3", "pickup_t", "release_h"), 0.0)
 _UNUSED: dict[str, dict[str, Any]] = {
     "depot": _NO_ORDER | {"service_h": 0.0},
@@ -157,13 +158,13 @@ def with_site_changes(sites: tuple[Site, ...], changes: Mapping[str, Any]) -> tu
 
 
 def kind_named(cell: Any) -> SiteKind | None:
-    return _KINDS.get(squeezed(cell))
+    return KIND_OF_WORD.get(squeezed(cell))
 
 
 def _column(key: str, place: str) -> str:
     if column := column_named(key):
         return column
-    raise InputError(f"{place}: unknown key {key}; {suggestion(key.lower(), COLUMNS)}")
+    raise InputError(f"{place}: unknown key {key}; {key_hint(key, COLUMNS)}")
 
 
 def _site(cells: Mapping[str, Any], place: str, notation: Notation) -> Site:

@@ -49,13 +49,15 @@ _SPELLINGS = {
     "ft3": "cuft",
     "w": "watt watts",
 }
-_STANDARD = {spelling: unit for unit, spellings in _SPELLINGS.items() for spelling in spellings.split()}
+UNIT_OF_SPELLING = {
+    spelling: unit for unit, spellings in _SPELLINGS.items() for spelling in spellings.split()
+}
 
 
 def spelled_unit(cell: Any) -> str:
     """`[Minutes]` as `min`. Text that is no unit is only tidied."""
     text = unicodedata.normalize("NFKC", name_in(cell)).casefold().strip("()[] .").removeprefix("in ")
-    return _STANDARD.get(text, text)
+    return UNIT_OF_SPELLING.get(text, text)
 
 
 def is_unit(cell: Any) -> bool:

@@ -50,7 +50,7 @@ def stations(instance):
 def test_the_van_charges_on_the_way(changes, caplog):
     plan = evrp_cli.solve(load_instance(INSTANCE, changes), **QUICK).plans["van"]
     assert plan.distance_km == pytest.approx(200, abs=0.2)
-    assert {stop.id for stop in plan.routes[0].stops} >= {"70001"}
+    assert "station" in {stop.kind for stop in plan.routes[0].stops}
     assert ("charges as fast as the vehicle can" in caplog.text) == (not changes)
 
 
