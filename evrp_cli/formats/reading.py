@@ -37,6 +37,7 @@ class Reading:
     columns: tuple[ColumnRead, ...] = ()
     rows: int = 0  # under the header
     left_out: Mapping[str, int] = field(default_factory=dict)  # rows by reason
+    own_sites: range | None = None  # those of the network that are the table's rows
     customers: int = 0  # on all days
     day_heading: str = ""
     day: str | None = None  # None: all rows are read as one day

@@ -104,6 +104,7 @@ def print_reading(console: Console, instance: Instance) -> None:
 
 def _rows(instance: Instance) -> list[tuple[str, str, str, str, str]]:
     reading, sites = reading_of(instance) or Reading(), instance.network.sites
+    sites = tuple(sites[number] for number in reading.own_sites or range(len(sites)))
     filled = (
         name
         for name in Site._fields
@@ -128,10 +129,10 @@ def _values(column: str, sites: Sequence[Site], reading: Reading) -> str:
     if column in POSITION_COLUMNS:
         return "; ".join(_values(name, sites, reading) for name in column.split("_"))
     values = [value for site in sites if (value := getattr(site, column)) != Site._field_defaults.get(column)]
-    if column == "demand_t" and all(one.column[:6] != "pickup" for one in reading.columns if one.column):
-        collected = [site.pickup_t for site in sites if site.pickup_t]
-        if collected and reading.columns:
-            return f"{_range(column, values)}; to collect: {_range(column, collected)}"
+    read = {main_column(one.column) for one in reading.columns}
+    collected = [site.pickup_t for site in sites if site.pickup_t]
+    if column == "demand_t" and collected and read and "pickup_t" not in read:  # rows that are pick-ups
+        return f"{_range(column, values)}; to collect: {_range(column, collected)}"
     return _range(column, values)
 
 
@@ -164,7 +165,8 @@ def _facts(instance: Instance, reading: Reading) -> Iterator[str]:
     yield from (f"{note[0].upper()}{note[1:]}." for note in reading.notes)
     for depot in (network.sites[number] for number in network.depots[:5]):
         closes = "never closes" if depot.latest_h == math.inf else f"closes at {clock_text(depot.latest_h)}"
-        yield f"The depot {depot.id} opens at {clock_text(depot.earliest_h)} and {closes}."
+        name = f" {depot.id}" * (len(network.depots) > 1)
+        yield f"The depot{name} opens at {clock_text(depot.earliest_h)} and {closes}."
     if chargers := reading.chargers:
         columns = ", ".join(f"{one.heading} as {_meaning(one.column)}" for one in chargers.columns)
         yield f"Chargers in {chargers.file}: {_rows_used(chargers.rows, chargers.left_out)} Read: {columns}."

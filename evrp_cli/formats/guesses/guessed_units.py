@@ -14,7 +14,7 @@ from evrp_cli.formats.sites.columns import OTHER_UNITS, main_column
 from evrp_cli.formats.sites.layout import Cells
 from evrp_cli.formats.sites.units import UNITS, looks_like_metres, unit_of
 from evrp_cli.formats.times.planned_day import TIME_COLUMNS
-from evrp_cli.formats.times.window_cells import UnsettledWindowError, WindowColumn, windows_in
+from evrp_cli.formats.times.window_cells import WindowColumn, windows_in
 from evrp_cli.model.errors import shown
 from evrp_cli.model.fields import LARGEST_NUMBER
 
@@ -63,21 +63,23 @@ def load_t(cells: Cells, rows: Sequence[int], found: dict[str, Match]) -> float:
 def _window(content: Content) -> tuple[dict[str, str | None], str]:
     if several := next((cell for cell in content.values if windows_in(cell) > 1), None):
         return {"use": "first"}, f"only one of {shown(name_in(several))} is modelled: first, last or longest"
+    if odd := next((cell for cell in content.values if not windows_in(cell)), None):
+        return {}, f"correct the cell {shown(name_in(odd))}, which is no window"
     windows = WindowColumn.of(content.values)
-    for cell in content.values:
-        try:
-            closes = windows.window(cell)[1]
-        except UnsettledWindowError:
-            return {"unit": "hhmm"}, "check the unit: hhmm or min"
-        except ValueError:
-            return {}, f"correct the cell {shown(name_in(cell))}, which is no window"
-        if closes > _LATEST_PLAUSIBLE_H:
-            return {"unit": "min"}, "check the unit: min, s or hhmm"
-    return (
-        ({"unit": "hh.mm"}, "check the unit: hh.mm for clock times, h for decimals")
-        if windows.doubt
-        else ({}, "")
-    )
+    if windows.doubt:
+        return {"unit": "hh.mm"}, "check the unit: hh.mm for clock times, h for decimals"
+    if _reads(windows, content):
+        return {}, ""
+    return {
+        "unit": "hhmm" if _reads(WindowColumn("hhmm"), content) else "min"
+    }, "check the unit: hhmm, min, s"
+
+
+def _reads(windows: WindowColumn, content: Content) -> bool:
+    try:
+        return all(windows.window(cell)[1] <= _LATEST_PLAUSIBLE_H for cell in content.values)
+    except ValueError:
+        return False
 
 
 def _unit(column: str, found: dict[str, Match]) -> tuple[str | None, str]:

@@ -12,6 +12,8 @@ from evrp_cli.formats.json_schema.model_schema import NULL, Schema, allow, model
 from evrp_cli.formats.json_schema.path_schema import Paths
 from evrp_cli.formats.json_schema.scalar_schemas import NAME
 from evrp_cli.formats.json_schema.site_schema import describe_columns, describe_sites
+from evrp_cli.formats.sites.charger_table import CHARGER_COLUMNS
+from evrp_cli.formats.sites.columns import COLUMNS
 from evrp_cli.model.congestion import MOST_PERIODS
 from evrp_cli.model.vehicles import MOST_CURVE_STEPS
 
@@ -20,7 +22,9 @@ def instance_schema() -> Schema:
     schema = model_schema(InstanceDocument, "evrp instance")
     keys, models = schema["properties"], schema["$defs"]
     describe_sites(schema)
-    describe_columns(keys["columns"])
+    describe_columns(keys["columns"], COLUMNS)
+    describe_columns(models["Chargers"]["properties"]["columns"], CHARGER_COLUMNS)
+    allow(keys["chargers"], {"type": "string", "minLength": 1})
     for form in keys["sites"]["anyOf"]:
         form["minItems" if form.get("type") == "array" else "minLength"] = 1
     for codes in models["Kinds"]["properties"].values():

@@ -1,5 +1,7 @@
 """Sites listed in an instance, and its `columns`, from the names and units that the site reader knows."""
 
+from collections.abc import Sequence
+
 from evrp_cli.formats.files.cells import NO_VALUE_MARKS
 from evrp_cli.formats.files.limits import MAX_SITES
 from evrp_cli.formats.json_schema.model_schema import NULL, Schema, parts_of
@@ -42,12 +44,12 @@ def describe_sites(schema: Schema) -> None:
     }
 
 
-def describe_columns(columns: Schema) -> None:
+def describe_columns(columns: Schema, names: Sequence[str]) -> None:
     source = columns["additionalProperties"]
     columns["additionalProperties"] = False
     columns["properties"] = {
         column: {"anyOf": [NAME, source | {"properties": {"unit": _unit(main_column(column))}}]}
-        for column in COLUMNS
+        for column in names
     }
 
 

@@ -119,6 +119,7 @@ class SiteTable:
         return sites, replace(
             reading,
             left_out={**reading.left_out, "on other days": len(self._rows) - len(numbers)},
+            own_sites=range(len(self._extra), len(sites)),
             day=days.names[day] if days and day is not None else None,
             date=day if isinstance(day, datetime.date) else None,
             notes=tuple(filter(None, (self._dates.note, timeline.note))),
@@ -131,19 +132,10 @@ class SiteTable:
         for number, day in enumerate(days.of_row if days else ()):
             if days and day is not None and self._is_customer[number]:
                 ids[days.names[day]].add(name_in(self._records[number].cells.get("id")))
-        units = Notation.of([], "", layout.units)
-        read = [
-            (
-                at,
-                column,
-                self._windows.unit
-                if column == "window"
-                else ""
-                if column in TEXT_COLUMNS
-                else units.unit(column),
-            )
-            for column, at in layout.positions.items()
-        ]
+        notation = Notation.of([], "", layout.units)
+        units = {column: notation.unit(column) for column in layout.positions if column not in TEXT_COLUMNS}
+        units["window"] = self._windows.unit or "h"
+        read = [(at, column, units.get(column, "")) for column, at in layout.positions.items()]
         read += [] if cells.day_at is None else [(cells.day_at, "day", "")]
         used = {at for at, _, _ in read}
         headed = (
