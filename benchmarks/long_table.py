@@ -42,9 +42,7 @@ def main() -> None:
             write_table(path, days)
             seconds = seconds_to_read(path)
             if days > 1:
-                print(
-                    f"{days} days of {ORDERS_A_DAY} orders: {seconds:.2f} s, {1000 * seconds / days:.1f} ms a day"
-                )
+                print(f"{days} days: {seconds:.2f} s, {1000 * seconds / days:.1f} ms a day")
 
 
 if __name__ == "__main__":

@@ -14,6 +14,7 @@ from evrp_cli.model.errors import shown
 UNCALCULATED = "a formula with no saved result"
 
 _NUMBER = re.compile(r"[-+]?([0-9]+\.?[0-9]*|\.[0-9]+)([eE][-+]?[0-9]+)?")
+_DIGITS_AND_MARKS = re.compile(r"[-+]?[0-9.,]+([eE][-+]?[0-9]+)?")
 _THOUSANDS_OR_DECIMALS = re.compile(r"[-+]?[1-9][0-9]{0,2}[.,][0-9]{3}")
 _GROUPED = re.compile(
     r"[-+]?[1-9][0-9]{0,2}(?P<group>[.,' ’])[0-9]{3}(?:(?P=group)[0-9]{3})*(?:(?P<mark>[.,])[0-9]+)?"
@@ -41,7 +42,7 @@ class NumberStyle(NamedTuple):
     def of(cls, cells: Iterable[Any], delimiter: str = "") -> Self:
         marks = set()
         for text in (_tidy(cell) for cell in cells if isinstance(cell, str)):
-            if re.fullmatch(r"[-+]?[0-9.,]+([eE][-+]?[0-9]+)?", text):
+            if _DIGITS_AND_MARKS.fullmatch(text):
                 mark = max(".,", key=text.rfind)
                 if text.count(mark) == 1 and not _THOUSANDS_OR_DECIMALS.fullmatch(text):
                     marks.add(mark)
@@ -64,6 +65,8 @@ def has_no_value(cell: Any) -> bool:
 
 def name_in(cell: Any) -> str:
     """An id or label as the user sees it."""
+    if type(cell) is str:
+        return " ".join(cell.split())
     if isinstance(cell, ShownNumber):
         return cell.text
     if isinstance(cell, float) and cell.is_integer():

@@ -12,7 +12,7 @@ from evrp_cli.formats.guesses.entry import Entry, flow_mapping
 from evrp_cli.formats.guesses.guessed_columns import Match
 from evrp_cli.formats.sites.columns import OTHER_UNITS, main_column
 from evrp_cli.formats.sites.layout import Cells
-from evrp_cli.formats.sites.units import UNITS, looks_like_metres, unit_of
+from evrp_cli.formats.sites.units import UNITS, looks_like_metres, own_unit, unit_of
 from evrp_cli.formats.times.planned_day import TIME_COLUMNS
 from evrp_cli.formats.times.window_cells import WindowColumn, windows_in
 from evrp_cli.model.errors import shown
@@ -57,7 +57,7 @@ def load_t(cells: Cells, rows: Sequence[int], found: dict[str, Match]) -> float:
     for row in rows:
         with suppress(ValueError):
             total += min(abs(number_in(loads[row], style)), LARGEST_NUMBER)
-    return total / UNITS["demand_t"][stated or column.rpartition("_")[2]]
+    return total / UNITS["demand_t"][stated or own_unit(column)]
 
 
 def _window(content: Content) -> tuple[dict[str, str | None], str]:
@@ -86,7 +86,7 @@ def _unit(column: str, found: dict[str, Match]) -> tuple[str | None, str]:
     """The unit to write, if one is needed, and what is in doubt about it."""
     content, _, is_recognised = found[column]
     main = main_column(column)
-    own = column.rpartition("_")[2] if column in OTHER_UNITS else next(iter(UNITS[main]))
+    own = own_unit(column)
     in_heading, in_row = (unit and unit_of(main, unit) for unit in (content.heading_unit, content.row_unit))
     if in_heading and in_row and in_heading != in_row:
         return in_row, f"or {in_heading}, as the heading says"

@@ -10,13 +10,12 @@ from evrp_cli.formats.sites.columns import (
     COLUMN_OF_HEADING,
     COLUMNS,
     MONEY_COLUMNS,
-    OTHER_UNITS,
     TEXT_COLUMNS,
     main_column,
 )
 from evrp_cli.formats.sites.notation import RANGES
 from evrp_cli.formats.sites.records import KIND_OF_WORD
-from evrp_cli.formats.sites.units import UNIT_OF_SPELLING, UNITS, unit_of
+from evrp_cli.formats.sites.units import UNIT_OF_SPELLING, UNITS, own_unit, unit_of
 from evrp_cli.model.fields import LARGEST_NUMBER
 
 SITE = "#/$defs/Site"
@@ -86,7 +85,7 @@ def _cell(column: str) -> Schema:
 def _figures(column: str) -> list[Schema]:
     lowest, highest = RANGES.get(column, (0, LARGEST_NUMBER))
     units = UNITS[main_column(column)]
-    unit = column.rpartition("_")[2] if column in OTHER_UNITS else next(iter(units))
+    unit = own_unit(column)
     number = ("[-+−]?" if lowest < 0 else r"\+?") + _NUMBER
     if column in MONEY_COLUMNS:
         text = rf"{_CURRENCY}{number}{_CURRENCY}(/\s*{any_case(['kwh'])})?"

@@ -9,13 +9,12 @@ from evrp_cli.formats.files.cells import NumberStyle, has_no_value, hours_in, na
 from evrp_cli.formats.files.clock import clock_hours, takes_hours
 from evrp_cli.formats.sites.columns import (
     MONEY_COLUMNS,
-    OTHER_UNITS,
     POSITION_COLUMNS,
     TEXT_COLUMNS,
     WINDOW_ENDS,
     main_column,
 )
-from evrp_cli.formats.sites.units import NOTATIONS, UNITS
+from evrp_cli.formats.sites.units import NOTATIONS, UNITS, own_unit
 from evrp_cli.formats.times.planned_day import TIME_COLUMNS, Timeline
 from evrp_cli.formats.times.window_cells import UnsettledWindowError, WindowColumn, packed_hours
 from evrp_cli.model.errors import shown
@@ -73,8 +72,7 @@ class Notation(NamedTuple):
         return {main_column(column): self._figure(column, cell)}
 
     def unit(self, column: str) -> str:
-        own = column.rpartition("_")[2] if column in OTHER_UNITS else next(iter(UNITS[main_column(column)]))
-        return self.units.get(column) or own
+        return self.units.get(column) or own_unit(column)
 
     def can_be_settled(self, column: str, cell: Any, error: ValueError) -> bool:
         """Whether the cell could be read if the instance named its notation."""

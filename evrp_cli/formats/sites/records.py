@@ -8,7 +8,7 @@ from collections import defaultdict
 from collections.abc import Iterator, Mapping, Sequence
 from typing import Any, NamedTuple
 
-from evrp_cli.formats.files.cells import NumberStyle, has_no_value, name_in, require_calculated
+from evrp_cli.formats.files.cells import UNCALCULATED, NumberStyle, has_no_value, name_in, require_calculated
 from evrp_cli.formats.files.limits import MAX_ALLOWED_WORDS, MAX_DEPOTS, require_site_count
 from evrp_cli.formats.settings.key_hints import key_hint
 from evrp_cli.formats.sites.columns import (
@@ -172,7 +172,7 @@ def _site(cells: Mapping[str, Any], place: str, notation: Notation) -> Site:
     values = _figures(cells, place, notation)
     if not has_no_value(cells.get("curve")):
         values["curve"] = name_in(cells["curve"])
-    if allowed := _allowed(cells.get("allowed"), place):
+    if "allowed" in cells and (allowed := _allowed(cells["allowed"], place)):
         values["allowed"] = allowed
     for first, second in (("x", "y"), ("lat", "lon")):
         if (first in values) != (second in values):
@@ -193,6 +193,8 @@ def _site(cells: Mapping[str, Any], place: str, notation: Notation) -> Site:
 def _figures(cells: Mapping[str, Any], place: str, notation: Notation) -> dict[str, Any]:
     values: dict[str, Any] = {}
     for column, cell in cells.items():
+        if column in ("id", "kind") and cell is not UNCALCULATED:
+            continue
         try:
             require_calculated(cell)
             found = notation.figures(column, cell)
@@ -200,7 +202,9 @@ def _figures(cells: Mapping[str, Any], place: str, notation: Notation) -> dict[s
             kind = UnmappedError if notation.can_be_settled(column, cell, error) else InputError
             raise kind(f"{place}, {column}: {error}") from None
         for main, value in found.items():
-            if not math.isclose(values.setdefault(main, value), value, rel_tol=1e-3):
+            if (first := values.setdefault(main, value)) != value and not math.isclose(
+                first, value, rel_tol=1e-3
+            ):
                 ways = "ways" if main in (*WINDOW_ENDS, "lat", "lon") else "units"
                 raise InputError(f"{place}: {main} is given in two {ways} that disagree; keep one")
     return values
@@ -221,7 +225,7 @@ def _id(cell: Any, place: str) -> str:
         raise InputError(f"{place}, id: the spreadsheet made it the date or time {cell}; format ids as text")
     if isinstance(cell, dict | list) or not (name := name_in(cell)):
         raise InputError(f"{place}: the site has no id; give it one, or delete the row")
-    if any(unicodedata.category(character) in ("Cc", "Cs") for character in name):
+    if not name.isprintable() and any(unicodedata.category(one) in ("Cc", "Cs") for one in name):
         raise InputError(f"{place}, id: {shown(name)} holds a control character")
     return name
 
@@ -254,9 +258,11 @@ def _require_one_network(sites: Sequence[Site], wheres: Sequence[str], place: st
 def _without_unused_values(sites: Sequence[Site], place: str) -> Iterator[Site]:
     ignored = defaultdict(list)
     for site in sites:
-        for column, neutral in _UNUSED[site.kind].items():
-            if getattr(site, column) != neutral:
-                ignored[column, site.kind].append(site.id)
-        yield site._replace(**_UNUSED[site.kind])
+        unused = [
+            column for column, neutral in _UNUSED[site.kind].items() if getattr(site, column) != neutral
+        ]
+        for column in unused:
+            ignored[column, site.kind].append(site.id)
+        yield site._replace(**_UNUSED[site.kind]) if unused else site
     for (column, kind), ids in ignored.items():
         log.warning("%s: %s has no meaning for a %s and is ignored (%s)", place, column, kind, some(ids))

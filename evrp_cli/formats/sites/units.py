@@ -2,11 +2,13 @@
 
 import re
 import unicodedata
+from functools import cache
 from typing import Any
 
 import numpy as np
 
 from evrp_cli.formats.files.cells import name_in
+from evrp_cli.formats.sites.columns import OTHER_UNITS
 from evrp_cli.formats.times.window_cells import WINDOW_UNITS
 
 # How many of a unit make one of the model's, which comes first.
@@ -52,6 +54,12 @@ _SPELLINGS = {
 UNIT_OF_SPELLING = {
     spelling: unit for unit, spellings in _SPELLINGS.items() for spelling in spellings.split()
 }
+
+
+@cache
+def own_unit(column: str) -> str:
+    """The one in the column's name."""
+    return column.rpartition("_")[2] if column in OTHER_UNITS else next(iter(UNITS[column]))
 
 
 def spelled_unit(cell: Any) -> str:

@@ -3,6 +3,7 @@
 import datetime
 import re
 from collections.abc import Iterable
+from functools import lru_cache
 from typing import Any, Literal, NamedTuple, Self
 
 from evrp_cli.formats.files.cells import NumberStyle, hours_in, name_in, number_in
@@ -56,7 +57,11 @@ class WindowColumn(NamedTuple):
 
     def window(self, cell: Any) -> Window:
         """The hours in `8:00-12:00`, `8 to 12` or `1-5 pm`. An evening's may pass midnight."""
-        text = name_in(cell)
+        return self._window(name_in(cell))
+
+    @lru_cache(maxsize=1024)  # noqa: B019
+    def _window(self, text: str) -> Window:
+        """Remembered, since a table has few slots in many rows."""
         if not (windows := [self._hours(found) for found in _ranges(text)]):
             raise ValueError(f"expected one window such as 8:00-12:00, found {shown(text)}")
         if windows[1:] and self.use is None:
