@@ -55,7 +55,7 @@ _GLYPH = (
 _LINE_POINTS = 345
 # Each size with the width of a digit in it, and half the gap between columns.
 _SIZES = (("", 5.0, 6), (r"\small", 4.63, 4), (r"\footnotesize", 4.25, 3), (r"\scriptsize", 4.0, 2.5))
-_LAST_RESORT = (r"\tiny", 3.4, 1.5)
+_LAST_RESORT = (r"\tiny", 3.4, 1.3)
 _HEADING_CHARACTERS = 8
 _TEXT_CHARACTERS = 24
 
@@ -175,7 +175,7 @@ def _largest_font(widths: Sequence[float]) -> str:
         rf"\ifdim\linewidth>{_points(widths, everything, size):.0f}pt{_font(size)}\fi"
         for size in _SIZES[:0:-1]
     )
-    return "%\n".join([_font(_LAST_RESORT), *choices])
+    return "%\n".join([_font(_LAST_RESORT), *choices, r"\noindent"])
 
 
 def _keys_fill_the_line(table: Table, widths: Sequence[float], size: tuple[str, float, float]) -> bool:
