@@ -7,9 +7,9 @@ from typing import Annotated, Any
 from pydantic import AfterValidator, BeforeValidator, Field, WithJsonSchema, model_validator
 
 from evrp_cli.formats.files.in_memory import InMemory
+from evrp_cli.formats.roads.matrix_keys import MatrixKeys
 from evrp_cli.formats.sites.charger_table import Chargers
 from evrp_cli.formats.sites.mapping import FILE_OF_SITES, SITE_SCHEMA, SiteMapping
-from evrp_cli.model.errors import shown
 from evrp_cli.model.instance import InstanceSettings
 from evrp_cli.model.network import Network, Travel
 
@@ -27,24 +27,8 @@ def _with_file(chargers: Any) -> Any:
     return {"file": chargers} if isinstance(chargers, str | InMemory) else chargers
 
 
-def _file_or_values(matrix: Any) -> Any:
-    if not isinstance(matrix, str | InMemory | None):
-        raise ValueError(f"expected the name of a file, found {shown(matrix)}")
-    return matrix
-
-
-MatrixSource = Annotated[
-    Any, AfterValidator(_file_or_values), WithJsonSchema({"anyOf": [{"type": "string"}, {"type": "null"}]})
-]
-
-
-class TravelDocument(Travel):
+class TravelDocument(MatrixKeys, Travel):
     """Speed and roads."""
-
-    distance_matrix: MatrixSource = None
-    """A table in km labelled by site id, a list of legs, or a saved OSRM table response."""
-    time_matrix: MatrixSource = None
-    """A table in hours labelled by site id, a list of legs, or a saved OSRM table response."""
 
 
 class InstanceDocument(SiteMapping, InstanceSettings):

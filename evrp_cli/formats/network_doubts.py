@@ -7,13 +7,9 @@ import numpy as np
 from evrp_cli.formats.files.clock import clock_text
 from evrp_cli.formats.sites.units import looks_like_metres
 from evrp_cli.model.errors import some
-from evrp_cli.model.network import Floats, Network, Site, Travel
+from evrp_cli.model.network import Floats, Network, Site
 
 log = logging.getLogger("evrp")
-
-_SAMPLED_SITES = 60
-_PLAUSIBLE_KMH = (2, 200)
-_PLAUSIBLE_DETOUR = (0.8, 20)
 
 
 def warn_of_closed_windows(network: Network, place: str) -> None:
@@ -58,24 +54,3 @@ def _looks_like_degrees(coordinates: Floats | None) -> bool:
 
 def _at_origin(site: Site) -> bool:
     return site.lat == 0 and site.lon == 0
-
-
-def warn_of_odd_units(network: Network, place: str) -> None:
-    """A table does not say its unit, but metres for km or minutes for hours show in the ratios."""
-    numbers = np.arange(0, len(network.sites), len(network.sites) // _SAMPLED_SITES + 1)
-    pairs, travel = (numbers[:, None], numbers), Travel(speed_kmh=1)
-    if network.distance_km is not None and network.geographic:
-        detour = _typical_ratio(network.distance_km[pairs], Network(network.sites).legs(travel, *pairs).km)
-        if detour is not None and not _PLAUSIBLE_DETOUR[0] <= detour <= _PLAUSIBLE_DETOUR[1]:
-            log.warning(
-                "%s: roads are %.3g times the straight line; is distance_matrix in km?", place, detour
-            )
-    if network.time_h is not None:
-        speed = _typical_ratio(*network.legs(travel, *pairs))
-        if speed is not None and not _PLAUSIBLE_KMH[0] <= speed <= _PLAUSIBLE_KMH[1]:
-            log.warning("%s: the typical speed is %.3g km/h; are the matrices in km and hours?", place, speed)
-
-
-def _typical_ratio(above: Floats, below: Floats) -> float | None:
-    usable = np.isfinite(above) & np.isfinite(below) & (below > 0)
-    return float(np.median(above[usable] / below[usable])) if usable.any() else None

@@ -2,21 +2,23 @@
 
 import os
 from collections.abc import Mapping
+from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
 from evrp_cli.formats.files.file_names import as_file_name
 from evrp_cli.formats.files.in_memory import InMemory
 from evrp_cli.formats.instance_document import InstanceDocument
-from evrp_cli.formats.network_doubts import warn_of_closed_windows, warn_of_odd_positions, warn_of_odd_units
+from evrp_cli.formats.network_doubts import warn_of_closed_windows, warn_of_odd_positions
 from evrp_cli.formats.reading import Reading
-from evrp_cli.formats.roads.matrices import Quantity, matrix_in_memory, read_matrix
+from evrp_cli.formats.roads.matrices import Matrices
+from evrp_cli.formats.roads.road_doubts import RoadDoubts
 from evrp_cli.formats.site_files import SiteFiles
 from evrp_cli.formats.sites.mapping import SiteMapping
 from evrp_cli.formats.sites.records import with_site_changes
 from evrp_cli.formats.sites.site_table import SiteTable
 from evrp_cli.model.errors import InputError, some
-from evrp_cli.model.network import Floats, Network
+from evrp_cli.model.network import Network
 from evrp_cli.moved import forward_moved_names
 
 forward_moved_names(__name__)
@@ -30,7 +32,8 @@ class NetworkFiles:
         self._inline: list[Any] = []
         self._sites = SiteFiles(str(instance_path), self._path)
         self._bases: dict[Any, tuple[Network, Reading | None]] = {}
-        self._matrices: dict[Any, Floats] = {}
+        self._matrices = Matrices(str(instance_path), self._path)
+        self._doubts = RoadDoubts(str(instance_path))
         self._networks: dict[Any, Network] = {}
         self._readings: dict[Network, Reading] = {}
 
@@ -38,16 +41,16 @@ class NetworkFiles:
         travel = document.travel
         mapping = repr(document.model_dump(include=set(SiteMapping.model_fields)))
         source = self._source_key(document.sites), document.encoding, mapping, _chargers_key(document)
-        key = source, travel.distance_matrix, travel.time_matrix, repr(site_changes)
+        key = source, travel.identity, repr(site_changes)
         if key not in self._networks:
             if source not in self._bases:
                 self._bases[source] = self._sites.read(document)
             base, reading = self._bases[source]
-            distance = self._matrix(document, "distance", base)
+            distance, time, matrices = self._matrices.read(travel, base.sites, document.encoding)
             network = Network(
                 with_site_changes(base.sites, site_changes) if site_changes else base.sites,
                 base.distance_km if distance is None else distance,
-                self._matrix(document, "time", base),
+                time,
             )
             place = str(
                 self._path(document.sites) if isinstance(document.sites, str) else self._instance_path
@@ -56,10 +59,10 @@ class NetworkFiles:
             has_unit = "x" in document.columns and document.columns["x"].unit is not None
             warn_of_odd_positions(network, place, in_km=has_unit or isinstance(document.sites, Network))
             warn_of_closed_windows(network, place)
-            warn_of_odd_units(network, str(self._instance_path))
             self._networks[key] = network
             if reading is not None:
-                self._readings[network] = reading
+                self._readings[network] = replace(reading, matrices=matrices)
+        self._doubts.check(self._networks[key], travel, self.reading(self._networks[key]), document)
         return self._networks[key]
 
     def reading(self, network: Network) -> Reading | None:
@@ -84,20 +87,6 @@ class NetworkFiles:
         # Backslashes are what Windows users type; a file that really has one in its name still wins.
         folder, name = self._instance_path.parent, os.path.expanduser(as_file_name(name))
         return folder / (name if os.path.exists(folder / name) else name.replace("\\", "/"))
-
-    def _matrix(self, document: InstanceDocument, quantity: Quantity, base: Network) -> Floats | None:
-        travel = document.travel
-        source = travel.distance_matrix if quantity == "distance" else travel.time_matrix
-        if source is None:
-            return None
-        key, alone = (source, quantity, base), None in (travel.distance_matrix, travel.time_matrix)
-        if key not in self._matrices:
-            self._matrices[key] = (
-                matrix_in_memory(source, quantity, base.sites, alone)
-                if isinstance(source, InMemory)
-                else read_matrix(self._path(source), quantity, base.sites, document.encoding, alone)
-            )
-        return self._matrices[key]
 
 
 def _chargers_key(document: InstanceDocument) -> Any:

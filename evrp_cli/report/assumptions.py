@@ -10,6 +10,7 @@ from evrp_cli.model.instance import Instance
 from evrp_cli.model.plan import Plan
 from evrp_cli.model.vehicles import ElectricVehicle
 from evrp_cli.report.wording import amount, fixed, listed, setting
+from evrp_cli.study.working_day import warn_of_long_routes
 
 log = logging.getLogger("evrp")
 
@@ -18,6 +19,8 @@ NOTABLE_SAVING = 0.02
 
 def warn_of_assumptions(instance: Instance, plans: Iterable[Plan], *, prices: bool = True) -> None:
     """`prices` is off where the printed result names them."""
+    plans = list(plans)
+    warn_of_long_routes((instance, plan) for plan in plans)
     for plan, find in product(plans, NOTES if prices else (unsure_amounts_warning, later_start_warning)):
         if note := find(instance, plan):
             log.warning("%s", note)

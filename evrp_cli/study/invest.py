@@ -32,6 +32,7 @@ from evrp_cli.study.storage.manifest import require_own_folder
 from evrp_cli.study.storage.published import withdraw_results
 from evrp_cli.study.storage.store import STORE_NAME, RunStore
 from evrp_cli.study.sweep import missing_runs, run_missing
+from evrp_cli.study.working_day import warn_of_long_routes
 
 log = logging.getLogger("evrp")
 
@@ -75,7 +76,12 @@ def run_investment(
                     runner.observer.say(news)
                 solved += run_missing((step.search for step in steps), store, runner, label)
         save_enquiry(out, question, store, enquiry.steps)
-        return _publish(_decide(enquiry, solved), out, report)
+        decision = _decide(enquiry, solved)
+        if decision.best:
+            warn_of_long_routes(
+                zip((day.instance for day in question.days), decision.best.plans, strict=True)
+            )
+        return _publish(decision, out, report)
 
 
 def look_ahead(investment: Investment, out: Path) -> Workload:

@@ -21,6 +21,7 @@ from evrp_cli.study.storage.published import withdraw_results
 from evrp_cli.study.storage.result_files import write_results
 from evrp_cli.study.storage.store import STORE_NAME, RunStore
 from evrp_cli.study.sweep_result import StudyResult
+from evrp_cli.study.working_day import warn_of_long_routes
 
 log = logging.getLogger("evrp")
 
@@ -66,7 +67,9 @@ def run_experiment(
             for probe in latest:
                 analysis.add_probe(probe)
             _prove_missing(analysis, runs, runner)
-        return _publish(analysis.result(solved), out, report)
+        study = analysis.result(solved)
+        warn_of_long_routes((cell.instance, cell.plan) for cell in study.cells if cell.plan)
+        return _publish(study, out, report)
 
 
 def load_study(out: str | Path) -> StudyResult:

@@ -160,6 +160,7 @@ def _scalar(node: yaml.Node, keys: tuple[str, ...]) -> Any:
         return text
     word = text.lower()
     is_name = keys[-1] in _TEXT_KEYS or (keys[-1] in _TOP_TEXT_KEYS and {*keys} <= {"", keys[-1]})
+    is_name = is_name or keys[-1].endswith("matrix_order")  # alone, or at the end of a dotted path
     if is_name and _WORDS.get(word, text) is not None:
         return text
     if word in _WORDS:

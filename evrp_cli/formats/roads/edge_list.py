@@ -2,147 +2,132 @@
 
 import logging
 import math
-import re
+from array import array
+from collections import defaultdict
 from collections.abc import Iterable
-from itertools import chain, islice
-from pathlib import Path
+from itertools import chain, count, islice
 from typing import Any, NamedTuple
 
 import numpy as np
+from numpy.typing import NDArray
 
-from evrp_cli.formats.files.cells import NumberStyle, has_no_value, is_blank, name_in
+from evrp_cli.formats.files.cells import NumberStyle, is_blank, name_in
 from evrp_cli.formats.files.table_rows import Row, Table, only_one
-from evrp_cli.formats.roads.labels import (
-    STYLE_SAMPLE_CELLS,
-    UNITS_OF,
-    Quantity,
-    SiteLabels,
-    is_units_row,
-    leg_value,
-    unit_in,
-)
-from evrp_cli.formats.sites.columns import squeezed
+from evrp_cli.formats.roads.labels import STYLE_SAMPLE_CELLS, Quantity, SiteLabels, is_units_row, leg_value
+from evrp_cli.formats.roads.leg_headings import MOST_COLUMNS, cell_at, end_columns, value_column
+from evrp_cli.formats.roads.matrix_file import LEGS, Matrix, MatrixFile
+from evrp_cli.formats.roads.matrix_keys import MatrixKeys
 from evrp_cli.model.errors import InputError, counted, some
 from evrp_cli.model.network import Floats
 
 log = logging.getLogger("evrp")
 
-_ORIGIN = re.compile(r"(from|origin|source|src|start|input|von)(site|stop|node|location)?(id)?")
-_DESTINATION = re.compile(r"(to|destination|dest|dst|target|end|nach)(site|stop|node|location)?(id)?")
-_MEANINGS: dict[Quantity, str] = {"distance": "dist|length|entfernung", "time": "time|duration|dauer"}
-_MOST_COLUMNS = 50
 
+class _Legs(NamedTuple):
+    """The whole list, whatever sites a day has."""
 
-class _Columns(NamedTuple):
-    origin: int
-    destination: int
-    value: int
-    per_unit: float
+    labels: list[str]
+    origins: NDArray[Any]  # positions in `labels`
+    destinations: NDArray[Any]
+    values: Floats
+    row_numbers: NDArray[Any]
+    faults: dict[int, str]  # by position in the list; one matters only to a day that has both sites
 
 
 def read_edge_list(
-    tables: list[Table], path: Path, quantity: Quantity, ids: SiteLabels, alone: bool
-) -> Floats | None:
+    file: MatrixFile, quantity: Quantity, ids: SiteLabels, keys: MatrixKeys, alone: bool
+) -> Matrix | None:
     """None if the file is no such list. Legs to other sites are passed over."""
-    found = [(table, row, ends) for table in tables for row in table.top_rows() if (ends := _ends(row, ids))]
+    found = [
+        (table, row, ends)
+        for table, rows in file.tables
+        for row in rows
+        if (ends := end_columns(row, ids, keys.matrix_columns))
+    ]
     if not found:
         return None
-    only_one(list({table.place: table for table, _, _ in found}.values()), path, "a list of legs")
+    only_one(list({table.place: table for table, _, _ in found}.values()), file.path, LEGS)
     table, header, ends = found[0]
-    rows = table.rows_under(header)
-    sample = list(islice(rows, STYLE_SAMPLE_CELLS // len(header.cells) + 1))
     others = [at for at, heading in enumerate(header.cells) if at not in ends and not is_blank(heading)]
-    has_units = sample and is_units_row([_cell(sample[0], at) for at in others])
-    units_row = sample.pop(0) if has_units and ids.number(_cell(sample[0], ends[0])) is None else None
-    value_at, unit = _value_column(table, header, units_row, others, quantity)
+    first = next(table.rows_under(header), None)
+    has_units = first and is_units_row([cell_at(first, at) for at in others])
+    units_row = first if first and has_units and ids.number(cell_at(first, ends[0])) is None else None
+    value_at, stated = value_column(table, header, units_row, others, quantity, keys)
+    unit, unit_source = keys.settled_unit(quantity, stated, "its heading", table.place_of(header))
     if alone and (unread := [name_in(header.cells[at]) for at in others if at != value_at]):
         other = "time" if quantity == "distance" else "distance"
         message = (
             "%s: these columns are ignored: %s. To read the %ss too, name the file under travel.%s_matrix."
         )
-        log.warning(message, table.place, some(unread, _MOST_COLUMNS), other, other)
-    style = NumberStyle.of((_cell(row, at) for row in sample for at in others), table.delimiter)
-    columns = _Columns(*ends, value_at, UNITS_OF[quantity][unit])
-    matrix, strangers = _listed(table, header, chain(sample, rows), columns, ids, style, unit == "h")
-    return _filled_in(matrix, strangers, ids, table)
+        log.warning(message, table.place, some(unread, MOST_COLUMNS), other, other)
+    key = LEGS, table.place, table.delimiter, header.number, ends, value_at, unit
+    if (legs := file.kept.get(key)) is None:
+        rows = islice(table.rows_under(header), units_row is not None, None)
+        sample = list(islice(rows, STYLE_SAMPLE_CELLS // len(header.cells) + 1))
+        style = NumberStyle.of((cell_at(row, at) for row in sample for at in others), table.delimiter)
+        legs = _parsed(header, chain(sample, rows), (*ends, value_at), style, unit)
+    matrix, strangers = _between(legs, ids, table, value_at)
+    if strangers:
+        file.kept[key] = legs
+    return Matrix(_filled_in(matrix, strangers, ids, table), LEGS, unit, unit_source)
 
 
-def _cell(row: Row, at: int) -> Any:
-    return row.cells[at] if at < len(row.cells) else None
-
-
-def _ends(row: Row, ids: SiteLabels) -> tuple[int, int] | None:
-    """The columns of a leg's two sites, if the row is the header of a list."""
-    if len(row.cells) > _MOST_COLUMNS or sum(ids.number(cell) is not None for cell in row.cells) > 1:
-        return None
-    names = [squeezed(cell) for cell in row.cells]
-    starts, ends = ([at for at, n in enumerate(names) if end.fullmatch(n)] for end in (_ORIGIN, _DESTINATION))
-    return (starts[0], ends[0]) if starts and ends else None
-
-
-def _value_column(
-    table: Table, header: Row, units_row: Row | None, candidates: list[int], quantity: Quantity
-) -> tuple[int, str]:
-    fitting = {}
-    for at in candidates:
-        heading, below = header.cells[at], units_row and _cell(units_row, at)
-        units = {unit_in(cell) for cell in (heading, below) if not has_no_value(cell)} - {None}
-        if len(units) > 1:
-            raise InputError(f"{table.place}: the unit {below} contradicts the heading {heading!r}; keep one")
-        by_name = re.search(_MEANINGS[quantity], squeezed(heading))
-        of, unit = next(iter(units), None) or (by_name and quantity, next(iter(UNITS_OF[quantity])))
-        if of == quantity:
-            fitting[at] = unit
-    if len(fitting) != 1:
-        names = " and ".join(repr(name_in(header.cells[at])) for at in fitting)
-        cause = (
-            f"{names} both give the {quantity}; keep one" if fitting else f"no column gives the {quantity}"
-        )
-        expected = "" if fitting else f"; head one with its unit: {', '.join(UNITS_OF[quantity])}"
-        raise InputError(f"{table.place_of(header)}: {cause}{expected}")
-    return fitting.popitem()
-
-
-def _listed(
-    table: Table,
-    header: Row,
-    rows: Iterable[Row],
-    columns: _Columns,
-    ids: SiteLabels,
-    style: NumberStyle,
-    in_hours: bool,
-) -> tuple[Floats, list[str]]:
-    """NaN for a pair that is not listed; and the names that are no site's."""
-    matrix, width = np.full((len(ids.names),) * 2, math.nan), len(header.cells)
-    strangers, numbers = set(), set()
-    for row in rows:
-        labels = _cell(row, columns.origin), _cell(row, columns.destination)
-        origin, destination = map(ids.number, labels)
-        if origin is None or destination is None:
-            strangers.add(name_in(labels[origin is not None]))
-            continue
-        if not all(map(is_blank, row.cells[width:])):
-            raise InputError(
-                f"{table.place_of(row)}: {len(row.cells)} cells under a header of {width}; "
-                "put quotes around a decimal comma"
-            )
+def _parsed(
+    header: Row, rows: Iterable[Row], columns: tuple[int, int, int], style: NumberStyle, unit: str
+) -> _Legs:
+    labels: dict[str, int] = defaultdict(count().__next__)
+    origins, destinations, numbers, values = array("i"), array("i"), array("i"), array("d")
+    width, faults = len(header.cells), {}
+    for at, row in enumerate(rows):
+        origins.append(labels[name_in(cell_at(row, columns[0]))])
+        destinations.append(labels[name_in(cell_at(row, columns[1]))])
+        numbers.append(row.number)
         try:
-            value = leg_value(_cell(row, columns.value), style, in_hours) / columns.per_unit
+            values.append(leg_value(cell_at(row, columns[2]), style, unit))
         except ValueError as error:
-            raise InputError(
-                f"{table.place_of(row)}, {name_in(header.cells[columns.value])}: {error}"
-            ) from None
-        if not math.isnan(earlier := matrix[origin, destination]) and earlier != value:
-            pair = f"{ids.names[origin]} to {ids.names[destination]}"
-            raise InputError(f"{table.place_of(row)}: the leg from {pair} is listed again with another value")
-        matrix[origin, destination] = value
-        if table.sheet:
-            numbers.add(row.number)
+            values.append(math.nan)
+            faults[at] = f", {name_in(header.cells[columns[2]])}: {error}"
+        if not all(map(is_blank, row.cells[width:])):
+            faults[at] = (
+                f": {len(row.cells)} cells under a header of {width}; put quotes around a decimal comma"
+            )
+    return _Legs(
+        list(labels),
+        np.asarray(origins),
+        np.asarray(destinations),
+        np.asarray(values),
+        np.asarray(numbers),
+        faults,
+    )
+
+
+def _between(legs: _Legs, ids: SiteLabels, table: Table, value_at: int) -> tuple[Floats, list[str]]:
+    """NaN for a pair that is not listed; and the names that are no site's."""
+    found = [ids.number(label) for label in legs.labels]
+    strangers = sorted(label for label, site in zip(legs.labels, found, strict=True) if site is None)
+    sites = np.array([-1 if site is None else site for site in found], dtype=np.int32)
+    is_site = sites >= 0
+    used = np.flatnonzero(is_site[legs.origins] & is_site[legs.destinations])
+    for at in used[np.isin(used, list(legs.faults))][:1]:
+        raise InputError(f"{table.place}, row {legs.row_numbers[at]}{legs.faults[at]}")
+    filled = used[~np.isnan(legs.values[used])]
+    pairs, values = (sites[legs.origins[filled]], sites[legs.destinations[filled]]), legs.values[filled]
+    matrix = np.full((len(ids.names),) * 2, math.nan)
+    matrix[pairs] = values
+    for at in np.flatnonzero(matrix[pairs] != values)[:1]:
+        origin, destination = pairs[0][at], pairs[1][at]
+        same = filled[(pairs[0] == origin) & (pairs[1] == destination)]
+        again = same[legs.values[same] != legs.values[same[0]]][0]
+        raise InputError(
+            f"{table.place}, row {legs.row_numbers[again]}: the leg from {ids.names[origin]} to "
+            f"{ids.names[destination]} is listed again with another value"
+        )
     np.fill_diagonal(matrix, math.nan)
     has_leg = ~(np.isnan(matrix).all(axis=0) & np.isnan(matrix).all(axis=1))
-    ids.require_all(set(np.flatnonzero(has_leg).tolist()), sorted(strangers), "leg", table.place)
-    table.warn_of_unseen(numbers, [columns.value])
-    return matrix, sorted(filter(None, strangers))
+    ids.require_all(set(np.flatnonzero(has_leg).tolist()), strangers, "leg", table.place)
+    if table.sheet:
+        table.warn_of_unseen(set(legs.row_numbers[used].tolist()), [value_at])
+    return matrix, list(filter(None, strangers))
 
 
 def _filled_in(matrix: Floats, strangers: list[str], ids: SiteLabels, table: Table) -> Floats:
@@ -151,10 +136,10 @@ def _filled_in(matrix: Floats, strangers: list[str], ids: SiteLabels, table: Tab
         log.warning("%s: no pair is listed in both directions, so each leg holds both ways", table.place)
         matrix = np.where(listed, matrix, matrix.T)
     np.fill_diagonal(matrix, 0)
-    if count := int((missing := np.isnan(matrix)).sum()):
+    if unlisted := int((missing := np.isnan(matrix)).sum()):
         origin, destination = (ids.names[number] for number in divmod(int(missing.argmax()), len(matrix)))
         message = "%s: %s not listed and read as no road, such as that from %s to %s; write inf to say so%s"
         misspelt = f". The list also has {some(strangers)}, which the sites lack." if strangers else ""
-        log.warning(message, table.place, counted(count, "leg"), origin, destination, misspelt)
+        log.warning(message, table.place, counted(unlisted, "leg"), origin, destination, misspelt)
         matrix[missing] = math.inf
     return matrix

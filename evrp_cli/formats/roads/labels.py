@@ -1,5 +1,6 @@
 """What every layout of a matrix is made of: labels that name sites, headings that name units, and values."""
 
+import datetime
 import math
 import re
 from collections import Counter
@@ -19,6 +20,7 @@ UNITS_OF: dict[Quantity, dict[str, float]] = {
     "distance": LENGTH,
     "time": {unit: size for unit, size in DURATION.items() if unit != "day"},
 }
+PER_UNIT = UNITS_OF["distance"] | UNITS_OF["time"]
 STYLE_SAMPLE_CELLS = 20_000
 _NO_ROAD = {"inf", "infinity", "∞", "x"}
 
@@ -48,7 +50,8 @@ class SiteLabels:
             ),
             "list its legs"
             if what == "leg"
-            else "label the first row and the first column with the site ids",
+            else "label the first row and the first column with the site ids, or write "
+            "travel.matrix_order: sites for a table with no labels",
         )
         raise InputError(f"{place}: there is no {what} for site {some(missing)}; {cure}")
 
@@ -69,13 +72,15 @@ def _names_unit(cell: str) -> bool:
     return any(spelled_unit(cell) in units for units in UNITS_OF.values())
 
 
-def leg_value(cell: Any, style: NumberStyle, in_hours: bool) -> float:
-    """NaN for a blank cell, and infinite for no road."""
+def leg_value(cell: Any, style: NumberStyle, unit: str) -> float:
+    """km or hours, from a cell in `unit`. NaN for a blank cell, and infinite for no road."""
     if is_blank(cell):
         return math.nan
     if has_no_value(cell) or str(cell).strip().lower() in _NO_ROAD:
         return math.inf
-    value = hours_in(cell, style) if in_hours else number_in(cell, style)
+    if unit in DURATION and isinstance(cell, datetime.timedelta | datetime.time | datetime.datetime):
+        unit = "h"  # such a cell is a duration, whatever the unit of the numbers
+    value = hours_in(cell, style) if unit == "h" else number_in(cell, style)
     if not 0 <= value <= LARGEST_NUMBER:
         raise ValueError(f"must be between 0 and {LARGEST_NUMBER:g}, found {value:g}; write inf for no road")
-    return value
+    return value / PER_UNIT[unit]

@@ -140,7 +140,7 @@ def test_a_bad_matrix_is_refused(content, message, read):
 
 @pytest.mark.parametrize(
     ("key", "value", "warning"),
-    [("distance_matrix", 13_000, "is distance_matrix in km"), ("time_matrix", 20, "in km and hours")],
+    [("distance_matrix", 13_000, "distance_unit: m"), ("time_matrix", 20, "time_unit: min")],
 )
 def test_a_matrix_in_the_wrong_unit_draws_a_warning(key, value, warning, paper_path, tmp_path, caplog):
     (tmp_path / "m.csv").write_text(f",d,c\nd,0,{value}\nc,{value},0\n")

@@ -22,7 +22,7 @@ def source(tmp_path):
     def make(text=None, name="week.csv", **keys):
         if text is not None:
             (tmp_path / name).write_text(text)
-        settings = {"sites": str(tmp_path / name), "travel": {"speed_kmh": 1}, "vehicles": {"van": VAN}}
+        settings = {"sites": str(tmp_path / name), "travel": {"speed_kmh": 40}, "vehicles": {"van": VAN}}
         return InstanceFile(settings | keys)
 
     return make

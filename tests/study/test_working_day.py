@@ -1,0 +1,56 @@
+"""Routes that outlast a working day."""
+
+import pytest
+import yaml
+from investments import DEPOT, NORTH, VANS, write_investment
+from repository import READING
+
+import evrp_cli
+
+LONG = VANS | {"sites": [DEPOT, NORTH | {"service_h": 11}]}
+WARNING = "longer than a working day"
+
+
+def test_a_table_with_no_hours_draws_the_warning(evrp, tmp_path):
+    evrp("init", tmp_path / "out", "--from", READING / "route-longer-than-a-day" / "table.csv")
+    quick = ("--fleet", "fuel", "--replications", 1, "--jobs", 1, "--time-limit", 1)
+    said = " ".join(evrp("solve", tmp_path / "out" / "instance.yaml", *quick).stderr.split())
+    assert said.count(WARNING) == 1
+    assert "vehicles.fuel.max_shift_h" in said and "latest_h of depot base" in said
+
+
+def test_it_comes_once_for_all_fleets(caplog):
+    evrp_cli.solve(LONG, replications=1, iterations=20, jobs=1)
+    assert caplog.text.count(WARNING) == 1
+    assert "vehicles.electric.max_shift_h, vehicles.diesel.max_shift_h" in caplog.text
+    assert "13.0 h (00:00-13:00)" in caplog.text and "departure" not in caplog.text
+
+
+@pytest.mark.parametrize("changes", [{"vehicles.diesel.max_shift_h": 14}, {"sites.north.service_h": 10}])
+def test_a_stated_shift_or_a_day_of_twelve_hours_draws_none(changes, caplog):
+    assert evrp_cli.check(evrp_cli.load(LONG, changes), [["north"]], "diesel").feasible
+    assert not caplog.text
+
+
+def test_waiting_is_cured_by_leaving_later(caplog):
+    evrp_cli.check(VANS | {"sites": [DEPOT, NORTH | {"earliest_h": 14}]}, [["north"]], "diesel")
+    assert "waits for 13.0 h" in caplog.text
+    assert "vehicles.diesel.departure: best" in caplog.text and "earliest_h" in caplog.text
+
+
+def test_a_sweep_warns_once_also_from_stored_runs(evrp, tmp_path, caplog):
+    write_investment(tmp_path, LONG)
+    experiment = {"instance": "vans.yaml", "sweep": {"travel.speed_kmh": [40, 50]}}
+    experiment["solver"] = {"replications": 1, "iterations": 20}
+    (tmp_path / "sweep.yaml").write_text(yaml.safe_dump(experiment))
+    evrp_cli.sweep(tmp_path / "sweep.yaml", out=tmp_path / "out", jobs=1)
+    assert caplog.text.count(WARNING) == 1
+    again = evrp("sweep", tmp_path / "sweep.yaml", "--out", tmp_path / "out", "--jobs", 1)
+    assert " ".join((again.stdout + again.stderr).split()).count(WARNING) == 1
+
+
+def test_an_investment_warns_once_of_the_recommended_fleet(tmp_path, caplog):
+    best = evrp_cli.invest(write_investment(tmp_path, LONG), jobs=1).best
+    assert caplog.text.count(WARNING) == 1
+    used = best.plans[0].routes[0].vehicle
+    assert f"with vehicles.{used}.max_shift_h, such as" in caplog.text
