@@ -42,6 +42,7 @@ def init(
     lines += ["Next", *([f"  Put your own vehicles, speeds and prices into {instance}."] if table else [])]
     steps = (("check", "instance"), ("solve", "instance"), ("sweep", "fleet-mix"), ("invest", "investment"))
     lines += [f"  evrp {command} {shlex.quote(str(folder / f'{name}.yaml'))}" for command, name in steps]
+    lines[-3] += " --fleet electric --fleet fuel --fleet electric+fuel" * bool(table)
     print(printable("\n".join(lines)))
 
 

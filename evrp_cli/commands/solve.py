@@ -56,11 +56,8 @@ def solve(
     """Find the cheapest plan for each fleet and compare them."""
     from evrp_cli.commands.progress import showing_progress
     from evrp_cli.formats.instance import load_instance
-    from evrp_cli.formats.reading import day_fields
     from evrp_cli.formats.settings.overrides import parse_overrides
     from evrp_cli.report.assumptions import warn_of_assumptions
-    from evrp_cli.report.console import say
-    from evrp_cli.report.reading_summary import day_line
     from evrp_cli.report.solve_folder import prepare_solve_folder, write_solve
     from evrp_cli.study.experiment import split_solver
     from evrp_cli.study.solve import solve_instance, solver_settings
@@ -77,10 +74,6 @@ def solve(
     problem = load_instance(instance, split_solver(overrides)[0])
     if out is not None:
         prepare_solve_folder(out)
-    if not as_json:
-        say(stdout_console(), day_line(problem))
-    elif day_fields(problem)["day_column"]:
-        tell(day_line(problem))
     with showing_progress() as observer:
         result = solve_instance(problem, fleet, solver, jobs=jobs, observer=observer)
     _print(result, as_json)
@@ -93,14 +86,19 @@ def solve(
 
 
 def _print(result: "SolveResult", as_json: bool) -> None:
+    from evrp_cli.report.console import say
+    from evrp_cli.report.reading_summary import day_line
     from evrp_cli.report.terminal import print_solve
     from evrp_cli.report.wording import without_plan
     from evrp_cli.study.storage.result_files import solve_document
 
     if not as_json:
+        say(stdout_console(), day_line(result.instance))
         print_solve(stdout_console(), result)
         return
-    print_json(solve_document(result))
+    print_json(document := solve_document(result))
+    if document["day_column"]:
+        tell(day_line(result.instance))
     for fleet in result.fleets:
         if fleet.plan is None:
             tell(f"{without_plan(fleet.status, fleet.fleet)}: {'; '.join(fleet.reasons[:3])}")

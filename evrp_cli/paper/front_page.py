@@ -187,7 +187,7 @@ def _proofs(run: PaperResults) -> Iterator[str]:
         return
     yield "## What is proved"
     yield " ".join(study_claims(Grid(run.price))).replace(
-        "The bounds", "Over the prices and quotas of Tables 7 to 11, the bounds", 1
+        "The bounds", "Over all carbon prices and quotas of these tables and figures, the bounds", 1
     )
     swept = (
         ("Battery (kWh)", BATTERY_KEY, run.battery),

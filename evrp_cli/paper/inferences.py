@@ -158,12 +158,15 @@ INFERENCES = (
         "battery and charging",
         (
             Claim("A larger battery lowers the cost", lambda r: falls(r.by_battery("total_cost"), "CNY")),
-            Claim("That gain levels off", lambda r: levels_off(r.by_battery("total_cost"), "CNY per kWh")),
+            Claim(
+                "The cost levels off with a larger battery",
+                lambda r: levels_off(r.by_battery("total_cost"), "CNY per kWh"),
+            ),
             Claim(
                 "Faster charging lowers the cost", lambda r: falls(_by_charge_rate(r, "total_cost"), "CNY")
             ),
             Claim(
-                "That gain levels off too",
+                "The cost levels off with faster charging",
                 lambda r: levels_off(_by_charge_rate(r, "total_cost"), "CNY per unit of speed"),
             ),
             Claim("A larger battery lowers emissions", lambda r: falls(r.by_battery("emissions_kg"), "kg")),

@@ -182,6 +182,10 @@ def _facts(instance: Instance, reading: Reading) -> Iterator[str]:
             yield f"Distances: the straight line times {travel.detour_factor:g} (travel.detour_factor)."
         else:
             yield f"Times: at {travel.speed_kmh:g} km/h (travel.speed_kmh)."
+    late = instance.windows.late_cost_per_h
+    if any(network.sites[number].latest_h < math.inf for number in network.customers):
+        rule = "may not be late" if late is None else f"may be late, at {late:g} an hour"
+        yield f"Windows: a vehicle {rule} (windows.late_cost_per_h)."
     types = (f"{name} (carries {van.payload_t:g} t)" for name, van in instance.vehicles.items())
     yield f"Vehicle types: {', '.join(types)}."
 

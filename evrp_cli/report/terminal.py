@@ -24,6 +24,7 @@ from evrp_cli.report.wording import (
     charging_stops,
     counted,
     fixed,
+    money_decimals,
     printable,
     rounded_legs,
     route_size,
@@ -175,9 +176,12 @@ def _plan_rows(instance: Instance, plans: Sequence[Plan]) -> list[list[str]]:
     if any(plan.waiting_h > TOLERANCE for plan in plans):
         rows.append(row("Waiting (h)", lambda plan: plan.waiting_h))
     rows += [row("Emissions (kg CO2)", lambda plan: plan.emissions_kg), []]
+    decimals = money_decimals(plans)
     for part in parts_in_use(plans):
-        rows.append([f"{COST_PARTS[part]} cost", *(fixed(getattr(plan.costs, part)) for plan in plans)])
-    return [*rows, row(with_unit("Total cost", instance.currency), lambda plan: plan.total_cost)]
+        rows.append(
+            [f"{COST_PARTS[part]} cost", *(fixed(getattr(plan.costs, part), decimals) for plan in plans)]
+        )
+    return [*rows, row(with_unit("Total cost", instance.currency), lambda plan: plan.total_cost, decimals)]
 
 
 def _depot_rows(plans: Sequence[Plan]) -> Iterator[list[str]]:
@@ -194,13 +198,14 @@ def _replication_rows(fleets: Sequence[FleetResult]) -> list[list[str]]:
     def row(label: str, text: Callable[[Statistics], str]) -> list[str]:
         return [label, *(text(fleet.statistics) if fleet.statistics else MISSING for fleet in fleets)]
 
+    decimals = money_decimals(fleet.plan for fleet in fleets if fleet.plan)
     return [
         [],
         row("Feasible replications", lambda found: f"{found.feasible} of {found.replications}"),
         row("  at their best cost", lambda found: str(round(found.share_at_best * found.replications))),
-        row("  best", lambda found: fixed(found.best)),
-        row("  median", lambda found: fixed(found.median)),
-        row("  worst", lambda found: fixed(found.worst)),
+        row("  best", lambda found: fixed(found.best, decimals)),
+        row("  median", lambda found: fixed(found.median, decimals)),
+        row("  worst", lambda found: fixed(found.worst, decimals)),
         row("  seconds each", lambda found: fixed(found.mean_seconds)),
     ]
 

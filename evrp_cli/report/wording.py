@@ -2,12 +2,12 @@
 
 import math
 import re
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 
 from evrp_cli.formats.files.clock import clock_text
 from evrp_cli.model.errors import counted as counted
 from evrp_cli.model.instance import Instance
-from evrp_cli.model.plan import CostedRoute
+from evrp_cli.model.plan import CostedRoute, Plan
 
 MISSING = "-"
 
@@ -56,6 +56,12 @@ def significant(value: float, digits: int = 3) -> str:
     if value == 0 or not math.isfinite(value):
         return f"{value:zg}"
     return fixed(value, max(0, digits - 1 - math.floor(math.log10(abs(value)))))
+
+
+def money_decimals(plans: Iterable[Plan]) -> int:
+    """Two, or as many as give a small total four figures."""
+    largest = max((abs(plan.total_cost) for plan in plans), default=0)
+    return max(2, 3 - math.floor(math.log10(largest))) if largest > 1e-12 else 2
 
 
 def margin(value: float) -> str:

@@ -213,3 +213,71 @@ def test_an_export_of_a_week_gets_to_the_plan_of_a_handwritten_instance(evrp, tm
         s for s in by_hand if s.kind == "customer"
     ]
     assert evrp("solve", path, "--fleet", "electric+fuel", *ONE_RUN).returncode == 0
+
+
+@pytest.fixture
+def orders(tmp_path):
+    """The instance that init writes for a depot and customers with these further cells."""
+
+    def write(headings, *rows):
+        lines = [f"id;x;y;weight_kg;{headings}", "Depot;0;0;;" + ";" * headings.count(";")]
+        lines += [f"o{at};{at + 1};2;10;{row}" for at, row in enumerate(rows)]
+        (tmp_path / "orders.csv").write_text("\n".join(lines), encoding="utf-8")
+        write_new_files(tmp_path, starter_files_for(tmp_path / "orders.csv", tmp_path))
+        return tmp_path / "instance.yaml"
+
+    return write
+
+
+@pytest.mark.parametrize(
+    ("cells", "doubt", "column", "values"),
+    [
+        (["Type", "D", "C"], "kinds: {customer: D, pickup: C}", "pickup_t", [0, 0.01]),
+        (["Status", "Open", "Cancelled"], "where: {Status: Open}", "id", ["o0"]),
+        (["Service time", "10:00", "07:30"], 'unit: "mm:ss"', "service_h", [1 / 6, 1 / 8]),
+        (["Start time;End time", "08:12;08:24"], "earliest_h: Start time", "earliest_h", [8.2]),
+        (
+            ["Ship date;Delivery date", "2026-03-02;2026-03-03", "2026-03-02;2026-03-04"],
+            "day_column: Delivery date",
+            "id",
+            ["o0"],
+        ),
+        (["Leverdatum", "ma 2 mrt", "di 3 mrt"], "day_column: Leverdatum", "id", ["o0"]),
+        (["Créneau", "8h-12h", "14h30 à 17h"], "window: Créneau", "earliest_h", [8, 14.5]),
+        (["Unloading", "15 min", "30 min"], None, "service_h", [0.25, 0.5]),
+        (["Volume (cm3)", "500000"], None, "volume_m3", [0.5]),
+        (["Opens;Closes", "22:00;06:00", "6:00 PM;12:00 AM"], None, "latest_h", [30, 24]),
+    ],
+)
+def test_what_could_mean_something_else_is_a_doubt_whose_line_reads_it(cells, doubt, column, values, orders):
+    path = orders(*cells)
+    doubts = lines_to_settle(path.read_text(encoding="utf-8"))
+    assert doubt in doubts[0] if doubt else doubts == []
+    assert [getattr(site, column) for site in customers(settled(path))] == pytest.approx(values)
+
+
+@pytest.mark.parametrize(
+    ("cells", "warning"),
+    [
+        (["Service (h)", "15", "20"], "a typical stop takes 17.5 h"),
+        (["Time window", "8-12", "1-3"], "the window of o1 closes in the night"),
+        (["Time window", "8:00-12:00", "00:00-00:00"], "the window of o1 closes in the night"),
+        (
+            ["latest_h", "2026-07-02 08:00 EST", "2026-07-02T08:00+02:00"],
+            "times in EST are read on the depot's",
+        ),
+    ],
+)
+def test_hours_that_make_no_sense_get_a_warning(cells, warning, orders, caplog):
+    load_instance(orders(*cells))
+    assert warning in caplog.text
+
+
+def test_a_heading_can_say_that_its_times_are_in_utc(orders):
+    keys = {"timezone": "Europe/Amsterdam", "columns.latest_h": "Due (UTC)"}
+    assert load_instance(orders("Due (UTC)", "2026-07-02 06:00"), keys).network.sites[1].latest_h == 8
+
+
+def test_a_weekday_names_the_one_date_that_has_it(orders):
+    path = orders("Date", "2026-03-12", "2026-03-13")
+    assert list(load_instance(path, {"day": "Friday"}).network.index) == ["Depot", "o1"]

@@ -4,6 +4,7 @@ import datetime
 import re
 from contextlib import suppress
 from functools import cached_property
+from statistics import fmean
 
 from evrp_cli.formats.files.cells import NumberStyle, name_in, number_in, yes_or_no
 from evrp_cli.formats.files.clock import clock_hours
@@ -16,6 +17,7 @@ from evrp_cli.formats.times.spellings import Spelling, spelling_of
 from evrp_cli.formats.times.window_cells import windows_in
 
 _SAMPLED = 3
+_WITH_UNIT = re.compile(r"[\d.,]+ ?([^\W\d]+[3³]?)")
 
 
 class Content:
@@ -25,6 +27,8 @@ class Content:
         self.values = list({name_in(cell): cell for cell in self.filled}.values())
         self.name, self.heading_unit = _split_unit(self.heading)
         self.row_unit = cells.stated_unit(at)
+        in_cells = [_WITH_UNIT.fullmatch(name_in(cell)) for cell in self.values]
+        self.cell_units = list(dict.fromkeys(found[1] for found in in_cells if found and is_unit(found[1])))
 
     @property
     def sample(self) -> str:
@@ -60,6 +64,11 @@ class Content:
             for cell in self.values
         )
         return not self.holds_dates_alone and 2 * (clocks + len(self.dated)) > len(self.values)
+
+    @property
+    def mean_hours(self) -> float:
+        """Of a column that holds times."""
+        return fmean(spelling_of(name_in(cell)).hours or 0 for cell in self.filled)
 
     @cached_property
     def holds_windows(self) -> bool:

@@ -67,12 +67,20 @@ def match_by_heading(free: Sequence[Content], found: dict[str, Match]) -> None:
         if column and column != "id" and _is_lacking(column, found):
             doubt = "another heading means the same" * (uses[column] > 1)
             found[column] = Match(content, doubt, is_recognised=not doubt)
-    meant = [(content, _meaning(content)) for content in _unused(free, found)]
+    unused = _unused(free, found)
+    has_masses = any(unit_of("demand_t", content.heading_unit) for content in unused)
+    meant = [
+        (one, _meaning(one)) for one in unused if not (has_masses and one.name.endswith(("qty", "quantity")))
+    ]
+    meant.sort(key=lambda pair: pair[0].name.startswith("net"))  # a van carries the packaging too
     for content, column in meant:
         if column and _is_lacking(column, found):
             rivals = [other.heading for other, its in meant if its == column and other is not content]
             is_read = column == "window" and not rivals
-            found[column] = Match(content, f"{rivals[0]} could be meant too" if rivals else "", is_read)
+            doubt = f"{rivals[0]} could be meant too" if rivals else ""
+            if content.name in ("start", "starttime", "end", "endtime"):
+                doubt = "if it is the window, and not the time of an earlier visit"
+            found[column] = Match(content, doubt, is_read)
 
 
 def match_id(
@@ -93,9 +101,9 @@ def match_id(
 
 def match_by_content(free: Sequence[Content], found: dict[str, Match]) -> None:
     """Add suggestions for what `found` still lacks."""
-    for finder in (_near_headings, _positions, _quantities, _windows, _zones):
+    for finder in (_positions, _quantities, _near_headings, _windows, _zones):
         for column, content, reason in list(finder(_unused(free, found), figures_given(found))):
-            if _is_lacking(column, found):
+            if _is_lacking(column, found) and _unused([content], found):
                 found[column] = Match(content, reason)
 
 
@@ -121,6 +129,8 @@ def _meaning(content: Content) -> str | None:
     if column in TIME_COLUMNS:
         are_days = all(spelling_of(cell, numbers_are_dates=True).dates for cell in content.values)
         return column if content.holds_times or (content.numbers and not are_days) else None
+    if column in ("x", "y", "lat", "lon") and content.holds_positions and not content.is_numeric:
+        return None
     return column if column == "kind" or (any(map(is_figure, content.values)) and not content.dated) else None
 
 
@@ -137,7 +147,13 @@ Suggestions = Iterator[tuple[str, Content, str]]
 def _near_headings(unused: Sequence[Content], given: set[str]) -> Suggestions:
     for content in unused:
         column = look_alike(content.heading, given)
-        if column and column != "id" and not content.holds_dates_alone:
+        is_position = content.holds_positions or content.holds_degrees(180)
+        if (
+            column
+            and column != "id"
+            and not content.holds_dates_alone
+            and (column in ("lat", "lon") or not is_position)
+        ):
             yield column, content, f"its heading is much like {column}"
 
 
@@ -180,7 +196,9 @@ def _windows(unused: Sequence[Content], given: set[str]) -> Suggestions:
     clocks = [content for content in unused if content.holds_times]
     lacking = [column for column in WINDOW_ENDS if column not in given]
     if len(clocks) >= len(lacking) == 2:
-        ends = zip(lacking, sorted(clocks[:2], key=_mean_hours), ("earlier", "later"), strict=True)
+        ends = zip(
+            lacking, sorted(clocks[:2], key=lambda one: one.mean_hours), ("earlier", "later"), strict=True
+        )
         yield from (
             (end, content, f"the {which} of two columns of clock times") for end, content, which in ends
         )
@@ -205,11 +223,6 @@ def _may_be_ends(first: Content, second: Content) -> bool:
         return False
     is_degrees = first.holds_degrees(180)
     return median(ends[0]) >= 5 and max(ends[1]) <= 2400 and all(map(lt, *ends)) and not is_degrees
-
-
-def _mean_hours(content: Content) -> float:
-    hours = [spelling_of(name_in(cell)).hours or 0 for cell in content.filled]
-    return sum(hours) / len(hours)
 
 
 def _zones(unused: Sequence[Content], given: set[str]) -> Suggestions:

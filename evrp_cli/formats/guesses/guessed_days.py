@@ -15,7 +15,9 @@ from evrp_cli.formats.sites.mapping import SiteMapping
 from evrp_cli.formats.sites.table_days import Day, TableDays
 from evrp_cli.formats.times.date_column import DateColumn
 
-_DELIVERY = re.compile("(deliver|delivery|ship|dispatch|planned|scheduled)(on|for|at|dt)?|liefertermin")
+_DELIVERY = re.compile(
+    "(deliver|delivery|ship|dispatch|planned|scheduled)(on|for|at|dt|date|day)?|liefertermin"
+)
 _NO_DELIVERY = re.compile("order|creat|open|updat|modif|invoic|confirm|birth|releas")
 _HOURS_OF_A_DAY = 24
 
@@ -55,9 +57,12 @@ def _day_column(
 ) -> tuple[Content | None, str]:
     """And the doubt about it."""
     read = None if cells.day_at is None else Content(cells, cells.day_at)
-    if read and (given.day_column or not re.fullmatch(ORDER_DATE, squeezed(read.heading))):
-        return read, ""
     dated = [content for content in free if content.dated and content.at != cells.day_at]
+    if read and (given.day_column or not re.fullmatch(ORDER_DATE, squeezed(read.heading))):
+        rivals = [one for one in dated if _DELIVERY.fullmatch(squeezed(one.heading))]
+        if given.day_column or not rivals or squeezed(read.heading).startswith("deliver"):
+            return read, ""
+        return rivals[0], f"or {read.heading}, which is taken until this is settled"
     if content := next((one for one in dated if _DELIVERY.fullmatch(squeezed(one.heading))), None):
         return content, ""
     for match in (found[end] for end in WINDOW_ENDS if end in found and found[end].content.dated):
@@ -67,6 +72,10 @@ def _day_column(
         return read and match.content, ""
     if content := next((one for one in dated if not _NO_DELIVERY.search(squeezed(one.heading))), None):
         return content, "if its dates are the days of delivery"
+    named = (one for one in free if re.search("dat(e|um)$", squeezed(one.heading)) and not one.holds_times)
+    worded = (one for one in named if not (one.numbers or _NO_DELIVERY.search(squeezed(one.heading))))
+    if read is None and (content := next(worded, None)):
+        return content, "if its cells name the days of delivery"
     is_one_day = read is not None and len({found.name for found in read.dated}) == 1
     return read, "" if is_one_day else "if orders are delivered on the day that they are placed"
 

@@ -62,7 +62,7 @@ class GuessedKinds:
             if kind := mapped.get(code_in(code)) or kind_named(code):
                 self.kinds[code] = kind
             elif code in loaded:
-                is_pickup = PICKUP_WORDS.fullmatch(word) or word == "p" or word.startswith("return")
+                is_pickup = PICKUP_WORDS.fullmatch(word) or _may_be_collected(word, loaded)
                 self.kinds[code] = "pickup" if is_pickup and not has_own_pickups else "customer"
                 is_clear = PICKUP_WORDS.fullmatch(word) or (word == "p" and "d" in map(squeezed, loaded))
                 if self.kinds[code] == "pickup" and not is_clear:
@@ -109,6 +109,16 @@ class GuessedKinds:
         return Entry(
             f"depot: {one_or_list(names)}", reason if is_sure else f"{reason}: {some(cells)}", is_sure
         )
+
+
+def _may_be_collected(word: str, loaded: set[str]) -> bool:
+    """C is a customer on its own, and a collection beside a D for delivery."""
+    is_paired = bool({"d", "del", "delivery"} & set(map(squeezed, loaded)))
+    return (
+        word in ("p", "pu", "col", "coll")
+        or word.startswith(("retur", "retour"))
+        or (is_paired and word in ("c", "r"))
+    )
 
 
 def _is_nothing(cell: object) -> bool:

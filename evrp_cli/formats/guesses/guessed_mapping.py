@@ -1,5 +1,6 @@
 """The keys that a site table seems to need, as lines of an instance file."""
 
+import re
 from collections import Counter
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
@@ -8,7 +9,7 @@ from typing import NamedTuple
 from evrp_cli.formats.files.cells import has_no_value, name_in
 from evrp_cli.formats.files.yaml_file import yaml_text
 from evrp_cli.formats.guesses.contents import Content
-from evrp_cli.formats.guesses.entry import Entry, blank_form, flow_mapping
+from evrp_cli.formats.guesses.entry import Entry, blank_form, flow_mapping, one_or_list
 from evrp_cli.formats.guesses.guessed_columns import Match, match_by_content, match_by_heading, match_id
 from evrp_cli.formats.guesses.guessed_days import GuessedDays, guess_days
 from evrp_cli.formats.guesses.guessed_kinds import GuessedKinds
@@ -19,6 +20,8 @@ from evrp_cli.formats.sites.mapping import SiteMapping
 from evrp_cli.model.errors import InputError
 
 _MOST_COLUMNS = 200
+_MOST_STATUSES = 12
+_CANCELLED = re.compile(r"(?i)cancel+ed|cancel+ad[oa]|void|storniert|annulée?|geannuleerd|已?取消")
 
 
 class Guess(NamedTuple):
@@ -49,7 +52,7 @@ def guess_mapping(cells: Cells, given: SiteMapping) -> Guess:
     free = [
         Content(cells, at)
         for at, name in headings
-        if name and name not in given.ignore_columns and at not in taken
+        if name and name not in given.ignore_columns and name not in given.where and at not in taken
     ]
     match_by_heading([one for one in free if one.at != cells.day_at or one.holds_times], found)
     days = guess_days(cells, free, found, given)
@@ -67,7 +70,7 @@ def guess_mapping(cells: Cells, given: SiteMapping) -> Guess:
     return Guess(
         [_given_entry(column, dict(source)) for column, source in given.columns.items()],
         columns + list(_blank_forms(found)),
-        list(kinds.entries()),
+        [*kinds.entries(), *_cancelled(free, given)],
         days.entries,
         [content.heading for content in free if content.at not in used],
         "station" in kinds.kinds.values(),
@@ -110,6 +113,16 @@ def _is_distinct(cells: Cells, content: Content, days: GuessedDays) -> bool:
         (day, name_in(cell)) for day, cell in pairs if not has_no_value(cell) and cell != content.heading
     )
     return 2 * len(uses) > len(cells.rows) and max(uses.values()) == 1
+
+
+def _cancelled(free: Sequence[Content], given: SiteMapping) -> Iterator[Entry]:
+    for content in () if given.where else free:
+        values = [name_in(cell) for cell in content.values]
+        kept = [value for value in values if not _CANCELLED.fullmatch(value)]
+        if 0 < len(kept) < len(values) <= _MOST_STATUSES:
+            text = f"where: {{{yaml_text(content.heading)}: {one_or_list(kept)}}}"
+            yield Entry(text, f"to leave out cancelled orders; it holds {content.sample}", is_sure=False)
+            return
 
 
 def _blank_forms(found: dict[str, Match]) -> Iterator[Entry]:

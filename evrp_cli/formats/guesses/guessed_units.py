@@ -19,6 +19,7 @@ from evrp_cli.model.errors import shown
 from evrp_cli.model.fields import LARGEST_NUMBER
 
 _LATEST_PLAUSIBLE_H = 72
+_LONGEST_USUAL_STOP_H = 2
 # By the model's unit: a smaller one, and the typical figure above which that is the likelier.
 _SMALLER = {"t": ("kg", 5), "h": ("min", 1.5), "m3": ("l", 30), "kw": ("w", 1000)}
 
@@ -34,7 +35,9 @@ def column_entry(column: str, found: dict[str, Match]) -> Entry | None:
     elif main_column(column) in UNITS:
         source["unit"], question = _unit(column, found)
         named = next((c for c in OTHER_UNITS if c == f"{column.rpartition('_')[0]}_{source['unit']}"), None)
-        if named and not question:  # demand_kg reads better than demand_t in kg
+        if (
+            named and not question and not (is_recognised and content.cell_units)
+        ):  # demand_kg reads better than demand_t in kg
             column, source["unit"], is_recognised = named, None, False
     elif column == "allowed" and content.holds_yes_and_no:
         source["if_yes"], doubt = "electric", doubt or "if a yes means that only electric vans may go there"
@@ -91,6 +94,15 @@ def _unit(column: str, found: dict[str, Match]) -> tuple[str | None, str]:
     if in_heading and in_row and in_heading != in_row:
         return in_row, f"or {in_heading}, as the heading says"
     stated = in_row or in_heading
+    in_cells = list(dict.fromkeys(filter(None, (unit_of(main, unit) for unit in content.cell_units))))
+    if in_cells[1:] and column not in TIME_COLUMNS:
+        return in_cells[0], f"first convert the cells in {in_cells[1]}, as a column has one unit"
+    if in_cells and not stated and column not in TIME_COLUMNS:
+        return None if in_cells[0] == own else in_cells[0], ""
+    if main == "service_h" and content.holds_times and stated != "h":
+        if content.mean_hours > _LONGEST_USUAL_STOP_H:
+            return "mm:ss", "check the unit: mm:ss, or h for hours and minutes"
+        return "h" if stated or own != "h" else None, "check the unit: h, or mm:ss" * bool(stated)
     if column in TIME_COLUMNS and stated in (None, "", "h"):
         unit, is_sure = _time_unit([match.content for name, match in found.items() if name in TIME_COLUMNS])
         is_sure = is_sure and (is_recognised or unit != "h" or bool(stated))

@@ -22,7 +22,7 @@ _SAMPLED_SITES = 60
 _PLAUSIBLE_KMH, _USUAL_KMH = (2, 200), 35
 _LIKELY_KMH = (5, 130)  # what another unit must give to be suggested
 _MOST_DETOUR, _LIKELY_DETOUR, _USUAL_DETOUR = 5, 3, 1.3
-_LONGEST_LEG_H = 10
+_LONGEST_LEG_H, _NO_LEG_H = 10, 100
 # Near sites prove nothing: a router starts at the kerb, and a one-way street leads round the block.
 _KERB_KM, _BLOCK_KM = 0.1, 1
 _MAP_ERROR = 0.02
@@ -168,6 +168,9 @@ class _Sample:
             read = self.time or self.distance
             cure = f"check its row in {read.file}; write inf for no road" if read else "check its position"
             yield _Doubt(f"most legs from site {some(far)} take over {_LONGEST_LEG_H} h", cure)
+        elif (read := self.time or self.distance) and (longest := hours[self.is_leg].max()) >= _NO_LEG_H:
+            cure = f"if a large number in {read.file} stands for no road, write inf instead"
+            yield _Doubt(f"a leg takes {_figure(longest)} h", cure)
 
     def _time_cure(self, leg: float, speed: float) -> str:
         distance, time = self.distance, self.time

@@ -14,7 +14,7 @@ from evrp_cli.formats.settings.key_paths import fields_of, types_under
 from evrp_cli.model.errors import InputError, suggestion
 from evrp_cli.model.vehicles import LoadRate
 
-_OPEN_SECTIONS = ("columns.", "chargers.columns.", "chargers.where.")
+_OPEN_SECTIONS = ("columns.", "where.", "chargers.columns.", "chargers.where.")
 
 
 def parse_overrides(assignments: Iterable[str] | None) -> dict[str, Any]:

@@ -1,5 +1,6 @@
 """Chargers from a table of their own, as registers export them."""
 
+import logging
 import math
 import re
 from collections import Counter
@@ -15,13 +16,15 @@ from evrp_cli.formats.files.limits import MAX_CHARGER_ROWS
 from evrp_cli.formats.files.table_rows import Row, Table
 from evrp_cli.formats.reading import ChargersRead, ColumnRead
 from evrp_cli.formats.sites.columns import POSITION_COLUMNS, column_named, squeezed
-from evrp_cli.formats.sites.layout import cell_at
+from evrp_cli.formats.sites.layout import cell_at, heading_position
 from evrp_cli.formats.sites.mapping import Columns, Names, code_in
 from evrp_cli.formats.sites.notation import Notation
 from evrp_cli.formats.sites.units import unit_of
-from evrp_cli.model.errors import InputError, shown, suggestion
+from evrp_cli.model.errors import InputError, shown, some, suggestion
 from evrp_cli.model.fields import Amount, Positive, PositiveCount, Strict
 from evrp_cli.model.network import Site
+
+log = logging.getLogger("evrp")
 
 CHARGER_COLUMNS = (
     *("id", "lat", "lon", *POSITION_COLUMNS, "x", "y", "power_kw", "price_per_kwh", "session_fee"),
@@ -44,6 +47,9 @@ _USABLE = {
 }
 _FAST_PLUGS = ("evdcfastcount", "evdcfastnum")
 _SIGNS = re.compile("evdcfast|evlevel2|evse|ladeeinrichtung|ladepunkt|chargedevice|pdcitinerance|connector")
+_MAY_MATTER = re.compile(
+    r"(?i)^(status|access|zugang|condition.acces)\W*$|pric|preis|tarif|power|leistung|\bkw\b"
+)
 _STYLE_SAMPLE_ROWS = 2000
 
 
@@ -142,6 +148,19 @@ def read_chargers(table: Table, header: Row, settings: Chargers) -> ChargerTable
         )
     if faults and not stations:
         raise InputError(f"{table.place}, {faults[0]}")
+    used = {*positions.values(), *(one.at for one in conditions)}
+    lifted = set(map(squeezed, settings.where))
+    unread = [
+        name_in(cell)
+        for at, cell in enumerate(header.cells)
+        if at not in used and squeezed(cell) not in lifted
+    ]
+    if telling := [heading for heading in unread if _MAY_MATTER.search(heading)]:
+        log.warning(
+            "%s: these columns are ignored: %s. Choose rows with chargers.where, where an empty list drops "
+            "this warning, or map a price or power under chargers.columns.",
+            *(table.place, some(telling)),
+        )
     columns = (ColumnRead(name_in(header.cells[at]), c, units.get(c, "")) for c, at in positions.items())
     return ChargerTable(stations, ChargersRead(table.place, tuple(columns), count, left_out), faults)
 
@@ -162,11 +181,8 @@ def _conditions(
     table: Table, header: Row, positions: dict[str, int], settings: Chargers
 ) -> Iterator[_Condition]:
     names = [squeezed(cell) for cell in header.cells]
-    for heading in (heading for heading in settings.where if squeezed(heading) not in names):
-        raise InputError(
-            f"{table.place}: chargers.where names the heading {heading!r}, which the table lacks; "
-            f"{suggestion(heading, filter(None, map(name_in, header.cells)))}"
-        )
+    for heading in settings.where:
+        heading_position(header, heading, "chargers.where", table.place)
     wanted: dict[str, Sequence[str]] = {name: [value] for name, value in _USABLE.items()}
     wanted |= {squeezed(heading): values for heading, values in settings.where.items()}
     for at, name in enumerate(names):

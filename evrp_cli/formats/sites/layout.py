@@ -28,7 +28,7 @@ from evrp_cli.formats.sites.units import UNITS, is_unit, unit_of
 from evrp_cli.formats.times.window_cells import windows_in
 from evrp_cli.model.errors import InputError, suggestion
 
-TOTALS = {"total", "totals", "sum", "grandtotal", "合计"}
+TOTALS = {"total", "totals", "sum", "grandtotal", "gesamt", "summe", "totaal", "合计"}
 # Comments and totals are rows too, so the limit on sites is checked exactly only later.
 _MOST_ROWS = 3 * MAX_SITES
 _MOST_COLUMNS_SEARCHED = 200
@@ -102,7 +102,7 @@ def find_layout(cells: Cells, mapping: SiteMapping) -> Layout:
         at
         for at, heading in enumerate(cells.header.cells)
         if at not in (*positions.values(), cells.day_at)
-        and _heading_key(heading) not in ignored
+        and _heading_key(heading) not in (*ignored, *map(_heading_key, mapping.where))
         and (not is_blank(heading) or (at < _MOST_COLUMNS_SEARCHED and cells.filled(at)))
     ]
     return Layout(positions, _units(cells, positions, mapping), unread)
@@ -124,6 +124,17 @@ def mapped_positions(cells: Cells, mapping: SiteMapping) -> dict[str, int]:
                 )
             positions[column] = found[0]
     return positions
+
+
+def heading_position(header: Row, heading: str, key: str, place: str) -> int:
+    """Of a heading that the instance names under `key`."""
+    names = [_heading_key(cell) for cell in header.cells]
+    if _heading_key(heading) not in names:
+        raise InputError(
+            f"{place}: {key} names the heading {heading!r}, which the table lacks; "
+            f"{suggestion(heading, filter(None, map(name_in, header.cells)))}"
+        )
+    return names.index(_heading_key(heading))
 
 
 def known_headings(row: Row, mapping: SiteMapping) -> set[str]:

@@ -115,6 +115,8 @@ class SiteMapping(Strict):
     """The table's heading for a column, as in demand_kg: Weight, or {heading: Weight, unit: lb}."""
     ignore_columns: Names = ()
     """Headings that are passed over without a warning."""
+    where: dict[str, Names] = Field(default_factory=dict)
+    """Keeps the rows that have one of these values, or none, under each heading."""
     kinds: Kinds = Field(default_factory=Kinds)
     depot: Names = ()
     """The id of the depot, or of several. Other sites without a kind are then customers."""

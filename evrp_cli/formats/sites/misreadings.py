@@ -4,6 +4,7 @@ import logging
 import math
 import re
 from collections.abc import Sequence
+from statistics import median
 
 from evrp_cli.formats.files.cells import has_no_value
 from evrp_cli.formats.sites.columns import WINDOW_ENDS, figures_given, look_alike, squeezed
@@ -16,6 +17,8 @@ log = logging.getLogger("evrp")
 PICKUP_WORDS = re.compile("pickups?|collect|collections?|abholung|recogida|enlèvement|ophalen|取货|揽收")
 
 _LATEST_PLAUSIBLE_H = 72
+_LONGEST_USUAL_STOP_H = 3
+_DAWN_H, _MORNING_H = 5, 9
 _MOST_NAMED = 200
 
 
@@ -61,6 +64,28 @@ def warn_of_odd_times(sites: Sequence[Site], records: Sequence[Record], place: s
             "or give the columns' unit in the instance, as in columns: {latest_h: {unit: min}}",
             place,
             latest,
+        )
+
+
+def warn_of_odd_hours(sites: Sequence[Site], place: str) -> None:
+    """Hours that were read as written, but that a day of deliveries does not have."""
+    customers = [site for site in sites if site.kind == "customer"]
+    if (service := median(site.service_h for site in customers)) > _LONGEST_USUAL_STOP_H:
+        log.warning(
+            "%s: a typical stop takes %.3g h; if the column is in minutes, add columns: "
+            "{service_h: {unit: min}}, or unit: mm:ss for 05:30",
+            *(place, service),
+        )
+    opens_at_midnight = any(site.kind == "depot" and site.earliest_h == 0 for site in sites)
+    at_night = [site.id for site in customers if site.latest_h <= _DAWN_H]
+    by_day = [
+        site for site in customers if _MORNING_H <= site.latest_h < math.inf and site.earliest_h > _DAWN_H
+    ]
+    if opens_at_midnight and at_night and len(by_day) >= len(at_night) / 2:
+        log.warning(
+            "%s: the window of %s closes in the night, before 5:00. Write afternoons as 13:00-15:00, leave "
+            "the cells empty for any time, and give the depot its earliest_h.",
+            *(place, some(at_night)),
         )
 
 

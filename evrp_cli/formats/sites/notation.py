@@ -84,7 +84,10 @@ class Notation(NamedTuple):
         if takes_hours(main) and (hours := self._hours(column, cell, unit)) is not None:
             value, per_unit = hours, 1.0
         else:
-            value, per_unit = self._as_written(cell, unit), UNITS[main][unit]
+            value, per_unit = (
+                self._as_written(cell, unit, column_is_duration=main == "service_h"),
+                UNITS[main][unit],
+            )
         lowest, highest = RANGES.get(column, (0, LARGEST_NUMBER))
         if value < 0 == lowest:
             raise ValueError(f"must not be negative, found {value:g}")
@@ -95,19 +98,24 @@ class Notation(NamedTuple):
 
     def _hours(self, column: str, cell: Any, unit: str) -> float | None:
         """Of a duration or a time with a date, which need no unit."""
-        if isinstance(cell, datetime.timedelta):
+        if isinstance(cell, datetime.timedelta) and unit != "mm:ss":
             return cell.total_seconds() / 3600
         if column not in TIME_COLUMNS or self.timeline is None:
             return None
         return self.timeline.hours(column, cell, is_stated=unit == "date-time")
 
-    def _as_written(self, cell: Any, unit: str) -> float:
+    def _as_written(self, cell: Any, unit: str, *, column_is_duration: bool) -> float:
         if unit == "date-time":
             if isinstance(cell, datetime.time | datetime.datetime) or clock_hours(str(cell)) is not None:
                 return hours_in(cell, NumberStyle())
             raise ValueError(
                 f"expected a date and time such as 2026-03-02 08:30, found {shown(name_in(cell))}"
             )
+        if unit == "mm:ss":  # so what looks like hours is minutes
+            return hours_in(cell, NumberStyle(comma_is_decimal=True))
+        if unit in ("min", "s") and (isinstance(cell, datetime.time) or clock_hours(str(cell)) is not None):
+            cure = "give the unit h for hours and minutes" + ", or mm:ss" * (column_is_duration)
+            raise ValueError(f"expected a number of {unit}, found the time {cell}; under columns, {cure}")
         if unit in NOTATIONS:
             return packed_hours(cell, unit)
         if isinstance(cell, str):

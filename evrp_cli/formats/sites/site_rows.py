@@ -1,6 +1,7 @@
 """Which rows of a table are sites, and the record that each makes under the instance's mapping."""
 
 import logging
+import re
 from collections import Counter
 from collections.abc import Sequence
 from typing import Any
@@ -8,13 +9,17 @@ from typing import Any
 from evrp_cli.formats.files.cells import has_no_value, is_blank, name_in, require_calculated, yes_or_no
 from evrp_cli.formats.files.table_rows import Row, Table
 from evrp_cli.formats.sites.columns import main_column, squeezed
-from evrp_cli.formats.sites.layout import TOTALS, cell_at
+from evrp_cli.formats.sites.layout import TOTALS, Cells, cell_at, heading_position
 from evrp_cli.formats.sites.mapping import SiteMapping, code_in
 from evrp_cli.formats.sites.records import Record, kind_named
+from evrp_cli.formats.times.planned_day import TIME_COLUMNS
+from evrp_cli.formats.times.spellings import spelling_of
 from evrp_cli.model.errors import InputError, shown, some
 
 log = logging.getLogger("evrp")
 
+_SUBTOTAL = re.compile(r"(?i)(sub-?total|zwischensumme)\b")
+_UTC = re.compile(r"(?i)(?<![a-z])(utc|gmt)(?![a-z]| ?[+-])")
 # One such figure over several rows could be each row's, or their sum.
 _LOADS = ("demand_t", "pickup_t", "volume_m3")
 
@@ -49,10 +54,40 @@ def records_of(
     return records
 
 
+def wanted_rows(rows: list[Row], cells: Cells, mapping: SiteMapping) -> list[Row]:
+    """By the instance's `where`. An empty cell passes, as a depot has no status."""
+    for heading, values in mapping.where.items():
+        at, codes = (
+            heading_position(cells.header, heading, "where", cells.table.place),
+            {"", *map(code_in, values)},
+        )
+        rows = [row for row in rows if not values or code_in(cell_at(row, at)) in codes]
+    return rows
+
+
+def marked_as_utc(rows: list[Row], cells: Cells, positions: dict[str, int]) -> list[Row]:
+    """A heading such as `Due (UTC)` speaks for each of its cells."""
+    timed = {at for column, at in positions.items() if column in (*TIME_COLUMNS, "window")} | {cells.day_at}
+    for at in (at for at in timed if at is not None and _UTC.search(name_in(cell_at(cells.header, at)))):
+        marked = []
+        for row in rows:
+            found = spelling_of(cell := cell_at(row, at))
+            if found.dates and found.hours is not None and found.offset_h is None:
+                row = Row(row.number, [*row.cells[:at], f"{name_in(cell)} UTC", *row.cells[at + 1 :]])
+            elif not (found.dates or has_no_value(cell)):
+                message = (
+                    "%s: %s holds times with no date, which are read on the depot's clock and not as UTC"
+                )
+                log.warning(message, cells.table.place, name_in(cell_at(cells.header, at)))
+            marked.append(row)
+        rows = marked
+    return rows
+
+
 def is_aside(row: Row, header: Row, positions: dict[str, int], mapping: SiteMapping) -> bool:
     """A comment, a row of totals, or the header again where two exports were joined."""
     first = name_in(next(cell for cell in row.cells if not is_blank(cell)))
-    if not first.startswith("#") and squeezed(first) not in TOTALS:
+    if not first.startswith("#") and squeezed(first) not in TOTALS and not _SUBTOTAL.match(first):
         return row.cells == header.cells
     if "kind" not in positions:  # then a site shows by its position
         coordinates = [cell_at(row, positions[name]) for name in ("y", "lat") if name in positions]

@@ -20,12 +20,20 @@ from evrp_cli.formats.sites.misreadings import (
     warn_of_commented_sites,
     warn_of_defaults,
     warn_of_ignored_columns,
+    warn_of_odd_hours,
     warn_of_odd_times,
     warn_of_pickups_delivered,
 )
 from evrp_cli.formats.sites.notation import Notation
 from evrp_cli.formats.sites.records import Record, build_sites, dates_of, inline_records, timeline_of
-from evrp_cli.formats.sites.site_rows import is_aside, records_of, refuse_merged_loads, require_aligned
+from evrp_cli.formats.sites.site_rows import (
+    is_aside,
+    marked_as_utc,
+    records_of,
+    refuse_merged_loads,
+    require_aligned,
+    wanted_rows,
+)
 from evrp_cli.formats.sites.table_days import Day, TableDays
 from evrp_cli.formats.times.planned_day import Timeline
 from evrp_cli.formats.times.window_cells import WindowColumn, windows_in
@@ -67,9 +75,11 @@ class SiteTable:
                 f"{table.place_of(header)}: nothing says which row is the depot, as there is no kind column; "
                 "name the row's id under depot, or give a depot that the table lacks under extra_sites"
             )
-        self._rows = rows = [row for row in cells.rows if not is_aside(row, header, positions, mapping)]
+        rows = [row for row in cells.rows if not is_aside(row, header, positions, mapping)]
+        self._asides = len(cells.rows) + cells.has_sums - len(rows)
         if table.delimiter:
             require_aligned(rows, header, max(positions.values()), table.place)
+        self._rows = rows = marked_as_utc(wanted_rows(rows, cells, mapping), cells, positions)
         self._records = records_of(rows, table, positions, mapping, depot_is_named)
         # A row of an unknown kind counts, so that reading its day reports it.
         self._is_customer = [record.kind not in ("depot", "station") for record in self._records]
@@ -108,6 +118,12 @@ class SiteTable:
         except InputError as error:
             if days and asked is None and names[1:]:
                 raise type(error)(f"{error}\nNote that {days.several(names)}.") from None
+            if "duplicate id" in str(error) and (at := self._layout.positions.get("id")) is not None:
+                cure = (
+                    "Where a customer has several orders, name the orders' own column under columns.id, "
+                    f"or number the rows with ignore_columns: [{self._heading(at)}]."
+                )
+                raise type(error)(f"{error}\n{cure}") from None
             if days and asked and all(record.kind != "depot" for record in (*self._extra, *records)):
                 cure = "A depot or station whose day is left empty belongs to every day."
                 raise InputError(f"{error}\nOnly the rows of {asked} were read. {cure}") from None
@@ -146,7 +162,10 @@ class SiteTable:
             table=self._place,
             columns=tuple(ColumnRead(self._heading(at), column, unit) for at, column, unit in sorted(read)),
             rows=len(cells.rows) + cells.has_sums,
-            left_out={"comments, totals or headers": len(cells.rows) + cells.has_sums - len(self._rows)},
+            left_out={
+                "comments, totals or headers": self._asides,
+                "by where": len(cells.rows) + cells.has_sums - self._asides - len(self._rows),
+            },
             customers=sum(self._is_customer) + sum(record.kind == "customer" for record in self._extra),
             day_heading=days.heading if days else "",
             customers_by_day={day: frozenset(names) for day, names in ids.items()},
@@ -224,6 +243,7 @@ class SiteTable:
             self._warn([cause] * bool(several))
         warn_of_commented_sites(sites, place)
         warn_of_defaults(sites, records, place)
+        warn_of_odd_hours(sites, place)
         plain = {column for column in layout.positions if layout.units.get(column, "h") == "h"}
         in_hours = [Record(where, {c: row[c] for c in plain & row.keys()}) for where, row in records]
         warn_of_odd_times(sites, in_hours, place)

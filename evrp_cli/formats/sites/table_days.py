@@ -54,7 +54,13 @@ class TableDays:
         return day if day in self.names else None
 
     def require(self, name: str) -> Day:
-        if (day := self.find(name)) is None:
+        dates = [
+            day for day in self.names if isinstance(day, datetime.date) and day.weekday() == weekday_in(name)
+        ]
+        day = self.find(name)
+        if day is None and len(dates) == 1:  # in one week's dates, Friday is clear
+            return dates[0]
+        if day is None:
             order = f". Note that {self._dates.note}" * self._dates.is_guess
             raise InputError(
                 f"{self._place}: the column {self.heading} has no day {name!r}; "

@@ -26,9 +26,9 @@ UNITS: dict[str, dict[str, float]] = {
     **dict.fromkeys(("demand_t", "pickup_t"), _MASS),
     **dict.fromkeys(("earliest_h", "latest_h", "release_h"), _TIME_OF_DAY),
     **dict.fromkeys(("price_per_kwh", "session_fee"), _MONEY),
-    "service_h": DURATION,
+    "service_h": DURATION | {"mm:ss": 60},
     "window": WINDOW_UNITS,
-    "volume_m3": {"m3": 1, "l": 1000, "ft3": 1 / 0.3048**3},
+    "volume_m3": {"m3": 1, "l": 1000, "cm3": 1e6, "ft3": 1 / 0.3048**3},
     "power_kw": {"kw": 1, "w": 1000},
 }
 _SPELLINGS = {
@@ -48,6 +48,7 @@ _SPELLINGS = {
     "deg": "° degree degrees wgs84",
     "m3": "m^3 cbm",
     "l": "litre litres liter liters",
+    "cm3": "ccm ml",
     "ft3": "cuft",
     "w": "watt watts",
 }

@@ -74,8 +74,10 @@ class Timeline:
                 "times are given in UTC and read on that clock, as are the depot's hours and congestion; "
                 "name the depot's own, as in timezone: Europe/Berlin"
             )
-        if len(named := sorted(zones - {UTC})) > 1:
-            yield f"times in {some(named)} are all read as on one clock; write offsets, as in 09:00-05:00"
+        named = sorted(zones - {UTC})
+        own = self._zone and self._zone.tzname(datetime.datetime.combine(self.day, datetime.time(12)))
+        if named[1:] or (named and own not in (None, *named)):
+            yield f"times in {some(named)} are read on the depot's clock; write offsets, as in 09:00:00-05:00"
         if self._stated not in (None, self.day):
             yield (
                 f"the planned day is {self._stated}, but the windows lie on {self.day} and count from then; "

@@ -20,7 +20,7 @@ _END = (
     r"(\d+(?:[:h.]\d+){0,2}(?:,\d\d?(?![\d:.]))?)"
     r"(?:\s*(?:h\b|uhr\b))?\s*([ap](?=\.?\s?m\b))?(?:\.?\s?m\b\.?)?"
 )
-_WINDOW = re.compile(rf"{_END}\s*(?:[-–—~～]|to|bis|until)\s*{_END}", re.IGNORECASE)
+_WINDOW = re.compile(rf"{_END}\s*(?:[-–—~～]|to|bis|until|tot|à|a(?=\s))\s*{_END}", re.IGNORECASE)
 _BETWEEN_WINDOWS = re.compile(r"\s*(?:[;,/&|+]|and|or|und|oder)?\s*", re.IGNORECASE)
 _DOTTED = re.compile(r"\d\d?[.,](\d+)")
 _EVENING_H = 18
@@ -86,7 +86,7 @@ class WindowColumn(NamedTuple):
             opens += 12
         if start_half and not end_half and closes < opens < closes + 12:
             closes += 12
-        return opens, closes + 24 * (closes < opens and (opens >= _EVENING_H or closes == 0))
+        return opens, past_midnight(opens, closes)
 
     def _end(self, text: str, half: str | None, other_half: str | None) -> float:
         if half or other_half:  # with am or pm, 8.30 is a clock time
@@ -102,6 +102,11 @@ class WindowColumn(NamedTuple):
         if (self.unit == "hhmm" and len(text) > 2) or (self.unit != "h" and _is_packed(text)):
             return packed_hours(text, "hhmm")
         return hours_in(text, NumberStyle(comma_is_decimal=True))
+
+
+def past_midnight(opens: float, closes: float) -> float:
+    """The end of a window that opens in the evening, or closes at midnight, may be on the next morning."""
+    return closes + 24 * (closes < opens < 24 and (opens >= _EVENING_H or closes == 0))
 
 
 def windows_in(cell: Any) -> int:

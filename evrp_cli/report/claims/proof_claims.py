@@ -5,7 +5,7 @@ from collections.abc import Iterator, Sequence
 from decimal import ROUND_CEILING, ROUND_FLOOR, Context
 
 from evrp_cli.report.grid import Grid
-from evrp_cli.report.wording import amount, counted, fixed, from_to, listed
+from evrp_cli.report.wording import amount, counted, fixed, from_to, listed, money_decimals
 from evrp_cli.study.analysis.contest import contest
 from evrp_cli.study.fleet_result import BreakEven, Contest, FleetResult, SolveResult
 
@@ -28,7 +28,8 @@ def proved_word(result: FleetResult) -> str:
 def bound_rows(fleets: Sequence[FleetResult]) -> list[list[str]]:
     if not any(fleet.bound for fleet in fleets):
         return []
-    bounds = (fixed(fleet.lower_bound) for fleet in fleets)
+    decimals = money_decimals(fleet.plan for fleet in fleets if fleet.plan)
+    bounds = (fixed(fleet.lower_bound, decimals) for fleet in fleets)
     return [["Lower bound", *bounds], ["Proved", *map(proved_word, fleets)]]
 
 

@@ -6,7 +6,6 @@ from collections.abc import Iterator, Sequence
 from evrp_cli.report.grid import Grid
 from evrp_cli.report.wording import amount, counted, fixed, significant
 from evrp_cli.study.analysis.comparison import (
-    FEWEST_PAIRED_CASES,
     LEVEL,
     Case,
     Comparison,
@@ -36,7 +35,7 @@ def solver_claims(grid: Grid) -> Iterator[str]:
             "finds better plans in some cases and worse ones in others."
         )
     if alike := [one for one in undecided if one.p_holm > LEVEL]:
-        yield _no_difference(grid, alike, len(found))
+        yield _no_difference(grid, alike, found)
 
 
 def solver_cautions(grid: Grid) -> Iterator[str]:
@@ -66,9 +65,9 @@ def _difference(grid: Grid, one: Comparison, compared: int) -> str:
     )
 
 
-def _no_difference(grid: Grid, alike: Sequence[Comparison], compared: int) -> str:
-    first = alike[0]
-    if len(alike) == 1 and (cases := _clean_sweep(first)):
+def _no_difference(grid: Grid, alike: Sequence[Comparison], found: Sequence[Comparison]) -> str:
+    first, compared, tests = alike[0], len(found), sum(len(one.evidence) for one in found)
+    if len(alike) == 1 and (cases := _clean_sweep(first, tests)):
         winner, loser = (_named(grid, cell) for cell in cases[0])
         return (
             f"With {winner}, every run beat every run with {loser}, but there are too few runs to rule out "
@@ -80,24 +79,26 @@ def _no_difference(grid: Grid, alike: Sequence[Comparison], compared: int) -> st
     )
     if len(alike) == 1 and len(first.cases) > 1:
         said += f" {_medians(grid, first.cases)}"
-    if not any(map(_could_decide, alike)):
+    if not any(_could_decide(one, tests) for one in alike):
         said += " So few runs could not show one; raise solver.replications."
     return said
 
 
-def _clean_sweep(one: Comparison) -> Sequence[Case]:
+def _clean_sweep(one: Comparison, tests: int) -> Sequence[Case]:
     """The cases with the winner first, if too few runs all beat the other's on vehicles or feasibility."""
     for cases in (one.cases, [Case(*case[::-1]) for case in one.cases]):
-        if not _could_decide(one) and all(
+        if not _could_decide(one, tests) and all(
             scores(case.ours)[-1][:2] < scores(case.theirs)[0][:2] for case in cases
         ):
             return cases
     return ()
 
 
-def _could_decide(one: Comparison) -> bool:
-    sizes = ((len(case.ours.replications), len(case.theirs.replications)) for case in one.cases)
-    return len(one.cases) >= FEWEST_PAIRED_CASES or any(2 / math.comb(a + b, a) <= LEVEL for a, b in sizes)
+def _could_decide(one: Comparison, tests: int) -> bool:
+    """Whether the clearest outcome would pass Holm's correction for so many tests."""
+    sizes = [(len(case.ours.replications), len(case.theirs.replications)) for case in one.cases]
+    outcomes = 2 ** len(sizes) if one.test == "wilcoxon" else max(math.comb(a + b, a) for a, b in sizes)
+    return 2 * tests / outcomes <= LEVEL
 
 
 def _medians(grid: Grid, cases: Sequence[Case]) -> str:

@@ -96,3 +96,8 @@ def test_of_too_many_a_spread_is_kept(load, caplog):
 def test_a_bad_table_or_key_is_refused(text, keys, message, load):
     with pytest.raises(InputError, match=message):
         load(text, **keys)
+
+
+def test_columns_that_could_rule_a_charger_out_are_named(load, caplog):
+    load("lat,lon,Town,Status,Price (ct/kWh)\n44.5,-120,Bend,Planned,59")
+    assert "ignored: Status, Price (ct/kWh). Choose rows with chargers.where" in caplog.text
