@@ -1,5 +1,6 @@
 """The currency makes no difference to plans, bounds, ties or break-evens."""
 
+import re
 from collections import Counter
 
 import pytest
@@ -86,3 +87,9 @@ def test_a_stored_proof_that_may_rest_on_a_wrong_cost_is_set_aside():
     plan = evrp_cli.check(instance, CASES / "highs-unknown-proof/cheaper.json")
     bound = bound_beside(instance, plan, Proof(plan.total_cost, is_scaled=False))
     assert (bound.proved, bound.total_cost, bound.limit) == (False, None, CONTRADICTED)
+
+
+def test_a_table_shows_small_costs_with_four_figures(evrp, tmp_path):
+    path = write_tiny(tmp_path, **scaled({key: TINY[key] for key in ("vehicles", "carbon")}, 0.001))
+    done = evrp("solve", path, "--replications", 1, "--set", "solver.iterations=100")
+    assert re.search(r"Total cost.* 0\.1150 +0\.0950", done.stdout)

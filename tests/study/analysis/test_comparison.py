@@ -137,3 +137,9 @@ def test_on_a_benchmark_the_algorithm_with_fewer_vehicles_is_named_first(benchma
         "With algorithm memetic, every run beat every run with algorithm paper-ga"
     )
     assert "too few runs" in findings(grid)[0]
+
+
+def test_runs_too_few_for_the_number_of_settings_are_said_to_be():
+    settings = [[cost + run for run in range(4)] for cost in (400.0, 300.0, 200.0, 100.0)]
+    assert headline(study_of(settings[:2])).startswith("The search finds better plans")
+    assert headline(study_of(settings)).endswith("So few runs could not show one; raise solver.replications.")
