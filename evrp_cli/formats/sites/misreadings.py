@@ -9,6 +9,7 @@ from statistics import median
 from evrp_cli.formats.files.cells import has_no_value
 from evrp_cli.formats.sites.columns import WINDOW_ENDS, figures_given, look_alike, squeezed
 from evrp_cli.formats.sites.records import Record
+from evrp_cli.formats.times.spellings import spelling_of
 from evrp_cli.model.errors import some
 from evrp_cli.model.network import Site
 
@@ -61,9 +62,10 @@ def warn_of_odd_times(sites: Sequence[Site], records: Sequence[Record], place: s
     if (latest := max(closing + [site.earliest_h for site in sites])) > _LATEST_PLAUSIBLE_H:
         log.warning(
             "%s: the time %g is read as hours; write clock times or minutes since midnight as in 10:30, "
-            "or give the columns' unit in the instance, as in columns: {latest_h: {unit: min}}",
+            "or give the columns' unit in the instance, as in columns: {latest_h: {unit: %s}}",
             place,
             latest,
+            "date-time" if spelling_of(latest, numbers_are_dates=True).dates else "min",
         )
 
 

@@ -124,7 +124,7 @@ class SiteTable:
                     f"or number the rows with ignore_columns: [{self._heading(at)}]."
                 )
                 raise type(error)(f"{error}\n{cure}") from None
-            if days and asked and all(record.kind != "depot" for record in (*self._extra, *records)):
+            if days and asked and "there is no depot" in str(error):
                 cure = "A depot or station whose day is left empty belongs to every day."
                 raise InputError(f"{error}\nOnly the rows of {asked} were read. {cure}") from None
             raise

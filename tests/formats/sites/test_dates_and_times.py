@@ -215,3 +215,10 @@ def test_one_of_two_windows_is_chosen_by_the_instance(use, window, caplog):
         load_instance(path)
     instance = load_instance(path, {"columns.window.use": use})
     assert windows(instance) == [window] and f"so a gets its {use} one" in caplog.text
+
+
+def test_a_spreadsheets_day_count_gets_a_warning_whose_cure_works(table, caplog):
+    file = table("latest_h", "46083.5")
+    file.resolve()
+    assert "{unit: date-time}" in caplog.text
+    assert windows(file.resolve({"columns.latest_h.unit": "date-time"})) == [(0, 12)]
