@@ -41,7 +41,7 @@ def solver_claims(grid: Grid) -> Iterator[str]:
 def solver_cautions(grid: Grid) -> Iterator[str]:
     cells = grid.study.cells
     yield from idle_solver_keys(grid.study.swept_keys, {cell.solver.algorithm for cell in cells})
-    own = [cell for cell in cells if cell.plan and cell.solved_as is None]
+    own = [cell for cell in cells if cell.plan and cell.solved_as in (None, cell.number)]
     runs = [run for cell in own for run in cell.replications if run.error is None]
     if infeasible := sum(not run.feasible for run in runs):
         ranked = "; a comparison of solver settings ranks them last" * any(

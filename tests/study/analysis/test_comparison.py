@@ -143,3 +143,15 @@ def test_runs_too_few_for_the_number_of_settings_are_said_to_be():
     settings = [[cost + run for run in range(4)] for cost in (400.0, 300.0, 200.0, 100.0)]
     assert headline(study_of(settings[:2])).startswith("The search finds better plans")
     assert headline(study_of(settings)).endswith("So few runs could not show one; raise solver.replications.")
+
+
+def test_a_real_sweep_counts_each_infeasible_run_once(tmp_path):
+    sweep = {"solver.iterations": [10, 20], "carbon.quota_kg": [0, 30]}  # the quotas share their runs
+    study = swept(tmp_path, PAPER, sweep, fleets=["fuel"], solver={"replications": 2}).study
+    cells = (
+        replace(cell, replications=(Replication(1, False, None), cell.replications[1]))
+        for cell in study.cells
+    )
+    assert "2 of 4 runs found no feasible plan" in " ".join(
+        cautions(Grid(replace(study, cells=tuple(cells))))
+    )
