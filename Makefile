@@ -5,9 +5,9 @@ INSTALL := $(BIN)/python -m pip install --quiet --disable-pip-version-check -c c
 # The tests start the command hundreds of times, so its bytecode is written even where Python is told not to.
 TEST := $(BIN)/python -m compileall -q evrp_cli && $(BIN)/python tests/support/compile_searches.py && \
 	$(BIN)/pytest --quiet --numprocesses auto --maxprocesses 4 --dist worksteal
-REGRESSION_SETS := configs/regression.yaml configs/regression-paper-ga.yaml
+REGRESSION_SETS := $(wildcard configs/regression*.yaml)
 
-.PHONY: demo quick test lint regression accept-baseline reproduce-paper prove-paper wheel-check oldest-check release-check
+.PHONY: demo quick test lint bounds-check regression accept-baseline reproduce-paper prove-paper wheel-check oldest-check release-check
 
 # Compare electric and fuel fleets on the paper's case.
 demo: $(VENV)/.installed
@@ -24,6 +24,11 @@ lint: $(VENV)/.installed-dev
 	$(BIN)/ruff check .
 	$(BIN)/ruff format --check .
 	$(BIN)/mypy
+
+# Kernels do not check array bounds, so these tests compile them again, with checks, into a cache of their own.
+bounds-check: $(VENV)/.installed-dev
+	cache=$$(mktemp -d) && trap 'rm -rf "$$cache"' EXIT && \
+		EVRP_CACHE_DIR=$$cache NUMBA_BOUNDSCHECK=1 $(BIN)/pytest --quiet tests/search/test_array_bounds.py
 
 # Solve the fixed sets and compare them with the baselines in results/regression/.
 regression: $(VENV)/.installed

@@ -27,3 +27,4 @@ jobs:
       - run: make test
       - run: make regression
       - run: make wheel-check
+      - run: make bounds-check

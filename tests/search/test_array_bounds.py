@@ -1,0 +1,37 @@
+"""Searches with numba's checks of array bounds on, which `make bounds-check` runs."""
+
+import os
+
+import numpy as np
+import pytest
+from random_instances import POLICIES, day_switches, random_instance, round_switches
+
+from evrp_cli.model.evaluate import evaluate
+from evrp_cli.search.kernel.compiling import entry
+from evrp_cli.search.run import run_search
+from evrp_cli.search.settings import SolverSettings
+
+pytestmark = pytest.mark.skipif(
+    os.environ.get("NUMBA_BOUNDSCHECK") != "1", reason="needs kernels of its own; run make bounds-check"
+)
+
+
+@entry
+def item_at(values, index):
+    return values[index]
+
+
+def test_the_checks_are_on():
+    with pytest.raises(IndexError):
+        item_at(np.zeros(3), 3)
+
+
+@pytest.mark.parametrize("policy", [None, *POLICIES])
+def test_no_index_is_out_of_bounds(policy):
+    """Every instance has trips, so that one variant of the kernels, the one with every rule, serves all."""
+    for seed in range(24):
+        switches = day_switches(seed) | round_switches(seed) | {"reloads": True}
+        instance = random_instance(seed, (3, 12, 40)[seed // 2 % 3], 4, policy, mixed=seed % 2, **switches)
+        fleet = "van+truck" if seed % 2 else "van"
+        routes = run_search(instance, fleet, SolverSettings(iterations=300), seed).routes
+        assert {broken.rule for broken in evaluate(instance, fleet, routes).violations} <= {"unserved"}, seed
