@@ -14,6 +14,7 @@ from evrp_cli.formats.sites.columns import OTHER_UNITS, main_column
 from evrp_cli.formats.sites.layout import Cells
 from evrp_cli.formats.sites.units import UNITS, looks_like_metres, own_unit, unit_of
 from evrp_cli.formats.times.planned_day import TIME_COLUMNS
+from evrp_cli.formats.times.spellings import spelling_of
 from evrp_cli.formats.times.window_cells import WindowColumn, windows_in
 from evrp_cli.model.errors import shown
 from evrp_cli.model.fields import LARGEST_NUMBER
@@ -35,9 +36,8 @@ def column_entry(column: str, found: dict[str, Match]) -> Entry | None:
     elif main_column(column) in UNITS:
         source["unit"], question = _unit(column, found)
         named = next((c for c in OTHER_UNITS if c == f"{column.rpartition('_')[0]}_{source['unit']}"), None)
-        if (
-            named and not question and not (is_recognised and content.cell_units)
-        ):  # demand_kg reads better than demand_t in kg
+        # demand_kg reads better than demand_t in kg.
+        if named and not question and not (is_recognised and content.cell_units):
             column, source["unit"], is_recognised = named, None, False
     elif column == "allowed" and content.holds_yes_and_no:
         source["if_yes"], doubt = "electric", doubt or "if a yes means that only electric vans may go there"
@@ -73,9 +73,8 @@ def _window(content: Content) -> tuple[dict[str, str | None], str]:
         return {"unit": "hh.mm"}, "check the unit: hh.mm for clock times, h for decimals"
     if _reads(windows, content):
         return {}, ""
-    return {
-        "unit": "hhmm" if _reads(WindowColumn("hhmm"), content) else "min"
-    }, "check the unit: hhmm, min, s"
+    unit = "hhmm" if _reads(WindowColumn("hhmm"), content) else "min"
+    return {"unit": unit}, "check the unit: hhmm, min, s"
 
 
 def _reads(windows: WindowColumn, content: Content) -> bool:
@@ -126,7 +125,7 @@ def _time_unit(columns: list[Content]) -> tuple[str, bool]:
         minutes = [f"{number % 1:.2f}"[2:] for number in numbers if number % 1]
         is_clock = all(re.fullmatch("[0-5][05]", two) for two in minutes) and {*minutes} - {"25", "50"}
         return ("day", False) if 0 < largest < 1 else ("hh.mm", False) if is_clock else ("h", True)
-    if all(spelled >= 36_526 and spelled % 1 for spelled in numbers):
+    if all(number % 1 and spelling_of(number, numbers_are_dates=True).dates for number in numbers):
         return "date-time", False
     fits_clock = all(number % 100 < 60 for number in numbers) and median(filter(None, numbers)) >= 500
     return "s" if largest > 4800 else "hhmm" if fits_clock else "min", False
