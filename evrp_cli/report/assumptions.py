@@ -56,7 +56,7 @@ def later_start_warning(instance: Instance, plan: Plan) -> str | None:
                 charges=tuple(stop.charged_kwh for stop in route.stops_on_the_way)
             )
             savings[route.vehicle] += route.costs.total - evaluate_route(freed, same_amounts).costs.total
-    saving, total = sum(savings.values()), sum(route.costs.total for route in plan.routes)
+    saving, total = sum(savings.values()), plan.gross_cost
     if saving <= NOTABLE_SAVING * total:
         return None
     keys = listed([f"vehicles.{name}.departure" for name, saved in savings.items() if saved > 1e-9 * total])

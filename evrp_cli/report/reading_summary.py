@@ -10,11 +10,13 @@ from rich.console import Console
 from evrp_cli.formats.files.clock import clock_text
 from evrp_cli.formats.reading import ColumnRead, Reading, day_fields, reading_of
 from evrp_cli.formats.sites.columns import POSITION_COLUMNS, main_column
+from evrp_cli.formats.times.planned_day import TIME_COLUMNS
 from evrp_cli.model.errors import counted, some
 from evrp_cli.model.instance import Instance
 from evrp_cli.model.network import Site
 from evrp_cli.report.console import print_list, print_table, say
 from evrp_cli.report.tables.table import Column, Table
+from evrp_cli.report.wording import sentence_case
 
 _MEANINGS = {
     "": "not read",
@@ -145,7 +147,7 @@ def _range(column: str, values: list[Any]) -> str:
         names = [" ".join(value) if column == "allowed" else value for value in values]
         return some([f"{name}: {names.count(name):,}" for name in dict.fromkeys(names)], 4)
     unit, size = _SHOWN_IN.get(column, ("", 1))
-    is_time = column in ("earliest_h", "latest_h", "release_h")
+    is_time = column in TIME_COLUMNS
     ends = (clock_text(end) if is_time else _number(end * size) for end in (min(values), max(values)))
     total = f", {_number(math.fsum(values) * size)}{unit} in all" * (unit == " kg" and len(values) > 1)
     return " to ".join(dict.fromkeys(ends)) + unit + total
@@ -162,7 +164,7 @@ def _facts(instance: Instance, reading: Reading) -> Iterator[str]:
     if days := reading.customers_by_day:
         sizes = [f"{day} ({len(ids):,})" for day, ids in days.items()]
         yield f"{counted(len(days), 'day')}, with their customers: {some(sizes, _MOST_DAYS)}."
-    yield from (f"{note[0].upper()}{note[1:]}." for note in reading.notes)
+    yield from (f"{sentence_case(note)}." for note in reading.notes)
     for depot in (network.sites[number] for number in network.depots[:5]):
         closes = "never closes" if depot.latest_h == math.inf else f"closes at {clock_text(depot.latest_h)}"
         name = f" {depot.id}" * (len(network.depots) > 1)

@@ -209,3 +209,7 @@ class Cell(FleetResult):
     borrowed_from: str | None = None
     # The number of the first cell with the same search; only that one lists the replications in runs.csv.
     solved_as: int | None = None
+
+    @property
+    def owns_its_runs(self) -> bool:
+        return self.solved_as in (None, self.number)

@@ -92,7 +92,7 @@ def summary_table(study: StudyResult) -> Table:
 def runs_table(study: StudyResult) -> Table:
     def rows() -> Iterator[dict[str, Any]]:
         for cell in study.cells:
-            for run in cell.replications if cell.solved_as in (None, cell.number) else ():
+            for run in cell.replications if cell.owns_its_runs else ():
                 yield _place(cell) | {key: getattr(run, key) for key in ("seed", "feasible", *RUN_COLUMNS)}
 
     return Table(("cell", "instance", *study.swept_keys, "fleet", "seed", "feasible", *RUN_COLUMNS), rows())

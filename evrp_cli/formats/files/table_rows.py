@@ -3,14 +3,14 @@
 import csv
 import logging
 import re
-from collections.abc import Callable, Collection, Iterator
+from collections.abc import Callable, Collection, Iterable, Iterator
 from contextlib import suppress
 from functools import partial
 from itertools import islice
 from pathlib import Path
 from typing import Any, NamedTuple
 
-from evrp_cli.formats.files.cells import is_blank
+from evrp_cli.formats.files.cells import has_no_value, is_blank
 from evrp_cli.formats.files.file_names import as_text
 from evrp_cli.formats.files.sheet import Sheet
 from evrp_cli.formats.files.text import decode
@@ -30,6 +30,16 @@ _OLD_EXCEL = b"\xd0\xcf\x11\xe0"
 class Row(NamedTuple):
     number: int
     cells: list[Any]
+
+
+def cell_at(row: Row, at: int) -> Any:
+    return row.cells[at] if at < len(row.cells) else None
+
+
+def filled_cells(header: Row, rows: Iterable[Row], at: int) -> list[Any]:
+    """A column's values, without the heading where two exports were joined."""
+    heading, cells = cell_at(header, at), (cell_at(row, at) for row in rows)
+    return [cell for cell in cells if not has_no_value(cell) and cell != heading]
 
 
 class Table(NamedTuple):

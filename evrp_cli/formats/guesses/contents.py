@@ -14,7 +14,7 @@ from evrp_cli.formats.sites.notation import position_in
 from evrp_cli.formats.sites.units import is_unit
 from evrp_cli.formats.times.date_column import distinct
 from evrp_cli.formats.times.spellings import Spelling, spelling_of
-from evrp_cli.formats.times.window_cells import windows_in
+from evrp_cli.formats.times.window_cells import are_mostly_windows
 
 _SAMPLED = 3
 _WITH_UNIT = re.compile(r"[\d.,]+ ?([^\W\d]+[3³]?)")
@@ -72,7 +72,7 @@ class Content:
 
     @cached_property
     def holds_windows(self) -> bool:
-        return 2 * sum(windows_in(cell) > 0 for cell in self.filled) > len(self.filled)
+        return are_mostly_windows(self.filled)
 
     @property
     def holds_yes_and_no(self) -> bool:

@@ -26,6 +26,16 @@ def one_or_list(names: Sequence[str]) -> str:
     return yaml_text(names[0]) if len(names) == 1 else f"[{', '.join(map(yaml_text, names))}]"
 
 
+def is_heading_alone(source: Mapping[str, object]) -> bool:
+    return [key for key, value in source.items() if value] == ["heading"]
+
+
+def column_line(column: str, source: Mapping[str, str | Sequence[str] | None]) -> str:
+    return (
+        f"{column}: {yaml_text(str(source['heading'])) if is_heading_alone(source) else flow_mapping(source)}"
+    )
+
+
 def flow_mapping(values: Mapping[str, str | Sequence[str] | None]) -> str:
     """Without the keys that have no value."""
     texts = {

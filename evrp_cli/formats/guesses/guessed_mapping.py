@@ -9,7 +9,7 @@ from typing import NamedTuple
 from evrp_cli.formats.files.cells import has_no_value, name_in
 from evrp_cli.formats.files.yaml_file import yaml_text
 from evrp_cli.formats.guesses.contents import Content
-from evrp_cli.formats.guesses.entry import Entry, blank_form, flow_mapping, one_or_list
+from evrp_cli.formats.guesses.entry import Entry, blank_form, column_line, one_or_list
 from evrp_cli.formats.guesses.guessed_columns import Match, match_by_content, match_by_heading, match_id
 from evrp_cli.formats.guesses.guessed_days import GuessedDays, guess_days
 from evrp_cli.formats.guesses.guessed_kinds import GuessedKinds
@@ -68,7 +68,7 @@ def guess_mapping(cells: Cells, given: SiteMapping) -> Guess:
     first_day = next(filter(lambda day: day is not None, days.of_row), None)
     rows = [at for at in range(len(cells.rows)) if not days.of_row or days.of_row[at] in (None, first_day)]
     return Guess(
-        [_given_entry(column, dict(source)) for column, source in given.columns.items()],
+        [Entry(column_line(column, dict(source))) for column, source in given.columns.items()],
         columns + list(_blank_forms(found)),
         [*kinds.entries(), *_cancelled(free, given)],
         days.entries,
@@ -93,11 +93,6 @@ def advising(cells: Cells, mapping: SiteMapping) -> Iterator[None]:
             f"{error}\nTo read the table as it is, {change or 'add these lines to the instance'}, "
             "and check each that has a comment:\n\n" + "\n".join(guess.lines(with_guesses=True))
         ) from None
-
-
-def _given_entry(column: str, source: dict[str, str | Sequence[str] | None]) -> Entry:
-    is_plain = [key for key, value in source.items() if value] == ["heading"]
-    return Entry(f"{column}: {yaml_text(str(source['heading'])) if is_plain else flow_mapping(source)}")
 
 
 def _is_window_end(day: Content, free: Sequence[Content], found: dict[str, Match]) -> bool:

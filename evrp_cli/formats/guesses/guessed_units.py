@@ -6,12 +6,12 @@ from contextlib import suppress
 from statistics import median
 
 from evrp_cli.formats.files.cells import NumberStyle, name_in, number_in
-from evrp_cli.formats.files.yaml_file import yaml_text
 from evrp_cli.formats.guesses.contents import Content
-from evrp_cli.formats.guesses.entry import Entry, flow_mapping
+from evrp_cli.formats.guesses.entry import Entry, column_line, is_heading_alone
 from evrp_cli.formats.guesses.guessed_columns import Match
 from evrp_cli.formats.sites.columns import OTHER_UNITS, main_column
 from evrp_cli.formats.sites.layout import Cells
+from evrp_cli.formats.sites.misreadings import LATEST_PLAUSIBLE_H
 from evrp_cli.formats.sites.units import UNITS, looks_like_metres, own_unit, unit_of
 from evrp_cli.formats.times.planned_day import TIME_COLUMNS
 from evrp_cli.formats.times.spellings import spelling_of
@@ -19,7 +19,6 @@ from evrp_cli.formats.times.window_cells import WindowColumn, windows_in
 from evrp_cli.model.errors import shown
 from evrp_cli.model.fields import LARGEST_NUMBER
 
-_LATEST_PLAUSIBLE_H = 72
 _LONGEST_USUAL_STOP_H = 2
 # By the model's unit: a smaller one, and the typical figure above which that is the likelier.
 _SMALLER = {"t": ("kg", 5), "h": ("min", 1.5), "m3": ("l", 30), "kw": ("w", 1000)}
@@ -41,10 +40,9 @@ def column_entry(column: str, found: dict[str, Match]) -> Entry | None:
             column, source["unit"], is_recognised = named, None, False
     elif column == "allowed" and content.holds_yes_and_no:
         source["if_yes"], doubt = "electric", doubt or "if a yes means that only electric vans may go there"
-    is_plain = sum(map(bool, source.values())) == 1
-    if is_recognised and is_plain and not question:
+    if is_recognised and is_heading_alone(source) and not question:
         return None
-    text = f"{column}: {yaml_text(content.heading) if is_plain else flow_mapping(source)}"
+    text = column_line(column, source)
     doubts = "; ".join(filter(None, (question, doubt)))
     return Entry(text, f"{doubts}; it holds {content.sample}", is_sure=False) if doubts else Entry(text)
 
@@ -79,7 +77,7 @@ def _window(content: Content) -> tuple[dict[str, str | None], str]:
 
 def _reads(windows: WindowColumn, content: Content) -> bool:
     try:
-        return all(windows.window(cell)[1] <= _LATEST_PLAUSIBLE_H for cell in content.values)
+        return all(windows.window(cell)[1] <= LATEST_PLAUSIBLE_H for cell in content.values)
     except ValueError:
         return False
 
@@ -121,7 +119,7 @@ def _time_unit(columns: list[Content]) -> tuple[str, bool]:
     texts = [name_in(cell) for content in columns for cell in content.values]
     if any(re.fullmatch(r"0\d{3}", text) for text in texts):
         return "hhmm", True
-    if (largest := max(numbers, default=0)) <= _LATEST_PLAUSIBLE_H:
+    if (largest := max(numbers, default=0)) <= LATEST_PLAUSIBLE_H:
         minutes = [f"{number % 1:.2f}"[2:] for number in numbers if number % 1]
         is_clock = all(re.fullmatch("[0-5][05]", two) for two in minutes) and {*minutes} - {"25", "50"}
         return ("day", False) if 0 < largest < 1 else ("hh.mm", False) if is_clock else ("h", True)

@@ -12,9 +12,9 @@ import numpy as np
 from numpy.typing import NDArray
 
 from evrp_cli.formats.files.cells import NumberStyle, is_blank, name_in
-from evrp_cli.formats.files.table_rows import Row, Table, only_one
+from evrp_cli.formats.files.table_rows import Row, Table, cell_at, only_one
 from evrp_cli.formats.roads.labels import STYLE_SAMPLE_CELLS, Quantity, SiteLabels, is_units_row, leg_value
-from evrp_cli.formats.roads.leg_headings import MOST_COLUMNS, cell_at, end_columns, value_column
+from evrp_cli.formats.roads.leg_headings import MOST_COLUMNS, end_columns, value_column
 from evrp_cli.formats.roads.matrix_file import LEGS, Matrix, MatrixFile
 from evrp_cli.formats.roads.matrix_keys import MatrixKeys
 from evrp_cli.model.errors import InputError, counted, some

@@ -1,10 +1,9 @@
 """Which columns of a list of legs hold the two sites and the value."""
 
 import re
-from typing import Any
 
 from evrp_cli.formats.files.cells import has_no_value, is_blank, is_figure, name_in
-from evrp_cli.formats.files.table_rows import Row, Table
+from evrp_cli.formats.files.table_rows import Row, Table, cell_at
 from evrp_cli.formats.roads.labels import UNITS_OF, Quantity, SiteLabels, unit_in
 from evrp_cli.formats.roads.matrix_file import MatrixFile
 from evrp_cli.formats.roads.matrix_keys import LegColumns, MatrixKeys
@@ -15,10 +14,6 @@ _ORIGIN = re.compile(r"(from|origin|source|src|start|input|von)(site|stop|node|l
 _DESTINATION = re.compile(r"(to|destination|dest|dst|target|end|nach)(site|stop|node|location)?(id)?")
 _MEANINGS: dict[Quantity, str] = {"distance": "dist|length|entfernung", "time": "time|duration|dauer"}
 MOST_COLUMNS = 50
-
-
-def cell_at(row: Row, at: int) -> Any:
-    return row.cells[at] if at < len(row.cells) else None
 
 
 def end_columns(row: Row, ids: SiteLabels, given: LegColumns) -> tuple[int, int] | None:

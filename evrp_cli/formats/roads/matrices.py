@@ -89,7 +89,7 @@ class Matrices:
             if (source, encoding) not in self._files:
                 self._files[source, encoding] = MatrixFile.read(self._path_of(source), encoding)
             return _from_file(self._files[source, encoding], quantity, sites, keys, alone)
-        in_hours = quantity == "time" and getattr(source, "unit", None) == "h"
+        in_hours = quantity == "time" and source.unit == "h"
         stated = _InHours.model_construct(**dict(keys)) if in_hours else keys
         matrix = _from_memory(source, quantity, SiteLabels(sites), stated, alone)
         if matrix.unit_source == DURATIONS and keys.time_unit not in (None, "h"):

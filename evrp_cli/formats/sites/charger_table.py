@@ -13,10 +13,10 @@ from pydantic import AfterValidator, Field, WithJsonSchema, field_validator
 from evrp_cli.formats.files.cells import NumberStyle, has_no_value, name_in
 from evrp_cli.formats.files.in_memory import InMemory
 from evrp_cli.formats.files.limits import MAX_CHARGER_ROWS
-from evrp_cli.formats.files.table_rows import Row, Table
+from evrp_cli.formats.files.table_rows import Row, Table, cell_at
 from evrp_cli.formats.reading import ChargersRead, ColumnRead
 from evrp_cli.formats.sites.columns import POSITION_COLUMNS, column_named, squeezed
-from evrp_cli.formats.sites.layout import cell_at, heading_position
+from evrp_cli.formats.sites.layout import heading_position
 from evrp_cli.formats.sites.mapping import Columns, Names, code_in
 from evrp_cli.formats.sites.notation import Notation
 from evrp_cli.formats.sites.units import unit_of

@@ -4,8 +4,8 @@ import re
 from collections.abc import Sequence
 from typing import Any
 
-from evrp_cli.formats.files.cells import has_no_value, is_figure, name_in
-from evrp_cli.formats.files.table_rows import Row
+from evrp_cli.formats.files.cells import is_figure, name_in
+from evrp_cli.formats.files.table_rows import Row, filled_cells
 from evrp_cli.formats.sites.columns import squeezed
 from evrp_cli.formats.sites.mapping import SiteMapping
 from evrp_cli.formats.times.spellings import spelling_of
@@ -35,12 +35,7 @@ def day_position(header: Row, rows: Sequence[Row], mapping: SiteMapping, place: 
     taken = {*map(squeezed, mapping.ignore_columns), *(squeezed(c.heading) for c in mapping.columns.values())}
     free = [(at, name) for at, name in enumerate(names) if name not in taken]
     headed = (at for words in _HEADINGS for at, name in free if re.fullmatch(words, name))
-    return next((at for at in headed if _holds_days(names[at], _filled(header, rows, at))), None)
-
-
-def _filled(header: Row, rows: Sequence[Row], at: int) -> list[Any]:
-    cells = (row.cells[at] for row in rows if at < len(row.cells))
-    return [cell for cell in cells if not has_no_value(cell) and cell != header.cells[at]]
+    return next((at for at in headed if _holds_days(names[at], filled_cells(header, rows, at))), None)
 
 
 def _holds_days(heading: str, cells: list[Any]) -> bool:

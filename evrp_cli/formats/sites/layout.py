@@ -10,7 +10,7 @@ from typing import Any, NamedTuple
 
 from evrp_cli.formats.files.cells import NumberStyle, has_no_value, is_blank, is_figure, name_in, number_in
 from evrp_cli.formats.files.limits import MAX_ROWS_OF_DAYS, MAX_SITES, require_site_count
-from evrp_cli.formats.files.table_rows import Row, Table, only_one
+from evrp_cli.formats.files.table_rows import Row, Table, cell_at, filled_cells, only_one
 from evrp_cli.formats.sites.columns import (
     OTHER_UNITS,
     WINDOW_ENDS,
@@ -25,7 +25,7 @@ from evrp_cli.formats.sites.day_column import day_position
 from evrp_cli.formats.sites.mapping import SiteMapping
 from evrp_cli.formats.sites.records import kind_named
 from evrp_cli.formats.sites.units import UNITS, is_unit, unit_of
-from evrp_cli.formats.times.window_cells import windows_in
+from evrp_cli.formats.times.window_cells import are_mostly_windows
 from evrp_cli.model.errors import InputError, suggestion
 
 TOTALS = {"total", "totals", "sum", "grandtotal", "gesamt", "summe", "totaal", "合计"}
@@ -49,8 +49,7 @@ class Cells(NamedTuple):
         return [cell_at(row, at) for row in self.rows]
 
     def filled(self, at: int) -> list[Any]:
-        heading = cell_at(self.header, at)
-        return [cell for cell in self.column(at) if not has_no_value(cell) and cell != heading]
+        return filled_cells(self.header, self.rows, at)
 
     def stated_unit(self, at: int) -> Any:
         cell = cell_at(self.units_row, at) if self.units_row else None
@@ -61,10 +60,6 @@ class Layout(NamedTuple):
     positions: dict[str, int]
     units: dict[str, str]  # where the instance or a row of units gives one
     unread: list[int]  # and not listed under ignore_columns
-
-
-def cell_at(row: Row, at: int) -> Any:
-    return row.cells[at] if at < len(row.cells) else None
 
 
 def find_cells(tables: Sequence[Table], path: Path | str, mapping: SiteMapping) -> Cells:
@@ -200,8 +195,7 @@ def _column_by_content(cells: Cells, at: int, heading: Any, taken: set[str]) -> 
     if column_named(heading):
         return None
     if MAY_BE_WINDOW.fullmatch(squeezed(heading)) and not taken & {"window", *WINDOW_ENDS}:
-        filled = cells.filled(at)
-        return "window" if 2 * sum(windows_in(cell) > 0 for cell in filled) > len(filled) else None
+        return "window" if are_mostly_windows(cells.filled(at)) else None
     column, unit = unitless_column(heading), cells.stated_unit(at)
     return column if column and column not in taken and unit and unit_of(column, unit) else None
 

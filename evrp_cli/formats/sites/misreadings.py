@@ -17,7 +17,7 @@ log = logging.getLogger("evrp")
 
 PICKUP_WORDS = re.compile("pickups?|collect|collections?|abholung|recogida|enlèvement|ophalen|取货|揽收")
 
-_LATEST_PLAUSIBLE_H = 72
+LATEST_PLAUSIBLE_H = 72
 _LONGEST_USUAL_STOP_H = 3
 _DAWN_H, _MORNING_H = 5, 9
 _MOST_NAMED = 200
@@ -59,7 +59,7 @@ def warn_of_odd_times(sites: Sequence[Site], records: Sequence[Record], place: s
     closing = [site.latest_h for site in sites if site.latest_h < math.inf]
     if closing and max(closing) < 1:
         log.warning("%s: every window closes within the first hour; are the times fractions of a day?", place)
-    if (latest := max(closing + [site.earliest_h for site in sites])) > _LATEST_PLAUSIBLE_H:
+    if (latest := max(closing + [site.earliest_h for site in sites])) > LATEST_PLAUSIBLE_H:
         log.warning(
             "%s: the time %g is read as hours; write clock times or minutes since midnight as in 10:30, "
             "or give the columns' unit in the instance, as in columns: {latest_h: {unit: %s}}",

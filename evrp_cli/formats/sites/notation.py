@@ -113,7 +113,7 @@ class Notation(NamedTuple):
             )
         if unit == "mm:ss":  # so what looks like hours is minutes
             return hours_in(cell, NumberStyle(comma_is_decimal=True))
-        if unit in ("min", "s") and (isinstance(cell, datetime.time) or clock_hours(str(cell)) is not None):
+        if unit in ("min", "s") and is_clock_time(cell):
             cure = "give the unit h for hours and minutes" + ", or mm:ss" * (column_is_duration)
             raise ValueError(f"expected a number of {unit}, found the time {cell}; under columns, {cure}")
         if unit in NOTATIONS:
@@ -129,6 +129,10 @@ class Notation(NamedTuple):
         if unit == "deg":
             style = NumberStyle(comma_is_decimal=True)  # no angle runs into the thousands
         return hours_in(cell, style) if unit == "h" else number_in(cell, style)
+
+
+def is_clock_time(cell: Any) -> bool:
+    return isinstance(cell, datetime.time) or (isinstance(cell, str) and clock_hours(cell) is not None)
 
 
 def position_in(cell: Any, column: str) -> dict[str, str]:

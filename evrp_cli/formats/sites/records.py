@@ -9,7 +9,6 @@ from collections.abc import Iterator, Mapping, Sequence
 from typing import Any, NamedTuple
 
 from evrp_cli.formats.files.cells import UNCALCULATED, NumberStyle, has_no_value, name_in, require_calculated
-from evrp_cli.formats.files.clock import clock_hours
 from evrp_cli.formats.files.limits import MAX_ALLOWED_WORDS, MAX_DEPOTS, require_site_count
 from evrp_cli.formats.settings.key_hints import key_hint
 from evrp_cli.formats.sites.columns import (
@@ -22,7 +21,7 @@ from evrp_cli.formats.sites.columns import (
     squeezed,
 )
 from evrp_cli.formats.sites.mapping import SiteMapping
-from evrp_cli.formats.sites.notation import Notation
+from evrp_cli.formats.sites.notation import Notation, is_clock_time
 from evrp_cli.formats.times.date_column import DateColumn
 from evrp_cli.formats.times.planned_day import TIME_COLUMNS, TimeCell, Timeline
 from evrp_cli.formats.times.window_cells import WindowColumn, past_midnight
@@ -182,7 +181,7 @@ def _site(cells: Mapping[str, Any], place: str, notation: Notation) -> Site:
         if kind == "station":
             raise InputError(f"{place}, power_kw: must be more than 0; leave it empty to use the vehicle's")
         del values["power_kw"]
-    if values.keys() >= {*WINDOW_ENDS} and _is_clock_time(cells.get("latest_h")):
+    if values.keys() >= {*WINDOW_ENDS} and is_clock_time(cells.get("latest_h")):
         values["latest_h"] = past_midnight(values["earliest_h"], values["latest_h"])
     site = Site(site_id, kind, **values)
     if site.latest_h < site.earliest_h:
@@ -192,10 +191,6 @@ def _site(cells: Mapping[str, Any], place: str, notation: Notation) -> Site:
             "and 5 in the afternoon is 17:00"
         )
     return site
-
-
-def _is_clock_time(cell: Any) -> bool:
-    return isinstance(cell, datetime.time) or (isinstance(cell, str) and clock_hours(cell) is not None)
 
 
 def _figures(cells: Mapping[str, Any], place: str, notation: Notation) -> dict[str, Any]:

@@ -7,9 +7,9 @@ from collections.abc import Sequence
 from typing import Any
 
 from evrp_cli.formats.files.cells import has_no_value, is_blank, name_in, require_calculated, yes_or_no
-from evrp_cli.formats.files.table_rows import Row, Table
+from evrp_cli.formats.files.table_rows import Row, Table, cell_at
 from evrp_cli.formats.sites.columns import main_column, squeezed
-from evrp_cli.formats.sites.layout import TOTALS, Cells, cell_at, heading_position
+from evrp_cli.formats.sites.layout import TOTALS, Cells, heading_position
 from evrp_cli.formats.sites.mapping import SiteMapping, code_in
 from evrp_cli.formats.sites.records import Record, kind_named
 from evrp_cli.formats.times.planned_day import TIME_COLUMNS

@@ -10,11 +10,11 @@ from pathlib import Path
 
 from evrp_cli.formats.files.cells import name_in
 from evrp_cli.formats.files.limits import MAX_TABLE_BYTES, require_site_count
-from evrp_cli.formats.files.table_rows import readings, split_sheet
+from evrp_cli.formats.files.table_rows import cell_at, readings, split_sheet
 from evrp_cli.formats.files.text import read_bytes
 from evrp_cli.formats.reading import ColumnRead, Reading
 from evrp_cli.formats.sites.columns import TEXT_COLUMNS, UnmappedError
-from evrp_cli.formats.sites.layout import Cells, cell_at, find_cells, find_layout, known_headings
+from evrp_cli.formats.sites.layout import Cells, find_cells, find_layout, known_headings
 from evrp_cli.formats.sites.mapping import SiteMapping, code_in
 from evrp_cli.formats.sites.misreadings import (
     warn_of_commented_sites,

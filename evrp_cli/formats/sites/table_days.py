@@ -8,10 +8,10 @@ from heapq import merge
 from typing import Any
 
 from evrp_cli.formats.files.cells import has_no_value, name_in, require_calculated
-from evrp_cli.formats.files.table_rows import Row
+from evrp_cli.formats.files.table_rows import Row, cell_at
 from evrp_cli.formats.sites.columns import squeezed
 from evrp_cli.formats.sites.day_column import ORDER_DATE
-from evrp_cli.formats.sites.layout import Cells, cell_at
+from evrp_cli.formats.sites.layout import Cells
 from evrp_cli.formats.times.date_column import DateColumn, local_zone
 from evrp_cli.formats.times.spellings import UTC, Spelling, spelling_of, weekday_in
 from evrp_cli.model.errors import InputError, some, suggestion
@@ -54,19 +54,17 @@ class TableDays:
         return day if day in self.names else None
 
     def require(self, name: str) -> Day:
-        dates = [
-            day for day in self.names if isinstance(day, datetime.date) and day.weekday() == weekday_in(name)
-        ]
-        day = self.find(name)
-        if day is None and len(dates) == 1:  # in one week's dates, Friday is clear
+        if (day := self.find(name)) is not None:
+            return day
+        weekday = weekday_in(name)
+        dates = [day for day in self.names if isinstance(day, datetime.date) and day.weekday() == weekday]
+        if len(dates) == 1:  # in one week's dates, Friday is clear
             return dates[0]
-        if day is None:
-            order = f". Note that {self._dates.note}" * self._dates.is_guess
-            raise InputError(
-                f"{self._place}: the column {self.heading} has no day {name!r}; "
-                f"{suggestion(name, self.names.values())}{order}"
-            )
-        return day
+        order = f". Note that {self._dates.note}" * self._dates.is_guess
+        raise InputError(
+            f"{self._place}: the column {self.heading} has no day {name!r}; "
+            f"{suggestion(name, self.names.values())}{order}"
+        )
 
     def rows_of(self, day: Day) -> list[int]:
         return list(merge(self._rows[None], self._rows[day]))

@@ -2,7 +2,7 @@
 
 import datetime
 import re
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from functools import lru_cache
 from typing import Any, Literal, NamedTuple, Self
 
@@ -112,6 +112,10 @@ def past_midnight(opens: float, closes: float) -> float:
 def windows_in(cell: Any) -> int:
     """How many windows the cell holds; 0 if it holds anything else."""
     return len(_ranges(name_in(cell)))
+
+
+def are_mostly_windows(cells: Sequence[Any]) -> bool:
+    return 2 * sum(windows_in(cell) > 0 for cell in cells) > len(cells)
 
 
 def packed_hours(cell: Any, notation: str) -> float:

@@ -11,6 +11,7 @@ from evrp_cli.study.analysis.comparison import (
     Comparison,
     comparisons,
     median_score,
+    record_of,
     scores,
 )
 from evrp_cli.study.design import algorithms_using, idle_solver_keys
@@ -41,7 +42,7 @@ def solver_claims(grid: Grid) -> Iterator[str]:
 def solver_cautions(grid: Grid) -> Iterator[str]:
     cells = grid.study.cells
     yield from idle_solver_keys(grid.study.swept_keys, {cell.solver.algorithm for cell in cells})
-    own = [cell for cell in cells if cell.plan and cell.solved_as in (None, cell.number)]
+    own = [cell for cell in cells if cell.plan and cell.owns_its_runs]
     runs = [run for cell in own for run in cell.replications if run.error is None]
     if infeasible := sum(not run.feasible for run in runs):
         ranked = "; a comparison of solver settings ranks them last" * any(
@@ -104,11 +105,10 @@ def _could_decide(one: Comparison, tests: int) -> bool:
 def _medians(grid: Grid, cases: Sequence[Case]) -> str:
     """How the first of each pair did."""
     if len(cases) > 1:
-        gaps = [case.gap for case in cases]
-        ahead, behind = sum(gap < 0 for gap in gaps), sum(gap > 0 for gap in gaps)
+        ahead, level, behind = record_of(cases)
         return (
-            f"With {_named(grid, cases[0].ours)}, the median run is ahead in {ahead:,} of the {len(gaps):,} "
-            f"cases, level in {gaps.count(0):,} and behind in {behind:,}."
+            f"With {_named(grid, cases[0].ours)}, the median run is ahead in {ahead:,} of the {len(cases):,} "
+            f"cases, level in {level:,} and behind in {behind:,}."
         )
     ours, theirs = map(median_score, cases[0])
     if ours.infeasible or theirs.infeasible:

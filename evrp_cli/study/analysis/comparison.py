@@ -77,9 +77,13 @@ class Comparison:
 
     @property
     def record(self) -> tuple[int, int, int]:
-        """Wins, ties and losses over the cases, by median run."""
-        gaps = [case.gap for case in self.cases]
-        return sum(gap < 0 for gap in gaps), gaps.count(0), sum(gap > 0 for gap in gaps)
+        return record_of(self.cases)
+
+
+def record_of(cases: Sequence[Case]) -> tuple[int, int, int]:
+    """Wins, ties and losses over the cases, by median run."""
+    gaps = [case.gap for case in cases]
+    return sum(gap < 0 for gap in gaps), gaps.count(0), sum(gap > 0 for gap in gaps)
 
 
 def comparisons(study: StudyResult) -> list[Comparison]:
