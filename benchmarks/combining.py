@@ -10,8 +10,8 @@ from made_up import SETTINGS, made_up
 
 from evrp_cli.model.evaluate import evaluate
 from evrp_cli.search.settings import SolverSettings
-from evrp_cli.study.analysis.kept_runs import Outcome
-from evrp_cli.study.runner import Runner
+from evrp_cli.study.analysis.plans.kept_runs import Outcome
+from evrp_cli.study.running.runner import Runner
 from evrp_cli.study.running.search_spec import Search
 
 

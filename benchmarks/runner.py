@@ -17,7 +17,7 @@ from typing import Any
 from evrp_cli.model.rule_families import Variant
 from evrp_cli.search.run import compile_kernels
 from evrp_cli.study.experiment import load_experiment
-from evrp_cli.study.runner import Observer
+from evrp_cli.study.running.runner import Observer
 from evrp_cli.study.sweep import run_experiment
 
 EXPERIMENT = Path(__file__).resolve().parent.parent / "configs" / "carbon-price.yaml"

@@ -28,17 +28,17 @@ from evrp_cli.notebook.arguments import (
 )
 from evrp_cli.notebook.documents import plain, plain_study
 from evrp_cli.notebook.repeats import warnings_once
-from evrp_cli.report.assumptions import warn_of_assumptions
+from evrp_cli.report.claims.assumptions import warn_of_assumptions
 from evrp_cli.report.solve_folder import prepare_solve_folder, write_solve
 from evrp_cli.study import invest as investing
 from evrp_cli.study import sweep as sweeping
-from evrp_cli.study.data_table import Table
 from evrp_cli.study.experiment import SOLVER_PREFIX, load_experiment
-from evrp_cli.study.fleet_result import SolveResult
 from evrp_cli.study.investment.decision import Decision
 from evrp_cli.study.investment.investment_file import load_investment
+from evrp_cli.study.results.data_table import Table
+from evrp_cli.study.results.fleet_result import SolveResult
+from evrp_cli.study.results.sweep_result import StudyResult
 from evrp_cli.study.solve import solve_instance, solver_settings
-from evrp_cli.study.sweep_result import StudyResult
 
 if TYPE_CHECKING:
     import pandas as pd

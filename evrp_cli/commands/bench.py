@@ -63,7 +63,7 @@ def bench(
     from evrp_cli.formats.settings.overrides import parse_overrides
     from evrp_cli.study.bench import TABLE_NAME, TABLE_OPENING, load_benchmarks, run_benchmarks, write_scores
     from evrp_cli.study.experiment import split_solver
-    from evrp_cli.study.runner import Runner
+    from evrp_cli.study.running.runner import Runner
     from evrp_cli.study.solve import solver_settings
     from evrp_cli.study.storage.folder import prepare_output
 
@@ -122,7 +122,7 @@ def _print(scores: list["Score"]) -> None:
 
 
 def _totals(scores: list["Score"]) -> Iterator[str]:
-    from evrp_cli.report.wording import rounded_legs, without_plan
+    from evrp_cli.report.words.wording import rounded_legs, without_plan
 
     compared = [score for score in scores if score.gap_percent is not None]
     fleets = [

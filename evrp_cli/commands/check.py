@@ -30,7 +30,7 @@ def check(
     from evrp_cli.formats.plan_json import plan_to_json, results_document
     from evrp_cli.formats.settings.overrides import parse_overrides
     from evrp_cli.model.evaluate import evaluate
-    from evrp_cli.report.assumptions import warn_of_assumptions
+    from evrp_cli.report.claims.assumptions import warn_of_assumptions
 
     problem = load_instance(instance, parse_overrides(assignments))
     if plan is None:
@@ -40,7 +40,7 @@ def check(
     if as_json:
         print_json(results_document(map(plan_to_json, plans)))
     else:
-        from evrp_cli.report.terminal import print_plan
+        from evrp_cli.report.terminal.results import print_plan
 
         console = stdout_console()
         for number, costed in enumerate(plans):
@@ -53,7 +53,7 @@ def check(
 
 
 def _show_reading(problem: "Instance", fleet: str | None, as_json: bool) -> None:
-    from evrp_cli.report.reading_summary import print_reading, reading_document
+    from evrp_cli.report.terminal.reading_summary import print_reading, reading_document
 
     if fleet is not None:
         raise InputError("--fleet says which fleet drives a plan; name the plan's file, or leave it out")

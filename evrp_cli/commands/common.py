@@ -13,7 +13,7 @@ from evrp_cli.formats.files.file_names import as_text
 if TYPE_CHECKING:
     from rich.console import Console
 
-    from evrp_cli.study.fleet_result import FleetResult
+    from evrp_cli.study.results.fleet_result import FleetResult
 
 NO_PLAN = 1
 BAD_INPUT = 2

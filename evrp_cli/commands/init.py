@@ -49,7 +49,7 @@ def init(
 def _show_reading(path: Path) -> bool:
     """False if the table cannot be read yet."""
     from evrp_cli.formats.instance import load_instance
-    from evrp_cli.report.reading_summary import print_reading
+    from evrp_cli.report.terminal.reading_summary import print_reading
 
     try:
         instance = load_instance(path)

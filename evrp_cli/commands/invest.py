@@ -68,7 +68,7 @@ def invest(
 
 
 def _print_workload(work: "Workload", out: Path) -> None:
-    from evrp_cli.report.wording import counted, listed
+    from evrp_cli.report.words.wording import counted, listed
 
     days = [
         f"{day['name']} ({counted(day['customers'], 'customer')}, {day['per_year']:.4g} a year)"

@@ -14,7 +14,7 @@ from rich.progress import (
 )
 
 from evrp_cli.commands.common import printable, stderr_console, tell
-from evrp_cli.study.runner import Observer
+from evrp_cli.study.running.runner import Observer
 
 LOG_EVERY_SECONDS = 30
 LOG_PROOF_EVERY_SECONDS = 10

@@ -30,7 +30,7 @@ def reproduce_paper(
     from evrp_cli.paper.experiments import load_paper_experiments, run_paper
     from evrp_cli.paper.front_page import verdict_table, write_reproduction
     from evrp_cli.paper.reproduction_folder import RUNS, paper_folder
-    from evrp_cli.report.console import print_table
+    from evrp_cli.report.terminal.console import print_table
 
     proving = {} if prove is None else {"solver.prove": prove}
     experiments = load_paper_experiments(configs, parse_overrides(assignments) | proving)

@@ -22,7 +22,7 @@ from evrp_cli.commands.common import (
 from evrp_cli.moved import forward_moved_names
 
 if TYPE_CHECKING:
-    from evrp_cli.study.fleet_result import SolveResult
+    from evrp_cli.study.results.fleet_result import SolveResult
 
 forward_moved_names(__name__)
 
@@ -57,7 +57,7 @@ def solve(
     from evrp_cli.commands.progress import showing_progress
     from evrp_cli.formats.instance import load_instance
     from evrp_cli.formats.settings.overrides import parse_overrides
-    from evrp_cli.report.assumptions import warn_of_assumptions
+    from evrp_cli.report.claims.assumptions import warn_of_assumptions
     from evrp_cli.report.solve_folder import prepare_solve_folder, write_solve
     from evrp_cli.study.experiment import split_solver
     from evrp_cli.study.solve import solve_instance, solver_settings
@@ -86,10 +86,10 @@ def solve(
 
 
 def _print(result: "SolveResult", as_json: bool) -> None:
-    from evrp_cli.report.console import say
-    from evrp_cli.report.reading_summary import day_line
-    from evrp_cli.report.terminal import print_solve
-    from evrp_cli.report.wording import without_plan
+    from evrp_cli.report.terminal.console import say
+    from evrp_cli.report.terminal.reading_summary import day_line
+    from evrp_cli.report.terminal.results import print_solve
+    from evrp_cli.report.words.wording import without_plan
     from evrp_cli.study.storage.result_files import solve_document
 
     if not as_json:

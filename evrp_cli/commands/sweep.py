@@ -38,7 +38,7 @@ def sweep(
     """Run an experiment, or what is missing of it, and write its tables and report."""
     from evrp_cli.commands.progress import showing_progress
     from evrp_cli.formats.settings.overrides import parse_overrides
-    from evrp_cli.report.terminal import print_study
+    from evrp_cli.report.terminal.results import print_study
     from evrp_cli.study.experiment import load_experiment
     from evrp_cli.study.sweep import run_experiment
 
@@ -63,9 +63,9 @@ def _list_cells(experiment: "Experiment", out: Path) -> None:
     from rich import box
     from rich.table import Table
 
-    from evrp_cli.study.analysis.key_break_even import is_linear_axis
-    from evrp_cli.study.design import expand
-    from evrp_cli.study.fleet_result import PRICE_KEY
+    from evrp_cli.study.analysis.prices.key_break_even import is_linear_axis
+    from evrp_cli.study.design.sweep_cells import expand
+    from evrp_cli.study.results.fleet_result import PRICE_KEY
     from evrp_cli.study.storage.manifest import require_own_folder
     from evrp_cli.study.storage.store import RunStore
     from evrp_cli.study.sweep import STORE_NAME, missing_runs

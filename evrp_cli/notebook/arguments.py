@@ -11,7 +11,7 @@ from evrp_cli.formats.plan_json import plan_to_json
 from evrp_cli.model.errors import InputError
 from evrp_cli.model.plan import Plan
 from evrp_cli.notebook.documents import plain
-from evrp_cli.study.fleet_result import SolveResult
+from evrp_cli.study.results.fleet_result import SolveResult
 
 
 def wrong_type(name: str, expected: str, value: Any) -> InputError:

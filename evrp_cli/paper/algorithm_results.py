@@ -5,10 +5,10 @@ from dataclasses import dataclass
 
 from evrp_cli.model.plan import Costs, Plan
 from evrp_cli.paper.printed import ELECTRIC, FLEETS, PRICES
-from evrp_cli.study.analysis.break_even import break_even
 from evrp_cli.study.analysis.envelope import Line
-from evrp_cli.study.fleet_result import PRICE_KEY, QUOTA_KEY, BreakEven, Cell
-from evrp_cli.study.sweep_result import StudyResult
+from evrp_cli.study.analysis.prices.break_even import break_even
+from evrp_cli.study.results.fleet_result import PRICE_KEY, QUOTA_KEY, BreakEven, Cell
+from evrp_cli.study.results.sweep_result import StudyResult
 
 BATTERY_KEY = "vehicles.electric.battery_kwh"
 CHARGE_TIME_KEY = "vehicles.electric.charging.time_h"

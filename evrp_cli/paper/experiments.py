@@ -9,10 +9,10 @@ from evrp_cli.model.errors import InputError
 from evrp_cli.paper.algorithm_results import BATTERY_KEY, CHARGE_TIME_KEY, PaperResults
 from evrp_cli.paper.printed import ELECTRIC, FLEETS, PRICES, QUOTA_FIGURE_PRICES, TABLE_QUOTAS
 from evrp_cli.paper.reproduction_folder import RUNS
-from evrp_cli.study.design import expand
+from evrp_cli.study.design.sweep_cells import expand
 from evrp_cli.study.experiment import Experiment, load_experiment
-from evrp_cli.study.fleet_result import PRICE_KEY, QUOTA_KEY
-from evrp_cli.study.runner import Observer
+from evrp_cli.study.results.fleet_result import PRICE_KEY, QUOTA_KEY
+from evrp_cli.study.running.runner import Observer
 from evrp_cli.study.sweep import run_experiment
 
 # The paper's own method is to take the best of each cell's replications, and nothing more.

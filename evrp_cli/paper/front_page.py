@@ -28,7 +28,7 @@ from evrp_cli.report.claims.proof_claims import proved_word, study_claims
 from evrp_cli.report.grid import Grid
 from evrp_cli.report.tables.table import Column, Table, markdown_text, to_markdown
 from evrp_cli.report.tables.table_files import save_table
-from evrp_cli.report.wording import counted, fixed, listed
+from evrp_cli.report.words.wording import counted, fixed, listed
 
 _CLAIM = "between {:g} and {:g}".format(*CLAIMED_BREAK_EVEN)
 

@@ -7,7 +7,7 @@ from typing import Literal, NamedTuple
 
 from evrp_cli.paper.algorithm_results import Curve, PaperResults
 from evrp_cli.paper.printed import CLAIMED_BREAK_EVEN, ELECTRIC, FLEETS, FUEL, PRICES, TABLE_PRICES
-from evrp_cli.study.fleet_result import PRICE_KEY, QUOTA_KEY, Cell
+from evrp_cli.study.results.fleet_result import PRICE_KEY, QUOTA_KEY, Cell
 
 Verdict = Literal["holds", "holds in part", "does not hold", "cannot be tested"]
 

@@ -6,7 +6,7 @@ from itertools import groupby
 from evrp_cli.paper.algorithm_results import PaperResults
 from evrp_cli.paper.printed import ELECTRIC, FLEETS, FUEL, Printed, printed_values
 from evrp_cli.report.tables.table import Column, Table
-from evrp_cli.report.wording import MISSING, fixed, listed
+from evrp_cli.report.words.wording import MISSING, fixed, listed
 
 _MODELS = {ELECTRIC: "CEVRPTW", FUEL: "CVRPTW"}
 _SOURCES = {"paper-ga": "GA", "memetic": "MA"}

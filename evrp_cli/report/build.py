@@ -13,13 +13,13 @@ from evrp_cli.report.charts.heat_maps import heat_maps
 from evrp_cli.report.charts.route_charts import map_title, maps_chart
 from evrp_cli.report.charts.timeline import timeline_chart
 from evrp_cli.report.grid import Grid
-from evrp_cli.report.page import Section, render_page
-from evrp_cli.report.showcase import shown_plans
+from evrp_cli.report.pages.page import Section, render_page
+from evrp_cli.report.pages.showcase import shown_plans
 from evrp_cli.report.tables.study_tables import study_tables
 from evrp_cli.report.tables.table import Table
 from evrp_cli.report.tables.table_files import save_table
+from evrp_cli.study.results.sweep_result import StudyResult
 from evrp_cli.study.storage.published import PAGE, withdraw_report
-from evrp_cli.study.sweep_result import StudyResult
 
 
 def write_report(study: StudyResult, folder: Path) -> Path:

@@ -5,13 +5,13 @@ from collections.abc import Iterator
 from itertools import groupby, permutations, product
 
 from evrp_cli.model.numerics.money import SAME_COST
-from evrp_cli.report.assumptions import NOTES
+from evrp_cli.report.claims.assumptions import NOTES
 from evrp_cli.report.claims.crossing_claims import carbon_claims, key_claims
 from evrp_cli.report.claims.proof_claims import study_claims, study_limits
 from evrp_cli.report.claims.solver_claims import solver_cautions, solver_claims
 from evrp_cli.report.grid import INSTANCE, Dimension, Grid
 from evrp_cli.report.tables.failures import failures
-from evrp_cli.report.wording import (
+from evrp_cli.report.words.wording import (
     amount,
     counted,
     fixed,
@@ -23,8 +23,8 @@ from evrp_cli.report.wording import (
     significant,
     without_plan,
 )
-from evrp_cli.study.analysis.contest import are_interchangeable, contest, types_of
-from evrp_cli.study.fleet_result import PRICE_KEY, BreakEven, Cell, Contest
+from evrp_cli.study.analysis.noise.contest import are_interchangeable, contest, types_of
+from evrp_cli.study.results.fleet_result import PRICE_KEY, BreakEven, Cell, Contest
 
 MOST_FINDINGS = 6
 _MOST_CELLS_EXAMINED = 40

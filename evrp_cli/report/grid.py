@@ -7,13 +7,13 @@ from functools import cached_property
 from itertools import chain, product
 from typing import Any, TypeVar
 
-from evrp_cli.report.key_names import INSTANCE as INSTANCE
-from evrp_cli.report.key_names import Key as Key
-from evrp_cli.report.key_names import is_number, key_in_words
-from evrp_cli.report.wording import listed, setting
-from evrp_cli.study.analysis.contest import types_of
-from evrp_cli.study.fleet_result import PRICE_KEY, Cell
-from evrp_cli.study.sweep_result import StudyResult
+from evrp_cli.report.words.key_names import INSTANCE as INSTANCE
+from evrp_cli.report.words.key_names import Key as Key
+from evrp_cli.report.words.key_names import is_number, key_in_words
+from evrp_cli.report.words.wording import listed, setting
+from evrp_cli.study.analysis.noise.contest import types_of
+from evrp_cli.study.results.fleet_result import PRICE_KEY, Cell
+from evrp_cli.study.results.sweep_result import StudyResult
 
 Item = TypeVar("Item")
 

@@ -3,7 +3,7 @@
 from pathlib import Path
 
 from evrp_cli.formats.exports import write_plan_exports
-from evrp_cli.study.fleet_result import SolveResult
+from evrp_cli.study.results.fleet_result import SolveResult
 from evrp_cli.study.storage.folder import prepare_output, write_json
 from evrp_cli.study.storage.result_files import solve_document
 

@@ -16,11 +16,11 @@ from evrp_cli.model.errors import InputError
 from evrp_cli.model.instance import Instance
 from evrp_cli.model.vehicles import ElectricVehicle
 from evrp_cli.search.settings import SolverSettings
-from evrp_cli.study.analysis.kept_runs import Outcome
-from evrp_cli.study.data_table import Table
+from evrp_cli.study.analysis.plans.kept_runs import Outcome
 from evrp_cli.study.experiment import file_name
-from evrp_cli.study.fleet_result import FleetResult
-from evrp_cli.study.runner import Runner
+from evrp_cli.study.results.data_table import Table
+from evrp_cli.study.results.fleet_result import FleetResult
+from evrp_cli.study.running.runner import Runner
 from evrp_cli.study.solve import checked_searches, fleet_result
 from evrp_cli.study.storage.folder import replacing
 from evrp_cli.study.storage.result_files import write_csv

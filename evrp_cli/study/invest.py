@@ -7,7 +7,7 @@ from pathlib import Path
 from typing import NamedTuple
 
 from evrp_cli.model.errors import InputError
-from evrp_cli.study.design import MOST_RUNS
+from evrp_cli.study.design.sweep_cells import MOST_RUNS
 from evrp_cli.study.investment.decision import Decision, fleet_words
 from evrp_cli.study.investment.decision_folder import (
     KIND,
@@ -26,13 +26,13 @@ from evrp_cli.study.investment.shortfalls import require_feasible_baseline
 from evrp_cli.study.investment.verdict import acting_levers, decide
 from evrp_cli.study.investment.what_if import owned_of, unsolved, what_if
 from evrp_cli.study.investment.workload import Workload, workload
-from evrp_cli.study.runner import Observer, Runner
+from evrp_cli.study.results.working_day import warn_of_long_routes
+from evrp_cli.study.running.runner import Observer, Runner
 from evrp_cli.study.storage.folder import is_unused, locked
 from evrp_cli.study.storage.manifest import require_own_folder
 from evrp_cli.study.storage.published import withdraw_results
 from evrp_cli.study.storage.store import STORE_NAME, RunStore
 from evrp_cli.study.sweep import missing_runs, run_missing
-from evrp_cli.study.working_day import warn_of_long_routes
 
 log = logging.getLogger("evrp")
 

@@ -9,11 +9,11 @@ from typing import NamedTuple
 from evrp_cli.formats.files.limits import MAX_TABLE_BYTES
 from evrp_cli.formats.files.text import read_text
 from evrp_cli.model.errors import InputError
-from evrp_cli.study.data_table import Table
-from evrp_cli.study.design import describe
+from evrp_cli.study.design.sweep_cells import describe
+from evrp_cli.study.results.data_table import Table
+from evrp_cli.study.results.sweep_result import PLAN_COLUMNS, StudyResult, summary_table
 from evrp_cli.study.storage.folder import starts_with
 from evrp_cli.study.storage.result_files import csv_cell, write_csv
-from evrp_cli.study.sweep_result import PLAN_COLUMNS, StudyResult, summary_table
 
 PLACE = ("instance", "fleet", "values")
 FIGURES = (*PLAN_COLUMNS, "mean")

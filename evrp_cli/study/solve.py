@@ -13,19 +13,19 @@ from evrp_cli.model.numerics.money import is_cheaper
 from evrp_cli.model.plan import Plan
 from evrp_cli.search.run import require_supported
 from evrp_cli.search.settings import SolverSettings
-from evrp_cli.study.analysis.bounds import with_bound
-from evrp_cli.study.analysis.break_even import break_even
-from evrp_cli.study.analysis.contest import are_interchangeable, contest, types_of
 from evrp_cli.study.analysis.envelope import Line
-from evrp_cli.study.analysis.kept_runs import Outcome
-from evrp_cli.study.analysis.statistics import summarise
-from evrp_cli.study.design import MOST_RUNS, fleet_names
+from evrp_cli.study.analysis.noise.contest import are_interchangeable, contest, types_of
+from evrp_cli.study.analysis.noise.statistics import summarise
+from evrp_cli.study.analysis.plans.kept_runs import Outcome
+from evrp_cli.study.analysis.prices.break_even import break_even
+from evrp_cli.study.analysis.proofs.bounds import with_bound
+from evrp_cli.study.analysis.proofs.solve_proofs import FleetProofs, proved_break_even
+from evrp_cli.study.design.sweep_cells import MOST_RUNS, fleet_names
 from evrp_cli.study.experiment import split_solver
-from evrp_cli.study.fleet_result import BreakEven, FleetResult, SolveResult
-from evrp_cli.study.runner import Observer, Runner
+from evrp_cli.study.results.fleet_result import BreakEven, FleetResult, SolveResult
 from evrp_cli.study.running.interrupt import stop_on_interrupt
+from evrp_cli.study.running.runner import Observer, Runner
 from evrp_cli.study.running.search_spec import Search
-from evrp_cli.study.solve_proofs import FleetProofs, proved_break_even
 
 
 def solver_settings(overrides: Mapping[str, Any], **options: Any) -> SolverSettings:

@@ -5,9 +5,11 @@ from collections.abc import Callable, Iterable
 from pathlib import Path
 
 from evrp_cli.study.analysis.sweep_analysis import Analysis
-from evrp_cli.study.design import KeyProbe, Probe, expand
+from evrp_cli.study.design.sweep_cells import KeyProbe, Probe, expand
 from evrp_cli.study.experiment import Experiment
-from evrp_cli.study.runner import Observer, Runner
+from evrp_cli.study.results.sweep_result import StudyResult
+from evrp_cli.study.results.working_day import warn_of_long_routes
+from evrp_cli.study.running.runner import Observer, Runner
 from evrp_cli.study.running.search_spec import Search
 from evrp_cli.study.storage.folder import locked
 from evrp_cli.study.storage.manifest import (
@@ -20,8 +22,6 @@ from evrp_cli.study.storage.manifest import (
 from evrp_cli.study.storage.published import withdraw_results
 from evrp_cli.study.storage.result_files import write_results
 from evrp_cli.study.storage.store import STORE_NAME, RunStore
-from evrp_cli.study.sweep_result import StudyResult
-from evrp_cli.study.working_day import warn_of_long_routes
 
 log = logging.getLogger("evrp")
 

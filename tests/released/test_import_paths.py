@@ -61,7 +61,10 @@ def test_only_released_paths_are_forwarded():
     ("statement", "new_place"),
     [
         ("import evrp_cli.study.store", "evrp_cli.study.storage.store"),
-        ("from evrp_cli.study import tables", "evrp_cli.study.sweep_result and evrp_cli.study.data_table"),
+        (
+            "from evrp_cli.study import tables",
+            "evrp_cli.study.results.sweep_result and evrp_cli.study.results.data_table",
+        ),
         ("from evrp_cli.formats.sites import build_sites", "evrp_cli.formats.sites.records.build_sites"),
     ],
     ids=["moved", "split", "now a package"],

@@ -10,7 +10,7 @@ from studies import BATTERY_KEY, paper_study
 
 from evrp_cli import invest
 from evrp_cli.report.build import write_report
-from evrp_cli.study.fleet_result import PRICE_KEY
+from evrp_cli.study.results.fleet_result import PRICE_KEY
 
 FLAGS = [
     "--disable-gpu",

@@ -7,7 +7,7 @@ from studies import BATTERY_KEY, paper_study
 
 from evrp_cli.report.findings import cautions, findings
 from evrp_cli.report.grid import Grid
-from evrp_cli.study.fleet_result import PRICE_KEY, QUOTA_KEY
+from evrp_cli.study.results.fleet_result import PRICE_KEY, QUOTA_KEY
 
 
 def said(*arguments, **options) -> list[str]:

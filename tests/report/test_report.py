@@ -14,7 +14,7 @@ from evrp_cli.report.charts.canvas import drawn
 from evrp_cli.report.charts.cell_charts import convergence_charts
 from evrp_cli.report.charts.curve_charts import curve_charts
 from evrp_cli.report.grid import Grid
-from evrp_cli.study.fleet_result import PRICE_KEY, QUOTA_KEY
+from evrp_cli.study.results.fleet_result import PRICE_KEY, QUOTA_KEY
 
 # A figure that does not fit, or a value that is not a number, shows up as a warning.
 pytestmark = pytest.mark.filterwarnings("error::UserWarning", "error::RuntimeWarning")

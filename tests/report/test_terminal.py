@@ -16,9 +16,16 @@ from studies import (
 
 from evrp_cli.model.evaluate import evaluate
 from evrp_cli.report.findings import break_even_line
-from evrp_cli.report.terminal import print_plan, print_solve, print_study
+from evrp_cli.report.terminal.results import print_plan, print_solve, print_study
 from evrp_cli.search.settings import SolverSettings
-from evrp_cli.study.fleet_result import PRICE_KEY, QUOTA_KEY, BreakEven, FleetResult, Replication, SolveResult
+from evrp_cli.study.results.fleet_result import (
+    PRICE_KEY,
+    QUOTA_KEY,
+    BreakEven,
+    FleetResult,
+    Replication,
+    SolveResult,
+)
 
 
 def printed(function, *arguments) -> list[str]:

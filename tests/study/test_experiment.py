@@ -5,7 +5,7 @@ from repository import CONFIGS
 from small_cases import write_experiment, write_tiny
 
 from evrp_cli.model.errors import InputError
-from evrp_cli.study.design import expand
+from evrp_cli.study.design.sweep_cells import expand
 from evrp_cli.study.experiment import load_experiment
 
 PRICE, QUOTA, BATTERY = "carbon.price_per_kg", "carbon.quota_kg", "vehicles.electric.battery_kwh"

@@ -17,11 +17,11 @@ from evrp_cli.model.plan import Plan, Route
 from evrp_cli.paper.algorithm_results import BATTERY_KEY, CHARGE_TIME_KEY, PaperResults
 from evrp_cli.paper.printed import FLEETS, PRICES, TABLE_QUOTAS
 from evrp_cli.search.settings import SolverSettings
-from evrp_cli.study.analysis.break_even import break_even
 from evrp_cli.study.analysis.envelope import Line
-from evrp_cli.study.analysis.statistics import summarise
-from evrp_cli.study.fleet_result import PRICE_KEY, QUOTA_KEY, Cell, Replication
-from evrp_cli.study.sweep_result import StudyResult
+from evrp_cli.study.analysis.noise.statistics import summarise
+from evrp_cli.study.analysis.prices.break_even import break_even
+from evrp_cli.study.results.fleet_result import PRICE_KEY, QUOTA_KEY, Cell, Replication
+from evrp_cli.study.results.sweep_result import StudyResult
 
 # Markup, HTML, mathtext, LaTeX, Markdown, a spreadsheet formula and a terminal escape, all at once.
 AWKWARD = "=<b>[red]$x^$&_a|\x1b[2J"

@@ -16,7 +16,7 @@ from matplotlib.backends.backend_agg import FigureCanvasAgg
 from matplotlib.figure import Figure, SubFigure
 
 from evrp_cli.formats.files.writing import write_whole
-from evrp_cli.report.wording import printable, shortened
+from evrp_cli.report.words.wording import printable, shortened
 
 Dashes = Literal["-", "--", ":", "-."]
 

@@ -25,8 +25,8 @@ from evrp_cli.report.charts.canvas import (
 )
 from evrp_cli.report.grid import Grid, spread
 from evrp_cli.report.tables.study_tables import parts_in_use
-from evrp_cli.report.wording import COST_PARTS, counted, fixed, status_word, with_unit
-from evrp_cli.study.fleet_result import Cell
+from evrp_cli.report.words.wording import COST_PARTS, counted, fixed, status_word, with_unit
+from evrp_cli.study.results.fleet_result import Cell
 
 MOST_BARS = 16
 MOST_SEARCHES = len(COLOURS)

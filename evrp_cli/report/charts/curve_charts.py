@@ -28,8 +28,8 @@ from evrp_cli.report.charts.canvas import (
     wrapped,
 )
 from evrp_cli.report.grid import Dimension, Grid, spread
-from evrp_cli.report.wording import amount, listed, significant, with_unit
-from evrp_cli.study.fleet_result import PRICE_KEY, BreakEven, Cell, Replication
+from evrp_cli.report.words.wording import amount, listed, significant, with_unit
+from evrp_cli.study.results.fleet_result import PRICE_KEY, BreakEven, Cell, Replication
 
 MOST_SERIES = len(COLOURS)
 MOST_MARKED_POINTS = 15

@@ -14,8 +14,8 @@ from evrp_cli.model.network import Floats
 from evrp_cli.report.charts.canvas import INK, Chart, add_legend, colour, label, wrapped
 from evrp_cli.report.charts.curve_charts import Measure, measures
 from evrp_cli.report.grid import INSTANCE, Dimension, Grid
-from evrp_cli.report.wording import fixed, with_unit
-from evrp_cli.study.fleet_result import Cell
+from evrp_cli.report.words.wording import fixed, with_unit
+from evrp_cli.study.results.fleet_result import Cell
 
 MOST_FLEETS = 3
 MOST_FIGURES_ACROSS, MOST_FIGURES_DOWN = 7, 10

@@ -30,7 +30,7 @@ from evrp_cli.report.charts.canvas import (
     label,
 )
 from evrp_cli.report.charts.site_labels import label_sites
-from evrp_cli.report.wording import amount, charging_stops, counted, fixed
+from evrp_cli.report.words.wording import amount, charging_stops, counted, fixed
 
 MAP_INCHES = (5.0, 4.7)
 MOST_LABELLED_SITES = 60

@@ -14,7 +14,7 @@ from matplotlib.lines import Line2D
 
 from evrp_cli.model.network import Floats
 from evrp_cli.report.charts.canvas import GREY, INK
-from evrp_cli.report.wording import counted, printable
+from evrp_cli.report.words.wording import counted, printable
 
 _FONT_POINTS = 6.5
 _LINE_CHARACTERS, _MOST_LINES = 20, 3

@@ -3,13 +3,13 @@
 from collections.abc import Iterator, Sequence
 
 from evrp_cli.report.grid import Grid
-from evrp_cli.report.wording import (
+from evrp_cli.report.words.wording import (
     amount,
     from_to,
     grouped,
     significant,
 )
-from evrp_cli.study.fleet_result import PRICE_KEY, BreakEven, KeyBreakEven
+from evrp_cli.study.results.fleet_result import PRICE_KEY, BreakEven, KeyBreakEven
 
 _MOST_KEY_CROSSINGS = 3
 

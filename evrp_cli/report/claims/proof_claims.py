@@ -5,9 +5,9 @@ from collections.abc import Iterator, Sequence
 from decimal import ROUND_CEILING, ROUND_FLOOR, Context
 
 from evrp_cli.report.grid import Grid
-from evrp_cli.report.wording import amount, counted, fixed, from_to, listed, money_decimals
-from evrp_cli.study.analysis.contest import contest
-from evrp_cli.study.fleet_result import BreakEven, Contest, FleetResult, SolveResult
+from evrp_cli.report.words.wording import amount, counted, fixed, from_to, listed, money_decimals
+from evrp_cli.study.analysis.noise.contest import contest
+from evrp_cli.study.results.fleet_result import BreakEven, Contest, FleetResult, SolveResult
 
 _MOST_LIMITS = 3
 

@@ -4,8 +4,8 @@ import math
 from collections.abc import Iterator, Sequence
 
 from evrp_cli.report.grid import Grid
-from evrp_cli.report.wording import amount, counted, fixed, significant
-from evrp_cli.study.analysis.comparison import (
+from evrp_cli.report.words.wording import amount, counted, fixed, significant
+from evrp_cli.study.analysis.noise.comparison import (
     LEVEL,
     Case,
     Comparison,
@@ -14,8 +14,8 @@ from evrp_cli.study.analysis.comparison import (
     record_of,
     scores,
 )
-from evrp_cli.study.design import algorithms_using, idle_solver_keys
-from evrp_cli.study.fleet_result import Cell
+from evrp_cli.study.design.sweep_cells import algorithms_using, idle_solver_keys
+from evrp_cli.study.results.fleet_result import Cell
 
 _MOST_DIFFERENCES = 3
 _TESTS = {"wilcoxon": "Wilcoxon's signed-rank test", "mann-whitney": "Mann-Whitney's test"}

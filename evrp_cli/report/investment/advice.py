@@ -5,9 +5,9 @@ from collections.abc import Iterator
 from dataclasses import replace
 from itertools import compress
 
-from evrp_cli.report.assumptions import NOTES
-from evrp_cli.report.key_names import Key, key_in_words
-from evrp_cli.report.wording import (
+from evrp_cli.report.claims.assumptions import NOTES
+from evrp_cli.report.words.key_names import Key, key_in_words
+from evrp_cli.report.words.wording import (
     amount,
     counted,
     fixed,
@@ -18,10 +18,10 @@ from evrp_cli.report.wording import (
     setting,
     without_plan,
 )
-from evrp_cli.study.design import MOST_RUNS
+from evrp_cli.study.design.linear_keys import split_path
+from evrp_cli.study.design.sweep_cells import MOST_RUNS
 from evrp_cli.study.investment.decision import Composition, Decision, WhatIf, fleet_words
 from evrp_cli.study.investment.verdict import outlay
-from evrp_cli.study.linear_keys import split_path
 
 _HEADLINE_KEYS = ("purchase", "price_per_l", "price_per_kwh", "price_per_kg")
 

@@ -7,14 +7,6 @@ from typing import NamedTuple
 from evrp_cli.formats.files.writing import write_whole
 from evrp_cli.report.build import save_parts
 from evrp_cli.report.charts.canvas import Chart
-from evrp_cli.report.instance_terms import (
-    Terms,
-    changes_in_words,
-    day_terms,
-    price_terms,
-    search_words,
-    vehicle_terms,
-)
 from evrp_cli.report.investment.advice import advice, days_a_year, horizon, money, warnings_of
 from evrp_cli.report.investment.decision_tables import (
     compositions_table,
@@ -30,9 +22,17 @@ from evrp_cli.report.investment.money_charts import (
     tornado_charts,
 )
 from evrp_cli.report.investment.use_charts import use_charts
-from evrp_cli.report.page import render
+from evrp_cli.report.pages.instance_terms import (
+    Terms,
+    changes_in_words,
+    day_terms,
+    price_terms,
+    search_words,
+    vehicle_terms,
+)
+from evrp_cli.report.pages.page import render
 from evrp_cli.report.tables.table import Table
-from evrp_cli.report.wording import listed, setting
+from evrp_cli.report.words.wording import listed, setting
 from evrp_cli.study.investment.decision import Decision, fleet_words
 from evrp_cli.study.investment.posing import doubts
 from evrp_cli.study.investment.question import with_counts

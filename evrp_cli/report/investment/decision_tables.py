@@ -5,7 +5,7 @@ from itertools import pairwise
 
 from evrp_cli.report.investment.advice import key_of
 from evrp_cli.report.tables.table import Column, Table
-from evrp_cli.report.wording import COST_PARTS, amount, grouped, status_word, with_unit
+from evrp_cli.report.words.wording import COST_PARTS, amount, grouped, status_word, with_unit
 from evrp_cli.study.investment.decision import Composition, Decision, WhatIf, fleet_words
 from evrp_cli.study.investment.verdict import cost_per_tonne
 

@@ -4,9 +4,9 @@ from collections.abc import Callable
 
 from rich.console import Console
 
-from evrp_cli.report.console import print_side_by_side, say
 from evrp_cli.report.investment.advice import advice, days_a_year, horizon, warnings_of
-from evrp_cli.report.wording import counted, grouped, with_unit
+from evrp_cli.report.terminal.console import print_side_by_side, say
+from evrp_cli.report.words.wording import counted, grouped, with_unit
 from evrp_cli.study.investment.decision import Composition, Decision
 from evrp_cli.study.investment.verdict import outlay
 

@@ -33,7 +33,7 @@ from evrp_cli.report.investment.decision_tables import (
     parts_used,
     role_of,
 )
-from evrp_cli.report.wording import amount, grouped, with_unit
+from evrp_cli.report.words.wording import amount, grouped, with_unit
 from evrp_cli.study.investment.decision import Composition, Decision, WhatIf, fleet_words
 from evrp_cli.study.investment.verdict import outlay, running_cost
 from evrp_cli.study.investment.what_if import SWING

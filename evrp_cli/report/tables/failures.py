@@ -4,8 +4,8 @@ from typing import NamedTuple
 
 from evrp_cli.report.grid import Dimension, Grid
 from evrp_cli.report.tables.table import Column, Table
-from evrp_cli.report.wording import sentence_case
-from evrp_cli.study.fleet_result import Cell
+from evrp_cli.report.words.wording import sentence_case
+from evrp_cli.study.results.fleet_result import Cell
 
 _MOST_REASONS = 5
 _MOST_PLACES = 6

@@ -8,7 +8,7 @@ from dataclasses import replace
 from itertools import groupby
 
 from evrp_cli.report.tables.table import Column, Table
-from evrp_cli.report.wording import printable
+from evrp_cli.report.words.wording import printable
 
 MOST_ROWS_ON_A_PAGE = 40
 

@@ -8,8 +8,8 @@ from evrp_cli.report.claims.proof_claims import price_interval, proved_word
 from evrp_cli.report.grid import Grid
 from evrp_cli.report.tables.failures import explanation
 from evrp_cli.report.tables.table import Column, Table
-from evrp_cli.report.wording import COST_PARTS, amount, setting, significant, status_word, with_unit
-from evrp_cli.study.fleet_result import PRICE_KEY, BreakEven, Cell, KeyBreakEven
+from evrp_cli.report.words.wording import COST_PARTS, amount, setting, significant, status_word, with_unit
+from evrp_cli.study.results.fleet_result import PRICE_KEY, BreakEven, Cell, KeyBreakEven
 
 _OUTCOMES = {
     "always": "none: never dearer",

@@ -6,7 +6,7 @@ from dataclasses import dataclass
 from functools import cached_property
 from typing import NamedTuple
 
-from evrp_cli.report.wording import MISSING, fixed, printable, setting, significant
+from evrp_cli.report.words.wording import MISSING, fixed, printable, setting, significant
 
 _MARKDOWN_SPECIAL = re.compile(r"[\\`*\[\]<>|&~$#@]|(?<![^\W_])_|_(?![^\W_])|:(?=//|\w+:)|(?<=www)\.")
 

@@ -5,7 +5,7 @@ from pathlib import Path
 from evrp_cli.formats.files.writing import write_whole
 from evrp_cli.report.tables.latex import to_latex
 from evrp_cli.report.tables.table import Table, markdown_text, to_markdown
-from evrp_cli.study import data_table
+from evrp_cli.study.results import data_table
 from evrp_cli.study.storage.result_files import write_csv
 
 

@@ -10,20 +10,20 @@ from typing import NamedTuple
 from evrp_cli.model.evaluate import assemble
 from evrp_cli.model.plan import Plan
 from evrp_cli.search.proof import Proof
-from evrp_cli.study.analysis.bounds import with_bound, with_proved_interval
-from evrp_cli.study.analysis.break_even import break_even, is_worth_solving
-from evrp_cli.study.analysis.contest import types_of
 from evrp_cli.study.analysis.envelope import Line
-from evrp_cli.study.analysis.key_break_even import SETTLED, KeyCrossings
-from evrp_cli.study.analysis.statistics import summarise
-from evrp_cli.study.analysis.sweep_plans import SweepPlans
-from evrp_cli.study.analysis.sweep_proofs import SweepProofs
-from evrp_cli.study.design import CellDesign, Design, KeyProbe, Probe, describe, value_key
-from evrp_cli.study.fleet_result import PRICE_KEY, BreakEven, Cell
+from evrp_cli.study.analysis.noise.contest import types_of
+from evrp_cli.study.analysis.noise.statistics import summarise
+from evrp_cli.study.analysis.plans.sweep_plans import SweepPlans
+from evrp_cli.study.analysis.prices.break_even import break_even, is_worth_solving
+from evrp_cli.study.analysis.prices.key_break_even import SETTLED, KeyCrossings
+from evrp_cli.study.analysis.proofs.bounds import with_bound, with_proved_interval
+from evrp_cli.study.analysis.proofs.sweep_proofs import SweepProofs
+from evrp_cli.study.design.sweep_cells import CellDesign, Design, KeyProbe, Probe, describe, value_key
+from evrp_cli.study.results.fleet_result import PRICE_KEY, BreakEven, Cell
+from evrp_cli.study.results.sweep_result import StudyResult
 from evrp_cli.study.running.proof_task import ProofTask
 from evrp_cli.study.running.search_spec import Search, at_price
 from evrp_cli.study.storage.store import RunStore
-from evrp_cli.study.sweep_result import StudyResult
 
 # By group and conditions, each line with the vehicle types of its plan.
 _Envelopes = dict[tuple[Hashable, str], list[tuple[Line, frozenset[str]]]]

@@ -8,9 +8,9 @@ from functools import cached_property
 from typing import TYPE_CHECKING, Any, Literal
 
 from evrp_cli.model.plan import Costs, Plan
-from evrp_cli.study.data_table import Table
-from evrp_cli.study.fleet_result import Status
 from evrp_cli.study.investment.question import Question
+from evrp_cli.study.results.data_table import Table
+from evrp_cli.study.results.fleet_result import Status
 
 if TYPE_CHECKING:
     import pandas as pd

@@ -11,10 +11,10 @@ from functools import cached_property
 from operator import le
 from typing import NamedTuple
 
-from evrp_cli.study.analysis.kept_runs import Outcome
-from evrp_cli.study.fleet_result import FleetResult
+from evrp_cli.study.analysis.plans.kept_runs import Outcome
 from evrp_cli.study.investment.day_plans import NO_PLAN, DayPlans
 from evrp_cli.study.investment.question import Limits, Point, Question
+from evrp_cli.study.results.fleet_result import FleetResult
 from evrp_cli.study.running.search_spec import Search
 from evrp_cli.study.solve import fleet_result
 from evrp_cli.study.storage.store import RunStore

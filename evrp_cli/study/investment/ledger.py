@@ -9,11 +9,11 @@ from numpy.typing import NDArray
 
 from evrp_cli.model.network import Floats
 from evrp_cli.study.analysis.envelope import ROUNDING
+from evrp_cli.study.design.linear_keys import split_path
 from evrp_cli.study.investment.day_plans import NO_PLAN
 from evrp_cli.study.investment.enquiry import Enquiry, Step, widest
 from evrp_cli.study.investment.levers import Lever
 from evrp_cli.study.investment.question import Limits, Point
-from evrp_cli.study.linear_keys import split_path
 
 Chosen = NDArray[np.bool_]
 

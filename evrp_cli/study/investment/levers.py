@@ -7,9 +7,7 @@ from typing import NamedTuple
 from evrp_cli.formats.investment import DAYS_IN_YEAR
 from evrp_cli.model.errors import InputError, suggestion
 from evrp_cli.model.numerics.money import money_unit
-from evrp_cli.study.fleet_result import PRICE_KEY
-from evrp_cli.study.investment.question import Question
-from evrp_cli.study.linear_keys import (
+from evrp_cli.study.design.linear_keys import (
     CHARGER_PRICES,
     OTHER_PRICES,
     VEHICLE_PRICES,
@@ -20,6 +18,8 @@ from evrp_cli.study.linear_keys import (
     split_path,
     value_of,
 )
+from evrp_cli.study.investment.question import Question
+from evrp_cli.study.results.fleet_result import PRICE_KEY
 
 # Vehicle types that have the same value of these buy on one market, so the value moves for all of them.
 _SHARED = ("price_per_l", "price_per_kwh", "driver_cost_per_h")

@@ -10,8 +10,8 @@ from evrp_cli.formats.investment import InvestmentFile
 from evrp_cli.model.errors import InputError
 from evrp_cli.model.instance import Instance
 from evrp_cli.search.settings import SolverSettings
+from evrp_cli.study.design.linear_keys import Paths, with_value
 from evrp_cli.study.investment.finance import Term
-from evrp_cli.study.linear_keys import Paths, with_value
 from evrp_cli.study.running.search_spec import Search
 
 MOST_COMPOSITIONS = 100_000

@@ -9,11 +9,11 @@ from typing import Any
 
 import numpy as np
 
-from evrp_cli.study.analysis.crossings import Cheapest, CostLine, Stretch, stretches
+from evrp_cli.study.analysis.prices.crossings import Cheapest, CostLine, Stretch, stretches
+from evrp_cli.study.design.linear_keys import FAR_LOOK
 from evrp_cli.study.investment.decision import Owned, WhatIf
 from evrp_cli.study.investment.ledger import Chosen, Ledger
 from evrp_cli.study.investment.levers import Lever
-from evrp_cli.study.linear_keys import FAR_LOOK
 
 # The tornado moves each key by this share of its value.
 SWING = 0.2

@@ -16,7 +16,7 @@ from evrp_cli.formats.snapshot import instance_from_json, settings_to_json
 from evrp_cli.model.errors import InputError
 from evrp_cli.search.run import search_version
 from evrp_cli.search.settings import SolverSettings
-from evrp_cli.study.design import CellDesign, Design, KeyProbe, Probe
+from evrp_cli.study.design.sweep_cells import CellDesign, Design, KeyProbe, Probe
 from evrp_cli.study.experiment import Experiment
 from evrp_cli.study.running.search_spec import Search, at_price
 from evrp_cli.study.storage.folder import is_unused, starts_with, write_json

@@ -12,10 +12,9 @@ from evrp_cli.formats.files.writing import replacing
 from evrp_cli.formats.plan_json import plan_to_json, results_document
 from evrp_cli.formats.reading import day_fields
 from evrp_cli.model.plan import DAY_FIGURES, Plan
-from evrp_cli.study.data_table import Table
-from evrp_cli.study.fleet_result import Contest, FleetResult, SolveResult
-from evrp_cli.study.storage.folder import write_json
-from evrp_cli.study.sweep_result import (
+from evrp_cli.study.results.data_table import Table
+from evrp_cli.study.results.fleet_result import Contest, FleetResult, SolveResult
+from evrp_cli.study.results.sweep_result import (
     StudyResult,
     bound_fields,
     break_even_table,
@@ -23,6 +22,7 @@ from evrp_cli.study.sweep_result import (
     runs_table,
     summary_table,
 )
+from evrp_cli.study.storage.folder import write_json
 
 
 def write_results(study: StudyResult, out: Path) -> None:

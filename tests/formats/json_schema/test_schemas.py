@@ -14,7 +14,7 @@ from repository import REPOSITORY
 from evrp_cli.commands.schema import FileKind, schema_of
 from evrp_cli.formats.instance import load_instance
 from evrp_cli.model.errors import InputError
-from evrp_cli.study.design import expand
+from evrp_cli.study.design.sweep_cells import expand
 from evrp_cli.study.experiment import load_experiment
 from evrp_cli.study.investment.investment_file import load_investment
 from evrp_cli.study.investment.posing import pose

@@ -15,7 +15,7 @@ from evrp_cli.model.network import Site
 from evrp_cli.model.numerics.money import MONEY_KEYS
 from evrp_cli.search.proof import Proof
 from evrp_cli.search.settings import SolverSettings
-from evrp_cli.study.analysis.bounds import CONTRADICTED, Bounds
+from evrp_cli.study.analysis.proofs.bounds import CONTRADICTED, Bounds
 from evrp_cli.study.running.search_spec import Search
 
 DONG_PER_EURO = 30_000

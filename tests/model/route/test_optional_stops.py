@@ -7,7 +7,7 @@ from small_instances import broken_rules, electric, instance_of, on_line, plan_o
 import evrp_cli
 from evrp_cli.model.plan import Route
 from evrp_cli.search.settings import SolverSettings
-from evrp_cli.study.analysis.kept_runs import Outcome
+from evrp_cli.study.analysis.plans.kept_runs import Outcome
 from evrp_cli.study.running.replicate import Run
 from evrp_cli.study.running.search_spec import Search
 

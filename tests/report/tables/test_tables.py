@@ -12,7 +12,7 @@ from repository import REPOSITORY
 from evrp_cli.report.tables.latex import latex_text, to_latex
 from evrp_cli.report.tables.table import Column, Table, to_markdown
 from evrp_cli.report.tables.table_files import save_table
-from evrp_cli.report.wording import fixed, significant
+from evrp_cli.report.words.wording import fixed, significant
 
 COLUMNS = [Column("Fleet"), Column("Cost", 2)]
 

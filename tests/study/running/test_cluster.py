@@ -11,8 +11,8 @@ from small_cases import read_rows, stored_runs, wait_until, write_experiment
 from evrp_cli import __version__, invest
 from evrp_cli.model.errors import InputError
 from evrp_cli.study.experiment import load_experiment
-from evrp_cli.study.runner import Observer
 from evrp_cli.study.running import cluster
+from evrp_cli.study.running.runner import Observer
 from evrp_cli.study.sweep import run_experiment
 
 distributed = pytest.importorskip("distributed")

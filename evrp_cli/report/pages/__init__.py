@@ -1,0 +1,1 @@
+"""A sweep's HTML page and its sections."""

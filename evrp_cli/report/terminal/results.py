@@ -1,0 +1,239 @@
+"""Plans, comparisons of fleets and studies in a terminal."""
+
+from collections.abc import Callable, Iterable, Iterator, Sequence
+
+from rich.cells import cell_len
+from rich.console import Console
+from rich.text import Text
+
+from evrp_cli.model.instance import Instance
+from evrp_cli.model.plan import Plan
+from evrp_cli.model.route.rules import TOLERANCE
+from evrp_cli.report.claims.assumptions import own_price_note
+from evrp_cli.report.claims.proof_claims import bound_rows, proved_word, solve_claims
+from evrp_cli.report.findings import break_even_line, cautions, close_contest_line, contest_line, findings
+from evrp_cli.report.grid import Grid
+from evrp_cli.report.tables.failures import failures
+from evrp_cli.report.tables.study_tables import parts_in_use, place_columns, place_values
+from evrp_cli.report.tables.table import Column, Table
+from evrp_cli.report.terminal.console import plain_text, print_figures, print_list, print_side_by_side, say
+from evrp_cli.report.words.wording import (
+    COST_PARTS,
+    MISSING,
+    charging_stops,
+    counted,
+    fixed,
+    money_decimals,
+    printable,
+    rounded_legs,
+    route_size,
+    status_word,
+    stop_labels,
+    with_unit,
+    without_plan,
+)
+from evrp_cli.study.results.fleet_result import Cell, FleetResult, SolveResult, Statistics
+from evrp_cli.study.results.sweep_result import StudyResult
+
+MOST_ROUTES = 40
+MOST_REASONS = 20
+MOST_ROWS = 40
+
+
+def print_plan(console: Console, instance: Instance, plan: Plan) -> None:
+    """A checked plan: its costs, its routes, and each rule it breaks."""
+    say(console, _title(instance), "bold")
+    print_side_by_side(console, [plan.fleet], _plan_rows(instance, [plan]))
+    _print_routes(console, instance, plan, most=plan.vehicles)
+    console.print()
+    if plan.feasible:
+        say(console, "The plan is feasible.", "bold green")
+    else:
+        say(console, f"The plan is not feasible: {counted(len(plan.violations), 'broken rule')}.", "bold red")
+        print_list(console, map(str, plan.violations))
+    _print_price_notes(console, instance, [plan])
+
+
+def print_solve(console: Console, result: SolveResult) -> None:
+    """The fleets side by side, their routes, why a fleet has no plan, and the break-even prices."""
+    instance, solver = result.instance, result.solver
+    planned = [fleet for fleet in result.fleets if fleet.plan]
+    say(console, f"{_title(instance)}; {solver.algorithm}, seed {solver.seed}", "bold")
+    if result.interrupted:
+        say(console, "Interrupted: these are the best plans found so far.", "yellow")
+    if planned:
+        plans = [fleet.plan for fleet in planned if fleet.plan]
+        rows = _plan_rows(instance, plans) + bound_rows(planned) + _replication_rows(planned)
+        print_side_by_side(console, [fleet.fleet for fleet in planned], rows)
+        for plan in plans:
+            _print_routes(console, instance, plan, MOST_ROUTES)
+    for fleet in result.fleets:
+        if fleet.plan is None:
+            console.print()
+            say(
+                console,
+                f"{without_plan(fleet.status, fleet.fleet)}{':' if fleet.reasons else '.'}",
+                "bold red",
+            )
+            more = len(fleet.reasons) - MOST_REASONS
+            print_list(
+                console, [*fleet.reasons[:MOST_REASONS], *([f"and {more:,} more"] if more > 0 else [])]
+            )
+        if errors := [run for run in fleet.replications if run.error]:
+            failed = f"{counted(len(errors), 'replication')} of {fleet.fleet} failed"
+            say(console, f"{failed}; seed {errors[0].seed}: {errors[0].error}", "yellow")
+    for fleet in (fleet for fleet in planned if fleet.combined):
+        console.print()
+        say(console, f"The plan of {fleet.fleet} combines routes of several replications, and beats each.")
+    if result.contest:
+        console.print()
+        for fleet_name, lender in result.borrowed_from.items():
+            say(console, f"{fleet_name} takes the plan of {lender}, which beats those of its own search.")
+        say(console, contest_line(result.contest, instance.currency), "bold")
+        if caution := close_contest_line(result.contest, instance.currency):
+            say(console, caution, "yellow")
+    for found in result.break_evens:
+        say(console, break_even_line(found, instance.currency), "bold")
+    if solver.prove and not result.contest:
+        console.print()
+    for claim in solve_claims(result):
+        say(console, claim, "green" if claim.startswith("Proved") else "yellow")
+    _print_price_notes(console, instance, result.plans.values())
+
+
+def print_study(console: Console, study: StudyResult) -> None:
+    """A sweep's cells, or an even sample of many, followed by what they show."""
+    grid = Grid(study)
+    say(console, f"{study.name}: {counted(len(study.cells), 'cell')}", "bold")
+    settings = grid.sample(grid.dimensions, MOST_ROWS // len(grid.fleets))
+    cells = [cell for setting in settings for cell in setting]
+    columns = [
+        *(*place_columns(grid), Column("Fleet"), Column(with_unit("Total cost", grid.currency), 2)),
+        *(Column("CO2 (kg)", 2), Column("Vehicles", 0), Column("Runs at own best (%)", 0)),
+        *([Column("Proved", 0)] if cells[0].bound else []),
+    ]
+    rows = [
+        [
+            *(*place_values(grid, cell.instance_name, cell.values), cell.fleet),
+            *(
+                (plan.total_cost, plan.emissions_kg, plan.vehicles)
+                if plan
+                else (status_word(cell.status), None, None)
+            ),
+            _share_at_best(cell),
+            *([proved_word(cell)] if cell.bound else []),
+        ]
+        for cell, plan in ((cell, cell.plan) for cell in cells)
+    ]
+    print_figures(console, Table("cells", "", columns, rows))
+    say(console, "Own best: the best of that row's runs, which need not be the best possible.", "dim")
+    if len(cells) < len(study.cells):
+        say(console, f"{len(cells)} of {len(study.cells):,} cells shown; summary.csv has them all.", "dim")
+    console.print()
+    main, *others = findings(grid)
+    say(console, main, "bold")
+    for finding in others:
+        say(console, finding)
+    for caution in cautions(grid):
+        say(console, caution, "yellow")
+    print_list(console, (f"{group.place}: {group.why}" for group in failures(grid)[:3] if group.why))
+
+
+def _print_price_notes(console: Console, instance: Instance, plans: Iterable[Plan]) -> None:
+    for note in filter(None, (own_price_note(instance, plan) for plan in plans)):
+        console.print()
+        say(console, note, "yellow")
+
+
+def _title(instance: Instance) -> str:
+    rounding = instance.travel.rounding
+    legs = f", legs {rounded_legs(rounding)}" * (rounding != "none")
+    return f"{instance.name}: {counted(len(instance.network.customers), 'customer')}{legs}"
+
+
+def _plan_rows(instance: Instance, plans: Sequence[Plan]) -> list[list[str]]:
+    """Rows of a label and one figure for each plan; an empty row is a rule."""
+
+    def row(label: str, figure: Callable[[Plan], float], decimals: int = 2) -> list[str]:
+        return [label, *(fixed(figure(plan), decimals) for plan in plans)]
+
+    rows = [row("Vehicles", lambda plan: plan.vehicles, 0)]
+    if any("+" in plan.fleet for plan in plans):
+        for name in dict.fromkeys(name for plan in plans for name in plan.vehicles_by_type):
+            rows.append([f"  {name}", *(str(plan.vehicles_by_type.get(name, 0)) for plan in plans)])
+    if len(instance.network.depots) > 1:
+        rows += _depot_rows(plans)
+    if any(plan.trips > plan.vehicles for plan in plans):
+        rows.append(row("Trips", lambda plan: plan.trips, 0))
+    rows.append(row("Distance (km)", lambda plan: plan.distance_km))
+    if any(charging_stops(route) for plan in plans for route in plan.routes):
+        rows.append(row("Charging stops", lambda plan: sum(len(charging_stops(r)) for r in plan.routes), 0))
+        rows.append(row("Charging (h)", lambda plan: plan.charging_h))
+        rows.append(row("Bought away (kWh)", lambda plan: plan.bought_away_kwh))
+    if any(plan.waiting_h > TOLERANCE for plan in plans):
+        rows.append(row("Waiting (h)", lambda plan: plan.waiting_h))
+    rows += [row("Emissions (kg CO2)", lambda plan: plan.emissions_kg), []]
+    decimals = money_decimals(plans)
+    for part in parts_in_use(plans):
+        rows.append(
+            [f"{COST_PARTS[part]} cost", *(fixed(getattr(plan.costs, part), decimals) for plan in plans)]
+        )
+    return [*rows, row(with_unit("Total cost", instance.currency), lambda plan: plan.total_cost, decimals)]
+
+
+def _depot_rows(plans: Sequence[Plan]) -> Iterator[list[str]]:
+    used = [plan.vehicles_by_depot for plan in plans]
+    for depot in sorted(set().union(*used)):
+        there = [by_depot.get(depot, {}) for by_depot in used]
+        yield [f"  from {depot}", *(str(sum(by_type.values())) for by_type in there)]
+        if any("+" in plan.fleet for plan in plans):
+            for name in dict.fromkeys(name for by_type in there for name in by_type):
+                yield [f"    {name}", *(str(by_type.get(name, 0)) for by_type in there)]
+
+
+def _replication_rows(fleets: Sequence[FleetResult]) -> list[list[str]]:
+    def row(label: str, text: Callable[[Statistics], str]) -> list[str]:
+        return [label, *(text(fleet.statistics) if fleet.statistics else MISSING for fleet in fleets)]
+
+    decimals = money_decimals(fleet.plan for fleet in fleets if fleet.plan)
+    return [
+        [],
+        row("Feasible replications", lambda found: f"{found.feasible} of {found.replications}"),
+        row("  at their best cost", lambda found: str(round(found.share_at_best * found.replications))),
+        row("  best", lambda found: fixed(found.best, decimals)),
+        row("  median", lambda found: fixed(found.median, decimals)),
+        row("  worst", lambda found: fixed(found.worst, decimals)),
+        row("  seconds each", lambda found: fixed(found.mean_seconds)),
+    ]
+
+
+def _print_routes(console: Console, instance: Instance, plan: Plan, most: int) -> None:
+    if not plan.routes:
+        return
+    console.print()
+    charges = any(charging_stops(route) for route in plan.routes)
+    say(console, f"Routes of {plan.fleet}" + (", with [charging stops]" if charges else ""), "bold")
+    for number, route in enumerate(plan.routes[:most], start=1):
+        kind = f"{route.vehicle}, " if "+" in plan.fleet else ""
+        size = route_size(instance, route)
+        labels = [printable(label) for label in stop_labels(route)]
+        # Ids with spaces in them need more than a space between them.
+        gap = " > " if any(" " in stop.id for stop in route.stops) else " "
+        charging = charging_stops(route)
+        line = plain_text(f"{number:>3}  {kind}{size}: ")
+        for at, label in enumerate(labels):
+            if cell_len(line.plain) + cell_len(label) + len(gap) > console.width and line.plain.strip():
+                line.rstrip()
+                console.print(line, soft_wrap=True)
+                line = Text(" " * 7)
+            line.append(label, "cyan" if at in charging else None)
+            line.append(gap if at < len(labels) - 1 else "")
+        console.print(line, soft_wrap=True)
+    if plan.vehicles > most:
+        say(console, f"     and {plan.vehicles - most:,} more; --out or --json gives them all.", "dim")
+
+
+def _share_at_best(cell: Cell) -> str | float | None:
+    if cell.borrowed_from or cell.combined:
+        return "borrowed" if cell.borrowed_from else "combined"
+    return 100 * cell.statistics.share_at_best if cell.statistics else None

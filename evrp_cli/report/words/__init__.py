@@ -1,0 +1,1 @@
+"""Numbers, names and keys as a reader sees them."""

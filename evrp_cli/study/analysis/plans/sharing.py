@@ -1,0 +1,157 @@
+"""The plans that a group of cells has found, and what they are worth under each cell's conditions."""
+
+from collections.abc import Iterable, Iterator
+from typing import NamedTuple
+
+import numpy as np
+
+from evrp_cli.model.charging import follows_rule
+from evrp_cli.model.evaluate import assemble, evaluate_route, with_policy_charging, without_idle_stops
+from evrp_cli.model.network import Floats, Network
+from evrp_cli.model.plan import CostedRoute, Plan, Route
+from evrp_cli.study.analysis.envelope import Line, clearly_less, lower_envelope
+from evrp_cli.study.analysis.plans.sharing_filter import Paths, route_bounds
+from evrp_cli.study.running.search_spec import Search, at_price
+
+
+class Offer(NamedTuple):
+    routes: tuple[Route, ...]
+    found_by: Search
+
+
+class Pool:
+    """Distinct plans for one fleet and one set of sites."""
+
+    def __init__(self, offers: Iterable[Offer]) -> None:
+        distinct: dict[frozenset[Route], Offer] = {}
+        for routes, found_by in offers:
+            routes = tuple(Route(route.vehicle, route.stops, depot=route.depot) for route in routes)
+            distinct.setdefault(frozenset(routes), Offer(routes, found_by))
+        self.offers = list(distinct.values())
+        self.routes: dict[str, dict[Route, int]] = {}
+        uses: dict[str, list[tuple[int, int]]] = {}
+        for number, offer in enumerate(self.offers):
+            for route in offer.routes:
+                known = self.routes.setdefault(route.vehicle, {})
+                uses.setdefault(route.vehicle, []).append((number, known.setdefault(route, len(known))))
+        # By vehicle type: a row of plan numbers above a row of route numbers.
+        self.uses = {name: np.array(pairs).T for name, pairs in uses.items()}
+        self._paths: dict[tuple[object, ...], Paths] = {}
+
+    def paths(
+        self,
+        vehicle: str,
+        network: Network,
+        customers_only: bool,
+        depot: str | None = None,
+        returns: bool = True,
+        reloads: bool = False,
+    ) -> Paths:
+        """Of the routes from this depot, without the stops that `with_policy_charging` drops."""
+        key = vehicle, network.digest, customers_only, depot, returns, reloads
+        if key not in self._paths:
+            sites, start = network.sites, network.depot if depot is None else network.index[depot]
+            wanted = {site.id for site in sites if site.kind == "customer" or not customers_only}
+            wanted |= {sites[start].id} if reloads else set()
+            paths = [
+                [network.index[s] for s in route.stops if s in wanted]
+                for route in self.routes[vehicle]
+                if route.depot == depot
+            ]
+            for path in paths:
+                while not returns and len(path) > 1 and sites[path[-1]].kind != "customer":
+                    path.pop()
+            self._paths[key] = Paths(paths, start, returns)
+        return self._paths[key]
+
+
+class Valuation:
+    """A pool's cost lines under one search's conditions, which hold at any carbon price.
+
+    Each line starts as a lower bound and is replaced by the evaluator's when an answer would rest on it.
+    """
+
+    def __init__(self, pool: Pool, search: Search) -> None:
+        self._pool, self._fleet, self._instance = pool, search.fleet, at_price(search.instance, 0.0)
+        instance, size = self._instance, len(pool.offers)
+        self._cost, self._emissions, vehicles = np.zeros((3, size))
+        for name, (plans, routes) in pool.uses.items():
+            cost, emissions = self._route_bounds(name)
+            used = np.bincount(plans, minlength=size)
+            self._cost += np.bincount(plans, cost[routes], size)
+            self._emissions += np.bincount(plans, emissions[routes], size)
+            self._cost[used > instance.most_vehicles(instance.vehicles[name])] = np.inf
+            vehicles += used
+        self._cost[vehicles > (instance.max_vehicles or np.inf)] = np.inf
+        self._vehicles = vehicles * (instance.objective == "vehicles-then-cost")
+        self._exact: dict[int, tuple[Route, ...]] = {}
+        self._costed: dict[Route, CostedRoute] = {}  # plans have many routes in common
+
+    def better_than(self, plan: Plan | None, price: float) -> Offer | None:
+        """The best plan at this price, with its charging redone, unless `plan` is as good."""
+        while len(contenders := self._contenders()):
+            totals = self._cost[contenders] + price * self._emissions[contenders]
+            best = int(contenders[totals.argmin()])
+            if plan is not None:
+                extra_vehicles = self._vehicles[best] - plan.rank[1]
+                if extra_vehicles > 0 or (
+                    extra_vehicles == 0 and not clearly_less(totals.min(), plan.total_cost)
+                ):
+                    return None
+            if best in self._exact:
+                return Offer(self._exact[best], self._pool.offers[best].found_by)
+            self._evaluate(best)
+        return None
+
+    def envelope(self) -> list[Line]:
+        """The lines of the feasible plans that are the best at some price."""
+        return list(self._hull().values())
+
+    def envelope_by_types(self) -> list[tuple[Line, frozenset[str]]]:
+        """Those lines, each with the vehicle types that its plan uses."""
+        hull = self._hull().items()
+        return [(line, frozenset(route.vehicle for route in self._exact[number])) for number, line in hull]
+
+    def tidier_offers(self) -> Iterator[Offer]:
+        """The envelope's plans without the stops that charge nothing here, where they have any."""
+        for number in self._hull():
+            routes = tuple(without_idle_stops(self._instance, route) for route in self._exact[number])
+            if routes != self._exact[number]:
+                yield Offer(routes, self._pool.offers[number].found_by)
+
+    def _hull(self) -> dict[int, Line]:
+        while True:
+            contenders = self._contenders()
+            lines = list(map(Line, self._cost[contenders].tolist(), self._emissions[contenders].tolist()))
+            hull = {int(contenders[position]): lines[position] for position in lower_envelope(lines)}
+            unchecked = [number for number in hull if number not in self._exact]
+            if not unchecked:
+                return hull
+            for number in unchecked:
+                self._evaluate(number)
+
+    def _route_bounds(self, name: str) -> Floats:
+        """A row of costs above a row of emissions, for the pool's routes of this vehicle type."""
+        instance, vehicle = self._instance, self._instance.vehicles[name]
+        depots = [route.depot for route in self._pool.routes[name]]
+        bounds = np.zeros((2, len(depots)))
+        for depot in set(depots):
+            rules = follows_rule(vehicle), depot, vehicle.returns, vehicle.reload_h is not None
+            paths = self._pool.paths(name, instance.network, *rules)
+            bounds[:, [start == depot for start in depots]] = route_bounds(instance, vehicle, paths)
+        return bounds
+
+    def _contenders(self) -> np.ndarray:
+        possible = self._cost < np.inf
+        return np.flatnonzero(
+            possible & (self._vehicles == self._vehicles.min(initial=np.inf, where=possible))
+        )
+
+    def _evaluate(self, number: int) -> None:
+        routes = tuple(with_policy_charging(self._instance, r) for r in self._pool.offers[number].routes)
+        for route in set(routes) - self._costed.keys():
+            self._costed[route] = evaluate_route(self._instance, route)
+        plan = assemble(self._instance, self._fleet, [self._costed[route] for route in routes])
+        self._cost[number] = plan.total_cost if plan.feasible else np.inf
+        self._emissions[number] = plan.emissions_kg
+        self._exact[number] = routes

@@ -1,0 +1,125 @@
+"""The plans that a sweep's searches found, and which cells may draw on which."""
+
+import json
+from collections import defaultdict
+from collections.abc import Hashable, Iterable, Iterator
+from typing import NamedTuple
+
+from evrp_cli.model.evaluate import evaluate, without_idle_stops
+from evrp_cli.model.network import Network
+from evrp_cli.model.plan import Plan, Route
+from evrp_cli.model.vehicles import ElectricVehicle
+from evrp_cli.study.analysis.noise.contest import types_of
+from evrp_cli.study.analysis.plans.kept_runs import Outcome
+from evrp_cli.study.analysis.plans.sharing import Offer, Pool, Valuation
+from evrp_cli.study.design.sweep_cells import CellDesign, Design
+from evrp_cli.study.running.search_spec import Search
+from evrp_cli.study.storage.store import RunStore
+
+# A small sweep keeps up to 20 plans and 50 convergence histories for each search. A large one keeps fewer,
+# so that together they stay near these totals.
+POOLED_STOPS = 100_000
+HISTORIES = 2000
+
+
+class _Group(NamedTuple):
+    """Cells that share plans. Sharing across solvers would void their comparison."""
+
+    setting: Hashable  # the instance's name and sites, and the solver
+    types: frozenset[str]
+
+
+class SweepPlans:
+    def __init__(self, design: Design, store: RunStore) -> None:
+        self._design, self._store = design, store
+        self.outcomes: dict[Search, Outcome] = {}
+        self._places: dict[Search, str] = {}
+        self._site_sets: dict[Network, frozenset[tuple[str, str]]] = {}
+        self._members: dict[_Group, dict[Search, None]] = defaultdict(dict)
+        self._tidied: dict[_Group, list[Offer]] = {}
+
+    def add(self, cell: CellDesign, search: Search, place: str) -> None:
+        self._members[self.group(cell)][search] = None
+        self._tidied.clear()
+        if search not in self.outcomes:
+            stops = len(self._design.searches) * max(1, len(search.instance.network.customers))
+            plans = min(20, max(1, POOLED_STOPS // stops))
+            outcome = Outcome(
+                search, plans, histories_kept=min(50, max(1, HISTORIES // len(self._design.cells)))
+            )
+            for run in self._store.runs(search):
+                outcome.add(run)
+            outcome.combine()
+            self.outcomes[search], self._places[search] = outcome, place
+
+    def add_plan(self, search: Search, routes: tuple[Route, ...]) -> None:
+        """One that no replication found."""
+        for outcome in (outcome for other, outcome in self.outcomes.items() if other.key == search.key):
+            outcome.add_plan(routes)
+        self._tidied.clear()
+
+    def group(self, cell: CellDesign) -> _Group:
+        network, solver = cell.instance.network, cell.search.solver
+        if network not in self._site_sets:
+            self._site_sets[network] = frozenset((site.id, site.kind) for site in network.sites)
+        settings = json.dumps(solver.search_parameters())
+        setting = cell.instance_name, self._site_sets[network], settings, solver.seeds
+        return _Group(setting, frozenset(cell.instance.fleet_types(cell.search.fleet)))
+
+    def _parts(self, group: _Group) -> list[_Group]:
+        """The groups of the fleets that are a part of its fleet."""
+        return [part for part in self._members if part.setting == group.setting and part.types < group.types]
+
+    def _offers(self, searches: Iterable[Search]) -> list[Offer]:
+        return [Offer(run.routes, s) for s in searches for run in self.outcomes[s].feasible_runs()]
+
+    def _by_conditions(self, group: _Group) -> list[list[Search]]:
+        found = defaultdict(list)
+        for search in self._members[group]:
+            found[search.conditions].append(search)
+        return list(found.values())
+
+    def _shared_offers(self, group: _Group) -> list[Offer]:
+        lenders = (group, *self._parts(group))
+        return self._offers(search for lender in lenders for search in self._members[lender])
+
+    def _tidied_offers(self, group: _Group) -> list[Offer]:
+        """A plan may carry stops that a larger battery does not need. It is offered without them too."""
+        if group not in self._tidied:
+            tidied = [offer for part in self._parts(group) for offer in self._tidied_offers(part)]
+            settings = [searches[0] for searches in self._by_conditions(group)]
+            examined = [search for search in settings if _chooses_amounts(search)] if settings[1:] else []
+            offers, known = self._shared_offers(group) if examined else [], 0
+            while examined and len((pool := Pool(offers + tidied)).offers) > known:
+                known = len(pool.offers)
+                tidied += [offer for search in examined for offer in Valuation(pool, search).tidier_offers()]
+            self._tidied[group] = tidied
+        return self._tidied[group]
+
+    def valuations(self) -> Iterator[tuple[Hashable, list[Search], Valuation]]:
+        """For each group, its searches that differ only in price and the plans that they may draw on."""
+        for group in self._members:
+            shared = None
+            if self._design.share_plans:
+                shared = Pool(self._shared_offers(group) + self._tidied_offers(group))
+            for searches in self._by_conditions(group):
+                yield group, searches, Valuation(shared or Pool(self._offers(searches)), searches[0])
+
+    def best_plan(self, search: Search, valuation: Valuation) -> tuple[Plan | None, str | None]:
+        plan = self.outcomes[search].best_plan()
+        if not (self._design.share_plans and (offer := valuation.better_than(plan, search.price))):
+            return plan, None
+        routes = (without_idle_stops(search.instance, route) for route in offer.routes)
+        source = None if offer.found_by is search else self._source(offer.found_by, search)
+        return evaluate(search.instance, search.fleet, routes), source
+
+    def _source(self, lender: Search, borrower: Search) -> str:
+        place = self._places[lender]
+        return place if lender.fleet == borrower.fleet else f"fleet {lender.fleet}, {place}".rstrip(", ")
+
+
+def _chooses_amounts(search: Search) -> bool:
+    vehicles = (search.instance.vehicles[name] for name in types_of(search.fleet))
+    return any(
+        isinstance(v, ElectricVehicle) and v.charging and v.charging.policy == "partial" for v in vehicles
+    )

@@ -1,0 +1,1 @@
+"""Which proofs a study runs, and what their bounds show."""

@@ -1,0 +1,229 @@
+"""Expand an experiment into its cells, and find the distinct searches among them."""
+
+import itertools
+import json
+import logging
+import math
+from collections import Counter
+from collections.abc import Iterable, Iterator, Sequence
+from dataclasses import dataclass, field
+from functools import cached_property
+from typing import Any, NamedTuple, get_args
+
+from evrp_cli.formats.experiment import ExperimentFile
+from evrp_cli.formats.files.file_names import as_text
+from evrp_cli.formats.files.in_memory import InMemory
+from evrp_cli.formats.instance import InstanceFile
+from evrp_cli.formats.settings.validation import validate
+from evrp_cli.model.errors import InputError
+from evrp_cli.model.instance import Instance
+from evrp_cli.search.run import require_supported
+from evrp_cli.search.settings import Algorithm, SolverSettings
+from evrp_cli.study.design.linear_keys import Paths, with_value
+from evrp_cli.study.experiment import Experiment, split_solver
+from evrp_cli.study.results.fleet_result import QUOTA_KEY
+from evrp_cli.study.running.search_spec import Search
+
+MOST_RUNS = 100_000
+MOST_CELLS = 100_000
+
+log = logging.getLogger("evrp")
+
+
+@dataclass(frozen=True, eq=False)
+class CellDesign:
+    """One fleet at one combination of swept values. Cells that must get the same plan share their search."""
+
+    number: int
+    instance_name: str
+    values: dict[str, Any]
+    instance: Instance
+    search: Search
+
+
+class Probe(NamedTuple):
+    """A cell's search once more, at a break-even price."""
+
+    cell: CellDesign
+    search: Search
+
+
+class KeyProbe(NamedTuple):
+    """A cell's search once more, at a break-even value of other keys."""
+
+    cell: CellDesign
+    search: Search
+    keys: Paths
+    value: float
+
+    @classmethod
+    def of(cls, cell: CellDesign, keys: Paths, value: float, stored_as: str | None = None) -> "KeyProbe":
+        instance = with_value(cell.instance, keys, value)
+        return cls(cell, Search.of(instance, cell.search.fleet, cell.search.solver, stored_as), keys, value)
+
+
+@dataclass(frozen=True)
+class Design:
+    name: str
+    axes: tuple[tuple[str, ...], ...]
+    cells: tuple[CellDesign, ...]
+    share_plans: bool
+    fixed: dict[str, Any] = field(default_factory=dict)
+
+    @cached_property
+    def searches(self) -> dict[Search, CellDesign]:
+        """Each distinct search, with the first cell that needs it."""
+        first: dict[Search, CellDesign] = {}
+        for cell in self.cells:
+            first.setdefault(cell.search, cell)
+        return first
+
+
+def expand(experiment: Experiment) -> Design:
+    """Resolve and check every cell, so that bad input is refused before anything is solved."""
+    config = experiment.config
+    _require_few_enough(experiment, "cells", math.prod(config.size(axis[0]) for axis in config.axes))
+    if "solver.prove" in config.sweep:
+        raise InputError(
+            f"{experiment.path}: sweep: solver.prove cannot be swept; set it in the solver block"
+        )
+    sources = experiment.instance_files(config.instances)
+    first_values = {key: config.values(key)[0] for key in config.sweep}
+    bases = [_resolve(experiment, source, first_values)[0] for source in sources]
+    fleets = [_fleets(experiment, base) for base in bases]
+    _require_within_limits(experiment, [fleet for of_one in fleets for fleet in of_one])
+
+    cells: list[CellDesign] = []
+    searches: dict[tuple[str, range], Search] = {}
+    combinations = list(_combinations(config))
+    for source, name, its_fleets in zip(sources, _distinct_names(bases), fleets, strict=True):
+        for values in combinations:
+            instance, solver = _resolve(experiment, source, values)
+            named = _named(values)
+            for fleet in its_fleets:
+                search = Search.of(instance, fleet, solver)
+                if search.identity not in searches:
+                    require_supported(instance, fleet, solver)
+                search = searches.setdefault(search.identity, search)
+                cells.append(CellDesign(len(cells) + 1, name, named, instance, search))
+    for warning in idle_solver_keys(config.sweep, {search.solver.algorithm for search in searches.values()}):
+        log.warning("%s: %s", experiment.path, warning)
+    return Design(experiment.name, config.axes, tuple(cells), config.share_plans, _named(config.set))
+
+
+def algorithms_using(key: str) -> list[str]:
+    """Those whose results the key can change: all of them, unless it is a parameter of only some."""
+    owners = [
+        algorithm
+        for algorithm in get_args(Algorithm)
+        if key in (f"solver.{name}" for name in SolverSettings(algorithm=algorithm).search_parameters())
+    ]
+    return owners or list(get_args(Algorithm))
+
+
+def idle_solver_keys(swept: Iterable[str], algorithms: set[str]) -> Iterator[str]:
+    """A warning for each swept key that none of these algorithms has."""
+    for key in swept:
+        if not algorithms.intersection(owners := algorithms_using(key)):
+            yield (
+                f"Sweeping {key} changes nothing: it belongs to {' and '.join(owners)}, which no cell runs. "
+                f"Set solver.algorithm to {owners[0]}."
+            )
+
+
+def fleet_names(instance: Instance, fleets: Iterable[str] | None) -> list[str]:
+    """The fleets asked for, each once, or else every vehicle type on its own."""
+    # A file that lists its vehicles one by one describes one fleet.
+    default = ["+".join(instance.vehicles)] if instance.roster else list(instance.vehicles)
+    return list(dict.fromkeys("+".join(instance.fleet_types(as_text(fleet))) for fleet in fleets or default))
+
+
+def describe(values: dict[str, Any]) -> str:
+    return ", ".join(f"{key}={value}" for key, value in values.items())
+
+
+def _fleets(experiment: Experiment, instance: Instance) -> list[str]:
+    try:
+        return fleet_names(instance, experiment.config.fleets)
+    except InputError as error:
+        raise InputError(f"{experiment.path}: fleets, for the instance {instance.name}: {error}") from None
+
+
+def _named(value: Any) -> Any:
+    """With each table in memory as its name, which is what a stored sweep has of it."""
+    if isinstance(value, dict):
+        return {key: _named(inner) for key, inner in value.items()}
+    if isinstance(value, list):
+        return list(map(_named, value))
+    return value.name if isinstance(value, InMemory) else value
+
+
+def _distinct_names(instances: Sequence[Instance]) -> list[str]:
+    uses = Counter(instance.name for instance in instances)
+    return [
+        instance.name if uses[instance.name] == 1 else f"{instance.name} ({number})"
+        for number, instance in enumerate(instances, start=1)
+    ]
+
+
+def _combinations(config: ExperimentFile) -> Iterator[dict[str, Any]]:
+    steps = []
+    for axis in config.axes:
+        listed = [dict(zip(axis, row, strict=True)) for row in zip(*map(config.values, axis), strict=True)]
+        distinct = {value_key(step): step for step in listed}
+        if len(distinct) < len(listed):
+            log.warning("sweep: %s repeats a value, which is solved once", axis[0])
+        steps.append(distinct.values())
+    for combination in itertools.product(*steps):
+        yield {key: value for step in combination for key, value in step.items()}
+
+
+def value_key(values: dict[str, Any]) -> str:
+    """Swept values in a form that can be hashed, although some may be lists or blocks."""
+    return json.dumps(values, default=str, skipkeys=True)
+
+
+def _resolve(
+    experiment: Experiment, source: InstanceFile, values: dict[str, Any]
+) -> tuple[Instance, SolverSettings]:
+    config = experiment.config
+    for_instance, for_solver = split_solver(values)
+    fixed = {key: value for key, value in config.set.items() if key not in for_instance}
+    try:
+        instance = source.resolve(fixed | for_instance)
+        return instance, validate(SolverSettings, config.solver | for_solver, "solver")
+    except InputError as error:
+        place = f"{experiment.path}, with {describe(values):.200}" if values else experiment.path
+        raise InputError(f"{place}: {error}") from None
+
+
+def _require_within_limits(experiment: Experiment, fleets: Sequence[str]) -> None:
+    """Count cells and runs from the lengths of the axes alone."""
+    config = experiment.config
+    combinations = math.prod(config.size(axis[0]) for axis in config.axes)
+    _require_few_enough(experiment, "cells", combinations * len(fleets))
+    swept = config.values("solver.replications") if "solver.replications" in config.sweep else []
+    variants = [config.solver | {"replications": count} for count in swept] or [config.solver]
+    place = f"{experiment.path}: solver"
+    replications = max(validate(SolverSettings, variant, place).replications for variant in variants)
+    searches = sum(
+        math.prod(config.size(axis[0]) for axis in config.axes if any(_matters(key, fleet) for key in axis))
+        for fleet in fleets
+    )
+    _require_few_enough(experiment, "runs", searches * replications)
+
+
+def _matters(key: str, fleet: str) -> bool:
+    if key.startswith("vehicles."):
+        return any(f"{key}.".startswith(f"vehicles.{name}.") for name in fleet.split("+"))
+    return key not in (QUOTA_KEY, "solver.replications")
+
+
+def _require_few_enough(experiment: Experiment, what: str, count: int) -> None:
+    limit = MOST_RUNS if what == "runs" else MOST_CELLS
+    if count > limit:
+        size = f"{count:,}" if count < 10**15 else "more than 10^15"
+        raise InputError(
+            f"{experiment.path}: the sweep has {size} {what}, and the limit is {limit:,}; "
+            "sweep fewer values, use fewer replications, or split the experiment"
+        )

@@ -1,0 +1,178 @@
+"""A sweep's result, and its rows: summary.csv, runs.csv, break_even.csv and break_even_keys.csv."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+from dataclasses import dataclass, field
+from functools import cached_property
+from typing import TYPE_CHECKING, Any
+
+from evrp_cli.model.plan import DAY_FIGURES, Costs
+from evrp_cli.study.results.data_table import Table
+from evrp_cli.study.results.fleet_result import PRICE_KEY, BreakEven, Cell, FleetResult, KeyBreakEven
+
+if TYPE_CHECKING:
+    import pandas as pd
+
+COST_COLUMNS = ("total_cost", *Costs._fields)
+PLAN_COLUMNS = (*COST_COLUMNS, "distance_km", "emissions_kg", "vehicles")
+SPREAD_COLUMNS = ("best", "median", "worst", "mean", "std", "ci95_low", "ci95_high", "share_at_best")
+RUN_COLUMNS = ("total_cost", "distance_km", "emissions_kg", "vehicles", "iterations", "seconds", "error")
+
+
+@dataclass(frozen=True, kw_only=True, repr=False)
+class StudyResult:
+    """A sweep's outcome. It comes from
+
+    - `study.sweep.run_experiment(experiment, out, *, store=None, jobs=None, scheduler=None, observer=None)`,
+      given `study.experiment.load_experiment(path, overrides=None)`, or from
+    - `study.sweep.load_study(out)`, which solves nothing.
+    """
+
+    name: str
+    # Each axis is a tuple of keys that move together; most have one.
+    axes: tuple[tuple[str, ...], ...]
+    cells: tuple[Cell, ...]
+    break_evens: tuple[BreakEven, ...] = ()
+    share_plans: bool = True
+    # Distinct replications: run by this call, found in the store, raised an exception, and not run yet.
+    solved: int = 0
+    reused: int = 0
+    failed: int = 0
+    missing: int = 0
+    fixed: dict[str, Any] = field(default_factory=dict)  # the experiment's `set`
+    key_break_evens: tuple[KeyBreakEven, ...] = ()
+
+    def __repr__(self) -> str:
+        solved, swept = sum(cell.plan is not None for cell in self.cells), ", ".join(self.swept_keys)
+        return (
+            f"<StudyResult {self.name}: {len(self.cells):,} cells, {solved:,} with a plan; "
+            f"fleets: {', '.join(self.fleets)}; swept: {swept or 'nothing'}>"
+        )
+
+    @property
+    def swept_keys(self) -> tuple[str, ...]:
+        return tuple(key for axis in self.axes for key in axis)
+
+    @property
+    def fleets(self) -> tuple[str, ...]:
+        return tuple(dict.fromkeys(cell.fleet for cell in self.cells))
+
+    @cached_property
+    def summary(self) -> pd.DataFrame:
+        """One row per cell and fleet."""
+        return summary_table(self).frame()
+
+    @cached_property
+    def runs(self) -> pd.DataFrame:
+        """One row per replication that was run."""
+        return runs_table(self).frame()
+
+    @cached_property
+    def break_even(self) -> pd.DataFrame:
+        """One row per pair of fleets and combination of the swept keys other than the price."""
+        return break_even_table(self).frame()
+
+    @cached_property
+    def break_even_keys(self) -> pd.DataFrame:
+        """One row per crossing of two fleets along a swept key other than the carbon price."""
+        return key_break_even_table(self).frame()
+
+
+def summary_table(study: StudyResult) -> Table:
+    columns = (
+        *("cell", "instance", *study.swept_keys, "fleet", "feasible", *PLAN_COLUMNS),
+        *("borrowed", "borrowed_from", "replications", "feasible_replications", "failed_replications"),
+        *(*SPREAD_COLUMNS, "mean_seconds", "reason", *DAY_FIGURES, "vehicles_by_type"),
+        *("vehicles_by_depot", "trips", "status", "lower_bound", "proved", "proof_limit", "combined"),
+    )
+    return Table(columns, map(_summary_row, study.cells))
+
+
+def runs_table(study: StudyResult) -> Table:
+    def rows() -> Iterator[dict[str, Any]]:
+        for cell in study.cells:
+            for run in cell.replications if cell.owns_its_runs else ():
+                yield _place(cell) | {key: getattr(run, key) for key in ("seed", "feasible", *RUN_COLUMNS)}
+
+    return Table(("cell", "instance", *study.swept_keys, "fleet", "seed", "feasible", *RUN_COLUMNS), rows())
+
+
+def break_even_table(study: StudyResult) -> Table:
+    others = (key for key in study.swept_keys if key != PRICE_KEY)
+    own = (
+        "fleet",
+        "against",
+        "price_per_kg",
+        "outcome",
+        "in_swept_range",
+        "settled",
+        "cost_per_tonne_avoided",
+        "ties",
+        "proved_from",
+        "proved_to",
+    )
+    rows = (
+        {"instance": found.instance_name, **found.values, **{key: getattr(found, key) for key in own}}
+        for found in study.break_evens
+    )
+    return Table(("instance", *others, *own), rows)
+
+
+def key_break_even_table(study: StudyResult) -> Table:
+    found = study.key_break_evens
+    others = (key for key in study.swept_keys if any(key in one.values for one in found))
+    own = (
+        "fleet",
+        "against",
+        "outcome",
+        "value",
+        "cheaper_below",
+        "cheaper_above",
+        "in_swept_range",
+        "settled",
+    )
+    rows = (
+        {"instance": one.instance_name, **one.values, "key": ", ".join(one.keys)}
+        | {column: getattr(one, column) for column in own}
+        for one in found
+    )
+    return Table(("instance", *others, "key", *own), rows)
+
+
+def bound_fields(result: FleetResult) -> dict[str, Any]:
+    limit = result.bound.limit if result.bound else None
+    return {"lower_bound": result.lower_bound, "proved": result.proved, "proof_limit": limit}
+
+
+def _place(cell: Cell) -> dict[str, Any]:
+    return {"cell": cell.number, "instance": cell.instance_name, **cell.values, "fleet": cell.fleet}
+
+
+def _summary_row(cell: Cell) -> dict[str, Any]:
+    row = _place(cell) | {
+        "feasible": cell.plan is not None,
+        "status": cell.status,
+        "borrowed": cell.borrowed_from is not None,
+        "borrowed_from": cell.borrowed_from,
+        "combined": cell.combined,
+        "replications": len(cell.replications),
+        "feasible_replications": sum(run.feasible for run in cell.replications),
+        "failed_replications": sum(run.error is not None for run in cell.replications),
+        "reason": "; ".join(cell.reasons) or None,
+        **bound_fields(cell),
+    }
+    if plan := cell.plan:
+        figures = (plan.total_cost, *plan.costs, plan.distance_km, plan.emissions_kg, plan.vehicles)
+        row |= zip(PLAN_COLUMNS, figures, strict=True)
+        row |= {figure: getattr(plan, figure) for figure in DAY_FIGURES}
+        row["vehicles_by_type"] = ", ".join(f"{name}: {used}" for name, used in plan.vehicles_by_type.items())
+        row["vehicles_by_depot"] = ", ".join(
+            f"{name} at {depot}: {used}"
+            for depot, there in plan.vehicles_by_depot.items()
+            for name, used in there.items()
+        )
+        row["trips"] = plan.trips
+    if cell.statistics:
+        row |= {key: getattr(cell.statistics, key) for key in (*SPREAD_COLUMNS, "mean_seconds")}
+    return row
