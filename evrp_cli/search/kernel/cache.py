@@ -32,11 +32,13 @@ def source_digest(*packages: Path) -> str:
 def kernel_folder() -> Path:
     """A writable folder for this version of the kernels on this kind of processor.
 
-    It is named after the whole package's source, because numba's own cache misses a change in a callee that
-    lives in another file. It lies outside the install folder, which may be read-only.
+    It is named after the source of the search's inner packages, which hold every kernel, because numba's own
+    cache misses a change in a callee that lives in another file. It lies outside the install folder, which
+    may be read-only.
     """
     tools = f"{sys.implementation.cache_tag}-numba-{version('numba')}"
-    name = f"{source_digest(_SEARCH)}-{tools}-{_processor_digest()}"
+    packages = sorted(init.parent for init in _SEARCH.glob("*/__init__.py"))
+    name = f"{source_digest(*packages)}-{tools}-{_processor_digest()}"
     user_cache = os.environ.get("XDG_CACHE_HOME") or os.environ.get("LOCALAPPDATA") or "~/.cache"
     folder = Path(os.path.expanduser(os.environ.get("EVRP_CACHE_DIR") or Path(user_cache, "evrp")), name)
     try:

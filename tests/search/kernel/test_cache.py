@@ -32,8 +32,17 @@ def test_an_unusable_cache_folder_falls_back_to_a_private_one(tmp_path, monkeypa
     assert kernel_folder.__wrapped__() == folder
 
 
-def test_the_cache_is_named_after_every_file_of_the_search():
-    assert kernel_folder().name.startswith(source_digest(REPOSITORY / "evrp_cli" / "search"))
+@pytest.mark.parametrize(
+    ("file", "matters"), [("run.py", False), ("settings.py", False), ("paper_ga/split.py", True)]
+)
+def test_the_folder_is_named_after_the_files_with_kernels(file, matters, tmp_path, monkeypatch):
+    search = shutil.copytree(REPOSITORY / "evrp_cli" / "search", tmp_path / "search")
+    monkeypatch.setenv("EVRP_CACHE_DIR", str(tmp_path))
+    monkeypatch.setattr(cache, "_SEARCH", search)
+    before = kernel_folder.__wrapped__()
+    with (search / file).open("a") as source:
+        source.write("CHANGED = True\n")
+    assert (kernel_folder.__wrapped__() != before) == matters
 
 
 def test_another_processor_gets_another_folder_and_another_clock_speed_does_not(tmp_path, monkeypatch):
