@@ -1,15 +1,18 @@
 """The experiment file: which instances and fleets to solve, and over which values."""
 
+from collections.abc import Sequence
 from decimal import Decimal
 from typing import Annotated, Any, Self
 
 from pydantic import ConfigDict, Field, field_validator, model_validator
 
+from evrp_cli.formats.settings.presentation import SOLVER_PREFIX, Presentation
 from evrp_cli.model.errors import suggestion
 from evrp_cli.model.fields import LARGEST_NUMBER, NOT_A_FLAG, Strict
 
 Number = Annotated[float, Field(ge=-LARGEST_NUMBER, le=LARGEST_NUMBER), NOT_A_FLAG]
 RANGE_KEYS = ("from", "to", "step")
+MOST_CELLS = 100_000
 
 
 class Range(Strict):
@@ -45,7 +48,7 @@ def _as_typed(number: float) -> Decimal:
     return Decimal(repr(number))
 
 
-class ExperimentFile(Strict):
+class ExperimentFile(Presentation):
     """A sweep over the values of one or more instances."""
 
     model_config = ConfigDict(coerce_numbers_to_str=True)
@@ -93,6 +96,36 @@ class ExperimentFile(Strict):
                 sizes = ", ".join(f"{key} has {self.size(key)}" for key in group)
                 raise ValueError(f"together: keys in step need equally many values, but {sizes}")
         return self
+
+    @model_validator(mode="after")
+    def _presents_what_is_swept(self) -> Self:
+        # A longer sweep is refused for its size, and listing its values could take for ever.
+        if all(self.size(key) <= MOST_CELLS for key in self.sweep):
+            self.require_swept(self.sweep, self.values)
+            self._require_baseline_in_step()
+        return self
+
+    def _require_baseline_in_step(self) -> None:
+        for group in self.together:
+            if not self._baseline_steps(group):
+                named = " and ".join(key for key in group if key in self.baseline)
+                raise ValueError(f"baseline: {named} are swept together, and never have these values at once")
+
+    def _baseline_steps(self, axis: Sequence[str]) -> list[int]:
+        """The positions along an axis that agree with all that `baseline` says."""
+        named = [(self.values(key), self.baseline[key]) for key in axis if key in self.baseline]
+        steps = range(self.size(axis[0]))
+        return [step for step in steps if all(values[step] == wanted for values, wanted in named)]
+
+    @property
+    def presentation(self) -> Presentation:
+        """With a baseline that names every swept solver key, in the sweep's order and spelling."""
+        baseline: dict[str, Any] = {}
+        for axis in self.axes:
+            step = self._baseline_steps(axis)[0]
+            baseline |= {key: self.values(key)[step] for key in axis if key.startswith(SOLVER_PREFIX)}
+        given = {key: getattr(self, key) for key in Presentation.model_fields}
+        return Presentation(**given | {"baseline": baseline})
 
     @property
     def instances(self) -> list[str]:

@@ -13,12 +13,12 @@ from evrp_cli.formats.files.file_names import as_file_name, as_text
 from evrp_cli.formats.files.yaml_file import read_yaml
 from evrp_cli.formats.instance import InstanceFile
 from evrp_cli.formats.investment import InvestmentFile
+from evrp_cli.formats.settings.presentation import SOLVER_PREFIX as SOLVER_PREFIX
+from evrp_cli.formats.settings.presentation import dotted_baseline
 from evrp_cli.formats.settings.validation import validate
 from evrp_cli.model.errors import InputError
 from evrp_cli.model.vehicles import LoadRate
 from evrp_cli.search.settings import SolverSettings
-
-SOLVER_PREFIX = "solver."
 
 Config = TypeVar("Config", ExperimentFile, InvestmentFile)
 
@@ -101,7 +101,7 @@ def load_experiment(
     """Read an experiment. Each override is one of
 
     - a key of the file, such as `share_plans`, or `sweep` to replace the whole block;
-    - `sweep.KEY`, to replace or add one key's values;
+    - `sweep.KEY`, to replace or add one key's values, and likewise `baseline.KEY` and `tables.KEY`;
     - `solver.NAME` or a path into the instance. A swept key then takes only that value, list or range.
     """
     path, data = study_document(path, "experiment")
@@ -120,6 +120,11 @@ def load_experiment(
     for key, value in overrides.items():
         if key.startswith("sweep."):
             sweep[key.removeprefix("sweep.")] = value
+        elif key.startswith("baseline."):
+            named = dotted_baseline({key.removeprefix("baseline."): value})
+            data["baseline"] = dotted_baseline(block_of(data, "baseline", path)) | named
+        elif key.startswith("tables."):
+            data["tables"] = _with_table_key(data.get("tables"), key, value)
         elif key in sweep:
             is_range = isinstance(value, dict) and any(word in value for word in RANGE_KEYS)
             sweep[key] = value if is_range or isinstance(value, list) else [value]
@@ -132,6 +137,14 @@ def load_experiment(
     blocks = {"set": fixed, "sweep": sweep, "solver": solver}
     inline = label_inline_instances(data)
     return Experiment(path, validate(ExperimentFile, data | blocks, str(path)), inline)
+
+
+def _with_table_key(tables: Any, key: str, value: Any) -> dict[str, Any]:
+    if isinstance(tables, list) and len(tables) == 1:
+        tables = tables[0]
+    if not isinstance(tables, dict | None):
+        raise InputError(f"cannot set {key}: tables is a list; set the whole list")
+    return (tables or {}) | {key.removeprefix("tables."): value}
 
 
 def split_solver(values: Mapping[str, Any]) -> tuple[dict[str, Any], dict[str, Any]]:

@@ -45,6 +45,12 @@ def experiment_schema(solver: type[BaseModel]) -> Schema:
     for block in ("set", "sweep", "solver"):
         keys[block]["type"] = ["object", "null"]
     allow(keys["fleets"], NAME)
+    layout = schema["$defs"]["TableLayout"]["properties"]
+    for one_or_more in (keys["group_by"], layout["rows"], layout["columns"], layout["values"]):
+        allow(one_or_more, {"type": "string"})
+    allow(keys["tables"], {"$ref": "#/$defs/TableLayout"})
+    for optional in (keys["group_by"], keys["baseline"], keys["tables"], layout["columns"]):
+        allow(optional, NULL)
     return schema
 
 

@@ -66,6 +66,9 @@ def _problem(model_class: type[BaseModel], data: Any, details: ErrorDetails) -> 
     siblings: list[str] = []
     location = details["loc"]
     for position, key in enumerate(location, start=1):
+        if isinstance(data, dict) and key == 0 and key not in data:  # one item, given in place of a list
+            types = types_under(types, [data], key)
+            continue
         is_item = isinstance(data, list) and isinstance(key, int) and key < len(data)
         if is_item or (isinstance(data, dict) and key in data):
             siblings = list(fields_of(types, data))

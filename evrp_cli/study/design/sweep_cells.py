@@ -8,24 +8,30 @@ from collections import Counter
 from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass, field
 from functools import cached_property
+from pathlib import Path
 from typing import Any, NamedTuple, get_args
 
-from evrp_cli.formats.experiment import ExperimentFile
+from evrp_cli.formats.experiment import MOST_CELLS, ExperimentFile
 from evrp_cli.formats.files.file_names import as_text
 from evrp_cli.formats.files.in_memory import InMemory
 from evrp_cli.formats.instance import InstanceFile
+from evrp_cli.formats.settings.presentation import Presentation
 from evrp_cli.formats.settings.validation import validate
-from evrp_cli.model.errors import InputError
+from evrp_cli.model.errors import InputError, suggestion
 from evrp_cli.model.instance import Instance
+from evrp_cli.model.plan import DAY_FIGURES
 from evrp_cli.search.run import require_supported
 from evrp_cli.search.settings import Algorithm, SolverSettings
+from evrp_cli.study.design.families import class_of
 from evrp_cli.study.design.linear_keys import Paths, with_value
 from evrp_cli.study.experiment import Experiment, split_solver
 from evrp_cli.study.results.fleet_result import QUOTA_KEY
+from evrp_cli.study.results.sweep_result import PLAN_COLUMNS, SPREAD_COLUMNS
 from evrp_cli.study.running.search_spec import Search
 
 MOST_RUNS = 100_000
-MOST_CELLS = 100_000
+# The figures that an experiment's `tables` can show.
+TABLE_VALUES = (*PLAN_COLUMNS, *SPREAD_COLUMNS, *DAY_FIGURES, "mean_seconds", "trips", "lower_bound")
 
 log = logging.getLogger("evrp")
 
@@ -39,6 +45,7 @@ class CellDesign:
     values: dict[str, Any]
     instance: Instance
     search: Search
+    instance_class: str = ""  # the start of its file's name, for `group_by: class`
 
 
 class Probe(NamedTuple):
@@ -69,6 +76,7 @@ class Design:
     cells: tuple[CellDesign, ...]
     share_plans: bool
     fixed: dict[str, Any] = field(default_factory=dict)
+    presentation: Presentation = field(default_factory=Presentation)
 
     @cached_property
     def searches(self) -> dict[Search, CellDesign]:
@@ -87,6 +95,7 @@ def expand(experiment: Experiment) -> Design:
         raise InputError(
             f"{experiment.path}: sweep: solver.prove cannot be swept; set it in the solver block"
         )
+    _require_known_figures(experiment)
     sources = experiment.instance_files(config.instances)
     first_values = {key: config.values(key)[0] for key in config.sweep}
     bases = [_resolve(experiment, source, first_values)[0] for source in sources]
@@ -100,15 +109,19 @@ def expand(experiment: Experiment) -> Design:
         for values in combinations:
             instance, solver = _resolve(experiment, source, values)
             named = _named(values)
+            # A sweep over files of sites has their classes.
+            file = Path(sites) if isinstance(sites := named.get("sites"), str) else source.path
+            its_class = class_of(as_text(file.stem))
             for fleet in its_fleets:
                 search = Search.of(instance, fleet, solver)
                 if search.identity not in searches:
                     require_supported(instance, fleet, solver)
                 search = searches.setdefault(search.identity, search)
-                cells.append(CellDesign(len(cells) + 1, name, named, instance, search))
+                cells.append(CellDesign(len(cells) + 1, name, named, instance, search, its_class))
     for warning in idle_solver_keys(config.sweep, {search.solver.algorithm for search in searches.values()}):
         log.warning("%s: %s", experiment.path, warning)
-    return Design(experiment.name, config.axes, tuple(cells), config.share_plans, _named(config.set))
+    fixed = _named(config.set)
+    return Design(experiment.name, config.axes, tuple(cells), config.share_plans, fixed, config.presentation)
 
 
 def algorithms_using(key: str) -> list[str]:
@@ -140,6 +153,16 @@ def fleet_names(instance: Instance, fleets: Iterable[str] | None) -> list[str]:
 
 def describe(values: dict[str, Any]) -> str:
     return ", ".join(f"{key}={value}" for key, value in values.items())
+
+
+def _require_known_figures(experiment: Experiment) -> None:
+    for number, table in enumerate(experiment.config.tables, start=1):
+        for figure in table.values:
+            if figure not in TABLE_VALUES:
+                raise InputError(
+                    f"{experiment.path}: tables (item {number}).values: there is no figure {figure}; "
+                    + suggestion(figure, TABLE_VALUES)
+                )
 
 
 def _fleets(experiment: Experiment, instance: Instance) -> list[str]:

@@ -12,10 +12,12 @@ from pathlib import Path
 from typing import Any, NamedTuple
 
 from evrp_cli import __version__
+from evrp_cli.formats.experiment import ExperimentFile
 from evrp_cli.formats.snapshot import instance_from_json, settings_to_json
 from evrp_cli.model.errors import InputError
 from evrp_cli.search.run import search_version
 from evrp_cli.search.settings import SolverSettings
+from evrp_cli.study.design.families import class_of
 from evrp_cli.study.design.sweep_cells import CellDesign, Design, KeyProbe, Probe
 from evrp_cli.study.experiment import Experiment
 from evrp_cli.study.running.search_spec import Search, at_price
@@ -94,7 +96,7 @@ def write_manifest(
         }
         changes = list(_changes(bases.setdefault(cell.instance_name, resolved), resolved))
         place = {"instance": cell.instance_name, "values": cell.values, "fleet": cell.search.fleet}
-        cells.append(place | {"changes": changes, "key": cell.search.key})
+        cells.append(place | {"changes": changes, "key": cell.search.key, "class": cell.instance_class})
     document = {
         "evrp": "sweep",
         "format": FORMAT,
@@ -155,7 +157,8 @@ def _restore(out: Path, document: Json) -> Stored:
         instance = instance_from_json(resolved["instance"], load_network(resolved["network"]))
         solver = SolverSettings.model_validate(resolved["solver"])
         search = shared(Search.of(instance, entry["fleet"], solver, entry["key"]))
-        cells.append(CellDesign(number, entry["instance"], entry["values"], instance, search))
+        its_class = entry.get("class") or class_of(entry["instance"])
+        cells.append(CellDesign(number, entry["instance"], entry["values"], instance, search, its_class))
     probes: list[Probe | KeyProbe] = []
     for entry in document["break_even_searches"]:
         cell = cells[entry["cell"] - 1]
@@ -166,8 +169,11 @@ def _restore(out: Path, document: Json) -> Stored:
         search = Search.of(instance, cell.search.fleet, cell.search.solver, entry["key"])
         probes.append(Probe(cell, shared(search)))
     axes = tuple(map(tuple, document["axes"]))
-    fixed = document["experiment"]["set"]
-    return Stored(Design(document["name"], axes, tuple(cells), document["share_plans"], fixed), probes, store)
+    config = ExperimentFile.model_validate(document["experiment"])
+    design = Design(
+        document["name"], axes, tuple(cells), document["share_plans"], config.set, config.presentation
+    )
+    return Stored(design, probes, store)
 
 
 def _changes(base: Any, variant: Any, path: tuple[str, ...] = ()) -> Iterator[tuple[tuple[str, ...], Any]]:
