@@ -1,9 +1,12 @@
 """How much of a replication's work or time is spent."""
 
+import math
 import time
 from collections.abc import Callable
 
 _HISTORY_POINTS = 50
+_STEPS_PER_DECADE = 20
+_FIRST_STEP_SECONDS = 1e-3
 
 
 class Budget:
@@ -18,6 +21,7 @@ class Budget:
         self._should_stop = should_stop
         self._started = time.perf_counter()
         self._history: dict[int, tuple[float, float]] = {}
+        self._progress: dict[int, tuple[float, float]] = {}
 
     @property
     def elapsed(self) -> float:
@@ -42,7 +46,15 @@ class Budget:
         spent = self.spent
         point = 1 + int(spent * (_HISTORY_POINTS - 2)) if self._history else 0
         self._history[point] = spent, cost
+        # A run improves fastest at its start, so these steps grow with the time.
+        elapsed = self.elapsed
+        step = int(_STEPS_PER_DECADE * math.log10(max(1.0, elapsed / _FIRST_STEP_SECONDS)))
+        self._progress[step if self._progress else -1] = elapsed, cost
 
     @property
     def history(self) -> tuple[tuple[float, float], ...]:
         return tuple(self._history.values())
+
+    @property
+    def progress(self) -> tuple[tuple[float, float], ...]:
+        return tuple(self._progress.values())

@@ -2,20 +2,22 @@
 
 from collections.abc import Callable
 from functools import cache
+from importlib import import_module
 from pathlib import Path
 from typing import NamedTuple
 
-from evrp_cli.model.errors import InputError
+from evrp_cli.model.errors import InputError, shown, suggestion
 from evrp_cli.model.instance import Instance
 from evrp_cli.model.network import Network, Site, Travel
 from evrp_cli.model.numerics.money import in_unit, money_unit
 from evrp_cli.model.plan import Route
-from evrp_cli.model.rule_families import Variant, day_rules, round_rules, variant_of
+from evrp_cli.model.rule_families import Variant, variant_of
 from evrp_cli.model.vehicles import ElectricVehicle
 from evrp_cli.search.budget import Budget
+from evrp_cli.search.built_in import BUILT_IN
 from evrp_cli.search.kernel.cache import kernel_folder, source_digest
 from evrp_cli.search.proof import compile_prover
-from evrp_cli.search.settings import Algorithm, SolverSettings
+from evrp_cli.search.settings import SolverSettings
 
 _USUAL = Variant()
 
@@ -29,6 +31,7 @@ class SearchResult(NamedTuple):
     # (share of the budget used, best feasible cost so far without the quota's credit); at most 50 points.
     history: tuple[tuple[float, float], ...] = ()
     interrupted: bool = False
+    progress: tuple[tuple[float, float], ...] = ()  # like the history, against seconds
 
 
 def run_search(
@@ -45,14 +48,11 @@ def run_search(
 
 
 def require_supported(instance: Instance, fleet: str, settings: SolverSettings) -> None:
-    if len(instance.fleet_types(fleet)) > 1 and settings.algorithm == "paper-ga":
-        raise InputError(f"fleet {fleet}: paper-ga takes one vehicle type; use memetic for a mixed fleet")
-    if settings.algorithm == "paper-ga" and (
-        lacking := dict.fromkeys(day_rules(instance, fleet) + round_rules(instance, fleet))
-    ):
-        raise InputError(
-            f"fleet {fleet}: paper-ga is the paper's algorithm, which lacks {', '.join(lacking)}; use memetic"
-        )
+    """For a built-in algorithm. The registry answers for any."""
+    if (name := settings.algorithm) not in BUILT_IN:
+        raise InputError(f"solver: algorithm: {shown(name)} is not allowed; {suggestion(name, BUILT_IN)}")
+    if refusal := BUILT_IN[name].refusal(instance, fleet):
+        raise InputError(f"fleet {fleet}: {refusal}")
 
 
 @cache
@@ -62,7 +62,7 @@ def search_version() -> str:
     return source_digest(search, search.parent / "model")
 
 
-def is_compiled(algorithm: Algorithm, variant: Variant = _USUAL) -> bool:
+def is_compiled(algorithm: str, variant: Variant = _USUAL) -> bool:
     return _marker(algorithm, variant).exists()
 
 
@@ -74,13 +74,13 @@ def forget_compilations() -> None:
     compile_prover.cache_clear()
 
 
-def _marker(algorithm: Algorithm, variant: Variant) -> Path:
-    parts = [name for name, is_in in variant._asdict().items() if is_in and algorithm == "memetic"]
+def _marker(algorithm: str, variant: Variant) -> Path:
+    parts = [name for name, is_in in variant._asdict().items() if is_in and BUILT_IN[algorithm].has_variants]
     return kernel_folder() / f"{'-'.join([algorithm, *parts])}.compiled"
 
 
 @cache
-def compile_kernels(algorithm: Algorithm, variant: Variant = _USUAL) -> None:
+def compile_kernels(algorithm: str, variant: Variant = _USUAL) -> None:
     """Compile the algorithm, or load it from disk, by solving a one-customer instance.
 
     Each family of rules has kernels of its own, so that other instances need not wait for them.
@@ -100,7 +100,7 @@ def compile_kernels(algorithm: Algorithm, variant: Variant = _USUAL) -> None:
     network = Network((Site("depot", "depot", 0, 0), Site("customer", "customer", 1, 0)))
     instance = Instance(travel=Travel(speed_kmh=1), vehicles={"van": van}, network=network)
     _search(instance, "van", SolverSettings(algorithm=algorithm, iterations=1, generations=1), 0, None)
-    if algorithm == "memetic":
+    if BUILT_IN[algorithm].combines:
         from evrp_cli.search.memetic.cover import compile_cover
 
         compile_cover()
@@ -116,11 +116,7 @@ def _search(
 ) -> SearchResult:
     from evrp_cli.search.route.packing import pack
 
-    if settings.algorithm == "paper-ga":
-        from evrp_cli.search.paper_ga.evolution import evolve
-    else:
-        from evrp_cli.search.memetic.evolution import evolve
-
+    evolve = import_module(BUILT_IN[settings.algorithm].module).evolve
     budget = Budget(None, settings.time_limit, should_stop)
     unit = money_unit(instance, instance.fleet_types(fleet))
     packed = pack(in_unit(instance, unit), fleet)
@@ -128,4 +124,7 @@ def _search(
     if instance.network.customers and packed.problem.vehicle_types["count"].any():
         tours = evolve(packed.problem, instance.objective == "vehicles-then-cost", settings, seed, budget)
     history = tuple((share, cost * unit) for share, cost in budget.history)
-    return SearchResult(packed.routes(tours), budget.elapsed, budget.done, history, budget.interrupted)
+    progress = tuple((seconds, cost * unit) for seconds, cost in budget.progress)
+    return SearchResult(
+        packed.routes(tours), budget.elapsed, budget.done, history, budget.interrupted, progress
+    )

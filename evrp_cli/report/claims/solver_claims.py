@@ -14,7 +14,7 @@ from evrp_cli.study.analysis.noise.comparison import (
     record_of,
     scores,
 )
-from evrp_cli.study.design.sweep_cells import algorithms_using, idle_solver_keys
+from evrp_cli.study.design.sweep_cells import idle_solver_keys
 from evrp_cli.study.results.fleet_result import Cell
 
 _MOST_DIFFERENCES = 3
@@ -142,7 +142,6 @@ def _named(grid: Grid, cell: Cell) -> str:
     acting = [
         dimension
         for dimension in grid.dimensions
-        if dimension.of_solver
-        and any(cell.solver.algorithm in algorithms_using(key.path) for key in dimension.keys)
+        if dimension.of_solver and any(cell.solver.traits.uses(key.path) for key in dimension.keys)
     ]
     return grid.describe(cell, acting) or cell.solver.algorithm

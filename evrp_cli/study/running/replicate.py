@@ -38,6 +38,7 @@ class Run:
     history: tuple[tuple[float, float], ...] = ()
     interrupted: bool = False
     error: str | None = None
+    progress: tuple[tuple[float, float], ...] = ()  # (seconds, best cost); earlier releases lack it
     # Its costed routes. They are not stored, and only spare a large plan a second costing.
     costed: tuple[Any, ...] = field(default=(), compare=False, repr=False)
 
@@ -65,7 +66,12 @@ def replicate(task: Task, should_stop: Callable[[], bool] | None = None) -> Run:
         emissions_kg=plan.emissions_kg,
         seconds=float(found.seconds),
         iterations=int(found.iterations),
-        history=tuple((float(share), float(cost)) for share, cost in found.history if math.isfinite(cost)),
+        history=_finite(found.history),
+        progress=_finite(found.progress),
         interrupted=found.interrupted,
         costed=plan.routes,
     )
+
+
+def _finite(points: tuple[tuple[float, float], ...]) -> tuple[tuple[float, float], ...]:
+    return tuple((float(when), float(cost)) for when, cost in points if math.isfinite(cost))

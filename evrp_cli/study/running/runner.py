@@ -5,6 +5,7 @@ from functools import partial
 
 from evrp_cli.model.errors import InputError
 from evrp_cli.model.rule_families import Variant, variant_of
+from evrp_cli.search.built_in import BUILT_IN
 from evrp_cli.search.kernel.cache import discard_damaged_kernels
 from evrp_cli.search.proof import Proof, beyond_proof, compile_prover, is_prover_compiled
 from evrp_cli.search.run import compile_kernels, forget_compilations, is_compiled
@@ -107,10 +108,11 @@ class Runner:
         self._discard_damaged()
         for algorithm, variant in sorted(needed):
             if not is_compiled(algorithm, variant):
+                places_stops = variant == Variant() and BUILT_IN[algorithm].has_variants
                 rules = " and ".join(
                     ["the rules of a real day"] * variant.real_day
                     + ["depots, trips and loads"] * variant.rounds
-                    + ["a choice of charging stops"] * (variant == Variant() and algorithm == "memetic")
+                    + ["a choice of charging stops"] * places_stops
                 )
                 what = f"the {algorithm} search{f' for {rules}' if rules else ''}"
                 self.observer.say(f"Compiling {what}. This happens once and takes a minute or so.")

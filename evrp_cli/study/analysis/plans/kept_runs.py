@@ -43,7 +43,7 @@ class Outcome:
 
     def combine(self, should_stop: Callable[[], bool] | None = None) -> None:
         """Once all runs are added: offer the best plan that their routes make together."""
-        if self.search.solver.algorithm == "memetic":
+        if self.search.solver.traits.combines:
             self._keep(max(self._plans_kept, MOST_PLANS_COMBINED))
             runs = [run for run in self._candidates[:MOST_PLANS_COMBINED] if run.feasible]
             costed = {route: one for run in runs for route, one in zip(run.routes, run.costed, strict=False)}
