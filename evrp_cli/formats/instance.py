@@ -8,6 +8,7 @@ from pathlib import Path
 from typing import Any
 
 from evrp_cli.formats.benchmarks import benchmark_reader
+from evrp_cli.formats.benchmarks.sites_alone import TABLE_SUFFIXES
 from evrp_cli.formats.benchmarks.unread_formats import refuse_vroom
 from evrp_cli.formats.benchmarks.vrp_rep import read_vrp_rep
 from evrp_cli.formats.benchmarks.vrplib import read_vrplib, refuse_unknown_dialect, sign_of_unrounded_legs
@@ -88,7 +89,7 @@ class InstanceFile:
 
     def _changed(self, overrides: Mapping[str, Any] | None) -> tuple[InstanceDocument, dict[str, Any], str]:
         """The document, the changes left to make to its sites, and its name in messages."""
-        data, site_changes = self._document, {}
+        data, site_changes = self._ready_for(overrides or {}), {}
         for path, value in (overrides or {}).items():
             if path.startswith("sites."):
                 site_changes[path] = value
@@ -96,6 +97,23 @@ class InstanceFile:
                 data = with_override(InstanceDocument, data, path, value)
         place = f"{self.path} (with {', '.join(overrides)} set)" if overrides else str(self.path)
         return validate(InstanceDocument, data, place), site_changes, place
+
+    def _ready_for(self, overrides: Mapping[str, Any]) -> dict[str, Any]:
+        """The document without the sites that the overrides replace, and with the vehicle types they add."""
+        data = dict(self._document)
+        given = {path for path, value in overrides.items() if value is not None}
+        has_own_sites = isinstance(data.get("sites"), str | list) and "generate" not in data
+        if "sites" in given:
+            data.pop("generate", None)
+        elif has_own_sites and any(path.partition(".")[0] == "generate" for path in given):
+            if "sites" not in overrides:
+                log.warning("%s: generate replaces its sites; also set sites=null to say so", self.path)
+            del data["sites"]
+        # A whole type may come key by key, as nested keys under `set` do.
+        for found in filter(None, map(re.compile(r"vehicles\.(.+)\.drive").fullmatch, overrides)):
+            if found[0] in given and isinstance(types := data.get("vehicles"), dict):
+                data["vehicles"] = types | {found[1]: types.get(found[1], {})}
+        return data
 
     def _variant(self, overrides: Mapping[str, Any] | None) -> Instance:
         document, site_changes, place = self._changed(overrides)
@@ -129,7 +147,7 @@ def is_instance_file(path: Path | str) -> bool:
         return path.suffix.lower() in (".yaml", ".yml", ".vrp", ".evrp")
     finally:
         log.disabled = was_disabled
-    return isinstance(data, dict) and ("sites" in data or "vehicles" in data)
+    return isinstance(data, dict) and (not data.keys().isdisjoint(("sites", "generate", "vehicles")))
 
 
 def _idle_settings(instance: Instance) -> Iterator[str]:
@@ -167,7 +185,7 @@ def _each_warning_once(given: set[str]) -> Iterator[None]:
 
 
 def _read_instance_text(path: Path) -> str:
-    if path.suffix.lower() in (".csv", ".tsv", ".xlsx"):
+    if path.suffix.lower() in TABLE_SUFFIXES:
         raise InputError(f"{path}: a table is not an instance; evrp init DIR --from {path} writes one for it")
     return read_text(path, MAX_TABLE_BYTES)
 

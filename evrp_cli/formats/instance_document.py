@@ -2,13 +2,15 @@
 
 import logging
 import re
-from typing import Annotated, Any
+from typing import Annotated, Any, Self
 
 from pydantic import AfterValidator, BeforeValidator, Field, WithJsonSchema, model_validator
 
+from evrp_cli.formats.benchmarks.sites_alone import Scale
 from evrp_cli.formats.files.in_memory import InMemory
 from evrp_cli.formats.roads.matrix_keys import MatrixKeys
 from evrp_cli.formats.sites.charger_table import Chargers
+from evrp_cli.formats.sites.generator import Generate
 from evrp_cli.formats.sites.mapping import FILE_OF_SITES, SITE_SCHEMA, SiteMapping
 from evrp_cli.model.instance import InstanceSettings
 from evrp_cli.model.network import Network, Travel
@@ -18,7 +20,7 @@ log = logging.getLogger("evrp")
 
 def _file_or_list(sites: Any) -> Any:
     # A benchmark file brings its network with it. A list is checked when its sites are built.
-    if not sites or not isinstance(sites, str | list | Network | InMemory):
+    if sites is not None and not (sites and isinstance(sites, str | list | Network | InMemory)):
         raise ValueError("expected the name of a CSV or xlsx file, or a list of sites")
     return sites
 
@@ -38,13 +40,25 @@ class InstanceDocument(SiteMapping, InstanceSettings):
         Any,
         AfterValidator(_file_or_list),
         WithJsonSchema({"anyOf": [{"type": "string"}, {"type": "array", "items": SITE_SCHEMA}]}),
-    ]
-    """A CSV, TSV or xlsx file (book.xlsx#Sheet names a sheet), or a list of sites."""
+    ] = None
+    """A CSV, TSV or xlsx file (book.xlsx#Sheet names a sheet), a benchmark file, or a list of sites."""
+    generate: Generate | None = None
+    """Made-up sites, in place of sites."""
+    scale: Scale | None = None
+    """For a benchmark file under sites: what its times and loads become."""
     chargers: Annotated[Chargers | None, BeforeValidator(_with_file)] = None
     """A table of chargers: its file's name, or a block that also says how to read it and which to keep."""
     encoding: str | None = None
     """The code page of tables that are not Unicode, such as gbk or cp1252. Left out: guessed."""
     travel: TravelDocument = Field(default_factory=TravelDocument)
+
+    @model_validator(mode="after")
+    def _has_one_source_of_sites(self) -> Self:
+        if self.sites is None and self.generate is None:
+            raise ValueError("sites: this key is required, unless generate makes them up")
+        if self.sites is not None and self.generate is not None:
+            raise ValueError("generate stands in place of sites; keep one of the two")
+        return self
 
     @model_validator(mode="before")
     @classmethod

@@ -1,13 +1,14 @@
 """Warnings about networks that can be solved, but whose units or hours are probably not as meant."""
 
 import logging
+import math
 
 import numpy as np
 
 from evrp_cli.formats.files.clock import clock_text
 from evrp_cli.formats.sites.units import looks_like_metres
 from evrp_cli.model.errors import some
-from evrp_cli.model.network import Floats, Network, Site
+from evrp_cli.model.network import Floats, Network, Site, Travel
 
 log = logging.getLogger("evrp")
 
@@ -25,8 +26,25 @@ def warn_of_closed_windows(network: Network, place: str) -> None:
         )
 
 
+def warn_of_slow_roads(network: Network, travel: Travel, planned_kmh: float, place: str) -> None:
+    """Generated windows allow for `planned_kmh`, and stay as they are whatever `travel` says."""
+    if travel.speed_kmh is None or travel.speed_kmh / travel.detour_factor >= planned_kmh:
+        return
+    depot = network.index["depot"]
+    for number, hours in enumerate(network.legs(travel, depot, np.arange(len(network.sites))).hours):
+        site = network.sites[number]
+        back_h = max(hours, site.earliest_h) + site.service_h + hours
+        if site.kind == "customer" and (hours > site.latest_h or back_h > network.sites[depot].latest_h):
+            log.warning(
+                "%s: some customers cannot be served in time, as their windows were generated for %g km/h "
+                "in a straight line; set generate.speed_kmh to %g or less",
+                *(place, planned_kmh, math.floor(travel.speed_kmh / travel.detour_factor * 10) / 10),
+            )
+            return
+
+
 def warn_of_odd_positions(network: Network, place: str, in_km: bool) -> None:
-    """`in_km` says that the unit of x and y is stated, or is a benchmark's own."""
+    """`in_km` says that the unit of x and y is stated, or is that of a benchmark or of `generate`."""
     if not network.geographic:
         if network.distance_km is None and _looks_like_degrees(network.coordinates):
             log.warning("%s: x and y are read as km; if they are degrees, name them lon and lat", place)

@@ -9,7 +9,7 @@ from typing import Any
 from evrp_cli.formats.files.file_names import as_file_name
 from evrp_cli.formats.files.in_memory import InMemory
 from evrp_cli.formats.instance_document import InstanceDocument
-from evrp_cli.formats.network_doubts import warn_of_closed_windows, warn_of_odd_positions
+from evrp_cli.formats.network_doubts import warn_of_closed_windows, warn_of_odd_positions, warn_of_slow_roads
 from evrp_cli.formats.reading import Reading
 from evrp_cli.formats.roads.matrices import Matrices
 from evrp_cli.formats.roads.road_doubts import RoadDoubts
@@ -40,7 +40,8 @@ class NetworkFiles:
     def network(self, document: InstanceDocument, site_changes: Mapping[str, Any]) -> Network:
         travel = document.travel
         mapping = repr(document.model_dump(include=set(SiteMapping.model_fields)))
-        source = self._source_key(document.sites), document.encoding, mapping, _chargers_key(document)
+        origin = self._source_key(document.sites), document.generate, document.scale
+        source = origin, document.encoding, mapping, _chargers_key(document)
         key = source, travel.identity, repr(site_changes)
         if key not in self._networks:
             if source not in self._bases:
@@ -57,11 +58,16 @@ class NetworkFiles:
             )
             _require_positions(network, place)
             has_unit = "x" in document.columns and document.columns["x"].unit is not None
-            warn_of_odd_positions(network, place, in_km=has_unit or isinstance(document.sites, Network))
+            is_users = isinstance(document.sites, list) or self._sites.names_a_table(document)
+            warn_of_odd_positions(network, place, in_km=has_unit or not is_users)
             warn_of_closed_windows(network, place)
             self._networks[key] = network
             if reading is not None:
                 self._readings[network] = replace(reading, matrices=matrices)
+        if document.generate:
+            warn_of_slow_roads(
+                self._networks[key], travel, document.generate.speed_kmh, str(self._instance_path)
+            )
         self._doubts.check(self._networks[key], travel, self.reading(self._networks[key]), document)
         return self._networks[key]
 

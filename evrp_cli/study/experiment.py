@@ -189,7 +189,7 @@ def dotted_settings(fixed: dict[str, Any]) -> dict[str, Any]:
 
     flat: dict[str, Any] = {}
     for key, value in fixed.items():
-        flat |= {key: value} if "." in key else leaves(key, value)
+        flat |= {key: value} if "." in key or (key, value) == ("generate", {}) else leaves(key, value)
     return flat
 
 

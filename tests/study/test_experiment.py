@@ -113,3 +113,26 @@ def test_a_swept_key_can_be_set_to_a_range(tmp_path):
         0.5,
         1,
     ]
+
+
+BIG = {"drive": "fuel", "payload_t": 3, "l_per_km": {"empty": 1, "full": 2}, "price_per_l": 2, "kg_per_l": 2}
+
+
+@pytest.mark.parametrize("fixed", [{"vehicles.3.5t": BIG}, {"vehicles": {"3.5t": BIG}}])
+def test_a_whole_mapping_adds_a_vehicle_type(tmp_path, fixed):
+    cells = design_of(write_experiment(tmp_path, {"vehicles.3.5t.count": [2]}, set=fixed)).cells
+    assert [cell.search.fleet for cell in cells] == ["electric", "fuel", "3.5t"]
+    added = cells[-1].instance.vehicles["3.5t"]
+    assert (added.payload_t, added.count, added.l_per_km.full) == (3, 2, 2)
+
+
+@pytest.mark.parametrize(
+    ("keys", "message"),
+    [
+        ({"count": 1}, "did you mean fuel.*to add a type"),
+        ({"drive": "fuel"}, "payload_t: this key is required"),
+    ],
+)
+def test_part_of_a_mapping_adds_no_vehicle_type(tmp_path, keys, message):
+    with pytest.raises(InputError, match=message):
+        design_of(write_experiment(tmp_path, {}, set={"vehicles.fule": keys}))

@@ -30,6 +30,7 @@ def instance_schema() -> Schema:
     for codes in models["Kinds"]["properties"].values():
         allow(codes, NULL)
     models["TravelDocument"]["properties"]["congestion"]["maxItems"] = MOST_PERIODS
+    schema["oneOf"] = _exactly_one_of("sites", "generate")
     _describe_vehicles(schema)
     _allow_empty_keys(schema)
     return schema
@@ -81,11 +82,13 @@ def _describe_vehicles(schema: Schema) -> None:
             if size := {"array": "minItems", "object": "minProperties"}.get(str(form.get("type"))):
                 form[size] = 1
         allow(depots, NAME)
-    models["ElectricVehicle"]["oneOf"] = [
-        {"required": [key], "properties": {key: {"not": NULL}}} for key in ("kwh_per_km", "physics")
-    ]
+    models["ElectricVehicle"]["oneOf"] = _exactly_one_of("kwh_per_km", "physics")
     curve = models["Charging"]["properties"]["curves"]["additionalProperties"]
     curve |= {"minItems": 1, "maxItems": MOST_CURVE_STEPS}
+
+
+def _exactly_one_of(*keys: str) -> list[Schema]:
+    return [{"required": [key], "properties": {key: {"not": NULL}}} for key in keys]
 
 
 def _describe_solver(schema: Schema, solver: type[BaseModel]) -> Schema:

@@ -49,6 +49,8 @@ class RoadDoubts:
         if reading is None or key in self._checked or (travel.speed_kmh is None and network.time_h is None):
             return
         self._checked.add(key)
+        if network.distance_km is not None and all(read.quantity != "distance" for read in reading.matrices):
+            return  # the distances of a benchmark file that gives the sites alone
         has_unit = "x" in mapping.columns and mapping.columns["x"].unit is not None
         for finding, cure in _Sample(network, travel, reading).doubts(has_unit):
             if cure not in self._cures:

@@ -48,7 +48,8 @@ def _replaced(types: list[Any], data: Any, done: str, rest: str, value: Any) -> 
     if any(get_origin(kind) is tuple for kind in types):
         return _replaced_item(types, list(data) if isinstance(data, list) else [], done, rest, value)
     changed = dict(data) if isinstance(data, dict) else {}
-    key = _next_key(types, changed, done, rest)
+    is_whole_type = done == "vehicles." and isinstance(value, dict) and "drive" in value
+    key = rest if is_whole_type else _next_key(types, changed, done, rest)
     if key != rest:
         under = types_under(types, changed, key)
         inner = _replaced(under, changed.get(key), f"{done}{key}.", rest[len(key) + 1 :], value)
@@ -97,4 +98,6 @@ def _next_key(types: list[Any], data: dict[str, Any], done: str, rest: str) -> s
         raise InputError(f"cannot set {done}{rest}: {done[:-1]} has no keys under it")
     what = "key" if not by_name else "vehicle type" if done == "vehicles." else "curve"
     hint = suggestion(word, known) if by_name else key_hint(word, known)
+    if done == "vehicles." and word == rest:
+        hint += " (to add a type, give all its keys, drive among them)"
     raise InputError(f"cannot set {done}{rest}: there is no {what} {word!r}; {hint}")

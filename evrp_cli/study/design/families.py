@@ -2,7 +2,7 @@
 
 import re
 
-# These choose the customers. Any other key sets the conditions under which the same customers are served.
+# These make or choose the sites. Any other key sets the conditions under which the same sites are served.
 _INSTANCE_SECTIONS = ("generate", "where")
 _INSTANCE_KEYS = ("sites", "day")
 # The digit of rc107, C1_2_1 and tc0c10s2 belongs to the class. Those of CMT12 and day2024 only count.
@@ -10,7 +10,7 @@ _CLASS = re.compile(r"[^\W\d_]+(\d(?=\d\d(?!\d)|_\d|[^\W\d_]))?")
 
 
 def makes_another_instance(key: str) -> bool:
-    """Whether two values of this swept key give different customers, as generate.seed does."""
+    """Whether two values of this swept key give different instances, as generate.seed does."""
     return key in _INSTANCE_KEYS or key.partition(".")[0] in _INSTANCE_SECTIONS
 
 

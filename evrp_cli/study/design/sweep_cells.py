@@ -4,24 +4,27 @@ import itertools
 import json
 import logging
 import math
+import statistics
 from collections import Counter
 from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass, field
 from functools import cached_property
 from pathlib import Path
-from typing import Any, NamedTuple, get_args
+from typing import Any, NamedTuple
 
 from evrp_cli.formats.experiment import MOST_CELLS, ExperimentFile
 from evrp_cli.formats.files.file_names import as_text
 from evrp_cli.formats.files.in_memory import InMemory
+from evrp_cli.formats.files.limits import MAX_SITES
 from evrp_cli.formats.instance import InstanceFile
 from evrp_cli.formats.settings.presentation import Presentation
 from evrp_cli.formats.settings.validation import validate
 from evrp_cli.model.errors import InputError, suggestion
 from evrp_cli.model.instance import Instance
 from evrp_cli.model.plan import DAY_FIGURES
+from evrp_cli.search.built_in import BUILT_IN, traits_of
 from evrp_cli.search.run import require_supported
-from evrp_cli.search.settings import Algorithm, SolverSettings
+from evrp_cli.search.settings import SolverSettings
 from evrp_cli.study.design.families import class_of
 from evrp_cli.study.design.linear_keys import Paths, with_value
 from evrp_cli.study.experiment import Experiment, split_solver
@@ -30,6 +33,7 @@ from evrp_cli.study.results.sweep_result import PLAN_COLUMNS, SPREAD_COLUMNS
 from evrp_cli.study.running.search_spec import Search
 
 MOST_RUNS = 100_000
+MOST_GENERATED_SITES = 1_000_000
 # The figures that an experiment's `tables` can show.
 TABLE_VALUES = (*PLAN_COLUMNS, *SPREAD_COLUMNS, *DAY_FIGURES, "mean_seconds", "trips", "lower_bound")
 
@@ -101,6 +105,7 @@ def expand(experiment: Experiment) -> Design:
     bases = [_resolve(experiment, source, first_values)[0] for source in sources]
     fleets = [_fleets(experiment, base) for base in bases]
     _require_within_limits(experiment, [fleet for of_one in fleets for fleet in of_one])
+    _require_few_generated_sites(experiment, sources[0], first_values, bases)
 
     cells: list[CellDesign] = []
     searches: dict[tuple[str, range], Search] = {}
@@ -115,7 +120,7 @@ def expand(experiment: Experiment) -> Design:
             for fleet in its_fleets:
                 search = Search.of(instance, fleet, solver)
                 if search.identity not in searches:
-                    require_supported(instance, fleet, solver)
+                    _require_supported(experiment, name, search)
                 search = searches.setdefault(search.identity, search)
                 cells.append(CellDesign(len(cells) + 1, name, named, instance, search, its_class))
     for warning in idle_solver_keys(config.sweep, {search.solver.algorithm for search in searches.values()}):
@@ -124,23 +129,14 @@ def expand(experiment: Experiment) -> Design:
     return Design(experiment.name, config.axes, tuple(cells), config.share_plans, fixed, config.presentation)
 
 
-def algorithms_using(key: str) -> list[str]:
-    """Those whose results the key can change: all of them, unless it is a parameter of only some."""
-    owners = [
-        algorithm
-        for algorithm in get_args(Algorithm)
-        if key in (f"solver.{name}" for name in SolverSettings(algorithm=algorithm).search_parameters())
-    ]
-    return owners or list(get_args(Algorithm))
-
-
 def idle_solver_keys(swept: Iterable[str], algorithms: set[str]) -> Iterator[str]:
     """A warning for each swept key that none of these algorithms has."""
     for key in swept:
-        if not algorithms.intersection(owners := algorithms_using(key)):
+        if not any(traits_of(name).uses(key) for name in algorithms):
+            owners = [name for name, algorithm in BUILT_IN.items() if algorithm.uses(key)]
             yield (
-                f"Sweeping {key} changes nothing: it belongs to {' and '.join(owners)}, which no cell runs. "
-                f"Set solver.algorithm to {owners[0]}."
+                f"Sweeping {key} changes nothing: it belongs to {' and '.join(owners) or 'plug-ins'}, "
+                f"which no cell runs. Set solver.algorithm to {owners[0] if owners else 'the name of one'}."
             )
 
 
@@ -163,6 +159,13 @@ def _require_known_figures(experiment: Experiment) -> None:
                     f"{experiment.path}: tables (item {number}).values: there is no figure {figure}; "
                     + suggestion(figure, TABLE_VALUES)
                 )
+
+
+def _require_supported(experiment: Experiment, instance_name: str, search: Search) -> None:
+    try:
+        require_supported(search.instance, search.fleet, search.solver)
+    except InputError as error:
+        raise InputError(f"{experiment.path}, on {instance_name}: {error}") from None
 
 
 def _fleets(experiment: Experiment, instance: Instance) -> list[str]:
@@ -234,6 +237,25 @@ def _require_within_limits(experiment: Experiment, fleets: Sequence[str]) -> Non
         for fleet in fleets
     )
     _require_few_enough(experiment, "runs", searches * replications)
+
+
+def _require_few_generated_sites(
+    experiment: Experiment, source: InstanceFile, first_values: dict[str, Any], bases: Sequence[Instance]
+) -> None:
+    """A few lines can ask for more sites than memory holds."""
+    config, key = experiment.config, "generate.customers"
+    axes = [axis for axis in config.axes if any(one.partition(".")[0] == "generate" for one in axis)]
+    sites = statistics.fmean(len(base.network.sites) for base in bases)
+    if sizes := [size for size in (config.values(key) if key in config.sweep else ()) if type(size) is int]:
+        if max(sizes) >= MAX_SITES:
+            _resolve(experiment, source, first_values | {key: max(sizes)})  # which refuses it
+        sites += statistics.fmean(sizes) - sizes[0]
+    total = sites * len(bases) * math.prod(config.size(axis[0]) for axis in axes)
+    if axes and total > MOST_GENERATED_SITES:
+        raise InputError(
+            f"{experiment.path}: the sweep generates {total:,.0f} sites, and the limit is "
+            f"{MOST_GENERATED_SITES:,}; sweep fewer seeds or sizes, or split the experiment"
+        )
 
 
 def _matters(key: str, fleet: str) -> bool:
