@@ -114,7 +114,7 @@ def _search(
     seed: int,
     should_stop: Callable[[], bool] | None,
 ) -> SearchResult:
-    from evrp_cli.search.route.packing import pack
+    from evrp_cli.search.arrays.packing import pack
 
     evolve = import_module(BUILT_IN[settings.algorithm].module).evolve
     budget = Budget(None, settings.time_limit, should_stop)

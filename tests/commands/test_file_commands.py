@@ -8,8 +8,8 @@ from repository import REFERENCE_PLANS
 from evrp_cli.formats.instance import load_instance
 from evrp_cli.model.obstacles import obstacles
 from evrp_cli.study.experiment import load_experiment
+from evrp_cli.study.investment.day_loading import load_problem
 from evrp_cli.study.investment.investment_file import load_investment
-from evrp_cli.study.investment.posing import pose
 
 REFERENCE = REFERENCE_PLANS[0]
 
@@ -51,7 +51,10 @@ def test_init_writes_a_folder_that_loads_without_a_warning(evrp, tmp_path, caplo
         kind = path.stem if path.stem in ("instance", "investment") else "experiment"
         assert schema["title"] == f"evrp {kind}"
         assert kind != "experiment" or load_experiment(path).name == path.stem
-    assert [day.name for day in pose(load_investment(folder / "investment.yaml")).days] == ["mild", "winter"]
+    assert [day.name for day in load_problem(load_investment(folder / "investment.yaml")).days] == [
+        "mild",
+        "winter",
+    ]
     assert caplog.text == ""
 
 

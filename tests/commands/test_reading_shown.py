@@ -14,8 +14,8 @@ from evrp_cli.formats.starter import write_new_files
 from evrp_cli.formats.starter.from_table import lines_to_settle, starter_files_for
 from evrp_cli.model.errors import InputError
 from evrp_cli.study.experiment import load_experiment
+from evrp_cli.study.investment.day_loading import load_problem
 from evrp_cli.study.investment.investment_file import load_investment
-from evrp_cli.study.investment.posing import pose
 
 ONE_RUN = ("--replications", 1, "--jobs", 1, "--set", "solver.iterations=300")
 
@@ -140,7 +140,7 @@ def test_a_cell_that_cannot_be_read_is_named_and_the_experiment_fits_the_load(in
 
 def test_timestamps_do_not_multiply_an_investments_days():
     path = READING / "day-with-time/investment.yaml"
-    assert [len(day.instance.network.customers) for day in pose(load_investment(path)).days] == [6, 6]
+    assert [len(day.instance.network.customers) for day in load_problem(load_investment(path)).days] == [6, 6]
     assert evrp_cli.invest(path, jobs=1).best.owned == {"fuel": 3}
 
 

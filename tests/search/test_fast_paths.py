@@ -12,9 +12,9 @@ from enumeration import brute_force
 from random_instances import DAY_RULES, random_instance
 
 from evrp_cli.model.evaluate import evaluate
-from evrp_cli.search.route import packing
-from evrp_cli.search.route.day.day_problem import DayProblem
-from evrp_cli.search.route.problem import UNLIMITED, RoundProblem
+from evrp_cli.search.arrays import packing
+from evrp_cli.search.arrays.day_problem import DayProblem
+from evrp_cli.search.arrays.problem import UNLIMITED, RoundProblem
 from evrp_cli.search.run import run_search
 from evrp_cli.search.settings import SolverSettings
 
@@ -27,12 +27,12 @@ class FastPath(NamedTuple):
     mixed: bool = False
 
 
-def is_plain(p):
-    return p.vehicle_types["plain"].all()
+def by_summaries(p):
+    return p.vehicle_types["summaries_exact"].all()
 
 
-def is_settled(p):
-    return isinstance(p, DayProblem) and p.shifts["settled"].all()
+def by_segments(p):
+    return isinstance(p, DayProblem) and p.shifts["segments_exact"].all()
 
 
 NOT_BY_DISTANCE = ("late_cost", "early_cost", "load_dependent_energy", "physics")
@@ -40,28 +40,30 @@ NOT_PLAIN = (*NOT_BY_DISTANCE, "driver_cost", *DAY_RULES)
 MATRICES = ("distance_matrix", "time_matrix")
 FAST_PATHS = {
     "cost by distance": FastPath(
-        lambda p: is_plain(p) and (p.vehicle_types["usable_kwh"] == UNLIMITED).all(), off=NOT_PLAIN
+        lambda p: by_summaries(p) and (p.vehicle_types["usable_kwh"] == UNLIMITED).all(), off=NOT_PLAIN
     ),
     "cost by distance, charging in full": FastPath(
-        lambda p: is_plain(p) and p.places_stops, "full", off=NOT_PLAIN
+        lambda p: by_summaries(p) and p.places_stops, "full", off=NOT_PLAIN
     ),
     "cost by distance, charging in part": FastPath(
-        lambda p: is_plain(p) and p.places_stops,
+        lambda p: by_summaries(p) and p.places_stops,
         "partial",
         ("charging_power",),
         (*NOT_PLAIN, "station_power"),
     ),
     "cost by distance, with volumes and depots": FastPath(
-        lambda p: is_plain(p) and isinstance(p, RoundProblem), on=("volumes", "several_depots"), off=NOT_PLAIN
+        lambda p: by_summaries(p) and isinstance(p, RoundProblem),
+        on=("volumes", "several_depots"),
+        off=NOT_PLAIN,
     ),
     "cost by distance, with trips": FastPath(
-        lambda p: is_settled(p) and p.has_trips, on=("reloads",), off=NOT_PLAIN
+        lambda p: by_segments(p) and p.has_trips, on=("reloads",), off=NOT_PLAIN
     ),
     "cost by distance and duration": FastPath(
-        is_settled, on=("best_departure", "max_shift", "driver_cost"), off=(*NOT_BY_DISTANCE, "congestion")
+        by_segments, on=("best_departure", "max_shift", "driver_cost"), off=(*NOT_BY_DISTANCE, "congestion")
     ),
     "cost by distance and duration, from several depots": FastPath(
-        lambda p: is_settled(p) and isinstance(p, RoundProblem),
+        lambda p: by_segments(p) and isinstance(p, RoundProblem),
         on=("best_departure", "driver_cost", "several_depots"),
         off=(*NOT_BY_DISTANCE, "congestion"),
     ),
@@ -74,7 +76,7 @@ FAST_PATHS = {
     "one route in several sizes of vehicle": FastPath(
         lambda p: p.resizes, off=("max_km", "max_shift"), mixed=True
     ),
-    "straight roads": FastPath(lambda p: not p.has_gaps, off=(*MATRICES, *DAY_RULES)),
+    "straight roads": FastPath(lambda p: not p.removals_can_hurt, off=(*MATRICES, *DAY_RULES)),
 }
 
 

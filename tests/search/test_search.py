@@ -11,9 +11,9 @@ from evrp_cli.model.errors import InputError
 from evrp_cli.model.evaluate import evaluate
 from evrp_cli.model.instance import Instance
 from evrp_cli.model.network import Network, Site
+from evrp_cli.search.arrays.packing import pack
 from evrp_cli.search.budget import Budget
 from evrp_cli.search.memetic.evolution import evolve
-from evrp_cli.search.route.packing import pack
 from evrp_cli.search.run import run_search
 from evrp_cli.search.settings import SolverSettings
 
@@ -182,8 +182,8 @@ def test_trying_every_charger_is_rationed():
         random_instance(2, 8, 4, "partial", others=False, windows=True, late_cost=True, charging_power=True),
         "van",
     ).problem
-    allowed = p.deep_allowance
+    allowed = p.labelling.deep_allowance
     assert p.tries_every_charger
     evolve(p, False, SolverSettings(iterations=500), 1, Budget(None, None, None))
-    assert -allowed < p.deep_allowance < allowed / 10
+    assert -allowed < p.labelling.deep_allowance < allowed / 10
     assert not pack(random_instance(2, 8, 30, "partial"), "van").problem.tries_every_charger

@@ -42,9 +42,11 @@ def check_routes(seed):
     costs = true_costs(instance, pricer.depot)
     for chosen, cost in costs.items():
         # Prizes under which this set is a good one, so that it must not be pruned.
-        prizes = [cost / len(chosen) * rng.uniform(0, 2) * (at + 1 in chosen) for at in range(customers)]
-        pricer.set_duals(np.array(prizes), 0.0)
-        ceiling = cost - sum(prizes) + ROUNDING
+        customer_duals = [
+            cost / len(chosen) * rng.uniform(0, 2) * (at + 1 in chosen) for at in range(customers)
+        ]
+        pricer.set_duals(np.array(customer_duals), 0.0)
+        ceiling = cost - sum(customer_duals) + ROUNDING
         assert pricer.fill_table(clock) < ceiling, seed
         for width in (0.0, Mode().width, 1.0):
             assert len(pricer.find(Mode(width=width), ceiling, clock).reduced), seed

@@ -21,26 +21,26 @@ from evrp_cli.report.words.wording import (
 from evrp_cli.study.design.linear_keys import split_path
 from evrp_cli.study.design.sweep_cells import MOST_RUNS
 from evrp_cli.study.investment.decision import Composition, Decision, WhatIf, fleet_words
-from evrp_cli.study.investment.verdict import outlay
+from evrp_cli.study.investment.fleet_choice import outlay
 
 _HEADLINE_KEYS = ("purchase", "price_per_l", "price_per_kwh", "price_per_kg")
 
 
 def money(decision: Decision, figure: float) -> str:
-    return amount(grouped(figure) if abs(figure) >= 100 else margin(figure), decision.question.currency)
+    return amount(grouped(figure) if abs(figure) >= 100 else margin(figure), decision.problem.currency)
 
 
 def key_of(decision: Decision, found: WhatIf) -> Key:
-    return key_in_words(found.keys, decision.question.days[0].instance, decision.question.currency)
+    return key_in_words(found.keys, decision.problem.days[0].instance, decision.problem.currency)
 
 
 def horizon(decision: Decision) -> str:
-    rate = decision.question.config.discount_rate
+    rate = decision.problem.config.discount_rate
     return _life(decision) + (f" at {100 * rate:.4g}%" if rate else ", not discounted")
 
 
 def days_a_year(decision: Decision) -> str:
-    return f"{math.fsum(day.per_year for day in decision.question.days):.4g}"
+    return f"{math.fsum(day.per_year for day in decision.problem.days):.4g}"
 
 
 def _recommendation(decision: Decision, best: Composition) -> str:
@@ -87,16 +87,16 @@ def warnings_of(decision: Decision) -> list[str]:
         said.append(f"{counted(decision.failed, 'replication')} failed with an error; invest retries them.")
     if decision.best is None:
         return said
-    if decision.question.solver.replications == 1:
+    if decision.problem.solver.replications == 1:
         said.append("With one replication, a tie cannot be told from a lead.")
     if moving := [key_of(decision, one).name for one in decision.what_ifs if not one.settled]:
         said.append(f"Solving again could still move the break-even of the {listed(moving, 4)}.")
-    for name, terms in decision.question.config.own.items():
+    for name, terms in decision.problem.config.own.items():
         best = decision.best
         is_used = any(plan.vehicles_by_type.get(name, 0) == terms.most for plan in best.plans)
         if terms.most and is_used and any(count for other, count in best.owned.items() if other != name):
             said.append(f"The best fleet has all the {name} vehicles that own.{name}.most allows.")
-    days = sorted(zip(decision.question.days, decision.best.plans, strict=True), key=lambda p: -p[0].per_year)
+    days = sorted(zip(decision.problem.days, decision.best.plans, strict=True), key=lambda p: -p[0].per_year)
     for find in NOTES:
         notes = (
             f"On the day {day.name}: {note[0].lower()}{note[1:]}"
@@ -114,7 +114,7 @@ def size_of_fleet(decision: Decision, best: Composition) -> Iterator[str]:
     for name in (name for name, count in best.owned.items() if count):
         fewer = by_counts[tuple((best.owned | {name: best.owned[name] - 1}).values())]
         if fewer.feasible:
-            pairs = zip(decision.question.days, fewer.plans, best.plans, strict=True)
+            pairs = zip(decision.problem.days, fewer.plans, best.plans, strict=True)
             day, *_ = max(pairs, key=lambda one: one[0].per_year * (one[1].total_cost - one[2].total_cost))
             more = money(decision, (fewer.yearly_cost or 0) - (best.yearly_cost or 0))
             yield (
@@ -126,7 +126,7 @@ def size_of_fleet(decision: Decision, best: Composition) -> Iterator[str]:
     for day_name, names in needed.items():
         one_fewer = f"one {' or '.join(names)} vehicle fewer"
         yield f"The day {day_name} sets the fleet's size: no plan was found with {one_fewer}."
-    days = zip(decision.question.days, best.plans, strict=True)
+    days = zip(decision.problem.days, best.plans, strict=True)
     is_busy = {
         day.name: all(plan.vehicles_by_type.get(n, 0) == c for n, c in best.owned.items())
         for day, plan in days
@@ -156,27 +156,27 @@ def _returns(decision: Decision, best: Composition) -> Iterator[str]:
 
 
 def _payback(decision: Decision, best: Composition, baseline: Composition) -> str:
-    question, years = decision.question, best.discounted_payback_years
-    ours, theirs = (outlay(question, one.owned, "purchase", "charger") for one in (best, baseline))
+    problem, years = decision.problem, best.discounted_payback_years
+    ours, theirs = (outlay(problem, one.owned, "purchase", "charger") for one in (best, baseline))
     if ours <= theirs:
         less = f", but {money(decision, theirs - ours)} less at the start" * (ours < theirs)
         return f"it needs no extra outlay{less}"
-    subject = "at that rate, the extra outlay" if question.term.rate else "the extra outlay"
+    subject = "at that rate, the extra outlay" if problem.term.rate else "the extra outlay"
     if years is None:
         return f"{subject} is not back within the vehicles' life"
-    if years == question.term.years:
+    if years == problem.term.years:
         return f"{subject} is back only at the sale, after {_life(decision)}"
-    return f"{subject} is back in {fixed(min(round(years, 1), question.term.years), 1)} years"
+    return f"{subject} is back in {fixed(min(round(years, 1), problem.term.years), 1)} years"
 
 
 def _life(decision: Decision) -> str:
-    years = decision.question.config.years
+    years = decision.problem.config.years
     return f"{setting(years)} year{'s' * (years != 1)}"
 
 
 def _rival_role(decision: Decision, best: Composition, rival: Composition) -> str:
     def has_electric(one: Composition) -> bool:
-        return any(compress(one.owned.values(), decision.question.is_electric))
+        return any(compress(one.owned.values(), decision.problem.is_electric))
 
     is_first_electric = has_electric(rival) and not has_electric(best)
     return "cheapest fleet with an electric vehicle" if is_first_electric else "next cheapest fleet"
@@ -192,13 +192,13 @@ def _ties(decision: Decision, best: Composition) -> Iterator[str]:
 
 
 def _break_evens(decision: Decision) -> Iterator[str]:
-    question, said = decision.question, []
-    electric = set(compress(question.owned, question.is_electric))
+    problem, said = decision.problem, []
+    electric = set(compress(problem.owned, problem.is_electric))
     for found in decision.what_ifs:
         section, owner, last = split_path(found.keys[0])
         is_usual = last in _HEADLINE_KEYS and section != "sites" and (section != "own" or owner in electric)
-        is_lease = last == "yearly" and owner in electric and question.config.own[owner].purchase == 0
-        if found.break_even is not None and (is_usual or is_lease or question.config.what_if is not None):
+        is_lease = last == "yearly" and owner in electric and problem.config.own[owner].purchase == 0
+        if found.break_even is not None and (is_usual or is_lease or problem.config.what_if is not None):
             key = key_of(decision, found)
             if last == "yearly":
                 name = f"{'lease rate' if is_lease else 'yearly charge'} of {owner} vehicles"

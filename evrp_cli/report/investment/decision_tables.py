@@ -7,7 +7,7 @@ from evrp_cli.report.investment.advice import key_of
 from evrp_cli.report.tables.table import Column, Table
 from evrp_cli.report.words.wording import COST_PARTS, amount, grouped, status_word, with_unit
 from evrp_cli.study.investment.decision import Composition, Decision, WhatIf, fleet_words
-from evrp_cli.study.investment.verdict import cost_per_tonne
+from evrp_cli.study.investment.fleet_choice import cost_per_tonne
 
 PART_NAMES = {"capital": "Purchase less resale", "yearly": "Yearly charges", **COST_PARTS}
 
@@ -38,9 +38,9 @@ def efficient_steps(decision: Decision) -> list[tuple[Composition, float | None]
 
 
 def compositions_table(decision: Decision) -> Table:
-    currency, parts = decision.question.currency, parts_used(decision)
+    currency, parts = decision.problem.currency, parts_used(decision)
     columns = [
-        *(Column(name, 0) for name in decision.question.owned),
+        *(Column(name, 0) for name in decision.problem.owned),
         *(Column("Role"), Column(with_unit("Yearly cost", currency), 0)),
         *(Column(PART_NAMES[part], 0) for part in parts),
         *(Column("CO2 (t a year)", 2), Column("Net present value", 0), Column("Payback (years)", 1)),
@@ -59,13 +59,13 @@ def compositions_table(decision: Decision) -> Table:
         "The plain payback is the extra outlay over the yearly saving, however long the vehicles last. The "
         "discounted one counts the rate and the resale, and is a dash if they never earn it back."
     )
-    return Table("compositions", "Compositions", columns, rows, note, keys=len(decision.question.owned))
+    return Table("compositions", "Compositions", columns, rows, note, keys=len(decision.problem.owned))
 
 
 def efficient_table(decision: Decision) -> Table:
-    per_tonne = amount("", decision.question.currency, "t").strip()
+    per_tonne = amount("", decision.problem.currency, "t").strip()
     columns = [
-        *(Column("Fleet"), Column(with_unit("Yearly cost", decision.question.currency), 0)),
+        *(Column("Fleet"), Column(with_unit("Yearly cost", decision.problem.currency), 0)),
         Column("CO2 (t a year)", 2),
         Column(with_unit("Against the baseline", per_tonne), 0),
         Column(with_unit("Against the row above", per_tonne), 0),
@@ -82,18 +82,18 @@ def efficient_table(decision: Decision) -> Table:
 
 
 def days_table(decision: Decision, best: Composition) -> Table:
-    question = decision.question
+    problem = decision.problem
     types = list(
-        dict.fromkeys([*question.owned, *(name for plan in best.plans for name in plan.vehicles_by_type)])
+        dict.fromkeys([*problem.owned, *(name for plan in best.plans for name in plan.vehicles_by_type)])
     )
     columns = [
         *(Column("Day"), Column("Days a year", 1), Column("Customers", 0), Column("Load (t)", 2)),
-        *(Column(name + " (hired)" * (name not in question.owned), 0) for name in types),
-        *(Column("Idle", 0), Column("Driven (km)", 0), Column(with_unit("Cost", question.currency), 2)),
+        *(Column(name + " (hired)" * (name not in problem.owned), 0) for name in types),
+        *(Column("Idle", 0), Column("Driven (km)", 0), Column(with_unit("Cost", problem.currency), 2)),
         *(Column("CO2 (kg)", 1), Column("Plan")),
     ]
     rows = []
-    for number, (day, plan) in enumerate(zip(question.days, best.plans, strict=True), start=1):
+    for number, (day, plan) in enumerate(zip(problem.days, best.plans, strict=True), start=1):
         network, used = day.instance.network, plan.vehicles_by_type
         load = math.fsum(site.demand_t for site in network.sites)
         idle = sum(count - used.get(name, 0) for name, count in best.owned.items())
@@ -148,7 +148,7 @@ def by_swing(decision: Decision) -> list[WhatIf]:
 
 def infeasible_table(decision: Decision) -> Table:
     """The largest come first, since they say most."""
-    columns = [*(Column(name, 0) for name in decision.question.owned), *map(Column, ("Status", "Day", "Why"))]
+    columns = [*(Column(name, 0) for name in decision.problem.owned), *map(Column, ("Status", "Day", "Why"))]
     without = (one for one in decision.compositions if not one.feasible)
     rows = [
         [*one.owned.values(), status_word(one.status), one.day, one.reason]
@@ -159,7 +159,7 @@ def infeasible_table(decision: Decision) -> Table:
         "Compositions that cannot serve every day",
         columns,
         rows,
-        keys=len(decision.question.owned),
+        keys=len(decision.problem.owned),
     )
 
 

@@ -35,7 +35,7 @@ from evrp_cli.report.investment.decision_tables import (
 )
 from evrp_cli.report.words.wording import amount, grouped, with_unit
 from evrp_cli.study.investment.decision import Composition, Decision, WhatIf, fleet_words
-from evrp_cli.study.investment.verdict import outlay, running_cost
+from evrp_cli.study.investment.fleet_choice import outlay, running_cost
 from evrp_cli.study.investment.what_if import SWING
 
 MOST_BARS = 10
@@ -95,11 +95,11 @@ def cash_flow(
     decision: Decision, ours: Composition, theirs: Composition, discounted: bool
 ) -> list[tuple[float, float]]:
     """Years and the sum so far. The last year comes twice: before the resale and after it."""
-    question = decision.question
-    term = question.term if discounted else question.term._replace(rate=0)
+    problem = decision.problem
+    term = problem.term if discounted else problem.term._replace(rate=0)
 
     def extra(*keys: str) -> float:
-        return outlay(question, ours.owned, *keys) - outlay(question, theirs.owned, *keys)
+        return outlay(problem, ours.owned, *keys) - outlay(problem, theirs.owned, *keys)
 
     saving = running_cost(theirs) - running_cost(ours)
     years = [*range(math.ceil(term.years)), term.years]
@@ -127,9 +127,9 @@ def _draw_parts(
     axes.set_yticks(rows, names, size=8.5)
     axes.use_sticky_edges = against is None
     axes.axvline(0, color=INK, linewidth=0.7)
-    axes.set_xlabel(label(with_unit("More a year" if against else "Yearly cost", decision.question.currency)))
+    axes.set_xlabel(label(with_unit("More a year" if against else "Yearly cost", decision.problem.currency)))
     _money_axis(axes.xaxis, 4)
-    figure.suptitle(wrapped(" + ".join(decision.question.owned), 64), x=0.01, ha="left", size=9.5)
+    figure.suptitle(wrapped(" + ".join(decision.problem.owned), 64), x=0.01, ha="left", size=9.5)
     add_legend(figure, legend)
 
 
@@ -149,7 +149,7 @@ def _draw_emissions(decision: Decision, figure: Figure) -> None:
         ),
         (
             efficient,
-            f"efficient ({' + '.join(decision.question.owned)})",
+            f"efficient ({' + '.join(decision.problem.owned)})",
             {"marker": "o", "color": colour(0)},
         ),
         (
@@ -168,20 +168,20 @@ def _draw_emissions(decision: Decision, figure: Figure) -> None:
         step = (
             ""
             if per_tonne is None
-            else "\n" + amount(grouped(per_tonne), label(decision.question.currency, 8), "t")
+            else "\n" + amount(grouped(per_tonne), label(decision.problem.currency, 8), "t")
         )
         offset, across, up = ((6, 4), "left", "bottom") if number % 2 else ((-5, -7), "right", "top")
         axes.annotate(
             _counts(one) + step, _place(one), offset, textcoords="offset points", size=8, ha=across, va=up
         )
     axes.set_xlabel("Emissions (t CO₂ a year)")
-    axes.set_ylabel(label(with_unit("Yearly cost", decision.question.currency)))
+    axes.set_ylabel(label(with_unit("Yearly cost", decision.problem.currency)))
     _money_axis(axes.yaxis)
     add_legend(figure, legend)
 
 
 def _draw_cash_flow(decision: Decision, ours: Composition, theirs: Composition, figure: Figure) -> None:
-    axes, legend, rate = figure.add_subplot(), Legend(), decision.question.term.rate
+    axes, legend, rate = figure.add_subplot(), Legend(), decision.problem.term.rate
     for number, name in enumerate(["as paid", f"discounted at {100 * rate:.4g}%"][: 1 + bool(rate)]):
         flow = cash_flow(decision, ours, theirs, discounted=bool(number))
         (line,) = axes.plot(
@@ -191,7 +191,7 @@ def _draw_cash_flow(decision: Decision, ours: Composition, theirs: Composition, 
     axes.axhline(0, color=INK, linewidth=0.7)
     axes.set_xlabel("Years")
     axes.xaxis.set_major_locator(MaxNLocator(integer=True))
-    axes.set_ylabel(label(with_unit("Sum so far", decision.question.currency)))
+    axes.set_ylabel(label(with_unit("Sum so far", decision.problem.currency)))
     _money_axis(axes.yaxis)
     add_legend(figure, legend)
 
@@ -209,7 +209,7 @@ def _draw_tornado(decision: Decision, shown: Sequence[WhatIf], figure: Figure) -
     names = [f"{label(key_of(decision, found).title, 48)}: {found.value:,.10g}" for found in shown]
     axes.set_yticks(rows, names, size=8.5)
     _right_column(axes, [_range_words(found) for found in shown])
-    axes.set_xlabel(label(with_unit("Yearly saving", decision.question.currency)))
+    axes.set_xlabel(label(with_unit("Yearly saving", decision.problem.currency)))
     _money_axis(axes.xaxis)
     add_legend(figure, legend)
 

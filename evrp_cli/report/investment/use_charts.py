@@ -34,7 +34,7 @@ def days_driven(decision: Decision, fleet: Composition) -> dict[str, list[float]
     """By owned type, the days a year of each vehicle."""
     days = [
         (day.per_year, plan.vehicles_by_type)
-        for day, plan in zip(decision.question.days, fleet.plans, strict=True)
+        for day, plan in zip(decision.problem.days, fleet.plans, strict=True)
     ]
     return {
         name: [
@@ -63,8 +63,8 @@ def _draw_vehicles(decision: Decision, best: Composition, figure: Figure) -> Non
 
 
 def _draw_days(decision: Decision, best: Composition, figure: Figure) -> None:
-    axes, legend, owned = figure.add_subplot(), Legend(), decision.question.owned
-    days = sorted(zip(decision.question.days, best.plans, strict=True), key=lambda pair: -pair[1].vehicles)
+    axes, legend, owned = figure.add_subplot(), Legend(), decision.problem.owned
+    days = sorted(zip(decision.problem.days, best.plans, strict=True), key=lambda pair: -pair[1].vehicles)
     days = days[:MOST_DAYS]
     types = dict.fromkeys([*owned, *(name for _, plan in days for name in plan.vehicles_by_type)])
     ends = np.zeros(len(days))

@@ -32,7 +32,7 @@ def close_gap(model: FleetModel, priced: FleetModel, root: Root, standing: Stand
                 standing.raise_bound(target)
                 break
             standing.raise_bound(pool.costs[columns].sum())
-            routes = [route for column in columns if (route := pool.settle(column))]
+            routes = [route for column in columns if (route := pool.cost_exactly(column))]
             if len(routes) == len(columns):
                 standing.plan = assemble(model.instance, model.fleet, routes)
                 standing.ceiling = standing.plan.gross_cost if model.priced else len(routes)

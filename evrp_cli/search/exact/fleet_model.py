@@ -14,7 +14,7 @@ TABLE_BYTES = 150_000_000  # for all pricers together
 
 
 class Duals(NamedTuple):
-    prizes: Array  # by customer
+    customers: Array
     vehicles: Array  # by pricer: what the rows on vehicles take off a route's cost
     value: float  # any plan costs at least this and the reduced costs of its routes
 
@@ -46,17 +46,21 @@ class FleetModel:
         self.limits = np.array([most if count is None else min(most, count) for count in counts])
         self.type_rows = np.array([len(starts) + list(types).index(name) for name, *_ in starts])
 
-    def duals(self, prizes: Array, of_limits: Array, of_total: float) -> Duals:
+    def duals(self, customer_duals: Array, of_limits: Array, of_total: float) -> Duals:
         """Any values give a valid bound once the limits' own have the right sign."""
         of_limits = np.minimum(of_limits, 0)
-        value = prizes.sum() + of_limits @ self.limits + min(of_total * self.fewest, of_total * self.most)
+        value = (
+            customer_duals.sum() + of_limits @ self.limits + min(of_total * self.fewest, of_total * self.most)
+        )
         return Duals(
-            prizes, of_limits[: len(self.pricers)] + of_limits[self.type_rows] + of_total, float(value)
+            customer_duals,
+            of_limits[: len(self.pricers)] + of_limits[self.type_rows] + of_total,
+            float(value),
         )
 
     def price_at(self, duals: Duals) -> None:
         for pricer, vehicle_dual in zip(self.pricers, duals.vehicles, strict=True):
-            pricer.set_duals(duals.prizes, vehicle_dual)
+            pricer.set_duals(duals.customers, vehicle_dual)
 
     def lagrangian_bound(self, duals: Duals, least_reduced: float) -> float:
         return duals.value + least_reduced * (self.most if least_reduced < 0 else self.fewest)

@@ -36,7 +36,7 @@ def generate_columns(model: FleetModel, plan: Plan | None, standing: Standing, c
             added, least = _price(model, master, duals, MODES[level], standing, clock)
             if added or standing.is_closed:
                 break
-            if level > 0 and master.move_box(duals.prizes):
+            if level > 0 and master.move_box(duals.customers):
                 break
             if level == len(MODES) - 1:
                 return Root(duals, least)
@@ -56,7 +56,7 @@ def _price(
     for number, pricer in enumerate(model.pricers):
         found = pricer.find(mode, -NEGLIGIBLE, clock)
         members, reduced = model.members(found.paths[:ROUTES_PER_ROUND]), found.reduced[:ROUTES_PER_ROUND]
-        costs = reduced + np.append(0, duals.prizes)[members].sum(axis=1) + duals.vehicles[number]
+        costs = reduced + np.append(0, duals.customers)[members].sum(axis=1) + duals.vehicles[number]
         added += master.add(number, members, costs)
         least = reduced.min(initial=least)
     if mode == MODES[-1]:
@@ -66,11 +66,11 @@ def _price(
 
 def _first_bound(model: FleetModel, standing: Standing, clock: Clock) -> Array:
     """Each customer must be reached somehow. This is weak, but there at once. Returns what that costs."""
-    prizes = np.min([pricer.cheapest_arrivals() for pricer in model.pricers], axis=0)
-    duals = model.duals(np.minimum(prizes, standing.ceiling), np.zeros(len(model.limits)), 0)
+    customer_duals = np.min([pricer.cheapest_arrivals() for pricer in model.pricers], axis=0)
+    duals = model.duals(np.minimum(customer_duals, standing.ceiling), np.zeros(len(model.limits)), 0)
     model.price_at(duals)
     standing.raise_bound(model.lagrangian_bound(duals, min(p.fill_table(clock) for p in model.pricers)))
-    return duals.prizes
+    return duals.customers
 
 
 def _add_plan(master: Master, model: FleetModel, plan: Plan) -> None:

@@ -18,8 +18,8 @@ class Master:
     box, which moves and grows for as long as it binds.
     """
 
-    def __init__(self, model: FleetModel, ceiling: float, prizes: Array) -> None:
-        """`prizes` are a guess at the customers' duals."""
+    def __init__(self, model: FleetModel, ceiling: float, customer_duals: Array) -> None:
+        """`customer_duals` are a first guess, on which the box that stabilises the duals is centred."""
         self._model = model
         self._costs: dict[tuple[int, bytes], float] = {}
         self._highs = highs = new_solver(presolve="off", simplex_strategy=_PRIMAL_SIMPLEX)
@@ -34,19 +34,19 @@ class Master:
         self._widest = 2 * ceiling + 1  # if it binds even then, there may be no plan at all
         highs.addCol(self._widest, 0, np.inf, 1, np.array([self._total_row], np.int32), np.ones(1))
         self._width = _FIRST_WIDTH * (ceiling / model.customers or 1.0)
-        self._centre_box(prizes)
+        self._centre_box(customer_duals)
 
-    def move_box(self, prizes: Array) -> bool:
+    def move_box(self, customer_duals: Array) -> bool:
         """Centre it on the last duals and widen it, if it bound them."""
         stand_ins = self._highs.getSolution().col_value[: 2 * self._model.customers]
         if max(stand_ins) < 1e-9 or self._width > self._widest:
             return False
         self._width *= 2
-        self._centre_box(prizes)
+        self._centre_box(customer_duals)
         return True
 
-    def _centre_box(self, prizes: Array) -> None:
-        costs = np.concatenate([prizes + self._width, self._width - prizes])
+    def _centre_box(self, customer_duals: Array) -> None:
+        costs = np.concatenate([customer_duals + self._width, self._width - customer_duals])
         self._highs.changeColsCost(len(costs), np.arange(len(costs), dtype=np.int32), costs)
 
     def add(self, pricer: int, members: Array, costs: Array) -> int:

@@ -20,7 +20,7 @@ SAME_COST = 2e-5
 
 
 @dataclass
-class Verdict:
+class CostRange:
     """What is known of the cheapest route through one set of customers."""
 
     least: float
@@ -37,7 +37,7 @@ class RoutePool:
     def __init__(self, model: FleetModel, priced: FleetModel, root: Root, clock: Clock) -> None:
         """`priced` is the same fleet with its true prices, if `model` only counts vehicles."""
         self._model, self._priced, self._root, self._clock = model, priced, root, clock
-        self._verdicts: dict[tuple[int, bytes], Verdict] = {}
+        self._cost_ranges: dict[tuple[int, bytes], CostRange] = {}
         self.labels = 0  # that the last enumeration took
 
     def enumerate(self, reach: float) -> None:
@@ -55,53 +55,53 @@ class RoutePool:
         self.members = model.members(self.paths)
         self.earned = duals.vehicles[self.pricers] + least
         for customers in self.members.T:
-            self.earned += np.append(0, duals.prizes)[customers]
+            self.earned += np.append(0, duals.customers)[customers]
         # Labels merge otherwise than in the pricing, which has already ruled out anything cheaper than this.
         self.costs = np.maximum(0, np.concatenate([routes.reduced for routes in found]) - least) + self.earned
         self.labels = sum(routes.labels for routes in found)
         self.is_whole = not any(routes.was_cut for routes in found)
 
-    def settle(self, column: int) -> CostedRoute | None:
+    def cost_exactly(self, column: int) -> CostedRoute | None:
         """The set's cheapest route if it costs what the pool says. Otherwise that cost rises."""
         cost, pricer = float(self.costs[column]), int(self.pricers[column])
         customers = self.members[column][self.members[column] > 0]
-        verdict = self._verdicts.setdefault(
-            (pricer, customers.tobytes()), Verdict(0.0, 0.002 * (1 + abs(cost)))
+        known = self._cost_ranges.setdefault(
+            (pricer, customers.tobytes()), CostRange(0.0, 0.002 * (1 + abs(cost)))
         )
-        self._try(verdict, self._model.pricers[pricer].route(self.paths[column]))
+        self._try(known, self._model.pricers[pricer].route(self.paths[column]))
         if not self._model.priced:
-            while verdict.best is None and verdict.least < math.inf:
-                self._look_further(verdict, pricer, customers)
-            self.costs[column] = math.inf if verdict.best is None else cost
-            return verdict.best
-        if verdict.best_cost <= cost + SAME_COST:
-            return verdict.best
-        if verdict.least <= cost + SAME_COST:
-            verdict.least = cost
-            self._look_further(verdict, pricer, customers)
-        self.costs[column] = verdict.least
+            while known.best is None and known.least < math.inf:
+                self._look_further(known, pricer, customers)
+            self.costs[column] = math.inf if known.best is None else cost
+            return known.best
+        if known.best_cost <= cost + SAME_COST:
+            return known.best
+        if known.least <= cost + SAME_COST:
+            known.least = cost
+            self._look_further(known, pricer, customers)
+        self.costs[column] = known.least
         return None
 
-    def _look_further(self, verdict: Verdict, number: int, customers: Array) -> None:
+    def _look_further(self, known: CostRange, number: int, customers: Array) -> None:
         """Evaluate every order and choice of stops whose relaxed cost is a little above what is ruled out."""
-        pricer, prizes = self._priced.pricers[number], self._root.duals.prizes
-        ceiling, earned = min(verdict.best_cost, verdict.least + verdict.step), prizes[customers - 1].sum()
-        pricer.set_duals(prizes, 0.0)
+        pricer, customer_duals = self._priced.pricers[number], self._root.duals.customers
+        ceiling, earned = min(known.best_cost, known.least + known.step), customer_duals[customers - 1].sum()
+        pricer.set_duals(customer_duals, 0.0)
         with pricer.confined_to(customers):
             found = pricer.find(Mode(elementary=True, keeps_all=True), ceiling - earned, self._clock)
         for reduced, path in zip(found.reduced, found.paths, strict=True):
-            if reduced + earned >= verdict.best_cost:
+            if reduced + earned >= known.best_cost:
                 break
             self._clock.check()
-            self._try(verdict, pricer.route(path))
-        verdict.least = min(verdict.best_cost, ceiling if found.was_cut else math.inf)
-        verdict.step *= 2
+            self._try(known, pricer.route(path))
+        known.least = min(known.best_cost, ceiling if found.was_cut else math.inf)
+        known.step *= 2
 
-    def _try(self, verdict: Verdict, route: Route) -> None:
-        if route not in verdict.tried:
-            verdict.tried.add(route)
+    def _try(self, known: CostRange, route: Route) -> None:
+        if route not in known.tried:
+            known.tried.add(route)
             costed = evaluate_route(self._model.instance, route)
-            if not costed.violations and costed.costs.total < verdict.best_cost:
-                verdict.best = costed
+            if not costed.violations and costed.costs.total < known.best_cost:
+                known.best = costed
             if not costed.has_best_amounts:
                 raise GaveUp("the best amounts to charge on a route could not be found")

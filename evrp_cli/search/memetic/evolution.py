@@ -4,14 +4,14 @@ import math
 import random
 from contextlib import suppress
 
+from evrp_cli.search.arrays.packing import Tour
+from evrp_cli.search.arrays.problem import Problem
 from evrp_cli.search.budget import Budget
 from evrp_cli.search.memetic.annealing.state import most_load
 from evrp_cli.search.memetic.parameters import parameters_for
 from evrp_cli.search.memetic.partition import recombine, recombines_by_branch_and_cut
 from evrp_cli.search.memetic.population import Population
 from evrp_cli.search.memetic.trajectory import OutOfTime, Solution, Trajectory
-from evrp_cli.search.route.packing import Tour
-from evrp_cli.search.route.problem import Problem
 from evrp_cli.search.settings import SolverSettings
 
 # Shares of the budget.

@@ -2,8 +2,8 @@
 
 from dataclasses import dataclass, replace
 
-from evrp_cli.search.route.day.day_problem import DayProblem
-from evrp_cli.search.route.problem import NO_CHARGING, UNLIMITED, Problem, RoundProblem
+from evrp_cli.search.arrays.day_problem import DayProblem
+from evrp_cli.search.arrays.problem import NO_CHARGING, UNLIMITED, Problem, RoundProblem
 
 _LONG_ROUTE = 25  # customers
 
@@ -111,7 +111,9 @@ def parameters_for(p: Problem) -> Parameters:
         parameters = replace(parameters, thorough_chance=0.008, polish_margin=0.5)
     elif (p.vehicle_types["policy"] == NO_CHARGING).all():  # no stops to place
         parameters = replace(parameters, thorough_chance=0)
-    if isinstance(p, DayProblem) and p.shifts["settled"].all():  # insertions are exact, and leave no polish
+    if (
+        isinstance(p, DayProblem) and p.shifts["segments_exact"].all()
+    ):  # insertions are exact, and leave no polish
         parameters = replace(parameters, thorough_chance=0, polish_margin=0)
     if isinstance(p, RoundProblem) and not p.simple_loads:
         parameters = replace(parameters, most_overload=0)

@@ -9,11 +9,11 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from evrp_cli.model.numerics.highs import new_solver, solve_lp, solve_mip
+from evrp_cli.search.arrays.packing import Tour, fleet_limits
+from evrp_cli.search.arrays.problem import RoundProblem
 from evrp_cli.search.kernel.structs import Array
 from evrp_cli.search.memetic.cover import explore, new_cover
 from evrp_cli.search.memetic.trajectory import Trajectory
-from evrp_cli.search.route.packing import Tour, fleet_limits
-from evrp_cli.search.route.problem import RoundProblem
 
 _GAIN = 1e-6
 _COLUMNS_PER_ITERATION = 400  # that can be looked at in about the time of one ruin and recreate

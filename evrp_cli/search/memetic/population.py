@@ -3,9 +3,9 @@
 import random
 from itertools import pairwise
 
+from evrp_cli.search.arrays.packing import Tour
+from evrp_cli.search.arrays.problem import Problem
 from evrp_cli.search.memetic.trajectory import Solution
-from evrp_cli.search.route.packing import Tour
-from evrp_cli.search.route.problem import Problem
 
 Links = set[tuple[int, int]]
 

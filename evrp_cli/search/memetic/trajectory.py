@@ -6,12 +6,13 @@ from typing import NamedTuple
 
 import numpy as np
 
+from evrp_cli.search.arrays.packing import Tour, fleet_limits
+from evrp_cli.search.arrays.problem import Problem, RoundProblem
 from evrp_cli.search.budget import Budget
-from evrp_cli.search.memetic.annealing.iteration import anneal
-from evrp_cli.search.memetic.annealing.state import TAKING_ROUTES, DayState, moves_of, new_state
+from evrp_cli.search.memetic.annealing.iteration import anneal, load_solution
+from evrp_cli.search.memetic.annealing.state import DayState, moves_of, new_state
 from evrp_cli.search.memetic.parameters import Parameters, for_route_length
-from evrp_cli.search.route.packing import Tour, fleet_limits
-from evrp_cli.search.route.problem import Problem, RoundProblem
+from evrp_cli.search.route.segments import pay
 
 # Temperature and prices change every so many iterations. How these are cut into calls depends on the clock,
 # so that a stop is noticed soon on any instance, but does not change the result.
@@ -69,8 +70,7 @@ class Trajectory:
                 s.best["vehicle_type"][r], s.best["end"][r] = tour.vehicle_type, len(tour.sites) + 1
                 s.best_paths[r, 1 : len(tour.sites) + 1] = tour.sites
         s.absence_cost[:] = _MUST_SERVE
-        s.stage, s.cursor = TAKING_ROUTES, 0
-        while not anneal(s, 0, False):
+        for _ in load_solution(s):
             if self.best.tours and self.budget.time_spent >= 1:
                 raise OutOfTime
             s.hurried = not self.best.tours and self.budget.time_spent >= _HURRY
@@ -85,7 +85,7 @@ class Trajectory:
         s = self.state
         if isinstance(s, DayState):  # any plan pays for the service times
             fixed += sum(
-                p.vehicle_types["driver_cost_per_h"][vehicle_type] * p.sites["service"][list(sites)].sum()
+                pay(p.vehicle_types.view(np.recarray)[vehicle_type], p.sites["service"][list(sites)].sum())
                 for vehicle_type, sites in best.tours
             )
         s.leg_cost = max(best.cost - fixed, 1e-4 * best.cost) / legs or 1.0

@@ -8,14 +8,15 @@ from typing import Annotated
 
 import numpy as np
 
+from evrp_cli.search.arrays.packing import Tour, table_size
+from evrp_cli.search.arrays.problem import NEVER, NO_ROAD, Problem, leg_hours
 from evrp_cli.search.budget import Budget
 from evrp_cli.search.kernel.compiling import entry, inlined, kernel
 from evrp_cli.search.kernel.rng import Rng, below, seeded, sequence_hash, uniform
 from evrp_cli.search.kernel.sorting import sort_in
 from evrp_cli.search.kernel.structs import Array, Floats, Ints, IntTable, SiteTable, Struct, record
 from evrp_cli.search.paper_ga.split import Splitter, route_fitness, split
-from evrp_cli.search.route.packing import Tour, table_size
-from evrp_cli.search.route.problem import NEVER, NO_ROAD, Problem, leg_hours, window_cost
+from evrp_cli.search.route.segments import window_cost
 from evrp_cli.search.settings import SolverSettings
 
 POPULATION = 100
@@ -71,7 +72,7 @@ def evolve(
     tours = []
     for route in np.flatnonzero(np.diff(g.starts[g.best])).tolist():
         decode(g, route)
-        tours.append(Tour(0, tuple(p.path[1 : p.path_end].tolist())))
+        tours.append(Tour(0, tuple(p.scratch.path[1 : p.scratch.path_end].tolist())))
     return tours
 
 

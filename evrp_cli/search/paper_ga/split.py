@@ -1,9 +1,6 @@
 """Fitness in the paper's genetic algorithm, and the cuts between routes that cost least."""
 
-from evrp_cli.search.kernel.compiling import inlined, kernel
-from evrp_cli.search.kernel.structs import Array, FloatTable, IntTable, Struct
-from evrp_cli.search.route.costing import drive
-from evrp_cli.search.route.problem import (
+from evrp_cli.search.arrays.problem import (
     FULL,
     NEVER,
     WHEN_NEEDED,
@@ -12,10 +9,13 @@ from evrp_cli.search.route.problem import (
     leg_energy,
     leg_hours,
     path_load,
-    window_cost,
 )
-from evrp_cli.search.route.scheduling import charge_when_needed
-from evrp_cli.search.route.stop_placement import place_stops
+from evrp_cli.search.kernel.compiling import inlined, kernel
+from evrp_cli.search.kernel.structs import Array, FloatTable, IntTable, Struct
+from evrp_cli.search.route.costing import drive
+from evrp_cli.search.route.segments import window_cost
+from evrp_cli.search.stops.scheduling import charge_when_needed
+from evrp_cli.search.stops.stop_placement import place_stops
 
 # With more vehicles than this, splitting first tries as if there were no limit, which takes one pass.
 _FEW_VEHICLES = 4
@@ -33,28 +33,28 @@ class Splitter(Struct):
 def route_fitness(g: Splitter, genes: Array, first: int, stop: int) -> float:
     """The cost of serving `genes[first:stop]` in order, with charging stops added, plus its penalties.
 
-    The path goes to `p.path` and its end to `p.path_end`.
+    The path and its end go to `p.scratch`.
     """
     p, end = g.problem, stop - first + 1
     if end == 1:
         return 0.0
     policy = p.vehicle_types[0].policy
     for at in range(1, end):
-        p.order[at] = genes[first + at - 1]
-    p.order[end] = 0
-    overload = max(0.0, path_load(p, p.order, end) - p.vehicle_types[0].payload)
+        p.scratch.order[at] = genes[first + at - 1]
+    p.scratch.order[end] = 0
+    overload = max(0.0, path_load(p, p.scratch.order, end) - p.vehicle_types[0].payload)
     if policy >= FULL:
         cost = place_stops(p, 0, end, NEVER)
         if cost < NEVER:
             return cost + g.vehicle_cost + _penalty(g, overload)
     if policy == WHEN_NEEDED:
-        p.path_end = charge_when_needed(p, 0, end)
+        p.scratch.path_end = charge_when_needed(p, 0, end)
     else:
-        p.path_end = end
+        p.scratch.path_end = end
         for at in range(end + 1):
-            p.path[at] = p.order[at]
-    cost = drive(p, 0, p.path, p.path_end)
-    return cost + g.vehicle_cost + _penalty(g, p.excess + overload)
+            p.scratch.path[at] = p.scratch.order[at]
+    cost, excess = drive(p, 0, p.scratch.path, p.scratch.path_end)
+    return cost + g.vehicle_cost + _penalty(g, excess + overload)
 
 
 @inlined

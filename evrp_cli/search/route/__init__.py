@@ -1,1 +1,1 @@
-"""The problem as arrays, what a path costs, and where its charging stops go."""
+"""Time, load and battery along one path."""

@@ -1,17 +1,19 @@
 """How much to charge at each stop of a path under the partial policy."""
 
-from evrp_cli.search.kernel.compiling import kernel
-from evrp_cli.search.kernel.structs import Array
-from evrp_cli.search.route.costing import drive
-from evrp_cli.search.route.problem import (
+from evrp_cli.search.arrays.problem import (
     Problem,
     cargo_after,
+    earliest_departure,
     energy_between,
     first_cargo,
     is_charger,
     is_overworked,
     leg_hours,
 )
+from evrp_cli.search.kernel.compiling import kernel
+from evrp_cli.search.kernel.structs import Array
+from evrp_cli.search.route.costing import drive
+from evrp_cli.search.route.segments import added_pay, departure, service_start
 
 _STEP = 1e-6  # of the battery, to measure slopes
 _GAIN = 1e-7
@@ -20,13 +22,15 @@ _STEEPER = 1e3  # how much more an hour past a hard limit weighs than all priced
 
 @kernel
 def earliest_amounts(p: Problem, vehicle_type: int, path: Array, end: int) -> int:
-    """Fill `p.stops` with the amounts that bring the vehicle home soonest; the stop count, or -1 if none can.
+    """Fill `p.scratch.stops` with the amounts that bring the vehicle home soonest.
+
+    Returns the number of stops, or -1 if no amounts make the path feasible.
 
     Energy is bought only when the battery runs out or the vehicle would wait anyway, from the fastest earlier
     stop that still has some to spare. Stops `first..count-1` have some, and are in order of falling power.
     """
-    vehicle, stops = p.vehicle_types[vehicle_type], p.stops
-    cargo, clock, used = first_cargo(p, path, end), p.opening, 0.0
+    vehicle, stops = p.vehicle_types[vehicle_type], p.scratch.stops
+    cargo, clock, used = first_cargo(p, path, end), earliest_departure(p), 0.0
     first = count = 0
     for at in range(1, end + 1):
         origin, target = path[at - 1], path[at]
@@ -34,9 +38,10 @@ def earliest_amounts(p: Problem, vehicle_type: int, path: Array, end: int) -> in
         clock += leg_hours(p, origin, target)
         used += energy_between(p, vehicle, origin, target, cargo)
         cargo = cargo_after(p, cargo, path, at)
-        while first < count and (used > vehicle.usable_kwh or clock < site.ready):
+        start = service_start(site, clock)
+        while first < count and (used > vehicle.usable_kwh or clock < start):
             stop = stops[first]
-            wanted = max(used - vehicle.usable_kwh, (site.ready - clock) / max(stop.h_per_kwh, 1e-300))
+            wanted = max(used - vehicle.usable_kwh, (start - clock) / max(stop.h_per_kwh, 1e-300))
             bought = min(wanted, stop.spare)
             stop.amount += bought
             stop.spare -= bought
@@ -55,7 +60,7 @@ def earliest_amounts(p: Problem, vehicle_type: int, path: Array, end: int) -> in
                 # Aim a little short, so that rounding cannot carry the arrival past the deadline.
                 stop.spare = max(0.0, slack - 1e-10) / stop.h_per_kwh
             slack = max(0.0, slack - stop.spare * stop.h_per_kwh)
-        clock = max(clock, site.ready) + site.service
+        clock = departure(site, clock)
         if is_charger(p, target):
             charger = p.chargers[vehicle_type, target]
             clock += charger.fixed_h
@@ -73,11 +78,11 @@ def earliest_amounts(p: Problem, vehicle_type: int, path: Array, end: int) -> in
 
 @kernel
 def cheapen_amounts(p: Problem, vehicle_type: int, path: Array, end: int, count: int, cost: float) -> float:
-    """Shift energy between pairs of stops while that lowers the cost. `p.stops` must just have been driven.
+    """Shift energy between pairs of stops while that lowers the cost. The path must just have been driven.
 
     Stop `count` stands for the return to the depot, so a shift from it is energy brought home unused.
     """
-    battery, stops = p.vehicle_types[vehicle_type].usable_kwh, p.stops
+    battery, stops = p.vehicle_types[vehicle_type].usable_kwh, p.scratch.stops
     for _ in range(1 if count == 1 else 4):
         before = cost
         for early in range(count):
@@ -94,7 +99,7 @@ def cheapen_amounts(p: Problem, vehicle_type: int, path: Array, end: int, count:
                     shift = -_best_shift(p, vehicle_type, path, end, late, early, least, cost)
                 stops[early].amount += shift
                 stops[late].amount -= shift
-                cost = drive(p, vehicle_type, path, end)
+                cost, _ = drive(p, vehicle_type, path, end)
         if cost > before - _GAIN:
             break
     return cost
@@ -110,19 +115,19 @@ def _best_shift(
     if most < 2 * step:
         return 0.0
     low, low_cost = 0.0, cost
-    low_slope = (_shifted_cost(p, vehicle_type, path, end, to, away, step) - cost) / step
+    low_slope = (_shifted_cost(p, vehicle_type, path, end, to, away, step)[0] - cost) / step
     if low_slope > -_GAIN:
         return 0.0
     best, best_cost = 0.0, cost
     high = high_cost = high_slope = 0.0
     shift = most
     for _ in range(12):
-        shifted = _shifted_cost(p, vehicle_type, path, end, to, away, shift)
-        if p.excess == 0 and shifted < best_cost:
+        shifted, excess = _shifted_cost(p, vehicle_type, path, end, to, away, shift)
+        if excess == 0 and shifted < best_cost:
             best, best_cost = shift, shifted
         if shifted < low_cost + low_slope * (shift - low) + _GAIN:
             break
-        slope = (shifted - _shifted_cost(p, vehicle_type, path, end, to, away, shift - step)) / step
+        slope = (shifted - _shifted_cost(p, vehicle_type, path, end, to, away, shift - step)[0]) / step
         if slope < 0:
             if shift == most:
                 break
@@ -137,13 +142,13 @@ def _best_shift(
 @kernel
 def _shifted_cost(
     p: Problem, vehicle_type: int, path: Array, end: int, to: int, away: int, shift: float
-) -> float:
-    gaining, losing = p.stops[to], p.stops[away]
+) -> tuple[float, float]:
+    """The cost after the shift, with a steep price on its excess, and that excess."""
+    gaining, losing = p.scratch.stops[to], p.scratch.stops[away]
     kept = gaining.amount, losing.amount
     gaining.amount += shift
     losing.amount -= shift
-    cost = drive(p, vehicle_type, path, end)
+    cost, excess = drive(p, vehicle_type, path, end)
     gaining.amount, losing.amount = kept
-    return cost + p.excess * _STEEPER * (
-        p.early_cost_per_h + p.late_cost_per_h + p.vehicle_types[vehicle_type].driver_cost_per_h
-    )
+    per_hour = p.early_cost_per_h + p.late_cost_per_h + added_pay(p.vehicle_types[vehicle_type], 1.0)
+    return cost + excess * _STEEPER * per_hour, excess

@@ -1,20 +1,29 @@
 """Fitting a path to its vehicle's depot, and working out what its trips carry."""
 
+from evrp_cli.search.arrays.problem import RoundProblem, is_charger, is_reload
 from evrp_cli.search.kernel.compiling import inlined, kernel
 from evrp_cli.search.kernel.structs import Array
-from evrp_cli.search.route.problem import RoundProblem, is_charger, is_reload
 
 
 @kernel
-def begin_path(p: RoundProblem, vehicle_type: int, path: Array, end: int) -> bool:
-    """Put the vehicle's own depot at the path's ends and reloads, and note its cargoes, releases and hours.
+def attach_to_depot(p: RoundProblem, vehicle_type: int, path: Array, end: int) -> None:
+    """Put the vehicle's own depot at the path's ends and reloads. The path may come from another depot."""
+    own = p.rounds[vehicle_type]
+    path[0], path[end] = own.start, own.finish
+    for at in range(1, end if own.reload > 0 else 0):
+        if is_reload(p, path[at]):
+            path[at] = own.reload
+
+
+@kernel
+def load_trips(p: RoundProblem, vehicle_type: int, path: Array, end: int) -> bool:
+    """Write to `p.loading` what the path's trips carry and when their goods are released.
 
     False if it breaks a rule on places or loads. With simple loads the payload is left to the search.
     """
-    own = p.rounds[vehicle_type]
-    allowed = p.allowed[vehicle_type]
+    own, loading = p.rounds[vehicle_type], p.loading
+    allowed, cargoes = p.allowed[vehicle_type], loading.cargoes
     payload = p.vehicle_types[vehicle_type].payload
-    path[0], path[end] = own.start, own.finish
     valid = own.finish != p.open_end or path[end - 1] <= p.customers
     first, overload = 0, 0.0
     while first < end:
@@ -28,22 +37,19 @@ def begin_path(p: RoundProblem, vehicle_type: int, path: Array, end: int) -> boo
             valid &= allowed[path[last]]
             served |= path[last] <= p.customers
             last += 1
-        if last < end and own.reload > 0:
-            path[last] = own.reload
-        elif last < end:
-            valid = False
-        peak = p.cargoes[first] = cargo
+        valid &= last == end or own.reload > 0
+        peak = cargoes[first] = cargo
         for at in range(first + 1, last):
-            cargo = p.cargoes[at] = cargo + p.orders[path[at]].pickup - p.sites[path[at]].demand
+            cargo = cargoes[at] = cargo + p.orders[path[at]].pickup - p.sites[path[at]].demand
             peak = max(peak, cargo)
         overload += max(0.0, peak - payload)
         # An empty trip that charges is judged as a charging stop, by `needless_stop`.
         empty_trip = not served and last - first < end and not is_charger(p, own.reload)
         idling = empty_trip and p.early_cost_per_h > 0
         valid &= volume <= own.volume and release <= own.closing and not idling
-        p.releases[first], first = release, last
-    p.opening, p.closing, p.overload = max(own.opening, p.releases[0]), own.closing, overload
-    p.cargoes[end] = 0.0
+        loading.releases[first], first = release, last
+    loading.earliest_departure, loading.overload = max(own.opening, loading.releases[0]), overload
+    cargoes[end] = 0.0
     return valid and (p.simple_loads or overload == 0)
 
 

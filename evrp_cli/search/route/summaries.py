@@ -1,13 +1,15 @@
 """Constant-time feasibility of a changed route, from a summary of its front and of its back.
 
-Under the partial policy every charger is taken to be as fast as the fastest, which errs on the hopeful side.
+These are the forward and backward labels of Hiermann et al. (2016), which tie time to the battery. Under the
+partial policy every charger is taken to be as fast as the fastest, so they never reject a feasible route.
 """
 
 from typing import NamedTuple
 
+from evrp_cli.search.arrays.problem import NEVER, PARTIAL, UNLIMITED
 from evrp_cli.search.kernel.compiling import inlined
 from evrp_cli.search.kernel.structs import Record
-from evrp_cli.search.route.problem import NEVER, PARTIAL, UNLIMITED
+from evrp_cli.search.route.segments import departure, service_start
 
 
 class Front(NamedTuple):
@@ -52,9 +54,9 @@ def served(vehicle: Record, front: Front, site: Record) -> Front:
         return Front(NEVER, used, 0.0)
     if spare > 0:
         spare = min(spare, (site.due - clock) * vehicle.kw)
-        free = min(spare, max(0.0, site.ready - clock) * vehicle.kw)
+        free = min(spare, (service_start(site, clock) - clock) * vehicle.kw)
         used, spare = used - free, spare - free
-    return Front(max(clock, site.ready) + site.service, used, spare)
+    return Front(departure(site, clock), used, spare)
 
 
 @inlined
@@ -83,10 +85,11 @@ def before_leg(back: Back, hours: float, energy: float) -> Back:
 def before_service(back: Back, site: Record, service: float) -> Back:
     charged_by, used_max, h_per_kwh = back.charged_by - service, back.used_max, back.h_per_kwh
     arrive_by = min(back.arrive_by - service, charged_by)
-    if arrive_by < site.ready:
+    soonest = service_start(site, 0.0)
+    if arrive_by < soonest:
         return Back(-NEVER, charged_by, used_max, h_per_kwh)
-    if h_per_kwh * used_max > charged_by - site.ready:
-        used_max = (charged_by - site.ready) / h_per_kwh
+    if h_per_kwh * used_max > charged_by - soonest:
+        used_max = (charged_by - soonest) / h_per_kwh
     return Back(min(arrive_by, site.due), charged_by, used_max, h_per_kwh)
 
 

@@ -12,7 +12,7 @@ from evrp_cli.model.network import Floats
 from evrp_cli.model.plan import CostedRoute, Plan, Route
 from evrp_cli.study.analysis.envelope import clearly_less
 from evrp_cli.study.design.linear_keys import Paths, Slopes, as_driven, value_of, with_value
-from evrp_cli.study.investment.question import Limits, Point
+from evrp_cli.study.investment.fleet_problem import Limits, Point
 from evrp_cli.study.investment.swaps import Swaps
 from evrp_cli.study.results.fleet_result import PRICE_KEY
 

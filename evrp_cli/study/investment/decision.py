@@ -8,7 +8,7 @@ from functools import cached_property
 from typing import TYPE_CHECKING, Any, Literal
 
 from evrp_cli.model.plan import Costs, Plan
-from evrp_cli.study.investment.question import Question
+from evrp_cli.study.investment.fleet_problem import FleetProblem
 from evrp_cli.study.results.data_table import Table
 from evrp_cli.study.results.fleet_result import Status
 
@@ -82,7 +82,7 @@ class WhatIf:
 class Decision:
     """An investment's outcome. `best` is None if no composition has a plan for every day."""
 
-    question: Question
+    problem: FleetProblem
     compositions: tuple[Composition, ...]
     best: Composition | None
     baseline: Composition | None
@@ -101,7 +101,12 @@ class Decision:
     at_limit: bool = False  # the searches that would come next would pass the limit on runs
 
     def __repr__(self) -> str:
-        return f"<Decision {self.question.name}: best {self.best!r}, baseline {self.baseline!r}>"
+        return f"<Decision {self.problem.name}: best {self.best!r}, baseline {self.baseline!r}>"
+
+    @property
+    def question(self) -> FleetProblem:
+        """The name of `problem` in release 0.2."""
+        return self.problem
 
     @property
     def ties(self) -> list[Composition]:
@@ -124,7 +129,7 @@ def fleet_words(owned: Mapping[str, object]) -> str:
 
 
 def fleets_table(decision: Decision) -> Table:
-    owned = [f"owned.{name}" for name in decision.question.owned]
+    owned = [f"owned.{name}" for name in decision.problem.owned]
     rows = (
         dict(zip(owned, one.owned.values(), strict=True))
         | {key: getattr(one, key) for key in (*_FIGURES, *_FURTHER)}

@@ -12,8 +12,8 @@ from evrp_cli.formats.investment import InvestmentFile
 from evrp_cli.formats.snapshot import instance_from_json, settings_to_json
 from evrp_cli.model.errors import InputError
 from evrp_cli.study.investment.decision import Decision, decision_document, fleets_table, what_if_table
-from evrp_cli.study.investment.enquiry import Enquiry, Step
-from evrp_cli.study.investment.question import Day, Point, Question
+from evrp_cli.study.investment.fleet_problem import Day, FleetProblem, Point
+from evrp_cli.study.investment.search_planner import SearchPlanner, Step
 from evrp_cli.study.storage.folder import write_json
 from evrp_cli.study.storage.manifest import NAME, holds, require_manifest, require_own_folder, versions
 from evrp_cli.study.storage.result_files import write_csv, write_plans
@@ -22,18 +22,18 @@ from evrp_cli.study.storage.store import FORMAT, RunStore
 KIND = "investment"
 
 
-def save_enquiry(out: Path, question: Question, store: RunStore, steps: Sequence[Step]) -> None:
+def save_searches(out: Path, problem: FleetProblem, store: RunStore, steps: Sequence[Step]) -> None:
     document = {
         "evrp": KIND,
         "format": FORMAT,
-        "name": question.name,
+        "name": problem.name,
         "versions": versions(),
-        "investment": question.config.model_dump(),
+        "investment": problem.config.model_dump(),
         "store": Path(os.path.relpath(store.folder.resolve(), out.resolve())).as_posix(),
         "days": [
             day._asdict()
             | {"instance": settings_to_json(day.instance), "network": day.instance.network.digest}
-            for day in question.days
+            for day in problem.days
         ],
         "searches": [
             {
@@ -55,21 +55,21 @@ def stored_name(out: Path) -> str | None:
         return None
 
 
-def load_enquiry(out: Path) -> Enquiry:
+def load_searches(out: Path) -> SearchPlanner:
     require_manifest(out)
     if not holds(out, KIND):
         raise InputError(f"{out}: no investment is stored here; expected the folder that `evrp invest` wrote")
     require_own_folder(out, KIND)
     try:
-        question, store, steps = _restore(out, json.loads((out / NAME).read_bytes()))
+        problem, store, steps = _restore(out, json.loads((out / NAME).read_bytes()))
     except InputError:
         raise
     except (ValueError, LookupError, TypeError):
         raise InputError(f"{out / NAME} is damaged; run invest again, which keeps its stored runs") from None
-    enquiry = Enquiry(question, store)
+    planner = SearchPlanner(problem, store)
     for step in steps:
-        enquiry.add(step)
-    return enquiry
+        planner.add(step)
+    return planner
 
 
 def write_decision(decision: Decision, out: Path) -> None:
@@ -79,7 +79,7 @@ def write_decision(decision: Decision, out: Path) -> None:
     write_plans(out, "day", dict(enumerate(decision.best.plans if decision.best else (), start=1)))
 
 
-def _restore(out: Path, document: dict[str, Any]) -> tuple[Question, RunStore, list[Step]]:
+def _restore(out: Path, document: dict[str, Any]) -> tuple[FleetProblem, RunStore, list[Step]]:
     store = RunStore(out / document["store"])
     load_network = cache(store.load_network)
     days = (
@@ -92,9 +92,9 @@ def _restore(out: Path, document: dict[str, Any]) -> tuple[Question, RunStore, l
         for one in document["days"]
     )
     config = InvestmentFile.model_validate(document["investment"])
-    question, steps = Question(document["name"], str(out / NAME), config, tuple(days)), []
+    problem, steps = FleetProblem(document["name"], str(out / NAME), config, tuple(days)), []
     for entry in document["searches"]:
         day, limits = entry["day"] - 1, tuple(math.inf if most is None else most for most in entry["most"])
         point = entry["set"] and Point(tuple(entry["set"]["keys"]), entry["set"]["value"])
-        steps.append(Step(day, limits, point, question.search(day, limits, point, entry["key"])))
-    return question, store, steps
+        steps.append(Step(day, limits, point, problem.search(day, limits, point, entry["key"])))
+    return problem, store, steps

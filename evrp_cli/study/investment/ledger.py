@@ -11,9 +11,9 @@ from evrp_cli.model.network import Floats
 from evrp_cli.study.analysis.envelope import ROUNDING
 from evrp_cli.study.design.linear_keys import split_path
 from evrp_cli.study.investment.day_plans import NO_PLAN
-from evrp_cli.study.investment.enquiry import Enquiry, Step, widest
+from evrp_cli.study.investment.fleet_problem import Limits, Point
 from evrp_cli.study.investment.levers import Lever
-from evrp_cli.study.investment.question import Limits, Point
+from evrp_cli.study.investment.search_planner import SearchPlanner, Step, widest
 
 Chosen = NDArray[np.bool_]
 
@@ -28,26 +28,26 @@ class AtValue(NamedTuple):
 class Ledger:
     """A composition goes by its number, which is its row in `counts`."""
 
-    def __init__(self, enquiry: Enquiry) -> None:
-        self.enquiry, self.question = enquiry, enquiry.question
-        question, given = self.question, enquiry.question.baseline
-        useful = np.max([[1] * len(question.owned), *self._used_by_best_plans()], axis=0)
+    def __init__(self, planner: SearchPlanner) -> None:
+        self.planner, self.problem = planner, planner.problem
+        problem, given = self.problem, planner.problem.baseline
+        useful = np.max([[1] * len(problem.owned), *self._used_by_best_plans()], axis=0)
         self.most = [
             int(max(used if most == math.inf else most, given[at] if given else 0))
-            for at, (most, used) in enumerate(zip(question.most, useful, strict=True))
+            for at, (most, used) in enumerate(zip(problem.most, useful, strict=True))
         ]
-        question.require_few_compositions(self.most)
+        problem.require_few_compositions(self.most)
         self.counts = np.indices([most + 1 for most in self.most]).reshape(len(self.most), -1).T
-        self.picks = [plans.best_for_all(self.most) for plans in enquiry.days]
-        self._daily = [_taken(p.costs(), picks) for p, picks in zip(enquiry.days, self.picks, strict=True)]
-        self._owning = self.counts @ [question.term.yearly_cost(one) for one in question.config.own.values()]
+        self.picks = [plans.best_for_all(self.most) for plans in planner.days]
+        self._daily = [_taken(p.costs(), picks) for p, picks in zip(planner.days, self.picks, strict=True)]
+        self._owning = self.counts @ [problem.term.yearly_cost(one) for one in problem.config.own.values()]
         self.feasible: Chosen = np.min(self.picks, axis=0) != NO_PLAN
         self.yearly = self._owning + self._over_year(self._daily)
         # A baseline may have more vehicles than `most` allows. It is listed, but cannot be the best.
-        self.allowed: Chosen = np.asarray((self.counts <= question.most).all(axis=1))
+        self.allowed: Chosen = np.asarray((self.counts <= problem.most).all(axis=1))
         is_given = (self.counts == (given or -1)).all(axis=1)
         self.listed: Chosen = self.allowed | is_given
-        self.electric: Chosen = self.counts[:, question.is_electric].sum(axis=1) > 0
+        self.electric: Chosen = self.counts[:, problem.is_electric].sum(axis=1) > 0
         self.best = self.cheapest(self.allowed)
         self.baseline = int(is_given.argmax()) if given else self.cheapest(self.allowed & ~self.electric)
 
@@ -60,23 +60,23 @@ class Ledger:
         numbers = numbers[costs <= costs.min() + ROUNDING * abs(costs.min())]
         counts = self.counts[numbers]
         return int(
-            numbers[np.lexsort((-counts[:, self.question.is_electric].sum(axis=1), counts.sum(axis=1)))[0]]
+            numbers[np.lexsort((-counts[:, self.problem.is_electric].sum(axis=1), counts.sum(axis=1)))[0]]
         )
 
     def at(self, lever: Lever, value: float) -> AtValue:
         """Each day takes the plan that is the cheapest there."""
-        question, (_, owner, key) = self.question, split_path(lever.keys[0])
+        problem, (_, owner, key) = self.problem, split_path(lever.keys[0])
         slopes: Floats = np.zeros(len(self.counts))
         if lever.moves_plans:
             daily = list(self._daily)
             for day in lever.days:
-                plans, point = self.enquiry.days[day], Point(lever.keys, value)
+                plans, point = self.planner.days[day], Point(lever.keys, value)
                 picks = plans.best_for_all(self.most, point)
                 daily[day] = _taken(plans.costs(point), picks)
-                slopes += question.days[day].per_year * _taken(plans.slopes(lever.keys), picks)
+                slopes += problem.days[day].per_year * _taken(plans.slopes(lever.keys), picks)
             return AtValue(self._owning + self._over_year(daily), slopes)
         if lever.section == "own":
-            slopes += self.counts[:, question.owned.index(owner)] * question.term.weights()[key]
+            slopes += self.counts[:, problem.owned.index(owner)] * problem.term.weights()[key]
         else:
             slopes = np.sum([self._daily[day] / len(lever.days) for day in lever.days], axis=0)
         return AtValue(self.yearly + slopes * (value - lever.value), slopes)
@@ -86,46 +86,46 @@ class Ledger:
 
         No composition beats, on any day, a search that had its vehicles or more. That rules out most.
         """
-        point, enquiry = Point(lever.keys, value), self.enquiry
+        point, planner = Point(lever.keys, value), self.planner
         floors, is_open = list(self._daily), {}
         for day in lever.days:
-            plans = enquiry.days[day]
+            plans = planner.days[day]
             costs = plans.costs(point)
             known = _taken(costs, plans.best_for_all(self.most, point))
             floors[day] = np.where(self._is_untouched(lever), known, -np.inf)
-            for limits in (taken.step.limits for taken in enquiry.finished(day, point)):
+            for limits in (taken.step.limits for taken in planner.finished(day, point)):
                 if (best := plans.best(limits, point)) != NO_PLAN:
                     within = (self.counts <= limits).all(axis=1)
                     floors[day][within] = np.maximum(floors[day][within], costs[best])
-            is_open[day] = (floors[day] < known) & (self.question.days[day].per_year > 0)
+            is_open[day] = (floors[day] < known) & (self.problem.days[day].per_year > 0)
         lowest = self.at(lever, value).yearly[self.allowed & self.feasible].min()
         floor = self._owning + self._over_year(floors)
         contenders = self.listed & self.feasible & (floor <= lowest + ROUNDING * abs(lowest))
         return [
-            enquiry.step(day, limits, point)
+            planner.step(day, limits, point)
             for day in lever.days
             for limits in widest(map(self._as_limits, self.counts[contenders & is_open[day]].tolist()))
         ]
 
     def _used_by_best_plans(self) -> Iterator[list[int]]:
-        for day, limits, point, _ in self.enquiry.steps:
-            if (best := self.enquiry.days[day].best(limits, point)) != NO_PLAN:
-                yield self.enquiry.days[day].usage[best].tolist()
+        for day, limits, point, _ in self.planner.steps:
+            if (best := self.planner.days[day].best(limits, point)) != NO_PLAN:
+                yield self.planner.days[day].usage[best].tolist()
 
     def _over_year(self, daily: list[Floats]) -> Floats:
-        pairs = zip(self.question.days, daily, strict=True)
+        pairs = zip(self.problem.days, daily, strict=True)
         return np.sum([day.per_year * costs for day, costs in pairs if day.per_year], axis=0)
 
     def _is_untouched(self, lever: Lever) -> Chosen:
         """The compositions without any of the vehicles that the keys belong to."""
         owners = [split_path(key)[1] for key in lever.keys]
-        if lever.section != "vehicles" or not {*owners} <= {*self.question.owned}:
+        if lever.section != "vehicles" or not {*owners} <= {*self.problem.owned}:
             return np.zeros(len(self.counts), dtype=bool)
-        return np.asarray(self.counts[:, [name in owners for name in self.question.owned]].sum(axis=1) == 0)
+        return np.asarray(self.counts[:, [name in owners for name in self.problem.owned]].sum(axis=1) == 0)
 
     def _as_limits(self, counts: list[int]) -> Limits:
         """At another price, a type with no `most` may have a use for more vehicles than so far."""
-        triples = zip(counts, self.most, self.question.most, strict=True)
+        triples = zip(counts, self.most, self.problem.most, strict=True)
         return tuple(math.inf if most == math.inf and count == top else count for count, top, most in triples)
 
 

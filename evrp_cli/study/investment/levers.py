@@ -18,7 +18,7 @@ from evrp_cli.study.design.linear_keys import (
     split_path,
     value_of,
 )
-from evrp_cli.study.investment.question import Question
+from evrp_cli.study.investment.fleet_problem import FleetProblem
 from evrp_cli.study.results.fleet_result import PRICE_KEY
 
 # Vehicle types that have the same value of these buy on one market, so the value moves for all of them.
@@ -42,44 +42,44 @@ class Lever(NamedTuple):
         return self.section not in ("own", "days")
 
 
-def levers(question: Question) -> list[Lever]:
-    paths = dict.fromkeys(path for day in question.days for path in linear_paths(day.instance))
-    known = {lever.keys[0]: lever for lever in (*_of_file(question), *_of_instance(question, [*paths]))}
-    if question.config.what_if is None:
+def levers(problem: FleetProblem) -> list[Lever]:
+    paths = dict.fromkeys(path for day in problem.days for path in linear_paths(day.instance))
+    known = {lever.keys[0]: lever for lever in (*_of_file(problem), *_of_instance(problem, [*paths]))}
+    if problem.config.what_if is None:
         return _usual(known)
-    for key in (key for key in question.config.what_if if key not in known):
+    for key in (key for key in problem.config.what_if if key not in known):
         cause = (
             "has no single value to start from; give it one that holds for all its sites and days"
             if key in paths
             else f"is no key in which a fixed plan's cost is linear; {suggestion(key, known)}"
         )
-        raise InputError(f"{question.place}: what_if: {key} {cause}")
-    return [known[key] for key in dict.fromkeys(question.config.what_if)]
+        raise InputError(f"{problem.place}: what_if: {key} {cause}")
+    return [known[key] for key in dict.fromkeys(problem.config.what_if)]
 
 
-def _of_file(question: Question) -> Iterator[Lever]:
-    unit = max(money_unit(day.instance) for day in question.days)
-    for name, terms in question.config.own.items():
+def _of_file(problem: FleetProblem) -> Iterator[Lever]:
+    unit = max(money_unit(day.instance) for day in problem.days)
+    for name, terms in problem.config.own.items():
         for key in ("purchase", "resale", "charger", "yearly"):
             value = getattr(terms, key)
             high = max(value, terms.purchase) if key == "resale" else farthest(max(terms.purchase, unit))
             yield Lever((f"own.{name}.{key}",), value, 0, max(high, value))
-    spare = max(0.0, DAYS_IN_YEAR - math.fsum(entry.per_year for entry in question.config.days))
-    for number, entry in enumerate(question.config.days):
-        days = tuple(at for at, day in enumerate(question.days) if day.entry == number)
+    spare = max(0.0, DAYS_IN_YEAR - math.fsum(entry.per_year for entry in problem.config.days))
+    for number, entry in enumerate(problem.config.days):
+        days = tuple(at for at, day in enumerate(problem.days) if day.entry == number)
         yield Lever((f"days.{entry.name}.per_year",), entry.per_year, 0, entry.per_year + spare, days)
 
 
-def _of_instance(question: Question, paths: list[str]) -> Iterator[Lever]:
-    present = [{*linear_paths(day.instance)} for day in question.days]
+def _of_instance(problem: FleetProblem, paths: list[str]) -> Iterator[Lever]:
+    present = [{*linear_paths(day.instance)} for day in problem.days]
     for path in paths:
         days = tuple(
             at
-            for at, day in enumerate(question.days)
+            for at, day in enumerate(problem.days)
             if path in present[at]
-            and not any(_fixes(key, path) for key in question.config.days[day.entry].set)
+            and not any(_fixes(key, path) for key in problem.config.days[day.entry].set)
         )
-        instances = [question.days[at].instance for at in days]
+        instances = [problem.days[at].instance for at in days]
         values = {value_of(instance, path) for instance in instances}
         if len(values) == 1 and (value := values.pop()) is not None:
             lows, highs = zip(*(span_of(instance, (path,), value) for instance in instances), strict=True)

@@ -18,7 +18,7 @@ from evrp_cli.study.investment.levers import Lever
 # The tornado moves each key by this share of its value.
 SWING = 0.2
 # Any better plan moves every break-even a little, so one this close to a solved value is not solved again.
-SETTLED = 0.01
+CONVERGED_WITHIN = 0.01
 
 
 def what_if(ledger: Ledger, lever: Lever, rival: int | None = None) -> WhatIf:
@@ -64,14 +64,16 @@ def unsolved(ledger: Ledger, lever: Lever, found: WhatIf) -> list[float]:
     """The values at which to solve again, since other plans may be better there."""
     if not lever.moves_plans:
         return []
-    points = dict.fromkeys(taken.step.point for taken in ledger.enquiry.taken if taken.is_finished)
+    points = dict.fromkeys(taken.step.point for taken in ledger.planner.taken if taken.is_finished)
     tried = [point.value for point in points if point and point.keys == lever.keys]
     wanted: list[float] = []
     for value in (
         float(f"{value:.6g}") for value in (*found.turning_points, *_open_ends(ledger, lever, found))
     ):
         near = [
-            other for other in (lever.value, *tried, *wanted) if math.isclose(value, other, rel_tol=SETTLED)
+            other
+            for other in (lever.value, *tried, *wanted)
+            if math.isclose(value, other, rel_tol=CONVERGED_WITHIN)
         ]
         if not near:
             wanted.append(value)
@@ -92,7 +94,7 @@ def _open_ends(ledger: Ledger, lever: Lever, found: WhatIf) -> Iterator[float]:
 
 
 def owned_of(ledger: Ledger, number: int) -> Owned:
-    return dict(zip(ledger.question.owned, ledger.counts[number].tolist(), strict=True))
+    return dict(zip(ledger.problem.owned, ledger.counts[number].tolist(), strict=True))
 
 
 def _where_ours_pays(found: list[Stretch], value: float) -> dict[str, Any]:

@@ -5,8 +5,8 @@ from bisect import bisect_left
 from itertools import product
 from typing import Any, NamedTuple
 
-from evrp_cli.study.investment.enquiry import Enquiry, is_within
 from evrp_cli.study.investment.levers import levers
+from evrp_cli.study.investment.search_planner import SearchPlanner, is_within
 
 # Beyond this many checks of a day, ruling compositions out would keep a dry run waiting.
 _MOST_CHECKS = 2000
@@ -24,30 +24,30 @@ class Workload(NamedTuple):
     refines: bool  # whether break-evens may add runs
 
 
-def workload(enquiry: Enquiry, stored_runs: int, next_runs: int) -> Workload:
-    question = enquiry.question
+def workload(planner: SearchPlanner, stored_runs: int, next_runs: int) -> Workload:
+    problem = planner.problem
     days = [
         {"name": day.name, "per_year": day.per_year, "customers": len(day.instance.network.customers)}
-        for day in question.days
+        for day in problem.days
     ]
     count = ruled_out = searches = None
-    if math.inf not in question.most:
-        ranges = [range(int(most) + 1) for most in question.most]
-        count = math.prod(map(len, ranges)) + (not is_within(question.baseline or (), question.most))
-        ruled_out = _ruled_out(enquiry, ranges)
+    if math.inf not in problem.most:
+        ranges = [range(int(most) + 1) for most in problem.most]
+        count = math.prod(map(len, ranges)) + (not is_within(problem.baseline or (), problem.most))
+        ruled_out = _ruled_out(planner, ranges)
         searches = (count - ruled_out) * len(days)
-    refines = question.config.break_even_rounds > 0 and any(lever.moves_plans for lever in levers(question))
+    refines = problem.config.break_even_rounds > 0 and any(lever.moves_plans for lever in levers(problem))
     return Workload(
-        days, question.solver.replications, count, ruled_out, searches, stored_runs, next_runs, refines
+        days, problem.solver.replications, count, ruled_out, searches, stored_runs, next_runs, refines
     )
 
 
-def _ruled_out(enquiry: Enquiry, ranges: list[range]) -> int:
+def _ruled_out(planner: SearchPlanner, ranges: list[range]) -> int:
     *firsts, last = ranges
-    if math.prod(map(len, firsts)) * len(last).bit_length() * len(enquiry.days) > _MOST_CHECKS:
+    if math.prod(map(len, firsts)) * len(last).bit_length() * len(planner.days) > _MOST_CHECKS:
         return 0
 
     def fewest_of_last(others: tuple[int, ...]) -> int:
-        return bisect_left(last, True, key=lambda count: enquiry.obstacle((*others, count)) is None)
+        return bisect_left(last, True, key=lambda count: planner.obstacle((*others, count)) is None)
 
     return sum(map(fewest_of_last, product(*firsts)))

@@ -16,13 +16,13 @@ from evrp_cli.formats.instance import load_instance
 from evrp_cli.model.errors import InputError
 from evrp_cli.study.design.sweep_cells import expand
 from evrp_cli.study.experiment import load_experiment
+from evrp_cli.study.investment.day_loading import load_problem
 from evrp_cli.study.investment.investment_file import load_investment
-from evrp_cli.study.investment.posing import pose
 
 LOADERS = {
     "instance": load_instance,
     "experiment": lambda path: expand(load_experiment(path)),
-    "investment": lambda path: pose(load_investment(path)),
+    "investment": lambda path: load_problem(load_investment(path)),
 }
 FOLDERS = ("instances", "configs", "evrp_cli/formats/starter", "tests/data", "tests/released")
 TABLE = "id,kind,x,y,Mass\n1,depot,0,0,\na,customer,3,0,0.1\n"

@@ -5,11 +5,11 @@ from random_instances import random_instance
 from small_instances import fuel, instance_of, on_line
 
 from evrp_cli.model.evaluate import evaluate
+from evrp_cli.search.arrays.packing import pack
 from evrp_cli.search.budget import Budget
 from evrp_cli.search.memetic.parameters import parameters_for
 from evrp_cli.search.memetic.partition import recombine, recombines_by_branch_and_cut
 from evrp_cli.search.memetic.trajectory import Trajectory
-from evrp_cli.search.route.packing import pack
 from evrp_cli.search.run import run_search
 from evrp_cli.search.settings import SolverSettings
 

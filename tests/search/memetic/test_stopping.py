@@ -7,8 +7,8 @@ from small_instances import electric, instance_of
 
 from evrp_cli.model.evaluate import evaluate
 from evrp_cli.model.network import Site
-from evrp_cli.search.memetic import trajectory
-from evrp_cli.search.route.problem import WORK_SLICE
+from evrp_cli.search.arrays.problem import WORK_SLICE
+from evrp_cli.search.memetic.annealing import iteration
 from evrp_cli.search.run import run_search
 from evrp_cli.search.settings import SolverSettings
 
@@ -37,14 +37,14 @@ def large_day(customers, depots=1, **van):
 @pytest.fixture
 def calls(monkeypatch):
     """For each call of the kernel: its state, and the work counted when it returned."""
-    seen, anneal = [], trajectory.anneal
+    seen, run = [], iteration._run
 
     def spy(state, *arguments):
-        done = anneal(state, *arguments)
-        seen.append((state, state.problem.work))
+        done = run(state, *arguments)
+        seen.append((state, state.problem.scratch.work))
         return done
 
-    monkeypatch.setattr(trajectory, "anneal", spy)
+    monkeypatch.setattr(iteration, "_run", spy)
     return seen
 
 

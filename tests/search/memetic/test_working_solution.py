@@ -3,10 +3,10 @@
 import pytest
 from random_instances import random_instance
 
+from evrp_cli.search.arrays.packing import pack
 from evrp_cli.search.budget import Budget
 from evrp_cli.search.memetic.parameters import parameters_for
 from evrp_cli.search.memetic.trajectory import Trajectory
-from evrp_cli.search.route.packing import pack
 
 
 def searched(instance):
@@ -52,7 +52,7 @@ def test_no_delay_costs_less_than_its_price_and_a_short_one_often_costs_just_tha
             before = cost_from(s.problem, visits, at, visit["arrival"])
             for delay in (0.001, 0.3, 5):
                 added = cost_from(s.problem, visits, at, visit["arrival"] + delay) - before
-                least = max(float(visit["delay_price"]) * delay, -visit["relief"])
+                least = max(float(visit["delay_price"]) * delay, -visit["early_cost_after"])
                 assert added >= least - 1e-4
                 exact += least != 0 and added == pytest.approx(least)
     assert exact >= 10

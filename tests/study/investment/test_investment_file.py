@@ -5,8 +5,8 @@ from investments import NORMAL, PEAK, RENEWAL, VANS, write_investment
 
 import evrp_cli as evrp
 from evrp_cli.study.experiment import load_experiment
+from evrp_cli.study.investment.day_loading import load_problem
 from evrp_cli.study.investment.investment_file import load_investment
-from evrp_cli.study.investment.posing import pose
 
 
 @pytest.mark.parametrize(
@@ -91,7 +91,7 @@ def test_each_kind_of_file_names_its_command(tmp_path):
     ],
 )
 def test_a_likely_slip_gets_one_warning(tmp_path, caplog, changes, warning):
-    pose(load_investment(write_investment(tmp_path), changes))
+    load_problem(load_investment(write_investment(tmp_path), changes))
     assert [warning in message for message in caplog.messages] == [True]
 
 
@@ -100,8 +100,10 @@ def test_days_that_do_not_match_their_table_get_warnings(tmp_path, caplog):
         "day,id,kind,x,y,demand_t\n,D,depot,0,0,\nMon,a,customer,1,0,1\nTue,a,customer,2,0,1"
     )
     days = [{"name": "mon", "per_year": 40}, {"name": "Tues", "per_year": 40}]
-    question = pose(load_investment(write_investment(tmp_path, VANS | {"sites": "week.csv"}, days=days)))
-    assert [(day.name, day.per_year) for day in question.days] == [
+    problem = load_problem(
+        load_investment(write_investment(tmp_path, VANS | {"sites": "week.csv"}, days=days))
+    )
+    assert [(day.name, day.per_year) for day in problem.days] == [
         ("mon", 40),
         ("Tues Mon", 20),
         ("Tues Tue", 20),
@@ -113,9 +115,9 @@ def test_days_that_do_not_match_their_table_get_warnings(tmp_path, caplog):
 def test_a_days_own_set_wins_over_the_files_and_the_command_lines(tmp_path):
     days = [NORMAL, PEAK | {"set": {"travel": {"speed_kmh": 30}}}]
     path = write_investment(tmp_path, days=days, set={"travel.speed_kmh": 40, "solver": {"seed": 7}})
-    question = pose(load_investment(path, {"travel.speed_kmh": 45, "own.electric.most": 3}))
-    assert [day.instance.travel.speed_kmh for day in question.days] == [45, 30]
-    assert (question.solver.seed, question.solver.replications) == (7, RENEWAL["solver"]["replications"])
-    assert question.config.own["electric"].model_dump(exclude_defaults=True) == RENEWAL["own"]["electric"] | {
+    problem = load_problem(load_investment(path, {"travel.speed_kmh": 45, "own.electric.most": 3}))
+    assert [day.instance.travel.speed_kmh for day in problem.days] == [45, 30]
+    assert (problem.solver.seed, problem.solver.replications) == (7, RENEWAL["solver"]["replications"])
+    assert problem.config.own["electric"].model_dump(exclude_defaults=True) == RENEWAL["own"]["electric"] | {
         "most": 3
     }

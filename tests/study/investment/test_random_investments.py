@@ -18,10 +18,10 @@ def invest(path, changes=None):
     return run_investment(load_investment(path, changes), out, jobs=1)
 
 
-def enumerated_costs(question):
+def enumerated_costs(problem):
     """The yearly cost of every composition that can serve each day, straight from the formula."""
-    config, costs = question.config, {}
-    days = [(day.per_year, every_plan(day.instance, "van+truck")) for day in question.days]
+    config, costs = problem.config, {}
+    days = [(day.per_year, every_plan(day.instance, "van+truck")) for day in problem.days]
     annuity = config.discount_rate / (1 - (1 + config.discount_rate) ** -config.years)
     for counts in product(*(range(1 + (4 if one.most is None else one.most)) for one in config.own.values())):
         owned, total = dict(zip(config.own, counts, strict=True)), 0
@@ -41,7 +41,7 @@ def enumerated_costs(question):
 def compare(folder, seed):
     """Checks one case, and returns its best composition."""
     decision = invest(write_random_investment(folder, seed), {"what_if": []})
-    expected = enumerated_costs(decision.question)
+    expected = enumerated_costs(decision.problem)
     found = {tuple(one.owned.values()): one for one in decision.compositions}
     costs = {counts: one.yearly_cost for counts, one in found.items() if one.feasible}
     assert costs == pytest.approx({counts: expected[counts] for counts in expected if counts in found}), seed
@@ -83,7 +83,7 @@ def confirm_break_evens(path):
                 assert best_at(found, found.value * 8**outward) == decision.best.owned, found
         if found.break_even is not None:
             sides = (best_at(found, found.break_even * (1 + side * NEAR)) for side in (-1, 1))
-            has_electric = [bool(owned[decision.question.owned[0]]) for owned in sides]
+            has_electric = [bool(owned[decision.problem.owned[0]]) for owned in sides]
             assert has_electric == [found.electric_pays == "below", found.electric_pays == "above"], found
             confirmed += 1
     return confirmed

@@ -90,7 +90,7 @@ def test_each_value_of_a_date_column_is_a_day(tmp_path, caplog):
     (tmp_path / "week.csv").write_text("\n".join(["Date,id,kind,x,y,demand_t", *lines]))
     instance = VANS | {"sites": "week.csv", "day": "2026-03-02"}
     shared = evrp.invest(write_investment(tmp_path, instance, days=[{"name": "week", "per_year": 260}]))
-    assert [(day.name, day.per_year) for day in shared.question.days] == [
+    assert [(day.name, day.per_year) for day in shared.problem.days] == [
         ("2026-03-02", 130),
         ("2026-03-03", 130),
     ]

@@ -26,7 +26,7 @@ class Completion(Struct):
     bucket_h: float
     prices_earliness: bool
     serving: Ways  # by row, kind of value, and the bucket in which service starts
-    arriving: Ways  # by the bucket of arrival, with the customer's penalty and prize
+    arriving: Ways  # by the bucket of arrival, with the customer's penalty and dual
     ending: Floats  # by the bucket of arrival at the end
 
 
@@ -35,7 +35,7 @@ def least_to_finish(van: RelaxedVan, table: Completion, label: Record, units: in
     bucket = _bucket(van, table, label.first_h - van.places[label.place].service)
     row = label.place * (van.capacity + 1) + units
     following = van.places[int(table.serving[row, NEXT, bucket])]
-    is_barred = (label.seen_low & following.bit_low) | (label.seen_high & following.bit_high)
+    is_barred = (label.ng_memory_low & following.bit_low) | (label.ng_memory_high & following.bit_high)
     return float(table.serving[row, SECOND if is_barred else BEST, bucket])
 
 
@@ -119,7 +119,7 @@ def _fill_arrivals(van: RelaxedVan, table: Completion, customer: int, units: int
     opening = _bucket(van, table, place.earliest) if van.waits else 0
     for bucket in range(len(table.ending)):
         clock, served = van.departure_h + bucket * table.bucket_h, max(bucket, opening)
-        cost = van.late_cost * max(0.0, clock - place.latest) - place.prize
+        cost = van.late_cost * max(0.0, clock - place.latest) - place.dual
         if table.prices_earliness:
             cost += van.early_cost * max(0.0, place.earliest - clock - table.bucket_h)
         if clock > place.closes:

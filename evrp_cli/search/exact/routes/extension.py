@@ -12,7 +12,7 @@ SLACK = 2e-6  # more than the evaluator lets a limit be passed
 @kernel
 def start(van: RelaxedVan, label: Record, units: int) -> None:
     label.cost, label.room = van.start_cost, van.most_cargo[units]
-    label.seen_low = label.seen_high = 0
+    label.ng_memory_low = label.ng_memory_high = 0
     label.first_h = label.last_h = label.soonest_h = van.departure_h
     label.low_kwh = label.high_kwh = label.ready_kwh = van.leaving_kwh
     label.km = label.least_km = label.busy_h = label.owed_kwh = label.collected = label.volume = 0.0
@@ -150,7 +150,7 @@ def _serve(van: RelaxedVan, label: Record, units: int) -> bool:
     place = van.places[label.place]
     left = units - place.units
     label.cost += van.cargo_cost * label.km * (place.demand + van.least_cargo[left] - van.least_cargo[units])
-    label.cost += van.early_cost * max(0.0, place.earliest - label.last_h) - place.prize
+    label.cost += van.early_cost * max(0.0, place.earliest - label.last_h) - place.dual
     label.cost += van.late_cost * max(0.0, label.first_h - place.latest)
     if van.waits:
         _wait_until(van, label, place.earliest)
@@ -158,8 +158,8 @@ def _serve(van: RelaxedVan, label: Record, units: int) -> bool:
     label.collected += place.pickup
     label.volume += place.volume
     label.room = min(label.room - place.demand, van.payload - label.collected, van.most_cargo[left])
-    label.seen_low = label.seen_low & place.near_low | place.bit_low
-    label.seen_high = label.seen_high & place.near_high | place.bit_high
+    label.ng_memory_low = label.ng_memory_low & place.ng_neighbours_low | place.bit_low
+    label.ng_memory_high = label.ng_memory_high & place.ng_neighbours_high | place.bit_high
     return label.room >= van.least_cargo[left] - 1e-9 * van.payload and label.volume <= van.volume
 
 

@@ -19,7 +19,7 @@ from evrp_cli.search.kernel.structs import Array
 MOST_LABELS = 5_000_000
 MOST_CANDIDATES = 1_500_000
 MOST_ROUTES = 500_000
-NEIGHBOURS = 10
+NEIGHBOURS = 10  # in an ng-neighbourhood
 ROUTES_PER_LOAD = 60
 WORK_PER_SLICE = 3_000_000
 _FEWEST_LABELS = 1 << 14
@@ -81,8 +81,8 @@ class Pricer:
         apart = np.where(np.eye(van.customers, dtype=bool), -1, np.minimum(apart, apart.T))
         self._neighbours = np.argsort(apart, axis=1, kind="stable")[:, :NEIGHBOURS]
 
-    def set_duals(self, prizes: Array, vehicle_dual: float) -> None:
-        self._customers["prize"], self.van.start_cost = prizes, self._fixed_cost - vehicle_dual
+    def set_duals(self, customer_duals: Array, vehicle_dual: float) -> None:
+        self._customers["dual"], self.van.start_cost = customer_duals, self._fixed_cost - vehicle_dual
         self._is_filled = False
 
     @contextmanager
@@ -121,8 +121,8 @@ class Pricer:
         if is_exact:
             self.fill_table(clock)
         for word in ("low", "high"):
-            near = np.bitwise_or.reduce(self._customers[f"bit_{word}"][self._neighbours], axis=1)
-            self._customers[f"near_{word}"] = ~np.uint64(0) if mode.elementary else near
+            neighbours = np.bitwise_or.reduce(self._customers[f"bit_{word}"][self._neighbours], axis=1)
+            self._customers[f"ng_neighbours_{word}"] = ~np.uint64(0) if mode.elementary else neighbours
         run, van = self._workspace.run, self.van
         run.van, run.table, run.prunes, run.ceiling = van, self._table, self._is_filled, ceiling
         run.beam, run.elementary, run.keeps_all = mode.beam, mode.elementary, mode.keeps_all

@@ -22,7 +22,7 @@ CHAIN = record(first="i4", last="i4")
 class Labelling(Struct):
     van: RelaxedVan
     table: Completion
-    prunes: bool  # the table is filled for the present prizes
+    prunes: bool  # the table is filled for the present duals
     ceiling: float  # only routes of less reduced cost are wanted
     beam: int  # the most labels for a place and load
     most_ends: int  # likewise, of whole routes
@@ -95,7 +95,7 @@ def _gather(run: Labelling, first: int, stop: int, units: int) -> int:
         return 1
     for parent in range(first, stop):
         label = run.labels[parent]
-        if (label.seen_low & place.bit_low) | (label.seen_high & place.bit_high):
+        if (label.ng_memory_low & place.bit_low) | (label.ng_memory_high & place.bit_high):
             continue
         if target == van.end and _is_empty(label):
             continue
@@ -114,7 +114,7 @@ def _gather(run: Labelling, first: int, stop: int, units: int) -> int:
 
 @inlined
 def _is_empty(label: Record) -> bool:
-    return bool(label.seen_low == 0 and label.seen_high == 0)
+    return bool(label.ng_memory_low == 0 and label.ng_memory_high == 0)
 
 
 @inlined
@@ -223,7 +223,9 @@ def _consider(run: Labelling, new: Record) -> int:
 def _chain_of(run: Labelling, label: Record) -> int:
     if not run.elementary:
         return int(label.place)
-    mixed = label.seen_low * np.uint64(0x9E3779B97F4A7C15) + label.seen_high + np.uint64(label.place)
+    mixed = (
+        label.ng_memory_low * np.uint64(0x9E3779B97F4A7C15) + label.ng_memory_high + np.uint64(label.place)
+    )
     mixed = (mixed ^ (mixed >> np.uint64(32))) * np.uint64(0xD6E8FEB86659FD93)
     return int(np.int64(mixed >> np.uint64(40)) & (len(run.chains) - 1))
 
@@ -232,8 +234,10 @@ def _chain_of(run: Labelling, label: Record) -> int:
 def _is_comparable(run: Labelling, kept: Record, new: Record) -> bool:
     if run.elementary:
         return bool(
-            kept.seen_low == new.seen_low and kept.seen_high == new.seen_high and kept.place == new.place
+            kept.ng_memory_low == new.ng_memory_low
+            and kept.ng_memory_high == new.ng_memory_high
+            and kept.place == new.place
         )
-    if (kept.seen_low & ~new.seen_low) | (kept.seen_high & ~new.seen_high):
+    if (kept.ng_memory_low & ~new.ng_memory_low) | (kept.ng_memory_high & ~new.ng_memory_high):
         return False
     return _is_empty(new) or not _is_empty(kept)

@@ -1,68 +1,50 @@
 """What an insertion adds to a scheduled route, estimated in constant time.
 
 Legs and stops keep the durations that they have in the route's schedule, and the departure is free within the
-windows (Vidal, Crainic, Gendreau and Prins 2013). That is exact under hard windows, free roads and no stops.
+windows, so the route is a merge of duration segments. That is exact with hard windows, free roads and no
+stops. Elsewhere it only ranks the places, and `path_cost` decides.
 """
 
-from typing import NamedTuple
-
-from evrp_cli.search.kernel.compiling import inlined, kernel
-from evrp_cli.search.kernel.structs import Record
-from evrp_cli.search.memetic.annealing.state import DayRoundState, DayState
-from evrp_cli.search.route.day.day_problem import DayProblem, after_driving, charging_hours, step_at
-from evrp_cli.search.route.day.reloading import reload_stay
-from evrp_cli.search.route.problem import (
+from evrp_cli.search.arrays.day_problem import DayProblem, charging_hours, step_at
+from evrp_cli.search.arrays.problem import (
     NEVER,
     PARTIAL,
     UNLIMITED,
     RoundProblem,
+    earliest_departure,
     is_charger,
     is_reload,
     leg_hours,
 )
+from evrp_cli.search.day.reloading import reload_stay
+from evrp_cli.search.kernel.compiling import inlined, kernel
+from evrp_cli.search.kernel.structs import Record
+from evrp_cli.search.memetic.annealing.state import DayRoundState, DayState
+from evrp_cli.search.route.segments import DurationSegment, added_pay, after_driving, merge, service_start
 
 _ROUNDING = 1e-9
-GIVE = 0.3  # the share of charging and congestion that another schedule or a better estimate may save
-
-
-class Span(NamedTuple):
-    """Consecutive visits: their least duration, the starts that give it, and by how much they are overdue."""
-
-    hours: float
-    earliest: float
-    latest: float
-    overdue: float
+# A better schedule may save this share of the hours that a route spends charging or in congestion.
+ESTIMATE_SLACK = 0.3
 
 
 @inlined
-def joined(first: Span, hours: float, second: Span) -> Span:
-    between = first.hours - first.overdue + hours
-    waiting = max(0.0, second.earliest - between - first.latest)
-    overdue = max(0.0, first.earliest + between - second.latest)
-    return Span(
-        first.hours + hours + waiting + second.hours,
-        max(second.earliest - between, first.earliest) - waiting,
-        min(second.latest - between, first.latest) + overdue,
-        first.overdue + overdue + second.overdue,
-    )
-
-
-@inlined
-def _span_of(p: DayProblem, site: Record, timing: Record) -> Span:
+def _scheduled_segment(p: DayProblem, site: Record, timing: Record) -> DurationSegment:
     """A visit, with a soft window widened to hold its arrival: only a change for the worse is priced."""
-    earliest = max(site.ready, min(site.earliest, timing.arrival) if p.early_cost_per_h > 0 else 0.0)
-    return Span(
+    earliest = service_start(site, min(site.earliest, timing.arrival) if p.early_cost_per_h > 0 else 0.0)
+    return DurationSegment(
         timing.stay, max(earliest, timing.released), max(min(site.due, site.latest), timing.arrival), 0.0
     )
 
 
 @inlined
-def departures(p: DayProblem, vehicle_type: int) -> Span:
-    """When the path in hand may leave. Its first stop, and not this, holds the wait for its goods."""
+def departures(p: DayProblem, vehicle_type: int) -> DurationSegment:
+    """The depot as a segment. Any wait for the first trip's goods is in the segment of the first visit."""
     earliest, latest = p.opening, UNLIMITED
     if isinstance(p, RoundProblem):
-        earliest, latest = p.rounds[vehicle_type].opening, p.closing
-    return Span(0.0, earliest, latest if p.shifts[vehicle_type].flexible else p.opening, 0.0)
+        earliest, latest = p.rounds[vehicle_type].opening, p.rounds[vehicle_type].closing
+    return DurationSegment(
+        0.0, earliest, latest if p.shifts[vehicle_type].chooses_departure else earliest_departure(p), 0.0
+    )
 
 
 @kernel
@@ -73,7 +55,7 @@ def note_schedule(s: DayState, route: Record) -> None:
     path = s.paths[route.row]
     timings = s.timings[route.row]
     day = s.days[route.row]
-    clock = day.departure = p.departure
+    clock = day.departure = p.schedule.departure
     front = departures(p, vehicle_type)
     stored, stop = vehicle.usable_kwh - vehicle.start_used, 0
     busy = leeway = h_per_kwh = premium = 0.0
@@ -84,13 +66,15 @@ def note_schedule(s: DayState, route: Record) -> None:
         here.premium = premium
         here.charged_before = stop > 0 and vehicle.policy == PARTIAL
         if isinstance(s, DayRoundState):
-            release = s.problem.releases[at] if at == 0 or is_reload(s.problem, path[at]) else 0.0
-            clock, there.released = max(clock, release), release + p.hours[at + 1]
-        there.arrival, there.stay = after_driving(p, clock, p.hours[at + 1]), site.service
+            release = s.problem.loading.releases[at] if at == 0 or is_reload(s.problem, path[at]) else 0.0
+            clock, there.released = max(clock, release), release + p.schedule.hours[at + 1]
+        there.arrival, there.stay = after_driving(p, clock, p.schedule.hours[at + 1]), site.service
         hours = there.arrival - clock
-        here.pace = hours / p.hours[at + 1] if p.congested and p.hours[at + 1] > _ROUNDING else 1.0
+        here.pace = (
+            hours / p.schedule.hours[at + 1] if p.congested and p.schedule.hours[at + 1] > _ROUNDING else 1.0
+        )
         if is_charger(p, path[at + 1]):
-            charge, tariff = p.charges[stop], p.tariffs[vehicle_type, path[at + 1]]
+            charge, tariff = p.schedule.charges[stop], p.tariffs[vehicle_type, path[at + 1]]
             level, curve = stored - charge.consumed, p.curves[vehicle_type, charge.site]
             there.stay = charging_hours(p, vehicle_type, charge.site, level, charge.amount)
             flowing = 1.0
@@ -107,22 +91,22 @@ def note_schedule(s: DayState, route: Record) -> None:
             if vehicle.policy == PARTIAL:
                 h_per_kwh, premium = flowing * step_at(curve, level + charge.amount).h_per_kwh, tariff.premium
             stored, stop, leeway = stored + charge.amount, stop + 1, leeway + there.stay
-        front = joined(front, hours, _span_of(p, site, there))
-        clock = max(there.arrival, site.ready) + there.stay
-        busy, leeway = busy + hours + there.stay, leeway + hours - p.hours[at + 1]
+        front = merge(front, hours, _scheduled_segment(p, site, there))
+        clock = service_start(site, there.arrival) + there.stay
+        busy, leeway = busy + hours + there.stay, leeway + hours - p.schedule.hours[at + 1]
     day.hours, day.waiting, day.leeway = front.hours, front.hours - busy, leeway
-    day.surplus = stored - p.charges[stop].consumed if vehicle.policy == PARTIAL else 0.0
+    day.surplus = stored - p.schedule.charges[stop].consumed if vehicle.policy == PARTIAL else 0.0
     _note_backs(s, route)
 
 
 @inlined
 def _note_backs(s: DayState, route: Record) -> None:
     p, path, timings = s.problem, s.paths[route.row], s.timings[route.row]
-    back, late, early = Span(0.0, 0.0, UNLIMITED, 0.0), 0.0, 0.0
+    back, late, early = DurationSegment(0.0, 0.0, UNLIMITED, 0.0), 0.0, 0.0
     for at in range(route.end, 0, -1):
         timing, site = timings[at], p.sites[path[at]]
-        hours = timing.pace * p.hours[at + 1] if at < route.end else 0.0
-        back = joined(_span_of(p, site, timing), hours, back)
+        hours = timing.pace * p.schedule.hours[at + 1] if at < route.end else 0.0
+        back = merge(_scheduled_segment(p, site, timing), hours, back)
         late += timing.arrival > site.latest + _ROUNDING
         early += not p.waits and timing.arrival < site.earliest - _ROUNDING
         timing.back_hours, timing.back_earliest, timing.back_latest, _ = back
@@ -148,28 +132,36 @@ def time_added(
     scale = before.pace * p.time_scale
     hours_in = scale * p.times_into[customer, visits[at].site] + charging_before
     hours_out = scale * p.times[customer, visits[at + 1].site] + charging_after
-    earliest = max(not_before, site.earliest if p.early_cost_per_h > 0 else site.ready)
+    earliest = max(not_before, site.earliest if p.early_cost_per_h > 0 else service_start(site, 0.0))
     due, latest_start = min(site.due, site.latest), before.front_latest
-    if isinstance(s, DayRoundState) and s.problem.has_trips and s.holds[route.row, at].first == 0:
+    if isinstance(s, DayRoundState) and s.problem.has_trips and s.trip_summaries[route.row, at].first == 0:
         # The shift begins when the first trip's goods are released.
         latest_start = max(
-            latest_start, min(s.problem.orders[customer].release, s.holds[route.row, at].leave_by)
+            latest_start, min(s.problem.orders[customer].release, s.trip_summaries[route.row, at].leave_by)
         )
-    own = Span(site.service, min(earliest, due), due, 0.0)
-    whole = joined(Span(before.front_hours, before.front_earliest, latest_start, 0.0), hours_in, own)
-    whole = joined(whole, hours_out, Span(after.back_hours, after.back_earliest, after.back_latest, 0.0))
+    own = DurationSegment(site.service, min(earliest, due), due, 0.0)
+    whole = merge(
+        DurationSegment(before.front_hours, before.front_earliest, latest_start, 0.0), hours_in, own
+    )
+    whole = merge(
+        whole, hours_out, DurationSegment(after.back_hours, after.back_earliest, after.back_latest, 0.0)
+    )
     busy = hours_in + site.service + hours_out - before.pace * visits[at].leg_hours
     waiting = whole.hours - day.hours - busy
     paid = busy + waiting * p.waits
-    cost = p.vehicle_types[route.vehicle_type].driver_cost_per_h * paid
+    cost = added_pay(p.vehicle_types[route.vehicle_type], paid)
     cost += p.early_cost_per_h * (waiting - busy * after.early_after)
     cost += p.late_cost_per_h * max(0.0, earliest - due)
-    excess = max(0.0, day.hours + paid - p.shifts[route.vehicle_type].longest)
+    excess = max(0.0, day.hours + paid - p.shifts[route.vehicle_type].max_hours)
     if site.latest < UNLIMITED or p.late_cost_per_h > 0:
-        cost += p.late_cost_per_h * whole.overdue * (1 + after.late_after)
+        cost += p.late_cost_per_h * whole.time_warp * (1 + after.late_after)
     elif p.waits or p.early_cost_per_h == 0:
-        excess += whole.overdue
-    if excess > GIVE * (day.leeway + abs(charging_before + charging_after) + p.congested * busy) + _ROUNDING:
+        excess += whole.time_warp
+    if (
+        excess
+        > ESTIMATE_SLACK * (day.leeway + abs(charging_before + charging_after) + p.congested * busy)
+        + _ROUNDING
+    ):
         return NEVER
     return cost + s.hour_cost * excess
 
@@ -178,10 +170,10 @@ def time_added(
 def released_arrival(s: DayState, route: Record, at: int, customer: int) -> float:
     """The earliest that the goods of the trip, and its own, can reach a customer after this position."""
     if isinstance(s, DayRoundState) and s.problem.has_trips:
-        hold, origin = s.holds[route.row, at], s.visits[route.row, at].site
+        trip, origin = s.trip_summaries[route.row, at], s.visits[route.row, at].site
         return (
-            max(hold.release, s.problem.orders[customer].release)
-            + hold.busy
+            max(trip.release, s.problem.orders[customer].release)
+            + trip.busy
             + leg_hours(s.problem, origin, customer)
         )
     return 0.0

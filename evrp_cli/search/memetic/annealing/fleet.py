@@ -1,9 +1,9 @@
 """Which vehicles the working solution has to spare, and what it costs to carry more in one."""
 
+from evrp_cli.search.arrays.problem import NEVER
 from evrp_cli.search.kernel.compiling import inlined, kernel
 from evrp_cli.search.kernel.structs import Record
 from evrp_cli.search.memetic.annealing.state import RoundState, State
-from evrp_cli.search.route.problem import NEVER
 
 
 @inlined

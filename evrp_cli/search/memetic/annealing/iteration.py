@@ -1,7 +1,9 @@
 """Ruin and recreate under simulated annealing: the kernels that the memetic search calls."""
 
 import math
+from collections.abc import Iterator
 
+from evrp_cli.search.arrays.problem import NEVER, WHEN_NEEDED, WORK_SLICE, is_overworked
 from evrp_cli.search.kernel.compiling import entry, inlined, kernel
 from evrp_cli.search.kernel.rng import below, scrambled, uniform
 from evrp_cli.search.memetic.annealing.recreate import UNFINISHED, begin_recreate, recreate
@@ -13,36 +15,45 @@ from evrp_cli.search.memetic.annealing.route_changes import (
     set_route,
     undo,
 )
-from evrp_cli.search.memetic.annealing.ruin import change_vehicle, link_to_neighbour, remove_strings
+from evrp_cli.search.memetic.annealing.ruin import change_vehicle, remove_strings, two_opt
 from evrp_cli.search.memetic.annealing.state import TAKING_ROUTES, DayRoundState, DayState, RoundState, State
 from evrp_cli.search.memetic.annealing.tidying import tidy_stops
 from evrp_cli.search.memetic.annealing.trip_moves import change_reload, move_trip
-from evrp_cli.search.route.problem import NEVER, WHEN_NEEDED, WORK_SLICE, is_overworked
 from evrp_cli.search.route.rounds import trimmed
 
 _ABSENT_TRIED = 12
 
 
-@entry
 def anneal(s: State, iterations: int, until_complete: bool) -> int:
-    """Run iterations at the state's temperature and return how many: fewer after a slice of work.
+    """Run iterations at the state's temperature and return how many: fewer after a slice of work."""
+    return _run(s, False, iterations, until_complete)
 
-    With none, go on adopting `s.best`, and return 1 once that is done.
-    """
+
+def load_solution(s: State) -> Iterator[None]:
+    """Make `s.best` the working solution, and insert who is missing. It yields after each slice of work."""
+    s.stage, s.cursor = TAKING_ROUTES, 0
+    while not _run(s, True, 0, False):
+        yield
+
+
+@entry
+def _run(s: State, loading: bool, iterations: int, until_complete: bool) -> int:
+    """Both tasks have one entry, because each entry compiles its own copy of all the insertion code."""
     p, work = s.problem, 0
-    p.work = 0
-    if iterations == 0:
-        return 1 if _adopt(s) else 0
+    p.scratch.work = 0
+    if loading:
+        return 1 if _load(s) else 0
     for done in range(iterations):
         if (until_complete and s.best_absent == 0) or work > WORK_SLICE:
             return done
         _iterate(s)
-        work, p.work = work + p.work, 0
+        work, p.scratch.work = work + p.scratch.work, 0
     return iterations
 
 
 @inlined
 def _iterate(s: State) -> None:
+    """The acceptance limit is drawn first, so that recreating can give up as soon as it must pass that."""
     _begin(s)
     cost, tried = s.cost, min(s.absent_count, _ABSENT_TRIED)
     limit = cost - s.temperature * math.log(1 - uniform(s.rng))
@@ -85,7 +96,7 @@ def _ruin(s: State) -> bool:
                 return False
             r = -1
     if r >= 0 and uniform(rng) < moves.exchange_chance:
-        if not link_to_neighbour(s, seed):
+        if not two_opt(s, seed):
             return False
     elif r >= 0 and uniform(rng) < moves.dissolve_chance:
         dissolve(s, r)
@@ -170,7 +181,7 @@ def _pool_route(s: State, r: int) -> None:
 
 
 @kernel
-def _adopt(s: State) -> bool:
+def _load(s: State) -> bool:
     """Start from the routes in `s.best`, and insert who is left. False: call again, since it has paused."""
     if s.stage == TAKING_ROUTES:
         if not _take_routes(s):
@@ -197,15 +208,15 @@ def _take_routes(s: State) -> bool:
         for customer in range(p.customers + 1):
             s.route_of[customer] = -1
     if isinstance(s, DayState):
-        s.problem.careful = True
+        s.problem.schedule.careful = True
     while s.cursor < len(s.routes) and not is_overworked(p, 1):
         r, kept = s.cursor, s.best[s.cursor]
         s.cursor += 1
         for at in range(kept.end):
-            p.path[at] = s.best_paths[r, at]
-        p.path[kept.end], kept.stale = 0, True
+            p.scratch.path[at] = s.best_paths[r, at]
+        p.scratch.path[kept.end], kept.stale = 0, True
         if isinstance(s, RoundState) and kept.end > 0:
-            kept.end = trimmed(s.problem, kept.vehicle_type, p.path, kept.end)
+            kept.end = trimmed(s.problem, kept.vehicle_type, p.scratch.path, kept.end)
         set_route(s, r, kept.vehicle_type, kept.end)
         by_rule = p.vehicle_types[kept.vehicle_type].policy == WHEN_NEEDED
         if (
@@ -215,7 +226,7 @@ def _take_routes(s: State) -> bool:
         ):
             dissolve(s, r)
     if isinstance(s, DayState):
-        s.problem.careful = p.exhaustive
+        s.problem.schedule.careful = p.exhaustive
     return s.cursor == len(s.routes)
 
 

@@ -1,5 +1,6 @@
 """Putting the removed customers back."""
 
+from evrp_cli.search.arrays.problem import FULL, NEVER, UNLIMITED, RoundProblem, is_overworked, path_load
 from evrp_cli.search.kernel.compiling import inlined, kernel
 from evrp_cli.search.kernel.rng import below, uniform
 from evrp_cli.search.kernel.sorting import sort_in
@@ -20,7 +21,6 @@ from evrp_cli.search.memetic.annealing.route_changes import (
 )
 from evrp_cli.search.memetic.annealing.state import INSERTING, POLISHING, DayRoundState, DayState, State
 from evrp_cli.search.memetic.annealing.tidying import drop_reloads
-from evrp_cli.search.route.problem import FULL, NEVER, UNLIMITED, RoundProblem, is_overworked, path_load
 
 UNFINISHED = 2 * NEVER
 _WORK_PER_INSERTION = 5000
@@ -75,11 +75,11 @@ def _insert_removed(s: State, number: int, limit: float) -> bool:
         return True
     if number == 0 and uniform(s.rng) < s.moves.open_chance and _open_any(s, customer):
         return True
-    p.work += _WORK_PER_INSERTION
+    p.scratch.work += _WORK_PER_INSERTION
     outcome = insert(
         s, customer, min(limit - s.cost - s.absences - overload_change(s), s.absence_cost[customer])
     )
-    if outcome == NO_PLACE and not (p.has_gaps and _open_with_another(s, number)):
+    if outcome == NO_PLACE and not (p.removals_can_hurt and _open_with_another(s, number)):
         s.absences += s.absence_cost[customer]
         s.removed[s.left_out] = customer
         s.left_out += 1
@@ -92,7 +92,7 @@ def _polish(s: State, r: int) -> bool:
     route, vehicle = s.routes[r], s.problem.vehicle_types[s.routes[r].vehicle_type]
     if isinstance(s, DayRoundState):
         drop_reloads(s, r, -GAIN)
-    if route.end > 0 and (route.stops > 0 or vehicle.bargains) and vehicle.policy >= FULL:
+    if route.end > 0 and (route.stops > 0 or vehicle.has_cheaper_charger) and vehicle.policy >= FULL:
         replace_stops(s, r, route.vehicle_type, route.cost - GAIN)
     if isinstance(s, DayState) and route.end > 0:
         _schedule_carefully(s, r)
@@ -103,13 +103,13 @@ def _polish(s: State, r: int) -> bool:
 def _schedule_carefully(s: DayState, r: int) -> None:
     p, route = s.problem, s.routes[r]
     convex = not p.congested and p.early_cost_per_h == 0 and route.stops == 0
-    if p.careful or convex or p.shifts[route.vehicle_type].separable:
+    if p.schedule.careful or convex or p.shifts[route.vehicle_type].separable:
         return
     for at in range(route.end + 1):
-        p.path[at] = s.paths[route.row, at]
-    p.careful = True
+        p.scratch.path[at] = s.paths[route.row, at]
+    p.schedule.careful = True
     set_route(s, r, route.vehicle_type, route.end)
-    p.careful = False
+    p.schedule.careful = False
 
 
 @inlined
@@ -155,16 +155,16 @@ def _open_with_another(s: State, number: int) -> bool:
         return False
     for _ in range(4):
         size, start = 2 + below(s.rng, min(waiting, 4)), below(s.rng, waiting)
-        p.order[1], end = s.removed[number], 2
+        p.scratch.order[1], end = s.removed[number], 2
         for step in range(size - 1):
             other = s.removed[number + 1 + (start + step) % waiting]
             if s.route_of[other] < 0:
                 at = 1 + below(s.rng, end)
-                p.order[end] = p.order[at]
-                p.order[at] = other
+                p.scratch.order[end] = p.scratch.order[at]
+                p.scratch.order[at] = other
                 end += 1
-        p.order[end] = 0
-        if path_load(p, p.order, end) <= p.vehicle_types[vehicle_type].payload and set_customers(
+        p.scratch.order[end] = 0
+        if path_load(p, p.scratch.order, end) <= p.vehicle_types[vehicle_type].payload and set_customers(
             s, free_route(s), vehicle_type, end, NEVER
         ):
             return True

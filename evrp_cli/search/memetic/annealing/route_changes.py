@@ -1,28 +1,28 @@
 """Changing a route of the working solution, and undoing an iteration's changes."""
 
-from evrp_cli.search.kernel.compiling import inlined, kernel
-from evrp_cli.search.kernel.structs import Record
-from evrp_cli.search.memetic.annealing.estimates import note_schedule
-from evrp_cli.search.memetic.annealing.fleet import best_size
-from evrp_cli.search.memetic.annealing.holds import keeps_holds, note_holds
-from evrp_cli.search.memetic.annealing.settled_routes import summarise_settled
-from evrp_cli.search.memetic.annealing.state import DayState, RoundState, State
-from evrp_cli.search.memetic.annealing.visits import summarise, summarise_plainly
-from evrp_cli.search.route.problem import (
+from evrp_cli.search.arrays.problem import (
     NEVER,
     UNLIMITED,
     is_charger,
 )
-from evrp_cli.search.route.rounds import begin_path
-from evrp_cli.search.route.scheduling import path_cost
-from evrp_cli.search.route.stop_placement import place_stops, take_customers
+from evrp_cli.search.kernel.compiling import inlined, kernel
+from evrp_cli.search.kernel.structs import Record
+from evrp_cli.search.memetic.annealing.estimates import note_schedule
+from evrp_cli.search.memetic.annealing.fleet import best_size
+from evrp_cli.search.memetic.annealing.segment_routes import summarise_by_segments
+from evrp_cli.search.memetic.annealing.state import DayState, RoundState, State
+from evrp_cli.search.memetic.annealing.trip_summaries import summarise_trips, summarises_trips
+from evrp_cli.search.memetic.annealing.visits import summarise, summarise_by_distance
+from evrp_cli.search.route.rounds import attach_to_depot, load_trips
+from evrp_cli.search.stops.scheduling import path_cost
+from evrp_cli.search.stops.stop_placement import place_stops, take_customers
 
 GAIN = 1e-7
 
 
 @kernel
 def set_route(s: State, r: int, vehicle_type: int, end: int) -> bool:
-    """Make `p.path` route `r`, and say whether it is feasible. A path without customers frees the route.
+    """Make `p.scratch.path` route `r`, and say whether it is feasible. A path with no customer frees it.
 
     An infeasible route costs NEVER and stays out of `s.cost`: the caller mends it or undoes the iteration.
     """
@@ -41,7 +41,7 @@ def set_route(s: State, r: int, vehicle_type: int, end: int) -> bool:
     path, visits = s.paths[route.row], s.visits[route.row]
     load, stops, served = 0.0, 0, 0
     for at in range(1, end + 1):
-        site = p.path[at]
+        site = p.scratch.path[at]
         path[at] = site
         s.route_of[site], s.position_of[site] = r, at
         load += p.sites[site].demand
@@ -56,17 +56,18 @@ def set_route(s: State, r: int, vehicle_type: int, end: int) -> bool:
     vehicle = p.vehicle_types[vehicle_type]
     valid = True
     if isinstance(s, RoundState):
-        valid = begin_path(s.problem, vehicle_type, path, end)
-        route.overload = s.problem.overload
-        if keeps_holds(s.problem):
-            note_holds(s, route)
+        attach_to_depot(s.problem, vehicle_type, path, end)
+        valid = load_trips(s.problem, vehicle_type, path, end)
+        route.overload = s.problem.loading.overload
+        if summarises_trips(s.problem):
+            summarise_trips(s, route, s.problem.loading.cargoes)
     if isinstance(s, DayState):
         _schedule(s, route)
-    elif vehicle.plain and vehicle.usable_kwh == UNLIMITED:
-        summarise_plainly(p, route, path, visits)
+    elif vehicle.summaries_exact and vehicle.usable_kwh == UNLIMITED:
+        summarise_by_distance(p, route, path, visits)
     else:
         summarise(p, route, path, visits)
-        if stops > 0 and not vehicle.plain and route.cost < NEVER:
+        if stops > 0 and not vehicle.summaries_exact and route.cost < NEVER:
             route.cost = path_cost(p, vehicle_type, path, end)
     if route.overload > s.most_overload * vehicle.payload or route.km > vehicle.max_km or not valid:
         route.cost = NEVER
@@ -78,12 +79,12 @@ def set_route(s: State, r: int, vehicle_type: int, end: int) -> bool:
 @inlined
 def _schedule(s: DayState, route: Record) -> None:
     p, path = s.problem, s.paths[route.row]
-    if p.shifts[route.vehicle_type].settled:
-        summarise_settled(s, route)
+    if p.shifts[route.vehicle_type].segments_exact:
+        summarise_by_segments(s, route)
         return
     summarise(p, route, path, s.visits[route.row])
     if route.cost < NEVER:
-        p.departure = s.days[route.row].departure
+        p.schedule.departure = s.days[route.row].departure
         route.cost = path_cost(p, route.vehicle_type, path, route.end)
     if route.cost < NEVER:
         note_schedule(s, route)
@@ -103,11 +104,13 @@ def _count_route(s: State, route: Record, sign: int) -> None:
 
 @kernel
 def set_customers(s: State, r: int, vehicle_type: int, end: int, bound: float) -> bool:
-    """Make `p.order` route `r` with the best stops, if that costs less than the bound."""
+    """Make `p.scratch.order` route `r` with the best stops, if that costs less than the bound."""
     p = s.problem
     if end < 2:
         return set_route(s, r, vehicle_type, 0)
-    return place_stops(p, vehicle_type, end, bound) < NEVER and set_route(s, r, vehicle_type, p.path_end)
+    return place_stops(p, vehicle_type, end, bound) < NEVER and set_route(
+        s, r, vehicle_type, p.scratch.path_end
+    )
 
 
 @kernel
@@ -127,7 +130,7 @@ def resize_touched(s: State) -> None:
         vehicle_type, _ = best_size(s, route, route.load)
         if route.end > 0 and vehicle_type != route.vehicle_type:
             for at in range(route.end + 1):
-                s.problem.path[at] = s.paths[route.row, at]
+                s.problem.scratch.path[at] = s.paths[route.row, at]
             set_route(s, r, vehicle_type, route.end)
 
 

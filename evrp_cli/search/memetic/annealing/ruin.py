@@ -1,5 +1,9 @@
-"""Taking a solution partly apart: string removal (Christiaens and Vanden Berghe 2020) and larger changes."""
+"""Taking a solution partly apart: SISR, and the 2-opt moves and changes of vehicle that may come before it.
 
+SISR is "slack induction by string removals" (Christiaens and Vanden Berghe 2020).
+"""
+
+from evrp_cli.search.arrays.problem import NEVER, NO_CHARGING, WHEN_NEEDED, RoundProblem, leg_hours, path_load
 from evrp_cli.search.kernel.compiling import inlined, kernel
 from evrp_cli.search.kernel.rng import below, uniform
 from evrp_cli.search.memetic.annealing.fleet import can_change
@@ -13,9 +17,8 @@ from evrp_cli.search.memetic.annealing.route_changes import (
 )
 from evrp_cli.search.memetic.annealing.state import DayRoundState, RoundState, State
 from evrp_cli.search.memetic.annealing.tidying import drop_reloads, tidy_stops
-from evrp_cli.search.route.problem import NEVER, NO_CHARGING, WHEN_NEEDED, RoundProblem, leg_hours, path_load
 from evrp_cli.search.route.rounds import trimmed
-from evrp_cli.search.route.stop_placement import take_customers
+from evrp_cli.search.stops.stop_placement import take_customers
 
 _EXCHANGE_NEIGHBOURS = 12
 _SPARING_ENDS = 0.1  # the chance, after each spared customer of a split string, that it is the last
@@ -23,7 +26,7 @@ _SPARING_ENDS = 0.1  # the chance, after each spared customer of a split string,
 
 @kernel
 def remove_strings(s: State, seed: int) -> None:
-    """Remove a string of consecutive customers from each of a few routes, or trips, near the seed."""
+    """SISR: remove a string of consecutive customers from each of a few routes, or trips, near the seed."""
     moves, trips = s.moves, s.vehicles
     if isinstance(s, DayRoundState):
         trips = _trip_count(s)
@@ -54,7 +57,7 @@ def _trip_count(s: DayRoundState) -> int:
     for route in s.routes[: s.route_top if s.problem.has_trips else 0]:
         at = 0
         while at < route.end:
-            trips, at = trips + 1, s.holds[route.row, at].last
+            trips, at = trips + 1, s.trip_summaries[route.row, at].last
     return max(trips, s.vehicles)
 
 
@@ -62,10 +65,10 @@ def _trip_count(s: DayRoundState) -> int:
 def _mark_trip(s: DayRoundState, r: int, customer: int) -> tuple[int, int]:
     """Note that the customer's trip is being ruined, and return its first and last stop's positions."""
     row = s.routes[r].row
-    hold = s.holds[row, s.position_of[customer]]
-    for site in s.paths[row, hold.first + 1 : hold.last]:
+    trip = s.trip_summaries[row, s.position_of[customer]]
+    for site in s.paths[row, trip.first + 1 : trip.last]:
         s.ruined_in[site] = s.iteration
-    return hold.first + 1, hold.last - 1
+    return trip.first + 1, trip.last - 1
 
 
 @kernel
@@ -91,19 +94,19 @@ def _remove_string(s: State, r: int, customer: int, longest: float, low: int, hi
             remove_customer(s, site)
         else:
             last += 1
-            p.path[last] = site
-    if not settle(s, r, last):
+            p.scratch.path[last] = site
+    if not set_and_repair(s, r, last):
         dissolve(s, r)
 
 
 @kernel
-def settle(s: State, r: int, end: int) -> bool:
-    """Make `p.path` route `r` and see to its stops; False if it cannot be made feasible."""
+def set_and_repair(s: State, r: int, end: int) -> bool:
+    """Make `p.scratch.path` route `r`, and repair its stops and reloads. False if it stays infeasible."""
     p, vehicle_type = s.problem, s.routes[r].vehicle_type
     if isinstance(p, RoundProblem):
-        end = trimmed(p, vehicle_type, p.path, end)
+        end = trimmed(p, vehicle_type, p.scratch.path, end)
     if p.vehicle_types[vehicle_type].policy == WHEN_NEEDED:
-        return set_customers(s, r, vehicle_type, take_customers(p, vehicle_type, p.path, end), NEVER)
+        return set_customers(s, r, vehicle_type, take_customers(p, vehicle_type, p.scratch.path, end), NEVER)
     if end >= s.paths.shape[1]:
         return False
     set_route(s, r, vehicle_type, end)
@@ -113,21 +116,21 @@ def settle(s: State, r: int, end: int) -> bool:
 
 
 @inlined
-def settle_both(s: State, r: int, end: int, other_r: int, other_end: int) -> bool:
-    """Make `p.path` route `r`, and `s.spare_path` the other."""
+def set_and_repair_both(s: State, r: int, end: int, other_r: int, other_end: int) -> bool:
+    """Make `p.scratch.path` route `r`, and `s.spare_path` the other."""
     # Freeing both first marks them as touched, so that a failure half way can be undone.
     set_route(s, r, s.routes[r].vehicle_type, 0)
     set_route(s, other_r, s.routes[other_r].vehicle_type, 0)
-    if not settle(s, r, end):
+    if not set_and_repair(s, r, end):
         return False
     for position in range(other_end + 1):
-        s.problem.path[position] = s.spare_path[position]
-    return settle(s, other_r, other_end)
+        s.problem.scratch.path[position] = s.spare_path[position]
+    return set_and_repair(s, other_r, other_end)
 
 
 @kernel
-def link_to_neighbour(s: State, seed: int) -> bool:
-    """Make a near customer follow the seed, by swapping two routes' tails or turning a stretch of one round.
+def two_opt(s: State, seed: int) -> bool:
+    """Make a near customer follow the seed, by 2-opt within its route or by 2-opt* with another.
 
     Reinsertion moves customers one at a time and seldom finds these. False: the result is infeasible.
     """
@@ -142,16 +145,18 @@ def link_to_neighbour(s: State, seed: int) -> bool:
         if other_r < 0 or visits[at].clock + leg_hours(p, seed, neighbour) > p.sites[neighbour].due:
             continue
         other, other_at = s.routes[other_r], s.position_of[neighbour]
-        if other_r == r:
+        if other_r == r:  # 2-opt: reverse the visits between the two
             low, high = min(at, other_at) + 1, max(at, other_at)
             if (
                 high > low
                 and visits[low - 1].clock + visits[high].clock - visits[low].clock < p.sites[path[low]].due
             ):
                 for position in range(route.end + 1):
-                    p.path[position] = path[low + high - position if low <= position <= high else position]
-                return settle(s, r, route.end)
-        elif _tails_may_swap(s, r, at, other_r, other_at - 1):
+                    p.scratch.path[position] = path[
+                        low + high - position if low <= position <= high else position
+                    ]
+                return set_and_repair(s, r, route.end)
+        elif _two_opt_star_may_fit(s, r, at, other_r, other_at - 1):  # 2-opt*: swap the routes' tails
             other_path = s.paths[other.row]
             end, other_end = at + other.end - other_at + 1, other_at - 1 + route.end - at
             if max(end, other_end) >= s.paths.shape[1]:
@@ -160,15 +165,15 @@ def link_to_neighbour(s: State, seed: int) -> bool:
                 tail = position - other_at + at + 1
                 s.spare_path[position] = other_path[position] if position < other_at else path[tail]
             for position in range(end + 1):
-                p.path[position] = (
+                p.scratch.path[position] = (
                     path[position] if position <= at else other_path[position - at + other_at - 1]
                 )
-            return settle_both(s, r, end, other_r, other_end)
+            return set_and_repair_both(s, r, end, other_r, other_end)
     return True
 
 
 @inlined
-def _tails_may_swap(s: State, r: int, at: int, other_r: int, other_at: int) -> bool:
+def _two_opt_star_may_fit(s: State, r: int, at: int, other_r: int, other_at: int) -> bool:
     p, route, other = s.problem, s.routes[r], s.routes[other_r]
     alike = route.vehicle_type == other.vehicle_type
     if isinstance(p, RoundProblem):
@@ -180,9 +185,9 @@ def _tails_may_swap(s: State, r: int, at: int, other_r: int, other_at: int) -> b
         if before.clock + leg_hours(p, before.site, after.site) > after.arrive_by:
             return False
     if isinstance(s, RoundState) and not s.problem.simple_loads:
-        hold, other_hold = s.holds[route.row, at], s.holds[other.row, other_at]
-        gained = hold.to_deliver - other_hold.to_deliver
-        return -hold.delivery_room <= gained <= other_hold.delivery_room
+        trip, other_trip = s.trip_summaries[route.row, at], s.trip_summaries[other.row, other_at]
+        gained = trip.to_deliver - other_trip.to_deliver
+        return -trip.delivery_room <= gained <= other_trip.delivery_room
     gained = path_load(p, s.paths[route.row], at + 1) - path_load(p, s.paths[other.row], other_at + 1)
     return (
         other.load + gained <= p.vehicle_types[route.vehicle_type].payload

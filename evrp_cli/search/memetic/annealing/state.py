@@ -4,6 +4,9 @@ from typing import Annotated
 
 import numpy as np
 
+from evrp_cli.search.arrays.day_problem import DayProblem, DayRoundProblem
+from evrp_cli.search.arrays.packing import path_capacity, table_size
+from evrp_cli.search.arrays.problem import UNLIMITED, PlacingProblem, Problem, RoundProblem
 from evrp_cli.search.kernel.rng import Rng, seeded
 from evrp_cli.search.kernel.structs import (
     Array,
@@ -15,11 +18,17 @@ from evrp_cli.search.kernel.structs import (
     Struct,
     aligned_zeros,
 )
-from evrp_cli.search.memetic.annealing.state_records import DAY, HOLD, KEPT, PLACE, ROUTE, TIMING, VISIT
+from evrp_cli.search.memetic.annealing.state_records import (
+    DAY,
+    KEPT,
+    PLACE,
+    ROUTE,
+    TIMING,
+    TRIP_SUMMARY,
+    VISIT,
+)
 from evrp_cli.search.memetic.parameters import Parameters
-from evrp_cli.search.route.day.day_problem import DayProblem, DayRoundProblem
-from evrp_cli.search.route.packing import path_capacity, table_size
-from evrp_cli.search.route.problem import UNLIMITED, PlacingProblem, Problem, RoundProblem
+from evrp_cli.search.route.segments import pay
 
 NEIGHBOURS = 100
 _MOST_VISITS = 2**21  # routes x their length; most of it is never touched and so never takes memory
@@ -30,7 +39,7 @@ TAKING_ROUTES, INSERTING, POLISHING = range(3)
 
 
 class Moves(Struct):
-    """How an iteration ruins and recreates."""
+    """How an iteration ruins and recreates. The first few are the parameters of SISR (see ruin.py)."""
 
     mean_removed: float
     longest_string: float
@@ -38,7 +47,7 @@ class Moves(Struct):
     small_share: float  # of both sizes
     split_chance: float  # that a string keeps some customers in its middle
     blink_chance: float  # that an insertion overlooks a place
-    exchange_chance: float  # that routes swap tails, or one turns a stretch round, before the ruin
+    exchange_chance: float  # of a 2-opt* or 2-opt move before the ruin
     dissolve_chance: float  # that a whole route is removed
     open_chance: float  # that the first customer gets a new route
     retype_chance: float  # that a route changes its vehicle type
@@ -47,9 +56,7 @@ class Moves(Struct):
     absent_first_chance: float  # that this customer is inserted before those that the ruin removed
     positions_tried: int  # per insertion, in the nearest routes
     neighbours_tried: int  # the routes of further ones are scanned only while there is no place
-    far_limit: (
-        float  # the other routes are scanned too if those had no place and this many legs' cost is at stake
-    )
+    far_limit: float  # in legs: with no place in those and this much at stake, all routes are scanned
     repairs_tried: int  # places that fail on the battery and are tried with another stop
     places_costed: int  # where routes are scheduled: the most places that one insertion costs in full
     estimate_margin: float  # in legs: how much an estimate may overstate a place
@@ -104,7 +111,7 @@ class State(Struct):
     removed: Sites
     removed_count: int
     sort_keys: Floats
-    # How far `adopt` and `recreate` have come, so that they can pause.
+    # How far `load_solution` and `recreate` have come, so that they can pause.
     stage: int
     cursor: int  # the next route or removed customer in that stage
     left_out: int
@@ -142,9 +149,8 @@ class DayState(PlacingState):
 
 class RoundState(PlacingState):
     problem: RoundProblem
-    holds: Annotated[
-        Array, HOLD, 2
-    ]  # like `visits`; kept only where loads are not simple, or there are trips
+    # Like `visits`. Kept only where loads are not simple, or there are trips.
+    trip_summaries: Annotated[Array, TRIP_SUMMARY, 2]
     vehicles_by_model: Ints
     ruined_in: Ints  # by customer: the last iteration that took a string from its trip
 
@@ -198,7 +204,7 @@ def new_state(p: Problem, parameters: Parameters, seed: int) -> State:
         removed=np.zeros(n + 1, np.uint32),
         sort_keys=np.zeros(n + 1),
         places=np.zeros(2 + moves.repairs_tried, PLACE),
-        spare_path=np.zeros(len(p.path), np.uint32),
+        spare_path=np.zeros(len(p.scratch.path), np.uint32),
         deadlines=np.zeros(length + 1),
         best=np.zeros(routes, KEPT),
         best_paths=np.zeros((routes, length), np.uint32),
@@ -209,7 +215,10 @@ def new_state(p: Problem, parameters: Parameters, seed: int) -> State:
         s.timings, s.days = np.zeros(s.visits.shape, TIMING), np.zeros(len(s.visits), DAY)
         s.shortlist = np.zeros(moves.places_costed, PLACE)
     if isinstance(s, RoundState):
-        s.holds, s.ruined_in = np.zeros(s.visits.shape, HOLD), np.zeros(len(p.sites), np.int64)
+        s.trip_summaries, s.ruined_in = (
+            np.zeros(s.visits.shape, TRIP_SUMMARY),
+            np.zeros(len(p.sites), np.int64),
+        )
         s.vehicles_by_model = np.zeros(len(counts), np.int64)
     return s
 
@@ -224,7 +233,7 @@ def _most_customers_per_route(p: Problem) -> int:
     customers = p.sites[1 : p.customers + 1]
     by_load = np.searchsorted(np.sort(customers["demand"]).cumsum(), most_load(p), "right")
     day = min(
-        p.sites["due"][0] - p.opening, p.shifts["longest"].max() if isinstance(p, DayProblem) else UNLIMITED
+        p.sites["due"][0] - p.opening, p.shifts["max_hours"].max() if isinstance(p, DayProblem) else UNLIMITED
     )
     by_time = np.searchsorted(np.sort(customers["service"]).cumsum(), day, "right")
     return int(min(by_load, by_time, p.customers - 1)) + 1
@@ -237,9 +246,9 @@ def _least_alone(p: Problem) -> Array:
         return np.zeros((p.customers + 1, len(types)))
     starts, ends = p.rounds["start"], p.rounds["finish"]
     km, hours = (table[starts, customers].T + table[customers, ends] for table in (p.km, p.times))
-    per_km = np.where(types["bargains"], types["cost_per_km"], types["empty_cost_per_km"])
-    pay = types["driver_cost_per_h"] * (hours * p.time_scale + p.sites["service"][customers, None])
-    least = (types["fixed_cost"] + per_km * km + pay) * (1 - 1e-9)
+    per_km = np.where(types["has_cheaper_charger"], types["cost_per_km"], types["empty_cost_per_km"])
+    wages = pay(types.view(np.recarray), hours * p.time_scale + p.sites["service"][customers, None])
+    least = (types["fixed_cost"] + per_km * km + wages) * (1 - 1e-9)
     return np.ascontiguousarray(np.where(km < UNLIMITED, least, 0.0))
 
 

@@ -10,7 +10,7 @@ VISIT = record(
     leg_km="f8",  # to the next site
     clock="f8",
     arrive_by="f8",
-    relief="f8",  # the early cost from here on: the most that a delay could save
+    early_cost_after="f8",  # from here on: the most that a delay could save
     km="f8",  # since the trip began
     arrival="f8",
     cargo="f8",  # on leaving
@@ -36,7 +36,7 @@ ROUTE = record(
     row="i4",  # in `visits` and `paths`. Each route has two rows, so undoing a change is switching back.
     touched="i8",  # the last iteration that changed it
     ruined="i8",
-    seen="i8",  # the last insertion that looked at it
+    scanned_in="i8",  # the last insertion that looked at it
 )
 
 # A route of the best solution or of the pool. `quality` is the cost of the best solution it was part of.
@@ -51,10 +51,10 @@ PLACE = record(
 
 # A position in a scheduled route, for estimating an insertion after it (see estimates.py).
 TIMING = record(
-    front_hours="f8",  # from the depot until leaving here
+    front_hours="f8",  # the duration segment from the depot until leaving here
     front_earliest="f8",
     front_latest="f8",
-    back_hours="f8",  # from arriving here until the return
+    back_hours="f8",  # and that from arriving here until the return
     back_earliest="f8",
     back_latest="f8",
     arrival="f8",
@@ -70,11 +70,12 @@ TIMING = record(
     charged_before="?",  # whether that happens before the leg
 )
 
-# The rest of a scheduled route, by its row.
+# The rest of a scheduled route, by its row. `surplus` is the kWh that it brings home unused, and `leeway` the
+# hours that it spends charging or in congestion.
 DAY = record(departure="f8", hours="f8", waiting="f8", surplus="f8", leeway="f8")
 
-# The trip around a position, for a customer or a reload after it (see holds.py).
-HOLD = record(
+# The trip around a position, for a customer or a reload after it (see trip_summaries.py).
+TRIP_SUMMARY = record(
     delivery_room="f8",  # the least spare payload from the trip's start to the next site
     pickup_room="f8",  # and from here to the trip's end
     delivered="f8",

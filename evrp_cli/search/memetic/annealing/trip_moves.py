@@ -1,12 +1,13 @@
 """Changes to a route's trips that reinserting customers one at a time seldom finds."""
 
+from evrp_cli.search.arrays.problem import leg_hours
 from evrp_cli.search.kernel.compiling import inlined, kernel
 from evrp_cli.search.kernel.rng import below, uniform
 from evrp_cli.search.kernel.structs import Array
 from evrp_cli.search.memetic.annealing.fleet import can_open, free_route
-from evrp_cli.search.memetic.annealing.ruin import settle, settle_both
+from evrp_cli.search.memetic.annealing.ruin import set_and_repair, set_and_repair_both
 from evrp_cli.search.memetic.annealing.state import DayRoundState
-from evrp_cli.search.route.problem import leg_hours
+from evrp_cli.search.route.segments import departure
 
 
 @kernel
@@ -14,18 +15,18 @@ def change_reload(s: DayRoundState, seed: int) -> bool:
     """Add a reload after the seed, drop one of its trip's, or both, which moves it. False if infeasible."""
     p, r = s.problem, s.route_of[seed]
     route, at = s.routes[r], s.position_of[seed]
-    path, hold, change = s.paths[route.row], s.holds[route.row, at], below(s.rng, 3)
+    path, trip, change = s.paths[route.row], s.trip_summaries[route.row, at], below(s.rng, 3)
     adds, drops = change < 2, change > 0
-    dropped = hold.last if hold.first == 0 or (hold.last < route.end and uniform(s.rng) < 0.5) else hold.first
+    dropped = trip.last if trip.first == 0 or (trip.last < route.end and uniform(s.rng) < 0.5) else trip.first
     last = 0
     for position in range(1, route.end + 1):
         if position != dropped or not drops or position == route.end:
             last += 1
-            p.path[last] = path[position]
+            p.scratch.path[last] = path[position]
         if position == at and adds:
             last += 1
-            p.path[last] = p.rounds[route.vehicle_type].reload
-    return settle(s, r, last)
+            p.scratch.path[last] = p.rounds[route.vehicle_type].reload
+    return set_and_repair(s, r, last)
 
 
 @kernel
@@ -33,14 +34,14 @@ def move_trip(s: DayRoundState, seed: int) -> bool:
     """Give the seed's trip to a vehicle that has time, perhaps for one of its own. False if infeasible."""
     r = s.route_of[seed]
     route = s.routes[r]
-    trip, start = s.holds[route.row, s.position_of[seed]], below(s.rng, s.route_top)
+    trip, start = s.trip_summaries[route.row, s.position_of[seed]], below(s.rng, s.route_top)
     for step in range(s.route_top):
         other_r = (start + step) % s.route_top
         other, first = s.routes[other_r], 0
         if other_r == r or other.end == 0 or s.problem.rounds[other.vehicle_type].reload == 0:
             continue
         while first <= other.end:
-            last = s.holds[other.row, first].last if first < other.end else other.end + 1
+            last = s.trip_summaries[other.row, first].last if first < other.end else other.end + 1
             if _in_time(s, r, trip.first, trip.last, other_r, first, first):
                 return _exchange(s, r, trip.first, trip.last, other_r, first, first)
             if (
@@ -64,14 +65,16 @@ def _in_time(s: DayRoundState, r: int, first: int, last: int, other_r: int, befo
     own, path, others = p.rounds[other.vehicle_type], s.paths[route.row], s.visits[other.row]
     clock, here = own.opening, own.start
     if before > 0:
-        clock = s.holds[other.row, before - 1].own_clock + leg_hours(p, others[before - 1].site, here)
+        clock = s.trip_summaries[other.row, before - 1].own_clock + leg_hours(
+            p, others[before - 1].site, here
+        )
         clock += own.reload_h
-    clock = max(clock, s.holds[route.row, first].release)
+    clock = max(clock, s.trip_summaries[route.row, first].release)
     for site in path[first + 1 : last]:
         clock += leg_hours(p, here, site)
         if clock > p.sites[site].due:
             return False
-        clock, here = max(clock, p.sites[site].ready) + p.sites[site].service, site
+        clock, here = departure(p.sites[site], clock), site
     if after == other.end:
         return clock + leg_hours(p, here, own.finish) <= others[after].arrive_by
     clock += leg_hours(p, here, own.start) + own.reload_h
@@ -82,11 +85,11 @@ def _in_time(s: DayRoundState, r: int, first: int, last: int, other_r: int, befo
 def _exchange(s: DayRoundState, r: int, first: int, last: int, other_r: int, before: int, after: int) -> bool:
     """Swap what the two routes have between these positions."""
     p, route, other = s.problem, s.routes[r], s.routes[other_r]
-    if route.end + other.end + 4 > len(p.path):
+    if route.end + other.end + 4 > len(p.scratch.path):
         return True
     end = _spliced(s, r, first, last, other_r, before, after, s.spare_path)
-    other_end = _spliced(s, other_r, before, after, r, first, last, p.path)
-    return settle_both(s, other_r, other_end, r, end)
+    other_end = _spliced(s, other_r, before, after, r, first, last, p.scratch.path)
+    return set_and_repair_both(s, other_r, other_end, r, end)
 
 
 @inlined
@@ -95,7 +98,7 @@ def _spliced(
 ) -> int:
     """Write the route with the giver's stops between two positions in place of its own. Returns the end.
 
-    Settling the path makes its reloads the vehicle's own, and drops those that are too many.
+    `set_and_repair` makes its reloads the vehicle's own, and drops those that are too many.
     """
     route, reload, end = s.routes[r], s.problem.first_reload, 0
     path, given = s.paths[route.row], s.paths[s.routes[giver].row]

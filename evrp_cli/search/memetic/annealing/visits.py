@@ -1,18 +1,27 @@
 """The front and the back of a route at each of its visits."""
 
-from evrp_cli.search.kernel.compiling import inlined
-from evrp_cli.search.kernel.structs import Array, Record
-from evrp_cli.search.route.problem import (
+from evrp_cli.search.arrays.day_problem import DayRoundProblem
+from evrp_cli.search.arrays.problem import (
     NEVER,
     UNLIMITED,
     Problem,
     RoundProblem,
     cargo_after,
+    earliest_departure,
     energy_between,
     is_charger,
     is_reload,
     leg_energy,
     leg_hours,
+)
+from evrp_cli.search.kernel.compiling import inlined
+from evrp_cli.search.kernel.structs import Array, Record
+from evrp_cli.search.route.segments import (
+    added_pay,
+    departure,
+    latest_arrival,
+    service_start,
+    shift_pay,
     window_cost,
 )
 from evrp_cli.search.route.summaries import (
@@ -40,34 +49,38 @@ def back_of(visit: Record) -> Back:
 
 
 @inlined
-def summarise_plainly(p: Problem, route: Record, path: Array, visits: Array) -> None:
-    """With no battery and a cost by distance, insertion reads only these few fields."""
-    clock, km, late = p.opening, 0.0, False
+def summarise_by_distance(p: Problem, route: Record, path: Array, visits: Array) -> None:
+    """With no battery and no soft window, insertion reads only these fields. The cost leaves out pay."""
+    clock, km, late = earliest_departure(p), 0.0, False
     for at in range(route.end):
         visit, site = visits[at], p.sites[path[at + 1]]
-        visit.site, visit.clock, visit.relief, visit.km = path[at], clock, 0.0, km
+        visit.site, visit.clock, visit.early_cost_after, visit.km = path[at], clock, 0.0, km
         visit.leg_km, visit.leg_hours = p.km[path[at], path[at + 1]], leg_hours(p, path[at], path[at + 1])
         km += visit.leg_km
         clock += visit.leg_hours
         late |= clock > site.due
-        clock = max(clock, site.ready) + site.service
+        clock = departure(site, clock)
+        if isinstance(p, DayRoundProblem) and is_reload(p, path[at + 1]):
+            clock = max(clock, p.loading.releases[at + 1])
     last = visits[route.end]
-    last.site, last.relief, last.arrive_by = path[route.end], 0.0, p.sites[path[route.end]].due
+    last.site, last.early_cost_after, last.arrive_by = path[route.end], 0.0, p.sites[path[route.end]].due
     last.km, arrive_by = km, last.arrive_by
     for at in range(route.end - 1, 0, -1):
-        visit, site = visits[at], p.sites[path[at]]
-        arrive_by = visit.arrive_by = min(site.due, arrive_by - (visit.leg_hours + site.service))
+        visit = visits[at]
+        arrive_by = visit.arrive_by = latest_arrival(p.sites[path[at]], arrive_by - visit.leg_hours)
     vehicle = p.vehicle_types[route.vehicle_type]
     route.km, route.cost = km, NEVER if late else vehicle.fixed_cost + vehicle.empty_cost_per_km * km
 
 
 @inlined
 def summarise(p: Problem, route: Record, path: Array, visits: Array) -> None:
+    """Every field of the visits. The route's cost is exact with no stop, or if `summaries_exact`."""
     vehicle_type, vehicle = route.vehicle_type, p.vehicle_types[route.vehicle_type]
-    front = Front(p.opening, vehicle.start_used, 0.0)
-    cargo, arrival = route.load, p.opening
+    start = earliest_departure(p)
+    front = Front(start, vehicle.start_used, 0.0)
+    cargo, arrival = route.load, start
     if isinstance(p, RoundProblem):
-        cargo = p.cargoes[0]
+        cargo = p.loading.cargoes[0]
     km = km_since_stop = km_before_trip = energy = penalty = 0.0
     for at in range(route.end):
         visit, origin, target = visits[at], path[at], path[at + 1]
@@ -87,23 +100,19 @@ def summarise(p: Problem, route: Record, path: Array, visits: Array) -> None:
         else:
             front = served(vehicle, front, site)
             km_since_stop += leg_km
-            if vehicle.timed:
+            if vehicle.prices_time:
                 penalty += window_cost(p, site, arrival)
         cargo = cargo_after(p, cargo, path, at + 1)
         if isinstance(p, RoundProblem) and is_reload(p, target):
             km_before_trip, km_since_stop = km, 0.0
-    running = (
-        vehicle.cost_per_km * km
-        + vehicle.energy_cost * energy
-        + vehicle.driver_cost_per_h * (arrival - p.opening)
-    )
+    running = vehicle.cost_per_km * km + vehicle.energy_cost * energy + shift_pay(vehicle, arrival - start)
     route.km, route.energy = km, energy
     route.cost = vehicle.fixed_cost + running + penalty if front.clock < NEVER else NEVER
 
-    back, relief, last = home(vehicle, p.sites[path[route.end]]), 0.0, visits[route.end]
-    last.site, last.arrival, last.relief = path[route.end], arrival, 0.0
+    back, early_cost, last = home(vehicle, p.sites[path[route.end]]), 0.0, visits[route.end]
+    last.site, last.arrival, last.early_cost_after = path[route.end], arrival, 0.0
     last.arrive_by, last.charged_by, last.used_max, last.h_per_kwh = back
-    rising, falling = vehicle.driver_cost_per_h, 0.0  # what an hour's delay adds, and the most it saves
+    rising, falling = added_pay(vehicle, 1.0), 0.0  # what an hour's delay adds, and the most it saves
     last.km, last.delay_price = km - km_before_trip, rising
     for at in range(route.end - 1, 0, -1):
         visit, site = visits[at], p.sites[path[at]]
@@ -112,13 +121,13 @@ def summarise(p: Problem, route: Record, path: Array, visits: Array) -> None:
             back = before_charging(vehicle, back, site, p.chargers[vehicle_type, path[at]])
         else:
             back = before_service(back, site, site.service)
-            if vehicle.timed:
-                relief += p.early_cost_per_h * max(0.0, site.earliest - visit.arrival)
+            if vehicle.prices_time:
+                early_cost += p.early_cost_per_h * max(0.0, site.earliest - visit.arrival)
                 falling += p.early_cost_per_h * (visit.arrival < site.earliest)
                 rising += p.late_cost_per_h * (visit.arrival >= site.latest)
-        rising *= visit.arrival >= site.ready  # a wait takes up the delay
+        rising *= visit.arrival >= service_start(site, visit.arrival)  # a wait takes up the delay
         visit.arrive_by, visit.charged_by, visit.used_max, visit.h_per_kwh = back
-        visit.relief, visit.delay_price = relief, rising - falling
+        visit.early_cost_after, visit.delay_price = early_cost, rising - falling
 
 
 @inlined
@@ -188,12 +197,12 @@ def fits_battery(p: Problem, vehicle: Record, visits: Array, at: int, customer: 
 
 
 @inlined
-def first_in_time(visits: Array, end: int, departure: float) -> int:
-    """A position before which no next visit can wait for this departure, by bisection."""
+def first_in_time(visits: Array, end: int, leaving: float) -> int:
+    """A position before which no next visit can be reached by a vehicle leaving then, by bisection."""
     low, high = 0, end
     while high - low > 8:
         middle = (low + high) // 2
-        if visits[middle].arrive_by < departure:
+        if visits[middle].arrive_by < leaving:
             low = middle
         else:
             high = middle

@@ -1,5 +1,8 @@
 """Putting one customer where it costs least."""
 
+from evrp_cli.search.arrays.problem import (
+    NEVER,
+)
 from evrp_cli.search.kernel.compiling import inlined, kernel
 from evrp_cli.search.kernel.structs import Record
 from evrp_cli.search.memetic.annealing.fleet import best_size, can_open, free_route, overload_added
@@ -18,7 +21,7 @@ from evrp_cli.search.memetic.annealing.insertion.repair import (
     offer_with_new_stops,
 )
 from evrp_cli.search.memetic.annealing.insertion.scan import scan_positions
-from evrp_cli.search.memetic.annealing.insertion.settled_scan import scan_settled
+from evrp_cli.search.memetic.annealing.insertion.segment_scan import scan_by_segments
 from evrp_cli.search.memetic.annealing.insertion.shortlist import (
     cost_shortlist,
     shortlist_positions,
@@ -27,10 +30,7 @@ from evrp_cli.search.memetic.annealing.insertion.shortlist import (
 from evrp_cli.search.memetic.annealing.route_changes import set_customers, set_route
 from evrp_cli.search.memetic.annealing.state import DayRoundState, DayState, PlacingState, State
 from evrp_cli.search.memetic.annealing.tidying import tidy_stops
-from evrp_cli.search.route.problem import (
-    NEVER,
-)
-from evrp_cli.search.route.stop_placement import place_stops, take_customers
+from evrp_cli.search.stops.stop_placement import place_stops, take_customers
 
 INSERTED, NO_PLACE, BROKEN = range(3)
 
@@ -99,7 +99,7 @@ def _take_best(s: State, new_type: int, customer: int) -> int:
 def cost_alone(s: State, vehicle_type: int, customer: int) -> float:
     p = s.problem
     if s.alone[vehicle_type, customer] < 0:
-        p.order[1], p.order[2] = customer, 0
+        p.scratch.order[1], p.scratch.order[2] = customer, 0
         fits = p.sites[customer].demand <= p.vehicle_types[vehicle_type].payload
         s.alone[vehicle_type, customer] = place_stops(p, vehicle_type, 2, NEVER) if fits else NEVER
     return s.alone[vehicle_type, customer]
@@ -108,7 +108,7 @@ def cost_alone(s: State, vehicle_type: int, customer: int) -> float:
 @kernel
 def open_route(s: State, vehicle_type: int, customer: int) -> bool:
     p = s.problem
-    p.order[1], p.order[2] = customer, 0
+    p.scratch.order[1], p.scratch.order[2] = customer, 0
     return set_customers(s, free_route(s), vehicle_type, 2, NEVER)
 
 
@@ -124,8 +124,8 @@ def _choose_routes(s: State, customer: int, limit: float) -> None:
             if rank == s.moves.neighbours_tried and best.route >= 0:
                 break
             r = s.route_of[near[rank]]
-            if r >= 0 and routes[r].seen != s.insertion:
-                routes[r].seen = s.insertion
+            if r >= 0 and routes[r].scanned_in != s.insertion:
+                routes[r].scanned_in = s.insertion
                 if _may_take(s, routes[r], customer):
                     _scan(s, r, customer)
                     positions -= routes[r].end
@@ -141,7 +141,7 @@ def _choose_routes(s: State, customer: int, limit: float) -> None:
     for step in range(first, first + s.route_top):
         r = step - s.route_top if step >= s.route_top else step
         route = routes[r]
-        if route.end > 0 and route.seen != s.insertion and _may_take(s, route, customer):
+        if route.end > 0 and route.scanned_in != s.insertion and _may_take(s, route, customer):
             _scan(s, r, customer)
 
 
@@ -156,8 +156,8 @@ def _scan(s: State, r: int, customer: int) -> None:
     s.tried[s.tried_count] = r
     s.tried_count += 1
     if isinstance(s, DayState):
-        if s.problem.shifts[s.routes[r].vehicle_type].settled:
-            scan_settled(s, r, customer)
+        if s.problem.shifts[s.routes[r].vehicle_type].segments_exact:
+            scan_by_segments(s, r, customer)
         else:
             shortlist_positions(s, r, customer)
     else:
@@ -174,10 +174,10 @@ def _take_place(s: State, place: Record, customer: int) -> bool:
     if place.stop == ALL_STOPS_ANEW:
         end = take_customers(p, vehicle_type, s.paths[route.row], route.end)
         for at in range(end, place.at, -1):
-            p.order[at + 1] = p.order[at]
-        p.order[place.at + 1] = customer
+            p.scratch.order[at + 1] = p.scratch.order[at]
+        p.scratch.order[place.at + 1] = customer
         return set_customers(s, r, vehicle_type, end + 1, route.cost + place.cost + 1e-3 * s.leg_cost)
     end = build_path(s, place, customer)
     if needs_new_stops(p, vehicle_type, place):
-        return set_customers(s, r, vehicle_type, take_customers(p, vehicle_type, p.path, end), NEVER)
+        return set_customers(s, r, vehicle_type, take_customers(p, vehicle_type, p.scratch.path, end), NEVER)
     return set_route(s, r, vehicle_type, end) and (place.stop == 0 or tidy_stops(s, r))

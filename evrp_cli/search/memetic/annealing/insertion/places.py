@@ -1,12 +1,12 @@
 """Offering places for a customer, and building the path that a place stands for."""
 
+from evrp_cli.search.arrays.problem import NO_CHARGING, WHEN_NEEDED, Problem, RoundProblem
 from evrp_cli.search.kernel.compiling import inlined, kernel
 from evrp_cli.search.kernel.structs import Record
 from evrp_cli.search.memetic.annealing.fleet import overload_added
 from evrp_cli.search.memetic.annealing.state import State
-from evrp_cli.search.route.problem import NO_CHARGING, WHEN_NEEDED, Problem, RoundProblem
-from evrp_cli.search.route.scheduling import path_cost
-from evrp_cli.search.route.stop_placement import place_stops, take_customers
+from evrp_cli.search.stops.scheduling import path_cost
+from evrp_cli.search.stops.stop_placement import place_stops, take_customers
 
 # Rows of `State.places`.
 BEST, TRIAL, FIRST_REPAIR = range(3)
@@ -16,15 +16,15 @@ ALL_STOPS_ANEW = -1
 
 
 @inlined
-def describe(place: Record, cost: float, r: int, at: int, stop: int) -> None:
+def set_place(place: Record, cost: float, r: int, at: int, stop: int) -> None:
     place.cost, place.route, place.at, place.stop = cost, r, at, stop
     place.stop_at, place.dropped, place.stop_first, place.splits = -1, -1, False, False
 
 
 @kernel
 def build_path(s: State, place: Record, customer: int) -> int:
-    """Write the place's path to `p.path` and return its end."""
-    route, new = s.routes[place.route], s.problem.path
+    """Write the place's path to `p.scratch.path` and return its end."""
+    route, new = s.routes[place.route], s.problem.scratch.path
     old = s.paths[route.row]
     last = -1
     for at in range(route.end + 1):
@@ -59,10 +59,10 @@ def offer_costed(s: State, customer: int) -> None:
     route = s.routes[trial.route]
     end = build_path(s, trial, customer)
     if needs_new_stops(p, route.vehicle_type, trial):
-        end = take_customers(p, route.vehicle_type, p.path, end)
+        end = take_customers(p, route.vehicle_type, p.scratch.path, end)
         cost = place_stops(p, route.vehicle_type, end, route.cost + best.cost)
     else:
-        cost = path_cost(p, route.vehicle_type, p.path, end)
+        cost = path_cost(p, route.vehicle_type, p.scratch.path, end)
     trial.cost = cost - route.cost
     if trial.cost < best.cost:
         s.places[BEST] = trial
@@ -95,5 +95,5 @@ def queue_repair(s: State, cost: float, detour: float, r: int, at: int) -> None:
     while entry > FIRST_REPAIR and places[entry - 1].cost > cost:
         places[entry] = places[entry - 1]
         entry -= 1
-    describe(places[entry], cost, r, at, 0)
+    set_place(places[entry], cost, r, at, 0)
     places[entry].detour = detour

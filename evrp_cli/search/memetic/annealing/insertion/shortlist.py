@@ -1,23 +1,24 @@
 """Insertion into scheduled routes: estimate every place, and schedule only the few that promise most."""
 
+from evrp_cli.search.arrays.problem import FULL, NEVER, PARTIAL, WHEN_NEEDED, is_reload, leg_hours
 from evrp_cli.search.kernel.compiling import inlined, kernel
 from evrp_cli.search.kernel.rng import uniform
 from evrp_cli.search.kernel.structs import Record
-from evrp_cli.search.memetic.annealing.estimates import GIVE, released_arrival, time_added
+from evrp_cli.search.memetic.annealing.estimates import ESTIMATE_SLACK, released_arrival, time_added
 from evrp_cli.search.memetic.annealing.fleet import overload_added
-from evrp_cli.search.memetic.annealing.holds import collecting_energy, has_room
 from evrp_cli.search.memetic.annealing.insertion.places import (
     BEST,
     TRIAL,
-    describe,
     offer_costed,
     queue_repair,
+    set_place,
     with_overload,
     without_overload,
 )
 from evrp_cli.search.memetic.annealing.state import DayRoundState, DayState
+from evrp_cli.search.memetic.annealing.trip_summaries import collecting_energy, has_room
 from evrp_cli.search.memetic.annealing.visits import added_energy, first_in_time, fits_battery
-from evrp_cli.search.route.problem import FULL, NEVER, PARTIAL, WHEN_NEEDED, is_reload, leg_hours
+from evrp_cli.search.route.segments import added_pay, departure
 from evrp_cli.search.route.summaries import Front
 
 
@@ -31,8 +32,8 @@ def shortlist_positions(s: DayState, r: int, customer: int) -> None:
     """Estimate each position in the route, unless its detour, its deadlines or its lateness rule it out."""
     p, route = s.problem, s.routes[r]
     vehicle, day, site = p.vehicle_types[route.vehicle_type], s.days[route.row], p.sites[customer]
-    hours_left = p.shifts[route.vehicle_type].longest - day.hours + day.waiting - site.service
-    if hours_left + GIVE * day.leeway < 0:
+    hours_left = p.shifts[route.vehicle_type].max_hours - day.hours + day.waiting - site.service
+    if hours_left + ESTIMATE_SLACK * day.leeway < 0:
         return
     s.overload_at_stake = overload_added(s, route, customer)
     visits, timings, scale = s.visits[route.row], s.timings[route.row], p.time_scale
@@ -40,11 +41,10 @@ def shortlist_positions(s: DayState, r: int, customer: int) -> None:
     km_from = p.km[customer]
     times_into = p.times_into[customer]
     times_from = p.times[customer]
-    pay = vehicle.driver_cost_per_h
+    pay = added_pay(vehicle, 1.0)
     km_left = vehicle.max_km - route.km
-    ready_to_leave = site.ready + site.service
     anywhere = s.overload_at_stake + pay * site.service - (pay + p.early_cost_per_h) * day.waiting
-    for at in range(first_in_time(visits, route.end, ready_to_leave), route.end):
+    for at in range(first_in_time(visits, route.end, departure(site, 0.0)), route.end):
         before, after = visits[at], visits[at + 1]
         hours_in, hours_out = scale * times_into[before.site], scale * times_from[after.site]
         detour = km_into[before.site] + km_from[after.site] - before.leg_km
@@ -56,10 +56,10 @@ def shortlist_positions(s: DayState, r: int, customer: int) -> None:
             + s.hour_cost * max(0.0, longer - hours_left)
         )
         arrival = before.clock + hours_in
-        onward = max(arrival + site.service, ready_to_leave) + hours_out
+        onward = departure(site, arrival) + hours_out
         if p.late_cost_per_h > 0:
             least += p.late_cost_per_h * max(0.0, arrival - site.latest, onward - timings[at + 1].back_latest)
-        if least - (0.0 if p.waits else after.relief) >= s.threshold:
+        if least - (0.0 if p.waits else after.early_cost_after) >= s.threshold:
             continue
         if (arrival > site.due) | (onward > after.arrive_by) | (detour > km_left):
             if before.clock > site.due:
@@ -95,7 +95,7 @@ def _offer_estimated(s: DayState, r: int, at: int, customer: int, detour: float)
     if cost >= s.threshold:
         return
     if vehicle.policy == WHEN_NEEDED or fits_battery(p, vehicle, visits, at, customer):
-        describe(s.places[TRIAL], cost, r, at, 0)
+        set_place(s.places[TRIAL], cost, r, at, 0)
         shortlist_trial(s)
     elif vehicle.policy >= FULL:
         queue_repair(s, cost, detour, r, at)
@@ -105,7 +105,11 @@ def _offer_estimated(s: DayState, r: int, at: int, customer: int, detour: float)
 def _round_cost(s: DayRoundState, route: Record, at: int, customer: int) -> float:
     """The cost of the customer's pick-up, and of its release to those before it; NEVER if it cannot."""
     p = s.problem
-    delay = max(0.0, p.orders[customer].release - s.holds[route.row, at].leave_by) if p.has_trips else 0.0
+    delay = (
+        max(0.0, p.orders[customer].release - s.trip_summaries[route.row, at].leave_by)
+        if p.has_trips
+        else 0.0
+    )
     if not has_room(s, route, at, customer) or (delay > 0 and p.late_cost_per_h == 0):
         return NEVER
     energy = collecting_energy(s, route, at, customer)
@@ -175,7 +179,7 @@ def cost_shortlist(s: DayState, customer: int) -> None:
         if place.cost >= best.cost + margin:
             break
         s.places[TRIAL] = place
-        s.problem.departure = s.days[s.routes[place.route].row].departure
+        s.problem.schedule.departure = s.days[s.routes[place.route].row].departure
         bound = without_overload(s, place.route, customer)
         offer_costed(s, customer)
         with_overload(s, bound)

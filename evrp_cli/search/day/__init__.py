@@ -1,0 +1,1 @@
+"""Choosing a path's departure and charging amounts under the rules of a real day."""

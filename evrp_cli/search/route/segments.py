@@ -1,0 +1,96 @@
+"""Time along a route: serving one site, merging stretches of a route, and what time costs.
+
+The search waits for a window and pays a driver here and nowhere else. Every function is compiled into its
+callers, so using one costs no time.
+"""
+
+from typing import NamedTuple
+
+from evrp_cli.search.arrays.day_problem import DayProblem
+from evrp_cli.search.arrays.problem import Problem
+from evrp_cli.search.kernel.compiling import inlined
+from evrp_cli.search.kernel.structs import Record
+
+
+@inlined
+def service_start(site: Record, arrival: float) -> float:
+    """A vehicle that arrives before the site is ready waits."""
+    return max(arrival, site.ready)
+
+
+@inlined
+def departure(site: Record, arrival: float) -> float:
+    """The clock after waiting and service. Charging comes on top."""
+    return service_start(site, arrival) + site.service
+
+
+@inlined
+def latest_arrival(site: Record, leave_by: float) -> float:
+    """The latest that meets the site's deadline and lets the vehicle leave by this time."""
+    return min(site.due, leave_by - site.service)
+
+
+@inlined
+def window_cost(p: Problem, site: Record, arrival: float) -> float:
+    """The penalties of a soft window."""
+    early, late = max(0.0, site.earliest - arrival), max(0.0, arrival - site.latest)
+    return p.early_cost_per_h * early + p.late_cost_per_h * late
+
+
+def pay(vehicle: Record, hours: float) -> float:
+    """For a shift of this length. It must not fall as the hours rise, since bounds use the least hours."""
+    return vehicle.driver_cost_per_h * hours
+
+
+shift_pay = inlined(pay)
+
+
+@inlined
+def added_pay(vehicle: Record, hours: float) -> float:
+    """For so many more hours in a shift of unknown length, as bounds, estimates and slopes need it."""
+    return shift_pay(vehicle, hours)
+
+
+@inlined
+def after_driving(p: DayProblem, clock: float, hours: float) -> float:
+    """The clock after so many hours of free road, in congestion. Negative hours give the time of leaving."""
+    if not p.congested:
+        return clock + hours
+    periods, number = p.periods, 0
+    while periods[number + 1].start <= clock:
+        number += 1
+    free_h = periods[number].free_h + periods[number].share * (clock - periods[number].start) + hours
+    while periods[number + 1].free_h <= free_h:
+        number += 1
+    while number > 0 and periods[number].free_h > free_h:
+        number -= 1
+    return periods[number].start + periods[number].pace * (free_h - periods[number].free_h)
+
+
+class DurationSegment(NamedTuple):
+    """Consecutive visits, as in Vidal, Crainic, Gendreau and Prins (2013) and in PyVRP."""
+
+    hours: float  # the least duration, waiting included
+    earliest: float  # the starts that give that duration
+    latest: float
+    time_warp: float  # hours by which deadlines are missed even so
+
+
+@inlined
+def segment_of(site: Record) -> DurationSegment:
+    """One visit under a hard window."""
+    return DurationSegment(site.service, service_start(site, 0.0), site.due, 0.0)
+
+
+@inlined
+def merge(first: DurationSegment, hours: float, second: DurationSegment) -> DurationSegment:
+    """One segment, a leg of so many hours, and then the other."""
+    between = first.hours - first.time_warp + hours
+    waiting = max(0.0, second.earliest - between - first.latest)
+    time_warp = max(0.0, first.earliest + between - second.latest)
+    return DurationSegment(
+        first.hours + hours + waiting + second.hours,
+        max(second.earliest - between, first.earliest) - waiting,
+        min(second.latest - between, first.latest) + time_warp,
+        first.time_warp + time_warp + second.time_warp,
+    )

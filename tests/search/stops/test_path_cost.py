@@ -1,0 +1,84 @@
+"""The compiled evaluation against the plain evaluator, on random instances and routes."""
+
+import random
+
+import numpy as np
+import pytest
+from random_instances import POLICIES, random_instances
+
+from evrp_cli.model.evaluate import evaluate_route, with_policy_charging
+from evrp_cli.search.arrays.packing import Tour, pack
+from evrp_cli.search.arrays.problem import NEVER
+from evrp_cli.search.kernel.compiling import entry
+from evrp_cli.search.stops.scheduling import charge_when_needed, path_cost
+
+
+@entry
+def compiled_cost(p, vehicle_type, path):
+    return path_cost(p, vehicle_type, path, len(path) - 1)
+
+
+@entry
+def compiled_rule(p, vehicle_type, end):
+    return charge_when_needed(p, vehicle_type, end)
+
+
+def random_routes(policy, instances=300, routes=25):
+    for seed, instance in enumerate(random_instances(instances, customers=6, stations=3, policy=policy)):
+        packed, rng = pack(instance, "van"), random.Random(seed)
+        p = packed.problem
+        for _ in range(routes):
+            vehicle_type = rng.randrange(len(p.vehicle_types))
+            chargers = np.flatnonzero(p.chargers["usable"][vehicle_type]).tolist()
+            sites = rng.sample(range(1, 7), rng.randint(1, 5))
+            if rng.random() < 0.7:
+                sites.sort(key=lambda site: p.sites["earliest"][site])
+            if instance.vehicles["van"].reload_h is not None:
+                for _ in range(rng.randint(0, 2)):
+                    at = rng.randint(0, len(sites) - 1)
+                    sites.insert(at, int(p.rounds["reload"][vehicle_type]))
+            if policy == "when-needed":
+                p.scratch.order[1 : len(sites) + 2] = [*sites, 0]
+                sites = p.scratch.path[1 : compiled_rule(p, vehicle_type, len(sites) + 1)].tolist()
+            elif policy:
+                for _ in range(rng.randint(0, 3)):
+                    sites.insert(rng.randint(0, len(sites)), rng.choice(chargers))
+            cost = compiled_cost(p, vehicle_type, np.array([0, *sites, 0], np.uint32))
+            yield (
+                instance,
+                packed.routes([Tour(vehicle_type, tuple(sites))])[0],
+                cost,
+                getattr(p, "simple_loads", True),
+            )
+
+
+@pytest.mark.parametrize("policy", [None, *POLICIES])
+def test_kernel_and_evaluator_agree(policy):
+    """Both give one verdict and one cost. The count shows that the routes are not nearly all infeasible."""
+    feasible = dearer = 0
+    for instance, route, cost, simple_loads in random_routes(policy):
+        plain = evaluate_route(instance, route)
+        broken = {violation.rule for violation in plain.violations}
+        if simple_loads:  # the searches put their own price on overload
+            broken.discard("payload")
+        assert (cost < NEVER) == (not broken), (instance, route, broken)
+        if cost < NEVER:
+            feasible += 1
+            stops = sum(stop.kind != "customer" for stop in plain.stops_on_the_way)
+            flexible = instance.vehicles["van"].departure == "best"
+            if policy == "partial" and stops + flexible > 1 and cost > plain.costs.total + 1e-3:
+                # With several things to choose, the kernel's schedule may be only a local optimum.
+                dearer += 1
+            else:
+                assert cost == pytest.approx(plain.costs.total, abs=1e-3 if policy == "partial" else 1e-4)
+    assert feasible > 300
+    assert dearer <= feasible / 200
+
+
+def test_kernel_and_evaluator_place_the_same_when_needed_stops():
+    with_stops = 0
+    for instance, route, cost, _ in random_routes("when-needed"):
+        if cost < NEVER:
+            assert with_policy_charging(instance, route) == route
+            with_stops += any(stop.startswith("s") for stop in route.stops)
+    assert with_stops > 100
