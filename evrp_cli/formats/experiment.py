@@ -56,7 +56,7 @@ class ExperimentFile(Presentation):
     name: Annotated[str, Field(min_length=1)] | None = None
     """Names the report and the folder under results/. Left out: the file's name."""
     instance: Annotated[str, Field(min_length=1)] | Annotated[list[str], Field(min_length=1)]
-    """An instance file or a list of them, relative to this file."""
+    """A file, a folder, a pattern such as sets/rc1*.txt, or a list of those. Relative to this file."""
     fleets: Annotated[list[str], Field(min_length=1)] | None = None
     """Vehicle type names, joined by + for a mixed fleet. Left out: each type on its own."""
     set: dict[str, Any] = Field(default_factory=dict)

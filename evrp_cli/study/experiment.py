@@ -2,6 +2,7 @@
 
 import hashlib
 import json
+import os
 import re
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, field
@@ -19,6 +20,7 @@ from evrp_cli.formats.settings.validation import validate
 from evrp_cli.model.errors import InputError
 from evrp_cli.model.vehicles import LoadRate
 from evrp_cli.search.settings import SolverSettings
+from evrp_cli.study.instance_lists import instances_in, instances_matching, is_pattern
 
 Config = TypeVar("Config", ExperimentFile, InvestmentFile)
 
@@ -55,19 +57,31 @@ class StudyFile(Generic[Config]):
             if name in self.inline:
                 sources[name] = self.inline[name].document
                 continue
-            path = self.path.parent / Path(as_file_name(name)).expanduser()
-            if not path.is_file():
-                kind = "experiment" if isinstance(self.config, ExperimentFile) else "investment"
-                base = kind if self.path.is_file() else "working folder"
-                raise InputError(
-                    f"{self.path}: instance: there is no file {path}; paths are relative to the {base}"
-                )
-            sources.setdefault(path.resolve(), path)
+            for path in self._paths(os.path.expanduser(as_file_name(name))):
+                sources.setdefault(path.resolve(), path)
         return list(map(InstanceFile, sources.values()))
+
+    def _paths(self, name: str) -> list[Path]:
+        if not os.path.isfile(path := self.path.parent / name):
+            kind = "experiment" if isinstance(self.config, ExperimentFile) else "investment"
+            base = kind if self.path.is_file() else "working folder"
+            raise InputError(
+                f"{self.path}: instance: there is no file {path}; paths are relative to the {base}"
+            )
+        return [path]
 
 
 class Experiment(StudyFile[ExperimentFile]):
-    pass
+    def _paths(self, name: str) -> list[Path]:
+        """A file or folder whose name looks like a pattern is still that file or folder."""
+        folder, place = self.path.parent, f"{self.path}: instance: "
+        if not os.path.exists(folder / name):
+            name = name.replace("\\", "/")  # as Windows users type it
+        if os.path.isdir(folder / name):
+            return instances_in(folder / name, place)
+        if is_pattern(name) and not os.path.exists(folder / name):
+            return instances_matching(name, folder, place)
+        return super()._paths(name)
 
 
 def file_name(name: str) -> str:

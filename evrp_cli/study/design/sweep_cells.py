@@ -14,7 +14,6 @@ from typing import Any, NamedTuple
 
 from evrp_cli.formats.experiment import MOST_CELLS, ExperimentFile
 from evrp_cli.formats.files.file_names import as_text
-from evrp_cli.formats.files.in_memory import InMemory
 from evrp_cli.formats.files.limits import MAX_SITES
 from evrp_cli.formats.instance import InstanceFile
 from evrp_cli.formats.settings.presentation import Presentation
@@ -27,6 +26,7 @@ from evrp_cli.search.run import require_supported
 from evrp_cli.search.settings import SolverSettings
 from evrp_cli.study.design.families import class_of
 from evrp_cli.study.design.linear_keys import Paths, with_value
+from evrp_cli.study.design.shown_paths import ShownPaths
 from evrp_cli.study.experiment import Experiment, split_solver
 from evrp_cli.study.results.fleet_result import QUOTA_KEY
 from evrp_cli.study.results.sweep_result import PLAN_COLUMNS, SPREAD_COLUMNS
@@ -110,10 +110,12 @@ def expand(experiment: Experiment) -> Design:
     cells: list[CellDesign] = []
     searches: dict[tuple[str, range], Search] = {}
     combinations = list(_combinations(config))
-    for source, name, its_fleets in zip(sources, _distinct_names(bases), fleets, strict=True):
+    names = _distinct_names(bases, [source.path for source in sources], len(sources) <= len(config.instances))
+    paths = ShownPaths(config)
+    for source, name, its_fleets in zip(sources, names, fleets, strict=True):
         for values in combinations:
             instance, solver = _resolve(experiment, source, values)
-            named = _named(values)
+            named = paths.shown(values)
             # A sweep over files of sites has their classes.
             file = Path(sites) if isinstance(sites := named.get("sites"), str) else source.path
             its_class = class_of(as_text(file.stem))
@@ -125,7 +127,7 @@ def expand(experiment: Experiment) -> Design:
                 cells.append(CellDesign(len(cells) + 1, name, named, instance, search, its_class))
     for warning in idle_solver_keys(config.sweep, {search.solver.algorithm for search in searches.values()}):
         log.warning("%s: %s", experiment.path, warning)
-    fixed = _named(config.set)
+    fixed = paths.shown(config.set)
     return Design(experiment.name, config.axes, tuple(cells), config.share_plans, fixed, config.presentation)
 
 
@@ -175,20 +177,14 @@ def _fleets(experiment: Experiment, instance: Instance) -> list[str]:
         raise InputError(f"{experiment.path}: fleets, for the instance {instance.name}: {error}") from None
 
 
-def _named(value: Any) -> Any:
-    """With each table in memory as its name, which is what a stored sweep has of it."""
-    if isinstance(value, dict):
-        return {key: _named(inner) for key, inner in value.items()}
-    if isinstance(value, list):
-        return list(map(_named, value))
-    return value.name if isinstance(value, InMemory) else value
-
-
-def _distinct_names(instances: Sequence[Instance]) -> list[str]:
+def _distinct_names(instances: Sequence[Instance], files: Sequence[Path], are_listed: bool) -> list[str]:
+    """Namesakes get their place in the experiment's list, or their file's name if it lists none."""
     uses = Counter(instance.name for instance in instances)
+    stems = [as_text(file.stem) for file in files]
+    labels = stems if not are_listed and len(set(stems)) == len(stems) else range(1, len(files) + 1)
     return [
-        instance.name if uses[instance.name] == 1 else f"{instance.name} ({number})"
-        for number, instance in enumerate(instances, start=1)
+        instance.name if uses[instance.name] == 1 else f"{instance.name} ({label})"
+        for instance, label in zip(instances, labels, strict=True)
     ]
 
 

@@ -18,10 +18,12 @@ from evrp_cli.model.errors import InputError
 from evrp_cli.search.run import search_version
 from evrp_cli.search.settings import SolverSettings
 from evrp_cli.study.design.families import class_of
+from evrp_cli.study.design.shown_paths import ShownPaths
 from evrp_cli.study.design.sweep_cells import CellDesign, Design, KeyProbe, Probe
 from evrp_cli.study.experiment import Experiment
 from evrp_cli.study.running.search_spec import Search, at_price
 from evrp_cli.study.storage.folder import is_unused, starts_with, write_json
+from evrp_cli.study.storage.provenance import commit_at, own_commit, processor
 from evrp_cli.study.storage.published import RESULTS
 from evrp_cli.study.storage.store import FORMAT, STORE_NAME, RunStore, is_store, require_format
 
@@ -102,7 +104,10 @@ def write_manifest(
         "format": FORMAT,
         "name": design.name,
         "versions": versions(),
-        "experiment": experiment.config.model_dump(by_alias=True),
+        "processor": processor(),
+        "commit": own_commit(),
+        "experiment_commit": commit_at(experiment.path.parent),
+        "experiment": ShownPaths(experiment.config).shown(experiment.config.model_dump(by_alias=True)),
         "seeds": sorted({seed for seeds in {s.solver.seeds for s in design.searches} for seed in seeds}),
         "store": Path(os.path.relpath(store.folder.resolve(), out.resolve())).as_posix(),
         "axes": design.axes,
