@@ -88,7 +88,7 @@ MOVED = {
         "study.analysis.sweep_analysis study.analysis.plans.sweep_plans "
         "study.analysis.prices.break_even study.design.sweep_cells"
     ),
-    "study.bounds": "study.analysis.plans.sharing_filter",
+    "study.bounds": "study.analysis.plans.sharing_filter model.charging",
     "study.break_even": "study.analysis.prices.break_even",
     "study.cluster": "study.running.cluster",
     "study.design": "study.design.sweep_cells",
@@ -113,7 +113,11 @@ MOVED = {
     "study.tables": "study.results.sweep_result study.results.data_table",
     "study.workers": "study.running.workers",
 }
-RENAMED = {"search.problem": {"KIND": "VEHICLE_TYPE"}, "search.stations": {"ARC_ROW": "LEG_ROW"}}
+RENAMED = {
+    "search.problem": {"KIND": "VEHICLE_TYPE"},
+    "search.stations": {"ARC_ROW": "LEG_ROW"},
+    "study.bounds": {"Rows": "Numbers"},
+}
 
 
 def forward_moved_modules() -> None:

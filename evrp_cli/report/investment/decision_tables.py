@@ -126,7 +126,7 @@ def what_if_table(decision: Decision) -> Table:
     ]
     rows = [
         [
-            key_of(decision, found).title + ", not settled" * (not found.settled),
+            key_of(decision, found).title + ", still moving when the solving ended" * (not found.settled),
             *(found.value, found.holds_from, found.best_below and fleet_words(found.best_below)),
             *(found.holds_to, found.best_above and fleet_words(found.best_above), _electric_pays(found)),
         ]

@@ -1,5 +1,6 @@
 """The plans that a group of cells has found, and what they are worth under each cell's conditions."""
 
+from collections import defaultdict
 from collections.abc import Iterable, Iterator
 from typing import NamedTuple
 
@@ -23,11 +24,15 @@ class Pool:
     """Distinct plans for one fleet and one set of sites."""
 
     def __init__(self, offers: Iterable[Offer]) -> None:
-        distinct: dict[frozenset[Route], Offer] = {}
+        numbers: dict[frozenset[Route], int] = {}
+        self.offers: list[Offer] = []
+        self.found_under: dict[str, set[int]] = defaultdict(set)  # the plans' numbers, by `Search.conditions`
         for routes, found_by in offers:
             routes = tuple(Route(route.vehicle, route.stops, depot=route.depot) for route in routes)
-            distinct.setdefault(frozenset(routes), Offer(routes, found_by))
-        self.offers = list(distinct.values())
+            number = numbers.setdefault(frozenset(routes), len(numbers))
+            if number == len(self.offers):
+                self.offers.append(Offer(routes, found_by))
+            self.found_under[found_by.conditions].add(number)
         self.routes: dict[str, dict[Route, int]] = {}
         uses: dict[str, list[tuple[int, int]]] = {}
         for number, offer in enumerate(self.offers):
@@ -61,14 +66,14 @@ class Pool:
             for path in paths:
                 while not returns and len(path) > 1 and sites[path[-1]].kind != "customer":
                     path.pop()
-            self._paths[key] = Paths(paths, start, returns)
+            self._paths[key] = Paths(paths, start)
         return self._paths[key]
 
 
 class Valuation:
     """A pool's cost lines under one search's conditions, which hold at any carbon price.
 
-    Each line starts as a lower bound and is replaced by the evaluator's when an answer would rest on it.
+    Each line starts as the compiled code's, and becomes the evaluator's when an answer would rest on it.
     """
 
     def __init__(self, pool: Pool, search: Search) -> None:
@@ -86,6 +91,10 @@ class Valuation:
         self._vehicles = vehicles * (instance.objective == "vehicles-then-cost")
         self._exact: dict[int, tuple[Route, ...]] = {}
         self._costed: dict[Route, CostedRoute] = {}  # plans have many routes in common
+        # The compiled code may miss a narrow schedule, so the evaluator judges the plans found here.
+        for number in pool.found_under[search.conditions]:
+            if self._cost[number] == np.inf:
+                self._evaluate(number)
 
     def better_than(self, plan: Plan | None, price: float) -> Offer | None:
         """The best plan at this price, with its charging redone, unless `plan` is as good."""

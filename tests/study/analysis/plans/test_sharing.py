@@ -8,6 +8,7 @@ from evrp_cli.model.evaluate import evaluate, with_policy_charging
 from evrp_cli.model.instance import Instance
 from evrp_cli.model.network import Network, Site
 from evrp_cli.model.plan import Route
+from evrp_cli.model.route.rules import TOLERANCE
 from evrp_cli.search.settings import SolverSettings
 from evrp_cli.study.analysis.plans.sharing import Offer, Pool, Valuation
 from evrp_cli.study.analysis.prices.break_even import break_even
@@ -74,3 +75,12 @@ def test_the_reference_plans_break_even_at_about_0_53(paper_path):
         for fleet in ("electric", "fuel")
     ]
     assert 0.51 < break_even(*fleets, price=0.05).price_per_kg < 0.54
+
+
+def test_a_cell_keeps_its_own_plan_that_only_the_evaluator_accepts():
+    """It is late by less than the evaluator's tolerance, and by more than the search's."""
+    sites = Site("0", "depot", 0, 0), Site("a", "customer", 1, 0, latest_h=1 - TOLERANCE / 2)
+    van = {"drive": "fuel", "payload_t": 1, "price_per_l": 1, "kg_per_l": 1, "l_per_km": 1}
+    instance = Instance(network=Network(sites), travel={"speed_kmh": 1}, vehicles={"van": van})
+    search = Search.of(instance, "van", SolverSettings())
+    assert Valuation(Pool([Offer((Route("van", ("a",)),), search)]), search).envelope() == [(2, 2)]
