@@ -87,7 +87,6 @@ def run_paper(
 
 
 def _checked(experiment: Experiment) -> Experiment:
-    if len(experiment.config.instances) > 1:
+    if len({cell.instance_name for cell in expand(experiment).cells}) > 1:
         raise InputError(f"{experiment.path}: instance: the paper has one case, so name one instance")
-    expand(experiment)
     return experiment

@@ -38,10 +38,10 @@ def write_reproduction(runs: Sequence[PaperResults], changes: Sequence[str], fol
     tables, charts, gap_chart = paper_tables(runs), paper_charts(runs), break_even_chart(runs)
     for pattern in (PAGE, "table-[01][0-9].*", "figure-[01][0-9].*", f"{gap_chart.name}.*"):
         for earlier in folder.glob(pattern):  # none may be left beside new files if this is cut short
-            if earlier.suffix in (".md", ".csv", ".tex", ".png", ".svg"):
+            if earlier.suffix in (".md", ".csv", ".tex", ".png", ".svg", ".pdf"):
                 earlier.unlink()
     for table, layout in zip(tables, printed_layouts(runs, tables), strict=True):
-        save_table(table, folder, layout)
+        save_table(table, folder, layout, "paper")
     for chart in [*charts, gap_chart]:
         save_chart(chart, folder)
     blocks = [

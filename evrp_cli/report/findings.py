@@ -2,13 +2,20 @@
 
 from collections import Counter
 from collections.abc import Iterator
-from itertools import groupby, permutations, product
+from itertools import groupby, islice, permutations, product
 
 from evrp_cli.model.numerics.money import SAME_COST
 from evrp_cli.report.claims.assumptions import NOTES
 from evrp_cli.report.claims.crossing_claims import carbon_claims, key_claims
+from evrp_cli.report.claims.group_claims import (
+    break_even_claims,
+    change_claims,
+    fleet_claims,
+    group_cautions,
+    group_claims,
+)
 from evrp_cli.report.claims.proof_claims import study_claims, study_limits
-from evrp_cli.report.claims.solver_claims import solver_cautions, solver_claims
+from evrp_cli.report.claims.solver_claims import solver_cautions, solver_claims, solver_group_claims
 from evrp_cli.report.grid import INSTANCE, Dimension, Grid
 from evrp_cli.report.tables.failures import failures
 from evrp_cli.report.words.wording import (
@@ -20,6 +27,7 @@ from evrp_cli.report.words.wording import (
     margin,
     sentence_case,
     setting,
+    shortened,
     significant,
     without_plan,
 )
@@ -81,6 +89,10 @@ def findings(grid: Grid) -> list[str]:
             "No feasible plan was found" + (f" in any of the {len(cells):,} cells." if cells[1:] else "."),
             *study_claims(grid),
         ]
+    if grid.has_many_instances:
+        overall = [solver_claims, break_even_claims, key_claims, fleet_claims, change_claims]
+        by_group = [*solver_group_claims(grid), *group_claims(grid)]
+        return [*(said for claims in overall for said in claims(grid)), *by_group, *study_claims(grid)]
     found = [
         *carbon_claims(grid),
         *key_claims(grid),
@@ -88,8 +100,8 @@ def findings(grid: Grid) -> list[str]:
         *_cheapest_mix(grid),
         *_cheapest_fleet(grid),
         *_emission_cut(grid),
-        *_cost_ranges(grid),
     ]
+    found += _cost_ranges(grid, MOST_FINDINGS - len(found))
     return [*found[:MOST_FINDINGS], *study_claims(grid)]
 
 
@@ -99,14 +111,17 @@ def cautions(grid: Grid) -> list[str]:
     if study.missing:
         said.append(f"Unfinished: {counted(study.missing, 'replication')} not run yet. Run the sweep again.")
     if study.failed:
-        said.append(f"{counted(study.failed, 'replication')} failed with an error; see runs.csv.")
+        errors = (run.error for cell in study.cells for run in cell.replications if run.error)
+        first = "".join(f" The first: {shortened(error, 300).rstrip('.')}." for error in islice(errors, 1))
+        said.append(f"{counted(study.failed, 'replication')} failed with an error; see runs.csv.{first}")
     for status in ("no-plan", "failed"):
         if without := sum(cell.status == status for cell in study.cells):
             cause = "No feasible plan" if status == "no-plan" else "The search failed, and so gave no answer,"
             places = [one.place for one in failures(grid) if one.cells[0].status == status]
             where = f": {'; '.join(places)}" * (len(places) <= 2)
             said.append(f"{cause} in {without:,} of {counted(len(study.cells), 'cell')}{where}.")
-    said += [*solver_cautions(grid), *study_limits(grid), *_close_contests(grid)]
+    said += [*solver_cautions(grid), *study_limits(grid)]
+    said += group_cautions(grid) if grid.has_many_instances else _close_contests(grid)
     if not all(
         [found.settled for found in study.break_evens] + [one.settled for one in study.key_break_evens]
     ):
@@ -135,7 +150,8 @@ def _assumptions(grid: Grid) -> Iterator[str]:
         for cell, plan in planned[:: 1 + len(planned) // _MOST_CELLS_EXAMINED]:
             if note := find(cell.instance, plan):
                 where = grid.describe_for_fleet(cell)
-                yield f"With {where}: {note[0].lower()}{note[1:]}" if where else note
+                opening = "For example, with" if grid.has_many_instances else "With"
+                yield f"{opening} {where}: {note[0].lower()}{note[1:]}" if where else note
                 break
 
 
@@ -206,7 +222,7 @@ def _emission_cut(grid: Grid) -> Iterator[str]:
         yield f"The {clean} fleet emits {cut}% less CO2 than the {dirty} fleet{where}."
 
 
-def _cost_ranges(grid: Grid) -> Iterator[str]:
+def _cost_ranges(grid: Grid, room: int) -> Iterator[str]:
     """Of the best plan that any setting of the solver found, since those differ by chance too."""
     swept = [one for one in grid.dimensions if one.path != INSTANCE and not one.of_solver]
     series = {
@@ -215,11 +231,13 @@ def _cost_ranges(grid: Grid) -> Iterator[str]:
         ]
         for cells in grid.planned_series
     }
-    if len(grid.instances) > 1 and not swept:
+    # A sentence for each of the first few instances would pass for all.
+    if len(grid.instances) > 1 and (not swept or len(series) > room):
         for fleet in grid.fleets:
-            if costs := [_cost(cells[0]) for (_, name), cells in series.items() if name == fleet]:
+            own = [cells for (_, name), cells in series.items() if name == fleet]
+            if costs := [_cost(cell) for cells in own for cell in cells]:
                 span = amount(from_to(fixed(min(costs)), fixed(max(costs))), grid.currency)
-                solved = f"{len(costs)} of {len(grid.instances)} instances"
+                solved = f"{len(own)} of {len(grid.instances)} instances"
                 yield f"The {fleet} fleet has a plan for {solved}, at costs of {span}."
         return
     for (instance, fleet), cells in series.items():

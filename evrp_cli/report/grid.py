@@ -5,17 +5,24 @@ from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass
 from functools import cached_property
 from itertools import chain, product
+from operator import attrgetter
 from typing import Any, TypeVar
 
 from evrp_cli.report.words.key_names import INSTANCE as INSTANCE
 from evrp_cli.report.words.key_names import Key as Key
 from evrp_cli.report.words.key_names import is_number, key_in_words
 from evrp_cli.report.words.wording import listed, setting
+from evrp_cli.study.analysis.groups import values_of
+from evrp_cli.study.analysis.noise.comparison import Comparison, comparisons
 from evrp_cli.study.analysis.noise.contest import types_of
+from evrp_cli.study.analysis.noise.gaps import Gaps
+from evrp_cli.study.results.aggregates import GroupResult
 from evrp_cli.study.results.fleet_result import PRICE_KEY, Cell
 from evrp_cli.study.results.sweep_result import StudyResult
 
 Item = TypeVar("Item")
+
+MANY_INSTANCES = 6  # from so many, a report is about all of them together
 
 
 @dataclass(frozen=True, eq=False)
@@ -80,6 +87,43 @@ class Grid:
             values = [tuple(cell.values[path] for path in axis) for cell in study.cells]
             found.append(self._dimension(tuple(self.keys[path] for path in axis), values))
         self.dimensions = [dimension for dimension in found if len(dimension.values) > 1]
+        # The dimensions along which the same instances are solved again.
+        self.settings = [one for one in self.dimensions if one.path in study.setting_keys]
+        fewest = 2 if study.presentation.group_by else MANY_INSTANCES
+        self.has_many_instances = bool(study.group_results) and study.instance_count >= fewest
+        self.vehicles_first = any(cell.instance.objective == "vehicles-then-cost" for cell in study.cells)
+
+    @cached_property
+    def gaps(self) -> Gaps:
+        return Gaps(self.study)
+
+    @cached_property
+    def comparisons(self) -> list[Comparison]:
+        return comparisons(self.study, self.gaps)
+
+    @cached_property
+    def overall(self) -> list[GroupResult]:
+        """The results over all instances, under the setting of the solver that finds the best plans."""
+        best = min(self.gaps.by_setting, key=lambda cells: self.gaps.standing(cells).rank)[0]
+        solver = values_of(best, self.study.solver_keys)
+        rows = self.study.group_results
+        return [one for one in rows if not one.group and values_of(one.first_cell, solver) == solver]
+
+    def by_group(self, overall: GroupResult) -> list[GroupResult]:
+        """Each group's result for the same fleets and setting."""
+        place = attrgetter("fleet", "against", "values")
+        return [one for one in self.study.group_results if one.group and place(one) == place(overall)]
+
+    @cached_property
+    def instance_groups(self) -> list[dict[str, Any]]:
+        return list({repr(one.group): one.group for one in self.study.group_results if one.group}.values())
+
+    @property
+    def group_name(self) -> str:
+        return listed([self.key_of([key]).name for key in self.study.group_keys])
+
+    def describe_group(self, group: Mapping[str, Any]) -> str:
+        return ", ".join(self.key_of([key]).phrase(value) for key, value in group.items()) or "all instances"
 
     @cached_property
     def ranked(self) -> list[Dimension]:
@@ -165,6 +209,15 @@ class Grid:
 
     def describe_for_fleet(self, cell: Cell) -> str:
         return self.describe(cell, self.affecting(cell.fleet))
+
+    def describe_solver(self, cell: Cell) -> str:
+        """Without the swept keys that its algorithm lacks."""
+        acting = [
+            dimension
+            for dimension in self.dimensions
+            if dimension.of_solver and any(cell.solver.traits.uses(key.path) for key in dimension.keys)
+        ]
+        return self.describe(cell, acting) or cell.solver.algorithm
 
     def others(self, *dimensions: Dimension | None) -> list[Dimension]:
         return [dimension for dimension in self.dimensions if dimension not in dimensions]

@@ -25,6 +25,7 @@ ALWAYS = {"cost", "emissions", "breakdown", "convergence"}
 def figures(folder: Path) -> set[str]:
     names = {path.stem for path in folder.glob("figures/*.svg")}
     assert names == {path.stem for path in folder.glob("figures/*.png")}
+    assert names == {path.stem for path in folder.glob("figures/*.pdf")}
     return names
 
 

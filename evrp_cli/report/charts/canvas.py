@@ -1,16 +1,16 @@
-"""The look shared by all figures, and their rendering to PNG and SVG."""
+"""The look shared by all figures, and their rendering to PNG, SVG and PDF."""
 
 import io
 import textwrap
 import warnings
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager
 from functools import cache
 from pathlib import Path
 from typing import Any, Literal, NamedTuple
 
 import matplotlib.style
-from matplotlib import font_manager
+from matplotlib import font_manager, rcParams
 from matplotlib.artist import Artist
 from matplotlib.backends.backend_agg import FigureCanvasAgg
 from matplotlib.figure import Figure, SubFigure
@@ -30,6 +30,7 @@ PANEL_INCHES = (5.0, 3.4)
 LEGEND_LINE_INCHES = 0.185
 PNG_DPI = 200
 _SCREEN_DPI = 110
+_FONT_POINTS = 9.5
 
 # DejaVu ships with matplotlib but has no Chinese, Japanese or Korean glyphs.
 _FALLBACK_FONTS = (
@@ -42,7 +43,7 @@ _FALLBACK_FONTS = (
 )
 
 _STYLE = {
-    "font.size": 9.5,
+    "font.size": _FONT_POINTS,
     "text.parse_math": False,  # a dollar sign in a name is a dollar sign
     "text.color": INK,
     "axes.titlesize": 10,
@@ -65,7 +66,21 @@ _STYLE = {
     "legend.handletextpad": 0.5,
     "svg.fonttype": "none",  # text stays text: small, searchable and editable
     "svg.hashsalt": "evrp",  # the same figure gives the same bytes
+    "pdf.fonttype": 42,  # many publishers refuse the default, Type 3
 }
+# The sizes in points, which shrink with a figure.
+_SIZES = (
+    *("font.size", "axes.titlesize", "legend.fontsize", "lines.linewidth", "lines.markersize"),
+    *("figure.constrained_layout.h_pad", "figure.constrained_layout.w_pad"),
+)
+# Without dates and versions, the same figure gives the same bytes.
+_METADATA: dict[str, dict[str, Any]] = {
+    "png": {"Software": None},
+    "svg": {"Date": None, "Creator": None},
+    "pdf": {"CreationDate": None, "Creator": None, "Producer": None},
+}
+FORMATS = tuple(_METADATA)
+_MM_PER_INCH = 25.4
 
 Legend = list[tuple[Artist, str]]
 
@@ -93,10 +108,15 @@ class ChartFigure(Figure):
         return png.getvalue()
 
 
-def drawn(chart: Chart) -> Figure:
-    """The chart, laid out for good, whatever the user's matplotlib settings."""
-    with _styled():
-        figure = ChartFigure(figsize=chart.inches, dpi=PNG_DPI, layout="constrained")
+def drawn(chart: Chart, width_mm: float | None = None) -> Figure:
+    """The chart, laid out for good, whatever the user's matplotlib settings.
+
+    In less than its own width it shrinks as a whole, lettering included. In more, only the plot grows.
+    """
+    growth = _growth(chart, width_mm)
+    inches = growth * chart.inches[0], min(growth, growth**0.5) * chart.inches[1]
+    with _styled(growth):
+        figure = ChartFigure(figsize=inches, dpi=PNG_DPI, layout="constrained")
         FigureCanvasAgg(figure)
         chart.draw(figure)
         # Laying out once, where each save would do it again, halves the time.
@@ -119,21 +139,33 @@ def after_layout(figure: Figure | SubFigure, step: Callable[[], None]) -> None:
         step()
 
 
-def save_chart(chart: Chart, folder: Path) -> bytes:
-    """Write the chart as PNG and SVG, and return the SVG."""
+def save_chart(
+    chart: Chart, folder: Path, width_mm: float | None = None, formats: Sequence[str] = FORMATS
+) -> bytes:
+    """Write the chart in each format, and return the SVG."""
     folder.mkdir(parents=True, exist_ok=True)
-    png, svg, figure = io.BytesIO(), io.BytesIO(), drawn(chart)
-    with _styled():
-        figure.savefig(png, format="png", metadata={"Software": None})
-        figure.savefig(svg, format="svg", metadata={"Date": None, "Creator": None})
-    write_whole(folder / f"{chart.name}.png", png.getvalue())
-    write_whole(folder / f"{chart.name}.svg", svg.getvalue())
-    return svg.getvalue()
+    files, figure = {kind: io.BytesIO() for kind in formats}, drawn(chart, width_mm)
+    with _styled(_growth(chart, width_mm)):
+        for kind, file in files.items():
+            figure.savefig(file, format=kind, metadata=_METADATA[kind])
+    for kind, file in files.items():
+        write_whole(folder / f"{chart.name}.{kind}", file.getvalue())
+    return files["svg"].getvalue()
+
+
+def scaled(size: float) -> float:
+    """A size in points or inches, for the figure that is being drawn."""
+    return size * float(rcParams["font.size"]) / _FONT_POINTS
+
+
+def _growth(chart: Chart, width_mm: float | None) -> float:
+    return width_mm / _MM_PER_INCH / chart.inches[0] if width_mm else 1.0
 
 
 @contextmanager
-def _styled() -> Iterator[None]:
+def _styled(growth: float = 1.0) -> Iterator[None]:
     style: dict[Any, Any] = {**_STYLE, "font.family": _font_families()}
+    style |= {key: min(growth, 1.0) * style[key] for key in _SIZES}
     with matplotlib.style.context(["default", style]), warnings.catch_warnings():
         warnings.filterwarnings("ignore", message="Glyph .* missing from")
         yield
@@ -166,12 +198,14 @@ def add_legend(figure: Figure | SubFigure, entries: Legend) -> None:
         return
     texts = [textwrap.wrap(label(text, 170), 60) or [""] for _, text in entries]
     column_inches = 0.55 + 0.068 * max(len(line) for lines in texts for line in lines)
-    most = max(1, int(figure.bbox.width / PNG_DPI / column_inches))
+    most = max(1, int(figure.bbox.width / PNG_DPI / scaled(column_inches)))
     rows = -(-len(entries) // most)
     handles, names = [handle for handle, _ in entries], ["\n".join(lines) for lines in texts]
     figure.legend(handles, names, loc="outside lower center", ncols=-(-len(entries) // rows))
     if isinstance(figure, Figure):
-        figure.set_figheight(figure.get_figheight() + LEGEND_LINE_INCHES * rows * max(map(len, texts)))
+        figure.set_figheight(
+            figure.get_figheight() + scaled(LEGEND_LINE_INCHES) * rows * max(map(len, texts))
+        )
 
 
 @cache

@@ -21,6 +21,7 @@ from evrp_cli.report.charts.canvas import (
     add_legend,
     colour,
     label,
+    scaled,
     wrapped,
 )
 from evrp_cli.report.grid import Grid, spread
@@ -100,7 +101,7 @@ def _draw_breakdown(grid: Grid, settings: Sequence[Sequence[Cell]], figure: Figu
             (3, 0),
             textcoords="offset points",
             va="center_baseline",
-            size=8,
+            size=scaled(8),
             in_layout=False,
         )
     credit = min(0, *(plan.costs.carbon for _, plan in plans))
@@ -117,13 +118,13 @@ def _draw_breakdown(grid: Grid, settings: Sequence[Sequence[Cell]], figure: Figu
         )
         for _, cell in placed
     ]
-    axes.set_yticks(rows, [label(name, 34) for name in names], size=8.5)
+    axes.set_yticks(rows, [label(name, 34) for name in names], size=scaled(8.5))
     axes.set_ylim(rows[-1] + 0.7, -0.7)
     axes.set_xlabel(label(with_unit("Cost", grid.currency)))
     axes.xaxis.set_major_locator(MaxNLocator(5, steps=[1, 2, 5, 10]))
     axes.grid(False, axis="y")
     heading = " / ".join([dimension.title for dimension in varying] + ["Fleet"] * named)
-    figure.suptitle(wrapped(heading, 64), x=0.01, ha="left", size=9.5)
+    figure.suptitle(wrapped(heading, 64), x=0.01, ha="left", size=scaled(9.5))
     add_legend(figure, legend)
 
 

@@ -120,7 +120,7 @@ def break_even_charts(grid: Grid) -> Iterator[Chart]:
             shape = marker(number) if len(points) <= MOST_MARKED_POINTS else ""
             (line,) = axes.plot(*zip(*points, strict=True), color=colour(number), marker=shape)
             legend.append((line, ", ".join(names)))
-        _number_line(axes, along)
+        number_line(axes, along)
         axes.set_ylabel(label(with_unit("Break-even carbon price", amount("", grid.currency, "kg").strip())))
         add_legend(figure, legend)
 
@@ -190,7 +190,7 @@ def _draw_curves(
         legend.append((Patch(color=GREY, alpha=0.25, linewidth=0), "range of replications"))
     if measure.name == "cost" and along.path == PRICE_KEY:
         legend += _mark_break_evens(axes, grid, series)
-    _number_line(axes, along)
+    number_line(axes, along)
     axes.set_ylabel(label(measure.title))
     if measure.name == "emissions":
         axes.set_ylim(0, 1.05 * axes.get_ylim()[1])
@@ -233,7 +233,7 @@ def _setting(instance: str, values: Mapping[str, object]) -> str:
     return repr((instance, [value for key, value in values.items() if key != PRICE_KEY]))
 
 
-def _number_line(axes: Axes, along: Dimension) -> None:
+def number_line(axes: Axes, along: Dimension) -> None:
     assert along.numbers is not None
     numbers = along.numbers
     steps = np.diff(numbers)

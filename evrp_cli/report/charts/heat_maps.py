@@ -11,7 +11,7 @@ from matplotlib.figure import Figure
 from matplotlib.patches import Patch
 
 from evrp_cli.model.network import Floats
-from evrp_cli.report.charts.canvas import INK, Chart, add_legend, colour, label, wrapped
+from evrp_cli.report.charts.canvas import INK, Chart, add_legend, colour, label, scaled, wrapped
 from evrp_cli.report.charts.curve_charts import Measure, measures
 from evrp_cli.report.grid import INSTANCE, Dimension, Grid
 from evrp_cli.report.words.wording import fixed, with_unit
@@ -88,7 +88,7 @@ def _draw(
             red, green, blue, _ = palette(scale(values[row, column]))
             ink = INK if 0.3 * red + 0.59 * green + 0.11 * blue > 0.5 else "white"
             text = fixed(values[row, column], decimals)
-            axes.text(column, row, text, ha="center", va="center", color=ink, size=8, in_layout=False)
+            axes.text(column, row, text, ha="center", va="center", color=ink, size=scaled(8), in_layout=False)
     widest = max(len(label(across.tick(place), 16)) for place in range(columns))
     _tick(axes.xaxis, across, 8 if across.numbers is None else max(2, 44 // (widest + 2)))
     _tick(axes.yaxis, down, 12)

@@ -13,7 +13,7 @@ from matplotlib.figure import Figure
 from matplotlib.lines import Line2D
 
 from evrp_cli.model.network import Floats
-from evrp_cli.report.charts.canvas import GREY, INK
+from evrp_cli.report.charts.canvas import GREY, INK, scaled
 from evrp_cli.report.words.wording import counted, printable
 
 _FONT_POINTS = 6.5
@@ -49,10 +49,10 @@ def label_sites(axes: Axes, points: Floats, ids: Sequence[str], paths: Sequence[
     for text in filter(None, texts):
         x, y = text.get_position()
         shown = axes.text(x, y, text.get_text(), ha=text.get_horizontalalignment(), va="bottom", zorder=5)
-        shown.set(size=_FONT_POINTS, bbox=_BACKING, in_layout=False)
+        shown.set(size=scaled(_FONT_POINTS), bbox=_BACKING, in_layout=False)
     if left_out := texts.count(None):
         note = f"no room for {counted(left_out, 'name')}"
-        axes.set_title(note, loc="right", fontsize=_FONT_POINTS, color=GREY, y=0, pad=2)
+        axes.set_title(note, loc="right", fontsize=scaled(_FONT_POINTS), color=GREY, y=0, pad=2)
 
 
 def _empty_copy(axes: Axes) -> Axes:
@@ -79,7 +79,7 @@ def _allocate(
             scatter_sizes=np.full(len(x), _MARK_POINTS * sheet.figure.dpi / 72),
             x_lines=[path[:, 0] for path in paths] or None,
             y_lines=[path[:, 1] for path in paths] or None,
-            textsize=_FONT_POINTS,
+            textsize=scaled(_FONT_POINTS),
             margin=0.003,
             min_distance=0.008,
             max_distance=reach,

@@ -14,7 +14,7 @@ from evrp_cli.formats.files.clock import clock_text
 from evrp_cli.model.instance import Instance
 from evrp_cli.model.plan import CostedRoute, Plan
 from evrp_cli.model.vehicles import ElectricVehicle
-from evrp_cli.report.charts.canvas import COLOURS, INK, Chart, Legend, add_legend, label
+from evrp_cli.report.charts.canvas import COLOURS, INK, Chart, Legend, add_legend, label, scaled
 from evrp_cli.report.charts.route_charts import CHARGE_COLOUR, OPEN_END_MARK, charge_line, electric_routes
 
 MOST_ROWS = 30  # of one plan
@@ -91,7 +91,7 @@ def _draw_plan(axes: Axes, instance: Instance, plan: Plan) -> None:
             )
             end = hours[-1], (_EMPTY + _FULL) / 2 - row
             axes.annotate(
-                f"{shares[-1]:z.0%}", end, (3, 0), textcoords="offset points", va="center", fontsize=7
+                f"{shares[-1]:z.0%}", end, (3, 0), textcoords="offset points", va="center", fontsize=scaled(7)
             )
     mixed = len(plan.vehicles_by_type) > 1
     names = [

@@ -1,42 +1,60 @@
 """What a sweep shows about the solver's settings. Only a test can call one better than another."""
 
 import math
+from collections import Counter
 from collections.abc import Iterator, Sequence
 
 from evrp_cli.report.grid import Grid
-from evrp_cli.report.words.wording import amount, counted, fixed, significant
+from evrp_cli.report.words.wording import amount, counted, fixed, listed, significant
+from evrp_cli.study.analysis.groups import in_group
 from evrp_cli.study.analysis.noise.comparison import (
     LEVEL,
     Case,
     Comparison,
-    comparisons,
     median_score,
     record_of,
-    scores,
 )
+from evrp_cli.study.analysis.noise.gaps import scores
 from evrp_cli.study.design.sweep_cells import idle_solver_keys
-from evrp_cli.study.results.fleet_result import Cell
 
 _MOST_DIFFERENCES = 3
-_TESTS = {"wilcoxon": "Wilcoxon's signed-rank test", "mann-whitney": "Mann-Whitney's test"}
+TESTS = {"wilcoxon": "Wilcoxon's signed-rank test", "mann-whitney": "Mann-Whitney's test"}
 
 
 def solver_claims(grid: Grid) -> Iterator[str]:
-    found = comparisons(grid.study)
+    found = [one for one in grid.comparisons if one.test and not one.repeats]
     decided = sorted((one for one in found if one.verdict != "undecided"), key=lambda one: one.p_holm)
     for one in decided[:_MOST_DIFFERENCES]:
         yield _difference(grid, one, len(found))
     if len(decided) > _MOST_DIFFERENCES:
-        first = _named(grid, found[0].cases[0].theirs)
-        yield f"In all, {len(decided):,} settings differ from the first, {first}."
+        first = grid.describe_solver(found[0].cases[0].theirs)
+        yield f"In all, {len(decided):,} settings differ from the baseline, {first}."
     undecided = [one for one in found if one.verdict == "undecided"]
     if mixed := [one for one in undecided if one.p_holm <= LEVEL]:
         yield (
-            f"Against {_named(grid, mixed[0].cases[0].theirs)}, {_settings(grid, mixed)} "
+            f"Against {grid.describe_solver(mixed[0].cases[0].theirs)}, {_settings(grid, mixed)} "
             "finds better plans in some cases and worse ones in others."
         )
     if alike := [one for one in undecided if one.p_holm > LEVEL]:
         yield _no_difference(grid, alike, found)
+
+
+def solver_group_claims(grid: Grid) -> Iterator[str]:
+    """No group is tested by itself, so this only counts."""
+    if not any(one.test for one in grid.comparisons) or len(groups := grid.instance_groups) < 2:
+        return
+    leads: Counter[str] = Counter()
+    for group in groups:
+        settings = filter(None, (in_group(group, cells) for cells in grid.gaps.by_setting))
+        ranks = {grid.describe_solver(cells[0]): grid.gaps.standing(cells).rank for cells in settings}
+        best = [name for name, rank in ranks.items() if rank == min(ranks.values())]
+        leads.update(best * (len(best) == 1))
+    said = [f"with {name} in {count:,}" for name, count in leads.most_common()]
+    if len(groups) in leads.values():
+        [name] = leads
+        yield f"In each of the {len(groups):,} groups, the runs come closest to the best with {name}."
+    elif said:
+        yield f"Of the {len(groups):,} groups, the runs come closest to the best {listed(said)}."
 
 
 def solver_cautions(grid: Grid) -> Iterator[str]:
@@ -56,7 +74,7 @@ def solver_cautions(grid: Grid) -> Iterator[str]:
 
 def _difference(grid: Grid, one: Comparison, compared: int) -> str:
     cases = one.cases if one.verdict == "better" else [Case(*case[::-1]) for case in one.cases]
-    winner, loser = (_named(grid, cell) for cell in cases[0])
+    winner, loser = (grid.describe_solver(cell) for cell in cases[0])
     where = ""
     if (shown := sum(test.p_holm <= LEVEL for test in one.evidence)) < len(one.evidence):
         where = f" in {shown} of the {len(cases)} cases"
@@ -69,13 +87,13 @@ def _difference(grid: Grid, one: Comparison, compared: int) -> str:
 def _no_difference(grid: Grid, alike: Sequence[Comparison], found: Sequence[Comparison]) -> str:
     first, compared, tests = alike[0], len(found), sum(len(one.evidence) for one in found)
     if len(alike) == 1 and (cases := _clean_sweep(first, tests)):
-        winner, loser = (_named(grid, cell) for cell in cases[0])
+        winner, loser = (grid.describe_solver(cell) for cell in cases[0])
         return (
             f"With {winner}, every run beat every run with {loser}, but there are too few runs to rule out "
             f"chance ({_test(alike, compared)}). {_medians(grid, cases)}"
         )
     said = (
-        f"There is no detectable difference between {_named(grid, first.cases[0].theirs)} and "
+        f"There is no detectable difference between {grid.describe_solver(first.cases[0].theirs)} and "
         f"{_settings(grid, alike)} ({_test(alike, compared)})."
     )
     if len(alike) == 1 and len(first.cases) > 1:
@@ -107,8 +125,8 @@ def _medians(grid: Grid, cases: Sequence[Case]) -> str:
     if len(cases) > 1:
         ahead, level, behind = record_of(cases)
         return (
-            f"With {_named(grid, cases[0].ours)}, the median run is ahead in {ahead:,} of the {len(cases):,} "
-            f"cases, level in {level:,} and behind in {behind:,}."
+            f"With {grid.describe_solver(cases[0].ours)}, the median run is ahead in {ahead:,} of the "
+            f"{len(cases):,} cases, level in {level:,} and behind in {behind:,}."
         )
     ours, theirs = map(median_score, cases[0])
     if ours.infeasible or theirs.infeasible:
@@ -130,18 +148,9 @@ def _test(group: Sequence[Comparison], compared: int) -> str:
         "=" if len(group) == len(group[0].evidence) == 1 else "at least" if least > LEVEL else "down to"
     )
     p_value = "p < 0.001" if least < 0.001 else f"p {relation} {significant(least, 2)}"
-    return f"{_TESTS[group[0].test]}{corrected}, {p_value}"
+    return f"{TESTS[group[0].test or 'wilcoxon']}{corrected}, {p_value}"
 
 
 def _settings(grid: Grid, group: Sequence[Comparison]) -> str:
-    names = [_named(grid, one.cases[0].ours) for one in group]
+    names = [grid.describe_solver(one.cases[0].ours) for one in group]
     return names[0] if len(names) == 1 else f"any of {len(names):,} other settings"
-
-
-def _named(grid: Grid, cell: Cell) -> str:
-    acting = [
-        dimension
-        for dimension in grid.dimensions
-        if dimension.of_solver and any(cell.solver.traits.uses(key.path) for key in dimension.keys)
-    ]
-    return grid.describe(cell, acting) or cell.solver.algorithm

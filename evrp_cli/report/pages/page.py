@@ -22,10 +22,12 @@ MOST_ROWS = 300
 class Section(NamedTuple):
     title: str
     charts: list[Chart]
+    tables: Sequence[Table] = ()
 
 
 def render_page(
     grid: Grid,
+    summaries: Sequence[Section],
     sections: Sequence[Section],
     plans: Sequence[ShownPlan],
     tables: Sequence[Table],
@@ -37,6 +39,7 @@ def render_page(
         name=grid.study.name,
         findings=findings(grid),
         cautions=cautions(grid),
+        summaries=summaries,
         sections=sections,
         plans=plans,
         plans_note=_plans_note(grid, plans),
@@ -63,7 +66,9 @@ def render(template: str, svgs: Mapping[str, bytes], **content: object) -> str:
 
 def _plans_note(grid: Grid, plans: Sequence[ShownPlan]) -> str:
     said = []
-    if len(plans) < sum(cell.plan is not None for cell in grid.study.cells):
+    if grid.has_many_instances:
+        said.append(f"An example: one of the {grid.study.instance_count:,} instances. plans/ has every plan.")
+    elif len(plans) < sum(cell.plan is not None for cell in grid.study.cells):
         said.append("A sample: each fleet's first plan, and later ones that have other routes.")
     if any(cell.instance.network.coordinates is None for cell in grid.study.cells):
         said.append("Sites without coordinates have no map.")

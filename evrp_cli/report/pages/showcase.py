@@ -18,6 +18,7 @@ from evrp_cli.report.charts.route_charts import (
 from evrp_cli.report.charts.timeline import timeline_chart
 from evrp_cli.report.grid import Grid
 from evrp_cli.report.words.wording import charging_stops, fixed, listed, route_size, stop_labels
+from evrp_cli.study.analysis.groups import in_group, values_of
 from evrp_cli.study.results.fleet_result import Cell
 
 MOST_PLANS = 4
@@ -45,6 +46,8 @@ def shown_plans(grid: Grid) -> list[ShownPlan]:
 def _choose(grid: Grid) -> list[tuple[Cell, Plan]]:
     """Each fleet's first plan on each instance, then a late and a middle one that have other routes."""
     series = [[(cell, cell.plan) for cell in cells if cell.plan] for cells in grid.planned_series]
+    if grid.has_many_instances:
+        return _example(grid)
     large = any(len(cell.instance.network.sites) > LARGE_INSTANCE_SITES for cell in grid.study.cells)
     most = MOST_PLANS_OF_A_LARGE_INSTANCE if large else MOST_PLANS
     chosen = [[found[0]] for found in series][:most]
@@ -55,6 +58,15 @@ def _choose(grid: Grid) -> list[tuple[Cell, Plan]]:
                 candidates = found[len(found) // 2 :] if from_middle else reversed(found)
                 kept[1:1] = islice((pair for pair in candidates if _routes(pair[1]) not in shown), 1)
     return [pair for kept in chosen for pair in kept]
+
+
+def _example(grid: Grid) -> list[tuple[Cell, Plan]]:
+    """The fleets' plans on the first instance that has any, under the best setting of the solver."""
+    solver = values_of(grid.overall[0].first_cell, grid.study.solver_keys)
+    for cells in grid.groups(grid.dimensions, in_group(solver, grid.study.cells)):
+        if planned := [(cell, cell.plan) for cell in cells if cell.plan]:
+            return planned[:MOST_PLANS_OF_A_LARGE_INSTANCE]
+    return []
 
 
 def _routes(plan: Plan) -> set[Route]:

@@ -3,14 +3,16 @@
 import re
 import textwrap
 import unicodedata
+from collections import Counter
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
 from itertools import groupby
 
 from evrp_cli.report.tables.table import Column, Table
 from evrp_cli.report.words.wording import printable
+from evrp_cli.study.storage.published import table_mark
 
-MOST_ROWS_ON_A_PAGE = 40
+MOST_ROWS_ON_A_PAGE = 30
 
 # pdflatex's default font encoding lacks these, and T1 has them.
 _T1_ONLY = {
@@ -51,6 +53,10 @@ _GLYPH = (
     r"\ifcsname u8:\detokenize{#1}\endcsname#1\else{[}U+#2{]}\fi\fi\fi}"
 )
 
+# Inside a float of the document's own, the file is a bare tabular.
+_OPEN_FLOAT = r"\ifcsname @captype\endcsname\else\begin{table}[htbp]\def\evrpfloat{}\centering"
+_CLOSE_FLOAT = r"\ifdefined\evrpfloat\end{table}\fi"
+
 # The line of a 10 pt article, the narrowest of the standard classes.
 _LINE_POINTS = 345
 # Each size with the width of a digit in it, and half the gap between columns.
@@ -58,42 +64,45 @@ _SIZES = (("", 5.0, 6), (r"\small", 4.63, 4), (r"\footnotesize", 4.25, 3), (r"\s
 _LAST_RESORT = (r"\tiny", 3.4, 1.3)
 _HEADING_CHARACTERS = 8
 _TEXT_CHARACTERS = 24
+_BOLD_WIDTH = 1.15
 
 
 def latex_text(text: str) -> str:
     return re.sub("-(?=-)", "-{}", "".join(map(_spelled, printable(text))))
 
 
-def to_latex(table: Table) -> str:
-    """A tabular to \\input, or a longtable if it needs more than a page.
+def to_latex(table: Table, study: str = "") -> str:
+    """A table to \\input, with its caption, label and notes; a longtable if it needs more than a page.
 
     A wide one gets a smaller font, and failing that is cut into parts that repeat its key columns. One with
-    shared headings is never cut, and takes the largest font that the document's line allows.
+    shared headings and no stated keys is never cut, and takes the largest font that the line allows.
     """
     given, (table, notes) = table, _with_remarks_as_notes(table)
     notes += [rf"{{\raggedright {latex_text(table.note)}\par}}"] * bool(table.note)
     long = len(table.rows) > MOST_ROWS_ON_A_PAGE
-    widths = [_column_width(table, at) for at in range(len(table.columns))]
+    widths = _column_widths(table)
     everything = list(range(len(widths)))
     fitting = (size for size in _SIZES if _points(widths, everything, size) <= _LINE_POINTS)
     size = next(fitting, _SIZES[-2])
-    if any(column.under for column in table.columns):
-        columns, font = [everything], _largest_font(widths)
+    if table.keys is None and any(column.under for column in table.columns):
+        parts, font = [everything], _largest_font(widths)
     else:
         size = _SIZES[-1] if _keys_fill_the_line(table, widths, size) else size
         if _keys_fill_the_line(table, widths, size):
-            return to_latex(_with_row_numbers(given))
-        columns, font = _parts(table, widths, size), _font(size) * bool(size[0])
-    parts = ["\n".join(_tabular(table, part, widths, size[1], long)) for part in columns]
-    body = "\n\\par\\medskip\\noindent\n".join([*parts, *notes])
-    if font:
-        body = f"\\begingroup{font}%\n{body}%\n\\endgroup"
-    lines = [
-        f"% {printable(table.title)}. Needs \\usepackage{{booktabs{',longtable' if long else ''}}}.",
-        *[f"{_GLYPH}%"] * (r"\evrpglyph" in body),
-        body,
-    ]
-    return "\n".join(lines) + "\n"
+            return to_latex(_with_row_numbers(given), study)
+        parts, font = _parts(table, widths, size), _font(size) * bool(size[0])
+    label = "tab:" + "-".join(re.findall("[A-Za-z0-9_]+", f"{study} {table.name}"))
+    body = []
+    for number, part in enumerate(parts, start=1):
+        title = latex_text(table.title) + f" (part {number} of {len(parts)})" * (len(parts) > 1)
+        caption = rf"\caption{{{title}}}\label{{{label}{f':{number}' * (number > 1)}}}"
+        lines = list(_tabular(table, part, widths, size[1], caption if long else None))
+        lines += [rf"\par\medskip\noindent{note}" for note in notes if number == len(parts)]
+        lines = [rf"\begingroup{font}%", *lines, r"\par\endgroup"]
+        body += lines if long else [_OPEN_FLOAT, f"{caption}\\medskip\\fi", *lines, _CLOSE_FLOAT]
+    needs = rf"Needs \usepackage{{booktabs{',longtable' * long}}}."
+    glyph = [f"{_GLYPH}%"] * any(r"\evrpglyph" in line for line in body)
+    return "\n".join([f"{table_mark(table.name)} {needs}", *glyph, *body]) + "\n"
 
 
 def _with_remarks_as_notes(table: Table) -> tuple[Table, list[str]]:
@@ -158,7 +167,20 @@ def _column_width(table: Table, at: int) -> float:
     if _wraps(table, at):
         room = 2 * _TEXT_CHARACTERS if max(map(len, texts)) > 4 * _TEXT_CHARACTERS else _TEXT_CHARACTERS
         return max([room, *map(_width, _heading_lines(table, at))])
-    return max(map(_width, [*texts, *_heading_lines(table, at)]))
+    bold = (
+        _BOLD_WIDTH * _width(row[at]) for row, marks in zip(table.texts, table.bold, strict=True) if marks[at]
+    )
+    return max([*map(_width, [*texts, *_heading_lines(table, at)]), *bold])
+
+
+def _column_widths(table: Table) -> list[float]:
+    """Where a table may be cut, each column leaves room for its share of the headings above it."""
+    widths = [_column_width(table, at) for at in range(len(table.columns))]
+    sharing = Counter(one.under[: level + 1] for one in table.columns for level in range(len(one.under)))
+    for at, (*_, under) in enumerate(table.columns if table.keys else ()):
+        shares = (_width(under[level]) / sharing[under[: level + 1]] for level in range(len(under)))
+        widths[at] = max([widths[at], *shares])
+    return widths
 
 
 def _points(widths: Sequence[float], columns: Sequence[int], size: tuple[str, float, float]) -> float:
@@ -190,10 +212,10 @@ def _with_row_numbers(table: Table) -> Table:
     return replace(table, columns=[Column("Row"), *table.columns], rows=rows, keys=1)
 
 
-def _shared_headings(table: Table) -> Iterator[str]:
-    for level in range(max(len(column.under) for column in table.columns)):
+def _shared_headings(columns: Sequence[Column]) -> Iterator[str]:
+    for level in range(max(len(column.under) for column in columns)):
         cells, rules, first = [], [], 1
-        for under, same in groupby([column.under[: level + 1] for column in table.columns]):
+        for under, same in groupby([column.under[: level + 1] for column in columns]):
             count, text = len(list(same)), latex_text(under[level]) if len(under) > level else ""
             cells.append(rf"\multicolumn{{{count}}}{{c}}{{{text}}}")
             rules += [rf"\cmidrule(lr){{{first}-{first + count - 1}}}"] * bool(text)
@@ -217,9 +239,10 @@ def _parts(table: Table, widths: Sequence[float], size: tuple[str, float, float]
 
 
 def _tabular(
-    table: Table, columns: list[int], widths: Sequence[float], digit: float, long: bool
+    table: Table, columns: list[int], widths: Sequence[float], digit: float, caption: str | None
 ) -> Iterator[str]:
-    environment = "longtable" if long else "tabular"
+    """With a caption, a longtable."""
+    environment = "longtable" if caption else "tabular"
     sides = {at: "r" if table.numeric[at] else "l" for at in columns}
     wrapping = {at: _wraps(table, at) for at in columns}
     layout = (f"p{{{widths[at] * digit:.0f}pt}}" if wrapping[at] else sides[at] for at in columns)
@@ -241,11 +264,11 @@ def _tabular(
         return r"\rightskip=0pt plus 1fil " + " ".join(words)
 
     yield f"\\begin{{{environment}}}{{{''.join(layout)}}}"
-    yield r"\toprule"
-    yield from _shared_headings(table)
-    yield " & ".join(map(heading, columns)) + r" \\"
-    yield r"\midrule" + (r" \endhead" if long else "")
-    for row in table.texts:
-        yield " & ".join(cell(row[at], at) for at in columns) + r" \\"
+    shared = _shared_headings([table.columns[at] for at in columns])
+    head = [r"\toprule", *shared, " & ".join(map(heading, columns)) + r" \\", r"\midrule"]
+    yield from [rf"{caption} \\", *head, r"\endfirsthead", *head, r"\endhead"] if caption else head
+    for row, bold in zip(table.texts, table.bold, strict=True):
+        cells = (rf"\textbf{{{cell(row[at], at)}}}" if bold[at] else cell(row[at], at) for at in columns)
+        yield " & ".join(cells) + r" \\"
     yield r"\bottomrule"
     yield f"\\end{{{environment}}}"

@@ -7,7 +7,7 @@ from evrp_cli.model.plan import Plan
 from evrp_cli.report.claims.proof_claims import price_interval, proved_word
 from evrp_cli.report.grid import Grid
 from evrp_cli.report.tables.failures import explanation
-from evrp_cli.report.tables.table import Column, Table
+from evrp_cli.report.tables.table import Column, Table, key_entry
 from evrp_cli.report.words.wording import COST_PARTS, amount, setting, significant, status_word, with_unit
 from evrp_cli.study.results.fleet_result import PRICE_KEY, BreakEven, Cell, KeyBreakEven
 
@@ -40,7 +40,7 @@ def place_values(grid: Grid, instance: str, values: Mapping[str, Any], without: 
     swept = [values.get(path) for path in grid.keys if path != without]
     return [
         *([instance] if len(grid.instances) > 1 else []),
-        *(value if type(value) in (int, float) else setting(value) for value in swept),
+        *map(key_entry, swept),
     ]
 
 
@@ -184,4 +184,4 @@ def _outcome(found: BreakEven) -> str:
 
 def _where(found: BreakEven | KeyBreakEven) -> str:
     where = "outside the swept range" if found.in_swept_range is False else "in the swept range"
-    return where + ", not settled" * (not found.settled)
+    return where + ", still moving" * (not found.settled)

@@ -11,6 +11,17 @@ from evrp_cli.report.words.wording import MISSING, fixed, printable, setting, si
 _MARKDOWN_SPECIAL = re.compile(r"[\\`*\[\]<>|&~$#@]|(?<![^\W_])_|_(?![^\W_])|:(?=//|\w+:)|(?<=www)\.")
 
 
+_SMALLEST_P = 0.001
+
+
+class Best(float):
+    """A figure to set in bold."""
+
+
+class Probability(float):
+    """A p-value, of which a reader needs no digits if it is tiny."""
+
+
 class Column(NamedTuple):
     title: str
     decimals: int | None = None  # of its floats. None: as many as each has
@@ -37,6 +48,10 @@ class Table:
     def texts(self) -> list[list[str]]:
         return [list(map(_text, row, self.columns)) for row in self.rows]
 
+    @cached_property
+    def bold(self) -> list[list[bool]]:
+        return [[isinstance(value, Best) for value in row] for row in self.rows]
+
     @property
     def records(self) -> list[list[object]]:
         """The rows for a spreadsheet: rounded as shown, but still numbers."""
@@ -58,6 +73,11 @@ class Table:
         ]
 
 
+def key_entry(value: object) -> object:
+    """A swept value for a key column."""
+    return value if type(value) in (int, float) else setting(value)
+
+
 def markdown_text(text: str) -> str:
     """The text such that Markdown shows it as typed, and makes no link, formula or tag of it."""
     return _MARKDOWN_SPECIAL.sub(r"\\\g<0>", printable(text))
@@ -68,7 +88,13 @@ def to_markdown(table: Table) -> str:
     lines = [
         [markdown_text(heading) for heading in table.headings],
         ["---:" if numeric else "---" for numeric in table.numeric],
-        *([markdown_text(text) for text in row] for row in table.texts),
+        *(
+            [
+                f"**{markdown_text(text)}**" if bold else markdown_text(text)
+                for text, bold in zip(*row, strict=True)
+            ]
+            for row in zip(table.texts, table.bold, strict=True)
+        ),
     ]
     body = "".join(f"| {' | '.join(line)} |\n" for line in lines)
     return f"{body}\n{markdown_text(table.note)}\n" if table.note else body
@@ -77,6 +103,8 @@ def to_markdown(table: Table) -> str:
 def _text(value: object, column: Column) -> str:
     if value is None:
         return MISSING
+    if isinstance(value, Probability) and value < _SMALLEST_P:
+        return f"<{_SMALLEST_P}"
     if column.figures and isinstance(value, float):
         return significant(value, column.figures)
     if column.decimals is not None and isinstance(value, float):

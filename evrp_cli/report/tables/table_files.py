@@ -9,14 +9,17 @@ from evrp_cli.study.results import data_table
 from evrp_cli.study.storage.result_files import write_csv
 
 
-def save_table(table: Table, folder: Path, layout: Table | None = None) -> None:
-    """`layout` is the same figures arranged for reading, if the CSV file is to keep another shape."""
+def save_table(table: Table, folder: Path, layout: Table | None = None, study: str = "") -> None:
+    """`layout` is the same figures arranged for reading, if the CSV file is to keep another shape.
+
+    The name of the `study` keeps the LaTeX labels of two studies apart.
+    """
     folder.mkdir(parents=True, exist_ok=True)
     headings, shown = _distinct(table.headings), layout or table
     rows = (dict(zip(headings, record, strict=True)) for record in table.records)
     write_csv(folder / f"{table.name}.csv", data_table.Table(headings, rows))
     write_whole(folder / f"{table.name}.md", f"# {markdown_text(shown.title)}\n\n{to_markdown(shown)}")
-    write_whole(folder / f"{table.name}.tex", to_latex(shown))
+    write_whole(folder / f"{table.name}.tex", to_latex(shown, study))
 
 
 def _distinct(headings: list[str]) -> tuple[str, ...]:

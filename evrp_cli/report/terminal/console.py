@@ -73,7 +73,7 @@ def print_figures(console: Console, table: Table) -> None:
     shown.width = sum(widths) + 2 * (len(widths) - 1)
     for heading, numeric, width in zip(table.headings, table.numeric, widths, strict=True):
         shown.add_column(Text(heading), justify="right" if numeric else "left", overflow="fold", width=width)
-    for row in table.texts:
-        shown.add_row(*map(Text, row))
+    for row, marks in zip(table.texts, table.bold, strict=True):
+        shown.add_row(*(Text(text, "bold" * bold) for text, bold in zip(row, marks, strict=True)))
     console.print()
     console.print(shown, crop=False)

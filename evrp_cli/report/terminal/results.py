@@ -1,6 +1,7 @@
 """Plans, comparisons of fleets and studies in a terminal."""
 
 from collections.abc import Callable, Iterable, Iterator, Sequence
+from dataclasses import replace
 
 from rich.cells import cell_len
 from rich.console import Console
@@ -15,6 +16,7 @@ from evrp_cli.report.findings import break_even_line, cautions, close_contest_li
 from evrp_cli.report.grid import Grid
 from evrp_cli.report.tables.failures import failures
 from evrp_cli.report.tables.study_tables import parts_in_use, place_columns, place_values
+from evrp_cli.report.tables.summary_tables import comparison_tables, group_tables
 from evrp_cli.report.tables.table import Column, Table
 from evrp_cli.report.terminal.console import plain_text, print_figures, print_list, print_side_by_side, say
 from evrp_cli.report.words.wording import (
@@ -38,6 +40,7 @@ from evrp_cli.study.results.sweep_result import StudyResult
 MOST_ROUTES = 40
 MOST_REASONS = 20
 MOST_ROWS = 40
+MOST_FAILURES = 3
 
 
 def print_plan(console: Console, instance: Instance, plan: Plan) -> None:
@@ -102,9 +105,33 @@ def print_solve(console: Console, result: SolveResult) -> None:
 
 
 def print_study(console: Console, study: StudyResult) -> None:
-    """A sweep's cells, or an even sample of many, followed by what they show."""
+    """A sweep's cells and what they show. Many instances open with the result over all, and list no cells."""
     grid = Grid(study)
-    say(console, f"{study.name}: {counted(len(study.cells), 'cell')}", "bold")
+    instances = f"{counted(study.instance_count, 'instance')}, " * grid.has_many_instances
+    say(console, f"{study.name}: {instances}{counted(len(study.cells), 'cell')}", "bold")
+    if grid.has_many_instances:
+        _print_findings(console, grid)
+        _print_summaries(console, [*comparison_tables(grid), *group_tables(grid)])
+    else:
+        _print_cells(console, grid)
+        _print_summaries(console, comparison_tables(grid)[:1])
+        _print_findings(console, grid)
+
+
+def _print_summaries(console: Console, tables: Iterable[Table]) -> None:
+    for table in tables:
+        console.print()
+        say(console, table.title, "bold")
+        print_figures(console, replace(table, rows=table.rows[:MOST_ROWS]))
+        shown = f"The first {MOST_ROWS} of {len(table.rows):,} rows are shown. " * (
+            len(table.rows) > MOST_ROWS
+        )
+        say(console, f"{shown}tables/{table.name}.md has the whole table and explains it.", "dim")
+
+
+def _print_cells(console: Console, grid: Grid) -> None:
+    """Of many, an even sample."""
+    study = grid.study
     settings = grid.sample(grid.dimensions, MOST_ROWS // len(grid.fleets))
     cells = [cell for setting in settings for cell in setting]
     columns = [
@@ -129,6 +156,9 @@ def print_study(console: Console, study: StudyResult) -> None:
     say(console, "Own best: the best of that row's runs, which need not be the best possible.", "dim")
     if len(cells) < len(study.cells):
         say(console, f"{len(cells)} of {len(study.cells):,} cells shown; summary.csv has them all.", "dim")
+
+
+def _print_findings(console: Console, grid: Grid) -> None:
     console.print()
     main, *others = findings(grid)
     say(console, main, "bold")
@@ -136,7 +166,9 @@ def print_study(console: Console, study: StudyResult) -> None:
         say(console, finding)
     for caution in cautions(grid):
         say(console, caution, "yellow")
-    print_list(console, (f"{group.place}: {group.why}" for group in failures(grid)[:3] if group.why))
+    reasons = [f"{group.place}: {group.why}" for group in failures(grid) if group.why]
+    more = len(reasons) - MOST_FAILURES
+    print_list(console, reasons[:MOST_FAILURES] + [f"and {more:,} more; see tables/no-plan.md"] * (more > 0))
 
 
 def _print_price_notes(console: Console, instance: Instance, plans: Iterable[Plan]) -> None:

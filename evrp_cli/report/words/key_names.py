@@ -24,6 +24,13 @@ _KEYS = {
     "windows.late_cost_per_h": ("late cost", "{currency}/h"),
     "max_vehicles": ("vehicle limit", ""),
     "solver.algorithm": ("algorithm", ""),
+    "generate.customers": ("customers", ""),
+    "generate.stations": ("stations", ""),
+    "generate.layout": ("layout", ""),
+    "generate.area_km": ("side of the area", "km"),
+    "generate.horizon_h": ("length of the day", "h"),
+    "generate.window_h": ("window width", "h"),
+    "generate.seed": ("instance seed", ""),
 }
 _VEHICLE_KEYS = {
     "battery_kwh": ("battery of {}", "kWh"),
@@ -66,14 +73,15 @@ class Key(NamedTuple):
 
     @property
     def title(self) -> str:
-        return with_unit(
-            self.name if self.name == self.path != INSTANCE else sentence_case(self.name), self.unit
-        )
+        is_as_typed = self.name == self.path not in (INSTANCE, "class", "fleet")
+        return with_unit(self.name if is_as_typed else sentence_case(self.name), self.unit)
 
     def phrase(self, value: object) -> str:
         """`battery 17 kWh`, or `at most 2 electric vehicles`."""
         if self.counts and isinstance(value, int):
             return f"at most {counted(value, self.counts)}" if value else f"no {self.counts}s"
+        if self.name in ("customers", "stations") and isinstance(value, int):
+            return counted(value, self.name.removesuffix("s"))
         return f"{self.name} {self.quantity(value)}"
 
     def quantity(self, value: object) -> str:

@@ -11,13 +11,16 @@ from evrp_cli.model.evaluate import assemble
 from evrp_cli.model.plan import Plan
 from evrp_cli.search.proof import Proof
 from evrp_cli.study.analysis.envelope import Line
+from evrp_cli.study.analysis.groups import group_results
+from evrp_cli.study.analysis.noise.comparison import comparisons
 from evrp_cli.study.analysis.noise.contest import types_of
 from evrp_cli.study.analysis.noise.statistics import summarise
 from evrp_cli.study.analysis.plans.sweep_plans import SweepPlans
 from evrp_cli.study.analysis.prices.break_even import break_even, is_worth_solving
-from evrp_cli.study.analysis.prices.key_break_even import SETTLED, KeyCrossings
+from evrp_cli.study.analysis.prices.key_break_even import CONVERGED_WITHIN, KeyCrossings
 from evrp_cli.study.analysis.proofs.bounds import with_bound, with_proved_interval
 from evrp_cli.study.analysis.proofs.sweep_proofs import SweepProofs
+from evrp_cli.study.design.families import makes_another_instance
 from evrp_cli.study.design.sweep_cells import CellDesign, Design, KeyProbe, Probe, describe, value_key
 from evrp_cli.study.results.fleet_result import PRICE_KEY, BreakEven, Cell
 from evrp_cli.study.results.sweep_result import StudyResult
@@ -111,7 +114,7 @@ class Analysis:
         }
         wanted = {(search.key, seed) for search in self._found.outcomes for seed in search.seeds}
         plans = self._best_plans()
-        return StudyResult(
+        study = StudyResult(
             name=design.name,
             axes=design.axes,
             cells=tuple(
@@ -125,7 +128,9 @@ class Analysis:
             missing=len(wanted) - len(errors),
             fixed=design.fixed,
             key_break_evens=tuple(self._key_crossings.results(self._plans_along_keys())),
+            presentation=design.presentation,
         )
+        return with_summaries(study)
 
     def _add(self, cell: CellDesign, search: Search, place: str) -> None:
         is_new = search not in self._found.outcomes
@@ -171,6 +176,7 @@ class Analysis:
             combined=source is None and outcome.is_combined(plan),
             borrowed_from=source,
             solved_as=self._design.searches[search].number,
+            instance_class=cell.instance_class,
         )
         if not search.solver.prove:
             return result
@@ -219,7 +225,15 @@ class Analysis:
 
     def _was_solved(self, cell: CellDesign, price: float) -> bool:
         solved = self._solved_prices[self._found.group(cell), cell.search.conditions]
-        return any(math.isclose(price, other, rel_tol=SETTLED) for other in solved)
+        return any(math.isclose(price, other, rel_tol=CONVERGED_WITHIN) for other in solved)
+
+
+def with_summaries(study: StudyResult) -> StudyResult:
+    """With the comparison of its solver's settings, and its figures over groups of instances."""
+    keys = (key for axis in study.axes if any(map(makes_another_instance, axis)) for key in axis)
+    study = replace(study, instance_keys=tuple(keys))
+    settings = tuple(one.result(study.solver_keys) for one in comparisons(study))
+    return replace(study, setting_results=settings, group_results=group_results(study))
 
 
 def _other_values(cell: CellDesign) -> dict[str, object]:

@@ -35,7 +35,16 @@ from evrp_cli.study.running.search_spec import Search
 MOST_RUNS = 100_000
 MOST_GENERATED_SITES = 1_000_000
 # The figures that an experiment's `tables` can show.
-TABLE_VALUES = (*PLAN_COLUMNS, *SPREAD_COLUMNS, *DAY_FIGURES, "mean_seconds", "trips", "lower_bound")
+TABLE_VALUES = (
+    *PLAN_COLUMNS,
+    *SPREAD_COLUMNS,
+    *DAY_FIGURES,
+    "mean_seconds",
+    "trips",
+    "lower_bound",
+    "mean_gap_percent",
+    "feasible_share",
+)
 
 log = logging.getLogger("evrp")
 

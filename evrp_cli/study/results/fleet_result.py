@@ -34,6 +34,8 @@ class Replication:
     history: tuple[tuple[float, float], ...] = ()
     # Set if the run raised an exception, as opposed to finding no plan.
     error: str | None = None
+    # (seconds, best total cost so far); a sweep keeps it where it compares settings of the solver.
+    progress: tuple[tuple[float, float], ...] = ()
 
 
 @dataclass(frozen=True)
@@ -209,6 +211,7 @@ class Cell(FleetResult):
     borrowed_from: str | None = None
     # The number of the first cell with the same search; only that one lists the replications in runs.csv.
     solved_as: int | None = None
+    instance_class: str = ""  # the start of its file's name, such as rc1
 
     @property
     def owns_its_runs(self) -> bool:

@@ -1,4 +1,4 @@
-"""A sweep's result, and its rows: summary.csv, runs.csv, break_even.csv and break_even_keys.csv."""
+"""A sweep's result, and its rows: summary.csv, runs.csv and the other CSV files."""
 
 from __future__ import annotations
 
@@ -7,7 +7,16 @@ from dataclasses import dataclass, field
 from functools import cached_property
 from typing import TYPE_CHECKING, Any
 
+from evrp_cli.formats.settings.presentation import CLASS, SOLVER_PREFIX, Presentation
 from evrp_cli.model.plan import DAY_FIGURES, Costs
+from evrp_cli.study.results.aggregates import (
+    ALL,
+    BreakEvenCounts,
+    GroupResult,
+    Quartiles,
+    Record,
+    SettingResult,
+)
 from evrp_cli.study.results.data_table import Table
 from evrp_cli.study.results.fleet_result import PRICE_KEY, BreakEven, Cell, FleetResult, KeyBreakEven
 
@@ -18,6 +27,7 @@ COST_COLUMNS = ("total_cost", *Costs._fields)
 PLAN_COLUMNS = (*COST_COLUMNS, "distance_km", "emissions_kg", "vehicles")
 SPREAD_COLUMNS = ("best", "median", "worst", "mean", "std", "ci95_low", "ci95_high", "share_at_best")
 RUN_COLUMNS = ("total_cost", "distance_km", "emissions_kg", "vehicles", "iterations", "seconds", "error")
+_GROUP_FIGURES = ("cost_gap", "emissions_gap", "cost_change", "emissions_change", "break_even")
 
 
 @dataclass(frozen=True, kw_only=True, repr=False)
@@ -42,6 +52,11 @@ class StudyResult:
     missing: int = 0
     fixed: dict[str, Any] = field(default_factory=dict)  # the experiment's `set`
     key_break_evens: tuple[KeyBreakEven, ...] = ()
+    presentation: Presentation = field(default_factory=Presentation)
+    # The swept keys that make other instances, such as generate.seed, and those that move with them.
+    instance_keys: tuple[str, ...] = ()
+    setting_results: tuple[SettingResult, ...] = ()
+    group_results: tuple[GroupResult, ...] = ()
 
     def __repr__(self) -> str:
         solved, swept = sum(cell.plan is not None for cell in self.cells), ", ".join(self.swept_keys)
@@ -54,7 +69,28 @@ class StudyResult:
     def swept_keys(self) -> tuple[str, ...]:
         return tuple(key for axis in self.axes for key in axis)
 
+    @cached_property
+    def setting_keys(self) -> tuple[str, ...]:
+        """The swept keys under which the same instances are solved again."""
+        return tuple(key for key in self.swept_keys if key not in self.instance_keys)
+
+    @cached_property
+    def solver_keys(self) -> tuple[str, ...]:
+        """Those of the solver, unless they move together with a key of the instance."""
+        own = (axis for axis in self.axes if all(key.startswith(SOLVER_PREFIX) for key in axis))
+        return tuple(key for axis in own for key in axis)
+
     @property
+    def group_keys(self) -> tuple[str, ...]:
+        """Those of `group_by` that divide the instances. Any other has its own rows in any case."""
+        return tuple(key for key in self.presentation.group_by if key in (CLASS, *self.instance_keys))
+
+    @cached_property
+    def instance_count(self) -> int:
+        keys = self.instance_keys
+        return len({(cell.instance_name, repr([cell.values[key] for key in keys])) for cell in self.cells})
+
+    @cached_property
     def fleets(self) -> tuple[str, ...]:
         return tuple(dict.fromkeys(cell.fleet for cell in self.cells))
 
@@ -78,6 +114,16 @@ class StudyResult:
         """One row per crossing of two fleets along a swept key other than the carbon price."""
         return key_break_even_table(self).frame()
 
+    @cached_property
+    def comparison(self) -> pd.DataFrame:
+        """One row per setting of the solver but the baseline."""
+        return comparison_table(self).frame()
+
+    @cached_property
+    def groups(self) -> pd.DataFrame:
+        """One row per group of instances, setting, and fleet against another."""
+        return groups_table(self).frame()
+
 
 def summary_table(study: StudyResult) -> Table:
     columns = (
@@ -86,7 +132,7 @@ def summary_table(study: StudyResult) -> Table:
         *(*SPREAD_COLUMNS, "mean_seconds", "reason", *DAY_FIGURES, "vehicles_by_type"),
         *("vehicles_by_depot", "trips", "status", "lower_bound", "proved", "proof_limit", "combined"),
     )
-    return Table(columns, map(_summary_row, study.cells))
+    return Table(columns, map(summary_row, study.cells))
 
 
 def runs_table(study: StudyResult) -> Table:
@@ -140,6 +186,44 @@ def key_break_even_table(study: StudyResult) -> Table:
     return Table(("instance", *others, "key", *own), rows)
 
 
+def comparison_table(study: StudyResult) -> Table:
+    rows = (one.values | one._asdict() for one in study.setting_results)
+    return Table((*study.solver_keys, *SettingResult._fields[1:]), rows)
+
+
+def groups_table(study: StudyResult) -> Table:
+    columns = (
+        *(*study.group_keys, *study.setting_keys, "fleet", "against", "instances", "win_share"),
+        *(*Record._fields, "unopposed_wins", "close_wins"),
+        *(column for figure in _GROUP_FIGURES for column in _quartile_columns(figure)),
+        *(f"break_even_{outcome}" for outcome in BreakEvenCounts._fields),
+        *("mean_gap_percent", "feasible_share"),
+    )
+    everything = dict.fromkeys(study.group_keys, ALL)
+    return Table(columns, (everything | _group_row(one) for one in study.group_results))
+
+
+def _quartile_columns(figure: str) -> list[str]:
+    unit = "per_kg" if figure == "break_even" else "percent"
+    return [f"{figure}_instances", *(f"{figure}_{part}_{unit}" for part in Quartiles._fields[1:])]
+
+
+def _group_row(one: GroupResult) -> dict[str, Any]:
+    row = one.group | one.values | one.record._asdict()
+    row |= {key: getattr(one, key) for key in ("fleet", "against", "instances")}
+    row |= {"mean_gap_percent": one.mean_gap_percent, "feasible_share": one.feasible_share}
+    if one.against is None:  # there is nothing to win
+        row |= dict.fromkeys(("wins", "ties", "losses"))
+    else:
+        row |= {"unopposed_wins": one.unopposed_wins, "close_wins": one.close_wins}
+        row["win_share"] = one.record.wins / one.instances
+    for figure in _GROUP_FIGURES:
+        row |= zip(_quartile_columns(figure), getattr(one, figure) or (), strict=False)
+    if one.break_even_counts:
+        row |= {f"break_even_{outcome}": count for outcome, count in one.break_even_counts._asdict().items()}
+    return row
+
+
 def bound_fields(result: FleetResult) -> dict[str, Any]:
     limit = result.bound.limit if result.bound else None
     return {"lower_bound": result.lower_bound, "proved": result.proved, "proof_limit": limit}
@@ -149,7 +233,7 @@ def _place(cell: Cell) -> dict[str, Any]:
     return {"cell": cell.number, "instance": cell.instance_name, **cell.values, "fleet": cell.fleet}
 
 
-def _summary_row(cell: Cell) -> dict[str, Any]:
+def summary_row(cell: Cell) -> dict[str, Any]:
     row = _place(cell) | {
         "feasible": cell.plan is not None,
         "status": cell.status,

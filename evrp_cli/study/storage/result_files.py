@@ -18,6 +18,8 @@ from evrp_cli.study.results.sweep_result import (
     StudyResult,
     bound_fields,
     break_even_table,
+    comparison_table,
+    groups_table,
     key_break_even_table,
     runs_table,
     summary_table,
@@ -31,6 +33,8 @@ def write_results(study: StudyResult, out: Path) -> None:
     for name, found, table in (
         ("break_even.csv", study.break_evens, break_even_table),
         ("break_even_keys.csv", study.key_break_evens, key_break_even_table),
+        ("comparison.csv", study.setting_results, comparison_table),
+        ("groups.csv", study.group_results, groups_table),
     ):
         if found:
             write_csv(out / name, table(study))
@@ -105,7 +109,8 @@ def _fleet_entry(result: FleetResult) -> dict[str, Any]:
         ]
         entry = {"fleet": result.fleet, "feasible": False, "violations": violations, **figures, "routes": []}
     replications = [
-        {key: value for key, value in asdict(run).items() if key != "history"} for run in result.replications
+        {key: value for key, value in asdict(run).items() if key not in ("history", "progress")}
+        for run in result.replications
     ]
     return entry | {
         "status": result.status,

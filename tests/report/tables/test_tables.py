@@ -10,7 +10,7 @@ from markdown_it import MarkdownIt
 from repository import REPOSITORY
 
 from evrp_cli.report.tables.latex import latex_text, to_latex
-from evrp_cli.report.tables.table import Column, Table, to_markdown
+from evrp_cli.report.tables.table import Best, Column, Table, to_markdown
 from evrp_cli.report.tables.table_files import save_table
 from evrp_cli.report.words.wording import fixed, significant
 
@@ -38,16 +38,16 @@ def test_latex_gets_no_command_from_a_name():
 
 def test_a_latex_row_cannot_become_the_argument_of_the_line_break_before_it():
     rows = to_latex(Table("t", "two\nlines", COLUMNS, [["[a]", -1.0], ["*b", None]])).splitlines()
-    assert rows[0].startswith("% two lines.")
-    assert rows[5:7] == [r"{[}a{]} & $-$1.00 \\", r"{*}b & - \\"]
+    assert rows[2].startswith(r"\caption{two lines}\label{tab:t}")
+    assert rows[8:10] == [r"{[}a{]} & $-$1.00 \\", r"{*}b & - \\"]
 
 
 def test_a_long_latex_table_may_break_across_pages():
     environments = [
         re.findall(r"\\begin\{(\w+)\}", to_latex(Table("t", "T", COLUMNS, [["a", 1.0]] * rows)))
-        for rows in (40, 41)
+        for rows in (30, 31)
     ]
-    assert environments == [["tabular"], ["longtable"]]
+    assert environments == [["table", "tabular"], ["longtable"]]
 
 
 def test_csv_keeps_numbers_as_numbers_and_formulas_as_text(tmp_path):
@@ -82,6 +82,21 @@ WIDE = Table(
     [Column("Fleet"), *(Column(f"Total cost {n} (EUR)", 2) for n in range(20))],
     [["a", *[-12345.6] * 20]],
 )
+SHARED = Table(
+    "t",
+    "T",
+    [Column("Class"), *(Column(n, 2, under=(f"algorithm {a}",)) for a in range(9) for n in ("Best", "Mean"))],
+    [["rc1", *[Best(12345.6)] * 18]],
+    keys=1,
+)
+FULL_PAGE = Table("t", "A title " * 10, COLUMNS, [["a", 1.0]] * 30, "A note of some length. " * 20)
+
+
+def test_each_part_of_a_table_has_its_caption_its_keys_and_its_own_shared_headings():
+    parts = to_latex(SHARED).split(r"\caption")[1:]
+    assert len(parts) > 1 and all(f"(part {n} of {len(parts)})" in part for n, part in enumerate(parts, 1))
+    assert all("\nrc1 & " in part and "algorithm" in part for part in parts)
+    assert "algorithm 8" not in parts[0] and "".join(parts).count(r"\textbf{12345.60}") == 18
 
 
 def test_a_table_too_wide_for_any_font_is_cut_into_parts_that_lose_nothing():
@@ -109,7 +124,9 @@ def test_pdflatex_takes_any_name_and_every_table_fits_the_page(tmp_path):
     latin = ["".join(map(chr, range(start, start + 8))) for start in range(0x20, 0x250, 8)]
     tables = [Table("t", "T", COLUMNS, [[name, 1.0] for name in names]) for names in (NAMES, latin)]
     papers = [path.read_text(encoding="utf-8") for path in REPOSITORY.glob("results/paper/table-*.tex")]
-    body = "".join(f"\\noindent\n{text}\n\\newpage\n" for text in [*map(to_latex, [*tables, WIDE]), *papers])
+    texts = [to_latex(table, f"study {n}") for n, table in enumerate([*tables, WIDE, SHARED, FULL_PAGE])]
+    in_own_float = rf"\begin{{table}}\caption{{Mine}}\noindent {texts[0]}\end{{table}}"
+    body = "".join(f"\\noindent\n{text}\n\\clearpage\n" for text in [*texts, in_own_float, *papers])
     document = (
         rf"\documentclass{{article}}\usepackage{{booktabs,longtable}}\begin{{document}}{body}\end{{document}}"
     )
@@ -117,7 +134,9 @@ def test_pdflatex_takes_any_name_and_every_table_fits_the_page(tmp_path):
     command = ["pdflatex", "-interaction=nonstopmode", "-halt-on-error", "a.tex"]
     done = subprocess.run(command, cwd=tmp_path, capture_output=True, text=True, errors="replace")
     assert (done.returncode, len(papers)) == (0, 5), done.stdout[-2000:]
-    assert "Overfull" not in done.stdout
+    assert not re.search("Overfull|too large|multiply", done.stdout)
+    labels = re.findall(r"newlabel\{(.*?)\}", (tmp_path / "a.aux").read_text(encoding="utf-8"))
+    assert {"tab:study-0-t", "tab:study-1-t", "tab:study-2-t:2", "tab:study-3-t:2"} <= set(labels)
 
 
 def test_characters_that_pdflatex_lacks_by_default_are_spelled_out():

@@ -1,16 +1,13 @@
-"""Whether one setting of the solver finds better plans than another.
-
-Runs are ranked by the instance's objective: feasible first, then vehicles where they come first, then cost.
-A case is an instance, its other swept values and a fleet.
-"""
+"""Whether one setting of the solver finds better plans than the baseline."""
 
 import math
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass, replace
-from typing import Literal, NamedTuple
+from typing import Any, NamedTuple
 
 from evrp_cli.model.numerics.money import SAME_COST
-from evrp_cli.study.design.sweep_cells import value_key
+from evrp_cli.study.analysis.noise.gaps import Gaps, Score, Standing, scores, search_of
+from evrp_cli.study.results.aggregates import SettingResult, Test, Verdict
 from evrp_cli.study.results.fleet_result import Cell
 from evrp_cli.study.results.sweep_result import StudyResult
 
@@ -19,16 +16,6 @@ FEWEST_PAIRED_CASES = 6  # with fewer, Wilcoxon's test could never reach the lev
 
 # As a gap between two runs, these are larger than any share of a cost.
 _VEHICLE_GAP, _PLAN_GAP = 1e6, 1e12
-
-Verdict = Literal["better", "worse", "undecided"]
-
-
-class Score(NamedTuple):
-    """Of a run; the smallest is the best."""
-
-    infeasible: bool
-    vehicles: int = 0  # zero unless they come first
-    cost: float = 0.0  # without the quota's credit
 
 
 class Case(NamedTuple):
@@ -60,11 +47,14 @@ class Evidence(NamedTuple):
 
 @dataclass(frozen=True)
 class Comparison:
-    """One setting against the baseline, which has the first value of each swept solver key."""
+    """One setting against the baseline."""
 
-    cases: tuple[Case, ...]
-    test: Literal["wilcoxon", "mann-whitney"]
-    evidence: tuple[Evidence, ...]  # one over all cases, or one for each
+    cells: Sequence[Cell]  # the setting's, one for each case
+    standing: Standing
+    cases: tuple[Case, ...] = ()  # those in which both have runs
+    test: Test | None = None  # None if the runs are the baseline's, or there are none
+    evidence: tuple[Evidence, ...] = ()  # one over all cases, or one for each
+    repeats: bool = False  # its runs are an earlier setting's, as with a key that its algorithm lacks
 
     @property
     def verdict(self) -> Verdict:
@@ -73,11 +63,20 @@ class Comparison:
 
     @property
     def p_holm(self) -> float:
-        return min(one.p_holm for one in self.evidence)
+        return min((one.p_holm for one in self.evidence), default=1.0)
 
     @property
     def record(self) -> tuple[int, int, int]:
         return record_of(self.cases)
+
+    def result(self, keys: Sequence[str]) -> SettingResult:
+        """Of several tests, the smallest p-value."""
+        gap, feasible, _ = self.standing
+        p_value = min((one.p_value for one in self.evidence), default=None)
+        tested = self.test, p_value, self.p_holm if self.test else None
+        return SettingResult(
+            _setting(self.cells[0], keys), *self.record, gap, feasible, *tested, self.verdict
+        )
 
 
 def record_of(cases: Sequence[Case]) -> tuple[int, int, int]:
@@ -86,43 +85,25 @@ def record_of(cases: Sequence[Case]) -> tuple[int, int, int]:
     return sum(gap < 0 for gap in gaps), gaps.count(0), sum(gap > 0 for gap in gaps)
 
 
-def comparisons(study: StudyResult) -> list[Comparison]:
-    """A setting whose searches are another's, as with a key that its algorithm lacks, is not compared."""
-    keys = [key for axis in study.axes if all(key.startswith("solver.") for key in axis) for key in axis]
-    by_case: dict[tuple[str, str, str], dict[str, Cell]] = {}
-    for cell in study.cells if keys else ():
-        others = {key: value for key, value in cell.values.items() if key not in keys}
-        settings = by_case.setdefault((cell.instance_name, cell.fleet, value_key(others)), {})
-        settings[value_key({key: cell.values[key] for key in keys})] = cell
-    by_setting: dict[str, dict[tuple[int, int], Case]] = {}
-    for settings in by_case.values():
-        baseline = next(iter(settings.values()))
-        seen = {_search_of(baseline)}
-        for setting, cell in settings.items():
-            if _search_of(cell) not in seen and cell.replications and baseline.replications:
-                # Cells that share their runs, as those of several quotas do, are one case.
-                runs = _search_of(cell), _search_of(baseline)
-                by_setting.setdefault(setting, {}).setdefault(runs, Case(cell, baseline))
-            seen.add(_search_of(cell))
-    found = [_tested(tuple(cases.values())) for cases in by_setting.values()]
-    corrected = iter(holm([one.p_value for comparison in found for one in comparison.evidence]))
+def baseline_cells(study: StudyResult, gaps: Gaps) -> Sequence[Cell]:
+    named = {key: value for key, value in study.presentation.baseline.items() if key in study.solver_keys}
+    return next(cells for cells in gaps.by_setting if _setting(cells[0], list(named)) == named)
+
+
+def comparisons(study: StudyResult, gaps: Gaps | None = None) -> list[Comparison]:
+    """One for each setting but the baseline. Settings with the same runs count as one test."""
+    if not study.solver_keys:
+        return []
+    gaps = gaps or Gaps(study)
+    baseline = baseline_cells(study, gaps)
+    others = [cells for cells in gaps.by_setting if cells is not baseline]
+    distinct = {_searches(cells): cells for cells in reversed(others)}
+    tested = [_tested(cells, baseline, gaps.standing(cells)) for cells in distinct.values()]
+    found = dict(zip(distinct, _corrected(tested), strict=True))
     return [
-        replace(
-            comparison, evidence=tuple(one._replace(p_holm=next(corrected)) for one in comparison.evidence)
-        )
-        for comparison in found
+        replace(found[_searches(cells)], cells=cells, repeats=cells is not distinct[_searches(cells)])
+        for cells in others
     ]
-
-
-def scores(cell: Cell) -> list[Score]:
-    """Of all its runs, the best first."""
-    vehicles_first, credit = cell.instance.objective == "vehicles-then-cost", cell.instance.carbon.credit
-    return sorted(
-        Score(True)
-        if run.total_cost is None
-        else Score(False, (run.vehicles or 0) * vehicles_first, run.total_cost + credit)
-        for run in cell.replications
-    )
 
 
 def median_score(cell: Cell) -> Score:
@@ -140,14 +121,28 @@ def holm(p_values: Sequence[float]) -> list[float]:
     return corrected
 
 
-def _search_of(cell: Cell) -> int:
-    return cell.solved_as or cell.number
+def _setting(cell: Cell, keys: Sequence[str]) -> dict[str, Any]:
+    return {key: cell.values[key] for key in keys}
 
 
-def _tested(cases: tuple[Case, ...]) -> Comparison:
+def _searches(cells: Sequence[Cell]) -> tuple[int, ...]:
+    return tuple(map(search_of, cells))
+
+
+def _tested(cells: Sequence[Cell], baseline: Sequence[Cell], standing: Standing) -> Comparison:
+    pairs = map(Case, cells, baseline)
+    cases = tuple(case for case in pairs if case.ours.replications and case.theirs.replications)
+    if not cases or _searches(cells) == _searches(baseline):
+        return Comparison(cells, standing, cases)
     if len(cases) >= FEWEST_PAIRED_CASES:
-        return Comparison(cases, "wilcoxon", (_wilcoxon([case.gap for case in cases]),))
-    return Comparison(cases, "mann-whitney", tuple(map(_mann_whitney, cases)))
+        return Comparison(cells, standing, cases, "wilcoxon", (_wilcoxon([case.gap for case in cases]),))
+    return Comparison(cells, standing, cases, "mann-whitney", tuple(map(_mann_whitney, cases)))
+
+
+def _corrected(found: Sequence[Comparison]) -> Iterator[Comparison]:
+    p_holm = iter(holm([test.p_value for one in found for test in one.evidence]))
+    for one in found:
+        yield replace(one, evidence=tuple(test._replace(p_holm=next(p_holm)) for test in one.evidence))
 
 
 def _wilcoxon(gaps: Sequence[float]) -> Evidence:

@@ -22,8 +22,12 @@ MOST_PLANS_COMBINED = 50
 class Outcome:
     """The same whatever the order in which the runs are added. Its memory hardly grows with their number."""
 
-    def __init__(self, search: Search, plans_kept: int = 1, histories_kept: int = 50) -> None:
+    def __init__(
+        self, search: Search, plans_kept: int = 1, histories_kept: int = 50, keeps_progress: bool = False
+    ) -> None:
         self.search = search
+        self._keeps_progress = keeps_progress
+        self._progress: dict[int, tuple[tuple[float, float], ...]] = {}
         self._plans_kept, self._histories_kept = plans_kept, histories_kept
         self._figures: list[Run] = []
         self._candidates: list[Run] = []
@@ -34,10 +38,15 @@ class Outcome:
         if self.search.instance.windows.early_cost_per_h > 0 and not self.search.is_current:
             run = self._without_needless_stops(run)
         keeps_history = run.seed - self.search.solver.seed < self._histories_kept
-        self._figures.append(replace(run, routes=(), costed=(), history=run.history if keeps_history else ()))
+        history = run.history if keeps_history else ()
+        self._figures.append(replace(run, routes=(), costed=(), history=history, progress=()))
         self._vehicles[run.seed] = len(run.routes)
+        if self._keeps_progress:
+            # Runs stored by release 0.3 have only shares of their budget.
+            estimated = ((share * run.seconds, cost) for share, cost in run.history)
+            self._progress[run.seed] = run.progress or tuple(estimated)
         if run.error is None:
-            self._candidates.append(replace(run, history=()))
+            self._candidates.append(replace(run, history=(), progress=()))
             if len(self._candidates) > PRUNE_AT + self._plans_kept:
                 self._keep(max(self._plans_kept, MOST_PLANS_COMBINED))
 
@@ -132,6 +141,7 @@ class Outcome:
             seconds=run.seconds,
             iterations=run.iterations,
             history=tuple((share, cost - credit) for share, cost in run.history) if credit else run.history,
+            progress=tuple((at, cost - credit) for at, cost in self._progress.get(run.seed, ())),
         )
 
     def _without_needless_stops(self, run: Run) -> Run:

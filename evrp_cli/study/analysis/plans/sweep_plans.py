@@ -12,7 +12,7 @@ from evrp_cli.model.vehicles import ElectricVehicle
 from evrp_cli.study.analysis.noise.contest import types_of
 from evrp_cli.study.analysis.plans.kept_runs import Outcome
 from evrp_cli.study.analysis.plans.sharing import Offer, Pool, Valuation
-from evrp_cli.study.design.sweep_cells import CellDesign, Design
+from evrp_cli.study.design.sweep_cells import CellDesign, Design, value_key
 from evrp_cli.study.running.search_spec import Search
 from evrp_cli.study.storage.store import RunStore
 
@@ -44,9 +44,9 @@ class SweepPlans:
         if search not in self.outcomes:
             stops = len(self._design.searches) * max(1, len(search.instance.network.customers))
             plans = min(20, max(1, POOLED_STOPS // stops))
-            outcome = Outcome(
-                search, plans, histories_kept=min(50, max(1, HISTORIES // len(self._design.cells)))
-            )
+            histories = min(50, max(1, HISTORIES // len(self._design.cells)))
+            compared = any(key.startswith("solver.") for key in cell.values)
+            outcome = Outcome(search, plans, histories, keeps_progress=compared)
             for run in self._store.runs(search):
                 outcome.add(run)
             outcome.combine()
@@ -63,7 +63,9 @@ class SweepPlans:
         if network not in self._site_sets:
             self._site_sets[network] = frozenset((site.id, site.kind) for site in network.sites)
         settings = json.dumps(solver.search_parameters())
-        setting = cell.instance_name, self._site_sets[network], settings, solver.seeds
+        # Generated instances have the same ids at unrelated places.
+        drawn = {key: value for key, value in cell.values.items() if key.partition(".")[0] == "generate"}
+        setting = cell.instance_name, value_key(drawn), self._site_sets[network], settings, solver.seeds
         return _Group(setting, frozenset(cell.instance.fleet_types(cell.search.fleet)))
 
     def _parts(self, group: _Group) -> list[_Group]:

@@ -23,7 +23,7 @@ from evrp_cli.study.results.fleet_result import PRICE_KEY, KeyBreakEven
 from evrp_cli.study.running.search_spec import Search, conditions_key
 
 # A crossing this close to a value that has been solved, relatively, has stopped moving.
-SETTLED = 1e-4
+CONVERGED_WITHIN = 1e-4
 
 
 class _Series(NamedTuple):
@@ -162,4 +162,4 @@ def _values_to_solve(found: KeyBreakEven, series: _Series) -> list[float]:
 
 
 def _was_solved(series: _Series, value: float) -> bool:
-    return any(math.isclose(value, other, rel_tol=SETTLED) for other in series.searches)
+    return any(math.isclose(value, other, rel_tol=CONVERGED_WITHIN) for other in series.searches)

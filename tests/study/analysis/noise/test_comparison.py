@@ -2,6 +2,8 @@
 
 import logging
 import random
+import subprocess
+import sys
 from dataclasses import replace
 
 import pytest
@@ -11,12 +13,15 @@ from small_cases import write_experiment
 from studies import cell_of, paper_instance, reference_plans
 
 import evrp_cli
+from evrp_cli.formats.settings.presentation import Presentation
 from evrp_cli.report.charts.cell_charts import convergence_charts
 from evrp_cli.report.findings import cautions, findings
 from evrp_cli.report.grid import Grid
 from evrp_cli.report.tables.latex import to_latex
 from evrp_cli.report.tables.study_tables import statistics_table
 from evrp_cli.study.analysis.noise.comparison import comparisons, holm
+from evrp_cli.study.analysis.noise.gaps import Gaps
+from evrp_cli.study.analysis.sweep_analysis import with_summaries
 from evrp_cli.study.results.fleet_result import Replication
 from evrp_cli.study.results.sweep_result import StudyResult
 
@@ -24,6 +29,7 @@ from evrp_cli.study.results.sweep_result import StudyResult
 def study_of(*cases, objective="cost"):
     """A case has a list of runs for each effort from 1 up. A run is a cost, (vehicles, cost), or None."""
     instance, cells = paper_instance(objective=objective), []
+    cell = cell_of(1, instance, "fuel", reference_plans("fuel"), {})
     for name, case in enumerate(cases):
         for effort, runs in enumerate(case, start=1):
             figures = (run if isinstance(run, tuple) else (3, run) for run in runs)
@@ -31,10 +37,8 @@ def study_of(*cases, objective="cost"):
                 Replication(seed, cost is not None, cost, vehicles=vehicles)
                 for seed, (vehicles, cost) in enumerate(figures)
             )
-            cell = cell_of(
-                len(cells) + 1, instance, "fuel", reference_plans("fuel"), {"solver.effort": effort}
-            )
-            cells.append(replace(cell, instance_name=f"case {name}", replications=replications))
+            place = {"number": len(cells) + 1, "instance_name": f"case {name}"}
+            cells.append(replace(cell, **place, values={"solver.effort": effort}, replications=replications))
     return StudyResult(name="study", axes=(("solver.effort",),), cells=tuple(cells))
 
 
@@ -95,6 +99,64 @@ def test_equal_settings_are_seldom_told_apart():
     rng = random.Random(2)
     studies = (study_of([[rng.gauss(100, 5) for _ in range(10)] for _ in range(4)]) for _ in range(100))
     assert sum(any(one.verdict != "undecided" for one in comparisons(study)) for study in studies) <= 8
+
+
+@pytest.mark.parametrize(("cases", "runs"), [(1, 10), (3, 8), (20, 3)])
+def test_about_5_percent_or_fewer_of_comparisons_of_equal_settings_are_decided(cases, runs):
+    rng = random.Random(cases)
+
+    def run(size):  # skewed, and now and then without a plan
+        return None if rng.random() < 0.03 else size * (1 + rng.expovariate(50))
+
+    def verdict():
+        sizes = [rng.uniform(100, 10_000) for _ in range(cases)]
+        drawn = ([[run(size) for _ in range(runs)] for _ in range(2)] for size in sizes)
+        return comparisons(study_of(*drawn))[0].verdict
+
+    # At a true 5%, 30 are expected, and more than 42 has a chance of about 1%.
+    assert sum(verdict() != "undecided" for _ in range(600)) <= 42
+
+
+def test_the_rows_of_a_chosen_baseline_count_failed_and_infeasible_runs():
+    first, second, third = (
+        [100.0, 101, 102, 103, 104],
+        [105.0, 106, 107, 108, 110],
+        [100.0, 110, None, None, None],
+    )
+    study = replace(study_of([first, second, third]), presentation=Presentation(baseline={"effort": 2}))
+    failed = replace(study.cells[2].replications[-1], error="plug-in mine raised ValueError")
+    cell = replace(study.cells[2], replications=(*study.cells[2].replications[:-1], failed))
+    better, poor = with_summaries(replace(study, cells=(*study.cells[:2], cell))).comparison.values.tolist()
+    p_better = stats.mannwhitneyu(first, second).pvalue
+    p_poor = stats.mannwhitneyu([100, 110, 1e9, 1e9, 1e9], second).pvalue
+    assert better == [1, 1, 0, 0, pytest.approx(2), 1, "mann-whitney", p_better, 2 * p_better, "better"]
+    assert poor == [3, 0, 0, 1, pytest.approx(5), 0.4, "mann-whitney", p_poor, p_poor, "undecided"]
+
+
+def test_a_setting_with_the_runs_of_another_has_a_row_but_is_no_further_test():
+    study = study_of([[200.0, 201, 202, 203], [100.0, 101, 102, 103]] * 2)
+    cells = tuple(replace(cell, solved_as=2 - cell.number % 2) for cell in study.cells)
+    first, as_baseline, as_first = with_summaries(replace(study, cells=cells)).setting_results
+    assert first.p_holm == first.p_value and first[1:] == as_first[1:]
+    assert (as_baseline.ties, as_baseline.test, as_baseline.verdict) == (1, None, "undecided")
+
+
+def test_saving_money_with_an_extra_vehicle_is_a_gap_where_vehicles_come_first():
+    [found] = comparisons(study_of([[(2, 300.0)], [(3, 200.0)]], objective="vehicles-then-cost"))
+    assert found.standing.mean_gap_percent == 50
+
+
+def test_a_run_counts_against_the_clock_from_when_it_has_a_plan():
+    study = study_of([[100.0], [102.0, None]])
+    run, without = study.cells[1].replications
+    runs = replace(run, seconds=9, progress=((1, 150.0), (3, 102.0))), without
+    traces = Gaps(study).traces(replace(study.cells[1], replications=runs))
+    assert list(traces) == [[(1, 50), (3, pytest.approx(2))], []]
+
+
+def test_scipy_is_not_imported_for_a_report():
+    code = "import sys, evrp_cli.report.build, evrp_cli.study.sweep; sys.exit('scipy.stats' in sys.modules)"
+    assert subprocess.run([sys.executable, "-c", code]).returncode == 0
 
 
 def test_holms_correction():

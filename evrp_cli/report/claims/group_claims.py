@@ -1,0 +1,198 @@
+"""What a sweep shows over many instances, and then by group, in sentences."""
+
+import math
+from collections.abc import Callable, Iterator, Sequence
+
+from evrp_cli.report.grid import Grid
+from evrp_cli.report.words.wording import amount, counted, fixed, listed, sentence_case, significant
+from evrp_cli.study.results.aggregates import GroupResult, Quartiles
+from evrp_cli.study.results.fleet_result import PRICE_KEY
+
+_MOST_PAIRS = 2
+_MOST_GROUPS_NAMED = 4
+
+
+def break_even_claims(grid: Grid) -> Iterator[str]:
+    for rows in _by_pair([one for one in grid.overall if one.break_even])[:_MOST_PAIRS]:
+        first, counts, prices = rows[0], rows[0].break_even_counts, rows[0].break_even
+        assert counts is not None and prices is not None
+        fleet, against = f"the {first.fleet} fleet", f"the {first.against} fleet"
+        low, high = min(rows, key=_median_price), max(rows, key=_median_price)
+        varies = _price(grid, _median_price(low)) != _price(grid, _median_price(high))
+        over = _over(grid, prices.instances, first, with_setting=varies)
+        if prices.median == 0:
+            said = f"{over}, {fleet} needs no carbon price to match {against} in the median"
+        elif prices.median == math.inf:
+            said = f"{over}, no carbon price makes {fleet} as cheap as {against} in the median"
+        else:
+            said = f"{over}, {fleet} breaks even with {against} at a median of {_price(grid, prices.median)}"
+        q1, q3 = ("none" if one == math.inf else significant(one) for one in (prices.q1, prices.q3))
+        yield f"{said} (quartiles {q1} and {q3})."
+        others = {
+            f"costs no more at any carbon price on {counts.always:,}": counts.always,
+            f"ties at every price on {counts.ties:,}": counts.ties,
+            f"breaks even at no price on {counts.never:,}": counts.never,
+        }
+        if unusual := [text for text, count in others.items() if count]:
+            yield f"Among those instances, the {first.fleet} fleet {listed(unusual)}."
+        if varies:
+            ends = (f"{_price(grid, _median_price(one))} with {_setting(grid, one)}" for one in (low, high))
+            yield f"That median ranges from {' to '.join(ends)}."
+
+
+def fleet_claims(grid: Grid) -> Iterator[str]:
+    """At the first and the last setting, which are the ends of a single swept key."""
+    rows = grid.overall
+    if not any(one.against for one in rows):
+        yield from _plans_found(grid)
+        return
+    for values in dict.fromkeys(repr(one.values) for one in (rows[0], rows[-1])):
+        same = [one for one in rows if repr(one.values) == values]
+        yield f"{_winners(grid, same)} {_gap(same[0])}".strip()
+
+
+def change_claims(grid: Grid) -> Iterator[str]:
+    """The setting that moves each fleet's cost most."""
+    varied = [one for one in grid.settings if not one.of_solver]
+    for fleet in grid.fleets:
+        changes = [(one, one.cost_change) for one in grid.overall if one.fleet == fleet and one.cost_change]
+        if changes and (own := grid.affecting(fleet, varied)):
+            row, cost = max(changes, key=lambda pair: abs(pair[1].median))
+            start, end = (grid.describe(cell, own) for cell in (grid.study.cells[0], row.first_cell))
+            if start == end:
+                yield f"No setting changes the {fleet} fleet's cost in the median."
+                continue
+            emitted = f", and its CO2 by {row.emissions_change.median:+z.1f}%" if row.emissions_change else ""
+            yield (
+                f"From {start} to {end}, the {fleet} fleet's cost changes by a median of "
+                f"{cost.median:+z.1f}% ({_quartiles(cost)}){emitted}, "
+                f"over {counted(cost.instances, 'instance')}."
+            )
+
+
+def group_claims(grid: Grid) -> Iterator[str]:
+    """The main figure of each group, at the first setting."""
+    overall = grid.overall
+    if priced := next((one for one in overall if one.break_even), None):
+        rows = [one for one in grid.by_group(priced) if one.break_even]
+        yield from _by_group(
+            grid, "the median break-even price", rows, _median_price, lambda p: _price(grid, p)
+        )
+    elif overall and overall[0].against:
+        where = f" with {setting}" if (setting := _setting(grid, overall[0], with_price=True)) else ""
+        subject = f"the {overall[0].fleet} fleet's share of wins{where}"
+        rows = grid.by_group(overall[0])
+        yield from _by_group(
+            grid, subject, rows, lambda one: one.record.wins / one.instances, "{:.0%}".format
+        )
+
+
+def group_cautions(grid: Grid) -> Iterator[str]:
+    rows = grid.overall
+    close: dict[str, dict[str, int]] = {}
+    for one in rows:
+        close.setdefault(_setting(grid, one, with_price=True), {})[one.fleet] = one.close_wins
+    where, count = max(
+        ((place, sum(wins.values())) for place, wins in close.items()), key=lambda pair: pair[1]
+    )
+    if count:
+        yield (
+            f"More search could change the cheapest fleet on {counted(count, 'instance')}"
+            f"{f' with {where}' * bool(where)}: there, a fleet loses by less than its own runs differ."
+        )
+    if lacking := max((one.break_even_counts.no_plan for one in rows if one.break_even_counts), default=0):
+        left_out = "up to " * (len(rows) > 2) + counted(lacking, "instance")
+        yield f"The break-even prices leave out {left_out} on which a fleet has no plan."
+
+
+def _by_group(
+    grid: Grid,
+    subject: str,
+    rows: Sequence[GroupResult],
+    figure: Callable[[GroupResult], float],
+    text: Callable[[float], str],
+) -> Iterator[str]:
+    def named(one: GroupResult) -> str:
+        return f"{text(figure(one))} for {grid.describe_group(one.group)}"
+
+    if len(rows) < 2:
+        return
+    low, high = min(rows, key=figure), max(rows, key=figure)
+    if text(figure(low)) == text(figure(high)):
+        yield f"In each of the {len(rows):,} groups, {subject} is {text(figure(low))}."
+    elif len(rows) <= _MOST_GROUPS_NAMED:
+        yield f"By group, {subject} is {listed(list(map(named, rows)))}."
+    else:
+        yield f"Over the {len(rows):,} groups, {subject} ranges from {named(low)} to {named(high)}."
+
+
+def _plans_found(grid: Grid) -> Iterator[str]:
+    for fleet in grid.fleets:
+        rows = [one for one in grid.overall if one.fleet == fleet]
+        fewest = min(rows, key=lambda one: one.record.wins)
+        if fewest.record.wins == fewest.instances:
+            yield f"The {fleet} fleet has a plan for all {fewest.instances:,} instances."
+        else:
+            where = f" with {setting}" if (setting := _setting(grid, fewest, with_price=True)) else ""
+            share = f"{fewest.record.wins:,} of the {fewest.instances:,} instances"
+            yield f"The {fleet} fleet has a plan for {share}{where}."
+
+
+def _winners(grid: Grid, rows: Sequence[GroupResult]) -> str:
+    tally, said = rows[0].tally, list[str]()
+    unopposed = {one.fleet: one.unopposed_wins for one in rows}
+    for fleet, wins in sorted(tally.wins.items(), key=lambda item: -item[1]):
+        alone = f"; on {unopposed[fleet]:,} of them no other has a plan" * bool(unopposed[fleet])
+        share = f"{wins:,} ({wins / tally.instances:.0%}{alone})" if wins else "none"
+        said.append(f"the {fleet} fleet{' is the cheapest' * (not said)} on {share}")
+    rest = [f"fleets tie on {tally.tied:,}"] * bool(tally.tied)
+    rest += [f"there is no answer on {tally.unanswered:,}"] * bool(tally.unanswered)
+    over = _over(grid, tally.instances, rows[0], with_setting=True, with_price=True)
+    return f"{over}, {'; '.join([listed(said), *rest])}."
+
+
+def _gap(one: GroupResult) -> str:
+    if one.cost_gap is None:
+        return ""
+
+    def more(found: Quartiles) -> str:
+        return f"{fixed(abs(found.median), 1)}% {'less' if found.median < 0 else 'more'}"
+
+    emitted = f" and emits {more(one.emissions_gap)} CO2" if one.emissions_gap else ""
+    both = f", on the {one.cost_gap.instances:,} where both have a plan" * (
+        one.cost_gap.instances < one.instances
+    )
+    return f"In the median, {one.fleet} costs {more(one.cost_gap)} than {one.against}{emitted}{both}."
+
+
+def _over(grid: Grid, count: int, one: GroupResult, with_setting: bool, with_price: bool = False) -> str:
+    total = grid.study.instance_count
+    instances = f"all {total:,} instances" if count == total else f"{count:,} of the {total:,} instances"
+    solver = [dimension for dimension in grid.settings if dimension.of_solver]
+    setting = _setting(grid, one, with_price) if with_setting else grid.describe(one.first_cell, solver)
+    return sentence_case(f"over {instances}" + f", with {setting}" * bool(setting))
+
+
+def _setting(grid: Grid, one: GroupResult, with_price: bool = False) -> str:
+    return grid.describe(one.first_cell, [d for d in grid.settings if with_price or d.path != PRICE_KEY])
+
+
+def _by_pair(rows: Sequence[GroupResult]) -> list[list[GroupResult]]:
+    """A mixed fleet against its own part says less than two pure ones, so it comes later."""
+    pairs: dict[str, list[GroupResult]] = {}
+    for one in rows:
+        pairs.setdefault(f"{one.fleet} {one.against}", []).append(one)
+    return [pairs[pair] for pair in sorted(pairs, key=lambda pair: pair.count("+"))]
+
+
+def _median_price(one: GroupResult) -> float:
+    assert one.break_even is not None
+    return one.break_even.median
+
+
+def _price(grid: Grid, price: float) -> str:
+    return "no price at all" if price == math.inf else amount(significant(price), grid.currency, "kg")
+
+
+def _quartiles(found: Quartiles) -> str:
+    return f"quartiles {found.q1:+z.1f}% and {found.q3:+z.1f}%"

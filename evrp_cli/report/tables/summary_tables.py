@@ -1,0 +1,219 @@
+"""The tables over all cases and instances: the solver's settings compared, and the fleets by group."""
+
+import math
+from collections.abc import Iterable, Sequence
+
+from evrp_cli.report.claims.solver_claims import TESTS
+from evrp_cli.report.grid import Dimension, Grid
+from evrp_cli.report.tables.table import Best, Column, Probability, Table, key_entry
+from evrp_cli.report.words.wording import amount, counted, listed, setting, significant, with_unit
+from evrp_cli.study.analysis.groups import in_group
+from evrp_cli.study.analysis.noise.comparison import LEVEL, Comparison, baseline_cells, record_of
+from evrp_cli.study.analysis.noise.gaps import Standing
+from evrp_cli.study.results.aggregates import ALL, GroupResult, Quartiles
+from evrp_cli.study.results.fleet_result import PRICE_KEY, Cell
+
+_QUARTILES = "Q1 and Q3 are the quartiles, between which the middle half of the instances lie."
+
+
+def comparison_tables(grid: Grid) -> list[Table]:
+    if not grid.comparisons:
+        return []
+    return [_comparison(grid), *([_comparison_by_group(grid)] if grid.study.group_keys else [])]
+
+
+def group_tables(grid: Grid) -> list[Table]:
+    rows = grid.study.group_results
+    tables = [_break_evens(grid, rows), _fleets(grid, rows), _changes(grid, rows)]
+    return [table for table in tables if table.rows]
+
+
+def _comparison(grid: Grid) -> Table:
+    keys, found = grid.study.solver_keys, grid.comparisons
+    baseline = baseline_cells(grid.study, grid.gaps)
+    standings = [grid.gaps.standing(baseline), *(one.standing for one in found)]
+    columns = [
+        *(Column(grid.keys[key].title) for key in keys),
+        *(Column("Mean gap (%)", 2), Column("Feasible (%)", 1), Column("Seconds", 2)),
+        *(Column(title, 0) for title in ("Wins", "Ties", "Losses")),
+        *(Column("p", figures=2), Column("Holm p", figures=2), Column("Verdict")),
+    ]
+
+    def against_baseline(one: Comparison) -> list[object]:
+        result = one.result(keys)
+        p_values = (None if p is None else Probability(p) for p in (result.p_value, result.p_holm))
+        return [*one.record, *p_values, one.verdict]
+
+    ends: list[list[object]] = [[*[None] * 5, "baseline"], *map(against_baseline, found)]
+    cells = [baseline[0], *(one.cells[0] for one in found)]
+    rows = [
+        [
+            *(key_entry(cell.values[key]) for key in keys),
+            *(gap, _percent(standing.feasible_share), standing.mean_seconds, *end),
+        ]
+        for cell, gap, standing, end in zip(cells, _marked_gaps(standings), standings, ends, strict=True)
+    ]
+    cases = max(len(one.cases) for one in found)
+    tests = " or ".join(dict.fromkeys(TESTS[one.test] for one in found if one.test))
+    smallest = ", the smallest of any case" * any(one.evidence[1:] for one in found)
+    note = (
+        f"{_gap_note(grid)} Seconds are per run. Wins, ties and losses compare the median run with the "
+        f"baseline's in {counted(cases, 'case')}; a case is an instance, its other swept values and a fleet."
+    )
+    if tests:
+        note += (
+            f" The p-values are two-sided, from {tests}{smallest}. A verdict needs p of at most {LEVEL} "
+            "after Holm's correction."
+        )
+    return Table("comparison", "Solver settings against the baseline", columns, rows, note, len(keys))
+
+
+def _comparison_by_group(grid: Grid) -> Table:
+    """A row for each group and setting, so that any number of settings fits the page."""
+    study = grid.study
+    baseline = baseline_cells(study, grid.gaps)
+    rows: list[list[object]] = []
+    for group in grid.instance_groups:
+        settings: list[tuple[list[Cell], Sequence[int | None]]] = [(in_group(group, baseline), [None] * 3)]
+        for one in grid.comparisons:
+            cases = [case for case in one.cases if in_group(group, [case.ours])]
+            settings.append((in_group(group, one.cells), record_of(cases)))
+        standings = [grid.gaps.standing(cells) for cells, _ in settings]
+        for (cells, record), gap, standing in zip(settings, _marked_gaps(standings), standings, strict=True):
+            if cells:
+                keys = [*group.values(), *(cells[0].values[key] for key in study.solver_keys)]
+                figures = gap, _percent(standing.feasible_share), standing.mean_seconds
+                rows.append([*map(key_entry, keys), len(cells), *figures, *record])
+    columns = [
+        *(Column(grid.key_of([key]).title) for key in (*study.group_keys, *study.solver_keys)),
+        *(Column("Cases", 0), Column("Mean gap (%)", 2), Column("Feasible (%)", 1), Column("Seconds", 2)),
+        *(Column(title, 0) for title in ("Wins", "Ties", "Losses")),
+    ]
+    note = f"{_gap_note(grid)} Wins, ties and losses are against the baseline. No group is tested by itself."
+    return Table("comparison-groups", f"Solver settings by {grid.group_name}", columns, rows, note)
+
+
+def _gap_note(grid: Grid) -> str:
+    return (
+        "A feasible run's gap is how much more it costs than the best run of its case"
+        + ", or how many more vehicles it uses if that is the larger share" * grid.vehicles_first
+        + ". Bold marks the lowest mean gap among the settings that are feasible most often."
+    )
+
+
+def _marked_gaps(standings: Sequence[Standing]) -> list[float | None]:
+    ranks = [(one.rank[0], round(one.rank[1], 2)) for one in standings]
+    gaps = zip((one.mean_gap_percent for one in standings), ranks, strict=True)
+    return [Best(gap) if gap is not None and rank == min(ranks) else gap for gap, rank in gaps]
+
+
+def _percent(share: float | None) -> float | None:
+    return None if share is None else 100 * share
+
+
+def _fleets(grid: Grid, results: Sequence[GroupResult]) -> Table:
+    """Each fleet's gap is to the last fleet. groups.csv has every pair."""
+    places: dict[str, list[GroupResult]] = {}
+    for one in results:
+        places.setdefault(repr((one.group, one.values)), []).append(one)
+    *others, last = grid.fleets
+    columns = [*_key_columns(grid, grid.settings), Column("Instances", 0)]
+    columns += [Column(f"{name} (%)", 0) for name in (*(f"{fleet} wins" for fleet in grid.fleets), "Tie")]
+    columns.append(Column("No answer (%)", 0))
+    for fleet in others:
+        whose = f" of {fleet}" * (len(others) > 1)
+        titles = f"Cost gap{whose} (%)", "Q1", "Q3", f"CO2 gap{whose} (%)"
+        columns += [Column(title, 1) for title in titles]
+    rows = []
+    for same in places.values() if others else ():
+        tally = same[0].tally
+        counts = *(tally.wins.get(fleet, 0) for fleet in grid.fleets), tally.tied, tally.unanswered
+        row = [*_keys(grid, same[0], grid.settings), tally.instances]
+        row += [100 * count / tally.instances for count in counts]
+        for fleet in others:
+            pair = next((one for one in same if (one.fleet, one.against) == (fleet, last)), None)
+            row += [*_figures(pair.cost_gap), _figures(pair.emissions_gap)[0]] if pair else [None] * 4
+        rows.append(row)
+    note = (
+        "A fleet wins an instance if it alone is the cheapest, or alone has a plan. There is no answer if no "
+        "fleet has a plan, or a search failed or is unfinished. A gap is the median of how much more "
+        f"{'a fleet' if others[1:] else listed(others)} costs or emits than {last}, where both have a plan. "
+    )
+    return Table("groups", _title(grid, "The cheapest fleet"), columns, rows, note + _QUARTILES)
+
+
+def _break_evens(grid: Grid, results: Sequence[GroupResult]) -> Table:
+    shown = [one for one in grid.settings if one.path != PRICE_KEY]
+    found = {
+        repr(place := [*_keys(grid, one, shown), one.fleet, one.against]): (place, counts, one.break_even)
+        for one in results
+        if (counts := one.break_even_counts)
+    }
+    prices = [price for *_, one in found.values() for price in _figures(one) if price and price < math.inf]
+    decimals = min(max(len(significant(min(prices, default=1)).partition(".")[2]), 2), 8)
+    rows = [
+        [
+            *(*place, sum(counts)),
+            *("none" if price == math.inf else price for price in _figures(quartiles)),
+            *(counts.always + counts.ties, counts.never, counts.no_plan),
+        ]
+        for place, counts, quartiles in found.values()
+    ]
+    columns = [
+        *(*_key_columns(grid, shown), Column("Fleet"), Column("Against"), Column("Instances", 0)),
+        Column(with_unit("Median price", amount("", grid.currency, "kg").strip()), decimals),
+        *(Column(title, decimals) for title in ("Q1", "Q3")),
+        *(Column(title, 0) for title in ("At any price", "At no price", "No plan")),
+    ]
+    note = (
+        f"The carbon price from which the fleet costs no more than the other. {_QUARTILES} An instance "
+        "counts as 0 if that holds at any price, and as above all others if no price is high enough; none "
+        "is a figure that falls among the latter. Only instances on which a fleet has no plan are left out."
+    )
+    return Table("groups-break-even", _title(grid, "Break-even carbon price"), columns, rows, note)
+
+
+def _changes(grid: Grid, results: Sequence[GroupResult]) -> Table:
+    first = grid.study.cells[0]
+    varied = [one for one in grid.settings if not one.of_solver]
+    rows = {}
+    for one in results:
+        own = grid.affecting(one.fleet, varied)
+        if _differs(one.first_cell, first, own) and not _differs(one.first_cell, first, set(varied) - {*own}):
+            place = [*_keys(grid, one, grid.settings), one.fleet]
+            count = one.cost_change.instances if one.cost_change else 0
+            rows[repr(place)] = [*place, count, *_figures(one.cost_change), *_figures(one.emissions_change)]
+    columns = [*_key_columns(grid, grid.settings), Column("Fleet"), Column("Instances", 0)]
+    for title in ("Cost change (%)", "CO2 change (%)"):
+        columns += [Column(title, 1), Column("Q1", 1), Column("Q3", 1)]
+    note = (
+        f"The median change from the same fleet's plan at {grid.describe(first, varied)}, over the instances "
+        f"that have both plans. {_QUARTILES}"
+    )
+    title = _title(grid, f"What {listed([one.keys[0].name for one in varied])} changes")
+    return Table("groups-change", title, columns, list(rows.values()), note)
+
+
+def _differs(cell: Cell, other: Cell, dimensions: Iterable[Dimension]) -> bool:
+    return any(one.place(cell) != one.place(other) for one in dimensions)
+
+
+def _title(grid: Grid, subject: str) -> str:
+    return f"{subject}, over all instances" + f" and by {grid.group_name}" * bool(grid.study.group_keys)
+
+
+def _key_columns(grid: Grid, settings: Sequence[Dimension]) -> list[Column]:
+    keys = [
+        *(grid.key_of([key]) for key in grid.study.group_keys),
+        *(k for one in settings for k in one.keys),
+    ]
+    return [Column(key.title) for key in keys]
+
+
+def _keys(grid: Grid, one: GroupResult, settings: Sequence[Dimension]) -> list[object]:
+    group = [setting(one.group.get(key, ALL)) for key in grid.study.group_keys]
+    return [*group, *(key_entry(one.values[key.path]) for dimension in settings for key in dimension.keys)]
+
+
+def _figures(found: Quartiles | None) -> list[float | None]:
+    return [found.median, found.q1, found.q3] if found else [None] * 3
