@@ -8,6 +8,7 @@ from pathlib import Path
 from tempfile import TemporaryDirectory
 from typing import TYPE_CHECKING, Any
 
+from evrp_cli.algorithms.registry import using
 from evrp_cli.formats.exports import SCHEDULE_COLUMNS, schedule_rows
 from evrp_cli.formats.instance import load_instance
 from evrp_cli.formats.plan_file import plans_in, read_plans
@@ -27,6 +28,7 @@ from evrp_cli.notebook.arguments import (
     wrong_type,
 )
 from evrp_cli.notebook.documents import plain, plain_study
+from evrp_cli.notebook.own_algorithms import OwnAlgorithms
 from evrp_cli.notebook.repeats import warnings_once
 from evrp_cli.report.claims.assumptions import warn_of_assumptions
 from evrp_cli.report.solve_folder import prepare_solve_folder, write_solve
@@ -66,12 +68,19 @@ def solve(
     fleets: str | Iterable[str] | None = None,
     *,
     jobs: int | None = None,
+    plugins: Any = None,
     **solver: Any,
 ) -> SolveResult:
-    """Solve for each fleet, by default each vehicle type. Further keywords are those of a `solver` block."""
+    """Solve for each fleet, by default each vehicle type. Further keywords are those of a `solver` block.
+
+    `algorithm` may be a function of your own. `plugins` names such functions, or files that hold one.
+    """
     source, names, jobs = _instance_argument(instance), fleets_argument(fleets), jobs_argument(jobs)
-    given = {SOLVER_PREFIX + name: value for name, value in solver.items() if value is not None}
-    with warnings_once(source):
+    own = OwnAlgorithms(plugins)
+    given = own.with_names(
+        {SOLVER_PREFIX + name: value for name, value in solver.items() if value is not None}
+    )
+    with warnings_once(source), using(own.plugins):
         instance = _loaded(source)
         result = solve_instance(instance, names, solver_settings(plain(given)), jobs=jobs)
         warn_of_assumptions(instance, result.plans.values())
@@ -142,6 +151,7 @@ def sweep(
     out: str | Path | None = None,
     jobs: int | None = None,
     scheduler: str | None = None,
+    plugins: Any = None,
 ) -> pd.DataFrame:
     """Run an experiment, a file or a mapping of its keys, and return the rows of summary.csv.
 
@@ -149,7 +159,9 @@ def sweep(
     """
     source, overrides = source_argument("experiment", experiment, "experiment"), overrides_argument(overrides)
     folder, where = None if out is None else path_argument("out", out), _where(jobs, scheduler)
-    with warnings_once(source, overrides):
+    own = OwnAlgorithms(plugins)
+    source, overrides = own.with_names(source), own.with_names(overrides)
+    with warnings_once(source, overrides), using(own.plugins):
         loaded = load_experiment(_study(source), plain_study(overrides))
         if folder is None:
             with TemporaryDirectory(prefix="evrp-") as scratch:
@@ -166,11 +178,14 @@ def invest(
     out: str | Path | None = None,
     jobs: int | None = None,
     scheduler: str | None = None,
+    plugins: Any = None,
 ) -> Decision:
     """Find which vehicles to own. With `out`, the runs and the report are kept as by `evrp invest`."""
     source, overrides = source_argument("investment", investment, "investment"), overrides_argument(overrides)
     folder, where = None if out is None else path_argument("out", out), _where(jobs, scheduler)
-    with warnings_once(source, overrides):
+    own = OwnAlgorithms(plugins)
+    source, overrides = own.with_names(source), own.with_names(overrides)
+    with warnings_once(source, overrides), using(own.plugins):
         loaded = load_investment(_study(source), plain_study(overrides))
         if folder is None:
             with TemporaryDirectory(prefix="evrp-") as scratch:

@@ -12,6 +12,7 @@ from evrp_cli.commands.common import (
     INTERRUPTED,
     AlgorithmOption,
     JobsOption,
+    PluginOption,
     SeedOption,
     SetOption,
     TimeLimitOption,
@@ -19,6 +20,7 @@ from evrp_cli.commands.common import (
     printable,
     stdout_console,
     tell,
+    using_plugins,
 )
 
 if TYPE_CHECKING:
@@ -56,6 +58,7 @@ def bench(
     out: Annotated[
         Path | None, typer.Option(metavar="DIR", help="Write bench.csv and each plan as they finish.")
     ] = None,
+    plugins: PluginOption = None,
 ) -> None:
     """Solve benchmark instances and compare vehicles and distance with the best known."""
     from evrp_cli.commands.progress import showing_progress
@@ -78,7 +81,7 @@ def bench(
     if out is not None:
         prepare_output(out, (TABLE_NAME, "plans"), TABLE_NAME, TABLE_OPENING)
     scores: list[Score] = []
-    with showing_progress() as observer:
+    with using_plugins(plugins), showing_progress() as observer:
         runner = Runner(jobs, observer=observer)
         for score in run_benchmarks(benchmarks, solver, runner):
             scores.append(score)

@@ -2,7 +2,7 @@
 
 import json
 from collections.abc import Iterable, Iterator
-from contextlib import contextmanager
+from contextlib import AbstractContextManager, contextmanager
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated, Any
 
@@ -44,7 +44,16 @@ SchedulerOption = Annotated[
     str | None, typer.Option(metavar="ADDRESS", help="Run on the Dask cluster with this scheduler.")
 ]
 AlgorithmOption = Annotated[
-    str | None, typer.Option(metavar="memetic|paper-ga", help="The search to run. Default: memetic.")
+    str | None,
+    typer.Option(metavar="NAME", help="memetic, paper-ga, pyvrp or a plug-in's name. Default: memetic."),
+]
+PluginOption = Annotated[
+    list[Path] | None,
+    typer.Option(
+        "--plugin",
+        metavar="FILE",
+        help="A Python file with an algorithm of your own, which is named after the file. Repeatable.",
+    ),
 ]
 SeedOption = Annotated[
     int | None, typer.Option(metavar="N", help="The first replication's seed; the rest count up. Default: 1.")
@@ -72,6 +81,13 @@ def exit_unless_solved(results: Iterable["FleetResult"]) -> None:
     statuses = {result.status for result in results} - {"solved"}
     if statuses:
         raise typer.Exit(SEARCH_FAILED if "failed" in statuses else NO_PLAN)
+
+
+def using_plugins(files: list[Path] | None) -> AbstractContextManager[None]:
+    from evrp_cli.algorithms.plugin import PluginFile
+    from evrp_cli.algorithms.registry import using
+
+    return using(map(PluginFile.read, files or ()))
 
 
 @contextmanager

@@ -10,6 +10,7 @@ from evrp_cli.commands.common import (
     SEARCH_FAILED,
     JobsOption,
     JsonOption,
+    PluginOption,
     SchedulerOption,
     SetOption,
     StudyFolderOption,
@@ -18,6 +19,7 @@ from evrp_cli.commands.common import (
     resumable,
     stdout_console,
     tell,
+    using_plugins,
 )
 
 if TYPE_CHECKING:
@@ -32,6 +34,7 @@ def invest(
     dry_run: Annotated[bool, typer.Option("--dry-run", help="Count the work; solve nothing.")] = False,
     scheduler: SchedulerOption = None,
     as_json: JsonOption = False,
+    plugins: PluginOption = None,
 ) -> None:
     """Find which vehicles to own over years of busy and quiet days, and what would change that."""
     from evrp_cli.commands.progress import showing_progress
@@ -43,7 +46,8 @@ def invest(
     investment = load_investment(path, parse_overrides(assignments))
     out = out or Path("results", investment.file_name)
     if dry_run:
-        work = look_ahead(investment, out)
+        with using_plugins(plugins):
+            work = look_ahead(investment, out)
         if as_json:
             print_json({"format": FORMAT, **work._asdict()})
         else:
@@ -52,7 +56,7 @@ def invest(
     from evrp_cli.report.investment.decision_page import write_decision_report
     from evrp_cli.report.investment.decision_terminal import print_decision
 
-    with resumable(out), showing_progress() as observer:
+    with resumable(out), using_plugins(plugins), showing_progress() as observer:
         decision = run_investment(
             investment, out, jobs=jobs, scheduler=scheduler, observer=observer, report=write_decision_report
         )

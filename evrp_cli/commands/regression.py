@@ -6,7 +6,14 @@ from typing import TYPE_CHECKING, Annotated
 
 import typer
 
-from evrp_cli.commands.common import JobsOption, SetOption, printable, stdout_console
+from evrp_cli.commands.common import (
+    JobsOption,
+    PluginOption,
+    SetOption,
+    printable,
+    stdout_console,
+    using_plugins,
+)
 from evrp_cli.commands.sweep import ExperimentArgument
 from evrp_cli.model.errors import InputError
 
@@ -32,6 +39,7 @@ def regression(
     ] = None,
     jobs: JobsOption = None,
     assignments: SetOption = None,
+    plugins: PluginOption = None,
 ) -> None:
     """Solve an experiment and compare its figures with a baseline. Exit status 1 if they differ."""
     from evrp_cli.commands.progress import showing_progress
@@ -52,7 +60,11 @@ def regression(
         from evrp_cli.report.build import write_report
 
         report = write_report
-    with TemporaryDirectory(prefix="evrp-") as scratch, showing_progress() as observer:
+    with (
+        TemporaryDirectory(prefix="evrp-") as scratch,
+        using_plugins(plugins),
+        showing_progress() as observer,
+    ):
         study = run_experiment(experiment, out or scratch, jobs=jobs, observer=observer, report=report)
 
     figures, within = baselines.figures_of(study), f"{100 * tolerance:g}%"

@@ -10,6 +10,7 @@ from evrp_cli.commands.common import (
     AlgorithmOption,
     JobsOption,
     JsonOption,
+    PluginOption,
     ProveOption,
     SeedOption,
     SetOption,
@@ -18,6 +19,7 @@ from evrp_cli.commands.common import (
     print_json,
     stdout_console,
     tell,
+    using_plugins,
 )
 from evrp_cli.moved import forward_moved_names
 
@@ -52,6 +54,7 @@ def solve(
     ] = None,
     as_json: JsonOption = False,
     prove: ProveOption = None,
+    plugins: PluginOption = None,
 ) -> None:
     """Find the cheapest plan for each fleet and compare them."""
     from evrp_cli.commands.progress import showing_progress
@@ -74,7 +77,7 @@ def solve(
     problem = load_instance(instance, split_solver(overrides)[0])
     if out is not None:
         prepare_solve_folder(out)
-    with showing_progress() as observer:
+    with using_plugins(plugins), showing_progress() as observer:
         result = solve_instance(problem, fleet, solver, jobs=jobs, observer=observer)
     _print(result, as_json)
     warn_of_assumptions(problem, result.plans.values(), prices=as_json)

@@ -7,6 +7,7 @@ import typer
 
 from evrp_cli.commands.common import (
     JobsOption,
+    PluginOption,
     SchedulerOption,
     SetOption,
     StudyFolderOption,
@@ -15,6 +16,7 @@ from evrp_cli.commands.common import (
     resumable,
     stdout_console,
     tell,
+    using_plugins,
 )
 
 if TYPE_CHECKING:
@@ -34,6 +36,7 @@ def sweep(
         bool, typer.Option("--dry-run", help="List the cells and runs; solve nothing.")
     ] = False,
     scheduler: SchedulerOption = None,
+    plugins: PluginOption = None,
 ) -> None:
     """Run an experiment, or what is missing of it, and write its tables and report."""
     from evrp_cli.commands.progress import showing_progress
@@ -45,11 +48,12 @@ def sweep(
     experiment = load_experiment(path, parse_overrides(assignments))
     out = out or Path("results", experiment.file_name)
     if dry_run:
-        _list_cells(experiment, out)
+        with using_plugins(plugins):
+            _list_cells(experiment, out)
         return
     from evrp_cli.report.build import write_report
 
-    with resumable(out), showing_progress() as observer:
+    with resumable(out), using_plugins(plugins), showing_progress() as observer:
         study = run_experiment(
             experiment, out, jobs=jobs, scheduler=scheduler, observer=observer, report=write_report
         )

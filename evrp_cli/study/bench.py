@@ -11,13 +11,14 @@ from typing import Any
 
 from evrp_cli.formats.benchmarks.best_known import BestKnown
 from evrp_cli.formats.files.file_names import as_text
-from evrp_cli.formats.instance import InstanceFile, is_instance_file
+from evrp_cli.formats.instance import InstanceFile
 from evrp_cli.model.errors import InputError
 from evrp_cli.model.instance import Instance
 from evrp_cli.model.vehicles import ElectricVehicle
 from evrp_cli.search.settings import SolverSettings
 from evrp_cli.study.analysis.plans.kept_runs import Outcome
 from evrp_cli.study.experiment import file_name
+from evrp_cli.study.instance_lists import instances_in
 from evrp_cli.study.results.data_table import Table
 from evrp_cli.study.results.fleet_result import FleetResult
 from evrp_cli.study.running.runner import Runner
@@ -143,7 +144,8 @@ def load_benchmarks(
     paths: Sequence[Path], overrides: Mapping[str, Any], best_known: BestKnownTable
 ) -> list[Benchmark]:
     """The files named, and the instance files directly inside the folders named."""
-    files = list({path.resolve(): path for given in paths for path in _instance_files(given)}.values())
+    named = (instances_in(given, "") if given.is_dir() else [given] for given in paths)
+    files = list({path.resolve(): path for some in named for path in some}.values())
     uses = Counter(file_name(as_text(path.stem)).casefold() for path in files)
     by_lower_name = {(name.casefold(), policy): known for (name, policy), known in best_known.items()}
     benchmarks = []
@@ -208,16 +210,3 @@ def write_scores(scores: Sequence[Score], latest: Score, out: Path) -> None:
 def charging_policy(instance: Instance) -> str:
     electric = (vehicle for vehicle in instance.vehicles.values() if isinstance(vehicle, ElectricVehicle))
     return next((vehicle.charging.policy for vehicle in electric if vehicle.charging), "")
-
-
-def _instance_files(path: Path) -> list[Path]:
-    if not path.is_dir():
-        return [path]
-    found = sorted(filter(is_instance_file, path.iterdir()), key=_natural_order)
-    if not found:
-        raise InputError(f"{path}: this folder holds no instance files; folders inside it are not searched")
-    return found
-
-
-def _natural_order(path: Path) -> str:
-    return re.sub(r"\d+", lambda digits: digits[0].zfill(9), path.name.casefold())

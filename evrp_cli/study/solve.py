@@ -5,13 +5,13 @@ from dataclasses import replace
 from itertools import combinations
 from typing import Any
 
+from evrp_cli.algorithms.registry import require_supported
 from evrp_cli.formats.settings.validation import validate
 from evrp_cli.model.errors import InputError
 from evrp_cli.model.evaluate import assemble
 from evrp_cli.model.instance import Instance
 from evrp_cli.model.numerics.money import is_cheaper
 from evrp_cli.model.plan import Plan
-from evrp_cli.search.run import require_supported
 from evrp_cli.search.settings import SolverSettings
 from evrp_cli.study.analysis.envelope import Line
 from evrp_cli.study.analysis.noise.contest import are_interchangeable, contest, types_of

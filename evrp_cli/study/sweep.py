@@ -105,6 +105,10 @@ def run_missing(searches: Iterable[Search], store: RunStore, runner: Runner, lab
         if not run.interrupted:
             store.save(task.search, run)
             solved += 1
+        # At once, since a faulty plug-in tends to fail every run of a long sweep.
+        if run.error and (plugin := task.search.plugin) and plugin.name not in runner.failed_plugins:
+            runner.failed_plugins.add(plugin.name)
+            log.warning("%s, seed %d: %s", task.search.instance.name, run.seed, run.error)
     if runner.interrupted:
         raise KeyboardInterrupt
     return solved

@@ -12,6 +12,7 @@ from functools import cached_property
 from pathlib import Path
 from typing import Any, NamedTuple
 
+from evrp_cli.algorithms.registry import require_supported
 from evrp_cli.formats.experiment import MOST_CELLS, ExperimentFile
 from evrp_cli.formats.files.file_names import as_text
 from evrp_cli.formats.files.limits import MAX_SITES
@@ -22,7 +23,6 @@ from evrp_cli.model.errors import InputError, suggestion
 from evrp_cli.model.instance import Instance
 from evrp_cli.model.plan import DAY_FIGURES
 from evrp_cli.search.built_in import BUILT_IN, traits_of
-from evrp_cli.search.run import require_supported
 from evrp_cli.search.settings import SolverSettings
 from evrp_cli.study.design.families import class_of
 from evrp_cli.study.design.linear_keys import Paths, with_value

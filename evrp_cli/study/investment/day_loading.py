@@ -5,10 +5,10 @@ import math
 from collections.abc import Iterator
 from typing import Any
 
+from evrp_cli.algorithms.registry import require_supported
 from evrp_cli.formats.instance import InstanceFile
 from evrp_cli.formats.investment import DAYS_IN_YEAR, InvestmentFile
 from evrp_cli.model.errors import InputError, some, suggestion
-from evrp_cli.search.run import require_supported
 from evrp_cli.study.experiment import SOLVER_PREFIX
 from evrp_cli.study.investment.fleet_problem import Day, FleetProblem, with_counts
 from evrp_cli.study.investment.investment_file import Investment

@@ -6,10 +6,12 @@ import queue
 from collections.abc import Callable, Iterator
 from concurrent.futures import CancelledError
 from contextlib import contextmanager
+from dataclasses import replace
 from functools import partial
 from typing import Any
 
 from evrp_cli import __version__
+from evrp_cli.algorithms.plugin import Plugin, harness_version
 from evrp_cli.formats.snapshot import instance_from_json, settings_to_json
 from evrp_cli.model.errors import InputError, counted
 from evrp_cli.model.network import Network
@@ -76,9 +78,11 @@ def _submit(client: Any, task: Job, networks: dict[str, Any]) -> Any:
         # Unlike scattered data, a task's result can be made again when its worker is lost.
         networks[network.digest] = client.submit(partial(_unchanged, network), pure=False)
     settings = settings_to_json(search.instance)
-    work = partial(_work, settings, search.fleet, search.solver, task[1], search_version())
+    work = partial(_work, settings, search.fleet, search.solver, task[1], _build(search.plugin))
     if not isinstance(task, Task):  # a worker of any release can then say that its version differs
         work = partial(work, kind=type(task))
+    if search.plugin:
+        work = partial(work, plugin=search.plugin)
     return client.submit(work, networks[network.digest], pure=False)
 
 
@@ -156,11 +160,26 @@ def _work(
     version: str,
     network: Network,
     kind: Any = Task,
+    plugin: Plugin | None = None,
 ) -> Any:
     """`detail` is a replication's seed, or the routes from which a proof starts."""
-    if version != search_version():
-        builds = f"{__version__}, build {search_version()}, against the command's build {version}"
+    if version != _build(plugin):
+        builds = f"{__version__}, build {_build(plugin)}, against the command's build {version}"
         return kind(None, detail).failed(
             f"the worker has another version of evrp ({builds}); install the same everywhere"
         )
-    return kind(Search.of(instance_from_json(settings, network), fleet, solver), detail).perform()
+    search = replace(Search.of(instance_from_json(settings, network), fleet, solver), plugin=plugin)
+    return kind(search, detail).perform(_cancellation() if plugin else None)
+
+
+def _build(plugin: Plugin | None) -> str:
+    return f"{search_version()}+{harness_version()}" if plugin else search_version()
+
+
+def _cancellation() -> Callable[[], bool]:
+    """True once the command has gone. A plug-in with no time limit could hold its worker for good."""
+    from distributed import get_worker
+
+    worker = get_worker()
+    task = worker.state.tasks[worker.get_current_task()]
+    return lambda: task.state == "cancelled"

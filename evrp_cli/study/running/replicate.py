@@ -3,8 +3,10 @@
 import math
 from collections.abc import Callable
 from dataclasses import dataclass, field
+from functools import partial
 from typing import Any, NamedTuple
 
+from evrp_cli.algorithms.supervisor import PluginFailed, run_plugin
 from evrp_cli.model.evaluate import evaluate
 from evrp_cli.model.numerics.highs import one_highs_thread
 from evrp_cli.model.plan import Costs, Route
@@ -52,9 +54,12 @@ def replicate(task: Task, should_stop: Callable[[], bool] | None = None) -> Run:
     search, seed = task
     try:
         with one_highs_thread():
-            found = run_search(search.instance, search.fleet, search.solver, seed, should_stop)
+            find = partial(run_plugin, search.plugin) if search.plugin else run_search
+            found = find(search.instance, search.fleet, search.solver, seed, should_stop)
             routes = tuple(route for route in found.routes if route.stops)
             plan = evaluate(search.instance, search.fleet, routes)
+    except PluginFailed as failure:
+        return Run(seed, seconds=failure.seconds, error=str(failure))
     except Exception as error:
         return Run(seed, error=f"{type(error).__name__}: {error}")
     return Run(

@@ -6,7 +6,7 @@ from functools import partial
 from evrp_cli.model.errors import InputError
 from evrp_cli.model.rule_families import Variant, variant_of
 from evrp_cli.search.built_in import BUILT_IN
-from evrp_cli.search.kernel.cache import discard_damaged_kernels
+from evrp_cli.search.kernel.cache import discard_damaged_kernels, kernel_folder
 from evrp_cli.search.proof import Proof, beyond_proof, compile_prover, is_prover_compiled
 from evrp_cli.search.run import compile_kernels, forget_compilations, is_compiled
 from evrp_cli.study.running.interrupt import StopFlag, stop_on_interrupt
@@ -47,6 +47,7 @@ class Runner:
             raise InputError(f"jobs: expected 1 or more, but found {jobs}")
         self.jobs, self.scheduler, self.observer = jobs, scheduler, observer or Observer()
         self.interrupted = False
+        self.failed_plugins: set[str] = set()  # of which the user has been told
 
     def run(self, work: Work, label: str, take_turns: bool = False) -> Iterator[tuple[Task, Run]]:
         """Run each search's seeds. With `take_turns`, each search gets one run before any has two."""
@@ -104,8 +105,15 @@ class Runner:
             forget_compilations()
 
     def _compile(self, work: Work) -> None:
-        needed = {(search.solver.algorithm, variant_of(search.instance, search.fleet)) for search in work}
+        needed = {
+            (search.solver.algorithm, variant_of(search.instance, search.fleet))
+            for search in work
+            if not search.plugin
+        }
         self._discard_damaged()
+        for search in work:
+            if search.plugin and search.plugin.costs_orders:
+                self._compile_costing(search)
         for algorithm, variant in sorted(needed):
             if not is_compiled(algorithm, variant):
                 places_stops = variant == Variant() and BUILT_IN[algorithm].has_variants
@@ -117,6 +125,19 @@ class Runner:
                 what = f"the {algorithm} search{f' for {rules}' if rules else ''}"
                 self.observer.say(f"Compiling {what}. This happens once and takes a minute or so.")
                 compile_kernels(algorithm, variant)
+
+    def _compile_costing(self, search: Search) -> None:
+        """Here, or every worker's host would do it at once, with no word to the user."""
+        variant = variant_of(search.instance, search.fleet)
+        marker = kernel_folder() / f"costing-{''.join(str(int(is_in)) for is_in in variant)}.compiled"
+        if not marker.exists():
+            from evrp_cli.algorithms.route_costs import RouteCosts
+
+            self.observer.say(
+                "Compiling problem.cost for plug-ins. This happens once and takes some seconds."
+            )
+            RouteCosts(search.instance, search.fleet).compile()
+            marker.touch()
 
     def _results(self, work: Work, tasks: Iterator[Task], count: int) -> Iterator[tuple[Task, Run]]:
         if self.scheduler is not None:

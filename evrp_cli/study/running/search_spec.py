@@ -5,6 +5,8 @@ import json
 from dataclasses import dataclass
 from functools import cached_property
 
+from evrp_cli.algorithms.plugin import Plugin, harness_version
+from evrp_cli.algorithms.registry import plugin_named
 from evrp_cli.model.instance import Carbon, Instance
 from evrp_cli.model.obstacles import obstacles
 from evrp_cli.search.run import search_version
@@ -19,18 +21,22 @@ class Search:
     fleet: str
     solver: SolverSettings
     key: str  # names its runs in the store
+    plugin: Plugin | None = None  # travels with it to the workers. Stored runs are read without one
 
     @classmethod
     def of(cls, instance: Instance, fleet: str, solver: SolverSettings, key: str | None = None) -> "Search":
         instance = at_price(instance, instance.carbon.price_per_kg)
+        plugin = plugin_named(solver.algorithm)
         if key is None:
             parts = [
                 conditions_key(instance, fleet),
                 instance.carbon.price_per_kg,
                 solver.search_parameters(),
             ]
-            key = _digest([*parts, search_version()])
-        return cls(instance, fleet, solver, key)
+            key = _digest(
+                [*parts, search_version(), *([plugin.revision, harness_version()] if plugin else [])]
+            )
+        return cls(instance, fleet, solver, key, plugin)
 
     @property
     def price(self) -> float:
@@ -43,7 +49,7 @@ class Search:
 
     @cached_property
     def is_current(self) -> bool:
-        """False if another version stored its runs."""
+        """False if another version stored its runs, of evrp or of its plug-in."""
         return self.key == Search.of(self.instance, self.fleet, self.solver).key
 
     @cached_property

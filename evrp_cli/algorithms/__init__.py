@@ -1,0 +1,1 @@
+"""The registry of algorithms, and how other people's are loaded, run and checked."""
