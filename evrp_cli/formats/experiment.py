@@ -6,7 +6,7 @@ from typing import Annotated, Any, Self
 
 from pydantic import ConfigDict, Field, field_validator, model_validator
 
-from evrp_cli.formats.settings.presentation import SOLVER_PREFIX, Presentation
+from evrp_cli.formats.settings.presentation import SOLVER_PREFIX, Presentation, is_same_value
 from evrp_cli.model.errors import suggestion
 from evrp_cli.model.fields import LARGEST_NUMBER, NOT_A_FLAG, Strict
 
@@ -107,15 +107,22 @@ class ExperimentFile(Presentation):
 
     def _require_baseline_in_step(self) -> None:
         for group in self.together:
+            named = " and ".join(key for key in group if key in self.baseline)
+            if named and (others := [key for key in group if not key.startswith(SOLVER_PREFIX)]):
+                raise ValueError(
+                    f"baseline: {named} is swept together with {others[0]}, so its values solve different "
+                    "problems and are not compared"
+                )
             if not self._baseline_steps(group):
-                named = " and ".join(key for key in group if key in self.baseline)
                 raise ValueError(f"baseline: {named} are swept together, and never have these values at once")
 
     def _baseline_steps(self, axis: Sequence[str]) -> list[int]:
         """The positions along an axis that agree with all that `baseline` says."""
         named = [(self.values(key), self.baseline[key]) for key in axis if key in self.baseline]
         steps = range(self.size(axis[0]))
-        return [step for step in steps if all(values[step] == wanted for values, wanted in named)]
+        return [
+            step for step in steps if all(is_same_value(values[step], wanted) for values, wanted in named)
+        ]
 
     @property
     def presentation(self) -> Presentation:

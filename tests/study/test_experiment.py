@@ -4,6 +4,8 @@ import pytest
 from repository import CONFIGS
 from small_cases import write_experiment, write_tiny
 
+from evrp_cli.algorithms.plugin import PluginFile
+from evrp_cli.algorithms.registry import using
 from evrp_cli.model.errors import InputError
 from evrp_cli.study.design.sweep_cells import expand
 from evrp_cli.study.experiment import load_experiment
@@ -49,6 +51,20 @@ def test_overrides_reach_the_instance_the_solver_and_the_sweep(tmp_path):
     assert [cell.values for cell in cells] == [{PRICE: 3, QUOTA: 7}, {PRICE: 4, QUOTA: 7}]
     assert cells[0].instance.vehicles["electric"].battery_kwh == 17
     assert cells[0].search.seeds == range(9, 11)
+
+
+def test_one_option_is_swept_and_the_others_stay(tmp_path):
+    (plugin := tmp_path / "mine.py").write_text("def solve(problem, seed, budget, **options): ...")
+    solver = {"algorithm": "mine", "options": {"depth": 1, "width": 5}}
+    path = write_experiment(
+        tmp_path, {"solver": {"options": {"depth": [2, 3]}}}, solver=solver, fleets="fuel"
+    )
+    with using([PluginFile.read(plugin)]):
+        cells = design_of(path, {"solver.options.width": 6, "baseline.options.depth": 3}).cells
+    assert [cell.search.solver.options for cell in cells] == [
+        {"depth": 2, "width": 6},
+        {"depth": 3, "width": 6},
+    ]
 
 
 def test_nested_keys_mean_the_same_as_dotted_ones(tmp_path):

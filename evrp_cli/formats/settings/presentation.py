@@ -78,8 +78,8 @@ class Presentation(Strict):
             if key not in solver_keys:
                 named, hint = key.removeprefix(SOLVER_PREFIX), suggestion(key, solver_keys)
                 raise ValueError(f"baseline: {named} is not a swept solver key; {hint}")
-            if value not in (values := values_of(key)):
-                known = some([shown(one) for one in values[:1000]])
+            if not any(is_same_value(value, one) for one in values_of(key)):
+                known = some([shown(one) for one in values_of(key)])
                 raise ValueError(f"baseline: {key} is never {shown(value)}; it is swept through {known}")
         names = [table.name.lower() for table in self.tables if table.name]
         for number, table in enumerate(self.tables, start=1):
@@ -104,6 +104,14 @@ def dotted_baseline(baseline: dict[Any, Any] | None) -> dict[str, Any]:
         else:
             flat[SOLVER_PREFIX + path] = value
     return flat
+
+
+def is_same_value(one: Any, other: Any) -> bool:
+    """A number means the same in quotes."""
+    try:
+        return bool(one == other or float(one) == float(other))
+    except (TypeError, ValueError, OverflowError):
+        return False
 
 
 def _require_among(place: str, key: str, known: list[str]) -> None:

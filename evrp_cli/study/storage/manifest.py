@@ -39,6 +39,14 @@ class Stored(NamedTuple):
     store: RunStore
 
 
+class Origin(NamedTuple):
+    """What last ran the sweep. Earlier releases recorded only the versions."""
+
+    versions: dict[str, str]
+    processor: str | None
+    commit: str | None
+
+
 def holds(out: Path, kind: str) -> bool:
     return starts_with(out / NAME, OPENING.replace("sweep", kind))
 
@@ -146,6 +154,15 @@ def read_manifest(out: Path) -> Stored:
         raise InputError(
             f"{out / NAME} is damaged; run the sweep again, which keeps its stored runs"
         ) from None
+
+
+def read_origin(out: Path) -> Origin:
+    """Of a manifest that `read_manifest` accepts."""
+    document = json.loads((out / NAME).read_bytes())
+    made_with = document.get("versions")
+    return Origin(
+        made_with if isinstance(made_with, dict) else {}, document.get("processor"), document.get("commit")
+    )
 
 
 def _restore(out: Path, document: Json) -> Stored:

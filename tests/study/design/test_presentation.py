@@ -42,6 +42,7 @@ def test_the_keys_survive_the_manifest(tmp_path):
     "keys",
     [
         {"baseline": {"effort": 4.0}},
+        {"baseline": {EFFORT: "4"}},
         {"baseline": {"solver": {"effort": 4}}},
         {"baseline": {EFFORT: 2}, "baseline.solver.effort": 4},
     ],
@@ -65,6 +66,7 @@ def test_a_baseline_takes_along_the_keys_in_step_with_it(tmp_path):
         ({"baseline": {EFFORT: 1}, "sweep": {}}, "baseline: no solver key is swept"),
         ({"baseline": "memetic"}, "baseline: expected keys with values"),
         ({"baseline": {EFFORT: 1, SEED: 11}, "together": [[EFFORT, SEED]]}, "never have these values"),
+        ({"baseline": {EFFORT: 1}, PRICE: [0, 1, 2], "together": [[EFFORT, PRICE]]}, "are not compared"),
         ({"tables": {"columns": "fleet"}}, "rows: this key is required"),
         ({"tables": {"rows": "flet"}}, "tables (item 1).rows: flet is not swept; did you mean fleet?"),
         ({"tables": {"rows": "fleet", "columns": "fleet"}}, "fleet is in both rows and columns"),
