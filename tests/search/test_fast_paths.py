@@ -1,4 +1,4 @@
-"""The search's short cuts against the plain evaluator, on instances that are shown to take them.
+"""The search's fast paths against the plain evaluator, on instances that are shown to take them.
 
 A fast path is code that runs only where the instance lacks the rules that would make it wrong. Instances with
 random rules seldom lack them all, so each path here has instances of its own.
@@ -37,6 +37,7 @@ def by_segments(p):
 
 NOT_BY_DISTANCE = ("late_cost", "early_cost", "load_dependent_energy", "physics")
 NOT_PLAIN = (*NOT_BY_DISTANCE, "driver_cost", *DAY_RULES)
+NOT_BY_DURATION = (*NOT_BY_DISTANCE, *(set(DAY_RULES) - {"best_departure", "max_shift"}))
 MATRICES = ("distance_matrix", "time_matrix")
 FAST_PATHS = {
     "cost by distance": FastPath(
@@ -60,12 +61,12 @@ FAST_PATHS = {
         lambda p: by_segments(p) and p.has_trips, on=("reloads",), off=NOT_PLAIN
     ),
     "cost by distance and duration": FastPath(
-        by_segments, on=("best_departure", "max_shift", "driver_cost"), off=(*NOT_BY_DISTANCE, "congestion")
+        by_segments, on=("best_departure", "max_shift", "driver_cost"), off=NOT_BY_DURATION
     ),
     "cost by distance and duration, from several depots": FastPath(
         lambda p: by_segments(p) and isinstance(p, RoundProblem),
         on=("best_departure", "driver_cost", "several_depots"),
-        off=(*NOT_BY_DISTANCE, "congestion"),
+        off=NOT_BY_DURATION,
     ),
     "charging that no clock constrains": FastPath(
         lambda p: isinstance(p, DayProblem) and p.shifts["separable"].all(),

@@ -36,6 +36,11 @@ _PROBLEMS: dict[Variant, type[Problem]] = {
     Variant(rounds=True): RoundProblem,
     Variant(real_day=True, rounds=True): DayRoundProblem,
 }
+# What sizes of one vehicle may differ in. Any other key, a new one included, sets two types apart.
+_SIZE_KEYS = {
+    *("payload_t", "volume_m3", "count", "depots"),
+    *("fixed_cost", "cost_per_km", "price_per_l", "kg_per_l", "l_per_km"),
+}
 _POLICIES = {"when-needed": layout.WHEN_NEEDED, "full": layout.FULL, "partial": layout.PARTIAL}
 
 
@@ -197,8 +202,7 @@ def _find_families(p: Problem, starts: Sequence[Start]) -> None:
     for vehicle_type, (_, van, depot, _, _) in enumerate(starts):
         if van.drive == "fuel" and (not isinstance(p, RoundProblem) or p.simple_loads):
             sites = p.allowed[vehicle_type].tobytes() if isinstance(p, RoundProblem) else None
-            rules = van.max_km, van.max_shift_h, van.departure, van.driver_cost_per_h, van.returns
-            families[depot, sites, *rules].append(vehicle_type)
+            families[depot, sites, van.model_dump_json(exclude=_SIZE_KEYS)].append(vehicle_type)
     for family, members in enumerate(families.values(), start=1):
         p.vehicle_types["family"][members] = family * (len(members) > 1)
     p.resizes = bool(p.vehicle_types["family"].any())
