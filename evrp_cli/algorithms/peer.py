@@ -136,14 +136,17 @@ class _Model:
         vehicles = [start.vehicle for start in self.starts]
         scale = 10 if self._instance.travel.rounding == "truncate-1" else 1000
         prices = [*map(self._price_per_km, vehicles), *(vehicle.driver_cost_per_h for vehicle in vehicles)]
-        amounts = [(s.demand_t, s.pickup_t, s.service_h, s.earliest_h, s.latest_h) for s in self._sites]
-        payload = min(vehicle.payload_t for vehicle in vehicles)
-        is_round = all(_are_whole(values, scale) for values in (self._km, self._hours, amounts))
-        if is_round and payload >= 10 and max(prices) <= 10 and not self._has_volumes:
+        loads = [(site.demand_t, site.pickup_t) for site in self._sites]
+        times = [(site.service_h, site.earliest_h, site.latest_h) for site in self._sites]
+        has_deadlines = any(site.latest_h < math.inf for site in self._sites)
+        time_counts = has_deadlines or any(map(_is_timed, vehicles))
+        has_round_times = not time_counts or (_are_whole(times, scale) and _are_whole(self._hours, scale))
+        if has_round_times and _are_whole(loads, 1) and max(prices) <= 10 and not self._has_volumes:
             for cents in (1, 100):
                 if _are_whole(prices, cents):
                     return _Scales(scale, scale, scale, scale, cents)
         # PyVRP's penalty for one unit of overload or lateness has a ceiling, so those units must be small.
+        payload = min(vehicle.payload_t for vehicle in vehicles)
         volume = min(vehicle.volume_m3 or math.inf for vehicle in vehicles) if self._has_volumes else 1
         load, room = (10.0 ** math.ceil(math.log10(1e6 / limit)) for limit in (payload, volume))
         unit = money_unit(self._instance, [start.name for start in self.starts])
@@ -177,7 +180,6 @@ class _Model:
         ):  # a depot's service would delay the start too
             service = _up(vehicle.reload_h or 0, scales.hours)
             reloads = [self._add_depot(location=home, tw_late=closes, service_duration=service)]
-        is_timed = vehicle.driver_cost_per_h or vehicle.max_shift_h
         capacity = [_down(vehicle.payload_t, scales.load), _down(vehicle.volume_m3, scales.volume)]
         return pyvrp.VehicleType(
             start.most,
@@ -189,7 +191,7 @@ class _Model:
             unit_duration_cost=round(vehicle.driver_cost_per_h * scales.price * scales.km / scales.hours),
             tw_early=opens,
             tw_late=max(opens, closes) if vehicle.returns else _NO_LIMIT,
-            start_late=opens if is_timed and vehicle.departure == "opening" else max(opens, closes),
+            start_late=opens if _is_timed(vehicle) and vehicle.departure == "opening" else max(opens, closes),
             shift_duration=_down(vehicle.max_shift_h, scales.hours),
             max_distance=min(longest, _down(vehicle.max_km, scales.km)),
             reload_depots=reloads,
@@ -199,6 +201,10 @@ class _Model:
     def _add_depot(self, **values: Any) -> int:
         self._depots.append(pyvrp.Depot(**values))
         return len(self._depots) - 1
+
+
+def _is_timed(vehicle: Vehicle) -> bool:
+    return bool(vehicle.driver_cost_per_h or vehicle.max_shift_h)
 
 
 def _up(values: ArrayLike, scale: float) -> Any:

@@ -13,6 +13,7 @@ from evrp_cli.model.evaluate import evaluate_route
 from evrp_cli.model.instance import Instance
 from evrp_cli.model.numerics.money import in_unit, money_unit
 from evrp_cli.model.plan import CostedRoute, Route
+from evrp_cli.search.arrays.day_problem import DayProblem
 from evrp_cli.search.arrays.packing import Tour, pack
 from evrp_cli.search.arrays.problem import NEVER
 from evrp_cli.search.stops.order_cost import order_cost
@@ -36,6 +37,8 @@ class RouteCosts:
         self._unit = money_unit(instance, names)
         self._packed = packed = pack(in_unit(instance, self._unit), fleet)
         self._p = packed.problem
+        if isinstance(self._p, DayProblem):
+            self._p.schedule.careful = True  # as the evaluator is
         self._customers = {packed.site_ids[site]: site for site in range(1, len(network.customers) + 1)}
         self._depots = {network.sites[number].id for number in network.depots}
         self._starts: dict[str | None, list[int]] = {key: [] for key in (None, *names)}
