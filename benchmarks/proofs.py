@@ -3,7 +3,7 @@
     python benchmarks/proofs.py [--seconds N] [--set KEY=VALUE] CASE...
 
 A case is a benchmark file, a JSON list of settings of the paper's case (each with `fleet`, `set` and the
-`total_cost` of a known plan), or SETTING:CUSTOMERS:DRAWS for made-up instances. Each proof starts from one
+`total_cost` of a known plan), or SETTING:CUSTOMERS:DRAWS for generated instances. Each proof starts from one
 default replication. The status is 1 if a bound exceeds a known plan's cost.
 """
 
@@ -14,7 +14,7 @@ import sys
 from collections.abc import Iterator
 from pathlib import Path
 
-from made_up import PAPER, made_up
+from generated import generated
 
 from evrp_cli.formats.instance import load_instance
 from evrp_cli.formats.settings.overrides import parse_overrides
@@ -23,6 +23,8 @@ from evrp_cli.model.instance import Instance
 from evrp_cli.search.proof import PROVED_WITHIN, run_proof
 from evrp_cli.search.run import run_search
 from evrp_cli.search.settings import SolverSettings
+
+PAPER = Path(__file__).parent.parent / "instances" / "liao-2019.yaml"
 
 Case = tuple[str, Instance, str, float]  # a name, the instance and fleet, and a known plan's cost
 
@@ -37,8 +39,8 @@ def cases(argument: str, overrides: dict[str, object]) -> Iterator[Case]:
         yield instance.name, instance, "+".join(instance.vehicles), float("inf")
     else:
         setting, customers, draws = argument.split(":")
-        for draw in range(int(draws)):
-            yield f"{setting} {customers} #{draw}", *made_up(int(customers), setting, draw), float("inf")
+        for draw in range(1, int(draws) + 1):
+            yield f"{setting} {customers} #{draw}", *generated(int(customers), setting, draw), float("inf")
 
 
 def main() -> None:

@@ -2,7 +2,7 @@
 
     python benchmarks/scaling.py [--time-limit SECONDS] FILE_OR_CUSTOMERS...
 
-A number stands for a made-up instance with that many customers. Each case runs in a process of its own.
+A number stands for a generated instance with that many customers. Each case runs in a process of its own.
 """
 
 import argparse
@@ -10,7 +10,7 @@ import multiprocessing
 import resource
 from pathlib import Path
 
-from made_up import SETTINGS, made_up
+from generated import SETTINGS, generated
 
 from evrp_cli.formats.instance import load_instance
 from evrp_cli.model.evaluate import evaluate
@@ -19,8 +19,11 @@ from evrp_cli.search.settings import SolverSettings
 
 
 def measure(case: str, setting: str, seconds: float) -> None:
-    instance = made_up(int(case), setting)[0] if case.isdigit() else load_instance(Path(case))
-    fleet = SETTINGS[setting][0] if case.isdigit() else "+".join(instance.vehicles)
+    if case.isdigit():
+        instance, fleet = generated(int(case), setting)
+    else:
+        instance = load_instance(Path(case))
+        fleet = "+".join(instance.vehicles)
     result = run_search(instance, fleet, SolverSettings(time_limit=seconds), seed=1)
     feasible = "yes" if evaluate(instance, fleet, result.routes).feasible else "no"
     megabytes = resource.getrusage(resource.RUSAGE_SELF).ru_maxrss / 1024

@@ -22,7 +22,7 @@ class Problem:
         self.instance, self.fleet = costs.instance, costs.fleet
         network = self.instance.network
         self.customers = [network.sites[number].id for number in network.customers]
-        self.vehicles = {name: self.instance.vehicles[name] for name in self.instance.fleet_types(self.fleet)}
+        self.vehicles = list(self.instance.fleet_types(self.fleet))
 
     def cost(self, order: Iterable[Any], vehicle: str | None = None) -> float:
         """Of one route that serves these customers in this order, with charging stops placed.

@@ -81,7 +81,7 @@ class _Model:
         most = min(len(problem.customers), instance.max_vehicles or math.inf)
         self.starts = [
             _Start(name, vehicle, depot, int(min(most, count or most, vehicle.count or most)))
-            for name, vehicle in problem.vehicles.items()
+            for name, vehicle in ((name, instance.vehicles[name]) for name in problem.vehicles)
             for depot, count in instance.depots_of(vehicle).items()
             if vehicle.count != 0
         ]

@@ -47,7 +47,8 @@ except OSError: pass"""
 
 class PluginFailed(Exception):
     def __init__(self, plugin: Plugin, failure: str, seconds: float = 0.0) -> None:
-        super().__init__(f"plug-in {plugin.name} {failure}")
+        # A stored run is UTF-8, and an exception's text need not be.
+        super().__init__(f"plug-in {plugin.name} {failure}".encode(errors="backslashreplace").decode())
         self.seconds = seconds
 
 
@@ -139,6 +140,7 @@ def _follow(host: _Host, request: Request, should_stop: Callable[[], bool]) -> S
             continue
         if (status := host.process.poll()) is not None:
             stage = "cannot be imported: it " * isinstance(latest, Importing)
+            stage += "was not run: its host process " * (latest is None)
             raise PluginFailed(plugin, stage + _death(status), elapsed)
         if isinstance(latest, Importing) and silence > IMPORT_SECONDS:
             _kept.stuck_imports.add(plugin.token)  # or every run would wait as long

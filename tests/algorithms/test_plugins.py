@@ -42,6 +42,8 @@ FAULTY = """
         yield [problem.customers]
         if fault == "raises":
             1 / 0
+        if fault == "garbles":
+            raise OSError("\\udcff")
         if fault == "exits":
             sys.exit(4)
         if fault == "dies":
@@ -56,6 +58,7 @@ FAULTY = """
 """
 FAILURES = {
     "raises": "raised ZeroDivisionError: division by zero (faulty.py, line 7)",
+    "garbles": r"raised OSError: \udcff",
     "exits": "exited with sys.exit(4)",
     "dies": "exited with status 5",
     "crashes": "crashed with signal 11",

@@ -98,7 +98,7 @@ def test_without_a_vehicle_the_cheapest_type_counts():
 
 def test_the_arrays_are_in_the_order_of_the_sites():
     problem = Problem(RouteCosts(instance_of(SITES), "van"))
-    assert (problem.customers, list(problem.vehicles)) == (["a", "b", "c"], ["van"])
+    assert (problem.customers, problem.vehicles) == (["a", "b", "c"], ["van"])
     assert list(problem.sites["id"]) == ["d", "a", "b", "s", "c"]
     assert (problem.distance_km[1, 4], problem.time_h[1, 4]) == (100, 10)
 
