@@ -37,6 +37,9 @@ def sweep(
     ] = False,
     scheduler: SchedulerOption = None,
     plugins: PluginOption = None,
+    verify: Annotated[
+        bool, typer.Option("--verify", help="Take a results folder, solve it again, and list what differs.")
+    ] = False,
 ) -> None:
     """Run an experiment, or what is missing of it, and write its tables and report."""
     from evrp_cli.commands.progress import showing_progress
@@ -45,6 +48,12 @@ def sweep(
     from evrp_cli.study.experiment import load_experiment
     from evrp_cli.study.sweep import run_experiment
 
+    if verify:
+        from evrp_cli.commands.verify import verify_folder
+
+        with using_plugins(plugins):
+            verify_folder(path, jobs, scheduler, {"--out": out, "--set": assignments, "--dry-run": dry_run})
+        return
     experiment = load_experiment(path, parse_overrides(assignments))
     out = out or Path("results", experiment.file_name)
     if dry_run:
