@@ -9,8 +9,11 @@ from evrp_cli.study.experiment import load_experiment
 SETTINGS = "fuel", "when-needed", "partial", "real-day", "rounds"
 
 
-def generated(customers: int, setting: str, seed: int = 1) -> tuple[Instance, str]:
+def generated(
+    customers: int, setting: str, seed: int = 1, changes: dict[str, float] | None = None
+) -> tuple[Instance, str]:
     """The instance and its fleet."""
     path = Path(__file__).parent / "experiments" / f"{setting}.yaml"
-    cell = expand(load_experiment(path, {"generate.customers": customers, "generate.seed": seed})).cells[0]
+    overrides = {"generate.customers": customers, "generate.seed": seed} | (changes or {})
+    cell = expand(load_experiment(path, overrides)).cells[0]
     return cell.instance, cell.search.fleet

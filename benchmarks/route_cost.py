@@ -13,9 +13,9 @@ ORDERS = 1000
 UNLIMITED = {"max_km": None, "max_shift_h": None, "volume_m3": None, "payload_t": 5}
 
 
-def measure(setting: str) -> tuple[float, float]:
+def measure(setting: str, changes: dict[str, float]) -> tuple[float, float]:
     """Microseconds a call, and the share of the orders that are feasible. None is costed twice."""
-    instance, fleet = generated(100, setting)
+    instance, fleet = generated(100, setting, changes=changes)
     name = fleet.partition("+")[0]
     battery = {"battery_kwh": 500, "start_kwh": None} if name == "electric" else {}
     van = instance.vehicles[name].model_copy(update=UNLIMITED | battery)
@@ -31,7 +31,9 @@ def measure(setting: str) -> tuple[float, float]:
 
 
 if __name__ == "__main__":
-    print(f"{'setting':12}{'us':>8}{'feasible':>10}")
-    for setting in SETTINGS:
-        microseconds, feasible = measure(setting)
-        print(f"{setting:12}{microseconds:8.1f}{feasible:10.0%}", flush=True)
+    cases = {setting: (setting, {}) for setting in SETTINGS}
+    cases["real-day, no cheap station"] = "real-day", {"sites.s3.price_per_kwh": 2}
+    print(f"{'setting':28}{'us':>8}{'feasible':>10}")
+    for label, case in cases.items():
+        microseconds, feasible = measure(*case)
+        print(f"{label:28}{microseconds:8.1f}{feasible:10.0%}", flush=True)
