@@ -6,6 +6,7 @@ from dataclasses import dataclass, field, replace
 from pathlib import Path
 from tempfile import TemporaryDirectory
 
+from evrp_cli.algorithms.registry import require_supported
 from evrp_cli.model.errors import InputError, counted, some
 from evrp_cli.search.built_in import BUILT_IN
 from evrp_cli.study.running.replicate import Run
@@ -87,7 +88,7 @@ class _Check:
         with TemporaryDirectory(prefix="evrp-") as scratch:
             try:
                 study = load_study(self._out)
-            except InputError as error:
+            except (InputError, KeyError) as error:  # a site or a vehicle type that the instance lacks
                 problem = f"it cannot be worked out from the stored runs: {error}"
                 self._found.differences.append(Difference("summary.csv", problem))
                 return
@@ -100,6 +101,8 @@ class _Check:
     def _solve_again(self, stored: dict[Search, dict[int, Run]]) -> bool:
         """Whether every run repeats."""
         before, work = len(self._found.differences), {search: list(runs) for search, runs in stored.items()}
+        for search in (search for search in work if search.plugin):
+            require_supported(search.instance, search.fleet, search.solver)
         problems = {}
         for (search, seed), again in self._runner.run(work, "Verifying"):
             self._found.repeated += 1

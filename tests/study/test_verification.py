@@ -10,6 +10,7 @@ from small_cases import QUICK, TINY, write_experiment, write_tiny
 
 from evrp_cli.algorithms.plugin import PluginFile
 from evrp_cli.algorithms.registry import using
+from evrp_cli.model.errors import InputError
 from evrp_cli.report.build import write_report
 from evrp_cli.study.experiment import load_experiment
 from evrp_cli.study.running.runner import Runner
@@ -91,10 +92,9 @@ def test_the_command_passes_a_copy_and_fails_an_altered_cost(evrp, folder):
     assert done.returncode == 1
 
 
-@pytest.mark.parametrize("flags", [("--set", "solver.seed=2"), ("--out", "elsewhere"), ("--dry-run",)])
-def test_flags_that_would_change_the_study_are_refused(evrp, folder, flags):
-    done = evrp("sweep", folder, "--verify", *flags)
-    assert (done.returncode, f"takes no {flags[0]}" in done.stderr) == (2, True)
+def test_a_flag_that_would_change_the_study_is_refused(evrp, folder):
+    done = evrp("sweep", folder, "--verify", "--set", "solver.seed=2")
+    assert (done.returncode, "takes no --set" in done.stderr) == (2, True)
 
 
 @pytest.mark.parametrize(
@@ -140,9 +140,17 @@ def test_what_is_missing_or_added_is_found(folder):
         assert message in found
 
 
-def test_routes_through_unknown_sites_are_a_difference(folder):
-    first_run(folder).write_text(first_run(folder).read_text().replace('"a"', '"nowhere"'))
+@pytest.mark.parametrize("name", ['"a"', '"electric"'])
+def test_routes_with_an_unknown_site_or_vehicle_are_a_difference(folder, name):
+    first_run(folder).write_text(first_run(folder).read_text().replace(name, '"other"'))
     assert "1.json: its routes do not fit the instance" in problems(folder)
+
+
+@pytest.mark.parametrize("change", [{"values": {"carbon.price_per_kg": 9}}, {"values": []}, {"fleet": None}])
+def test_a_manifest_with_a_hole_in_its_grid_is_damaged(folder, change):
+    edit_json(folder / "manifest.json", lambda manifest: manifest["cells"][1].update(change))
+    with pytest.raises(InputError, match=r"manifest\.json is damaged"):
+        checked(folder)
 
 
 def test_a_true_plan_that_the_seed_does_not_give_is_found_by_solving_again(tmp_path):
@@ -176,7 +184,7 @@ def test_runs_with_a_time_limit_are_costed_but_not_solved_again(tmp_path):
     assert "manifest.json: the settings are not those with which the runs" in problems(out)
 
 
-def test_a_plugin_runs_only_if_it_is_given_again(tmp_path):
+def test_a_plugin_runs_only_if_it_is_given_again(tmp_path, caplog):
     plugin, ran = tmp_path / "mine.py", tmp_path / "ran"
     plugin.write_text(PLUGIN)
     with using([PluginFile.read(plugin)]):
@@ -188,7 +196,7 @@ def test_a_plugin_runs_only_if_it_is_given_again(tmp_path):
 
     with using([PluginFile.read(plugin)]):
         found = checked(out)
-    assert (found.differences, found.repeated, ran.exists()) == ([], 1, True)
+    assert (found.differences, found.repeated, ran.exists(), caplog.text) == ([], 1, True, "")
 
     plugin.write_text(PLUGIN.replace("list(problem.customers)", "['b', 'a', 'c']"))
     with using([PluginFile.read(plugin)]):

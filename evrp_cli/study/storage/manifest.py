@@ -1,6 +1,7 @@
 """manifest.json: all that is needed to make sense of a sweep's stored runs without its input files."""
 
 import json
+import math
 import os
 import platform
 import re
@@ -19,7 +20,7 @@ from evrp_cli.search.run import search_version
 from evrp_cli.search.settings import SolverSettings
 from evrp_cli.study.design.families import class_of
 from evrp_cli.study.design.shown_paths import ShownPaths
-from evrp_cli.study.design.sweep_cells import CellDesign, Design, KeyProbe, Probe
+from evrp_cli.study.design.sweep_cells import CellDesign, Design, KeyProbe, Probe, value_key
 from evrp_cli.study.experiment import Experiment
 from evrp_cli.study.running.search_spec import Search, at_price
 from evrp_cli.study.storage.folder import is_unused, starts_with, write_json
@@ -150,7 +151,7 @@ def read_manifest(out: Path) -> Stored:
         return _restore(out, json.loads((out / NAME).read_bytes()))
     except InputError:
         raise
-    except (ValueError, LookupError, TypeError):
+    except (ValueError, LookupError, TypeError, AttributeError):
         raise InputError(
             f"{out / NAME} is damaged; run the sweep again, which keeps its stored runs"
         ) from None
@@ -191,11 +192,20 @@ def _restore(out: Path, document: Json) -> Stored:
         search = Search.of(instance, cell.search.fleet, cell.search.solver, entry["key"])
         probes.append(Probe(cell, shared(search)))
     axes = tuple(map(tuple, document["axes"]))
+    _require_whole_grid(axes, cells)
     config = ExperimentFile.model_validate(document["experiment"])
     design = Design(
         document["name"], axes, tuple(cells), document["share_plans"], config.set, config.presentation
     )
     return Stored(design, probes, store)
+
+
+def _require_whole_grid(axes: tuple[tuple[str, ...], ...], cells: list[CellDesign]) -> None:
+    """The analysis counts on a cell at every combination of values."""
+    steps = [{value_key({key: cell.values[key] for key in axis}) for cell in cells} for axis in axes]
+    fleets = {(cell.instance_name, cell.instance.fleet_types(cell.search.fleet)) for cell in cells}
+    if not all(axes) or not 0 < len(fleets) * math.prod(map(len, steps)) <= len(cells):
+        raise ValueError("the cells do not fill the grid")
 
 
 def _changes(base: Any, variant: Any, path: tuple[str, ...] = ()) -> Iterator[tuple[tuple[str, ...], Any]]:

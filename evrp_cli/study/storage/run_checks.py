@@ -14,6 +14,8 @@ def against_its_routes(search: Search, run: Run) -> str | None:
     """The first figure that is not what the evaluator makes of the stored routes."""
     if run.error is not None:
         return None
+    if strangers := {route.vehicle for route in run.routes} - search.instance.vehicles.keys():
+        return f"its routes do not fit the instance: there is no vehicle type {min(strangers)!r}"
     try:
         plan = evaluate(search.instance, search.fleet, run.routes)
     except InputError as error:

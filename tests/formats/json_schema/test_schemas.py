@@ -45,6 +45,7 @@ sites:
   - {id: s, kind: station, lat: 50.1, lon: 9.1, price_per_kwh: 0.5}"""
     + VEHICLES,
     "table": "sites: sites.csv\ncolumns: {demand_t: {heading: Mass, unit: t}}\nkinds: {depot: D}" + VEHICLES,
+    "generated": "generate: {customers: 3, horizon_h: 9}" + VEHICLES.replace(" depots: {1: 2},", ""),
     "experiment": """
 instance: instance.yaml
 fleets: [van]
@@ -97,8 +98,21 @@ kinds = {depot: 0, customer: [1, 2], station: null}
 depot = 1
 ignore_columns = [Phone, 2026]
 columns = null""",
+    "generated": """
+generate = {}
+generate = {layout: clustered, window_h: 1:30, seed: "4"}
+sites = null
+scale = null""",
     "experiment": """
 name = 2026
+instance = inst*.yaml
+group_by = class
+group_by = [carbon.price_per_kg]
+baseline = null
+tables = {rows: fleet, columns: [carbon.price_per_kg], values: median, name: costs, caption: Costs}
+tables = [{rows: [class, instance]}]
+figure_width_mm = 84
+set/vehicles.big = {drive: fuel, payload_t: 3, l_per_km: 1, price_per_l: 1, kg_per_l: 2}
 fleets = van
 fleets = [van+3.5t]
 instance = [instance.yaml]
@@ -162,8 +176,20 @@ columns/id = {unit: kg}
 columns/price_per_kwh = {heading: Mass, unit: EUR/MWh}
 columns/colour = Mass
 kinds/shop = 1""",
+    "generated": """
+generate = null
+generate/customers = 0
+generate/layout = ring
+generate/depots = 2
+sites = sites.csv
+scale = {horizon_h: 0}""",
     "experiment": """
 instance = []
+tables = {columns: fleet}
+tables = {rows: fleet, bold: true}
+figure_width_mm = 3
+baseline = memetic
+sweep/generate.customers = [0]
 fleets = []
 solver/replications = 0
 solver/threads = 2
@@ -252,7 +278,7 @@ def verdicts(tmp_path):
     (tmp_path / "instance.yaml").write_text(DOCUMENTS["instance"])
 
     def judge(name, keys, value):
-        kind, path = name.replace("table", "instance"), tmp_path / "changed.yaml"
+        kind, path = name if name in LOADERS else "instance", tmp_path / "changed.yaml"
         document = changed(as_edited(DOCUMENTS[name]), keys, value)
         path.write_text(yaml.safe_dump(document, sort_keys=False))
         return loads(kind, path), validator(kind).is_valid(document)
