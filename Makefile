@@ -27,8 +27,7 @@ lint: $(VENV)/.installed-dev
 
 # Kernels do not check array bounds, so these tests compile them again, with checks, into a cache of their own.
 bounds-check: $(VENV)/.installed-dev
-	cache=$$(mktemp -d) && trap 'rm -rf "$$cache"' EXIT && \
-		EVRP_CACHE_DIR=$$cache NUMBA_BOUNDSCHECK=1 $(BIN)/pytest --quiet tests/search/test_array_bounds.py
+	NUMBA_BOUNDSCHECK=1 $(BIN)/pytest --quiet tests/search/test_array_bounds.py
 
 # Solve the fixed sets and compare them with the baselines in results/regression/.
 regression: $(VENV)/.installed

@@ -21,24 +21,25 @@ def seeded(seed: int) -> Rng:
 @inlined
 def scrambled(value: int) -> int:
     """A hash in which every bit depends on every bit of the value."""
-    bits = np.uint64(value) + _STEP
+    bits = np.uint64(np.int64(value)) + _STEP
     bits = (bits ^ (bits >> np.uint64(30))) * _FIRST_MIX
     bits = (bits ^ (bits >> np.uint64(27))) * _SECOND_MIX
-    return np.int64(bits ^ (bits >> np.uint64(31)))  # type: ignore[return-value]
+    return int(np.int64(bits ^ (bits >> np.uint64(31))))
 
 
 @inlined
 def sequence_hash(salt: int, sites: Array, count: int) -> int:
-    key = salt + 1
+    """A hash of the first `count` sites in their order."""
+    key = np.int64(salt) + 1
     for at in range(count):
         key = key * 6364136223846793005 + sites[at]
-    return scrambled(key)
+    return scrambled(key)  # type: ignore[arg-type]
 
 
 @inlined
 def uniform(rng: Rng) -> float:
     """A number in [0, 1)."""
-    rng.state = np.int64(np.uint64(rng.state) + _STEP)  # type: ignore[assignment]
+    rng.state = np.int64(np.uint64(np.int64(rng.state)) + _STEP)  # type: ignore[assignment]
     return (scrambled(rng.state) & (2**53 - 1)) * 2.0**-53
 
 

@@ -6,7 +6,7 @@ from evrp_cli.search.kernel.structs import Array
 
 @inlined
 def sort_in(items: Array, keys: Array, at: int, key: float) -> None:
-    """Move `items[at]` to where its key belongs among the sorted items before it."""
+    """Move `items[at]`, whose key is `key`, into the items before it, which are sorted by `keys`."""
     item = items[at]
     while at > 0 and keys[at - 1] > key:
         keys[at], items[at] = keys[at - 1], items[at - 1]

@@ -2,18 +2,29 @@
 
 A kernel receives a struct as one pointer. A tuple of arrays would be copied word by word into every call, and
 numba's own structref counts references on every field access.
+
+The pointer leads to a row of 64-bit words. A number or a flag takes one word, and so does the address of an
+inner struct. An array takes one for its address and one for each dimension.
 """
 
+import hashlib
 import math
-from typing import Annotated, Any, ClassVar, get_args, get_origin, get_type_hints
+from typing import Annotated, Any, ClassVar, NamedTuple, TypeVar, get_args, get_origin, get_type_hints
 
 import numba
 import numpy as np
 from llvmlite import ir
-from numba.core import cgutils, imputils, types
-from numba.core.typing.templates import AttributeTemplate, infer_getattr
-from numba.extending import NativeValue, models, register_model, unbox
-from numba.np.arrayobj import populate_array
+from numba import types
+from numba.core.typing.templates import AttributeTemplate
+from numba.extending import (
+    NativeValue,
+    infer_getattr,
+    lower_getattr_generic,
+    lower_setattr_generic,
+    models,
+    register_model,
+    unbox,
+)
 from numpy.typing import NDArray
 
 Record = Any  # one element of a structured array; kernels read its fields as attributes
@@ -23,9 +34,11 @@ Floats = Annotated[Array, np.float64, 1]
 FloatTable = Annotated[Array, np.float64, 2]
 Ints = Annotated[Array, np.int64, 1]
 IntTable = Annotated[Array, np.int64, 2]
-# Site numbers are unsigned so that indexing with them needs no test for a negative index.
+# Site numbers are unsigned, so that even numba's own compiler does not test them for being negative.
 Sites = Annotated[Array, np.uint32, 1]
 SiteTable = Annotated[Array, np.uint32, 2]
+
+AnyStruct = TypeVar("AnyStruct", bound="Struct")
 
 _SCALARS = {int: types.int64, float: types.float64, bool: types.boolean}
 _WORD = ir.IntType(64)
@@ -46,43 +59,54 @@ def aligned_zeros(shape: tuple[int, ...], dtype: np.dtype[Any]) -> Array:
     return memory[start : start + size].view(dtype).reshape(shape)
 
 
-class _StructType(types.Type):
-    def __init__(self, lineage: tuple[str, ...], fields: dict[str, tuple[int, Any]]) -> None:
-        self.lineage = lineage  # the names of the class and its bases
-        self.fields = fields  # name -> (first word, numba type)
-        super().__init__(lineage[0])
+def qualified_name(cls: type) -> str:
+    return f"{cls.__module__}.{cls.__qualname__}"
 
 
-def holds(numba_type: Any, struct: type) -> bool:
-    """Whether a kernel's argument is such a struct, or has one among its fields."""
-    return isinstance(numba_type, _StructType) and (
-        struct.__name__ in numba_type.lineage
-        or any(holds(field_type, struct) for _, field_type in numba_type.fields.values())
-    )
+class StructField(NamedTuple):
+    word: int  # the first of its words
+    numba_type: Any
+
+
+class StructType(types.Type):
+    """What numba knows of a struct class."""
+
+    def __init__(self, cls: type, fields: dict[str, StructField]) -> None:
+        self.lineage = tuple(map(qualified_name, cls.__mro__))
+        self.fields = fields
+        # numba and the cache tell types apart by name, so the name changes with the bases and the fields.
+        layout = [(name, str(field.numba_type)) for name, field in fields.items()]
+        digest = hashlib.sha256(repr((self.lineage, layout)).encode()).hexdigest()[:12]
+        super().__init__(f"{cls.__name__}_{digest}")
+
+    def derives_from(self, cls: type) -> bool:
+        return qualified_name(cls) in self.lineage
 
 
 class Struct:
     """Annotate a subclass with its fields: int, float, bool, another struct, or an array alias as above.
 
-    Scalars start at zero. Every array must be assigned before a kernel reads it.
+    Scalars start at zero. Every array and inner struct must be assigned before a kernel reads it. An inner
+    struct must be of the very class that is declared, since kernels are compiled for that class.
     """
 
-    _numba_type_: ClassVar[_StructType]
+    _numba_type_: ClassVar[StructType]
     _word_count: ClassVar[int]
+    _dtypes: ClassVar[dict[str, np.dtype[Any]]]  # of the arrays
 
     def __init_subclass__(cls) -> None:
-        fields: dict[str, tuple[int, Any]] = {}
-        word = 0
+        fields: dict[str, StructField] = {}
+        word, cls._dtypes = 0, {}
         for name, hint in get_type_hints(cls, include_extras=True).items():
             if get_origin(hint) is Annotated:
-                _, dtype, dimensions = get_args(hint)
-                fields[name] = word, types.Array(numba.from_dtype(np.dtype(dtype)), dimensions, "C")
+                _, items, dimensions = get_args(hint)
+                cls._dtypes[name] = dtype = np.dtype(items)
+                fields[name] = StructField(word, types.Array(numba.from_dtype(dtype), dimensions, "C"))
                 word += 1 + dimensions
             elif not name.startswith("_"):
-                fields[name] = word, _SCALARS.get(hint) or hint._numba_type_
+                fields[name] = StructField(word, _SCALARS.get(hint) or hint._numba_type_)
                 word += 1
-        lineage = tuple(base.__name__ for base in cls.__mro__)
-        cls._numba_type_, cls._word_count = _StructType(lineage, fields), word
+        cls._numba_type_, cls._word_count = StructType(cls, fields), word
 
     def __init__(self, **values: Any) -> None:
         words = np.zeros(self._word_count, dtype=np.int64)
@@ -102,25 +126,36 @@ class Struct:
         if field_type is types.float64:
             self._floats[word] = value
         elif isinstance(field_type, types.Array):
-            if (value.dtype, value.ndim) != (
-                numba.np.numpy_support.as_dtype(field_type.dtype),
-                field_type.ndim,
-            ):
+            if (value.dtype, value.ndim) != (self._dtypes[name], field_type.ndim):
                 raise TypeError(f"{name} must be {field_type}")
             vars(self)[name] = value = np.ascontiguousarray(value)
             self._words[word : word + 1 + field_type.ndim] = value.ctypes.data, *value.shape
-        elif isinstance(field_type, _StructType):
+        elif isinstance(field_type, StructType):
+            if getattr(value, "_numba_type_", None) != field_type:
+                raise TypeError(
+                    f"{name} must be a {field_type.lineage[0]}, not a {qualified_name(type(value))}"
+                )
             vars(self)[name] = value
             self._words[word] = value._address
         else:
             self._words[word] = value
 
 
-register_model(_StructType)(models.OpaqueModel)
+def recast(struct: Struct, cls: type[AnyStruct]) -> AnyStruct:
+    """The same struct, sharing its memory, as one of another class that has the same fields."""
+    if struct._numba_type_.fields != cls._numba_type_.fields:
+        raise TypeError(f"{type(struct).__name__} and {cls.__name__} have different fields")
+    twin = object.__new__(cls)
+    object.__setattr__(twin, "__dict__", vars(struct))
+    return twin
 
 
-@unbox(_StructType)
-def _unbox(struct: _StructType, obj: Any, c: Any) -> Any:
+# The rest teaches numba to take a struct from Python as a pointer, and to read and write its fields.
+register_model(StructType)(models.OpaqueModel)
+
+
+@unbox(StructType)
+def _unbox(struct: StructType, obj: Any, c: Any) -> Any:
     address = c.pyapi.object_getattr_string(obj, "_address")
     pointer = c.pyapi.long_as_voidptr(address)
     c.pyapi.decref(address)
@@ -129,22 +164,22 @@ def _unbox(struct: _StructType, obj: Any, c: Any) -> Any:
 
 @infer_getattr
 class _Fields(AttributeTemplate):
-    key = _StructType
+    key = StructType
 
-    def generic_resolve(self, struct: _StructType, name: str) -> Any:
-        return struct.fields[name][1] if name in struct.fields else None
+    def generic_resolve(self, struct: StructType, name: str) -> Any:
+        return struct.fields[name].numba_type if name in struct.fields else None
 
 
-def _word_pointer(builder: Any, struct: Any, word: int, holding: Any) -> Any:
+def _word_pointer(builder: Any, struct: Any, word: int, item_type: Any) -> Any:
     words = builder.bitcast(struct, _WORD.as_pointer())
-    return builder.bitcast(builder.gep(words, [_WORD(word)]), holding.as_pointer())
+    return builder.bitcast(builder.gep(words, [_WORD(word)]), item_type.as_pointer())
 
 
-@imputils.lower_getattr_generic(_StructType)
-def _load_field(context: Any, builder: Any, struct: _StructType, value: Any, name: str) -> Any:
+@lower_getattr_generic(StructType)
+def _load_field(context: Any, builder: Any, struct: StructType, value: Any, name: str) -> Any:
     word, field_type = struct.fields[name]
     if field_type is types.boolean:
-        return cgutils.is_not_null(builder, builder.load(_word_pointer(builder, value, word, _WORD)))
+        return builder.icmp_unsigned("!=", builder.load(_word_pointer(builder, value, word, _WORD)), _WORD(0))
     if not isinstance(field_type, types.Array):
         return builder.load(_word_pointer(builder, value, word, context.get_value_type(field_type)))
     array = context.make_array(field_type)(context, builder)
@@ -155,11 +190,11 @@ def _load_field(context: Any, builder: Any, struct: _StructType, value: Any, nam
     for length in reversed(shape[1:]):
         strides.insert(0, builder.mul(strides[0], length))
     data = builder.load(_word_pointer(builder, value, word, array.data.type))
-    populate_array(array, data=data, shape=shape, strides=strides, itemsize=strides[-1], meminfo=None)
+    context.populate_array(array, data=data, shape=shape, strides=strides, itemsize=strides[-1], meminfo=None)
     return array._getvalue()
 
 
-@imputils.lower_setattr_generic(_StructType)
+@lower_setattr_generic(StructType)
 def _store_field(context: Any, builder: Any, signature: Any, arguments: Any, name: str) -> None:
     word, field_type = signature.args[0].fields[name]
     stored = types.int64 if field_type is types.boolean else field_type

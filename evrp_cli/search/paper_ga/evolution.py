@@ -9,12 +9,12 @@ from typing import Annotated
 import numpy as np
 
 from evrp_cli.search.arrays.packing import Tour, table_size
-from evrp_cli.search.arrays.problem import NEVER, NO_ROAD, Problem, leg_hours
+from evrp_cli.search.arrays.problem import NEVER, NO_ROAD, PlacingProblem, Problem, leg_hours
 from evrp_cli.search.budget import Budget
 from evrp_cli.search.kernel.compiling import entry, inlined, kernel
 from evrp_cli.search.kernel.rng import Rng, below, seeded, sequence_hash, uniform
 from evrp_cli.search.kernel.sorting import sort_in
-from evrp_cli.search.kernel.structs import Array, Floats, Ints, IntTable, SiteTable, Struct, record
+from evrp_cli.search.kernel.structs import Array, Floats, Ints, IntTable, SiteTable, Struct, recast, record
 from evrp_cli.search.paper_ga.split import Splitter, route_fitness, split
 from evrp_cli.search.route.segments import window_cost
 from evrp_cli.search.settings import SolverSettings
@@ -90,7 +90,7 @@ def _new_population(
         10 * n * (1 + trip + (p.early_cost_per_h + p.late_cost_per_h + vehicle["driver_cost_per_h"]) * hours)
     )
     splitter = Splitter(
-        problem=p,
+        problem=recast(p, PlacingProblem),  # so that one compilation serves every charging policy
         vehicle_cost=dear_plan if fewest_vehicles_first else 0.0,
         penalty=dear_plan * (n + 2 if fewest_vehicles_first else 1),
         cheapest=np.zeros((vehicles + 1, n + 1)),

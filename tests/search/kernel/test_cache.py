@@ -1,6 +1,7 @@
 """Where compiled kernels are kept."""
 
 import shutil
+from itertools import product
 
 import pytest
 from repository import REPOSITORY
@@ -43,6 +44,17 @@ def test_the_folder_is_named_after_the_files_with_kernels(file, matters, tmp_pat
     with (search / file).open("a") as source:
         source.write("CHANGED = True\n")
     assert (kernel_folder.__wrapped__() != before) == matters
+
+
+def test_each_way_of_compiling_has_a_folder_of_its_own(tmp_path, monkeypatch):
+    monkeypatch.setenv("EVRP_CACHE_DIR", str(tmp_path))
+    monkeypatch.setattr(cache, "_numba_version", lambda: f"{cache.TUNED_FOR[0]}.0")
+    folders = set()
+    for fallback, checks in product("01", repeat=2):
+        monkeypatch.setenv("EVRP_NUMBA_FALLBACK", fallback)
+        monkeypatch.setenv("NUMBA_BOUNDSCHECK", checks)
+        folders.add(kernel_folder.__wrapped__())
+    assert len(folders) == 4
 
 
 def test_another_processor_gets_another_folder_and_another_clock_speed_does_not(tmp_path, monkeypatch):
