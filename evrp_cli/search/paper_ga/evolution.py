@@ -4,6 +4,7 @@ An individual is an order of all customers (`genes`) and the position at which e
 Charging stops are added only to work out its fitness.
 """
 
+import math
 from typing import Annotated
 
 import numpy as np
@@ -15,6 +16,7 @@ from evrp_cli.search.kernel.compiling import entry, inlined, kernel
 from evrp_cli.search.kernel.rng import Rng, below, seeded, sequence_hash, uniform
 from evrp_cli.search.kernel.sorting import sort_in
 from evrp_cli.search.kernel.structs import Array, Floats, Ints, IntTable, SiteTable, Struct, recast, record
+from evrp_cli.search.paper_ga.crossover import order_crossover, segment_crossover
 from evrp_cli.search.paper_ga.split import Splitter, route_fitness, split
 from evrp_cli.search.route.segments import window_cost
 from evrp_cli.search.settings import SolverSettings
@@ -33,7 +35,9 @@ class Population(Struct):
     splitter: Splitter
     rng: Rng
     size: int
+    greedy_share: float
     crossover: float
+    crosses_by_order: bool
     mutation: float
     tournament: int
     hill_climbing: int
@@ -91,6 +95,7 @@ def _new_population(
     )
     splitter = Splitter(
         problem=recast(p, PlacingProblem),  # so that one compilation serves every charging policy
+        is_sequential=settings.route_cutting == "sequential",
         vehicle_cost=dear_plan if fewest_vehicles_first else 0.0,
         penalty=dear_plan * (n + 2 if fewest_vehicles_first else 1),
         cheapest=np.zeros((vehicles + 1, n + 1)),
@@ -101,7 +106,9 @@ def _new_population(
         splitter=splitter,
         rng=seeded(seed),
         size=size,
+        greedy_share=settings.greedy_share,
         crossover=settings.crossover,
+        crosses_by_order=settings.crossover_operator == "order",
         mutation=settings.mutation,
         tournament=settings.tournament,
         hill_climbing=settings.hill_climbing,
@@ -126,7 +133,8 @@ def breed(g: Population, births: int, last_generation: int) -> None:
             return
         child = g.size - g.parents + g.born
         if g.generation < 0:
-            _first_individual(g, child, g.born % 2 == 0)
+            greedy = math.ceil((g.born + 1) * g.greedy_share) > math.ceil(g.born * g.greedy_share)
+            _first_individual(g, child, greedy)
         elif g.born == 0:
             _copy(g, g.best, child)
         else:
@@ -149,7 +157,8 @@ def decode(g: Population, route: int) -> None:
 @kernel
 def _offspring(g: Population, child: int) -> None:
     parent = _select(g)
-    if uniform(g.rng) < g.crossover and g.starts.shape[1] > 2:
+    # With one vehicle, a child that inherits a whole route is a copy.
+    if uniform(g.rng) < g.crossover and (g.crosses_by_order or g.starts.shape[1] > 2):
         _cross(g, parent, _select(g), child)
     else:
         _copy(g, parent, child)
@@ -171,26 +180,24 @@ def _select(g: Population) -> int:
 
 @kernel
 def _cross(g: Population, giver: int, other: int, child: int) -> None:
-    """One route of the giver, then the rest in the other parent's order, cut where it costs least."""
+    """Order the child's customers and cut them into routes. A route that it inherits stays whole."""
     genes, starts = g.genes[child], g.starts[child]
-    first, stop = _random_route(g, giver)
-    g.marks[0] += 1
-    for at in range(first, stop):
-        genes[at - first] = g.genes[giver, at]
-        g.marks[g.genes[giver, at]] = g.marks[0]
-    filled = stop - first
-    starts[1] = filled
-    for customer in g.genes[other]:
-        if g.marks[customer] != g.marks[0]:
-            genes[filled] = customer
-            filled += 1
+    if g.crosses_by_order:
+        ends = below(g.rng, len(genes)), below(g.rng, len(genes))
+        order_crossover(g.genes[giver], g.genes[other], genes, min(ends), max(ends) + 1, g.marks)
+        whole_routes = inherited = 0
+    else:
+        first, stop = _random_route(g, giver)
+        segment_crossover(g.genes[giver], g.genes[other], genes, first, stop, g.marks)
+        whole_routes, inherited = 1, stop - first
     # A converging population breeds the same children over and over, so their cuts are remembered.
-    key = sequence_hash(starts[1], genes, len(genes))
+    key = sequence_hash(inherited, genes, len(genes))
     slot = key & (len(g.bred) - 1)
     known, cuts = g.bred[slot], g.bred_starts[slot]
     if known.key != key:
-        known.key, cuts[1] = key, starts[1]
-        known.fitness = route_fitness(g.splitter, genes, 0, cuts[1]) + split(g.splitter, genes, cuts, 1)
+        known.key, cuts[1] = key, inherited
+        known.fitness = route_fitness(g.splitter, genes, 0, inherited)
+        known.fitness += split(g.splitter, genes, cuts, whole_routes)
     g.fitness[child] = known.fitness
     for route in range(len(starts)):
         starts[route] = cuts[route]

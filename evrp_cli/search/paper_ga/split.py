@@ -1,4 +1,4 @@
-"""Fitness in the paper's genetic algorithm, and the cuts between routes that cost least."""
+"""Fitness in the paper's genetic algorithm, and the cutting of an order of customers into routes."""
 
 from evrp_cli.search.arrays.problem import (
     FULL,
@@ -22,7 +22,8 @@ _FEW_VEHICLES = 4
 
 
 class Splitter(Struct):
-    problem: PlacingProblem  # or its base, which has the same fields: one compilation serves both
+    problem: PlacingProblem
+    is_sequential: bool  # cut whenever the van is full, and not where it costs least
     penalty: float  # the paper's M: per broken route, and per unit by which it breaks its limits
     vehicle_cost: float  # added per route when fewest vehicles come first
     cheapest: FloatTable  # by number of routes and customers served
@@ -65,6 +66,30 @@ def _penalty(g: Splitter, excess: float) -> float:
 @kernel
 def split(g: Splitter, genes: Array, starts: Array, first_route: int) -> float:
     """Cut the genes from `starts[first_route]` on into the remaining routes, and return their fitness."""
+    if g.is_sequential:
+        return _split_when_full(g, genes, starts, first_route)
+    return _split_optimally(g, genes, starts, first_route)
+
+
+@inlined
+def _split_when_full(g: Splitter, genes: Array, starts: Array, first_route: int) -> float:
+    """A route ends before the customer that would overload it. The last vehicle takes all who are left."""
+    p, stop, fitness = g.problem, starts[first_route], 0.0
+    for route in range(first_route, len(starts) - 1):
+        first, load, is_last = stop, 0.0, route == len(starts) - 2
+        while stop < len(genes):
+            load += p.sites[genes[stop]].demand
+            if load > p.vehicle_types[0].payload and stop > first and not is_last:
+                break
+            stop += 1
+        starts[route + 1] = stop
+        fitness += route_fitness(g, genes, first, stop)
+    return fitness
+
+
+@inlined
+def _split_optimally(g: Splitter, genes: Array, starts: Array, first_route: int) -> float:
+    """A shortest path over all possible cuts, in one layer for each vehicle where their number may bind."""
     n, first, routes = len(genes), starts[first_route], len(starts) - 1 - first_route
     used, layered = 0, routes <= _FEW_VEHICLES
     if not layered:
