@@ -3,7 +3,6 @@
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
 from functools import cache
-from pathlib import Path
 
 from evrp_cli.model.charging import chargers
 from evrp_cli.model.evaluate import evaluate
@@ -14,7 +13,7 @@ from evrp_cli.model.plan import Route
 from evrp_cli.model.vehicles import ElectricVehicle, FuelVehicle
 from evrp_cli.search.exact.deadline import Clock
 from evrp_cli.search.exact.standing import PLAN_COST, Watcher
-from evrp_cli.search.kernel.cache import kernel_folder
+from evrp_cli.search.kernel.cache import is_marked_compiled, mark_compiled
 
 PROVED_WITHIN = SAME_COST  # as a share of the cost without the quota's credit
 _FINE_UNIT = 0.02  # of what a km costs: the unit of money where there is no plan to take it from
@@ -129,11 +128,7 @@ def _prove_from(
 
 
 def is_prover_compiled() -> bool:
-    return _marker().exists()
-
-
-def _marker() -> Path:
-    return kernel_folder() / "prover.compiled"
+    return is_marked_compiled("prover")
 
 
 @cache
@@ -145,4 +140,4 @@ def compile_prover() -> None:
     network = Network((Site("depot", "depot", 0, 0), Site("customer", "customer", 1, 0)))
     instance = Instance(travel=Travel(speed_kmh=1), vehicles={"van": van}, network=network)
     Prover(instance, "van", None, Clock(float("inf"))).run()
-    _marker().touch()
+    mark_compiled("prover")
