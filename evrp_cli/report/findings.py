@@ -13,6 +13,7 @@ from evrp_cli.report.claims.group_claims import (
     fleet_claims,
     group_cautions,
     group_claims,
+    plan_claims,
 )
 from evrp_cli.report.claims.proof_claims import study_claims, study_limits
 from evrp_cli.report.claims.solver_claims import solver_cautions, solver_claims, solver_group_claims
@@ -90,7 +91,7 @@ def findings(grid: Grid) -> list[str]:
             *study_claims(grid),
         ]
     if grid.has_many_instances:
-        overall = [solver_claims, break_even_claims, key_claims, fleet_claims, change_claims]
+        overall = [solver_claims, break_even_claims, key_claims, fleet_claims, change_claims, plan_claims]
         by_group = [*solver_group_claims(grid), *group_claims(grid)]
         return [*(said for claims in overall for said in claims(grid)), *by_group, *study_claims(grid)]
     found = [
@@ -150,8 +151,10 @@ def _assumptions(grid: Grid) -> Iterator[str]:
         for cell, plan in planned[:: 1 + len(planned) // _MOST_CELLS_EXAMINED]:
             if note := find(cell.instance, plan):
                 where = grid.describe_for_fleet(cell)
-                opening = "For example, with" if grid.has_many_instances else "With"
-                yield f"{opening} {where}: {note[0].lower()}{note[1:]}" if where else note
+                if grid.has_many_instances:
+                    yield f"{note} These figures are from one instance, with {where}."
+                else:
+                    yield f"With {where}: {note[0].lower()}{note[1:]}" if where else note
                 break
 
 

@@ -50,8 +50,8 @@ def lines(table):
 def test_the_findings_are_over_all_instances_and_then_by_group():
     grid = Grid(family(CASES, prices=[0], group_by="class"))
     assert findings(grid) == [
-        "Over 5 of the 7 instances, the electric fleet breaks even with the fuel fleet at a median of "
-        "0.100 CNY/kg (quartiles 0 and 0.300).",
+        "Over 5 of the 7 instances, the electric fleet breaks even with the fuel fleet at a median carbon "
+        "price of 0.100 CNY/kg (quartiles 0 and 0.300).",
         "Among those instances, the electric fleet costs no more at any carbon price on 1, ties at every "
         "price on 1 and breaks even at no price on 1.",
         "Over all 7 instances, the fuel fleet is the cheapest on 4 (57%; on 1 of them no other has a plan) "
@@ -67,7 +67,7 @@ def test_the_terminal_opens_with_the_findings_and_lists_no_single_instance():
     print_study(console, family({f"a{n}": CASES["a1"] for n in range(8)}, prices=[0, 1]))
     title, _, first, *rest = console.file.getvalue().splitlines()
     assert (title, first[:22]) == ("family: 8 instances, 32 cells", "Over all 8 instances, ")
-    assert not re.search(r"\ba\d\b", " ".join(line for line in rest if "example" not in line))
+    assert not re.search(r"\ba\d\b", " ".join(line for line in rest if "one instance" not in line))
 
 
 def test_a_few_instances_get_a_sentence_each_only_if_all_do():

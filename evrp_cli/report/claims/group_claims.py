@@ -2,13 +2,15 @@
 
 import math
 from collections.abc import Callable, Iterator, Sequence
+from itertools import islice, product
 
-from evrp_cli.report.grid import Grid
+from evrp_cli.report.grid import Dimension, Grid
 from evrp_cli.report.words.wording import amount, counted, fixed, listed, sentence_case, significant
 from evrp_cli.study.results.aggregates import GroupResult, Quartiles
 from evrp_cli.study.results.fleet_result import PRICE_KEY
 
 _MOST_PAIRS = 2
+_MOST_CHANGES = 4
 _MOST_GROUPS_NAMED = 4
 
 
@@ -25,7 +27,8 @@ def break_even_claims(grid: Grid) -> Iterator[str]:
         elif prices.median == math.inf:
             said = f"{over}, no carbon price makes {fleet} as cheap as {against} in the median"
         else:
-            said = f"{over}, {fleet} breaks even with {against} at a median of {_price(grid, prices.median)}"
+            price = _price(grid, prices.median)
+            said = f"{over}, {fleet} breaks even with {against} at a median carbon price of {price}"
         q1, q3 = ("none" if one == math.inf else significant(one) for one in (prices.q1, prices.q3))
         yield f"{said} (quartiles {q1} and {q3})."
         others = {
@@ -44,7 +47,6 @@ def fleet_claims(grid: Grid) -> Iterator[str]:
     """At the first and the last setting, which are the ends of a single swept key."""
     rows = grid.overall
     if not any(one.against for one in rows):
-        yield from _plans_found(grid)
         return
     for values in dict.fromkeys(repr(one.values) for one in (rows[0], rows[-1])):
         same = [one for one in rows if repr(one.values) == values]
@@ -52,22 +54,30 @@ def fleet_claims(grid: Grid) -> Iterator[str]:
 
 
 def change_claims(grid: Grid) -> Iterator[str]:
-    """The setting that moves each fleet's cost most."""
-    varied = [one for one in grid.settings if not one.of_solver]
-    for fleet in grid.fleets:
-        changes = [(one, one.cost_change) for one in grid.overall if one.fleet == fleet and one.cost_change]
-        if changes and (own := grid.affecting(fleet, varied)):
-            row, cost = max(changes, key=lambda pair: abs(pair[1].median))
-            start, end = (grid.describe(cell, own) for cell in (grid.study.cells[0], row.first_cell))
-            if start == end:
-                yield f"No setting changes the {fleet} fleet's cost in the median."
-                continue
-            emitted = f", and its CO2 by {row.emissions_change.median:+z.1f}%" if row.emissions_change else ""
-            yield (
-                f"From {start} to {end}, the {fleet} fleet's cost changes by a median of "
-                f"{cost.median:+z.1f}% ({_quartiles(cost)}){emitted}, "
-                f"over {counted(cost.instances, 'instance')}."
-            )
+    for dimension, row in islice(_last_steps(grid), _MOST_CHANGES):
+        assert row.cost_change is not None
+        cost, emissions = row.cost_change, row.emissions_change
+        others = [one for one in grid.affecting(row.fleet, grid.settings) if one is not dimension]
+        held = f", at {grid.describe(row.first_cell, others)}" * bool(others)
+        emitted = f", and its CO2 by {_signed(emissions.median)}" if emissions else ""
+        yield (
+            f"Over {counted(cost.instances, 'instance')}, going {_step(grid, dimension, row)}{held}, changes the "
+            f"{row.fleet} fleet's cost by a median of {_signed(cost.median)} (quartiles {_signed(cost.q1)} and "
+            f"{_signed(cost.q3)}){emitted}."
+        )
+
+
+def plan_claims(grid: Grid) -> Iterator[str]:
+    """Of a lone fleet, at the setting where it has the fewest plans."""
+    if not any(one.against for one in grid.overall):
+        for fleet in grid.fleets:
+            fewest = min((one for one in grid.overall if one.fleet == fleet), key=lambda one: one.record.wins)
+            if fewest.record.wins == fewest.instances:
+                yield f"The {fleet} fleet has a plan for all {fewest.instances:,} instances."
+            else:
+                where = f" with {setting}" if (setting := _setting(grid, fewest, with_price=True)) else ""
+                share = f"{fewest.record.wins:,} of the {fewest.instances:,} instances"
+                yield f"The {fleet} fleet has a plan for {share}{where}."
 
 
 def group_claims(grid: Grid) -> Iterator[str]:
@@ -84,6 +94,11 @@ def group_claims(grid: Grid) -> Iterator[str]:
         rows = grid.by_group(overall[0])
         yield from _by_group(
             grid, subject, rows, lambda one: one.record.wins / one.instances, "{:.0%}".format
+        )
+    elif step := next(_last_steps(grid), None):
+        rows = [one for one in grid.by_group(step[1]) if one.cost_change]
+        yield from _by_group(
+            grid, f"the median change in cost {_step(grid, *step)}", rows, _median_change, _signed
         )
 
 
@@ -126,16 +141,25 @@ def _by_group(
         yield f"Over the {len(rows):,} groups, {subject} ranges from {named(low)} to {named(high)}."
 
 
-def _plans_found(grid: Grid) -> Iterator[str]:
-    for fleet in grid.fleets:
-        rows = [one for one in grid.overall if one.fleet == fleet]
-        fewest = min(rows, key=lambda one: one.record.wins)
-        if fewest.record.wins == fewest.instances:
-            yield f"The {fleet} fleet has a plan for all {fewest.instances:,} instances."
-        else:
-            where = f" with {setting}" if (setting := _setting(grid, fewest, with_price=True)) else ""
-            share = f"{fewest.record.wins:,} of the {fewest.instances:,} instances"
-            yield f"The {fleet} fleet has a plan for {share}{where}."
+def _last_steps(grid: Grid) -> Iterator[tuple[Dimension, GroupResult]]:
+    """For each key and fleet, the result at the key's last value, with the other keys at their first."""
+    first = grid.study.cells[0]
+    varied = [one for one in grid.ranked if one in grid.settings and not one.of_solver]
+    for dimension, fleet in product(varied, grid.fleets):
+        rows = [
+            row
+            for row in grid.overall
+            if row.fleet == fleet
+            and row.cost_change
+            and [one for one in varied if one.place(row.first_cell) != one.place(first)] == [dimension]
+        ]
+        if rows and grid.affecting(fleet, [dimension]):
+            yield dimension, rows[-1]
+
+
+def _step(grid: Grid, dimension: Dimension, row: GroupResult) -> str:
+    start, end = (grid.describe(cell, [dimension]) for cell in (grid.study.cells[0], row.first_cell))
+    return f"from {start} to {end.removeprefix(f'{dimension.keys[0].name} ')}"
 
 
 def _winners(grid: Grid, rows: Sequence[GroupResult]) -> str:
@@ -194,5 +218,10 @@ def _price(grid: Grid, price: float) -> str:
     return "no price at all" if price == math.inf else amount(significant(price), grid.currency, "kg")
 
 
-def _quartiles(found: Quartiles) -> str:
-    return f"quartiles {found.q1:+z.1f}% and {found.q3:+z.1f}%"
+def _signed(percent: float) -> str:
+    return f"{percent:+.1f}%" if round(percent, 1) else "0.0%"
+
+
+def _median_change(one: GroupResult) -> float:
+    assert one.cost_change is not None
+    return one.cost_change.median

@@ -9,7 +9,16 @@ from evrp_cli.formats.files.clock import clock_text
 from evrp_cli.model.instance import Instance
 from evrp_cli.model.network import Network, Site
 from evrp_cli.report.tables.table import Column, Table
-from evrp_cli.report.words.wording import amount, counted, fixed, listed, rounded_legs, setting, with_unit
+from evrp_cli.report.words.wording import (
+    amount,
+    counted,
+    fixed,
+    from_to,
+    listed,
+    rounded_legs,
+    setting,
+    with_unit,
+)
 from evrp_cli.study.results.fleet_result import SolverSettings
 
 Terms = list[tuple[str, str]]
@@ -97,7 +106,7 @@ def _over(variants: Sequence[Instance], text: Callable[[Instance], str]) -> str:
 
 def day_terms(variants: Sequence[Instance]) -> Iterator[tuple[str, str]]:
     networks = list(dict.fromkeys(instance.network for instance in variants))
-    yield "Sites", distinct(map(_sites, networks), "; or ")
+    yield "Sites", _site_ranges(networks) if networks[2:] else distinct(map(_sites, networks), "; or ")
     yield "Depot hours", distinct(_hours(net.sites[at]) for net in networks for at in net.depots)
     yield "Distances", _over(variants, _distances)
     yield "Driving times", _over(variants, _driving_times)
@@ -108,6 +117,17 @@ def day_terms(variants: Sequence[Instance]) -> Iterator[tuple[str, str]]:
             "Most vehicles in all",
             _over(variants, lambda instance: str(instance.max_vehicles or "no limit")),
         )
+
+
+def _site_ranges(networks: Sequence[Network]) -> str:
+    kinds = [Counter(site.kind for site in network.sites) for network in networks]
+    said = []
+    for kind in ("depot", "station", "customer"):
+        if most := max(one[kind] for one in kinds):
+            fewest = min(one[kind] for one in kinds)
+            said.append(f"{fewest:,} to " * (fewest < most) + counted(most, kind))
+    loads = [math.fsum(site.demand_t for site in network.sites) for network in networks]
+    return f"{listed(said)}, with {from_to(fixed(min(loads)), fixed(max(loads)))} t to deliver"
 
 
 def _sites(network: Network) -> str:

@@ -21,7 +21,11 @@ _MOST_VARIANTS = 500
 
 def set_up(grid: Grid) -> dict[str, Terms]:
     """Terms and their texts, by heading."""
-    instances = "Instances" if grid.instances[1:] else "Instance", listed(grid.instances, 12)
+    count, names = grid.study.instance_count, listed(grid.instances, 12)
+    instances = (
+        "Instances" if count > 1 else "Instance",
+        f"{count:,}, from " * (count > len(grid.instances)) + names,
+    )
     scope = "A cost covers", "one day. Only vehicles that drive are paid for; owning an idle one is free."
     return {
         "The day": [instances, *day_terms(_variants(grid))],

@@ -166,9 +166,9 @@ def _break_evens(grid: Grid, results: Sequence[GroupResult]) -> Table:
         *(Column(title, 0) for title in ("At any price", "At no price", "No plan")),
     ]
     note = (
-        f"The carbon price from which the fleet costs no more than the other. {_QUARTILES} An instance "
-        "counts as 0 if that holds at any price, and as above all others if no price is high enough; none "
-        "is a figure that falls among the latter. Only instances on which a fleet has no plan are left out."
+        f"The carbon price from which the fleet costs no more than the other. {_QUARTILES} An instance on "
+        "which that holds at any price counts as 0. One on which no price is high enough counts as infinite, "
+        "and an infinite quartile or median is shown as none. One on which a fleet has no plan is left out."
     )
     return Table("groups-break-even", _title(grid, "Break-even carbon price"), columns, rows, note)
 
@@ -190,7 +190,7 @@ def _changes(grid: Grid, results: Sequence[GroupResult]) -> Table:
         f"The median change from the same fleet's plan at {grid.describe(first, varied)}, over the instances "
         f"that have both plans. {_QUARTILES}"
     )
-    title = _title(grid, f"What {listed([one.keys[0].name for one in varied])} changes")
+    title = _title(grid, f"Change with {listed([one.keys[0].name for one in varied])}")
     return Table("groups-change", title, columns, list(rows.values()), note)
 
 

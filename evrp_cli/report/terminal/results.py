@@ -111,7 +111,7 @@ def print_study(console: Console, study: StudyResult) -> None:
     say(console, f"{study.name}: {instances}{counted(len(study.cells), 'cell')}", "bold")
     if grid.has_many_instances:
         _print_findings(console, grid)
-        _print_summaries(console, [*comparison_tables(grid), *group_tables(grid)])
+        _print_summaries(console, [*comparison_tables(grid), *group_tables(grid)[:2]])
     else:
         _print_cells(console, grid)
         _print_summaries(console, comparison_tables(grid)[:1])
