@@ -179,5 +179,6 @@ def test_a_real_family_is_compared_as_scipy_would_and_reads_back_the_same(tmp_pa
     assert not any(cell.borrowed_from for cell in study.cells)  # no instance lends to another
     figures = {path.stem for path in tmp_path.glob("figures/*.pdf")}
     assert figures == {"gap-seconds", "within-seconds", "routes-1", "timeline-1"}
-    assert "Holm p" in (tmp_path / "tables/comparison.tex").read_text(encoding="utf-8")
+    latex = (tmp_path / "tables/comparison.tex").read_text(encoding="utf-8")
+    assert f"{float(row[7]):.2g} & better" in latex and latex.count("toprule") == 1
     assert "% above lowest" in (tmp_path / "tables/comparison-groups.md").read_text(encoding="utf-8")

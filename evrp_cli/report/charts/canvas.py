@@ -10,7 +10,7 @@ from pathlib import Path
 from typing import Any, Literal, NamedTuple
 
 import matplotlib.style
-from matplotlib import font_manager, rcParams
+from matplotlib import font_manager, rc_context, rcParams
 from matplotlib.artist import Artist
 from matplotlib.backends.backend_agg import FigureCanvasAgg
 from matplotlib.figure import Figure, SubFigure
@@ -66,7 +66,6 @@ _STYLE = {
     "legend.handletextpad": 0.5,
     "svg.fonttype": "none",  # text stays text: small, searchable and editable
     "svg.hashsalt": "evrp",  # the same figure gives the same bytes
-    "pdf.fonttype": 42,  # many publishers refuse the default, Type 3
 }
 # The sizes in points, which shrink with a figure.
 _SIZES = (
@@ -145,7 +144,8 @@ def save_chart(
     """Write the chart in each format, and return the SVG."""
     folder.mkdir(parents=True, exist_ok=True)
     files, figure = {kind: io.BytesIO() for kind in formats}, drawn(chart, width_mm)
-    with _styled(_growth(chart, width_mm)):
+    # Many publishers refuse Type 3 fonts, but embedding TrueType ones makes a report half as slow again.
+    with _styled(_growth(chart, width_mm)), rc_context({"pdf.fonttype": 42 if width_mm else 3}):
         for kind, file in files.items():
             figure.savefig(file, format=kind, metadata=_METADATA[kind])
     for kind, file in files.items():

@@ -43,7 +43,7 @@ def group_charts(grid: Grid) -> Iterator[Chart]:
         yield from _chart(grid, "group-break-even", caption, title, row, others, lambda one: one.break_even)
     if row := next((one for one in grid.overall if one.against), None):
         yield _wins_chart(grid, row, varied)
-        title = f"Cost of {label(row.fleet, 16)} over {label(row.against or '', 16)} (%)"
+        title = f"Extra cost of {label(row.fleet, 16)} over {label(row.against or '', 16)} (%)"
         caption = f"How much more {row.fleet} costs than {row.against}"
         yield from _chart(grid, "group-gap", caption, title, row, varied, lambda one: one.cost_gap)
     rows = [next(one for one in grid.overall if one.fleet == fleet) for fleet in grid.fleets[:MOST_FLEETS]]
@@ -99,7 +99,7 @@ def _chart(
     if not any(map(measure, rows)):
         return
     held = [one for one in grid.settings if one is not along and (one in varied or one.of_solver)]
-    where = f" At {grid.describe(like.first_cell, held)}." * bool(held)
+    where = f" With {grid.describe(like.first_cell, held)}." * bool(held)
     if along and along.numbers:
         groups, left_out = _by_group(rows, len(COLOURS))
         caption += ": the median instance, and a band over the middle half of all instances."
@@ -150,7 +150,9 @@ def _wins_chart(grid: Grid, like: GroupResult, varied: Sequence[Dimension]) -> C
         add_legend(figure, legend)
 
     held = grid.describe(like.first_cell, [one for one in grid.settings if one is not along])
-    caption = "The share of the instances on which each fleet is the cheapest." + f" At {held}." * bool(held)
+    caption = "The share of the instances on which each fleet is the cheapest." + f" With {held}." * bool(
+        held
+    )
     return Chart("group-wins", caption + left_out, draw, _inches(rows))
 
 

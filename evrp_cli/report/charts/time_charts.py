@@ -89,7 +89,8 @@ def _draw_gaps(seconds: Floats, curves: Sequence[_Curve], figure: Figure) -> Non
     axes.set_yscale("symlog", linthresh=_LINEAR_PERCENT, linscale=0.5)
     axes.yaxis.set_major_formatter(FuncFormatter(lambda value, _: f"{value:g}"))
     axes.set(ylim=(-0.15 * _LINEAR_PERCENT, top), ylabel="Gap to the best run (%)")
-    _time_axis(axes, seconds)
+    first = min((int(shown.argmax()) for shown, _, _ in bands if shown.any()), default=0)
+    _time_axis(axes, seconds[max(0, first - _POINTS // 20) :])
     add_legend(figure, [*legend, (Patch(color=GREY, alpha=0.25, linewidth=0), "middle half of the runs")])
 
 

@@ -58,12 +58,12 @@ def change_claims(grid: Grid) -> Iterator[str]:
         assert row.cost_change is not None
         cost, emissions = row.cost_change, row.emissions_change
         others = [one for one in grid.affecting(row.fleet, grid.settings) if one is not dimension]
-        held = f", at {grid.describe(row.first_cell, others)}" * bool(others)
+        held = f", with {grid.describe(row.first_cell, others)}," * bool(others)
         emitted = f", and its CO2 by {_signed(emissions.median)}" if emissions else ""
         yield (
-            f"Over {counted(cost.instances, 'instance')}, going {_step(grid, dimension, row)}{held}, changes the "
-            f"{row.fleet} fleet's cost by a median of {_signed(cost.median)} (quartiles {_signed(cost.q1)} and "
-            f"{_signed(cost.q3)}){emitted}."
+            f"Over {counted(cost.instances, 'instance')}, going {_step(grid, dimension, row)}{held} "
+            f"changes the {row.fleet} fleet's cost by a median of {_signed(cost.median)} "
+            f"(quartiles {_signed(cost.q1)} and {_signed(cost.q3)}){emitted}."
         )
 
 

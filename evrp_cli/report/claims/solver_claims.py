@@ -25,7 +25,7 @@ def solver_claims(grid: Grid) -> Iterator[str]:
     found = [one for one in grid.comparisons if one.test and not one.repeats]
     decided = sorted((one for one in found if one.verdict != "undecided"), key=lambda one: one.p_holm)
     for one in decided[:_MOST_DIFFERENCES]:
-        yield _difference(grid, one, len(found))
+        yield from _difference(grid, one, len(found))
     if len(decided) > _MOST_DIFFERENCES:
         first = grid.describe_solver(found[0].cases[0].theirs)
         yield f"In all, {len(decided):,} settings differ from the baseline, {first}."
@@ -72,16 +72,16 @@ def solver_cautions(grid: Grid) -> Iterator[str]:
         )
 
 
-def _difference(grid: Grid, one: Comparison, compared: int) -> str:
+def _difference(grid: Grid, one: Comparison, compared: int) -> list[str]:
     cases = one.cases if one.verdict == "better" else [Case(*case[::-1]) for case in one.cases]
     winner, loser = (grid.describe_solver(cell) for cell in cases[0])
     where = ""
     if (shown := sum(test.p_holm <= LEVEL for test in one.evidence)) < len(one.evidence):
         where = f" in {shown} of the {len(cases)} cases"
-    return (
-        f"The search finds better plans with {winner} than with {loser}{where} ({_test([one], compared)}). "
-        f"{_medians(grid, cases)}"
-    )
+    said = f"search finds better plans with {winner} than with {loser}{where} ({_test([one], compared)})."
+    if grid.has_many_instances:  # the first is a heading, so it is one sentence
+        return [f"Over the {grid.study.instance_count:,} instances, the {said}", _medians(grid, cases)]
+    return [f"The {said} {_medians(grid, cases)}"]
 
 
 def _no_difference(grid: Grid, alike: Sequence[Comparison], found: Sequence[Comparison]) -> str:

@@ -79,6 +79,9 @@ def laid_out(grid: Grid, layout: TableLayout, name: str) -> Table:
     titles = listed([sheet.heading(figure)[0] for figure in figures])
     by = listed([grid.key_of([key]).name for key in (*sheet.row_keys, *sheet.column_keys)])
     note = f"{titles}. " * bool(layout.caption and sheet.column_keys and len(figures) == 1) + sheet.note()
+    if len(figures) > 1:  # their units are in the headings
+        first, *others = (_FIGURES.get(figure, (figure,))[0] for figure in figures)
+        titles = listed([first, *(title if title.isupper() else title.lower() for title in others)])
     return Table(name, layout.caption or f"{titles} by {by}", columns, body, note, len(sheet.row_keys))
 
 

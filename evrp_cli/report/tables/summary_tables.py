@@ -14,6 +14,12 @@ from evrp_cli.study.results.aggregates import ALL, GroupResult, Quartiles
 from evrp_cli.study.results.fleet_result import PRICE_KEY, Cell
 
 _QUARTILES = "Q1 and Q3 are the quartiles, between which the middle half of the instances lie."
+_RECORD_COLUMNS = (
+    Column("Mean gap (%)", 2),
+    Column("Feasible (%)", 1),
+    Column("Time (s)", figures=2),
+    Column("W–T–L", 0),
+)
 
 
 def comparison_tables(grid: Grid) -> list[Table]:
@@ -32,19 +38,21 @@ def _comparison(grid: Grid) -> Table:
     keys, found = grid.study.solver_keys, grid.comparisons
     baseline = baseline_cells(grid.study, grid.gaps)
     standings = [grid.gaps.standing(baseline), *(one.standing for one in found)]
+    is_corrected = sum(len(one.evidence) for one in found if not one.repeats) > 1
+    p_titles = ["p", "Holm p"] if is_corrected else ["p"]
     columns = [
         *(Column(grid.keys[key].title) for key in keys),
-        *(Column("Mean gap (%)", 2), Column("Feasible (%)", 1), Column("Seconds", 2)),
-        *(Column(title, 0) for title in ("Wins", "Ties", "Losses")),
-        *(Column("p", figures=2), Column("Holm p", figures=2), Column("Verdict")),
+        *_RECORD_COLUMNS,
+        *(Column(title, figures=2) for title in p_titles),
+        Column("Verdict"),
     ]
 
     def against_baseline(one: Comparison) -> list[object]:
         result = one.result(keys)
-        p_values = (None if p is None else Probability(p) for p in (result.p_value, result.p_holm))
-        return [*one.record, *p_values, one.verdict]
+        p_values = [None if p is None else Probability(p) for p in (result.p_value, result.p_holm)]
+        return [_record(one.record), *p_values[: len(p_titles)], one.verdict]
 
-    ends: list[list[object]] = [[*[None] * 5, "baseline"], *map(against_baseline, found)]
+    ends: list[list[object]] = [[*[None] * (1 + len(p_titles)), "baseline"], *map(against_baseline, found)]
     cells = [baseline[0], *(one.cells[0] for one in found)]
     rows = [
         [
@@ -57,14 +65,12 @@ def _comparison(grid: Grid) -> Table:
     tests = " or ".join(dict.fromkeys(TESTS[one.test] for one in found if one.test))
     smallest = ", the smallest of any case" * any(one.evidence[1:] for one in found)
     note = (
-        f"{_gap_note(grid)} Seconds are per run. Wins, ties and losses compare the median run with the "
-        f"baseline's in {counted(cases, 'case')}; a case is an instance, its other swept values and a fleet."
+        f"{_gap_note(grid)} Time is per run. W–T–L counts the wins, ties and losses of the median run "
+        f"against the baseline's, in {counted(cases, 'case')}."
     )
     if tests:
-        note += (
-            f" The p-values are two-sided, from {tests}{smallest}. A verdict needs p of at most {LEVEL} "
-            "after Holm's correction."
-        )
+        note += f" The p-value is two-sided, from {tests}{smallest}. A verdict needs p of at most {LEVEL}"
+        note += " after Holm's correction." if is_corrected else "."
     return Table("comparison", "Solver settings against the baseline", columns, rows, note, len(keys))
 
 
@@ -74,28 +80,28 @@ def _comparison_by_group(grid: Grid) -> Table:
     baseline = baseline_cells(study, grid.gaps)
     rows: list[list[object]] = []
     for group in grid.instance_groups:
-        settings: list[tuple[list[Cell], Sequence[int | None]]] = [(in_group(group, baseline), [None] * 3)]
+        settings: list[tuple[list[Cell], str | None]] = [(in_group(group, baseline), None)]
         for one in grid.comparisons:
             cases = [case for case in one.cases if in_group(group, [case.ours])]
-            settings.append((in_group(group, one.cells), record_of(cases)))
+            settings.append((in_group(group, one.cells), _record(record_of(cases))))
         standings = [grid.gaps.standing(cells) for cells, _ in settings]
         for (cells, record), gap, standing in zip(settings, _marked_gaps(standings), standings, strict=True):
             if cells:
                 keys = [*group.values(), *(cells[0].values[key] for key in study.solver_keys)]
                 figures = gap, _percent(standing.feasible_share), standing.mean_seconds
-                rows.append([*map(key_entry, keys), len(cells), *figures, *record])
+                rows.append([*map(key_entry, keys), len(cells), *figures, record])
     columns = [
         *(Column(grid.key_of([key]).title) for key in (*study.group_keys, *study.solver_keys)),
-        *(Column("Cases", 0), Column("Mean gap (%)", 2), Column("Feasible (%)", 1), Column("Seconds", 2)),
-        *(Column(title, 0) for title in ("Wins", "Ties", "Losses")),
+        *(Column("Cases", 0), *_RECORD_COLUMNS),
     ]
-    note = f"{_gap_note(grid)} Wins, ties and losses are against the baseline. No group is tested by itself."
+    note = f"{_gap_note(grid)} W–T–L counts wins, ties and losses against the baseline, with no test."
     return Table("comparison-groups", f"Solver settings by {grid.group_name}", columns, rows, note)
 
 
 def _gap_note(grid: Grid) -> str:
     return (
-        "A feasible run's gap is how much more it costs than the best run of its case"
+        "A case is an instance, its other swept values and a fleet. A feasible run's gap is how much more it "
+        "costs than the best run of its case"
         + ", or how many more vehicles it uses if that is the larger share" * grid.vehicles_first
         + ". Bold marks the lowest mean gap among the settings that are feasible most often."
     )
@@ -105,6 +111,11 @@ def _marked_gaps(standings: Sequence[Standing]) -> list[float | None]:
     ranks = [(one.rank[0], round(one.rank[1], 2)) for one in standings]
     gaps = zip((one.mean_gap_percent for one in standings), ranks, strict=True)
     return [Best(gap) if gap is not None and rank == min(ranks) else gap for gap, rank in gaps]
+
+
+def _record(counts: Iterable[int]) -> str:
+    """With dashes, since a spreadsheet would read slashes as a date."""
+    return "–".join(map(str, counts))
 
 
 def _percent(share: float | None) -> float | None:

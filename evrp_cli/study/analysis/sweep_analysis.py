@@ -144,7 +144,7 @@ class Analysis:
             wanted = {*self._design.searches, *(search for _, search in self._key_crossings.searches())}
             wanted |= self._to_prove
             self._plans = {
-                (group, search): self._found.best_plan(search, valuation)
+                (group, search): self._found.best_plan(group, search, valuation)
                 for group, searches, valuation in self._found.valuations()
                 for search in searches
                 if search in wanted
@@ -187,8 +187,8 @@ class Analysis:
             self._crossings = []
             rows = self._price_rows()
             if any(len(fleets) > 1 for fleets in rows):
-                lines = {
-                    (group, s[0].conditions): valued.envelope_by_types()
+                lines: _Envelopes = {
+                    (group, s[0].conditions): valued().envelope_by_types()
                     for group, s, valued in self._found.valuations()
                 }
                 pairs = (pair for fleets in rows for pair in combinations(fleets.values(), 2))

@@ -2,7 +2,8 @@
 
 import json
 from collections import defaultdict
-from collections.abc import Hashable, Iterable, Iterator
+from collections.abc import Callable, Hashable, Iterable, Iterator
+from functools import cache, partial
 from typing import NamedTuple
 
 from evrp_cli.model.evaluate import evaluate, without_idle_stops
@@ -36,10 +37,12 @@ class SweepPlans:
         self._places: dict[Search, str] = {}
         self._site_sets: dict[Network, frozenset[tuple[str, str]]] = {}
         self._members: dict[_Group, dict[Search, None]] = defaultdict(dict)
+        self._fleets: dict[Hashable, dict[_Group, None]] = defaultdict(dict)  # by setting
         self._tidied: dict[_Group, list[Offer]] = {}
 
     def add(self, cell: CellDesign, search: Search, place: str) -> None:
-        self._members[self.group(cell)][search] = None
+        group = self.group(cell)
+        self._members[group][search] = self._fleets[group.setting][group] = None
         self._tidied.clear()
         if search not in self.outcomes:
             stops = len(self._design.searches) * max(1, len(search.instance.network.customers))
@@ -70,7 +73,7 @@ class SweepPlans:
 
     def _parts(self, group: _Group) -> list[_Group]:
         """The groups of the fleets that are a part of its fleet."""
-        return [part for part in self._members if part.setting == group.setting and part.types < group.types]
+        return [part for part in self._fleets[group.setting] if part.types < group.types]
 
     def _offers(self, searches: Iterable[Search]) -> list[Offer]:
         return [Offer(run.routes, s) for s in searches for run in self.outcomes[s].feasible_runs()]
@@ -98,18 +101,25 @@ class SweepPlans:
             self._tidied[group] = tidied
         return self._tidied[group]
 
-    def valuations(self) -> Iterator[tuple[Hashable, list[Search], Valuation]]:
-        """For each group, its searches that differ only in price and the plans that they may draw on."""
+    def valuations(self) -> Iterator[tuple[_Group, list[Search], Callable[[], Valuation]]]:
+        """For each group, its searches that differ only in price and the plans that they may draw on.
+
+        Those are valued only when asked for, since a sweep of many instances seldom needs them.
+        """
         for group in self._members:
             shared = None
             if self._design.share_plans:
                 shared = Pool(self._shared_offers(group) + self._tidied_offers(group))
             for searches in self._by_conditions(group):
-                yield group, searches, Valuation(shared or Pool(self._offers(searches)), searches[0])
+                pool = shared or Pool(self._offers(searches))
+                yield group, searches, cache(partial(Valuation, pool, searches[0]))
 
-    def best_plan(self, search: Search, valuation: Valuation) -> tuple[Plan | None, str | None]:
+    def best_plan(
+        self, group: _Group, search: Search, valuation: Callable[[], Valuation]
+    ) -> tuple[Plan | None, str | None]:
         plan = self.outcomes[search].best_plan()
-        if not (self._design.share_plans and (offer := valuation.better_than(plan, search.price))):
+        has_lenders = self._design.share_plans and (len(self._members[group]) > 1 or self._parts(group))
+        if not (has_lenders and (offer := valuation().better_than(plan, search.price))):
             return plan, None
         routes = (without_idle_stops(search.instance, route) for route in offer.routes)
         source = None if offer.found_by is search else self._source(offer.found_by, search)
