@@ -43,8 +43,8 @@ def outcomes(name):
             routes, figures = proof.routes, proof.bound
         else:
             result = run_search(instance, "van", settings, seed=1)
-            routes, figures = result.routes, result.history
-        found.append([repr(routes), evaluate(instance, "van", routes).gross_cost, repr(figures)])
+            routes, figures = result.routes, [list(point) for point in result.history]
+        found.append([repr(routes), evaluate(instance, "van", routes).gross_cost, figures])
     return found
 
 

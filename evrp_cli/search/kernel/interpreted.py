@@ -95,7 +95,8 @@ _CONVERSIONS: dict[type, Callable[[Any], Any]] = {
     np.ndarray: _ArrayView,
     np.void: _RecordView,
     np.bool_: bool,
-    **{np.dtype(code).type: int for code in np.typecodes["AllInteger"]},
+    # uint64 stays as it is: it holds sets and hashes, and numpy 1 makes a float of it and a Python int.
+    **{np.dtype(code).type: int for code in np.typecodes["AllInteger"] if np.dtype(code) != np.uint64},
     **{np.dtype(code).type: float for code in np.typecodes["Float"]},
     tuple: lambda values: tuple(map(_for_kernel, values)),
 }
