@@ -59,10 +59,11 @@ def plugin_named(name: str) -> Plugin | None:
     """None for a built-in algorithm, and for a name that only stored runs have."""
     if name in BUILT_IN:
         return None
-    known = _scope.get(_NO_PLUGINS_GIVEN).plugins
-    if name not in known:
-        known[name] = _peer() if name == PEER else _installed(name)
-    return known[name]
+    scope = _scope.get(_NO_PLUGINS_GIVEN)
+    scope.chosen.add(name)
+    if name not in scope.plugins:
+        scope.plugins[name] = _peer() if name == PEER else _installed(name)
+    return scope.plugins[name]
 
 
 def require_supported(instance: Instance, fleet: str, solver: SolverSettings) -> None:
@@ -70,7 +71,6 @@ def require_supported(instance: Instance, fleet: str, solver: SolverSettings) ->
     algorithm, scope = _algorithm_named(solver.algorithm), _scope.get(_NO_PLUGINS_GIVEN)
     if refusal := algorithm.refusal(instance, fleet):
         raise InputError(f"fleet {fleet}: {refusal}")
-    scope.chosen.add(algorithm.name)
     if isinstance(algorithm, Plugin) and (known := algorithm.known_options) is not None:
         for option in sorted(solver.options.keys() - {*known} - scope.ignored_options):
             scope.ignored_options.add(option)

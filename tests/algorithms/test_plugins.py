@@ -121,6 +121,10 @@ def test_runs_are_stored_and_resumed_until_the_file_changes(tmp_path, evrp):
         (first, dear), (second, cheap) = run["progress"]
         assert 0 < first < second < run["seconds"] and cheap < dear == pytest.approx(109.45, abs=0.01)
 
+    verified = evrp("sweep", out, "--verify", "--plugin", file, "--jobs", 1)
+    assert verified.returncode == 0 and "4 were solved again" in verified.stdout
+    assert "warning" not in verified.stderr
+
     plan = partial(evrp, "sweep", path, "--out", out, "--plugin", file, "--dry-run")
     assert " 0 to run" in plan().stdout
     file.write_text(file.read_text() + "# changed\n")
@@ -259,6 +263,11 @@ def test_a_cluster_gets_the_file_and_is_freed_when_the_command_ends(tmp_path, ev
 def test_bad_plugins_are_refused_before_any_run(tmp_path, plugins, message):
     with pytest.raises(InputError, match=message):
         evrp_cli.solve(write_tiny(tmp_path), plugins=plugins)
+
+
+def test_a_plugin_that_no_run_uses_is_named(tmp_path, caplog):
+    evrp_cli.solve(write_tiny(tmp_path), "fuel", plugins={"idle": len}, algorithm="paper-ga", generations=1)
+    assert "plug-in idle was not used" in caplog.text
 
 
 def test_options_are_set_one_by_one_and_count_only_for_plugins():
