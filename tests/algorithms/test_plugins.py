@@ -82,6 +82,12 @@ def write_plugin(folder, name, source):
     return folder / f"{name}.py"
 
 
+def cells_of(path, files, overrides):
+    """A sweep with one job, and without the report, which takes longer than its runs."""
+    with using(map(PluginFile.read, files)):
+        return run_experiment(load_experiment(path, overrides), path.parent / "out", jobs=1).cells
+
+
 def runs_in(out):
     return [json.loads(content) for content in stored_runs(out).values()]
 
@@ -139,9 +145,9 @@ def test_each_fault_is_a_failed_run_with_its_reason_and_the_sweep_goes_on(tmp_pa
     faults, solver = [*FAILURES, "never-ends", "none"], {"algorithm": "faulty", "time_limit": 0.2}
     path = write_experiment(tmp_path, {"solver.options.fault": faults}, fleets="fuel", solver=solver)
     file = write_plugin(tmp_path, "faulty", FAULTY)
-    summary = evrp_cli.sweep(path, {"solver.replications": 1}, out=tmp_path / "out", jobs=1, plugins=file)
-    assert list(summary["status"]) == ["failed"] * len(FAILURES) + ["solved"] * 2
-    for cell, reason in zip(evrp_cli.load_study(tmp_path / "out").cells, FAILURES.values(), strict=False):
+    cells = cells_of(path, [file], {"solver.replications": 1})
+    assert [cell.status for cell in cells] == ["failed"] * len(FAILURES) + ["solved"] * 2
+    for cell, reason in zip(cells, FAILURES.values(), strict=False):
         assert cell.replications[0].error.startswith(f"plug-in faulty {reason}")
     assert "tiny, seed 1: plug-in faulty raised ZeroDivisionError" in caplog.text
 
@@ -159,8 +165,7 @@ def test_a_file_that_cannot_be_imported_fails_its_own_runs_alone(tmp_path, monke
     }
     files = [write_plugin(tmp_path, name, source) for name, (source, _) in sources.items()]
     path = write_experiment(tmp_path, {"solver.algorithm": [*sources, "paper-ga"]}, fleets="fuel")
-    evrp_cli.sweep(path, {"solver.generations": 1}, out=tmp_path / "out", jobs=1, plugins=files)
-    *broken, built_in = evrp_cli.load_study(tmp_path / "out").cells
+    *broken, built_in = cells_of(path, files, {"solver.generations": 1})
     assert built_in.status == "solved"
     for cell, (name, (_, reason)) in zip(broken, sources.items(), strict=True):
         assert [run.error.startswith(f"plug-in {name} {reason}") for run in cell.replications] == [True] * 2
@@ -193,6 +198,10 @@ def test_the_api_takes_functions(tmp_path):
 
     def apart(problem, seed, budget):
         return [[customer] for customer in problem.customers]
+
+    path = write_experiment(tmp_path, {}, fleets="fuel", solver={"replications": 1})
+    summary = evrp_cli.sweep(path, {"sweep.solver.algorithm": [in_order]}, plugins={"mine": in_order}, jobs=1)
+    assert summary[["solver.algorithm", "total_cost"]].values.tolist() == [["mine", pytest.approx(95)]]
 
     decision = evrp_cli.invest(write_investment(tmp_path), {"solver.algorithm": apart}, jobs=1)
     assert decision.best.owned == evrp_cli.invest(write_investment(tmp_path), jobs=1).best.owned
