@@ -15,7 +15,12 @@ from evrp_cli.model.rule_families import Variant, variant_of
 from evrp_cli.model.vehicles import ElectricVehicle
 from evrp_cli.search.budget import Budget
 from evrp_cli.search.built_in import BUILT_IN
-from evrp_cli.search.kernel.cache import kernel_folder, source_digest
+from evrp_cli.search.kernel.cache import (
+    clear_compiled_marks,
+    is_marked_compiled,
+    mark_compiled,
+    source_digest,
+)
 from evrp_cli.search.proof import compile_prover
 from evrp_cli.search.settings import SolverSettings
 
@@ -63,20 +68,19 @@ def search_version() -> str:
 
 
 def is_compiled(algorithm: str, variant: Variant = _USUAL) -> bool:
-    return _marker(algorithm, variant).exists()
+    return is_marked_compiled(_mark(algorithm, variant))
 
 
 def forget_compilations() -> None:
     """Whatever is still on disk is loaded, and only the rest is compiled again."""
-    for marker in kernel_folder().glob("*.compiled"):
-        marker.unlink(missing_ok=True)
+    clear_compiled_marks()
     compile_kernels.cache_clear()
     compile_prover.cache_clear()
 
 
-def _marker(algorithm: str, variant: Variant) -> Path:
+def _mark(algorithm: str, variant: Variant) -> str:
     parts = [name for name, is_in in variant._asdict().items() if is_in and BUILT_IN[algorithm].has_variants]
-    return kernel_folder() / f"{'-'.join([algorithm, *parts])}.compiled"
+    return "-".join([algorithm, *parts])
 
 
 @cache
@@ -104,7 +108,7 @@ def compile_kernels(algorithm: str, variant: Variant = _USUAL) -> None:
         from evrp_cli.search.memetic.cover import compile_cover
 
         compile_cover()
-    _marker(algorithm, variant).touch()
+    mark_compiled(_mark(algorithm, variant))
 
 
 def _search(

@@ -18,8 +18,12 @@ from evrp_cli.algorithms.plugin import PluginFile
 from evrp_cli.algorithms.registry import using
 from evrp_cli.model.errors import InputError
 from evrp_cli.search.settings import SolverSettings
+from evrp_cli.study.design.sweep_cells import expand
 from evrp_cli.study.experiment import load_experiment
-from evrp_cli.study.sweep import run_experiment
+from evrp_cli.study.running.runner import Runner
+from evrp_cli.study.storage.store import RunStore
+from evrp_cli.study.sweep import missing_runs, run_experiment
+from evrp_cli.study.verification import verify
 
 psutil = pytest.importorskip("psutil")
 
@@ -107,7 +111,8 @@ def wait_until_gone(pids):
     wait_until(lambda: all(map(is_gone, pids)), 30)
 
 
-def test_runs_are_stored_and_resumed_until_the_file_changes(tmp_path, evrp):
+@pytest.mark.slow
+def test_runs_are_stored_and_resumed_until_the_file_changes(tmp_path, evrp, caplog):
     file, out = write_plugin(tmp_path, "mine", IMPROVING), tmp_path / "out"
     solver = {"algorithm": "mine", "replications": 2}
     path = write_experiment(tmp_path, {"solver.options.last": ["abc", "acb"]}, fleets="fuel", solver=solver)
@@ -127,20 +132,24 @@ def test_runs_are_stored_and_resumed_until_the_file_changes(tmp_path, evrp):
         (first, dear), (second, cheap) = run["progress"]
         assert 0 < first < second < run["seconds"] and cheap < dear == pytest.approx(109.45, abs=0.01)
 
-    verified = evrp("sweep", out, "--verify", "--plugin", file, "--jobs", 1)
-    assert verified.returncode == 0 and "4 were solved again" in verified.stdout
-    assert "warning" not in verified.stderr
+    def runs_missing():
+        with using([PluginFile.read(file)]):
+            searches = expand(load_experiment(path)).searches
+        return sum(map(len, missing_runs(searches, RunStore(out / "store")).values()))
 
-    plan = partial(evrp, "sweep", path, "--out", out, "--plugin", file, "--dry-run")
-    assert " 0 to run" in plan().stdout
+    with using([PluginFile.read(file)]):
+        verified = verify(out, Runner(1))
+    assert (verified.repeated, verified.differences, caplog.text) == (4, [], "")
+    assert runs_missing() == 0
     file.write_text(file.read_text() + "# changed\n")
-    assert " 4 to run." in plan().stdout
+    assert runs_missing() == 4
 
     summary = read_rows(out / "summary.csv")
     file.unlink()
     assert evrp("report", out).returncode == 0 and read_rows(out / "summary.csv") == summary
 
 
+@pytest.mark.slow
 def test_each_fault_is_a_failed_run_with_its_reason_and_the_sweep_goes_on(tmp_path, caplog):
     faults, solver = [*FAILURES, "never-ends", "none"], {"algorithm": "faulty", "time_limit": 0.2}
     path = write_experiment(tmp_path, {"solver.options.fault": faults}, fleets="fuel", solver=solver)
@@ -152,6 +161,7 @@ def test_each_fault_is_a_failed_run_with_its_reason_and_the_sweep_goes_on(tmp_pa
     assert "tiny, seed 1: plug-in faulty raised ZeroDivisionError" in caplog.text
 
 
+@pytest.mark.slow
 def test_a_file_that_cannot_be_imported_fails_its_own_runs_alone(tmp_path, monkeypatch):
     monkeypatch.setattr(supervisor, "IMPORT_SECONDS", 1)
     sources = {

@@ -6,7 +6,7 @@ from functools import partial
 from evrp_cli.model.errors import InputError
 from evrp_cli.model.rule_families import Variant, variant_of
 from evrp_cli.search.built_in import BUILT_IN
-from evrp_cli.search.kernel.cache import discard_damaged_kernels, kernel_folder
+from evrp_cli.search.kernel.cache import discard_damaged_kernels, is_marked_compiled, mark_compiled
 from evrp_cli.search.proof import Proof, beyond_proof, compile_prover, is_prover_compiled
 from evrp_cli.search.run import compile_kernels, forget_compilations, is_compiled
 from evrp_cli.study.running.interrupt import StopFlag, stop_on_interrupt
@@ -129,15 +129,15 @@ class Runner:
     def _compile_costing(self, search: Search) -> None:
         """Here, or every worker's host would do it at once, with no word to the user."""
         variant = variant_of(search.instance, search.fleet)
-        marker = kernel_folder() / f"costing-{''.join(str(int(is_in)) for is_in in variant)}.compiled"
-        if not marker.exists():
+        mark = f"costing-{''.join(str(int(is_in)) for is_in in variant)}"
+        if not is_marked_compiled(mark):
             from evrp_cli.algorithms.route_costs import RouteCosts
 
             self.observer.say(
                 "Compiling problem.cost for plug-ins. This happens once and takes some seconds."
             )
             RouteCosts(search.instance, search.fleet).compile()
-            marker.touch()
+            mark_compiled(mark)
 
     def _results(self, work: Work, tasks: Iterator[Task], count: int) -> Iterator[tuple[Task, Run]]:
         if self.scheduler is not None:
