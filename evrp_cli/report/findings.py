@@ -4,8 +4,8 @@ from collections import Counter
 from collections.abc import Iterator
 from itertools import groupby, islice, permutations, product
 
-from evrp_cli.model.numerics.money import SAME_COST
 from evrp_cli.report.claims.assumptions import NOTES
+from evrp_cli.report.claims.cost_claims import cost_of, cost_ranges
 from evrp_cli.report.claims.crossing_claims import carbon_claims, key_claims
 from evrp_cli.report.claims.group_claims import (
     break_even_claims,
@@ -17,7 +17,7 @@ from evrp_cli.report.claims.group_claims import (
 )
 from evrp_cli.report.claims.proof_claims import study_claims, study_limits
 from evrp_cli.report.claims.solver_claims import solver_cautions, solver_claims, solver_group_claims
-from evrp_cli.report.grid import INSTANCE, Dimension, Grid
+from evrp_cli.report.grid import Grid
 from evrp_cli.report.tables.failures import failures
 from evrp_cli.report.words.wording import (
     amount,
@@ -102,7 +102,7 @@ def findings(grid: Grid) -> list[str]:
         *_cheapest_fleet(grid),
         *_emission_cut(grid),
     ]
-    found += _cost_ranges(grid, MOST_FINDINGS - len(found))
+    found += cost_ranges(grid, MOST_FINDINGS - len(found))
     return [*found[:MOST_FINDINGS], *study_claims(grid)]
 
 
@@ -152,7 +152,7 @@ def _assumptions(grid: Grid) -> Iterator[str]:
             if note := find(cell.instance, plan):
                 where = grid.describe_for_fleet(cell)
                 if grid.has_many_instances:
-                    yield f"{note} These figures are from one instance, with {where}."
+                    yield f"{note} These figures are from one case: {where}."
                 else:
                     yield f"With {where}: {note[0].lower()}{note[1:]}" if where else note
                 break
@@ -165,13 +165,15 @@ def _cheapest_mix(grid: Grid) -> Iterator[str]:
     if not counts or any(dimension.path != PRICE_KEY for dimension in prices):
         return
     for cells in (cells for cells in grid.planned_series if "+" in cells[0].fleet):
-        best = [min(group, key=_cost) for group in grid.groups(prices, cells)]
+        best = [min(group, key=cost_of) for group in grid.groups(prices, cells)]
         said = []
         for mix, same in groupby(best, _vehicles_used):
             first, *rest = (setting(cell.instance.carbon.price_per_kg) for cell in same)
             span = amount(from_to(first, rest[-1] if rest else first), grid.currency, "kg")
             said.append(
-                f"{mix} at {span}" if prices else f"{mix}, at {amount(fixed(_cost(best[0])), grid.currency)}"
+                f"{mix} at {span}"
+                if prices
+                else f"{mix}, at {amount(fixed(cost_of(best[0])), grid.currency)}"
             )
         yield f"The cheapest mix is {'; '.join(said)}."
 
@@ -225,77 +227,6 @@ def _emission_cut(grid: Grid) -> Iterator[str]:
         yield f"The {clean} fleet emits {cut}% less CO2 than the {dirty} fleet{where}."
 
 
-def _cost_ranges(grid: Grid, room: int) -> Iterator[str]:
-    """Of the best plan that any setting of the solver found, since those differ by chance too."""
-    swept = [one for one in grid.dimensions if one.path != INSTANCE and not one.of_solver]
-    series = {
-        (cells[0].instance_name, cells[0].fleet): [
-            min(group, key=_rank) for group in grid.groups(swept, cells)
-        ]
-        for cells in grid.planned_series
-    }
-    # A sentence for each of the first few instances would pass for all.
-    if len(grid.instances) > 1 and (not swept or len(series) > room):
-        for fleet in grid.fleets:
-            own = [cells for (_, name), cells in series.items() if name == fleet]
-            if costs := [_cost(cell) for cells in own for cell in cells]:
-                span = amount(from_to(fixed(min(costs)), fixed(max(costs))), grid.currency)
-                solved = f"{len(own)} of {len(grid.instances)} instances"
-                yield f"The {fleet} fleet has a plan for {solved}, at costs of {span}."
-        return
-    for (instance, fleet), cells in series.items():
-        subject = f"On {instance}, the {fleet} fleet" if len(grid.instances) > 1 else f"The {fleet} fleet"
-        yield f"{subject} {_cost_range(grid, swept, cells)}."
-
-
-def _cost_range(grid: Grid, swept: list[Dimension], cells: list[Cell]) -> str:
-    low, high = min(cells, key=_cost), max(cells, key=_cost)
-    currency = low.instance.currency
-    cheapest = amount(fixed(_cost(low)), currency)
-    if len(cells) == 1 and low.plan:
-        where = f" with {grid.describe(low, swept)}" if swept else ""
-        emitted = f"emits {fixed(low.plan.emissions_kg)} kg of CO2"
-        return f"costs {cheapest} with {counted(low.plan.vehicles, 'vehicle')} and {emitted}{where}"
-    if _cost_the_same([low, high]):
-        return f"costs {cheapest} in every setting in which it has a plan"
-    swept = [dimension for dimension in swept if _moves_cost(grid, dimension, cells)] or swept
-    if len(swept) == 1 and swept[0].numbers and swept[0].path != PRICE_KEY:
-        ordered = [group[0] for group in grid.groups(swept, cells)]
-        level = len(ordered)
-        while level and _cost_the_same([low, ordered[level - 1]]):
-            level -= 1
-        if level < len(ordered) - 1:
-            start = swept[0].keys[0].quantity(swept[0].numbers[swept[0].place(ordered[level])])
-            return (
-                f"costs {amount(fixed(_cost(high)), currency)} with {grid.describe(high, swept)} "
-                f"and levels off at {cheapest} from {start}"
-            )
-    return (
-        f"costs from {cheapest} with {grid.describe(low, swept)} "
-        f"to {amount(fixed(_cost(high)), currency)} with {grid.describe(high, swept)}"
-    )
-
-
-def _moves_cost(grid: Grid, dimension: Dimension, cells: list[Cell]) -> bool:
-    lines = grid.groups(grid.others(dimension), cells)
-    return not all(map(_cost_the_same, lines))
-
-
-def _cost_the_same(cells: list[Cell]) -> bool:
-    size = max(cell.plan.gross_cost for cell in cells if cell.plan)
-    return max(map(_cost, cells)) - min(map(_cost, cells)) <= SAME_COST * size
-
-
 def _contests(grid: Grid) -> list[tuple[list[Cell], Contest]]:
     """For each setting in which several fleets have a plan."""
     return [(cells, found) for cells in grid.groups(grid.dimensions) if (found := contest(cells))]
-
-
-def _rank(cell: Cell) -> tuple[int, int, float]:
-    assert cell.plan is not None
-    return cell.plan.rank
-
-
-def _cost(cell: Cell) -> float:
-    assert cell.plan is not None
-    return cell.plan.total_cost

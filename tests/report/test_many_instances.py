@@ -11,7 +11,7 @@ from many_instances import family
 from repository import PAPER
 from rich.console import Console
 from scipy import stats
-from studies import paper_study
+from studies import BATTERY_KEY, paper_study
 
 import evrp_cli
 from evrp_cli.formats.settings.presentation import TableLayout
@@ -25,6 +25,7 @@ from evrp_cli.report.tables.layouts import laid_out, layout_tables
 from evrp_cli.report.tables.summary_tables import group_tables
 from evrp_cli.report.tables.table import to_markdown
 from evrp_cli.report.terminal.results import print_study
+from evrp_cli.study.analysis.sweep_analysis import with_summaries
 from evrp_cli.study.results.fleet_result import PRICE_KEY
 
 pytestmark = pytest.mark.filterwarnings("error::UserWarning", "error::RuntimeWarning")
@@ -52,22 +53,35 @@ def test_the_findings_are_over_all_instances_and_then_by_group():
     assert findings(grid) == [
         "Over 5 of the 7 instances, the electric fleet breaks even with the fuel fleet at a median carbon "
         "price of 0.100 CNY/kg (quartiles 0 and 0.300).",
-        "Among those instances, the electric fleet costs no more at any carbon price on 1, ties at every "
-        "price on 1 and breaks even at no price on 1.",
+        "Among those instances, the electric fleet costs no more than the fuel fleet at any carbon price on "
+        "2 (it ties on 1) and is dearer than the fuel fleet however high the carbon price on 1.",
         "Over all 7 instances, the fuel fleet is the cheapest on 4 (57%; on 1 of them no other has a plan) "
-        "and the electric fleet on 1 (14%); fleets tie on 1; there is no answer on 1. In the median, "
-        "electric costs 10.0% more than fuel and emits 90.9% less CO2, on the 5 where both have a plan.",
+        "and the electric fleet on 1 (14%); fleets tie on 1; there is no answer on 1. Against fuel, electric "
+        "costs 10.0% more and emits 90.9% less CO2 in the median, on the 5 where both have a plan.",
         "By group, the median break-even price is 0.100 CNY/kg for class a and no price at all for class b.",
     ]
     assert "The break-even prices leave out 2 instances on which a fleet has no plan." in cautions(grid)
 
 
+@pytest.mark.parametrize(
+    ("case", "ending"),
+    [("a3", "on 6, so the median break-even price is 0."), ("b1", "so there is no median break-even price.")],
+)
+def test_a_family_without_crossings_is_given_no_price(case, ending):
+    assert findings(Grid(family({f"a{n}": CASES[case] for n in range(6)}, prices=[0])))[0].endswith(ending)
+
+
+def test_a_break_even_that_holds_at_one_setting_names_it():
+    study = paper_study({PRICE_KEY: [0, 1], BATTERY_KEY: [5, 27]}, instances=list("abcdef"))
+    assert findings(Grid(with_summaries(study)))[0].startswith("Over all 6 instances, with battery 27 kWh,")
+
+
 def test_the_terminal_opens_with_the_findings_and_lists_no_single_instance():
-    console = Console(file=io.StringIO(), width=100)
+    console = Console(file=io.StringIO(), width=400)
     print_study(console, family({f"a{n}": CASES["a1"] for n in range(8)}, prices=[0, 1]))
     title, _, first, *rest = console.file.getvalue().splitlines()
     assert (title, first[:22]) == ("family: 8 instances, 32 cells", "Over all 8 instances, ")
-    assert not re.search(r"\ba\d\b", " ".join(line for line in rest if "one instance" not in line))
+    assert not re.search(r"\ba\d\b", " ".join(line for line in rest if "one case" not in line))
 
 
 def test_a_few_instances_get_a_sentence_each_only_if_all_do():

@@ -79,7 +79,7 @@ def _draw_gaps(seconds: Floats, curves: Sequence[_Curve], figure: Figure) -> Non
         has_plans = np.isfinite(median)
         dashes = DASHES[number % len(DASHES)]
         (line,) = axes.plot(seconds[has_plans], median[has_plans], color=colour(number), linestyle=dashes)
-        legend.append((line, name + ": most runs find no plan" * (not has_plans.any())))
+        legend.append((line, name + ": half or more find no plan" * (not has_plans.any())))
         bands.append((has_plans, low, high))
         highest = max(highest, median[has_plans].max(initial=0), high[np.isfinite(high)].max(initial=0))
     top = 1.5 * highest

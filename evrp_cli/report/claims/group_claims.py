@@ -15,32 +15,39 @@ _MOST_GROUPS_NAMED = 4
 
 
 def break_even_claims(grid: Grid) -> Iterator[str]:
-    for rows in _by_pair([one for one in grid.overall if one.break_even])[:_MOST_PAIRS]:
-        first, counts, prices = rows[0], rows[0].break_even_counts, rows[0].break_even
-        assert counts is not None and prices is not None
-        fleet, against = f"the {first.fleet} fleet", f"the {first.against} fleet"
-        low, high = min(rows, key=_median_price), max(rows, key=_median_price)
-        varies = _price(grid, _median_price(low)) != _price(grid, _median_price(high))
-        over = _over(grid, prices.instances, first, with_setting=varies)
-        if prices.median == 0:
-            said = f"{over}, {fleet} needs no carbon price to match {against} in the median"
-        elif prices.median == math.inf:
-            said = f"{over}, no carbon price makes {fleet} as cheap as {against} in the median"
-        else:
-            price = _price(grid, prices.median)
-            said = f"{over}, {fleet} breaks even with {against} at a median carbon price of {price}"
-        q1, q3 = ("none" if one == math.inf else significant(one) for one in (prices.q1, prices.q3))
-        yield f"{said} (quartiles {q1} and {q3})."
-        others = {
-            f"costs no more at any carbon price on {counts.always:,}": counts.always,
-            f"ties at every price on {counts.ties:,}": counts.ties,
-            f"breaks even at no price on {counts.never:,}": counts.never,
-        }
-        if unusual := [text for text, count in others.items() if count]:
-            yield f"Among those instances, the {first.fleet} fleet {listed(unusual)}."
-        if varies:
-            ends = (f"{_price(grid, _median_price(one))} with {_setting(grid, one)}" for one in (low, high))
-            yield f"That median ranges from {' to '.join(ends)}."
+    """At the first setting that has any, and then the range over the settings."""
+    for rows in _by_pair([one for one in grid.overall if one.break_even_counts])[:_MOST_PAIRS]:
+        if priced := [one for one in rows if one.break_even]:
+            figures = {(one.break_even_counts, one.break_even) for one in rows}
+            yield from _break_even(grid, priced[0], with_setting=len(figures) > 1)
+            ends = min(priced, key=_median_price), max(priced, key=_median_price)
+            low, high = (_price(grid, _median_price(one)) for one in ends)
+            if low != high:
+                first, last = (_setting(grid, one) for one in ends)
+                yield f"The median break-even price ranges from {low} with {first} to {high} with {last}."
+
+
+def _break_even(grid: Grid, row: GroupResult, with_setting: bool) -> Iterator[str]:
+    counts, prices = row.break_even_counts, row.break_even
+    assert counts is not None and prices is not None
+    over = _over(grid, prices.instances, row, with_setting)
+    fleet, against = f"the {row.fleet} fleet", f"the {row.against} fleet"
+    ties = f" (it ties on {counts.ties:,})" * bool(counts.ties)
+    always = f"costs no more than {against} at any carbon price on {counts.always + counts.ties:,}{ties}"
+    never = f"is dearer than {against} however high the carbon price on {counts.never:,}"
+    unusual = [always] * bool(counts.always + counts.ties) + [never] * bool(counts.never)
+    if prices.median == 0:
+        yield f"{over}, {fleet} {listed(unusual)}, so the median break-even price is 0."
+    elif prices.median == math.inf:
+        yield f"{over}, {fleet} {listed(unusual[::-1])}, so there is no median break-even price."
+    else:
+        q3 = "none" if prices.q3 == math.inf else significant(prices.q3)
+        yield (
+            f"{over}, {fleet} breaks even with {against} at a median carbon price of "
+            f"{_price(grid, prices.median)} (quartiles {significant(prices.q1)} and {q3})."
+        )
+        if unusual:
+            yield f"Among those instances, {fleet} {listed(unusual)}."
 
 
 def fleet_claims(grid: Grid) -> Iterator[str]:
@@ -179,14 +186,17 @@ def _gap(one: GroupResult) -> str:
     if one.cost_gap is None:
         return ""
 
-    def more(found: Quartiles) -> str:
-        return f"{fixed(abs(found.median), 1)}% {'less' if found.median < 0 else 'more'}"
+    def more(found: Quartiles, what: str = "") -> str:
+        share = fixed(abs(found.median), 1)
+        return (
+            f"{share}% {'less' if found.median < 0 else 'more'}{what}" if float(share) else f"as much{what}"
+        )
 
-    emitted = f" and emits {more(one.emissions_gap)} CO2" if one.emissions_gap else ""
+    emitted = f" and emits {more(one.emissions_gap, ' CO2')}" if one.emissions_gap else ""
     both = f", on the {one.cost_gap.instances:,} where both have a plan" * (
         one.cost_gap.instances < one.instances
     )
-    return f"In the median, {one.fleet} costs {more(one.cost_gap)} than {one.against}{emitted}{both}."
+    return f"Against {one.against}, {one.fleet} costs {more(one.cost_gap)}{emitted} in the median{both}."
 
 
 def _over(grid: Grid, count: int, one: GroupResult, with_setting: bool, with_price: bool = False) -> str:

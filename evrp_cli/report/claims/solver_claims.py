@@ -54,7 +54,8 @@ def solver_group_claims(grid: Grid) -> Iterator[str]:
         [name] = leads
         yield f"In each of the {len(groups):,} groups, the runs come closest to the best with {name}."
     elif said:
-        yield f"Of the {len(groups):,} groups, the runs come closest to the best {listed(said)}."
+        tied = f"; in the other {rest:,}, settings tie" if (rest := len(groups) - leads.total()) else ""
+        yield f"Of the {len(groups):,} groups, the runs come closest to the best {listed(said)}{tied}."
 
 
 def solver_cautions(grid: Grid) -> Iterator[str]:

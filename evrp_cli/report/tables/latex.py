@@ -84,7 +84,10 @@ def to_latex(table: Table, study: str = "") -> str:
     everything = list(range(len(widths)))
     fitting = (size for size in _SIZES if _points(widths, everything, size) <= _LINE_POINTS)
     size = next(fitting, _SIZES[-2])
-    if table.keys is None and any(column.under for column in table.columns):
+    is_squeezed = (
+        _points(widths, everything, _LAST_RESORT) <= _LINE_POINTS < _points(widths, everything, size)
+    )
+    if (table.whole and is_squeezed) or (table.keys is None and any(one.under for one in table.columns)):
         parts, font = [everything], _largest_font(widths)
     else:
         size = _SIZES[-1] if _keys_fill_the_line(table, widths, size) else size

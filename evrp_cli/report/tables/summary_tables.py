@@ -17,7 +17,7 @@ _QUARTILES = "Q1 and Q3 are the quartiles, between which the middle half of the 
 _RECORD_COLUMNS = (
     Column("Mean gap (%)", 2),
     Column("Feasible (%)", 1),
-    Column("Time (s)", figures=2),
+    Column("Time (s)", 3),
     Column("W–T–L", 0),
 )
 
@@ -71,7 +71,9 @@ def _comparison(grid: Grid) -> Table:
     if tests:
         note += f" The p-value is two-sided, from {tests}{smallest}. A verdict needs p of at most {LEVEL}"
         note += " after Holm's correction." if is_corrected else "."
-    return Table("comparison", "Solver settings against the baseline", columns, rows, note, len(keys))
+    return Table(
+        "comparison", "Solver settings against the baseline", columns, rows, note, len(keys), whole=True
+    )
 
 
 def _comparison_by_group(grid: Grid) -> Table:

@@ -39,6 +39,7 @@ class Table:
     rows: Sequence[Sequence[object]]
     note: str = ""
     keys: int | None = None  # how many columns say which row is which. None: all before the first figures
+    whole: bool = False  # in LaTeX, it is rather set in the smallest font than cut into parts
 
     @cached_property
     def headings(self) -> list[str]:

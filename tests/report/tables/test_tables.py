@@ -4,6 +4,7 @@ import csv
 import re
 import shutil
 import subprocess
+from dataclasses import replace
 
 import pytest
 from markdown_it import MarkdownIt
@@ -97,6 +98,12 @@ def test_each_part_of_a_table_has_its_caption_its_keys_and_its_own_shared_headin
     assert len(parts) > 1 and all(f"(part {n} of {len(parts)})" in part for n, part in enumerate(parts, 1))
     assert all("\nrc1 & " in part and "algorithm" in part for part in parts)
     assert "algorithm 8" not in parts[0] and "".join(parts).count(r"\textbf{12345.60}") == 18
+
+
+def test_a_table_that_is_to_stay_whole_is_cut_only_if_the_smallest_font_fails():
+    narrower = replace(WIDE, columns=WIDE.columns[:9], rows=[WIDE.rows[0][:9]])
+    tables = narrower, replace(narrower, whole=True), replace(WIDE, whole=True)
+    assert [to_latex(table).count(r"\toprule") > 1 for table in tables] == [True, False, True]
 
 
 def test_a_table_too_wide_for_any_font_is_cut_into_parts_that_lose_nothing():
