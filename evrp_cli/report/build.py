@@ -47,7 +47,7 @@ def write_report(study: StudyResult, folder: Path) -> Path:
     summaries += [Section("The experiment's own tables", [], own)] * bool(own)
     every_table = [*(table for part in summaries for table in part.tables), *tables]
     svgs = save_parts(charts, every_table, folder, study.name, study.presentation.figure_width_mm)
-    write_whole(folder / PAGE, render_page(grid, summaries, sections, plans, tables, svgs))
+    write_whole(folder / PAGE, render_page(grid, sections, plans, tables, svgs, summaries))
     return folder / PAGE
 
 

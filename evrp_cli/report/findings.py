@@ -4,6 +4,7 @@ from collections import Counter
 from collections.abc import Iterator
 from itertools import groupby, islice, permutations, product
 
+from evrp_cli.model.numerics.money import SAME_COST as SAME_COST  # a released name
 from evrp_cli.report.claims.assumptions import NOTES
 from evrp_cli.report.claims.cost_claims import cost_of, cost_ranges
 from evrp_cli.report.claims.crossing_claims import carbon_claims, key_claims

@@ -27,11 +27,11 @@ class Section(NamedTuple):
 
 def render_page(
     grid: Grid,
-    summaries: Sequence[Section],
     sections: Sequence[Section],
     plans: Sequence[ShownPlan],
     tables: Sequence[Table],
     svgs: Mapping[str, bytes],
+    summaries: Sequence[Section] = (),
 ) -> str:
     return render(
         "report.html.j2",
