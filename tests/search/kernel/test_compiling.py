@@ -41,7 +41,7 @@ def test_the_tiny_searches_take_all_five_variants():
 @pytest.mark.slow
 def test_the_interpreter_finds_the_same_plans_and_leaves_nothing_in_the_cache(tmp_path):
     assert_same_outcomes(INTERPRETED | {"EVRP_CACHE_DIR": str(tmp_path)}, tiny_searches.SEARCHES)
-    assert [path for path in tmp_path.rglob("*") if path.suffix == ".kernel"] == []
+    assert [path for path in tmp_path.rglob("*") if path.is_file()] == []
 
 
 @pytest.mark.slow
