@@ -81,7 +81,8 @@ def _difference(grid: Grid, one: Comparison, compared: int) -> list[str]:
         where = f" in {shown} of the {len(cases)} cases"
     said = f"search finds better plans with {winner} than with {loser}{where} ({_test([one], compared)})."
     if grid.has_many_instances:  # the first is a heading, so it is one sentence
-        return [f"Over the {grid.study.instance_count:,} instances, the {said}", _medians(grid, cases)]
+        heading = f"Over the {grid.study.instance_count:,} instances, the {said}"
+        return [heading, f"{_medians(grid, cases).removesuffix('.')}, against {loser}."]
     return [f"The {said} {_medians(grid, cases)}"]
 
 
