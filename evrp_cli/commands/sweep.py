@@ -67,7 +67,9 @@ def sweep(
             experiment, out, jobs=jobs, scheduler=scheduler, observer=observer, report=write_report
         )
     print_study(stdout_console(), study)
-    tell(f"Runs: {study.solved:,} solved, {study.reused:,} already stored. Report: {out / 'report.html'}")
+    done, failed = ("tried", f"; {study.failed:,} failed") if study.failed else ("solved", "")
+    runs = f"{study.solved:,} {done}, {study.reused:,} already stored{failed}"
+    tell(f"Runs: {runs}. Report: {out / 'report.html'}")
     if not any(cell.plan for cell in study.cells):
         exit_unless_solved(study.cells)
 

@@ -190,6 +190,8 @@ def test_a_real_family_is_compared_as_scipy_would_and_reads_back_the_same(tmp_pa
     study = evrp_cli.load_study(tmp_path)
     assert list(map(str, study.comparison.values[0])) == row
     assert study.groups.instances.tolist() == [8, 8, 4, 4, 4, 4]
+    by_instance = laid_out(Grid(study), TableLayout(rows="instance", columns="solver.iterations"), "t")
+    assert (len(by_instance.rows), by_instance.headings[:2]) == (8, ["Customers", "Instance seed"])
     assert not any(cell.borrowed_from for cell in study.cells)  # no instance lends to another
     figures = {path.stem for path in tmp_path.glob("figures/*.pdf")}
     assert figures == {"gap-seconds", "within-seconds", "routes-1", "timeline-1"}

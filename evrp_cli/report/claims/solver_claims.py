@@ -11,21 +11,29 @@ from evrp_cli.study.analysis.noise.comparison import (
     LEVEL,
     Case,
     Comparison,
+    baseline_cells,
     median_score,
     record_of,
 )
 from evrp_cli.study.analysis.noise.gaps import scores
 from evrp_cli.study.design.sweep_cells import idle_solver_keys
+from evrp_cli.study.results.fleet_result import Cell
 
 _MOST_DIFFERENCES = 3
+# Every search ends a little after its limit.
+_LONGEST_SHARE_OF_LIMIT, _SPARE_SECONDS = 1.25, 0.1
 TESTS = {"wilcoxon": "Wilcoxon's signed-rank test", "mann-whitney": "Mann-Whitney's test"}
 
 
 def solver_claims(grid: Grid) -> Iterator[str]:
-    found = [one for one in grid.comparisons if one.test and not one.repeats]
+    found = tested = [one for one in grid.comparisons if one.test and not one.repeats]
+    for cells in _settings_with_runs(grid):
+        if all(run.error for cell in cells for run in cell.replications):
+            yield f"{_failures(grid, cells)}, so the comparison says nothing about its plans."
+            found = [one for one in found if grid.describe_solver(cells[0]) not in _sides(grid, one)]
     decided = sorted((one for one in found if one.verdict != "undecided"), key=lambda one: one.p_holm)
     for one in decided[:_MOST_DIFFERENCES]:
-        yield from _difference(grid, one, len(found))
+        yield from _difference(grid, one, len(tested))
     if len(decided) > _MOST_DIFFERENCES:
         first = grid.describe_solver(found[0].cases[0].theirs)
         yield f"In all, {len(decided):,} settings differ from the baseline, {first}."
@@ -36,7 +44,7 @@ def solver_claims(grid: Grid) -> Iterator[str]:
             "finds better plans in some cases and worse ones in others."
         )
     if alike := [one for one in undecided if one.p_holm > LEVEL]:
-        yield _no_difference(grid, alike, found)
+        yield _no_difference(grid, alike, tested)
 
 
 def solver_group_claims(grid: Grid) -> Iterator[str]:
@@ -58,7 +66,55 @@ def solver_group_claims(grid: Grid) -> Iterator[str]:
         yield f"Of the {len(groups):,} groups, the runs come closest to the best {listed(said)}{tied}."
 
 
+def fairness_notes(grid: Grid) -> Iterator[str]:
+    """What sets the compared runs apart besides their plans."""
+    for cells in _settings_with_runs(grid):
+        if failed := _failures(grid, cells):
+            yield f"{failed}; such runs rank last."
+    yield from _overruns(grid)
+
+
+def _overruns(grid: Grid) -> Iterator[str]:
+    for cells in _settings_with_runs(grid):
+        late = [
+            (run.seconds, limit)
+            for cell in cells
+            for run in cell.replications
+            if (limit := cell.solver.time_limit) and run.feasible
+            if run.seconds > _LONGEST_SHARE_OF_LIMIT * limit + _SPARE_SECONDS
+        ]
+        if late:
+            seconds, limit = max(late, key=lambda pair: pair[0] / pair[1])
+            yield (
+                f"The times were unequal: with {grid.describe_solver(cells[0])}, {counted(len(late), 'run')} "
+                f"went well past the time limit, taking up to {significant(seconds, 2)} s of {limit:g} s."
+            )
+
+
+def _settings_with_runs(grid: Grid) -> list[Sequence[Cell]]:
+    """The baseline and the settings that are compared with it, each as its cells."""
+    tested = [one.cells for one in grid.comparisons if one.test and not one.repeats]
+    return [baseline_cells(grid.study, grid.gaps), *tested] if tested else []
+
+
+def _sides(grid: Grid, one: Comparison) -> list[str]:
+    return [grid.describe_solver(cell) for cell in one.cases[0]]
+
+
+def _failures(grid: Grid, cells: Sequence[Cell]) -> str:
+    runs = [run for cell in cells for run in cell.replications]
+    failed, name = sum(run.error is not None for run in runs), grid.describe_solver(cells[0])
+    return f"{failed:,} of the {counted(len(runs), 'run')} with {name} failed" * bool(failed)
+
+
+def _but_failed(grid: Grid, group: Sequence[Comparison]) -> str:
+    sides = [baseline_cells(grid.study, grid.gaps), *(one.cells for one in group)]
+    failed = [said for cells in sides if (said := _failures(grid, cells))]
+    return f", but {listed(failed)}" * bool(failed)
+
+
 def solver_cautions(grid: Grid) -> Iterator[str]:
+    yield from _overruns(grid)
     cells = grid.study.cells
     yield from idle_solver_keys(grid.study.swept_keys, {cell.solver.algorithm for cell in cells})
     own = [cell for cell in cells if cell.plan and cell.owns_its_runs]
@@ -79,7 +135,8 @@ def _difference(grid: Grid, one: Comparison, compared: int) -> list[str]:
     where = ""
     if (shown := sum(test.p_holm <= LEVEL for test in one.evidence)) < len(one.evidence):
         where = f" in {shown} of the {len(cases)} cases"
-    said = f"search finds better plans with {winner} than with {loser}{where} ({_test([one], compared)})."
+    said = f"search finds better plans with {winner} than with {loser}{where} ({_test([one], compared)})"
+    said += f"{_but_failed(grid, [one])}."
     if grid.has_many_instances:  # the first is a heading, so it is one sentence
         heading = f"Over the {grid.study.instance_count:,} instances, the {said}"
         return [heading, f"{_medians(grid, cases).removesuffix('.')}, against {loser}."]
@@ -92,17 +149,20 @@ def _no_difference(grid: Grid, alike: Sequence[Comparison], found: Sequence[Comp
         winner, loser = (grid.describe_solver(cell) for cell in cases[0])
         return (
             f"With {winner}, every run beat every run with {loser}, but there are too few runs to rule out "
-            f"chance ({_test(alike, compared)}). {_medians(grid, cases)}"
+            f"chance ({_test(alike, compared)}){_but_failed(grid, alike)}. {_medians(grid, cases)}"
         )
-    said = (
-        f"There is no detectable difference between {grid.describe_solver(first.cases[0].theirs)} and "
-        f"{_settings(grid, alike)} ({_test(alike, compared)})."
-    )
-    if len(alike) == 1 and len(first.cases) > 1:
-        said += f" {_medians(grid, first.cases)}"
-    if not any(_could_decide(one, tests) for one in alike):
-        said += " So few runs could not show one; raise solver.replications."
-    return said
+    pair = f"{grid.describe_solver(first.cases[0].theirs)} and {_settings(grid, alike)}"
+    outcome = f"({_test(alike, compared)}){_but_failed(grid, alike)}."
+    if any(_could_decide(one, tests) for one in alike):
+        said = [f"There is no detectable difference between {pair} {outcome}"]
+    else:
+        few, cure = (
+            ("cases", "add instances") if first.test == "wilcoxon" else ("runs", "raise solver.replications")
+        )
+        said = [f"There are too few {few} for any verdict between {pair} {outcome}", f"To get one, {cure}."]
+    if len(alike) <= _MOST_DIFFERENCES:
+        said[1:1] = [_medians(grid, one.cases) for one in alike if len(one.cases) > 1]
+    return " ".join(said)
 
 
 def _clean_sweep(one: Comparison, tests: int) -> Sequence[Case]:

@@ -88,7 +88,8 @@ def laid_out(grid: Grid, layout: TableLayout, name: str) -> Table:
 class _Sheet:
     def __init__(self, grid: Grid, layout: TableLayout) -> None:
         self._grid, self._figures = grid, layout.values
-        study, named = grid.study, [*layout.rows, *layout.columns]
+        rows, columns = (_with_family_keys(grid, keys, layout) for keys in (layout.rows, layout.columns))
+        study, named = grid.study, [*rows, *columns]
         fleet = ["fleet"] * (len(grid.fleets) > 1)
         settings = [key.path for one in grid.settings for key in one.keys]
         # The best is that of the solver's settings, or else of the fleets, or else of the other settings.
@@ -97,7 +98,7 @@ class _Sheet:
         added = [key.path for one in unnamed for key in one.keys] + [key for key in fleet if key not in named]
         if not self._compared:  # with nothing to be relative to, no figure can be averaged
             added = [key.path for one in grid.dimensions for key in one.keys if key.path not in named]
-        self.row_keys, self.column_keys = [*layout.rows, *added], list(layout.columns)
+        self.row_keys, self.column_keys = [*rows, *added], columns
         self._too_wide = len(self._places(self.column_keys)) * len(layout.values) > MOST_COLUMNS
         if self._too_wide:
             self.row_keys, self.column_keys = self.row_keys + self.column_keys, []
@@ -197,6 +198,15 @@ class _Sheet:
         if value == lowest:
             return 0.0
         return 100 * (value - lowest) / (lowest + credit) if lowest + credit > 0 else None
+
+
+def _with_family_keys(grid: Grid, keys: Sequence[str], layout: TableLayout) -> list[str]:
+    """The members of a family have one name, so `instance` stands for the keys that tell them apart."""
+    named = {*layout.rows, *layout.columns}
+    family = [one for one in grid.dimensions if one.path in grid.study.instance_keys]
+    others = [one.path for one in family if not any(key.path in named for key in one.keys)]
+    spelled = [INSTANCE] * (len(grid.instances) > 1 or not others) + others
+    return [part for key in keys for part in (spelled if key == INSTANCE else [key])]
 
 
 def _place(cell: Cell, keys: Sequence[str]) -> str:

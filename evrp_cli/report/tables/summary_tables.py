@@ -3,7 +3,7 @@
 import math
 from collections.abc import Iterable, Sequence
 
-from evrp_cli.report.claims.solver_claims import TESTS
+from evrp_cli.report.claims.solver_claims import TESTS, fairness_notes
 from evrp_cli.report.grid import Dimension, Grid
 from evrp_cli.report.tables.table import Best, Column, Probability, Table, key_entry
 from evrp_cli.report.words.wording import amount, counted, listed, setting, significant, with_unit
@@ -23,7 +23,7 @@ _RECORD_COLUMNS = (
 
 
 def comparison_tables(grid: Grid) -> list[Table]:
-    if not grid.comparisons:
+    if not _distinct(grid):
         return []
     return [_comparison(grid), *([_comparison_by_group(grid)] if grid.study.group_keys else [])]
 
@@ -35,10 +35,10 @@ def group_tables(grid: Grid) -> list[Table]:
 
 
 def _comparison(grid: Grid) -> Table:
-    keys, found = grid.study.solver_keys, grid.comparisons
+    keys, found = grid.study.solver_keys, _distinct(grid)
     baseline = baseline_cells(grid.study, grid.gaps)
     standings = [grid.gaps.standing(baseline), *(one.standing for one in found)]
-    is_corrected = sum(len(one.evidence) for one in found if not one.repeats) > 1
+    is_corrected = sum(len(one.evidence) for one in found) > 1
     p_titles = ["p", "Holm p"] if is_corrected else ["p"]
     columns = [
         *(Column(grid.keys[key].title) for key in keys),
@@ -56,7 +56,7 @@ def _comparison(grid: Grid) -> Table:
     cells = [baseline[0], *(one.cells[0] for one in found)]
     rows = [
         [
-            *(key_entry(cell.values[key]) for key in keys),
+            *_solver_values(grid, cell),
             *(gap, _percent(standing.feasible_share), standing.mean_seconds, *end),
         ]
         for cell, gap, standing, end in zip(cells, _marked_gaps(standings), standings, ends, strict=True)
@@ -71,6 +71,7 @@ def _comparison(grid: Grid) -> Table:
     if tests:
         note += f" The p-value is two-sided, from {tests}{smallest}. A verdict needs p of at most {LEVEL}"
         note += " after Holm's correction." if is_corrected else "."
+    note = " ".join([note, *fairness_notes(grid)])
     return Table(
         "comparison", "Solver settings against the baseline", columns, rows, note, len(keys), whole=True
     )
@@ -83,21 +84,31 @@ def _comparison_by_group(grid: Grid) -> Table:
     rows: list[list[object]] = []
     for group in grid.instance_groups:
         settings: list[tuple[list[Cell], str | None]] = [(in_group(group, baseline), None)]
-        for one in grid.comparisons:
+        for one in _distinct(grid):
             cases = [case for case in one.cases if in_group(group, [case.ours])]
             settings.append((in_group(group, one.cells), _record(record_of(cases))))
         standings = [grid.gaps.standing(cells) for cells, _ in settings]
         for (cells, record), gap, standing in zip(settings, _marked_gaps(standings), standings, strict=True):
             if cells:
-                keys = [*group.values(), *(cells[0].values[key] for key in study.solver_keys)]
+                keys = [*map(key_entry, group.values()), *_solver_values(grid, cells[0])]
                 figures = gap, _percent(standing.feasible_share), standing.mean_seconds
-                rows.append([*map(key_entry, keys), len(cells), *figures, record])
+                rows.append([*keys, len(cells), *figures, record])
     columns = [
         *(Column(grid.key_of([key]).title) for key in (*study.group_keys, *study.solver_keys)),
         *(Column("Cases", 0), *_RECORD_COLUMNS),
     ]
     note = f"{_gap_note(grid)} W–T–L counts wins, ties and losses against the baseline, with no test."
     return Table("comparison-groups", f"Solver settings by {grid.group_name}", columns, rows, note)
+
+
+def _distinct(grid: Grid) -> list[Comparison]:
+    return [one for one in grid.comparisons if not one.repeats]
+
+
+def _solver_values(grid: Grid, cell: Cell) -> list[object]:
+    """Blank for a key that its algorithm lacks."""
+    keys = grid.study.solver_keys
+    return [key_entry(cell.values[key]) if cell.solver.traits.uses(key) else None for key in keys]
 
 
 def _gap_note(grid: Grid) -> str:

@@ -13,6 +13,7 @@ from evrp_cli.study.results.sweep_result import StudyResult
 
 LEVEL = 0.05
 FEWEST_PAIRED_CASES = 6  # with fewer, Wilcoxon's test could never reach the level
+_MOST_PERMUTATIONS = 20_000  # enough for eight runs against eight
 
 # As a gap between two runs, these are larger than any share of a cost.
 _VEHICLE_GAP, _PLAN_GAP = 1e6, 1e12
@@ -54,7 +55,7 @@ class Comparison:
     cases: tuple[Case, ...] = ()  # those in which both have runs
     test: Test | None = None  # None if the runs are the baseline's, or there are none
     evidence: tuple[Evidence, ...] = ()  # one over all cases, or one for each
-    repeats: bool = False  # its runs are an earlier setting's, as with a key that its algorithm lacks
+    repeats: bool = False  # its runs are another setting's, as with a key that its algorithm lacks
 
     @property
     def verdict(self) -> Verdict:
@@ -100,10 +101,11 @@ def comparisons(study: StudyResult, gaps: Gaps | None = None) -> list[Comparison
     distinct = {_searches(cells): cells for cells in reversed(others)}
     tested = [_tested(cells, baseline, gaps.standing(cells)) for cells in distinct.values()]
     found = dict(zip(distinct, _corrected(tested), strict=True))
-    return [
-        replace(found[_searches(cells)], cells=cells, repeats=cells is not distinct[_searches(cells)])
-        for cells in others
-    ]
+
+    def is_first(cells: Sequence[Cell]) -> bool:
+        return cells is distinct[_searches(cells)] and _searches(cells) != _searches(baseline)
+
+    return [replace(found[_searches(cells)], cells=cells, repeats=not is_first(cells)) for cells in others]
 
 
 def median_score(cell: Cell) -> Score:
@@ -158,10 +160,13 @@ def _mann_whitney(case: Case) -> Evidence:
     places = _places([*scores(case.ours), *scores(case.theirs)])
     if not any(places.values()):
         return Evidence(1.0, False)
-    from scipy.stats import mannwhitneyu  # slow to import
+    from scipy.stats import PermutationMethod, mannwhitneyu  # slow to import
 
     ours, theirs = ([places[score] for score in scores(cell)] for cell in case)
-    found = mannwhitneyu(ours, theirs)
+    # With ties SciPy takes a normal approximation, by which three runs against three could reach 5%.
+    count = len(ours) + len(theirs)
+    is_exact = len({*ours, *theirs}) < count and math.comb(count, len(ours)) <= _MOST_PERMUTATIONS
+    found = mannwhitneyu(ours, theirs, method=PermutationMethod(_MOST_PERMUTATIONS) if is_exact else "auto")
     return Evidence(float(found.pvalue), bool(found.statistic < len(ours) * len(theirs) / 2))
 
 

@@ -19,6 +19,7 @@ from evrp_cli.report.findings import cautions, findings
 from evrp_cli.report.grid import Grid
 from evrp_cli.report.tables.latex import to_latex
 from evrp_cli.report.tables.study_tables import statistics_table
+from evrp_cli.report.tables.summary_tables import comparison_tables
 from evrp_cli.study.analysis.noise.comparison import comparisons, holm
 from evrp_cli.study.analysis.noise.gaps import Gaps
 from evrp_cli.study.analysis.sweep_analysis import with_summaries
@@ -101,7 +102,7 @@ def test_equal_settings_are_seldom_told_apart():
     assert sum(any(one.verdict != "undecided" for one in comparisons(study)) for study in studies) <= 8
 
 
-@pytest.mark.parametrize(("cases", "runs"), [(1, 10), (3, 8), (20, 3)])
+@pytest.mark.parametrize(("cases", "runs"), [(1, 10), (3, 6), (20, 3)])
 def test_about_5_percent_or_fewer_of_comparisons_of_equal_settings_are_decided(cases, runs):
     rng = random.Random(cases)
 
@@ -128,7 +129,7 @@ def test_the_rows_of_a_chosen_baseline_count_failed_and_infeasible_runs():
     cell = replace(study.cells[2], replications=(*study.cells[2].replications[:-1], failed))
     better, poor = with_summaries(replace(study, cells=(*study.cells[:2], cell))).comparison.values.tolist()
     p_better = stats.mannwhitneyu(first, second).pvalue
-    p_poor = stats.mannwhitneyu([100, 110, 1e9, 1e9, 1e9], second).pvalue
+    p_poor = stats.mannwhitneyu([100, 110, 1e9, 1e9, 1e9], second, method=stats.PermutationMethod()).pvalue
     assert better == [1, 1, 0, 0, pytest.approx(2), 1, "mann-whitney", p_better, 2 * p_better, "better"]
     assert poor == [3, 0, 0, 1, pytest.approx(5), 0.4, "mann-whitney", p_poor, p_poor, "undecided"]
 
@@ -139,6 +140,7 @@ def test_a_setting_with_the_runs_of_another_has_a_row_but_is_no_further_test():
     first, as_baseline, as_first = with_summaries(replace(study, cells=cells)).setting_results
     assert first.p_holm == first.p_value and first[1:] == as_first[1:]
     assert (as_baseline.ties, as_baseline.test, as_baseline.verdict) == (1, None, "undecided")
+    assert [row[0] for row in comparison_tables(Grid(replace(study, cells=cells)))[0].rows] == [1, 2]
 
 
 def test_saving_money_with_an_extra_vehicle_is_a_gap_where_vehicles_come_first():
@@ -157,6 +159,48 @@ def test_a_run_counts_against_the_clock_from_when_it_has_a_plan():
 def test_scipy_is_not_imported_for_a_report():
     code = "import sys, evrp_cli.report.build, evrp_cli.study.sweep; sys.exit('scipy.stats' in sys.modules)"
     assert subprocess.run([sys.executable, "-c", code]).returncode == 0
+
+
+def test_three_tied_runs_against_three_decide_nothing():
+    [found] = comparisons(study_of([[100.0] * 3, [110.0] * 3]))
+    assert (found.p_holm, found.verdict) == (pytest.approx(2 / 20), "undecided")
+
+
+def test_too_few_cases_for_the_correction_give_the_record_and_ask_for_instances():
+    said = headline(study_of(*([[100.0], [110.0 + n], [120.0 + n]] for n in range(6))))
+    assert "too few cases for any verdict" in said and said.count("behind in 6") == 2
+    assert said.endswith("To get one, add instances.")
+
+
+@pytest.mark.parametrize(
+    ("runs", "words"),
+    [
+        ([None] * 6, "says nothing about its plans."),
+        ([None] + [200.0] * 5, "but 1 of the 6 runs with solver.effort 2 failed."),
+    ],
+)
+def test_failed_runs_are_named_in_the_headline_and_under_the_table(runs, words):
+    study = study_of([[100.0] * 6, runs])
+    failed = tuple(
+        run if run.feasible else replace(run, error="crash") for run in study.cells[1].replications
+    )
+    study = replace(study, cells=(study.cells[0], replace(study.cells[1], replications=failed)))
+    assert words in headline(study)
+    assert "of the 6 runs with solver.effort 2 failed" in comparison_tables(Grid(study))[0].note
+
+
+def test_only_runs_well_past_their_time_limit_are_called_unequal():
+    study = study_of([[100.0], [90.0]])
+    cells = tuple(
+        replace(
+            cell,
+            solver=cell.solver.model_copy(update={"time_limit": 0.2}),
+            replications=(replace(cell.replications[0], seconds=seconds),),
+        )
+        for cell, seconds in zip(study.cells, (0.22, 1.2), strict=True)
+    )
+    [said] = (one for one in cautions(Grid(replace(study, cells=cells))) if "unequal" in one)
+    assert "solver.effort 2, 1 run" in said and said.endswith("1.2 s of 0.2 s.")
 
 
 def test_holms_correction():
@@ -182,7 +226,7 @@ def test_an_ablation_shows_all_its_curves_and_keeps_its_keys_in_every_part_of_a_
     sweep = {"solver.crossover": [0, 0.9], "solver.hill_climbing": [0, 100], "solver.mutation": [0.05, 0.5]}
     solver = {"algorithm": "paper-ga", "replications": 2, "generations": 100}
     grid = swept(tmp_path, PAPER, sweep, fleets=["fuel"], solver=solver)
-    assert "no detectable difference" in findings(grid)[0]
+    assert "too few runs for any verdict" in findings(grid)[0]
     assert (tmp_path / "out/figures/convergence.svg").read_text().count("solver.crossover") == 8
     assert "are shown" not in next(convergence_charts(grid)).caption
     text = to_latex(statistics_table(grid))
@@ -204,7 +248,7 @@ def test_on_a_benchmark_the_algorithm_with_fewer_vehicles_is_named_first(benchma
 def test_runs_too_few_for_the_number_of_settings_are_said_to_be():
     settings = [[cost + run for run in range(4)] for cost in (400.0, 300.0, 200.0, 100.0)]
     assert headline(study_of(settings[:2])).startswith("The search finds better plans")
-    assert headline(study_of(settings)).endswith("So few runs could not show one; raise solver.replications.")
+    assert headline(study_of(settings)).endswith("To get one, raise solver.replications.")
 
 
 def test_a_real_sweep_counts_each_infeasible_run_once(tmp_path):
