@@ -115,12 +115,13 @@ def test_an_altered_result_is_found(folder, name, old, message):
     assert problems(folder).startswith(message)
 
 
-def test_an_altered_table_is_found(folder):
+@pytest.mark.parametrize("name", ["tables/results.tex", "tables/results.md"])
+def test_an_altered_table_is_found(folder, name):
     rebuild(folder, write_report)
-    table = folder / "tables/results.tex"
+    table = folder / name
     table.write_text(table.read_text().replace("115.0", "114.9", 1))
     found = checked(folder, write_report).differences
-    assert [place.partition(",")[0] for place, _ in found] == ["tables/results.tex"]
+    assert [place.partition(",")[0] for place, _ in found] == [name]
 
 
 def test_what_is_missing_or_added_is_found(folder):

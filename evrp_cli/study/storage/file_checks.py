@@ -10,8 +10,8 @@ from typing import Any
 
 from evrp_cli.study.storage.differences import Difference, agree, as_shown
 
-# The report's other forms, Markdown, figures and the page, are made from the same figures as these.
-_COMPARED = ("*.csv", "plans/*.json", "tables/*.csv", "tables/*.tex")
+# The report's figures and its page are made from the same figures as these.
+_COMPARED = ("*.csv", "plans/*.json", "tables/*.csv", "tables/*.tex", "tables/*.md")
 # Every release has written these.
 _ALWAYS_WRITTEN = ("summary.csv", "runs.csv", "plans/")
 _ABSENT = object()
