@@ -27,10 +27,10 @@ def evaluate(instance: Instance, fleet: str, routes: Iterable[Route]) -> Plan:
 
 
 def assemble(instance: Instance, fleet: str, routes: Sequence[CostedRoute]) -> Plan:
-    """Add up costed routes, credit the quota, and check the rules that span routes."""
+    """Add up costed routes, trade their emissions, and check the rules that span routes."""
     parts = Costs(*(math.fsum(part) for part in zip(*(route.costs for route in routes), strict=True)))
     emissions = math.fsum(route.emissions_kg for route in routes)
-    carbon = instance.carbon.price_per_kg * (emissions - instance.carbon.quota_kg) + 0.0
+    carbon = instance.carbon.cost(emissions)
     violations = [
         violation._replace(route=number)
         for number, route in enumerate(routes, start=1)
@@ -38,6 +38,9 @@ def assemble(instance: Instance, fleet: str, routes: Sequence[CostedRoute]) -> P
     ]
     violations += _coverage_violations(instance, routes)
     violations += _fleet_violations(instance, fleet, routes)
+    if not instance.carbon.allows(emissions):
+        message = f"emits {emissions:.8g} kg CO2; carbon.cap_kg is {instance.carbon.cap_kg:.8g}"
+        violations.append(Violation("carbon-cap", message))
     vehicles_first = instance.objective == "vehicles-then-cost"
     return Plan(fleet, tuple(routes), parts._replace(carbon=carbon), tuple(violations), vehicles_first)
 

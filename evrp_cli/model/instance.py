@@ -7,6 +7,7 @@ from typing import Annotated, Literal, Self
 from pydantic import Field, InstanceOf, field_validator, model_validator
 
 from evrp_cli.model.access import named_in, require_known_names
+from evrp_cli.model.carbon import Carbon as Carbon
 from evrp_cli.model.errors import InputError, counted, suggestion
 from evrp_cli.model.fields import Amount, PositiveCount, Strict
 from evrp_cli.model.network import Network, Travel
@@ -21,18 +22,6 @@ class Windows(Strict):
     early_cost_per_h: Amount = 0
     late_cost_per_h: Amount | None = None
     """Left out: a vehicle may not be late."""
-
-
-class Carbon(Strict):
-    """Carbon trading: emissions over the quota are bought, and the unused quota is sold."""
-
-    price_per_kg: Amount = 0
-    quota_kg: Amount = 0
-
-    @property
-    def credit(self) -> float:
-        """What the quota takes off the cost of any plan."""
-        return self.price_per_kg * self.quota_kg
 
 
 class InstanceSettings(Strict):

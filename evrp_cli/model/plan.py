@@ -31,6 +31,7 @@ Rule = Literal[
     "depot",
     "depot-count",
     "open-end",
+    "carbon-cap",
 ]
 
 # Properties of a plan that results show under these names.

@@ -13,7 +13,7 @@ from evrp_cli.model.network import Network
 MONEY_KEYS = frozenset(
     {
         *("fixed_cost", "cost_per_km", "driver_cost_per_h", "price_per_l", "price_per_kwh"),
-        *("early_cost_per_h", "late_cost_per_h", "price_per_kg", "session_fee"),
+        *("early_cost_per_h", "late_cost_per_h", "price_per_kg", "sell_price_per_kg", "session_fee"),
     }
 )
 # Two costs that differ by less than this share of either are the same.

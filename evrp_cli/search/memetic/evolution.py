@@ -28,15 +28,26 @@ def evolve(
     p: Problem, fewest_vehicles_first: bool, settings: SolverSettings, seed: int, budget: Budget
 ) -> list[Tour]:
     """Search until the budget is spent. The routes leave customers out if no complete plan was found."""
-    if settings.iterations or not settings.time_limit:
-        default = (
-            _PER_FEW_CUSTOMERS * max(p.customers, 4) if p.exhaustive else default_iterations(p.customers)
-        )
-        budget.work = settings.iterations or math.ceil(settings.effort * default)
+    budget.work = iterations_for(p, settings)
+    return run_memetic(p, fewest_vehicles_first, settings, seed, budget).best.tours
+
+
+def iterations_for(p: Problem, settings: SolverSettings) -> int | None:
+    """None if only the time limit counts."""
+    if settings.iterations or settings.time_limit:
+        return settings.iterations
+    default = _PER_FEW_CUSTOMERS * max(p.customers, 4) if p.exhaustive else default_iterations(p.customers)
+    return math.ceil(settings.effort * default)
+
+
+def run_memetic(
+    p: Problem, fewest_vehicles_first: bool, settings: SolverSettings, seed: int, budget: Budget
+) -> Trajectory:
+    """The search as it stands when the budget is spent, with its best solution and its pool of routes."""
     search = Trajectory(p, fewest_vehicles_first, parameters_for(p), seed, budget)
     with suppress(OutOfTime):
         _run(search, settings.population, seed)
-    return search.best.tours
+    return search
 
 
 def _run(search: Trajectory, population: int | None, seed: int) -> None:

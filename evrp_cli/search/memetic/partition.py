@@ -10,7 +10,8 @@ import numpy as np
 
 from evrp_cli.model.numerics.highs import new_solver, solve_lp, solve_mip
 from evrp_cli.search.arrays.packing import Tour, fleet_limits
-from evrp_cli.search.arrays.problem import RoundProblem
+from evrp_cli.search.arrays.problem import Problem, RoundProblem
+from evrp_cli.search.budget import Budget
 from evrp_cli.search.kernel.structs import Array
 from evrp_cli.search.memetic.cover import explore, new_cover
 from evrp_cli.search.memetic.trajectory import Trajectory
@@ -51,7 +52,7 @@ def recombines_by_branch_and_cut(search: Trajectory) -> bool:
 
 def recombine(search: Trajectory, until: float, pooled: int | None = None) -> list[Tour]:
     """Pooled routes that serve every customer once for less than the best plan; empty if none were found."""
-    columns = _best_of_pool(search, pooled or search.parameters.pool_columns)
+    columns = best_of_pool(search, pooled or search.parameters.pool_columns)
     if recombines_by_branch_and_cut(search):
         return _by_branch_and_cut(search, columns, until)
     relaxation = _relax(search, columns, until) if len(columns.costs) else None
@@ -108,7 +109,7 @@ def _by_branch_and_cut(search: Trajectory, pooled: Columns, until: float) -> lis
     return columns.take(np.array(shares) > 0.5).tours()
 
 
-def _best_of_pool(search: Trajectory, most: int) -> Columns:
+def best_of_pool(search: Trajectory, most: int) -> Columns:
     pool = search.state.pool
     filled = np.flatnonzero(pool["end"])
     return _columns(
@@ -139,9 +140,15 @@ def _relax(search: Trajectory, columns: Columns, until: float) -> tuple[float, A
 
 
 def _programme(search: Trajectory, columns: Columns, until: float) -> Any:
-    """Its rows are the customers and the limits on vehicles."""
-    p, count, budget = search.state.problem, len(columns.costs), search.budget
-    n, (limits, models) = p.customers, fleet_limits(p)
+    return set_partitioning(search.state.problem, columns, search.vehicle_limit, search.budget, until)
+
+
+def set_partitioning(p: Problem, columns: Columns, vehicles: int, budget: Budget, until: float) -> Any:
+    """Its rows are the customers, and the limits on vehicles by type, by model and in all.
+
+    HiGHS stops once that share of the budget is spent.
+    """
+    n, count, (limits, models) = p.customers, len(columns.costs), fleet_limits(p)
     shared = [n + models[columns.vehicle_types]] if isinstance(p, RoundProblem) else []
     limits = limits if shared else limits[: len(models)]
     every_vehicle = np.full(count, n + len(limits))
@@ -149,7 +156,7 @@ def _programme(search: Trajectory, columns: Columns, until: float) -> Any:
     starts = np.concatenate([[0], (rows >= 0).sum(axis=1).cumsum()[:-1]]).astype(np.int32)
     entries = rows[rows >= 0].astype(np.int32)
     lower = np.array([1.0] * n + [0.0] * (len(limits) + 1))
-    upper = np.array([1.0] * n + [*limits, search.vehicle_limit])
+    upper = np.array([1.0] * n + [*limits, vehicles])
 
     def stop_in_time(event: Any) -> None:
         if budget.spent >= until:

@@ -16,7 +16,7 @@ from evrp_cli.search.arrays.problem import (
     first_cargo,
     path_load,
 )
-from evrp_cli.search.kernel.compiling import entry
+from evrp_cli.search.kernel.compiling import entry, inlined
 from evrp_cli.search.kernel.structs import Array
 from evrp_cli.search.stops.scheduling import charge_when_needed, path_cost
 
@@ -74,11 +74,23 @@ def _cost_each(
         if by_rule:
             end = charge_when_needed(p, vehicle_type, end)
         cost = path_cost(p, vehicle_type, path, end)
-        overloaded = path_load(p, path, end) > vehicle.payload
-        if isinstance(p, RoundProblem):
-            overloaded = p.loading.overload > 0
-        if cost < NEVER and not overloaded:
-            costs[number], cargo = cost, first_cargo(p, path, end)
-            for at in range(1, end + 1):
-                energies[number] += energy_between(p, vehicle, path[at - 1], path[at], cargo)
-                cargo = cargo_after(p, cargo, path, at)
+        if cost < NEVER and not is_overloaded(p, vehicle_type, path, end):
+            costs[number], energies[number] = cost, path_energy(p, vehicle_type, path, end)
+
+
+@inlined
+def is_overloaded(p: Problem, vehicle_type: int, path: Array, end: int) -> bool:
+    """Of the path costed last."""
+    if isinstance(p, RoundProblem):
+        return p.loading.overload > 0
+    return path_load(p, path, end) > p.vehicle_types[vehicle_type].payload
+
+
+@inlined
+def path_energy(p: Problem, vehicle_type: int, path: Array, end: int) -> float:
+    """Of the path costed last."""
+    cargo, energy = first_cargo(p, path, end), 0.0
+    for at in range(1, end + 1):
+        energy += energy_between(p, p.vehicle_types[vehicle_type], path[at - 1], path[at], cargo)
+        cargo = cargo_after(p, cargo, path, at)
+    return energy

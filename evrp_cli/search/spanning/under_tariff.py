@@ -1,0 +1,80 @@
+"""The cheapest plan under a tariff: rounds of annealing at one price each, with set partitioning between."""
+
+import math
+from typing import NamedTuple
+
+from evrp_cli.model.numerics.tariff import Tariff
+from evrp_cli.model.plan import Route
+from evrp_cli.search.budget import Budget
+from evrp_cli.search.kernel.structs import Array
+from evrp_cli.search.settings import SolverSettings
+from evrp_cli.search.spanning.priced_searches import Pick, PricedSearches
+from evrp_cli.search.spanning.selection import Choice
+from evrp_cli.search.spanning.term import Term
+
+_ROUNDS = 9
+_ROUND_WORK = 0.14  # as a share of one usual search
+_POOLED = 2500
+
+
+class Found(NamedTuple):
+    routes: tuple[Route, ...]
+    unlimited: Choice | None = None  # the best plan found that need not keep the tariff's limit
+
+
+def search_under(term: Term, fleet: str, settings: SolverSettings, seed: int, budget: Budget) -> Found:
+    """If no plan within the limit is found, the routes are those that come nearest to it."""
+    searches = PricedSearches(term, fleet, settings, seed, budget, 1 + _ROUNDS * _ROUND_WORK)
+    tariff, price = term.tariff, term.tariff.blocks[-1].price
+    tours = searches.search(price)
+    if not searches.plans:
+        return Found(searches.packed.routes(tours))
+    best, recorded = searches.plans[0], None
+    is_done = tariff.agrees_with(price, best.quantity) and not budget.seconds
+    for number in range(_ROUNDS + 1):
+        if not is_done:
+            pick = searches.pick(tariff)
+            best = pick.plan
+        if best.fits(tariff) and best != recorded:
+            budget.record(best.cost + tariff.cost(best.quantity))
+            recorded = best
+        if is_done or searches.is_over or number == _ROUNDS:
+            break
+        if not searches.problem.exhaustive:
+            searches.pool.keep_only(pick.ranked[:_POOLED])
+        anneal_near(searches, tariff, pick, number, _ROUND_WORK)
+    unlimited = tariff.up_to(math.inf)
+    if len(unlimited.blocks) > 1 and tariff.limit < math.inf and not is_done:
+        searches.pick(unlimited)
+    return Found(searches.packed.routes(entry.tour for entry in best.entries), searches.best_known(unlimited))
+
+
+def anneal_near(searches: PricedSearches, tariff: Tariff, pick: Pick, number: int, work: float) -> None:
+    """One price tends to give all routes to one vehicle type, so two rounds in three limit each type's count.
+
+    They take the counts of the best plan, and those with one vehicle changed for a type that adds more.
+    """
+    plan, counts = pick.plan, searches.counts(pick.plan.entries)
+    if plan.fits(tariff) and number % 3:
+        if number % 3 == 1:
+            counts = _with_one_changed(searches, counts)
+        price = searches.price_with(counts, tariff)
+        searches.reheat(plan, 2 * pick.price if price is None else price, work, counts)
+    elif plan.fits(tariff) and searches.vehicles_first:
+        fewest = min(searches.plans, key=lambda other: len(other.entries))
+        if len(fewest.entries) < len(plan.entries):
+            searches.reheat(fewest, math.inf, work, vehicles=len(plan.entries) - 1)
+        else:
+            searches.reheat(plan, pick.price, work, vehicles=len(plan.entries))
+    else:
+        searches.reheat(plan, pick.price, work)
+
+
+def _with_one_changed(searches: PricedSearches, counts: Array) -> Array:
+    """Towards the counts of the first search, which knew no limit and so found the cheaper vehicles."""
+    lacking = searches.counts(searches.plans[0].entries) - counts
+    changed = counts.copy()
+    if lacking.max() > 0:
+        changed[lacking.argmax()] += 1
+        changed[lacking.argmin()] -= lacking.min() < 0
+    return changed
