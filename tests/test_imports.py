@@ -42,6 +42,7 @@ ALLOWED = {
     "search/memetic": "kernel arrays route day stops",
     "search/memetic/annealing": "",
     "search/memetic/annealing/insertion": "",
+    "search/spanning": "kernel arrays stops memetic",
     "search/exact": "kernel memetic",
     "search/exact/routes": "",
     "search/paper_ga": "kernel arrays route stops",
@@ -74,6 +75,7 @@ TWINS = {
     *("amounts", "costing", "scheduling", "optional_stops"),  # the evaluator and its compiled copy
     *("instance", "experiment"),  # a thing and its file format
     *("solve", "sweep", "invest", "bench", "regression"),  # a study and its command
+    "front",  # a search, its study and its command
     "evolution",  # the main loop of each algorithm
 }
 

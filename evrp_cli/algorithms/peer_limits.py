@@ -18,6 +18,7 @@ def beyond_pyvrp(instance: Instance, fleet: str) -> str | None:
         "objective: vehicles-then-cost": instance.objective != "cost",
         "soft windows (windows.late_cost_per_h)": windows.late_cost_per_h is not None and has_deadlines,
         "windows.early_cost_per_h": windows.early_cost_per_h and any(c.earliest_h for c in customers),
+        **dict.fromkeys(instance.carbon.policy_keys, instance.carbon.spans_routes),
         "travel.congestion": bool(instance.travel.slow_periods),
         "max_vehicles over several types or depots": starts > 1 and (instance.max_vehicles or most) < most,
     }

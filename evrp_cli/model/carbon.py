@@ -73,6 +73,9 @@ class Carbon(Strict):
     def allows(self, emissions_kg: Any) -> Any:
         return emissions_kg <= (math.inf if self.cap_kg is None else self.cap_kg + CAP_TOLERANCE_KG)
 
+    def with_price(self, price_per_kg: float) -> "Carbon":
+        return self.model_copy(update={"price_per_kg": max(price_per_kg, self.sell_price_per_kg or 0.0)})
+
     def that_matters(self) -> "Carbon":
         """Without what only shifts the cost of every plan by the same amount."""
         return self if self.has_spread else Carbon(price_per_kg=self.price_per_kg, cap_kg=self.cap_kg)

@@ -36,6 +36,11 @@ _LIMITS: dict[Rule, str] = {
 
 def explain_failure(instance: Instance, plan: Plan) -> list[str]:
     """What is wrong with the best routes of a failed search, and which limits stand in the way."""
+    if [violation.rule for violation in plan.violations] == ["carbon-cap"]:
+        return [
+            f"no plan within carbon.cap_kg, {instance.carbon.cap_kg:.8g} kg, was found; "
+            f"the least emissions found are {plan.emissions_kg:.6g} kg"
+        ]
     left = [v.stop for v in plan.violations if v.rule == "unserved" and v.stop is not None]
     broken = [violation for violation in plan.violations if violation.rule != "unserved"]
     lines = []

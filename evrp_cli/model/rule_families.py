@@ -57,6 +57,7 @@ class Variant(NamedTuple):
     real_day: bool = False
     rounds: bool = False
     placing: bool = True  # charging stops are the search's choice
+    spanning: bool = False  # a term of the cost spans routes, which needs one more kernel
 
 
 def variant_of(instance: Instance, fleet: str) -> Variant:
@@ -69,4 +70,4 @@ def variant_of(instance: Instance, fleet: str) -> Variant:
         and vehicle.charging
         and vehicle.charging.policy != "when-needed"
     )
-    return Variant(real_day, rounds, real_day or rounds or any(placing))
+    return Variant(real_day, rounds, real_day or rounds or any(placing), instance.carbon.spans_routes)

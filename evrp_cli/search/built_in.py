@@ -19,6 +19,7 @@ class Algorithm:
     parameters: tuple[str, ...] = ("time_limit", "options")  # the solver's keys that can change its result
     refusal: Callable[[Instance, str], str | None] = _refuses_nothing  # why it cannot solve for a fleet
     combines: bool = False  # the routes of its replications are combined into one more plan
+    finds_fronts: bool = False
 
     def uses(self, key: str) -> bool:
         """Whether a dotted key, of the instance or the solver, can change its results."""
@@ -36,7 +37,9 @@ class BuiltIn(Algorithm):
 def _beyond_the_paper(instance: Instance, fleet: str) -> str | None:
     if len(instance.fleet_types(fleet)) > 1:
         return "paper-ga takes one vehicle type; use memetic for a mixed fleet"
-    if lacking := dict.fromkeys(day_rules(instance, fleet) + round_rules(instance, fleet)):
+    if lacking := dict.fromkeys(
+        day_rules(instance, fleet) + round_rules(instance, fleet) + instance.carbon.policy_keys
+    ):
         return f"paper-ga is the paper's algorithm, which lacks {', '.join(lacking)}; use memetic"
     return None
 
@@ -48,6 +51,7 @@ BUILT_IN = {
             name="memetic",
             parameters=("time_limit", "iterations", "effort", "population"),
             combines=True,
+            finds_fronts=True,
             module="evrp_cli.search.memetic.evolution",
             has_variants=True,
         ),

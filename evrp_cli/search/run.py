@@ -6,6 +6,7 @@ from importlib import import_module
 from pathlib import Path
 from typing import NamedTuple
 
+from evrp_cli.model.carbon import Carbon
 from evrp_cli.model.errors import InputError, shown, suggestion
 from evrp_cli.model.instance import Instance
 from evrp_cli.model.network import Network, Site, Travel
@@ -23,8 +24,17 @@ from evrp_cli.search.kernel.cache import (
 )
 from evrp_cli.search.proof import compile_prover
 from evrp_cli.search.settings import SolverSettings
+from evrp_cli.search.spanning.term import emissions_term
 
 _USUAL = Variant()
+
+
+class Uncapped(NamedTuple):
+    """The best plan that a search found if the cap on emissions is left out."""
+
+    cost: float  # without carbon trading
+    emissions_kg: float
+    vehicles: int
 
 
 class SearchResult(NamedTuple):
@@ -37,6 +47,8 @@ class SearchResult(NamedTuple):
     history: tuple[tuple[float, float], ...] = ()
     interrupted: bool = False
     progress: tuple[tuple[float, float], ...] = ()  # like the history, against seconds
+    uncapped: Uncapped | None = None  # under a cap
+    front: tuple[tuple[Route, ...], ...] = ()  # from `run_front`, by rising cost; `routes` are the last
 
 
 def run_search(
@@ -50,6 +62,25 @@ def run_search(
     require_supported(instance, fleet, settings)
     compile_kernels(settings.algorithm, variant_of(instance, fleet))
     return _search(instance, fleet, settings, seed, should_stop)
+
+
+def run_front(
+    instance: Instance,
+    fleet: str,
+    settings: SolverSettings,
+    seed: int,
+    should_stop: Callable[[], bool] | None = None,
+) -> SearchResult:
+    """Search once for the plans that no other beats on both cost and emissions."""
+    from evrp_cli.search.spanning.front import search_front
+
+    compile_kernels(settings.algorithm, variant_of(instance, fleet)._replace(spanning=True))
+    if not _needs_search(instance, fleet):
+        return SearchResult((), 0.0, 0, front=((),))
+    budget = Budget(None, settings.time_limit, should_stop)
+    scaled = in_unit(instance, money_unit(instance, instance.fleet_types(fleet)))
+    front = tuple(search_front(emissions_term(scaled), fleet, settings, seed, budget))
+    return SearchResult(front[-1], budget.elapsed, budget.done, interrupted=budget.interrupted, front=front)
 
 
 def require_supported(instance: Instance, fleet: str, settings: SolverSettings) -> None:
@@ -103,6 +134,7 @@ def compile_kernels(algorithm: str, variant: Variant = _USUAL) -> None:
     )
     network = Network((Site("depot", "depot", 0, 0), Site("customer", "customer", 1, 0)))
     instance = Instance(travel=Travel(speed_kmh=1), vehicles={"van": van}, network=network)
+    instance = instance.model_copy(update={"carbon": Carbon(cap_kg=0 if variant.spanning else None)})
     _search(instance, "van", SolverSettings(algorithm=algorithm, iterations=1, generations=1), 0, None)
     if BUILT_IN[algorithm].combines:
         from evrp_cli.search.memetic.cover import compile_cover
@@ -120,15 +152,24 @@ def _search(
 ) -> SearchResult:
     from evrp_cli.search.arrays.packing import pack
 
-    evolve = import_module(BUILT_IN[settings.algorithm].module).evolve
     budget = Budget(None, settings.time_limit, should_stop)
     unit = money_unit(instance, instance.fleet_types(fleet))
-    packed = pack(in_unit(instance, unit), fleet)
-    tours = []
-    if instance.network.customers and packed.problem.vehicle_types["count"].any():
-        tours = evolve(packed.problem, instance.objective == "vehicles-then-cost", settings, seed, budget)
+    scaled, routes, uncapped = in_unit(instance, unit), tuple[Route, ...](), None
+    if _needs_search(instance, fleet) and instance.carbon.spans_routes:
+        from evrp_cli.search.spanning.under_tariff import search_under
+
+        routes, free = search_under(emissions_term(scaled), fleet, settings, seed, budget)
+        if free is not None and instance.carbon.cap_kg is not None:
+            uncapped = Uncapped(free.cost * unit, free.quantity, len(free.entries))
+    elif _needs_search(instance, fleet):
+        evolve, packed = import_module(BUILT_IN[settings.algorithm].module).evolve, pack(scaled, fleet)
+        vehicles_first = instance.objective == "vehicles-then-cost"
+        routes = packed.routes(evolve(packed.problem, vehicles_first, settings, seed, budget))
     history = tuple((share, cost * unit) for share, cost in budget.history)
     progress = tuple((seconds, cost * unit) for seconds, cost in budget.progress)
-    return SearchResult(
-        packed.routes(tours), budget.elapsed, budget.done, history, budget.interrupted, progress
-    )
+    return SearchResult(routes, budget.elapsed, budget.done, history, budget.interrupted, progress, uncapped)
+
+
+def _needs_search(instance: Instance, fleet: str) -> bool:
+    vehicles = (instance.vehicles[name] for name in instance.fleet_types(fleet))
+    return bool(instance.network.customers) and any(map(instance.most_vehicles, vehicles))

@@ -9,7 +9,7 @@ from evrp_cli.algorithms.registry import require_supported
 from evrp_cli.formats.settings.validation import validate
 from evrp_cli.model.errors import InputError
 from evrp_cli.model.evaluate import assemble
-from evrp_cli.model.instance import Instance
+from evrp_cli.model.instance import Carbon, Instance
 from evrp_cli.model.numerics.money import is_cheaper
 from evrp_cli.model.plan import Plan
 from evrp_cli.search.settings import SolverSettings
@@ -58,8 +58,9 @@ def solve_instance(
     lenders = _lend_plans(instance, results)
     proofs = _prove(instance, searches, results, lenders, runner) if solver.prove else {}
     pairs = combinations((result.plan for result in results if result.plan), 2)
-    break_evens = [_break_even(*pair, instance.carbon.price_per_kg) for pair in pairs]
-    for at, found in enumerate(break_evens if proofs else ()):
+    break_evens = [_break_even(*pair, instance.carbon) for pair in pairs]
+    # With a selling price of its own, bounds at one buying price say nothing of another.
+    for at, found in enumerate(break_evens if proofs and instance.carbon.sell_price_per_kg is None else ()):
         if not types_of(found.fleet) & types_of(found.against):  # or else it is about these two plans alone
             break_evens[at] = proved_break_even(found, proofs, runner)
     results = [replace(result, interrupted=runner.interrupted) for result in results]
@@ -125,11 +126,11 @@ def _beats(plan: Plan, other: Plan) -> bool:
     return is_cheaper(plan.total_cost, other.total_cost)
 
 
-def _break_even(first: Plan, second: Plan, price: float) -> BreakEven:
+def _break_even(first: Plan, second: Plan, carbon: Carbon) -> BreakEven:
     ours, theirs = ([Line.of(plan.costs, plan.emissions_kg)] for plan in (first, second))
     if are_interchangeable(first, second):
         ours = theirs = ours + theirs
-    return break_even((first.fleet, ours), (second.fleet, theirs), price)
+    return break_even((first.fleet, ours), (second.fleet, theirs), carbon.price_per_kg, carbon)
 
 
 def checked_searches(problems: list[tuple[Instance, str]], solver: SolverSettings) -> list[Search]:
@@ -155,4 +156,5 @@ def fleet_result(instance: Instance, outcome: Outcome, interrupted: bool = False
         ),
         interrupted=interrupted,
         combined=outcome.is_combined(best),
+        cap=outcome.cap_figures(instance.carbon),
     )

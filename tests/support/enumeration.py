@@ -6,7 +6,7 @@ from itertools import combinations, pairwise, permutations, product
 import numpy as np
 
 from evrp_cli.model.charging import chargers, follows_rule
-from evrp_cli.model.evaluate import evaluate, evaluate_route, with_policy_charging
+from evrp_cli.model.evaluate import assemble, evaluate, evaluate_route, with_policy_charging
 from evrp_cli.model.plan import Route
 
 MOST_STOPS = 2
@@ -39,6 +39,19 @@ class Candidates:
             if not costed.violations and costed.costs.total < best_cost:
                 best, best_cost = costed.route, costed.costs.total
         return best
+
+    def unbeaten(self, group):
+        """The feasible routes through these customers that no other beats on both cost and emissions."""
+        found = {}
+        for stops in (stops for order in permutations(group) for stops in self._with_stops(order)):
+            if self._floor(stops) < math.inf:
+                route = Route(
+                    self.name, tuple(self.sites[n].id for n in stops), depot=self.sites[self.depot].id
+                )
+                costed = evaluate_route(self.instance, with_policy_charging(self.instance, route))
+                if not costed.violations:
+                    found[costed.costs.total - costed.costs.carbon, costed.emissions_kg] = costed
+        return [found[point] for point in pareto(found)]
 
     def _with_stops(self, order):
         places = set() if self.by_rule else set(self.chargers)
@@ -80,6 +93,15 @@ class Candidates:
         return vehicle.fixed_cost + floor - (discount and discount * battery) - SLACK
 
 
+def pareto(points):
+    """Of (cost, kg) pairs, by rising cost. Differences of rounding do not count."""
+    kept = []
+    for cost, kg in sorted(points):
+        if not kept or kg < kept[-1][1] - 1e-7:
+            kept = [point for point in kept if point[0] < cost - 1e-7] + [(cost, kg)]
+    return kept
+
+
 def partitions(items):
     if not items:
         yield []
@@ -97,13 +119,7 @@ def brute_force(instance, fleet):
 
 def every_plan(instance, fleet):
     """For each way to share the customers among vehicles, the cheapest plan, if that is feasible."""
-    starts = [
-        Candidates(instance, name, depot)
-        for name in instance.fleet_types(fleet)
-        for depot in instance.depots_of(instance.vehicles[name])
-    ]
-    customers = instance.network.customers
-    groups = [group for size in range(len(customers)) for group in combinations(customers, size + 1)]
+    starts, customers, groups = _starts_and_groups(instance, fleet)
     cheapest = {(start, group): start.cheapest(group) for start in starts for group in groups}
     plans = [
         evaluate(instance, fleet, [cheapest[key] for key in zip(types, groups, strict=True)])
@@ -112,3 +128,26 @@ def every_plan(instance, fleet):
         if all(cheapest[key] for key in zip(types, groups, strict=True))
     ]
     return [plan for plan in plans if plan.feasible]
+
+
+def every_trade_off(instance, fleet):
+    """Every plan of routes that no other beats on both cost and emissions, within the cap or not."""
+    starts, customers, groups = _starts_and_groups(instance, fleet)
+    routes = {group: [route for start in starts for route in start.unbeaten(group)] for group in groups}
+    plans = (
+        assemble(instance, fleet, chosen)
+        for groups in partitions(customers)
+        for chosen in product(*(routes[group] for group in groups))
+    )
+    return [plan for plan in plans if all(broken.rule == "carbon-cap" for broken in plan.violations)]
+
+
+def _starts_and_groups(instance, fleet):
+    starts = [
+        Candidates(instance, name, depot)
+        for name in instance.fleet_types(fleet)
+        for depot in instance.depots_of(instance.vehicles[name])
+    ]
+    customers = instance.network.customers
+    groups = [group for size in range(len(customers)) for group in combinations(customers, size + 1)]
+    return starts, customers, groups

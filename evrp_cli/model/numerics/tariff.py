@@ -1,4 +1,4 @@
-"""A term of a plan's cost that spans its routes: a price on their total of some quantity, rising in blocks."""
+"""A term of a plan's cost that spans its routes: a price on their total of a quantity, rising in blocks."""
 
 import math
 from collections.abc import Iterator
@@ -38,7 +38,7 @@ class Tariff(NamedTuple):
         return self.fixed + math.fsum(max(0.0, part) for part in parts)
 
     def agrees_with(self, price: float, total: float) -> bool:
-        """Whether a plan with this total that is the cheapest at this one price is so under the tariff too."""
+        """Whether a plan with this total, if the cheapest at this one price, is so under the tariff too."""
         return any(start <= total <= end and price == own for start, end, own in self._spans())
 
     def least_over(self, price: float) -> float:
@@ -64,7 +64,12 @@ class Tariff(NamedTuple):
         solver.addRow(-math.inf, 0.0, count, np.arange(count, dtype=np.int32), scale * quantities)
         for start, end, price in self._spans():
             solver.addCol(
-                money * price / scale, 0.0, scale * (end - start), 1, np.int32([row]), np.array([-1.0])
+                money * price / scale,
+                0.0,
+                scale * (end - start),
+                1,
+                np.array([row], np.int32),
+                np.array([-1.0]),
             )
         return -scale / money
 

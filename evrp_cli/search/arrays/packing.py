@@ -77,7 +77,7 @@ def pack(instance: Instance, fleet: str) -> Packed:
     numbering = Numbering(instance, fleet, variant.rounds)
     starts, numbers, customers = numbering.starts, numbering.numbers, len(network.customers)
     km, km_into, times, times_into = _matrices(network, instance.travel, numbers, variant.rounds)
-    p = _PROBLEMS[variant](
+    p = _PROBLEMS[variant._replace(spanning=False)](
         customers=customers,
         depot_charger=numbering.depot_charger(starts[0]),
         max_vehicles=min(instance.max_vehicles or customers, customers),

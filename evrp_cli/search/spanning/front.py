@@ -25,7 +25,7 @@ _SAME_QUANTITY = 1e-6  # as a share of the largest
 def search_front(
     term: Term, fleet: str, settings: SolverSettings, seed: int, budget: Budget
 ) -> list[tuple[Route, ...]]:
-    """Only the limit of the term's tariff counts. If no plan serves everyone, the one entry is the nearest."""
+    """Only the limit of the term's tariff counts. With no complete plan, it returns the nearest to one."""
     work = 1 + _END_WORK + 3 * _LIMITS_SEARCHED * _ROUND_WORK + _SWEEP_WORK
     searches = PricedSearches(term, fleet, settings, seed, budget, work)
     tours = searches.search(0.0)

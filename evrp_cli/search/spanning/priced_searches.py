@@ -1,4 +1,4 @@
-"""Searches of one fleet at different prices of a term's quantity, and the best plans in their pooled routes."""
+"""Searches at different prices of a term's quantity, and the best plans among their pooled routes."""
 
 import math
 from collections.abc import Iterable

@@ -7,9 +7,11 @@ from dataclasses import replace
 from itertools import combinations
 from typing import NamedTuple
 
+from evrp_cli.model.carbon import Carbon
 from evrp_cli.model.evaluate import assemble
 from evrp_cli.model.plan import Plan
 from evrp_cli.search.proof import Proof
+from evrp_cli.search.run import Uncapped
 from evrp_cli.study.analysis.envelope import Line
 from evrp_cli.study.analysis.groups import group_results
 from evrp_cli.study.analysis.noise.comparison import comparisons
@@ -25,11 +27,11 @@ from evrp_cli.study.design.sweep_cells import CellDesign, Design, KeyProbe, Prob
 from evrp_cli.study.results.fleet_result import PRICE_KEY, BreakEven, Cell
 from evrp_cli.study.results.sweep_result import StudyResult
 from evrp_cli.study.running.proof_task import ProofTask
-from evrp_cli.study.running.search_spec import Search, at_price
+from evrp_cli.study.running.search_spec import Search, with_price
 from evrp_cli.study.storage.store import RunStore
 
-# By group and conditions, each line with the vehicle types of its plan.
-_Envelopes = dict[tuple[Hashable, str], list[tuple[Line, frozenset[str]]]]
+# By group, conditions and carbon policy, each line with the vehicle types of its plan.
+_Envelopes = dict[tuple[Hashable, str, Carbon], list[tuple[Line, frozenset[str]]]]
 # By group and search, the best plan and where it was found if not there.
 _Plans = dict[tuple[Hashable, Search], tuple[Plan | None, str | None]]
 
@@ -45,9 +47,10 @@ class Analysis:
     def __init__(self, design: Design, store: RunStore) -> None:
         self._design, self._store = design, store
         self._found = SweepPlans(design, store)
-        self._solved_prices: dict[tuple[Hashable, str], set[float]] = defaultdict(set)
+        self._solved_prices: dict[Hashable, set[float]] = defaultdict(set)
         self._crossings: list[_Crossing] | None = None
         self._plans: _Plans | None = None
+        self._uncapped: dict[tuple[Hashable, Search], list[Uncapped]] = {}
         self._key_crossings = KeyCrossings(design)
         self._proofs = SweepProofs()
         self._to_prove = {search for search in design.searches if search.solver.prove}
@@ -73,7 +76,7 @@ class Analysis:
         rows = defaultdict(list)
         for (group, search), (plan, _) in self._best_plans().items() if self._to_prove else ():
             if search in self._to_prove:
-                rows[group, search.conditions].append((search, plan))
+                rows[group, search.bound_conditions].append((search, plan))
         return self._proofs.next_tasks(rows.values())
 
     def add_proof(self, search: Search, proof: Proof) -> Proof:
@@ -99,7 +102,7 @@ class Analysis:
                 for cell in cells:
                     if is_worth_solving(price, cell.instance) and not self._was_solved(cell, price):
                         search = Search.of(
-                            at_price(cell.instance, price), cell.search.fleet, cell.search.solver
+                            with_price(cell.instance, price), cell.search.fleet, cell.search.solver
                         )
                         search = searches.setdefault(search.identity, search)
                         probes.setdefault((self._found.group(cell), search), Probe(cell, search))
@@ -135,7 +138,7 @@ class Analysis:
     def _add(self, cell: CellDesign, search: Search, place: str) -> None:
         is_new = search not in self._found.outcomes
         self._found.add(cell, search, place)
-        self._solved_prices[self._found.group(cell), search.conditions].add(search.price)
+        self._solved_prices[self._along_price(cell, search)].add(search.price)
         if is_new and search in self._to_prove and (proof := self._store.proof(search)):
             self.add_proof(search, proof)
 
@@ -143,12 +146,11 @@ class Analysis:
         if self._plans is None:
             wanted = {*self._design.searches, *(search for _, search in self._key_crossings.searches())}
             wanted |= self._to_prove
-            self._plans = {
-                (group, search): self._found.best_plan(group, search, valuation)
-                for group, searches, valuation in self._found.valuations()
-                for search in searches
-                if search in wanted
-            }
+            self._plans = {}
+            for group, searches, valuation in self._found.valuations():
+                for search in (search for search in searches if search in wanted):
+                    self._plans[group, search] = self._found.best_plan(group, search, valuation)
+                    self._uncapped[group, search] = self._found.uncapped(search, valuation)
         return self._plans
 
     def _plans_along_keys(self) -> dict[tuple[int, Search], Plan | None]:
@@ -174,6 +176,7 @@ class Analysis:
                 replications, cell.instance.objective == "vehicles-then-cost", cell.instance.carbon.credit
             ),
             combined=source is None and outcome.is_combined(plan),
+            cap=outcome.cap_figures(cell.instance.carbon, self._uncapped[self._found.group(cell), search]),
             borrowed_from=source,
             solved_as=self._design.searches[search].number,
             instance_class=cell.instance_class,
@@ -187,9 +190,14 @@ class Analysis:
             self._crossings = []
             rows = self._price_rows()
             if any(len(fleets) > 1 for fleets in rows):
+                policies = defaultdict(set)
+                for first, *_ in (cells for fleets in rows for cells in fleets.values()):
+                    group, conditions, policy = self._along_price(first, first.search)
+                    policies[group, conditions].add(policy)
                 lines: _Envelopes = {
-                    (group, s[0].conditions): valued().envelope_by_types()
+                    (group, s[0].conditions, policy): valued().envelope_by_types(policy)
                     for group, s, valued in self._found.valuations()
+                    for policy in policies[group, s[0].conditions]
                 }
                 pairs = (pair for fleets in rows for pair in combinations(fleets.values(), 2))
                 self._crossings = [self._compare(a, b, lines) for a, b in pairs]
@@ -204,27 +212,34 @@ class Analysis:
 
     def _compare(self, ours: list[CellDesign], theirs: list[CellDesign], lines: _Envelopes) -> _Crossing:
         pair, prices = (ours[0], theirs[0]), [cell.search.price for cell in ours]
-        envelopes = [lines[self._found.group(cell), cell.search.conditions] for cell in pair]
+        envelopes = [lines[self._along_price(cell, cell.search)] for cell in pair]
         # A plan that both fleets could drive counts for both, or the search's luck would make a crossing.
         known = envelopes[0] + envelopes[1] if all(envelopes) else []
         first, second = (
             (fleet, [line for line, types in known if types <= types_of(fleet)])
             for fleet in (cell.search.fleet for cell in pair)
         )
-        found = break_even(first, second, min(prices))
+        carbon = pair[0].instance.carbon
+        found = break_even(first, second, min(prices), carbon)
         found = replace(found, instance_name=pair[0].instance_name, values=_other_values(pair[0]))
         if (price := found.price_per_kg) is not None:
             settled = all(self._was_solved(cell, price) for cell in pair)
             found = replace(found, in_swept_range=min(prices) <= price <= max(prices), settled=settled)
-        if pair[0].search.solver.prove:
+        if pair[0].search.solver.prove and carbon.sell_price_per_kg is None:
             plans = (self._best_plans()[self._found.group(cell), cell.search][0] for cell in pair)
             curves = [self._proofs.bounds(c.search).on_the_best(p) for c, p in zip(pair, plans, strict=True)]
             sides = zip((first, second), curves, strict=True)
             found = with_proved_interval(found, {fleet: (own, curve) for (fleet, own), curve in sides})
         return _Crossing(found, pair)
 
+    def _along_price(self, cell: CellDesign, search: Search) -> tuple[Hashable, str, Carbon]:
+        """Equal for searches that differ only in the buying price, or in a quota that changes no plan."""
+        carbon = cell.instance.carbon
+        policy = Carbon(cap_kg=carbon.cap_kg) if carbon.sell_price_per_kg is None else carbon.with_price(0)
+        return self._found.group(cell), search.conditions, policy
+
     def _was_solved(self, cell: CellDesign, price: float) -> bool:
-        solved = self._solved_prices[self._found.group(cell), cell.search.conditions]
+        solved = self._solved_prices[self._along_price(cell, cell.search)]
         return any(math.isclose(price, other, rel_tol=CONVERGED_WITHIN) for other in solved)
 
 

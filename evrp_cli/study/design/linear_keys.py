@@ -18,10 +18,7 @@ VEHICLE_PRICES = ("price_per_l", "price_per_kwh", "driver_cost_per_h", "cost_per
 CHARGER_PRICES = ("price_per_kwh", "session_fee")
 OTHER_PRICES = ("carbon.price_per_kg", "windows.late_cost_per_h", "windows.early_cost_per_h")
 # kwh_per_km is not among them: it decides where the battery runs out.
-_VEHICLE_KEYS = (
-    *VEHICLE_PRICES,
-    *("kg_per_l", "grid_kg_per_kwh", "thermal_share", "l_per_km", "l_per_km.empty", "l_per_km.full"),
-)
+_EMISSION_KEYS = "kg_per_l", "grid_kg_per_kwh", "thermal_share", "l_per_km", "l_per_km.empty", "l_per_km.full"
 # Beyond this many times a key's own value, lines that are all but parallel would cross through rounding.
 _FARTHEST = 1e6
 # Where the known plans do not cross, others may. They are sought at 0 and at this many times a key's value.
@@ -30,8 +27,10 @@ FAR_LOOK = 10
 
 def linear_paths(instance: Instance) -> Iterator[str]:
     yield from OTHER_PRICES
+    # Under a cap or a lower selling price, a plan's cost bends or ends as its emissions move.
+    keys = VEHICLE_PRICES if instance.carbon.spans_routes else (*VEHICLE_PRICES, *_EMISSION_KEYS)
     for name, vehicle in instance.vehicles.items():
-        yield from (f"vehicles.{name}.{key}" for key in _VEHICLE_KEYS if hasattr(vehicle, key.split(".")[0]))
+        yield from (f"vehicles.{name}.{key}" for key in keys if hasattr(vehicle, key.split(".")[0]))
     chargers = [site for site in instance.network.sites if site.kind != "customer"]
     for place in dict.fromkeys([site.kind for site in chargers] + [site.id for site in chargers]):
         yield from (f"sites.{place}.{column}" for column in CHARGER_PRICES)
@@ -82,7 +81,9 @@ def span_of(instance: Instance, paths: Paths, typical: float) -> tuple[float, fl
     """The values that the keys may take."""
     low, high = 0.0, farthest(max(typical, _unit(instance, paths)))
     for _, owner, key in map(split_path, paths):
-        if key == "thermal_share":
+        if key == "price_per_kg":
+            low = instance.carbon.sell_price_per_kg or 0.0
+        elif key == "thermal_share":
             high = 1.0
         elif key == "l_per_km.empty":
             high = min(high, value_of(instance, f"vehicles.{owner}.l_per_km.full") or 0.0)
@@ -101,20 +102,25 @@ def _unit(instance: Instance, paths: Paths) -> float:
 
 
 class Slopes:
-    """What routes cost more for each unit of the keys, if they leave and charge as they do now."""
+    """What a plan costs more for each unit of the keys, if its routes leave and charge as they do now."""
 
     def __init__(self, instance: Instance, paths: Paths, value: float) -> None:
         self._step = max(value, _unit(instance, paths))
         self._ends = with_value(instance, paths, value), with_value(instance, paths, value + self._step)
-        self._known: dict[Route, float] = {}
+        self._known: dict[Route, list[CostedRoute]] = {}
 
     def of(self, routes: Iterable[CostedRoute]) -> float:
-        return math.fsum(self._of_route(as_driven(route)) for route in routes)
+        pairs = [self._at_ends(as_driven(route)) for route in routes]
+        before, after = (
+            math.fsum(pair[end].costs._replace(carbon=0.0).total for pair in pairs)
+            + instance.carbon.cost(math.fsum(pair[end].emissions_kg for pair in pairs))
+            for end, instance in enumerate(self._ends)
+        )
+        return float(after - before) / self._step
 
-    def _of_route(self, route: Route) -> float:
+    def _at_ends(self, route: Route) -> list[CostedRoute]:
         if route not in self._known:
-            before, after = (evaluate_route(instance, route).costs.total for instance in self._ends)
-            self._known[route] = (after - before) / self._step
+            self._known[route] = [evaluate_route(instance, route) for instance in self._ends]
         return self._known[route]
 
 

@@ -14,7 +14,6 @@ from evrp_cli.study.analysis.envelope import clearly_less
 from evrp_cli.study.design.linear_keys import Paths, Slopes, as_driven, value_of, with_value
 from evrp_cli.study.investment.fleet_problem import Limits, Point
 from evrp_cli.study.investment.swaps import Swaps
-from evrp_cli.study.results.fleet_result import PRICE_KEY
 
 Numbers = NDArray[np.intp]
 NO_PLAN = -1
@@ -42,7 +41,8 @@ class DayPlans:
         for plan in plans:
             self._keep(plan, point)
         for routes in (mix for plan in plans for mix in swaps.mixes(plan.routes)):
-            cost = math.fsum(route.costs.total for route in routes) - _quota_credit(there)
+            cost = math.fsum(route.costs.total - route.costs.carbon for route in routes)
+            cost += there.carbon.cost(math.fsum(route.emissions_kg for route in routes))
             known = self.best(self._used(routes), point)
             is_better = known == NO_PLAN or clearly_less(cost, self.costs(point)[known])
             if is_better and (plan := assemble(there, self._fleet, routes)).feasible:
@@ -62,8 +62,7 @@ class DayPlans:
             np.zeros(0),
         )
         if len(known) < len(self.plans):
-            quota = self._instance.carbon.quota_kg * (PRICE_KEY in keys)
-            known = np.append(known, [slopes.of(plan.routes) - quota for plan in self.plans[len(known) :]])
+            known = np.append(known, [slopes.of(plan.routes) for plan in self.plans[len(known) :]])
             self._slopes[keys] = slopes, known
         return known
 
@@ -111,7 +110,3 @@ class DayPlans:
 
     def _value(self, keys: Paths) -> float:
         return value_of(self._instance, keys[0]) or 0.0
-
-
-def _quota_credit(instance: Instance) -> float:
-    return instance.carbon.price_per_kg * instance.carbon.quota_kg

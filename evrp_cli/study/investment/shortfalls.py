@@ -40,6 +40,10 @@ def _cure(problem: FleetProblem, day: int, baseline: Limits) -> str:
         return not problem.search(day, limits).obstacles
 
     if not any(baseline) or could_serve():
+        if problem.days[day].instance.carbon.cap_kg is not None:
+            return (
+                "Give the baseline more or cleaner vehicles, raise carbon.cap_kg, or leave the baseline out."
+            )
         return "Give the baseline more vehicles, or leave it out."
     owned = zip(problem.owned, baseline, problem.is_electric, strict=True)
     own, cures = [], []

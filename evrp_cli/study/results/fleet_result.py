@@ -5,12 +5,15 @@ from __future__ import annotations
 from dataclasses import dataclass, field
 from typing import Any, Literal
 
+from evrp_cli.model.carbon import CAP_TOLERANCE_KG
 from evrp_cli.model.instance import Instance
 from evrp_cli.model.plan import Plan
 from evrp_cli.search.settings import SolverSettings as SolverSettings
 
 PRICE_KEY = "carbon.price_per_kg"
 QUOTA_KEY = "carbon.quota_kg"
+SELL_KEY = "carbon.sell_price_per_kg"
+CAP_KEY = "carbon.cap_kg"
 # The reasons of a search that has not had its chance.
 NOT_RUN = "no replication has finished"
 CUT_SHORT = "the search was interrupted before it found a feasible plan"
@@ -68,6 +71,16 @@ class Bound:
     limit: str | None = None  # why it is not proved
 
 
+@dataclass(frozen=True)
+class CapFigures:
+    """What the searches under `carbon.cap_kg` met on their way."""
+
+    # Of the best plan found that need not keep the cap. None where the algorithm looks for no such plan.
+    uncapped_cost: float | None
+    uncapped_emissions_kg: float | None
+    least_emissions_kg: float | None  # of the replications that keep every other rule
+
+
 @dataclass(frozen=True, kw_only=True, repr=False)
 class FleetResult:
     """One fleet's outcome. `plan` is feasible, or it is None and `reasons` say why."""
@@ -80,6 +93,21 @@ class FleetResult:
     interrupted: bool = False
     bound: Bound | None = None  # None unless a proof was asked for
     combined: bool = False  # the plan has routes of several replications, and beats each of them
+    cap: CapFigures | None = None  # None without a cap
+
+    @property
+    def cap_price_per_kg(self) -> float | None:
+        """What the cap costs for each kg that it avoids; 0 if the best plan found keeps it anyway."""
+        cap, plan = self.cap, self.plan
+        if plan is None or cap is None or cap.uncapped_cost is None or cap.uncapped_emissions_kg is None:
+            return None
+        avoided, dearer = cap.uncapped_emissions_kg - plan.emissions_kg, plan.total_cost - cap.uncapped_cost
+        return dearer / avoided if avoided > CAP_TOLERANCE_KG and dearer > 0 else 0.0
+
+    @property
+    def least_emissions_kg(self) -> float | None:
+        """The least found, if the cap is why there is no plan."""
+        return self.cap.least_emissions_kg if self.cap and self.plan is None else None
 
     @property
     def lower_bound(self) -> float | None:

@@ -6,7 +6,8 @@ from typing import NamedTuple
 from evrp_cli.model.numerics.highs import one_highs_thread
 from evrp_cli.model.plan import Plan, Route
 from evrp_cli.search.exact.standing import Watcher
-from evrp_cli.search.proof import Proof, run_proof
+from evrp_cli.search.policy_proof import prove_under_policy
+from evrp_cli.search.proof import Proof
 from evrp_cli.study.running.search_spec import Search
 
 
@@ -24,7 +25,9 @@ class ProofTask(NamedTuple):
         try:
             with one_highs_thread():
                 seconds = search.solver.prove or 0.0
-                return run_proof(search.instance, search.fleet, self.routes, seconds, should_stop, watch)
+                return prove_under_policy(
+                    search.instance, search.fleet, self.routes, seconds, should_stop, watch
+                )
         except Exception as error:
             return self.failed(f"{type(error).__name__}: {error}")
 

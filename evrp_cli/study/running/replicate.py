@@ -10,7 +10,7 @@ from evrp_cli.algorithms.supervisor import PluginFailed, run_plugin
 from evrp_cli.model.evaluate import evaluate
 from evrp_cli.model.numerics.highs import one_highs_thread
 from evrp_cli.model.plan import Costs, Route
-from evrp_cli.search.run import run_search
+from evrp_cli.search.run import Uncapped, run_front, run_search
 from evrp_cli.study.running.search_spec import Search
 
 
@@ -27,7 +27,7 @@ class Task(NamedTuple):
 
 @dataclass(frozen=True, slots=True)
 class Run:
-    """What a replication gave, as it is stored. Its costs are those with no quota."""
+    """What a replication gave, as it is stored. Its costs are those of its search's instance."""
 
     seed: int
     routes: tuple[Route, ...] = ()
@@ -41,6 +41,8 @@ class Run:
     interrupted: bool = False
     error: str | None = None
     progress: tuple[tuple[float, float], ...] = ()  # (seconds, best cost); earlier releases lack it
+    uncapped: Uncapped | None = None
+    front: tuple[tuple[Route, ...], ...] = ()  # not stored
     # Its costed routes. They are not stored, and only spare a large plan a second costing.
     costed: tuple[Any, ...] = field(default=(), compare=False, repr=False)
 
@@ -54,7 +56,8 @@ def replicate(task: Task, should_stop: Callable[[], bool] | None = None) -> Run:
     search, seed = task
     try:
         with one_highs_thread():
-            find = partial(run_plugin, search.plugin) if search.plugin else run_search
+            built_in = run_front if search.seeks_front else run_search
+            find = partial(run_plugin, search.plugin) if search.plugin else built_in
             found = find(search.instance, search.fleet, search.solver, seed, should_stop)
             routes = tuple(route for route in found.routes if route.stops)
             plan = evaluate(search.instance, search.fleet, routes)
@@ -74,6 +77,8 @@ def replicate(task: Task, should_stop: Callable[[], bool] | None = None) -> Run:
         history=_finite(found.history),
         progress=_finite(found.progress),
         interrupted=found.interrupted,
+        uncapped=found.uncapped,
+        front=found.front,
         costed=plan.routes,
     )
 

@@ -105,22 +105,19 @@ class Runner:
             forget_compilations()
 
     def _compile(self, work: Work) -> None:
-        needed = {
-            (search.solver.algorithm, variant_of(search.instance, search.fleet))
-            for search in work
-            if not search.plugin
-        }
+        needed = {(search.solver.algorithm, _variant_for(search)) for search in work if not search.plugin}
         self._discard_damaged()
         for search in work:
             if search.plugin and search.plugin.costs_orders:
                 self._compile_costing(search)
         for algorithm, variant in sorted(needed):
             if not is_compiled(algorithm, variant):
-                places_stops = variant == Variant() and BUILT_IN[algorithm].has_variants
+                places_stops = variant[:3] == Variant()[:3] and BUILT_IN[algorithm].has_variants
                 rules = " and ".join(
                     ["the rules of a real day"] * variant.real_day
                     + ["depots, trips and loads"] * variant.rounds
                     + ["a choice of charging stops"] * places_stops
+                    + ["limits on emissions"] * variant.spanning
                 )
                 what = f"the {algorithm} search{f' for {rules}' if rules else ''}"
                 self.observer.say(f"Compiling {what}. This happens once and takes a minute or so.")
@@ -168,6 +165,11 @@ class Runner:
             from evrp_cli.study.running.workers import run_in_workers
 
             yield from run_in_workers(tasks, jobs, stop)
+
+
+def _variant_for(search: Search) -> Variant:
+    variant = variant_of(search.instance, search.fleet)
+    return variant._replace(spanning=True) if search.seeks_front else variant
 
 
 def _tasks(work: Work, take_turns: bool) -> Iterator[Task]:

@@ -2,6 +2,7 @@
 
 import hashlib
 import json
+from collections.abc import Hashable
 from dataclasses import dataclass
 from functools import cached_property
 
@@ -15,22 +16,23 @@ from evrp_cli.search.settings import SolverSettings
 
 @dataclass(frozen=True, eq=False)
 class Search:
-    """One fleet on one instance. The quota is left out: it shifts every plan's cost by the same amount."""
+    """One fleet on one instance. Its quota is left out if that shifts every plan's cost alike."""
 
     instance: Instance
     fleet: str
     solver: SolverSettings
     key: str  # names its runs in the store
     plugin: Plugin | None = None  # travels with it to the workers. Stored runs are read without one
+    seeks_front: bool = False  # and not the one cheapest plan; such runs are not stored
 
     @classmethod
     def of(cls, instance: Instance, fleet: str, solver: SolverSettings, key: str | None = None) -> "Search":
-        instance = at_price(instance, instance.carbon.price_per_kg)
+        instance = instance.model_copy(update={"carbon": (carbon := instance.carbon.that_matters())})
         plugin = plugin_named(solver.algorithm)
         if key is None:
             parts = [
                 conditions_key(instance, fleet),
-                instance.carbon.price_per_kg,
+                carbon.model_dump() if carbon.spans_routes else carbon.price_per_kg,
                 solver.search_parameters(),
             ]
             key = _digest(
@@ -56,6 +58,12 @@ class Search:
     def conditions(self) -> str:
         return conditions_key(self.instance, self.fleet)
 
+    @property
+    def bound_conditions(self) -> Hashable:
+        """Equal for searches that differ only in the carbon price, if a bound at one holds at the others."""
+        carbon = self.instance.carbon
+        return self.conditions, carbon if carbon.has_spread else carbon.cap_kg
+
     @cached_property
     def obstacles(self) -> tuple[str, ...]:
         """Reasons, known without searching, why there is no plan."""
@@ -68,12 +76,17 @@ class Search:
 
 
 def at_price(instance: Instance, price_per_kg: float) -> Instance:
-    """The instance at another carbon price, with no quota."""
+    """The instance with one carbon price, and no quota or cap."""
     return instance.model_copy(update={"carbon": Carbon(price_per_kg=price_per_kg)})
 
 
+def with_price(instance: Instance, price_per_kg: float) -> Instance:
+    """The instance at another buying price, with the rest of its carbon policy."""
+    return instance.model_copy(update={"carbon": instance.carbon.with_price(price_per_kg)})
+
+
 def conditions_key(instance: Instance, fleet: str) -> str:
-    """A hash of all that a plan's cost and feasibility depend on, apart from the carbon price and quota."""
+    """A hash of all that a plan's cost and feasibility depend on, apart from the carbon keys."""
     types = instance.fleet_types(fleet)
     settings = instance.model_dump(mode="json", exclude={"name", "currency", "carbon"})
     settings["vehicles"] = [[name, settings["vehicles"][name]] for name in types]

@@ -22,7 +22,7 @@ from evrp_cli.study.design.families import class_of
 from evrp_cli.study.design.shown_paths import ShownPaths
 from evrp_cli.study.design.sweep_cells import CellDesign, Design, KeyProbe, Probe, value_key
 from evrp_cli.study.experiment import Experiment
-from evrp_cli.study.running.search_spec import Search, at_price
+from evrp_cli.study.running.search_spec import Search, with_price
 from evrp_cli.study.storage.folder import is_unused, starts_with, write_json
 from evrp_cli.study.storage.provenance import commit_at, own_commit, processor
 from evrp_cli.study.storage.published import RESULTS
@@ -188,7 +188,7 @@ def _restore(out: Path, document: Json) -> Stored:
         if "set" in entry:
             probes.append(KeyProbe.of(cell, tuple(entry["set"]), entry["to"], entry["key"]))
             continue
-        instance = at_price(cell.instance, entry["price_per_kg"])
+        instance = with_price(cell.instance, entry["price_per_kg"])
         search = Search.of(instance, cell.search.fleet, cell.search.solver, entry["key"])
         probes.append(Probe(cell, shared(search)))
     axes = tuple(map(tuple, document["axes"]))

@@ -29,12 +29,22 @@ def combined_routes(
         return ()
     routes = list(dict.fromkeys(route for plan in plans for route in plan))
     costed = [(known or {}).get(route) or evaluate_route(instance, route) for route in routes]
-    costs, own = np.array([route.costs.total for route in costed]), len(plans[0])
-    costs = np.round(costs * _PLAN_COST / (costs[:own].sum() or 1.0), 7)
-    if instance.objective == "vehicles-then-cost":
-        costs += own * costs.max() + 1  # more than any plan with fewer vehicles costs
-    chosen = _cheapest_cover(costs, [list(_limits(instance, route)) for route in costed], own, should_stop)
-    if costs[chosen].sum() >= costs[:own].sum() - _GAIN:
+    carbon, own = instance.carbon, len(plans[0])
+    money = _PLAN_COST / (sum(route.costs.total for route in costed[:own]) or 1.0)
+    spanning = carbon.spans_routes
+    costs = np.round([money * (route.costs.total - spanning * route.costs.carbon) for route in costed], 7)
+    if instance.objective == "vehicles-then-cost":  # more than any plan with fewer vehicles costs
+        costs += own * money * max(route.costs.total for route in costed) + 1
+    emissions = np.array([route.emissions_kg for route in costed])
+    solver = _set_partitioning(costs, [list(_limits(instance, route)) for route in costed])
+    if spanning:
+        carbon.tariff.add_to(solver, emissions, money)
+    chosen = _cheapest_cover(solver, len(routes), own, should_stop)
+
+    def cost_of(numbers: list[int]) -> float:
+        return float(costs[numbers].sum() + spanning * money * carbon.tariff.cost(emissions[numbers].sum()))
+
+    if cost_of(chosen) >= cost_of([*range(own)]) - _GAIN or not carbon.allows(emissions[chosen].sum()):
         return ()
     return tuple(routes[number] for number in chosen)
 
@@ -51,13 +61,7 @@ def _limits(instance: Instance, route: CostedRoute) -> Iterator[tuple[Hashable, 
         yield (), 0, instance.max_vehicles
 
 
-def _cheapest_cover(
-    costs: Any,
-    columns: list[list[tuple[Hashable, int, int]]],
-    own: int,
-    should_stop: Callable[[], bool] | None,
-) -> list[int]:
-    """The first `own` columns are a cover, and the answer if no other is found."""
+def _set_partitioning(costs: Any, columns: list[list[tuple[Hashable, int, int]]]) -> Any:
     limits = dict.fromkeys(limit for column in columns for limit in column)
     rows = {limit: row for row, limit in enumerate(limits)}
     entries = np.array([rows[limit] for column in columns for limit in column], np.int32)
@@ -69,8 +73,14 @@ def _cheapest_cover(
     bounds = np.zeros(count), np.ones(count)
     solver.addCols(count, costs, *bounds, len(entries), starts, entries, np.ones(len(entries)))
     solver.changeColsIntegrality(count, numbers, np.ones(count, np.uint8))
+    return solver
+
+
+def _cheapest_cover(solver: Any, count: int, own: int, should_stop: Callable[[], bool] | None) -> list[int]:
+    """Of the first `count` columns. The first `own` are a cover, and the answer if no other is found."""
+    numbers = np.arange(count, dtype=np.int32)
     solver.setSolution(count, numbers, 1.0 * (numbers < own))
     if should_stop is not None:
         solver.cbMipInterrupt.subscribe(lambda event: event.interrupt(should_stop()))
     shares = solve_mip(solver) or [1.0] * own
-    return [number for number, share in enumerate(shares) if share > 0.5]
+    return [number for number, share in enumerate(shares[:count]) if share > 0.5]

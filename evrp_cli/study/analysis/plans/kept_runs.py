@@ -1,6 +1,6 @@
 """Boil a search's runs down to their figures and the few plans worth keeping."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterable
 from dataclasses import replace
 
 from evrp_cli.model.diagnosis import explain_failure
@@ -8,9 +8,10 @@ from evrp_cli.model.evaluate import assemble, evaluate, without_needless_stops
 from evrp_cli.model.instance import Carbon
 from evrp_cli.model.numerics.money import rounded
 from evrp_cli.model.plan import Plan, Route
+from evrp_cli.search.run import Uncapped
 from evrp_cli.study.analysis.envelope import Line, lower_envelope
 from evrp_cli.study.analysis.plans.combination import combined_routes
-from evrp_cli.study.results.fleet_result import CUT_SHORT, NOT_RUN, Replication
+from evrp_cli.study.results.fleet_result import CUT_SHORT, NOT_RUN, CapFigures, Replication
 from evrp_cli.study.running.replicate import Run
 from evrp_cli.study.running.search_spec import Search
 
@@ -85,7 +86,9 @@ class Outcome:
             distinct.setdefault(frozenset(run.routes), run)
         runs = list(distinct.values())
         rivals = [run for run in runs if run.feasible and self._rank(run)[:2] == self._rank(runs[0])[:2]]
-        on_envelope = lower_envelope([Line.of(run.costs, run.emissions_kg) for run in rivals])
+        on_envelope = lower_envelope(
+            [Line.of(run.costs, run.emissions_kg) for run in rivals], self.search.instance.carbon
+        )
         kept = {*range(min(count, len(runs))), *on_envelope}
         self._candidates = [runs[position] for position in sorted(kept)]
 
@@ -95,7 +98,7 @@ class Outcome:
         return [run for run in self._candidates if run.feasible]
 
     def best_plan(self) -> Plan | None:
-        """The best feasible plan, with no quota."""
+        """The best feasible plan, under its search's instance."""
         plans = (self._evaluate(run) for run in self.feasible_runs())
         return next((plan for plan in plans if plan.feasible), None)
 
@@ -114,6 +117,24 @@ class Outcome:
             return (CUT_SHORT,)
         return tuple(explain_failure(self.search.instance, self._evaluate(nearest)))
 
+    def cap_figures(self, carbon: Carbon, others: Iterable[Uncapped] = ()) -> CapFigures | None:
+        """`others` are further plans that need not keep the cap."""
+        if carbon.cap_kg is None:
+            return None
+        vehicles_first = self.search.instance.objective == "vehicles-then-cost"
+        own = [run.uncapped for run in self._figures if run.uncapped]
+        ranks = [
+            (vehicles * vehicles_first, cost + carbon.cost(kg), kg)
+            for cost, kg, vehicles in (*own, *(others if own else ()))
+        ]
+        _, uncapped_cost, uncapped_kg = min(ranks, default=(0, None, None))
+        complete = [
+            run.emissions_kg
+            for run in self._figures
+            if run.error is None and run.violations == (not carbon.allows(run.emissions_kg))
+        ]
+        return CapFigures(uncapped_cost, uncapped_kg, min(complete, default=None))
+
     def errors(self) -> dict[int, str | None]:
         """By seed, for every run added: None unless it failed."""
         return {run.seed: run.error for run in self._figures}
@@ -129,7 +150,7 @@ class Outcome:
             return Replication(
                 run.seed, False, seconds=run.seconds, iterations=run.iterations, error=run.error
             )
-        costs = run.costs._replace(carbon=carbon.price_per_kg * (run.emissions_kg - carbon.quota_kg))
+        costs = run.costs._replace(carbon=carbon.cost(run.emissions_kg))
         credit = carbon.credit
         return Replication(
             seed=run.seed,
@@ -158,6 +179,9 @@ class Outcome:
         instance, fleet = self.search.instance, self.search.fleet
         return assemble(instance, fleet, run.costed) if run.costed else evaluate(instance, fleet, run.routes)
 
-    def _rank(self, run: Run) -> tuple[int, int, float, int]:
+    def _rank(self, run: Run) -> tuple[float, int, float, int]:
+        if not self.search.instance.carbon.allows(run.emissions_kg):
+            # The nearest miss is one that breaks no other rule, and of those the one that emits least.
+            return run.violations - 0.5, 0, rounded(run.emissions_kg), run.seed
         vehicles_first = self.search.instance.objective == "vehicles-then-cost"
         return run.violations, len(run.routes) if vehicles_first else 0, rounded(run.costs.total), run.seed

@@ -6,6 +6,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from evrp_cli.model.carbon import Carbon
 from evrp_cli.model.charging import follows_rule
 from evrp_cli.model.evaluate import assemble, evaluate_route, with_policy_charging, without_idle_stops
 from evrp_cli.model.network import Floats, Network
@@ -13,6 +14,8 @@ from evrp_cli.model.plan import CostedRoute, Plan, Route
 from evrp_cli.study.analysis.envelope import Line, clearly_less, lower_envelope
 from evrp_cli.study.analysis.plans.sharing_filter import Paths, route_bounds
 from evrp_cli.study.running.search_spec import Search, at_price
+
+_NO_POLICY = Carbon()
 
 
 class Offer(NamedTuple):
@@ -71,7 +74,7 @@ class Pool:
 
 
 class Valuation:
-    """A pool's cost lines under one search's conditions, which hold at any carbon price.
+    """A pool's cost lines under one search's conditions, which hold under any carbon policy.
 
     Each line starts as the compiled code's, and becomes the evaluator's when an answer would rest on it.
     """
@@ -96,15 +99,16 @@ class Valuation:
             if self._cost[number] == np.inf:
                 self._evaluate(number)
 
-    def better_than(self, plan: Plan | None, price: float) -> Offer | None:
-        """The best plan at this price, with its charging redone, unless `plan` is as good."""
-        while len(contenders := self._contenders()):
-            totals = self._cost[contenders] + price * self._emissions[contenders]
+    def better_than(self, plan: Plan | None, price: float, carbon: Carbon = _NO_POLICY) -> Offer | None:
+        """The best plan at this buying price, with its charging redone, unless `plan` is as good."""
+        carbon = carbon.with_price(price)
+        while len(contenders := self._contenders(carbon)):
+            totals = self._cost[contenders] + carbon.cost(self._emissions[contenders]) + carbon.credit
             best = int(contenders[totals.argmin()])
             if plan is not None:
                 extra_vehicles = self._vehicles[best] - plan.rank[1]
                 if extra_vehicles > 0 or (
-                    extra_vehicles == 0 and not clearly_less(totals.min(), plan.total_cost)
+                    extra_vehicles == 0 and not clearly_less(totals.min(), plan.total_cost + carbon.credit)
                 ):
                     return None
             if best in self._exact:
@@ -112,27 +116,27 @@ class Valuation:
             self._evaluate(best)
         return None
 
-    def envelope(self) -> list[Line]:
+    def envelope(self, carbon: Carbon = _NO_POLICY) -> list[Line]:
         """The lines of the feasible plans that are the best at some price."""
-        return list(self._hull().values())
+        return list(self._hull(carbon).values())
 
-    def envelope_by_types(self) -> list[tuple[Line, frozenset[str]]]:
+    def envelope_by_types(self, carbon: Carbon) -> list[tuple[Line, frozenset[str]]]:
         """Those lines, each with the vehicle types that its plan uses."""
-        hull = self._hull().items()
+        hull = self._hull(carbon).items()
         return [(line, frozenset(route.vehicle for route in self._exact[number])) for number, line in hull]
 
     def tidier_offers(self) -> Iterator[Offer]:
         """The envelope's plans without the stops that charge nothing here, where they have any."""
-        for number in self._hull():
+        for number in self._hull(_NO_POLICY):
             routes = tuple(without_idle_stops(self._instance, route) for route in self._exact[number])
             if routes != self._exact[number]:
                 yield Offer(routes, self._pool.offers[number].found_by)
 
-    def _hull(self) -> dict[int, Line]:
+    def _hull(self, carbon: Carbon) -> dict[int, Line]:
         while True:
-            contenders = self._contenders()
+            contenders = self._contenders(carbon)
             lines = list(map(Line, self._cost[contenders].tolist(), self._emissions[contenders].tolist()))
-            hull = {int(contenders[position]): lines[position] for position in lower_envelope(lines)}
+            hull = {int(contenders[position]): lines[position] for position in lower_envelope(lines, carbon)}
             unchecked = [number for number in hull if number not in self._exact]
             if not unchecked:
                 return hull
@@ -150,8 +154,8 @@ class Valuation:
             bounds[:, [start == depot for start in depots]] = route_bounds(instance, vehicle, paths)
         return bounds
 
-    def _contenders(self) -> np.ndarray:
-        possible = self._cost < np.inf
+    def _contenders(self, carbon: Carbon) -> np.ndarray:
+        possible = (self._cost < np.inf) & carbon.allows(self._emissions)
         return np.flatnonzero(
             possible & (self._vehicles == self._vehicles.min(initial=np.inf, where=possible))
         )

@@ -10,6 +10,8 @@ from evrp_cli.model.evaluate import evaluate, without_idle_stops
 from evrp_cli.model.network import Network
 from evrp_cli.model.plan import Plan, Route
 from evrp_cli.model.vehicles import ElectricVehicle
+from evrp_cli.search.run import Uncapped
+from evrp_cli.study.analysis.envelope import Line
 from evrp_cli.study.analysis.noise.contest import types_of
 from evrp_cli.study.analysis.plans.kept_runs import Outcome
 from evrp_cli.study.analysis.plans.sharing import Offer, Pool, Valuation
@@ -102,7 +104,7 @@ class SweepPlans:
         return self._tidied[group]
 
     def valuations(self) -> Iterator[tuple[_Group, list[Search], Callable[[], Valuation]]]:
-        """For each group, its searches that differ only in price and the plans that they may draw on.
+        """For each group, its searches that differ only in the carbon keys, and the plans on offer.
 
         Those are valued only when asked for, since a sweep of many instances seldom needs them.
         """
@@ -119,11 +121,20 @@ class SweepPlans:
     ) -> tuple[Plan | None, str | None]:
         plan = self.outcomes[search].best_plan()
         has_lenders = self._design.share_plans and (len(self._members[group]) > 1 or self._parts(group))
-        if not (has_lenders and (offer := valuation().better_than(plan, search.price))):
+        if not (has_lenders and (offer := valuation().better_than(plan, search.price, search.instance.carbon))):
             return plan, None
         routes = (without_idle_stops(search.instance, route) for route in offer.routes)
         source = None if offer.found_by is search else self._source(offer.found_by, search)
         return evaluate(search.instance, search.fleet, routes), source
+
+    def uncapped(self, search: Search, valuation: Callable[[], Valuation]) -> list[Uncapped]:
+        """The best plan that the search could borrow but for its cap, if it has one."""
+        carbon = search.instance.carbon
+        if carbon.cap_kg is None or not self._design.share_plans:
+            return []
+        offer = valuation().better_than(None, search.price, carbon.model_copy(update={"cap_kg": None}))
+        plans = [evaluate(search.instance, search.fleet, offer.routes)] if offer else []
+        return [Uncapped(*Line.of(plan.costs, plan.emissions_kg), plan.vehicles) for plan in plans]
 
     def _source(self, lender: Search, borrower: Search) -> str:
         place = self._places[lender]

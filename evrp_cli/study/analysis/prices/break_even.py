@@ -4,6 +4,7 @@ from collections.abc import Sequence
 from itertools import pairwise
 from typing import Literal
 
+from evrp_cli.model.carbon import Carbon
 from evrp_cli.model.instance import Instance
 from evrp_cli.model.numerics.money import money_unit
 from evrp_cli.model.vehicles import KG_PER_T
@@ -21,18 +22,27 @@ def is_worth_solving(price: float, instance: Instance) -> bool:
 
 
 def break_even(
-    first: tuple[str, Sequence[Line]], second: tuple[str, Sequence[Line]], price: float
+    first: tuple[str, Sequence[Line]],
+    second: tuple[str, Sequence[Line]],
+    price: float,
+    carbon: Carbon | None = None,
 ) -> BreakEven:
-    """Compare two named fleets by their plans' lines. The cost per tonne is for the best at `price`."""
+    """Compare two named fleets by their plans' lines. The cost per tonne is for the best at `price`.
+
+    If `carbon` has a selling price, that stays as it is, and only buying prices from there up count.
+    """
     if not first[1] or not second[1]:
         return BreakEven(fleet=first[0], against=second[0], outcome="no-plan")
-    (fleet, ours), (against, theirs) = (
-        (name, [lines[position] for position in lower_envelope(lines)]) for name, lines in (first, second)
+    (fleet, our_plans), (against, their_plans) = (
+        (name, [lines[at] for at in lower_envelope(lines, carbon)]) for name, lines in (first, second)
     )
-    if _is_cleaner(theirs, ours):
-        fleet, ours, against, theirs = against, theirs, fleet, ours
+    if _is_cleaner(their_plans, our_plans):
+        fleet, our_plans, against, their_plans = against, their_plans, fleet, our_plans
+    lowest = (carbon.sell_price_per_kg if carbon else None) or 0.0
+    ours, theirs = ([line.under(carbon) for line in lines] for lines in (our_plans, their_plans))
     outcome, crossing = _last_crossing(ours, theirs)
-    our_best, their_best = _cheapest(ours, price), _cheapest(theirs, price)
+    our_best = our_plans[ours.index(_cheapest(ours, price - lowest))]
+    their_best = their_plans[theirs.index(_cheapest(theirs, price - lowest))]
     per_tonne = None
     if clearly_less(our_best.emissions_kg, their_best.emissions_kg):
         per_tonne = KG_PER_T * our_best.meets(their_best) + 0.0
@@ -41,7 +51,7 @@ def break_even(
         fleet=fleet,
         against=against,
         outcome=outcome,
-        price_per_kg=crossing,
+        price_per_kg=None if crossing is None else lowest + crossing,
         cost_per_tonne_avoided=per_tonne,
         ties=outcome != "never" and _are_equal(*compared),
     )

@@ -1,7 +1,8 @@
 """What proofs at some carbon prices show at any price and quota.
 
 A fleet's least cost is the least of rising lines in the price. So it is concave and never falls: a chord
-between two bounds is a bound, and so is a bound at a lower price. The quota only shifts it.
+between two bounds is a bound, and so is a bound at a lower price. The quota only shifts it. All this
+holds under a cap too. With a lower selling price it does not, so there each policy has bounds of its own.
 """
 
 from collections.abc import Mapping, Sequence
@@ -33,7 +34,7 @@ Result = TypeVar("Result", bound=FleetResult)
 
 
 class Bounds:
-    """Of one fleet under one set of conditions."""
+    """Of one fleet under one `Search.bound_conditions`."""
 
     def __init__(self, search: Search) -> None:
         self.proofs: list[tuple[float, Proof]] = []  # with their prices
@@ -64,11 +65,11 @@ class Bounds:
             return Bound(None, fewest, self._has_no_plan, None if self._has_no_plan else limit)
         if not (curve := self._curve(plan)):
             return Bound(None, fewest, limit=limit)
-        least, cost = _height(curve, price), Line.of(plan.costs, plan.emissions_kg).at(price)
+        least, cost = _height(curve, price), gross_cost(plan, carbon)
         if least > cost + self.tolerance(cost):
             return Bound(limit=CONTRADICTED)
         proved = cost - least <= self.tolerance(cost) and self._has_fewest_vehicles(plan)
-        return Bound(min(least, cost) - price * carbon.quota_kg, fewest, proved, None if proved else limit)
+        return Bound(min(least, cost) - carbon.credit, fewest, proved, None if proved else limit)
 
     def tolerance(self, cost: float) -> float:
         """How far from this cost a bound may be and still prove it."""
@@ -102,6 +103,11 @@ class Bounds:
             ]
             self._curves[vehicles] = _rising_hull([(0.0, 0.0), *points]) if points else ()
         return self._curves[vehicles]
+
+
+def gross_cost(plan: Plan, carbon: Carbon) -> float:
+    """Under this policy, with the quota's credit added back, as proofs count it."""
+    return Line.of(plan.costs, plan.emissions_kg).cost + carbon.tariff.cost(plan.emissions_kg)
 
 
 def with_proved_interval(found: BreakEven, fleets: Mapping[str, tuple[Sequence[Line], Curve]]) -> BreakEven:

@@ -7,11 +7,11 @@ from evrp_cli.model.instance import Carbon
 from evrp_cli.model.plan import Plan
 from evrp_cli.study.analysis.envelope import Line
 from evrp_cli.study.analysis.prices.break_even import break_even, is_worth_solving
-from evrp_cli.study.analysis.proofs.bounds import Bounds, with_proved_interval
+from evrp_cli.study.analysis.proofs.bounds import Bounds, gross_cost, with_proved_interval
 from evrp_cli.study.results.fleet_result import Bound, BreakEven
 from evrp_cli.study.running.proof_task import ProofTask
 from evrp_cli.study.running.runner import Runner
-from evrp_cli.study.running.search_spec import Search, at_price
+from evrp_cli.study.running.search_spec import Search, with_price
 
 # A proof at the crossing may find a plan that moves it.
 MOST_CROSSINGS_TRIED = 5
@@ -26,7 +26,8 @@ class FleetProofs:
         self._seconds_left = search.solver.prove or 0.0
 
     def best_plan(self, price: float) -> Plan | None:
-        return min(self._plans, key=lambda plan: (plan.rank[:2], _line(plan).at(price)), default=None)
+        carbon = self.search.instance.carbon.with_price(price)
+        return min(self._plans, key=lambda plan: (plan.rank[:2], gross_cost(plan, carbon)), default=None)
 
     def bound(self, plan: Plan | None, carbon: Carbon) -> Bound:
         return self._bounds.beside(plan, carbon)
@@ -34,11 +35,13 @@ class FleetProofs:
     def prove(self, price: float, runner: Runner, label: str) -> bool:
         """Whether it found a better plan."""
         plan, search = self.best_plan(price), self.search
-        is_open = self._bounds.can_improve and not self.bound(plan, Carbon(price_per_kg=price)).proved
+        is_open = (
+            self._bounds.can_improve and not self.bound(plan, search.instance.carbon.with_price(price)).proved
+        )
         if not is_open or self._seconds_left <= 0:
             return False
         solver = search.solver.model_copy(update={"prove": self._seconds_left})
-        there, known = Search.of(at_price(search.instance, price), search.fleet, solver), len(self._plans)
+        there, known = Search.of(with_price(search.instance, price), search.fleet, solver), len(self._plans)
         for _, proof in runner.prove([ProofTask.of(there, plan)], label):
             self._bounds.add(price, proof)
             self._seconds_left = 0.0 if proof.limit else self._seconds_left - proof.seconds

@@ -1,6 +1,6 @@
 """A sweep's proofs: those that are stored, and those that are worth running next."""
 
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Hashable, Iterable, Iterator, Sequence
 from dataclasses import replace
 from itertools import groupby
 
@@ -16,15 +16,15 @@ PriceRow = Sequence[tuple[Search, Plan | None]]
 
 class SweepProofs:
     def __init__(self) -> None:
-        self._bounds: dict[str, Bounds] = {}
+        self._bounds: dict[Hashable, Bounds] = {}
         self._own: dict[str, Proof] = {}
         self._tried: set[str] = set()
 
     def bounds(self, search: Search) -> Bounds:
-        """They hold whatever the solver's settings, the price and the quota."""
-        if search.conditions not in self._bounds:
-            self._bounds[search.conditions] = Bounds(search)
-        return self._bounds[search.conditions]
+        """They hold whatever the solver's settings."""
+        if search.bound_conditions not in self._bounds:
+            self._bounds[search.bound_conditions] = Bounds(search)
+        return self._bounds[search.bound_conditions]
 
     def add(self, search: Search, proof: Proof) -> Proof:
         """Returns it with whatever an earlier proof of the same search had found and it has not."""
@@ -41,10 +41,10 @@ class SweepProofs:
 
     def next_tasks(self, rows: Iterable[PriceRow]) -> list[ProofTask]:
         """Each search is handed out once at most, and each fleet at each price once in a batch."""
-        tasks: dict[tuple[str, float], ProofTask] = {}
+        tasks: dict[tuple[Hashable, float], ProofTask] = {}
         for row in rows:
             for search, plan in self._most_telling(sorted(row, key=lambda entry: entry[0].price)):
-                tasks.setdefault((search.conditions, search.price), ProofTask.of(search, plan))
+                tasks.setdefault((search.bound_conditions, search.price), ProofTask.of(search, plan))
         self._tried.update(task.search.key for task in tasks.values())
         return list(tasks.values())
 
