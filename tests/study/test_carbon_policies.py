@@ -4,6 +4,8 @@ Customers at x = 10, 20 and 40 each fill a van. A fuel van costs 0.10 a km and e
 trips cost 2, 4 and 8 and emit 5, 10 and 20 kg. An electric van costs 4 and 0.20 a km: 8, 12 and 20.
 """
 
+from tempfile import TemporaryDirectory
+
 import pytest
 
 import evrp_cli as evrp
@@ -35,8 +37,10 @@ def solved(fleet=MIXED, prove=None, **carbon):
 
 
 def swept(sweep, fleets=(MIXED,), solver=None, **carbon):
-    experiment = {"instance": example(**carbon), "fleets": list(fleets), "sweep": sweep}
-    return evrp.sweep(experiment | {"solver": SOLVER | (solver or {})}, jobs=1)
+    experiment = {"instance": EXAMPLE | {"carbon": carbon}, "fleets": list(fleets), "sweep": sweep}
+    with TemporaryDirectory() as out:
+        evrp.sweep(experiment | {"solver": SOLVER | (solver or {})}, out=out, jobs=1)
+        return evrp.load_study(out)
 
 
 def costs(study):
@@ -136,7 +140,7 @@ def test_the_papers_algorithm_refuses_each_key_by_name(key):
 )
 def test_quotas_share_one_search_unless_they_can_change_the_plan(carbon, expected, searches):
     study = swept({"carbon.quota_kg": [0, 15, 30]}, price_per_kg=1, **carbon)
-    assert (costs(study), study.solved) == (expected, 2 * searches)
+    assert (costs(study), study.reused) == (expected, 2 * searches)
 
 
 def test_a_cell_borrows_no_plan_that_breaks_its_cap():
