@@ -16,7 +16,7 @@ from evrp_cli.model.plan import CostedRoute, Route
 from evrp_cli.search.arrays.day_problem import DayProblem
 from evrp_cli.search.arrays.packing import Tour, pack
 from evrp_cli.search.arrays.problem import NEVER
-from evrp_cli.search.stops.order_cost import order_cost
+from evrp_cli.search.stops.order_cost import ORDER, cost_and_energy
 
 ROUTES_REMEMBERED = 4096
 
@@ -127,7 +127,7 @@ class RouteCosts:
         """Kernels check no bounds, so no customer may be there twice."""
         end = len(sites) + 1
         self._p.scratch.order[: end + 1] = [0, *sites, 0]
-        cost = order_cost(self._p, start, end)
+        cost, _ = cost_and_energy(self._p, start, end, ORDER)
         return cost * self._unit if cost < NEVER else math.inf
 
     def _written(self, start: int, stops: tuple[str, ...]) -> Route:

@@ -172,7 +172,7 @@ def test_the_break_even_price_follows_the_policy(carbon, fleets, price):
 
 @pytest.mark.parametrize(("carbon", "crossings"), [({}, [1]), ({"cap_kg": 100}, [])])
 def test_an_emission_factor_has_no_break_even_under_a_cap(carbon, crossings):
-    """At 26/14 a kg, fuel's 14 litres make up the 26 at 1 kg each. Under a cap the cost is no line in that."""
+    """At a price of 26/14, fuel's 14 litres make up the 26 if each emits 1 kg."""
     sweep = {"vehicles.fuel.kg_per_l": [0.5, 2.5]}
     study = swept(sweep, ["electric", "fuel"], price_per_kg=26 / 14, **carbon)
     assert [found.value for found in study.key_break_evens] == pytest.approx(crossings)
@@ -203,7 +203,7 @@ def test_an_investment_keeps_the_cap_on_each_day():
 
 
 def test_an_investments_carbon_price_pays_only_on_what_is_over_the_quota():
-    """Three fuel vans cost 14 and buy 5 kg. One electric van makes it 20 with none, and costs 0.2 a day more."""
+    """Three fuel vans cost 14 and buy 5 kg. With one electric it is 20 and none, and 0.2 more to own."""
     decision = invested(["carbon.price_per_kg"], price_per_kg=1, quota_kg=30, sell_price_per_kg=0)
     assert decision.best.yearly_cost == pytest.approx(1930)
     assert decision.what_ifs[0].holds_to == pytest.approx(6.2 / 5)

@@ -7,11 +7,12 @@ from typing import NamedTuple
 
 import numpy as np
 
+from evrp_cli.search.arrays.day_problem import DayProblem
 from evrp_cli.search.arrays.packing import Packed, Tour
-from evrp_cli.search.arrays.problem import Problem, RoundProblem
+from evrp_cli.search.arrays.problem import NEVER, Problem, RoundProblem
 from evrp_cli.search.kernel.structs import Array
 from evrp_cli.search.memetic.partition import Columns
-from evrp_cli.search.spanning.measuring import measure
+from evrp_cli.search.stops.order_cost import PATH, PATH_TO_PLACE, cost_and_energy
 
 _ROUNDING = 1e-9
 # A tiny instance has all its orders of customers tried, if they are no more than this.
@@ -37,7 +38,7 @@ class RoutePool:
 
     def add(self, tours: Iterable[Tour]) -> list[Entry]:
         """Returns the feasible ones, whether or not the pool has better."""
-        measured = measure(self.problem, list(tours), place_anew=False)
+        measured = _measured(self.problem, tours, PATH)
         entries = [Entry(t, cost, energy * self._per_energy[t.vehicle_type]) for t, cost, energy in measured]
         self._admit(entries)
         return entries
@@ -53,7 +54,7 @@ class RoutePool:
             for other in usable
             if depots[other] == depots[tour.vehicle_type]
         )
-        self.add(tour for tour, _, _ in measure(priced, list(swapped), place_anew=True))
+        self.add(tour for tour, _, _ in _measured(priced, swapped, PATH_TO_PLACE))
 
     def add_every_order(self, priced: Problem) -> None:
         """Does nothing unless they are few."""
@@ -62,7 +63,7 @@ class RoutePool:
         if p.exhaustive:
             orders = sum(perm(p.customers, size + 1) * ways**size for size in range(p.customers))
             if orders * len(p.vehicle_types) <= (_MOST_ORDERS_WITH_STOPS if p.places_stops else _MOST_ORDERS):
-                self.add(tour for tour, _, _ in measure(priced, list(_every_order(p)), place_anew=True))
+                self.add(tour for tour, _, _ in _measured(priced, _every_order(p), PATH_TO_PLACE))
 
     def keep_only(self, entries: Iterable[Entry]) -> None:
         self._by_set = {}
@@ -84,6 +85,21 @@ def as_columns(entries: Sequence[Entry]) -> tuple[Columns, Array]:
         row[: len(entry.tour.sites)] = entry.tour.sites
     types, costs, quantities = zip(*((e.tour.vehicle_type, e.cost, e.quantity) for e in entries), strict=True)
     return Columns(paths, np.array(types), np.array(costs)), np.array(quantities)
+
+
+def _measured(p: Problem, tours: Iterable[Tour], given: int) -> list[tuple[Tour, float, float]]:
+    """The feasible tours, with their stops as they come out, their cost and their energy."""
+    if isinstance(p, DayProblem):
+        p.schedule.careful = p.exhaustive or given == PATH
+    scratch, measured = p.scratch, []
+    for vehicle_type, sites in tours:
+        scratch.path[: len(sites) + 2] = 0, *sites, 0
+        cost, energy = cost_and_energy(p, vehicle_type, len(sites) + 1, given)
+        if cost < NEVER:
+            measured.append(
+                (Tour(vehicle_type, tuple(scratch.path[1 : scratch.path_end].tolist())), cost, energy)
+            )
+    return measured
 
 
 def _is_no_worse(one: Entry, other: Entry) -> bool:

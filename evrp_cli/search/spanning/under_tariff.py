@@ -30,7 +30,8 @@ def search_under(term: Term, fleet: str, settings: SolverSettings, seed: int, bu
     if not searches.plans:
         return Found(searches.packed.routes(tours))
     best, recorded = searches.plans[0], None
-    is_done = tariff.agrees_with(price, best.quantity) and not budget.seconds
+    # A time limit is there to be used, and on a tiny instance the rounds cost little and try every order.
+    is_done = tariff.agrees_with(price, best.quantity) and not (budget.seconds or searches.problem.exhaustive)
     for number in range(_ROUNDS + 1):
         if not is_done:
             pick = searches.pick(tariff)

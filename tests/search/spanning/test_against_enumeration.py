@@ -1,4 +1,4 @@
-"""Caps, selling prices, fronts and their bounds against enumeration, on tiny instances with other rules on."""
+"""Caps, selling prices, fronts and their bounds against enumeration, on tiny instances with other rules."""
 
 import os
 import random
