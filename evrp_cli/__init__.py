@@ -8,6 +8,7 @@ from evrp_cli.moved import forward_moved_modules
 if TYPE_CHECKING:
     from evrp_cli.api import (
         check,
+        front,
         invest,
         load,
         load_decision,
@@ -24,6 +25,7 @@ __version__ = "0.3.0"
 __all__ = [
     "InputError",
     "check",
+    "front",
     "invest",
     "load",
     "load_decision",

@@ -32,13 +32,16 @@ from evrp_cli.notebook.own_algorithms import OwnAlgorithms
 from evrp_cli.notebook.repeats import warnings_once
 from evrp_cli.report.claims.assumptions import warn_of_assumptions
 from evrp_cli.report.solve_folder import prepare_solve_folder, write_solve
+from evrp_cli.report.trade_off.front_folder import prepare_front_folder, write_front
 from evrp_cli.study import invest as investing
 from evrp_cli.study import sweep as sweeping
 from evrp_cli.study.experiment import SOLVER_PREFIX, load_experiment
+from evrp_cli.study.front import find_front
 from evrp_cli.study.investment.decision import Decision
 from evrp_cli.study.investment.investment_file import load_investment
 from evrp_cli.study.results.data_table import Table
 from evrp_cli.study.results.fleet_result import SolveResult
+from evrp_cli.study.results.front_result import Front
 from evrp_cli.study.results.sweep_result import StudyResult
 from evrp_cli.study.solve import solve_instance, solver_settings
 
@@ -85,6 +88,25 @@ def solve(
         result = solve_instance(instance, names, solver_settings(plain(given)), jobs=jobs)
         warn_of_assumptions(instance, result.plans.values())
     return result
+
+
+def front(
+    instance: Instance | Source, fleet: str | None = None, *, jobs: int | None = None, **solver: Any
+) -> Front:
+    """The plans that no other beats on both cost and emissions, for one fleet: by default all types together.
+
+    Further keywords are those of a `solver` block.
+    """
+    source, fleet = (
+        _instance_argument(instance),
+        text_argument("fleet", fleet, "a name such as electric+fuel"),
+    )
+    given = {SOLVER_PREFIX + name: value for name, value in solver.items() if value is not None}
+    with warnings_once(source):
+        instance = _loaded(source)
+        found = find_front(instance, fleet, solver_settings(plain(given)), jobs=jobs_argument(jobs))
+        warn_of_assumptions(instance, [point.plan for point in found.points[-1:]])
+    return found
 
 
 def check(instance: Instance | Source, plan: Any, fleet: str | None = None) -> Plan:
@@ -135,11 +157,14 @@ def plot_routes(result: Plan | SolveResult, instance: Instance | None = None) ->
     return drawn(maps_chart("routes", "", [(instance, plan, map_title(instance, plan)) for plan in plans]))
 
 
-def save(result: SolveResult, out: str | Path) -> list[Path]:
-    """Write what `evrp solve --out` writes, and return the files."""
-    if not isinstance(result, SolveResult):
-        raise wrong_type("result", "what solve returned", result)
+def save(result: SolveResult | Front, out: str | Path) -> list[Path]:
+    """Write what `evrp solve --out` or `evrp front --out` writes, and return the files."""
+    if not isinstance(result, SolveResult | Front):
+        raise wrong_type("result", "what solve or front returned", result)
     folder = path_argument("out", out)
+    if isinstance(result, Front):
+        prepare_front_folder(folder)
+        return write_front(result, folder)
     prepare_solve_folder(folder)
     return write_solve(result, folder)
 

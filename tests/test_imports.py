@@ -65,6 +65,7 @@ ALLOWED = {
     "report/charts": "words tables",
     "report/pages": "words claims tables charts",
     "report/terminal": "words claims tables",
+    "report/trade_off": "words tables charts terminal",
     "report/investment": "words claims tables charts pages terminal",
     "paper": "model formats study report",
     "notebook": "model formats algorithms study",

@@ -14,6 +14,7 @@ from evrp_cli import __version__
 from evrp_cli.commands.bench import bench
 from evrp_cli.commands.check import check
 from evrp_cli.commands.common import BAD_INPUT, tell
+from evrp_cli.commands.front import front
 from evrp_cli.commands.init import init
 from evrp_cli.commands.invest import invest
 from evrp_cli.commands.regression import regression
@@ -54,7 +55,7 @@ app = typer.Typer(
     pretty_exceptions_enable=False,
     context_settings={"help_option_names": ["-h", "--help"]},
 )
-for command in (init, solve, check, sweep, invest, report, regression, bench, reproduce_paper, schema):
+for command in (init, solve, front, check, sweep, invest, report, regression, bench, reproduce_paper, schema):
     app.command(cls=_Command)(command)
 
 

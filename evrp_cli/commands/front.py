@@ -42,7 +42,8 @@ def front(
     jobs: JobsOption = None,
     assignments: SetOption = None,
     out: Annotated[
-        Path | None, typer.Option(metavar="DIR", help="Also write the JSON, a CSV file, the plans and a figure.")
+        Path | None,
+        typer.Option(metavar="DIR", help="Also write the JSON, a CSV file, the plans and a figure."),
     ] = None,
     as_json: JsonOption = False,
     prove: ProveOption = None,
@@ -62,10 +63,17 @@ def front(
     from evrp_cli.study.solve import solver_settings
 
     if len(fleet or ()) > 1:
-        raise InputError("--fleet: a front is for one fleet; join its vehicle types with +, as in electric+fuel")
+        raise InputError(
+            "--fleet: a front is for one fleet; join its vehicle types with +, as in electric+fuel"
+        )
     overrides = parse_overrides(assignments)
     solver = solver_settings(
-        overrides, algorithm=algorithm, replications=replications, seed=seed, time_limit=time_limit, prove=prove
+        overrides,
+        algorithm=algorithm,
+        replications=replications,
+        seed=seed,
+        time_limit=time_limit,
+        prove=prove,
     )
     problem = load_instance(instance, split_solver(overrides)[0])
     if out is not None:

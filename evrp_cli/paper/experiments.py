@@ -11,7 +11,7 @@ from evrp_cli.paper.printed import ELECTRIC, FLEETS, PRICES, QUOTA_FIGURE_PRICES
 from evrp_cli.paper.reproduction_folder import RUNS
 from evrp_cli.study.design.sweep_cells import expand
 from evrp_cli.study.experiment import Experiment, load_experiment
-from evrp_cli.study.results.fleet_result import PRICE_KEY, QUOTA_KEY
+from evrp_cli.study.results.fleet_result import CAP_KEY, PRICE_KEY, QUOTA_KEY, SELL_KEY
 from evrp_cli.study.running.runner import Observer
 from evrp_cli.study.sweep import run_experiment
 
@@ -20,9 +20,15 @@ _ALGORITHMS: dict[str, dict[str, Any]] = {
     "paper-ga": {"share_plans": False, "break_even_rounds": 0, "solver.prove": None},
     "memetic": {},
 }
-_NOT_SETTABLE = {PRICE_KEY, QUOTA_KEY, BATTERY_KEY, CHARGE_TIME_KEY, "solver.algorithm"} | (
-    ExperimentFile.model_fields.keys() - {"break_even_rounds"}
-)
+_NOT_SETTABLE = {
+    PRICE_KEY,
+    QUOTA_KEY,
+    BATTERY_KEY,
+    CHARGE_TIME_KEY,
+    SELL_KEY,
+    CAP_KEY,
+    "solver.algorithm",
+} | (ExperimentFile.model_fields.keys() - {"break_even_rounds"})
 
 # By algorithm, then by field of PaperResults.
 PaperExperiments = dict[str, dict[str, Experiment]]

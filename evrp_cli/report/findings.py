@@ -6,6 +6,7 @@ from itertools import groupby, islice, permutations, product
 
 from evrp_cli.model.numerics.money import SAME_COST as SAME_COST  # a released name
 from evrp_cli.report.claims.assumptions import NOTES
+from evrp_cli.report.claims.cap_claims import cap_claims
 from evrp_cli.report.claims.cost_claims import cost_of, cost_ranges
 from evrp_cli.report.claims.crossing_claims import carbon_claims, key_claims
 from evrp_cli.report.claims.group_claims import (
@@ -97,6 +98,7 @@ def findings(grid: Grid) -> list[str]:
         return [*(said for claims in overall for said in claims(grid)), *by_group, *study_claims(grid)]
     found = [
         *carbon_claims(grid),
+        *cap_claims(grid),
         *key_claims(grid),
         *solver_claims(grid),
         *_cheapest_mix(grid),

@@ -25,7 +25,9 @@ _ATTEMPTS = ((0.1, True), (0.14, False), (0.28, False))
 _BACKING = {"boxstyle": "square,pad=0.05", "facecolor": "white", "alpha": 0.75, "linewidth": 0}
 
 
-def label_sites(axes: Axes, points: Floats, ids: Sequence[str], paths: Sequence[Floats]) -> None:
+def label_sites(
+    axes: Axes, points: Floats, ids: Sequence[str], paths: Sequence[Floats], size: float = _FONT_POINTS
+) -> None:
     """Call it once the axes have their final size. An id that finds no room is left out, and counted."""
     axes.apply_aspect()
     sheet = _empty_copy(axes)
@@ -37,7 +39,7 @@ def label_sites(axes: Axes, points: Floats, ids: Sequence[str], paths: Sequence[
     for reach, avoids_routes in _ATTEMPTS:
         for artist in (*sheet.texts, *sheet.lines):
             artist.remove()
-        texts, leaders = _allocate(sheet, points, names, paths if avoids_routes else (), reach)
+        texts, leaders = _allocate(sheet, points, names, paths if avoids_routes else (), reach, size)
         if None not in texts:
             break
     for leader in filter(None, leaders):
@@ -49,7 +51,7 @@ def label_sites(axes: Axes, points: Floats, ids: Sequence[str], paths: Sequence[
     for text in filter(None, texts):
         x, y = text.get_position()
         shown = axes.text(x, y, text.get_text(), ha=text.get_horizontalalignment(), va="bottom", zorder=5)
-        shown.set(size=scaled(_FONT_POINTS), bbox=_BACKING, in_layout=False)
+        shown.set(size=scaled(size), bbox=_BACKING, in_layout=False)
     if left_out := texts.count(None):
         note = f"no room for {counted(left_out, 'name')}"
         axes.set_title(note, loc="right", fontsize=scaled(_FONT_POINTS), color=GREY, y=0, pad=2)
@@ -66,7 +68,7 @@ def _empty_copy(axes: Axes) -> Axes:
 
 
 def _allocate(
-    sheet: Axes, points: Floats, names: list[str], paths: Sequence[Floats], reach: float
+    sheet: Axes, points: Floats, names: list[str], paths: Sequence[Floats], reach: float, size: float
 ) -> tuple[list[Any], list[Any]]:
     import textalloc
 
@@ -79,7 +81,7 @@ def _allocate(
             scatter_sizes=np.full(len(x), _MARK_POINTS * sheet.figure.dpi / 72),
             x_lines=[path[:, 0] for path in paths] or None,
             y_lines=[path[:, 1] for path in paths] or None,
-            textsize=scaled(_FONT_POINTS),
+            textsize=scaled(size),
             margin=0.003,
             min_distance=0.008,
             max_distance=reach,

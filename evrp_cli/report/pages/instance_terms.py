@@ -188,6 +188,15 @@ def _late(instance: Instance) -> str:
     return "not allowed" if cost is None else f"costs {amount(setting(cost), instance.currency, 'h')}"
 
 
+def _selling_price(instance: Instance) -> str:
+    price = instance.carbon.sell_price_per_kg
+    return "the carbon price" if price is None else amount(setting(price), instance.currency, "kg")
+
+
+def _cap(instance: Instance) -> str:
+    return "none" if instance.carbon.cap_kg is None else f"{setting(instance.carbon.cap_kg)} kg"
+
+
 def price_terms(variants: Sequence[Instance], currency: str) -> Iterator[tuple[str, str]]:
     aims = {
         "cost": "the lowest total cost",
@@ -197,6 +206,10 @@ def price_terms(variants: Sequence[Instance], currency: str) -> Iterator[tuple[s
     prices = distinct(setting(instance.carbon.price_per_kg) for instance in variants)
     yield "Carbon price", amount(prices, currency, "kg")
     yield "Carbon quota", f"{distinct(setting(instance.carbon.quota_kg) for instance in variants)} kg"
+    if any(instance.carbon.sell_price_per_kg is not None for instance in variants):
+        yield "Unused quota sells for", _over(variants, _selling_price)
+    if any(instance.carbon.cap_kg is not None for instance in variants):
+        yield "Carbon cap", _over(variants, _cap)
     networks = dict.fromkeys(instance.network for instance in variants)
     for kind in ("station", "depot") if any(_charges(instance) for instance in variants) else ():
         sites = [site for network in networks for site in network.sites if site.kind == kind]

@@ -68,6 +68,10 @@ def results_table(grid: Grid) -> Table:
         note += " A combined plan has routes from several of the cell's replications."
     heading = [*place_columns(grid), Column("Fleet"), *columns, Column("Plan")]
     rows = [row(cell) for cell in cells]
+    if any(cell.cap for cell in cells):
+        heading.append(Column("Cap's cost per kg", figures=3))
+        rows = [[*own, cell.cap_price_per_kg] for own, cell in zip(rows, cells, strict=True)]
+        note += " The cap's cost is for each kg that it avoids, against the best plan found without it."
     if any(cell.bound for cell in cells):
         heading += [Column("Lower bound", 2), Column("Proved")]
         rows = [[*own, cell.lower_bound, proved_word(cell)] for own, cell in zip(rows, cells, strict=True)]

@@ -11,6 +11,7 @@ from evrp_cli.model.instance import Instance
 from evrp_cli.model.plan import Plan
 from evrp_cli.model.route.rules import TOLERANCE
 from evrp_cli.report.claims.assumptions import own_price_note
+from evrp_cli.report.claims.cap_claims import cap_line
 from evrp_cli.report.claims.proof_claims import bound_rows, proved_word, solve_claims
 from evrp_cli.report.findings import break_even_line, cautions, close_contest_line, contest_line, findings
 from evrp_cli.report.grid import Grid
@@ -73,11 +74,10 @@ def print_solve(console: Console, result: SolveResult) -> None:
     for fleet in result.fleets:
         if fleet.plan is None:
             console.print()
-            say(
-                console,
-                f"{without_plan(fleet.status, fleet.fleet)}{':' if fleet.reasons else '.'}",
-                "bold red",
-            )
+            heading = without_plan(fleet.status, fleet.fleet)
+            if fleet.least_emissions_kg is not None and not fleet.proved:
+                heading = f"No plan was found for {fleet.fleet}"
+            say(console, f"{heading}{':' if fleet.reasons else '.'}", "bold red")
             more = len(fleet.reasons) - MOST_REASONS
             print_list(
                 console, [*fleet.reasons[:MOST_REASONS], *([f"and {more:,} more"] if more > 0 else [])]
@@ -88,6 +88,9 @@ def print_solve(console: Console, result: SolveResult) -> None:
     for fleet in (fleet for fleet in planned if fleet.combined):
         console.print()
         say(console, f"The plan of {fleet.fleet} combines routes of several replications, and beats each.")
+    for line in filter(None, (cap_line(fleet, instance.currency) for fleet in planned)):
+        console.print()
+        say(console, line)
     if result.contest:
         console.print()
         for fleet_name, lender in result.borrowed_from.items():
@@ -204,7 +207,10 @@ def _plan_rows(instance: Instance, plans: Sequence[Plan]) -> list[list[str]]:
         rows.append(row("Bought away (kWh)", lambda plan: plan.bought_away_kwh))
     if any(plan.waiting_h > TOLERANCE for plan in plans):
         rows.append(row("Waiting (h)", lambda plan: plan.waiting_h))
-    rows += [row("Emissions (kg CO2)", lambda plan: plan.emissions_kg), []]
+    rows.append(row("Emissions (kg CO2)", lambda plan: plan.emissions_kg))
+    if instance.carbon.cap_kg is not None:
+        rows.append(["  cap", *[fixed(instance.carbon.cap_kg)] * len(plans)])
+    rows.append([])
     decimals = money_decimals(plans)
     for part in parts_in_use(plans):
         rows.append(

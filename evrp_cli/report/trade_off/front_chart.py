@@ -13,7 +13,6 @@ from evrp_cli.report.trade_off.front_words import price_range, price_unit
 from evrp_cli.report.words.wording import with_unit
 from evrp_cli.study.results.front_result import Front
 
-
 _LABEL_POINTS = 8.0
 
 
@@ -48,7 +47,11 @@ def _draw_plans(front: Front, axes: Axes) -> Legend:
 
 def _draw_vehicles(front: Front, axes: Axes) -> Legend:
     """A bar under each plan, stacked by vehicle type."""
-    kgs, bottom, legend = [point.emissions_kg for point in front.points], np.zeros(len(front.points)), Legend()
+    kgs, bottom, legend = (
+        [point.emissions_kg for point in front.points],
+        np.zeros(len(front.points)),
+        Legend(),
+    )
     for number, name in enumerate(front.instance.fleet_types(front.fleet)):
         top = bottom + [point.vehicles_by_type.get(name, 0) for point in front.points]
         legend.append((axes.vlines(kgs, bottom, top, color=colour(number), linewidth=2.5), name))

@@ -6,7 +6,7 @@ from typing import NamedTuple
 from evrp_cli.model.instance import Instance
 from evrp_cli.report.words.wording import counted, listed, sentence_case, setting, with_unit
 from evrp_cli.study.design.linear_keys import split_path
-from evrp_cli.study.results.fleet_result import PRICE_KEY, QUOTA_KEY
+from evrp_cli.study.results.fleet_result import CAP_KEY, PRICE_KEY, QUOTA_KEY, SELL_KEY
 
 INSTANCE = "instance"  # the path of the dimension that runs over an experiment's instances
 
@@ -14,6 +14,8 @@ INSTANCE = "instance"  # the path of the dimension that runs over an experiment'
 _KEYS = {
     PRICE_KEY: ("carbon price", "{currency}/kg"),
     QUOTA_KEY: ("carbon quota", "kg"),
+    SELL_KEY: ("carbon selling price", "{currency}/kg"),
+    CAP_KEY: ("carbon cap", "kg"),
     "travel.speed_kmh": ("speed", "km/h"),
     "travel.congestion": ("congestion", ""),
     "travel.congestion.1.speed_share": ("speed share in the first congestion", ""),

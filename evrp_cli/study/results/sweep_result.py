@@ -26,6 +26,7 @@ if TYPE_CHECKING:
 COST_COLUMNS = ("total_cost", *Costs._fields)
 PLAN_COLUMNS = (*COST_COLUMNS, "distance_km", "emissions_kg", "vehicles")
 SPREAD_COLUMNS = ("best", "median", "worst", "mean", "std", "ci95_low", "ci95_high", "share_at_best")
+CAP_FIELDS = "cap_price_per_kg", "least_emissions_kg"
 RUN_COLUMNS = ("total_cost", "distance_km", "emissions_kg", "vehicles", "iterations", "seconds", "error")
 _GROUP_FIGURES = ("cost_gap", "emissions_gap", "cost_change", "emissions_change", "break_even")
 
@@ -131,6 +132,7 @@ def summary_table(study: StudyResult) -> Table:
         *("borrowed", "borrowed_from", "replications", "feasible_replications", "failed_replications"),
         *(*SPREAD_COLUMNS, "mean_seconds", "reason", *DAY_FIGURES, "vehicles_by_type"),
         *("vehicles_by_depot", "trips", "status", "lower_bound", "proved", "proof_limit", "combined"),
+        *(CAP_FIELDS if any(cell.cap for cell in study.cells) else ()),
     )
     return Table(columns, map(summary_row, study.cells))
 
@@ -229,6 +231,10 @@ def bound_fields(result: FleetResult) -> dict[str, Any]:
     return {"lower_bound": result.lower_bound, "proved": result.proved, "proof_limit": limit}
 
 
+def cap_fields(result: FleetResult) -> dict[str, Any]:
+    return {name: getattr(result, name) for name in CAP_FIELDS}
+
+
 def _place(cell: Cell) -> dict[str, Any]:
     return {"cell": cell.number, "instance": cell.instance_name, **cell.values, "fleet": cell.fleet}
 
@@ -245,6 +251,7 @@ def summary_row(cell: Cell) -> dict[str, Any]:
         "failed_replications": sum(run.error is not None for run in cell.replications),
         "reason": "; ".join(cell.reasons) or None,
         **bound_fields(cell),
+        **cap_fields(cell),
     }
     if plan := cell.plan:
         figures = (plan.total_cost, *plan.costs, plan.distance_km, plan.emissions_kg, plan.vehicles)

@@ -18,6 +18,7 @@ from evrp_cli.study.results.sweep_result import (
     StudyResult,
     bound_fields,
     break_even_table,
+    cap_fields,
     comparison_table,
     groups_table,
     key_break_even_table,
@@ -115,6 +116,7 @@ def _fleet_entry(result: FleetResult) -> dict[str, Any]:
     return entry | {
         "status": result.status,
         **bound_fields(result),
+        **cap_fields(result),
         "combined": result.combined,
         "replications": replications,
         "statistics": result.statistics and asdict(result.statistics),

@@ -121,7 +121,9 @@ class SweepPlans:
     ) -> tuple[Plan | None, str | None]:
         plan = self.outcomes[search].best_plan()
         has_lenders = self._design.share_plans and (len(self._members[group]) > 1 or self._parts(group))
-        if not (has_lenders and (offer := valuation().better_than(plan, search.price, search.instance.carbon))):
+        if not (
+            has_lenders and (offer := valuation().better_than(plan, search.price, search.instance.carbon))
+        ):
             return plan, None
         routes = (without_idle_stops(search.instance, route) for route in offer.routes)
         source = None if offer.found_by is search else self._source(offer.found_by, search)
