@@ -22,6 +22,7 @@ MOST_MODULES = 16
 ALLOWED = {
     "model": "",
     "model/numerics": "",
+    "model/spanning": "",
     "model/route": "numerics",
     "formats": "model",
     "formats/files": "",

@@ -9,6 +9,8 @@ from evrp_cli.model.network import Site
 
 # Labels, and positions that only become distances in `Network.legs`.
 NOT_RULES = {"InstanceSettings.name", "InstanceSettings.currency", "Site.lat", "Site.lon"}
+# These must suit an instance's emissions to bind, so search/spanning/test_against_enumeration.py draws them.
+DRAWN_APART = {"Carbon.cap_kg", "Carbon.sell_price_per_kg"}
 
 
 def keys_set_in(value):
@@ -27,7 +29,7 @@ def content(instance):
 
 def test_every_key_and_column_of_the_model_is_drawn():
     """A rule that is added to the model without a switch in the generator fails here."""
-    drawn = set(NOT_RULES)
+    drawn = NOT_RULES | DRAWN_APART
     for instance in random_instances(0, customers=4, policy="partial", mixed=True):
         drawn |= set(keys_set_in(instance))
         for site in instance.network.sites:

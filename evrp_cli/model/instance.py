@@ -7,10 +7,10 @@ from typing import Annotated, Literal, Self
 from pydantic import Field, InstanceOf, field_validator, model_validator
 
 from evrp_cli.model.access import named_in, require_known_names
-from evrp_cli.model.carbon import Carbon as Carbon
 from evrp_cli.model.errors import InputError, counted, suggestion
 from evrp_cli.model.fields import Amount, PositiveCount, Strict
 from evrp_cli.model.network import Network, Travel
+from evrp_cli.model.spanning.carbon import Carbon as Carbon
 from evrp_cli.model.vehicles import ElectricVehicle, Vehicle
 
 

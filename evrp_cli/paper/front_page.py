@@ -33,8 +33,8 @@ from evrp_cli.report.words.wording import counted, fixed, listed
 _CLAIM = "between {:g} and {:g}".format(*CLAIMED_BREAK_EVEN)
 _WHEN_THE_QUOTA_MATTERS = (
     "Inference III holds only because the firm buys and sells at one price, without limit. It stops holding "
-    "once unused quota sells for less (`carbon.sell_price_per_kg`). A kg below the quota then costs less than "
-    "one above it, so a larger quota can make a plan with more emissions the cheapest. A hard cap "
+    "once unused quota sells for less (`carbon.sell_price_per_kg`). A kg below the quota then costs less "
+    "than one above it, so a larger quota can make a plan with more emissions the cheapest. A hard cap "
     "(`carbon.cap_kg`) changes the plan too, whenever the cheapest one would exceed it. "
     "`configs/carbon-policy.yaml` shows both on this case, and `docs/carbon.md` has its results."
 )

@@ -94,6 +94,7 @@ def findings(grid: Grid) -> list[str]:
         ]
     if grid.has_many_instances:
         overall = [solver_claims, break_even_claims, key_claims, fleet_claims, change_claims, plan_claims]
+        overall.append(cap_claims)
         by_group = [*solver_group_claims(grid), *group_claims(grid)]
         return [*(said for claims in overall for said in claims(grid)), *by_group, *study_claims(grid)]
     found = [

@@ -8,11 +8,11 @@ import math
 from collections.abc import Callable, Sequence
 from itertools import combinations
 
-from evrp_cli.model.carbon import Carbon
 from evrp_cli.model.evaluate import evaluate
 from evrp_cli.model.instance import Instance
 from evrp_cli.model.numerics.money import in_unit, is_cheaper
 from evrp_cli.model.plan import Plan, Route
+from evrp_cli.model.spanning.carbon import Carbon
 from evrp_cli.search.exact.deadline import Clock
 from evrp_cli.search.exact.standing import Watcher
 from evrp_cli.search.proof import PROVED_WITHIN, Proof, beyond_proof, compile_prover, run_proof

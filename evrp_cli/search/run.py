@@ -6,13 +6,13 @@ from importlib import import_module
 from pathlib import Path
 from typing import NamedTuple
 
-from evrp_cli.model.carbon import Carbon
 from evrp_cli.model.errors import InputError, shown, suggestion
 from evrp_cli.model.instance import Instance
 from evrp_cli.model.network import Network, Site, Travel
 from evrp_cli.model.numerics.money import in_unit, money_unit
 from evrp_cli.model.plan import Route
 from evrp_cli.model.rule_families import Variant, variant_of
+from evrp_cli.model.spanning.carbon import Carbon
 from evrp_cli.model.vehicles import ElectricVehicle
 from evrp_cli.search.budget import Budget
 from evrp_cli.search.built_in import BUILT_IN

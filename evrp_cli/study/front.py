@@ -4,11 +4,11 @@ from collections.abc import Iterable
 from dataclasses import replace
 from itertools import pairwise
 
-from evrp_cli.model.carbon import Carbon
 from evrp_cli.model.errors import InputError
 from evrp_cli.model.evaluate import assemble, evaluate, evaluate_route
 from evrp_cli.model.instance import Instance
 from evrp_cli.model.plan import CostedRoute, Plan, Route
+from evrp_cli.model.spanning.carbon import Carbon
 from evrp_cli.search.settings import SolverSettings
 from evrp_cli.study.analysis.envelope import Line, clearly_less, lower_envelope
 from evrp_cli.study.analysis.plans.kept_runs import Outcome

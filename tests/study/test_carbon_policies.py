@@ -1,35 +1,18 @@
-"""Caps and selling prices in solves, sweeps, proofs and investments, on an example worked out by hand.
-
-Customers at x = 10, 20 and 40 each fill a van. A fuel van costs 0.10 a km and emits 0.25 kg a km, so their
-trips cost 2, 4 and 8 and emit 5, 10 and 20 kg. An electric van costs 4 and 0.20 a km: 8, 12 and 20.
-"""
+"""Caps and selling prices in solves, sweeps, proofs and investments, on an example worked out by hand."""
 
 from tempfile import TemporaryDirectory
 
 import pytest
+from small_instances import THREE_TRIPS
 
 import evrp_cli as evrp
-from evrp_cli.search.settings import SolverSettings
-from evrp_cli.study.front import find_front
 
 MIXED = "electric+fuel"
-EXAMPLE = {
-    "sites": [
-        {"id": "depot", "kind": "depot", "x": 0, "y": 0},
-        *({"id": f"c{x}", "kind": "customer", "x": x, "y": 0, "demand_t": 1} for x in (10, 20, 40)),
-    ],
-    "travel": {"speed_kmh": 50},
-    "vehicles": {
-        "electric": {"drive": "electric", "payload_t": 1, "fixed_cost": 4, "cost_per_km": 0.2}
-        | {"battery_kwh": 100, "kwh_per_km": 0.1, "price_per_kwh": 0, "grid_kg_per_kwh": 0},
-        "fuel": {"drive": "fuel", "payload_t": 1, "l_per_km": 0.1, "price_per_l": 1, "kg_per_l": 2.5},
-    },
-}
 SOLVER = {"replications": 2, "effort": 0.1}
 
 
 def example(**carbon):
-    return evrp.load(EXAMPLE | {"carbon": carbon})
+    return evrp.load(THREE_TRIPS | {"carbon": carbon})
 
 
 def solved(fleet=MIXED, prove=None, **carbon):
@@ -37,7 +20,7 @@ def solved(fleet=MIXED, prove=None, **carbon):
 
 
 def swept(sweep, fleets=(MIXED,), solver=None, **carbon):
-    experiment = {"instance": EXAMPLE | {"carbon": carbon}, "fleets": list(fleets), "sweep": sweep}
+    experiment = {"instance": THREE_TRIPS | {"carbon": carbon}, "fleets": list(fleets), "sweep": sweep}
     with TemporaryDirectory() as out:
         evrp.sweep(experiment | {"solver": SOLVER | (solver or {})}, out=out, jobs=1)
         return evrp.load_study(out)
@@ -48,7 +31,7 @@ def costs(study):
 
 
 def front_of(solver=None, fleet=MIXED, **carbon):
-    return find_front(example(**carbon), fleet, SolverSettings(**SOLVER, **solver or {}), jobs=1)
+    return evrp.front(example(**carbon), fleet, jobs=1, **SOLVER, **solver or {})
 
 
 def test_the_front_and_the_prices_that_select_its_plans():
@@ -187,7 +170,7 @@ def test_a_bound_under_one_policy_is_not_used_under_another():
 
 def invested(what_if=None, **carbon):
     own = {"electric": {"purchase": 30, "most": 3}, "fuel": {"purchase": 10, "most": 3}}
-    investment = {"instance": EXAMPLE | {"carbon": carbon}, "own": own, "years": 1, "discount_rate": 0}
+    investment = {"instance": THREE_TRIPS | {"carbon": carbon}, "own": own, "years": 1, "discount_rate": 0}
     investment |= {"days": [{"name": "day", "per_year": 100}], "solver": SOLVER, "what_if": what_if}
     return evrp.invest(investment, jobs=1)
 

@@ -10,8 +10,15 @@ from evrp_cli.search.run import compile_kernels, is_compiled
 VARIANTS = [("memetic", Variant(day, rounds)) for day in (True, False) for rounds in (True, False)]
 VARIANTS += [("memetic", Variant(placing=False)), ("paper-ga",)]
 
+
+def compile_variant(algorithm, variant=None):
+    compile_kernels(algorithm, variant or Variant())
+    if variant:
+        compile_kernels(algorithm, variant._replace(spanning=True))
+
+
 if __name__ == "__main__":
     with ProcessPoolExecutor() as pool:
-        jobs = [pool.submit(compile_kernels, *variant) for variant in VARIANTS if not is_compiled(*variant)]
+        jobs = [pool.submit(compile_variant, *variant) for variant in VARIANTS if not is_compiled(*variant)]
         for job in jobs + ([] if is_prover_compiled() else [pool.submit(compile_prover)]):
             job.result()

@@ -40,3 +40,19 @@ def plan_of(instance: Instance, *routes: str, charges: tuple[float, ...] | None 
 
 def broken_rules(plan: Plan) -> list[tuple[str, int | None, str | None]]:
     return [(violation.rule, violation.route, violation.stop) for violation in plan.violations]
+
+
+# Three customers that each fill a van. Their trips cost a fuel van 2, 4 and 8, and emit 5, 10 and 20 kg. They
+# cost an electric van 8, 12 and 20, and emit nothing.
+THREE_TRIPS = {
+    "sites": [
+        {"id": "depot", "kind": "depot", "x": 0, "y": 0},
+        *({"id": f"c{x}", "kind": "customer", "x": x, "y": 0, "demand_t": 1} for x in (10, 20, 40)),
+    ],
+    "travel": {"speed_kmh": 50},
+    "vehicles": {
+        "electric": {"drive": "electric", "payload_t": 1, "fixed_cost": 4, "cost_per_km": 0.2}
+        | {"battery_kwh": 100, "kwh_per_km": 0.1, "price_per_kwh": 0, "grid_kg_per_kwh": 0},
+        "fuel": {"drive": "fuel", "payload_t": 1, "l_per_km": 0.1, "price_per_l": 1, "kg_per_l": 2.5},
+    },
+}

@@ -33,7 +33,7 @@ def _draw_plans(front: Front, axes: Axes) -> Legend:
     places = np.array([(point.emissions_kg, point.cost) for point in front.points])
     is_supported = np.array([point.supported for point in front.points])
     selected, others = places[is_supported], places[~is_supported]
-    axes.step(*places.T, where="post", color="#bbbbbb", linewidth=0.8)
+    axes.step(*places.T, where="pre", color="#bbbbbb", linewidth=0.8)
     (hull,) = axes.plot(*selected.T, "o--", color=INK, linewidth=0.8, markersize=5.5, zorder=3)
     legend: Legend = [(hull, f"The cheapest at the carbon prices shown ({price_unit(front)})")]
     if len(others):

@@ -94,7 +94,7 @@ def _sentences(front: Front) -> Iterator[str]:
     capped = "" if cap is None else f" Plans above carbon.cap_kg, {setting(cap)} kg, are left out."
     yield f"Costs leave out carbon trading.{capped}"
     if proved := sum(point.proved for point in front.points):
-        yield f"Proved: no plan at all beats {proved} of those that a price selects on both cost and emissions."
+        yield f"Proved for {proved} of them: at a price in its range, no plan at all is cheaper."
     if front.proof_limit:
         yield f"Not all that a price selects are proved: {front.proof_limit}."
     yield "The search is a heuristic, so more of it may find further plans or better ones."

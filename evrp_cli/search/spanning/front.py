@@ -4,8 +4,8 @@ import heapq
 import math
 import random
 
-from evrp_cli.model.numerics.tariff import Block, Tariff
 from evrp_cli.model.plan import Route
+from evrp_cli.model.spanning.tariff import Block, Tariff
 from evrp_cli.search.budget import Budget
 from evrp_cli.search.settings import SolverSettings
 from evrp_cli.search.spanning.pool import Entry

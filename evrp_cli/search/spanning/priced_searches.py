@@ -7,7 +7,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from evrp_cli.model.numerics.tariff import Tariff
+from evrp_cli.model.spanning.tariff import Tariff
 from evrp_cli.search.arrays.packing import Tour, pack
 from evrp_cli.search.arrays.problem import Problem
 from evrp_cli.search.budget import Budget

@@ -7,7 +7,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from evrp_cli.model.numerics.highs import solve_lp, solve_mip
-from evrp_cli.model.numerics.tariff import Block, Tariff
+from evrp_cli.model.spanning.tariff import Block, Tariff
 from evrp_cli.search.arrays.problem import Problem
 from evrp_cli.search.budget import Budget
 from evrp_cli.search.kernel.structs import Array

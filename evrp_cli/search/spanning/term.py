@@ -3,9 +3,9 @@
 from collections.abc import Callable
 from typing import NamedTuple
 
-from evrp_cli.model.carbon import Carbon
 from evrp_cli.model.instance import Instance
-from evrp_cli.model.numerics.tariff import Tariff
+from evrp_cli.model.spanning.carbon import Carbon
+from evrp_cli.model.spanning.tariff import Tariff
 
 
 class Term(NamedTuple):

@@ -3,8 +3,8 @@
 import math
 from typing import NamedTuple
 
-from evrp_cli.model.numerics.tariff import Tariff
 from evrp_cli.model.plan import Route
+from evrp_cli.model.spanning.tariff import Tariff
 from evrp_cli.search.budget import Budget
 from evrp_cli.search.kernel.structs import Array
 from evrp_cli.search.settings import SolverSettings

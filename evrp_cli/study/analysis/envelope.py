@@ -3,8 +3,8 @@
 from collections.abc import Sequence
 from typing import NamedTuple
 
-from evrp_cli.model.carbon import Carbon
 from evrp_cli.model.plan import Costs
+from evrp_cli.model.spanning.carbon import Carbon
 
 # Relative differences below this are rounding.
 ROUNDING = 1e-10

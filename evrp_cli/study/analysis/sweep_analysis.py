@@ -7,9 +7,9 @@ from dataclasses import replace
 from itertools import combinations
 from typing import NamedTuple
 
-from evrp_cli.model.carbon import Carbon
 from evrp_cli.model.evaluate import assemble
 from evrp_cli.model.plan import Plan
+from evrp_cli.model.spanning.carbon import Carbon
 from evrp_cli.search.proof import Proof
 from evrp_cli.search.run import Uncapped
 from evrp_cli.study.analysis.envelope import Line

@@ -5,9 +5,9 @@ from __future__ import annotations
 from dataclasses import dataclass, field
 from typing import Any, Literal
 
-from evrp_cli.model.carbon import CAP_TOLERANCE_KG
 from evrp_cli.model.instance import Instance
 from evrp_cli.model.plan import Plan
+from evrp_cli.model.spanning.carbon import CAP_TOLERANCE_KG
 from evrp_cli.search.settings import SolverSettings as SolverSettings
 
 PRICE_KEY = "carbon.price_per_kg"

@@ -8,8 +8,9 @@ import pytest
 from enumeration import every_trade_off, pareto
 from random_instances import POLICIES, day_switches, random_instance, round_switches
 
-from evrp_cli.model.carbon import Carbon
 from evrp_cli.model.evaluate import assemble, evaluate
+from evrp_cli.model.numerics.money import in_unit
+from evrp_cli.model.spanning.carbon import Carbon
 from evrp_cli.search.policy_proof import prove_under_policy
 from evrp_cli.search.run import run_search
 from evrp_cli.search.settings import SolverSettings
@@ -96,3 +97,13 @@ def test_no_bound_is_above_the_best_plan_and_only_an_impossible_cap_is_called_so
             assert not proof.has_no_plan and proof.fewest_vehicles <= best.vehicles
             if proof.vehicles in (None, best.vehicles):
                 assert 0.5 * gross < proof.bound <= gross + 1e-4
+
+
+@pytest.mark.parametrize("seed", range(4))
+def test_the_currency_changes_no_plan_under_a_policy(seed):
+    instance = random_instance(seed, 12, 2, "when-needed", True, others=False, windows=True, fixed_cost=True)
+    free = evaluate(instance, FLEET, run_search(instance, FLEET, QUICK, seed).routes).emissions_kg
+    carbon = Carbon(price_per_kg=0.1, sell_price_per_kg=0.05, quota_kg=0.5 * free, cap_kg=0.95 * free)
+    instance = instance.model_copy(update={"carbon": carbon})
+    plans = [run_search(in_unit(instance, unit), FLEET, QUICK, seed).routes for unit in (1e-5, 1, 1e3)]
+    assert plans[0] == plans[1] == plans[2]

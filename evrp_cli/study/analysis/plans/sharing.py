@@ -6,11 +6,11 @@ from typing import NamedTuple
 
 import numpy as np
 
-from evrp_cli.model.carbon import Carbon
 from evrp_cli.model.charging import follows_rule
 from evrp_cli.model.evaluate import assemble, evaluate_route, with_policy_charging, without_idle_stops
 from evrp_cli.model.network import Floats, Network
 from evrp_cli.model.plan import CostedRoute, Plan, Route
+from evrp_cli.model.spanning.carbon import Carbon
 from evrp_cli.study.analysis.envelope import Line, clearly_less, lower_envelope
 from evrp_cli.study.analysis.plans.sharing_filter import Paths, route_bounds
 from evrp_cli.study.running.search_spec import Search, at_price

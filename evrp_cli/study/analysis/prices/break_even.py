@@ -4,9 +4,9 @@ from collections.abc import Sequence
 from itertools import pairwise
 from typing import Literal
 
-from evrp_cli.model.carbon import Carbon
 from evrp_cli.model.instance import Instance
 from evrp_cli.model.numerics.money import money_unit
+from evrp_cli.model.spanning.carbon import Carbon
 from evrp_cli.model.vehicles import KG_PER_T
 from evrp_cli.study.analysis.envelope import Line, clearly_less, lower_envelope
 from evrp_cli.study.results.fleet_result import BreakEven

@@ -7,7 +7,7 @@ import numpy as np
 from pydantic import model_validator
 
 from evrp_cli.model.fields import Amount, Strict
-from evrp_cli.model.numerics.tariff import Block, Tariff
+from evrp_cli.model.spanning.tariff import Block, Tariff
 
 CAP_TOLERANCE_KG = 1e-6
 
