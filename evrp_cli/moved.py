@@ -84,7 +84,10 @@ MOVED = {
     "search.structs": "search.kernel.structs",
     "search.summaries": "search.route.summaries",
     "search.trajectory": "search.memetic.trajectory",
-    "study.analysis": "study.analysis.sweep_analysis study.analysis.plans.sweep_plans study.analysis.prices.break_even study.design.sweep_cells",
+    "study.analysis": (
+        "study.analysis.sweep_analysis study.analysis.plans.sweep_plans "
+        "study.analysis.prices.break_even study.design.sweep_cells"
+    ),
     "study.bounds": "study.analysis.plans.sharing_filter model.charging",
     "study.break_even": "study.analysis.prices.break_even",
     "study.cluster": "study.running.cluster",

@@ -12,22 +12,32 @@ QUICK = "--replications", "2", "--set", "solver.effort=0.1"
 
 
 @pytest.fixture
+def run(evrp):
+    def checked(*arguments, expect=0):
+        done = evrp(*arguments)
+        assert done.returncode == expect, done.stderr
+        return done
+
+    return checked
+
+
+@pytest.fixture
 def example(tmp_path):
     path = tmp_path / "example.yaml"
     path.write_text(yaml.safe_dump(THREE_TRIPS | {"name": "[bold]$x$", "currency": "EUR"}))
     return path
 
 
-def test_the_front_as_a_table_as_json_and_in_a_folder(evrp, example, tmp_path):
+def test_the_front_as_a_table_as_json_and_in_a_folder(run, example, tmp_path):
     out = tmp_path / "out"
     (out / "plans").mkdir(parents=True)
     (out / "front.json").write_text('{"format": 1, "front": []}')
     (out / "plans" / "point-9.json").write_text("of an earlier front")
-    done = evrp("front", example, *QUICK, "--out", out)
+    done = run("front", example, *QUICK, "--out", out)
     said = " ".join(done.stdout.split())
     assert "[bold]$x$: 3 customers" in said and "4 26.00 15.00 1 2 0.600 to 0.800" in said
     assert "A carbon price can select 4 of these 7 plans." in said
-    front = json.loads(evrp("front", example, "--fleet", "electric+fuel", *QUICK, "--json").stdout)["front"]
+    front = json.loads(run("front", example, "--fleet", "electric+fuel", *QUICK, "--json").stdout)["front"]
     assert front == json.loads((out / "front.json").read_text())["front"]
     assert [point["supported"] for point in front] == [True, False, False, True, False, True, True]
     assert (front[1]["vehicles_by_type"], len(front[1]["routes"])) == ({"electric": 1, "fuel": 2}, 3)
@@ -35,7 +45,7 @@ def test_the_front_as_a_table_as_json_and_in_a_folder(evrp, example, tmp_path):
     assert [float(row["cost"]) for row in rows] == pytest.approx([14, 20, 22, 26, 32, 34, 40])
     assert "0.600 to 0.800" in (out / "front.svg").read_text()
     assert len(list((out / "plans").iterdir())) == 7
-    checked = json.loads(evrp("check", example, out / "plans" / "point-3.json", "--json").stdout)
+    checked = json.loads(run("check", example, out / "plans" / "point-3.json", "--json").stdout)
     assert checked["results"][0]["total_cost"] == pytest.approx(22)
 
 
@@ -47,34 +57,34 @@ def test_the_front_as_a_table_as_json_and_in_a_folder(evrp, example, tmp_path):
         (("--set", "objective=vehicles-then-cost"), "use --set objective=cost"),
     ],
 )
-def test_what_a_front_cannot_do_is_refused_by_name(evrp, example, options, message):
-    done = evrp("front", example, *options, expect=2)
+def test_what_a_front_cannot_do_is_refused_by_name(run, example, options, message):
+    done = run("front", example, *options, expect=2)
     assert message in " ".join(done.stderr.split())
 
 
-def test_a_solve_says_what_the_cap_costs_and_how_near_a_fleet_came(evrp, example):
+def test_a_solve_says_what_the_cap_costs_and_how_near_a_fleet_came(run, example):
     arguments = "solve", example, "--fleet", "electric+fuel", "--fleet", "fuel", "--set", "carbon.cap_kg=25"
-    said = " ".join(evrp(*arguments, *QUICK, expect=1).stdout.split())
+    said = " ".join(run(*arguments, *QUICK, expect=1).stdout.split())
     assert "The cap costs electric+fuel 0.800 EUR for each kg that it avoids." in said
     assert "No plan was found for fuel:" in said and "the least emissions found are 35 kg" in said
-    results = json.loads(evrp(*arguments, *QUICK, "--json", expect=1).stdout)["results"]
+    results = json.loads(run(*arguments, *QUICK, "--json", expect=1).stdout)["results"]
     figures = [(result["cap_price_per_kg"], result["least_emissions_kg"]) for result in results]
     assert figures == [(pytest.approx(0.8), None), (None, 35)]
 
 
 @pytest.mark.slow
-def test_a_cap_finds_the_mixed_plan_that_a_sweep_of_prices_passes_over(evrp):
+def test_a_cap_finds_the_mixed_plan_that_a_sweep_of_prices_passes_over(run):
     settings = "--set", "max_vehicles=3", "--set", "carbon.price_per_kg=0", "--set", "carbon.cap_kg=100"
-    done = evrp("solve", PAPER, "--fleet", "electric+fuel", "--replications", "2", *settings, "--json")
+    done = run("solve", PAPER, "--fleet", "electric+fuel", "--replications", "2", *settings, "--json")
     (result,) = json.loads(done.stdout)["results"]
     assert result["total_cost"] <= 1401.17 and result["vehicles_by_type"] == {"electric": 2, "fuel": 1}
 
 
 @pytest.mark.slow
-def test_the_study_of_policies_shows_the_quota_changing_the_plan_and_can_be_verified(evrp, tmp_path):
-    evrp("sweep", CONFIGS / "carbon-policy.yaml", "--set", "solver.replications=2", "--out", tmp_path / "out")
+def test_the_study_of_policies_shows_the_quota_changing_the_plan_and_can_be_verified(run, tmp_path):
+    run("sweep", CONFIGS / "carbon-policy.yaml", "--set", "solver.replications=2", "--out", tmp_path / "out")
     rows = list(csv.DictReader((tmp_path / "out" / "summary.csv").read_text().splitlines()))
     tax, trading, more_trading, offsets, more_offsets, cap = (float(row["emissions_kg"]) for row in rows)
     assert tax == trading == more_trading < offsets < more_offsets and cap <= 100
     assert "for each kg that it avoids" in (tmp_path / "out" / "report.html").read_text()
-    evrp("sweep", tmp_path / "out", "--verify")
+    run("sweep", tmp_path / "out", "--verify")

@@ -56,9 +56,13 @@ class PricedSearches:
 
     def search(self, price: float) -> list[Tour]:
         """The usual search, from nothing. Its best routes may leave customers out."""
-        part = self._part(1.0)
-        search = run_memetic(self._priced(price), self.vehicles_first, self._settings, self._seed, part)
-        self._note(search)
+        # Under a time limit, a first plan matters more than all that was to follow it.
+        for work in (1.0, self._work) if self.budget.seconds else (1.0,):
+            part = self._part(work)
+            search = run_memetic(self._priced(price), self.vehicles_first, self._settings, self._seed, part)
+            self._note(search)
+            if self.plans or self.is_over:
+                break
         return search.best.tours
 
     def reheat(

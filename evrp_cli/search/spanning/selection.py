@@ -89,6 +89,7 @@ class Selector:
         solver.changeColsIntegrality(count, numbers, np.ones(count, np.uint8))
         solver.setOptionValue("mip_max_nodes", _MOST_NODES)
         solver.setOptionValue("mip_rel_gap", 1e-9)
+        solver.setOptionValue("mip_feasibility_tolerance", 1e-8)  # so that rounding keeps the limit
         solver.setSolution(count, numbers, 1.0 * (numbers < own))
         shares = solve_mip(solver)
         chosen = (entry for entry, share in zip(entries, shares or (), strict=False) if share > 0.5)
