@@ -157,6 +157,18 @@ def plot_routes(result: Plan | SolveResult, instance: Instance | None = None) ->
     return drawn(maps_chart("routes", "", [(instance, plan, map_title(instance, plan)) for plan in plans]))
 
 
+def plot_front(front: Front) -> Figure:
+    """Cost against emissions, as `evrp front --out` draws it."""
+    from evrp_cli.report.charts.canvas import drawn
+    from evrp_cli.report.trade_off.front_chart import front_chart
+
+    if not isinstance(front, Front):
+        raise wrong_type("front", "what front returned", front)
+    if not front.points:
+        raise InputError("there is no figure, since the front has no plan")
+    return drawn(front_chart(front))
+
+
 def save(result: SolveResult | Front, out: str | Path) -> list[Path]:
     """Write what `evrp solve --out` or `evrp front --out` writes, and return the files."""
     if not isinstance(result, SolveResult | Front):

@@ -1,7 +1,7 @@
 """Bounds under a cap or a selling price, by Lagrangian relaxation. Importing this does not import numba.
 
 Emissions get one price, the prover bounds the cost at that price, and the tariff turns that into a bound
-under the policy. It meets the best plan only if some price selects that plan.
+under the policy. That is the cost of the best blend of plans, which may be below that of any one.
 """
 
 import math
@@ -20,7 +20,7 @@ from evrp_cli.search.run import run_search
 from evrp_cli.search.settings import SolverSettings
 from evrp_cli.search.spanning.term import emissions_term
 
-NO_PRICE_SELECTS = "the bound puts one price on emissions, and no price selects this plan"
+ALLOWS_BLENDS = "the bound puts one price on emissions, and so allows a blend of two plans"
 MAY_NEED_FEWER = "the bound does not show that fewer vehicles cannot keep carbon.cap_kg"
 _MOST_PRICES = 8
 _SEARCH = SolverSettings(effort=0.3)  # gives the prover good plans to start from
@@ -164,7 +164,7 @@ class _Relaxation:
         if best is None:
             return "the least emissions are too near carbon.cap_kg to tell"
         if bound < self._gross(best) * (1 - PROVED_WITHIN):
-            return NO_PRICE_SELECTS
+            return ALLOWS_BLENDS
         return (
             MAY_NEED_FEWER if best.fewest_vehicles_first and best.vehicles > self._fewest_vehicles() else None
         )

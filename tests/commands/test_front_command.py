@@ -36,6 +36,7 @@ def test_the_front_as_a_table_as_json_and_in_a_folder(run, example, tmp_path):
     done = run("front", example, *QUICK, "--out", out)
     said = " ".join(done.stdout.split())
     assert "[bold]$x$: 3 customers" in said and "4 26.00 15.00 1 2 0.600 to 0.800" in said
+    assert "Plan 7 is the cleanest: it emits 35.00 kg less than plan 1, and costs 26.00 EUR more." in said
     assert "A carbon price can select 4 of these 7 plans." in said
     front = json.loads(run("front", example, "--fleet", "electric+fuel", *QUICK, "--json").stdout)["front"]
     assert front == json.loads((out / "front.json").read_text())["front"]
@@ -65,7 +66,7 @@ def test_what_a_front_cannot_do_is_refused_by_name(run, example, options, messag
 def test_a_solve_says_what_the_cap_costs_and_how_near_a_fleet_came(run, example):
     arguments = "solve", example, "--fleet", "electric+fuel", "--fleet", "fuel", "--set", "carbon.cap_kg=25"
     said = " ".join(run(*arguments, *QUICK, expect=1).stdout.split())
-    assert "The cap costs electric+fuel 0.800 EUR for each kg that it avoids." in said
+    assert "The cap adds 8.00 EUR to the total cost of electric+fuel, which is 0.800 EUR for each kg" in said
     assert "No plan was found for fuel:" in said and "the least emissions found are 35 kg" in said
     results = json.loads(run(*arguments, *QUICK, "--json", expect=1).stdout)["results"]
     figures = [(result["cap_price_per_kg"], result["least_emissions_kg"]) for result in results]

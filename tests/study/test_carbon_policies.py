@@ -88,11 +88,13 @@ def test_only_a_proof_says_that_a_cap_cannot_be_met():
     assert proved.proved and "it is proved" in proved.reasons[-1]
 
 
-@pytest.mark.parametrize(("cap", "bound", "is_proved"), [(15, 26, True), (25, 14 + 0.6 * 10, False)])
-def test_the_bound_meets_a_plan_that_a_price_selects(cap, bound, is_proved):
+@pytest.mark.parametrize(
+    ("cap", "bound", "is_proved"), [(15, 26, True), (16, 26 - 0.6, False), (25, 14 + 0.6 * 10, False)]
+)
+def test_the_bound_is_the_cost_of_the_best_blend_of_plans(cap, bound, is_proved):
     result = solved(prove=20, cap_kg=cap)
     assert (result.lower_bound, result.proved) == (pytest.approx(bound, rel=1e-5), is_proved)
-    assert is_proved or "no price selects" in result.bound.limit
+    assert is_proved or "a blend of two plans" in result.bound.limit
 
 
 @pytest.mark.parametrize(
@@ -190,3 +192,9 @@ def test_an_investments_carbon_price_pays_only_on_what_is_over_the_quota():
     decision = invested(["carbon.price_per_kg"], price_per_kg=1, quota_kg=30, sell_price_per_kg=0)
     assert decision.best.yearly_cost == pytest.approx(1930)
     assert decision.what_ifs[0].holds_to == pytest.approx(6.2 / 5)
+
+
+def test_a_front_is_drawn_and_tabled_in_a_notebook():
+    front = front_of()
+    assert list(front.frame["vehicles.electric"]) == [0, 1, 1, 1, 2, 2, 3]
+    assert "1.20 or more" in [text.get_text() for text in evrp.plot_front(front).axes[0].texts]

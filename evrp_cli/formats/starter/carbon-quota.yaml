@@ -1,5 +1,5 @@
 # yaml-language-server: $schema=experiment.schema.json
-# What a quota is worth. It cannot change a plan, so each price is solved once for each fleet.
+# What a quota is worth. While it sells at the buying price it changes no plan, so each price is solved once.
 name: carbon-quota
 instance: instance.yaml
 fleets: [electric, fuel]

@@ -27,6 +27,8 @@ windows:
 carbon:
   price_per_kg: 0.08             # 80 a tonne
   quota_kg: 0                    # emissions below the quota are sold
+  # sell_price_per_kg: 0         # what unused quota earns, if less; 0 where only offsets can be bought
+  # cap_kg: 60                   # the most that a day's plan may emit
 
 # max_vehicles: 3                # a limit over all the types of a mixed fleet
 

@@ -3,20 +3,20 @@
 from collections.abc import Iterator
 
 from evrp_cli.report.grid import Grid
-from evrp_cli.report.words.wording import amount, counted, fixed, from_to, significant
+from evrp_cli.report.words.wording import amount, counted, fixed, from_to, margin, significant
 from evrp_cli.study.results.fleet_result import FleetResult
 
 
 def cap_line(result: FleetResult, currency: str) -> str | None:
     price, cap, plan = result.cap_price_per_kg, result.cap, result.plan
-    if price is None or cap is None or plan is None:
+    if price is None or cap is None or cap.uncapped_cost is None or plan is None:
         return None
     if price == 0:
         return f"The cap costs {result.fleet} nothing: no cheaper plan was found without it."
     return (
-        f"The cap costs {result.fleet} {amount(significant(price), currency)} for each kg that it avoids. "
-        f"The best plan found without it costs {fixed(cap.uncapped_cost)} and emits "
-        f"{fixed(cap.uncapped_emissions_kg)} kg."
+        f"The cap adds {amount(margin(plan.total_cost - cap.uncapped_cost), currency)} to the total cost of "
+        f"{result.fleet}, which is {amount(significant(price), currency)} for each kg that it avoids. "
+        f"The best plan found without it emits {fixed(cap.uncapped_emissions_kg)} kg."
     )
 
 

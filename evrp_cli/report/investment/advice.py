@@ -146,7 +146,9 @@ def _against(decision: Decision, ours: Composition, theirs: Composition) -> str:
 def _returns(decision: Decision, best: Composition) -> Iterator[str]:
     baseline, rival = decision.baseline, decision.rival
     if baseline is None:
-        yield "There is no baseline, since no fleet without an electric vehicle has a plan for every day."
+        is_capped = any(day.instance.carbon.cap_kg is not None for day in decision.problem.days)
+        plan = "a plan within carbon.cap_kg" if is_capped else "a plan"
+        yield f"There is no baseline, since no fleet without an electric vehicle has {plan} for every day."
     elif best is not baseline and best.npv is not None:
         value = f"Over {horizon(decision)}, its net present value is {money(decision, best.npv)}"
         yield f"{value}; {_payback(decision, best, baseline)}."

@@ -76,7 +76,8 @@ def efficient_table(decision: Decision) -> Table:
     ]
     note = (
         "No other composition costs less without emitting more. The cost of a tonne avoided leaves out "
-        "carbon trading, so it is the carbon price at which the change pays. A negative one is a saving."
+        "carbon trading, so it is the carbon price at which the change pays if CO2 is bought and sold at one "
+        "price. A negative one is a saving."
     )
     return Table("efficient", "Efficient compositions", columns, rows, note)
 

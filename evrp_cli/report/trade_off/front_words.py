@@ -19,6 +19,7 @@ from evrp_cli.report.words.wording import (
 from evrp_cli.study.results.front_result import Front, FrontPoint
 
 MOST_ROWS = 40
+_MOST_OF_THE_CUT = 0.9
 
 
 def price_range(point: FrontPoint) -> str | None:
@@ -80,21 +81,31 @@ def _table(front: Front) -> Table:
 
 
 def _sentences(front: Front) -> Iterator[str]:
-    first, last, currency = front.points[0], front.points[-1], front.instance.currency
+    first, last = front.points[0], front.points[-1]
     supported = sum(point.supported for point in front.points)
     if first is last:
         yield "One plan is both the cheapest and the cleanest that was found."
     else:
-        more = amount(fixed(last.cost - first.cost, money_decimals([first.plan, last.plan])), currency)
-        less = fixed(first.emissions_kg - last.emissions_kg)
-        yield f"The cleanest plan costs {more} more than the cheapest, and emits {less} kg less."
+        yield f"Plan {len(front.points)} is the cleanest: {_against_the_cheapest(front, last)}."
+        enough = first.emissions_kg - _MOST_OF_THE_CUT * (first.emissions_kg - last.emissions_kg)
+        number, point = next((n, p) for n, p in enumerate(front.points, start=1) if p.emissions_kg <= enough)
+        if point is not last:
+            yield f"Plan {number} has most of that cut: {_against_the_cheapest(front, point)}."
         others = " Only a cap or a lower selling price leads to the others." * (supported < len(front.points))
         yield f"A carbon price can select {supported} of these {len(front.points):,} plans.{others}"
     cap = front.instance.carbon.cap_kg
     capped = "" if cap is None else f" Plans above carbon.cap_kg, {setting(cap)} kg, are left out."
-    yield f"Costs leave out carbon trading.{capped}"
+    yield f"Costs leave out carbon trading, and the prices are for buying and selling alike.{capped}"
     if proved := sum(point.proved for point in front.points):
         yield f"Proved for {proved} of them: at a price in its range, no plan at all is cheaper."
     if front.proof_limit:
         yield f"Not all that a price selects are proved: {front.proof_limit}."
-    yield "The search is a heuristic, so more of it may find further plans or better ones."
+    more = "a longer time limit" if front.solver.time_limit else "more replications"
+    yield f"The search is a heuristic, so {more} may find further plans or better ones."
+
+
+def _against_the_cheapest(front: Front, point: FrontPoint) -> str:
+    first = front.points[0]
+    more = amount(fixed(point.cost - first.cost, money_decimals([first.plan])), front.instance.currency)
+    less = fixed(first.emissions_kg - point.emissions_kg)
+    return f"it emits {less} kg less than plan 1, and costs {more} more"

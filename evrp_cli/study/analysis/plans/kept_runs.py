@@ -115,7 +115,10 @@ class Outcome:
         nearest = min(self._candidates, key=self._rank)
         if nearest.interrupted:
             return (CUT_SHORT,)
-        return tuple(explain_failure(self.search.instance, self._evaluate(nearest)))
+        reasons = explain_failure(self.search.instance, self._evaluate(nearest))
+        if self.search.solver.time_limit and not self.search.instance.carbon.allows(nearest.emissions_kg):
+            reasons.append("the search for cleaner plans needs time, so the time limit may be too short")
+        return tuple(reasons)
 
     def cap_figures(self, carbon: Carbon, others: Iterable[Uncapped] = ()) -> CapFigures | None:
         """`others` are further plans that need not keep the cap."""
