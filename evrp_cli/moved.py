@@ -116,6 +116,7 @@ MOVED = {
 RENAMED = {
     "search.problem": {"KIND": "VEHICLE_TYPE"},
     "search.stations": {"ARC_ROW": "LEG_ROW"},
+    "study.analysis": {"SETTLED": "CONVERGED_WITHIN"},
     "study.bounds": {"Rows": "Numbers"},
 }
 

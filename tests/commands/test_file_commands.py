@@ -67,7 +67,7 @@ def test_init_writes_nothing_if_a_name_is_taken(evrp, tmp_path):
 
 def test_the_schemas_describe_keys_bounds_and_clock_times(evrp):
     instance, experiment = (json.loads(evrp("schema", kind).stdout) for kind in ("instance", "experiment"))
-    assert set(instance["required"]) == {"sites", "vehicles"}
+    assert instance["required"] == ["vehicles"]  # `generate` may stand in for `sites`
     assert instance["$defs"]["ElectricVehicle"]["properties"]["battery_kwh"]["exclusiveMinimum"] == 0
     assert instance["$defs"]["Charging"]["properties"]["time_h"]["anyOf"][-1]["type"] == "string"
     assert "replications" in experiment["properties"]["solver"]["properties"]

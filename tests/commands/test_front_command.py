@@ -8,6 +8,8 @@ import yaml
 from repository import CONFIGS, PAPER
 from small_instances import THREE_TRIPS
 
+import evrp_cli
+
 QUICK = "--replications", "2", "--set", "solver.effort=0.1"
 
 
@@ -82,10 +84,18 @@ def test_a_cap_finds_the_mixed_plan_that_a_sweep_of_prices_passes_over(run):
 
 
 @pytest.mark.slow
-def test_the_study_of_policies_shows_the_quota_changing_the_plan_and_can_be_verified(run, tmp_path):
-    run("sweep", CONFIGS / "carbon-policy.yaml", "--set", "solver.replications=2", "--out", tmp_path / "out")
-    rows = list(csv.DictReader((tmp_path / "out" / "summary.csv").read_text().splitlines()))
-    tax, trading, more_trading, offsets, more_offsets, cap = (float(row["emissions_kg"]) for row in rows)
+def test_the_study_of_policies_shows_the_quota_changing_the_plan():
+    summary = evrp_cli.sweep(CONFIGS / "carbon-policy.yaml", {"solver.replications": 1}, jobs=1)
+    tax, trading, more_trading, offsets, more_offsets, cap = summary["emissions_kg"]
     assert tax == trading == more_trading < offsets < more_offsets and cap <= 100
-    assert "for each kg that it avoids" in (tmp_path / "out" / "report.html").read_text()
+
+
+def test_a_sweep_of_caps_reports_their_cost_and_can_be_verified(run, example, tmp_path):
+    study = {"instance": example.name, "fleets": ["electric+fuel"], "sweep": {"carbon.cap_kg": [10, 25, 50]}}
+    (tmp_path / "caps.yaml").write_text(
+        yaml.safe_dump(study | {"solver": {"replications": 1, "effort": 0.1}})
+    )
+    said = " ".join(run("sweep", tmp_path / "caps.yaml", "--out", tmp_path / "out").stdout.split())
+    assert "0.720 to 0.800 EUR for each kg that it avoids, and nothing in 1 other cell with a cap" in said
+    assert "Carbon cap" in (tmp_path / "out" / "report.html").read_text()
     run("sweep", tmp_path / "out", "--verify")

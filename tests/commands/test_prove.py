@@ -69,7 +69,7 @@ def test_a_rule_without_a_bound_is_named(evrp, tmp_path):
 
 
 def test_a_proof_that_crashes_loses_no_plan(monkeypatch):
-    monkeypatch.setattr(proof_task, "run_proof", lambda *_: 1 / 0)
+    monkeypatch.setattr(proof_task, "prove_under_policy", lambda *_: 1 / 0)
     fleet = evrp_cli.solve(TINY, ["fuel"], **PROVING).fleets[0]
     assert fleet.plan.total_cost == pytest.approx(95) and "ZeroDivisionError" in fleet.bound.limit
 
@@ -113,8 +113,10 @@ def test_a_sweep_carries_stores_and_resumes_its_bounds(evrp, tmp_path):
 
 
 def test_a_proof_out_of_time_is_run_again_only_with_more_time(tmp_path, monkeypatch):
-    path, real, seconds = write_experiment(tmp_path, {}, fleets=["fuel"]), proof_task.run_proof, []
-    monkeypatch.setattr(proof_task, "run_proof", lambda *given: seconds.append(given[3]) or real(*given))
+    path, real, seconds = write_experiment(tmp_path, {}, fleets=["fuel"]), proof_task.prove_under_policy, []
+    monkeypatch.setattr(
+        proof_task, "prove_under_policy", lambda *given: seconds.append(given[3]) or real(*given)
+    )
     found = [evrp_cli.sweep(path, {"solver.prove": s}, out=tmp_path / "o") for s in (1e-9, 1e-9, 60, 90)]
     assert seconds == [1e-9, 60]
     assert [bool(summary["proved"][0]) for summary in found] == [False, False, True, True]

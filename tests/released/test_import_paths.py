@@ -34,8 +34,8 @@ def takes(found, parameters):
         required = {name for name, field in found.model_fields.items() if field.is_required()}
         return required <= set(parameters) <= found.model_fields.keys()
     present = list(inspect.signature(found).parameters.values())
-    if all(one.kind is one.KEYWORD_ONLY for one in present):  # their order means nothing
-        present.sort(key=lambda one: one.name not in parameters)
+    # The order of keyword-only parameters means nothing, so new ones count as coming last.
+    present.sort(key=lambda one: one.kind is one.KEYWORD_ONLY and one.name not in parameters)
     kept, added = present[: len(parameters)], present[len(parameters) :]
     return [one.name for one in kept] == parameters and all(one.default is not one.empty for one in added)
 

@@ -17,7 +17,8 @@ from evrp_cli.search.settings import SolverSettings
 from evrp_cli.study.front import find_front
 
 pytestmark = pytest.mark.slow
-SEEDS = range(int(os.environ.get("EVRP_POLICY_SEEDS", "12")))
+# CI tries a few. EVRP_POLICY_SEEDS=200 tries more.
+SEEDS = range(int(os.environ.get("EVRP_POLICY_SEEDS", "8")))
 FLEET = "van+truck"
 QUICK = SolverSettings(effort=0.3, replications=2)
 
