@@ -1,5 +1,7 @@
 """When one label can stand for another at the same place."""
 
+import math
+
 from evrp_cli.search.exact.routes.relaxed_van import RelaxedVan
 from evrp_cli.search.kernel.compiling import inlined
 from evrp_cli.search.kernel.structs import Record
@@ -45,7 +47,7 @@ def can_cover(van: RelaxedVan, kept: Record, new: Record, may_widen: bool, width
     if van.low_charge_matters and kept.low_kwh > new.low_kwh + ROUNDING:
         holds_charge = False
     if not may_widen:
-        is_nearer = kept.least_km <= new.least_km or van.max_km == float("inf")
+        is_nearer = kept.least_km <= new.least_km or van.max_km == math.inf
         return holds_charge and is_nearer and kept.soonest_h <= new.soonest_h + ROUNDING
     width = max(kept.high_kwh, new.high_kwh) - min(kept.low_kwh, new.low_kwh)
     return holds_charge or max(width, kept.owed_kwh - new.owed_kwh) <= width_kwh
