@@ -47,7 +47,7 @@ class _Relaxation:
         self, instance: Instance, fleet: str, clock: Clock, should_stop: Callable[[], bool] | None
     ) -> None:
         self._instance, self._fleet, self._clock, self._should_stop = instance, fleet, clock, should_stop
-        self._tariff, _, self._at_price = emissions_term(instance)
+        self._tariff, _, _, self._at_price = emissions_term(instance)
         self._plans: list[Plan] = []  # they keep every rule, but perhaps for the cap
         self._proofs: list[Proof] = []
 
@@ -55,11 +55,13 @@ class _Relaxation:
         start = self._add(routes)
         has_no_plan = self._best() is None and self._exceeds_cap_anyhow()
         best, bound = self._best(), None
-        if best is not None:
-            bound = self._bound(best)
-            best = self._best() or best
-            if best.fewest_vehicles_first and best.vehicles > self._fewest_vehicles():
+        while best is not None:
+            bound, vehicles = self._bound(best), best.vehicles
+            if best.fewest_vehicles_first and vehicles > self._fewest_vehicles():
                 self._prove(self._at_price(self._instance.carbon.price_per_kg), best)
+            best = self._best() or best
+            if not (best.fewest_vehicles_first and best.vehicles < vehicles):
+                break
         return Proof(
             bound=bound,
             vehicles=best.vehicles if best and best.fewest_vehicles_first else None,

@@ -63,6 +63,8 @@ def test_a_proof_covers_the_supported_points_and_no_others():
         ({"price_per_kg": 1, "quota_kg": 30, "sell_price_per_kg": 0}, 19, 3, None),
         # Without the cap this is the case above, at 19 and 35 kg.
         ({"price_per_kg": 1, "quota_kg": 30, "sell_price_per_kg": 0, "cap_kg": 26}, 22, 2, 3 / 10),
+        # A cap below the quota. Without it the best plan costs 26 and emits the quota, 15 kg.
+        ({"price_per_kg": 1, "quota_kg": 15, "sell_price_per_kg": 0, "cap_kg": 10}, 32, 1, 6 / 5),
     ],
 )
 def test_the_worked_examples(carbon, cost, fuel_vans, cap_price):
@@ -117,6 +119,8 @@ def test_a_bad_value_gets_its_key_and_cause(carbon, message):
 def test_the_papers_algorithm_refuses_each_key_by_name(key):
     with pytest.raises(evrp.InputError, match=f"paper-ga .* lacks carbon.{key}"):
         evrp.solve(example(**{key: 0}), "fuel", algorithm="paper-ga")
+    with pytest.raises(evrp.InputError, match=f"paper-ga .* lacks carbon.{key}"):
+        swept({f"carbon.{key}": [None, 0]}, ["fuel"], {"algorithm": "paper-ga"})
 
 
 @pytest.mark.parametrize(
@@ -155,12 +159,23 @@ def test_the_break_even_price_follows_the_policy(carbon, fleets, price):
         assert (alone.price_per_kg, alone.cost_per_tonne_avoided) == pytest.approx((price, 26_000 / 35))
 
 
-@pytest.mark.parametrize(("carbon", "crossings"), [({}, [1]), ({"cap_kg": 100}, [])])
-def test_an_emission_factor_has_no_break_even_under_a_cap(carbon, crossings):
+@pytest.mark.parametrize("caps", [[100, None], [None, 100]])
+def test_an_emission_factor_has_no_break_even_under_a_cap(caps):
     """At a price of 26/14, fuel's 14 litres make up the 26 if each emits 1 kg."""
-    sweep = {"vehicles.fuel.kg_per_l": [0.5, 2.5]}
-    study = swept(sweep, ["electric", "fuel"], price_per_kg=26 / 14, **carbon)
-    assert [found.value for found in study.key_break_evens] == pytest.approx(crossings)
+    sweep = {"vehicles.fuel.kg_per_l": [0.5, 2.5], "carbon.cap_kg": caps}
+    (found,) = swept(sweep, ["electric", "fuel"], price_per_kg=26 / 14).key_break_evens
+    assert (found.value, found.values) == (pytest.approx(1), {"carbon.cap_kg": None})
+
+
+def test_a_quota_that_cannot_be_sold_does_not_widen_what_counts_as_proved():
+    result = solved(prove=20, price_per_kg=1, sell_price_per_kg=0, quota_kg=1e7, cap_kg=25)
+    assert (result.lower_bound, result.proved) == (pytest.approx(20, rel=1e-5), False)
+
+
+def test_quotas_that_need_their_own_searches_count_towards_the_limit_on_runs():
+    with pytest.raises(evrp.InputError, match="120,000 runs"):
+        sweep = {"carbon.quota_kg": [10, 20]}
+        swept(sweep, solver={"replications": 60_000}, price_per_kg=1, sell_price_per_kg=0)
 
 
 def test_a_bound_under_one_policy_is_not_used_under_another():
@@ -170,10 +185,14 @@ def test_a_bound_under_one_policy_is_not_used_under_another():
     assert [cell.lower_bound for cell in study.cells] == pytest.approx(costs(study), rel=1e-5)
 
 
-def invested(what_if=None, **carbon):
+def invested(what_if=None, changes=None, **carbon):
     own = {"electric": {"purchase": 30, "most": 3}, "fuel": {"purchase": 10, "most": 3}}
     investment = {"instance": THREE_TRIPS | {"carbon": carbon}, "own": own, "years": 1, "discount_rate": 0}
-    investment |= {"days": [{"name": "day", "per_year": 100}], "solver": SOLVER, "what_if": what_if}
+    investment |= {
+        "days": [{"name": "day", "per_year": 100}, *(changes or ())],
+        "solver": SOLVER,
+        "what_if": what_if,
+    }
     return evrp.invest(investment, jobs=1)
 
 
@@ -198,3 +217,9 @@ def test_a_front_is_drawn_and_tabled_in_a_notebook():
     front = front_of()
     assert list(front.frame["vehicles.electric"]) == [0, 1, 1, 1, 2, 2, 3]
     assert "1.20 or more" in [text.get_text() for text in evrp.plot_front(front).axes[0].texts]
+
+
+def test_an_investment_refuses_to_move_an_emission_factor_that_one_days_cap_bends():
+    capped = {"name": "smog", "per_year": 10, "set": {"carbon.cap_kg": 25}}
+    with pytest.raises(evrp.InputError, match="kg_per_l is no key in which a fixed plan's cost is linear"):
+        invested(["vehicles.fuel.kg_per_l"], [capped], price_per_kg=1)

@@ -37,8 +37,8 @@ class Carbon(Strict):
 
     @property
     def credit(self) -> float:
-        """The quota at the buying price. A plan's cost with this added back is never negative."""
-        return self.price_per_kg * self.quota_kg
+        """What the quota would earn if it were all sold. A plan's cost with this added is never negative."""
+        return self.selling_price * self.quota_kg
 
     @property
     def policy_keys(self) -> list[str]:
@@ -59,9 +59,7 @@ class Carbon(Strict):
     def tariff(self) -> Tariff:
         """The cost of emissions with the credit added back."""
         blocks = Block(self.quota_kg, self.selling_price), Block(math.inf, self.price_per_kg)
-        tariff = Tariff(
-            blocks[not self.has_spread :], (self.price_per_kg - self.selling_price) * self.quota_kg
-        )
+        tariff = Tariff(blocks[not self.has_spread :])
         return tariff if self.cap_kg is None else tariff.up_to(self.cap_kg)
 
     def cost(self, emissions_kg: Any) -> Any:
@@ -72,6 +70,9 @@ class Carbon(Strict):
 
     def allows(self, emissions_kg: Any) -> Any:
         return emissions_kg <= (math.inf if self.cap_kg is None else self.cap_kg + CAP_TOLERANCE_KG)
+
+    def without_cap(self) -> "Carbon":
+        return self.model_copy(update={"cap_kg": None})
 
     def with_price(self, price_per_kg: float) -> "Carbon":
         return self.model_copy(update={"price_per_kg": max(price_per_kg, self.sell_price_per_kg or 0.0)})

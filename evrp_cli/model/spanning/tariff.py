@@ -19,7 +19,6 @@ class Tariff(NamedTuple):
     """The prices never fall from one block to the next, so the cost is convex in the total."""
 
     blocks: tuple[Block, ...]
-    fixed: float = 0.0
 
     @property
     def limit(self) -> float:
@@ -35,7 +34,7 @@ class Tariff(NamedTuple):
     def cost(self, total: float) -> float:
         """Beyond the limit, the last price goes on."""
         parts = ((min(total, end) - start) * price for start, end, price in self.up_to(math.inf)._spans())
-        return self.fixed + math.fsum(max(0.0, part) for part in parts)
+        return math.fsum(max(0.0, part) for part in parts)
 
     def agrees_with(self, price: float, total: float) -> bool:
         """Whether a plan with this total, if the cheapest at this one price, is so under the tariff too."""

@@ -94,10 +94,15 @@ def _sentences(front: Front) -> Iterator[str]:
         others = " Only a cap or a lower selling price leads to the others." * (supported < len(front.points))
         yield f"A carbon price can select {supported} of these {len(front.points):,} plans.{others}"
     cap = front.instance.carbon.cap_kg
-    capped = "" if cap is None else f" Plans above carbon.cap_kg, {setting(cap)} kg, are left out."
+    capped = (
+        ""
+        if cap is None
+        else f" Plans above carbon.cap_kg, {setting(cap)} kg, are left out, also from the prices."
+    )
     yield f"Costs leave out carbon trading, and the prices are for buying and selling alike.{capped}"
     if proved := sum(point.proved for point in front.points):
-        yield f"Proved for {proved} of them: at a price in its range, no plan at all is cheaper."
+        rivals = "at all" if cap is None else "within the cap"
+        yield f"Proved for {proved} of them: at a price in its range, no plan {rivals} is cheaper."
     if front.proof_limit:
         yield f"Not all that a price selects are proved: {front.proof_limit}."
     more = "a longer time limit" if front.solver.time_limit else "more replications"

@@ -58,7 +58,7 @@ class Selector:
         self._tariff, self._weight, self._per_vehicle = tariff, 1.0, 0.0
         if not start.fits(tariff):
             self._tariff, self._weight = LEAST_QUANTITY, 1e-7 * start.quantity / (start.cost or 1.0)
-        self._value = self._weight * start.cost + self._tariff.cost(start.quantity) - self._tariff.fixed
+        self._value = self._weight * start.cost + self._tariff.cost(start.quantity)
         if vehicles_first and start.fits(tariff):
             self._per_vehicle = 10 * self._value
         self._money = _PLAN_COST / (self._value or 1.0)

@@ -32,6 +32,10 @@ def search_under(term: Term, fleet: str, settings: SolverSettings, seed: int, bu
     best, recorded = searches.plans[0], None
     # A time limit is there to be used, and on a tiny instance the rounds cost little and try every order.
     is_done = tariff.agrees_with(price, best.quantity) and not (budget.seconds or searches.problem.exhaustive)
+    # At one price, the first search has found the best plan without the limit. At several, the pool must.
+    needs_own_pick = len(term.unlimited.blocks) > 1 and tariff.limit < math.inf and not is_done
+    if needs_own_pick:
+        searches.pick(term.unlimited)
     for number in range(_ROUNDS + 1):
         if not is_done:
             pick = searches.pick(tariff)
@@ -44,10 +48,11 @@ def search_under(term: Term, fleet: str, settings: SolverSettings, seed: int, bu
         if not searches.problem.exhaustive:
             searches.pool.keep_only(pick.ranked[:_POOLED])
         anneal_near(searches, tariff, pick, number, _ROUND_WORK)
-    unlimited = tariff.up_to(math.inf)
-    if len(unlimited.blocks) > 1 and tariff.limit < math.inf and not is_done:
-        searches.pick(unlimited)
-    return Found(searches.packed.routes(entry.tour for entry in best.entries), searches.best_known(unlimited))
+    if needs_own_pick:
+        searches.pick(term.unlimited)
+    return Found(
+        searches.packed.routes(entry.tour for entry in best.entries), searches.best_known(term.unlimited)
+    )
 
 
 def anneal_near(searches: PricedSearches, tariff: Tariff, pick: Pick, number: int, work: float) -> None:

@@ -26,14 +26,19 @@ FAR_LOOK = 10
 
 
 def linear_paths(instance: Instance) -> Iterator[str]:
+    """Some of them hold only with one carbon price: see `bends`."""
     yield from OTHER_PRICES
-    # Under a cap or a lower selling price, a plan's cost bends or ends as its emissions move.
-    keys = VEHICLE_PRICES if instance.carbon.spans_routes else (*VEHICLE_PRICES, *_EMISSION_KEYS)
+    keys = *VEHICLE_PRICES, *_EMISSION_KEYS
     for name, vehicle in instance.vehicles.items():
         yield from (f"vehicles.{name}.{key}" for key in keys if hasattr(vehicle, key.split(".")[0]))
     chargers = [site for site in instance.network.sites if site.kind != "customer"]
     for place in dict.fromkeys([site.kind for site in chargers] + [site.id for site in chargers]):
         yield from (f"sites.{place}.{column}" for column in CHARGER_PRICES)
+
+
+def bends(instance: Instance, paths: Paths) -> bool:
+    """Under a cap or a lower selling price, a plan's cost bends or ends as its emissions move."""
+    return instance.carbon.spans_routes and any(split_path(path)[2] in _EMISSION_KEYS for path in paths)
 
 
 def split_path(path: str) -> tuple[str, str, str]:

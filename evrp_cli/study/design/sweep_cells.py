@@ -130,10 +130,12 @@ def expand(experiment: Experiment) -> Design:
             its_class = class_of(as_text(file.stem))
             for fleet in its_fleets:
                 search = Search.of(instance, fleet, solver)
-                if search.identity not in searches:
-                    _require_supported(experiment, name, search)
+                if search.identity not in searches or instance.carbon.policy_keys:
+                    _require_supported(experiment, name, instance, search)
                 search = searches.setdefault(search.identity, search)
                 cells.append(CellDesign(len(cells) + 1, name, named, instance, search, its_class))
+    # Only now is it known which quotas need searches of their own.
+    _require_few_enough(experiment, "runs", sum(search.solver.replications for search in searches.values()))
     for warning in idle_solver_keys(config.sweep, {search.solver.algorithm for search in searches.values()}):
         log.warning("%s: %s", experiment.path, warning)
     fixed = paths.shown(config.set)
@@ -172,11 +174,11 @@ def _require_known_figures(experiment: Experiment) -> None:
                 )
 
 
-def _require_supported(experiment: Experiment, instance_name: str, search: Search) -> None:
+def _require_supported(experiment: Experiment, name: str, instance: Instance, search: Search) -> None:
     try:
-        require_supported(search.instance, search.fleet, search.solver)
+        require_supported(instance, search.fleet, search.solver)
     except InputError as error:
-        raise InputError(f"{experiment.path}, on {instance_name}: {error}") from None
+        raise InputError(f"{experiment.path}, on {name}: {error}") from None
 
 
 def _fleets(experiment: Experiment, instance: Instance) -> list[str]:

@@ -40,7 +40,8 @@ def load_problem(investment: Investment) -> FleetProblem:
     for number in range(len(days)):
         for limits in filter(None, (problem.most, problem.baseline)):
             search = problem.search(number, limits)
-            require_supported(search.instance, search.fleet, search.solver)
+            stated = search.instance.model_copy(update={"carbon": days[number].instance.carbon})
+            require_supported(stated, search.fleet, search.solver)
     for warning in doubts(problem):
         log.warning("%s: %s", place, warning)
     return problem

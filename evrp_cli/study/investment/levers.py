@@ -12,6 +12,7 @@ from evrp_cli.study.design.linear_keys import (
     OTHER_PRICES,
     VEHICLE_PRICES,
     Paths,
+    bends,
     farthest,
     linear_paths,
     span_of,
@@ -44,6 +45,7 @@ class Lever(NamedTuple):
 
 def levers(problem: FleetProblem) -> list[Lever]:
     paths = dict.fromkeys(path for day in problem.days for path in linear_paths(day.instance))
+    paths = {path: None for path in paths if not any(bends(day.instance, (path,)) for day in problem.days)}
     known = {lever.keys[0]: lever for lever in (*_of_file(problem), *_of_instance(problem, [*paths]))}
     if problem.config.what_if is None:
         return _usual(known)

@@ -24,7 +24,7 @@ class FrontPoint:
     # The carbon prices at which it is the cheapest of the front. No `price_to`: any higher price.
     price_from: float | None = None
     price_to: float | None = None
-    proved: bool = False  # by a bound, no plan at all is cheaper at a price in that range
+    proved: bool = False  # by a bound, no plan within the cap is cheaper at a price in that range
 
     @property
     def emissions_kg(self) -> float:

@@ -134,7 +134,7 @@ class SweepPlans:
         carbon = search.instance.carbon
         if carbon.cap_kg is None or not self._design.share_plans:
             return []
-        offer = valuation().better_than(None, search.price, carbon.model_copy(update={"cap_kg": None}))
+        offer = valuation().better_than(None, search.price, carbon.without_cap())
         plans = [evaluate(search.instance, search.fleet, offer.routes)] if offer else []
         return [Uncapped(*Line.of(plan.costs, plan.emissions_kg), plan.vehicles) for plan in plans]
 

@@ -13,6 +13,7 @@ from evrp_cli.study.design.linear_keys import (
     FAR_LOOK,
     Paths,
     Slopes,
+    bends,
     linear_paths,
     span_of,
     split_path,
@@ -42,7 +43,7 @@ class KeyCrossings:
         self._rows: dict[tuple[Paths, str, str], dict[str, _Series]] = {}
         for keys in design.axes if len({cell.search.fleet for cell in design.cells}) > 1 else ():
             for cell in design.cells if is_linear_axis(design, keys) else ():
-                if (value := _value(cell, keys)) is not None:
+                if (value := _value(cell, keys)) is not None and not bends(cell.instance, keys):
                     row = self._rows.setdefault(_row_of(cell, keys), {})
                     series = row.setdefault(cell.search.fleet, _Series(cell, [], {}))
                     series.swept.append(value)
