@@ -135,7 +135,8 @@ def expand(experiment: Experiment) -> Design:
                 search = searches.setdefault(search.identity, search)
                 cells.append(CellDesign(len(cells) + 1, name, named, instance, search, its_class))
     # Only now is it known which quotas need searches of their own.
-    _require_few_enough(experiment, "runs", sum(search.solver.replications for search in searches.values()))
+    by_key = dict(sorted((search.key, search.solver.replications) for search in searches.values()))
+    _require_few_enough(experiment, "runs", sum(by_key.values()))
     for warning in idle_solver_keys(config.sweep, {search.solver.algorithm for search in searches.values()}):
         log.warning("%s: %s", experiment.path, warning)
     fixed = paths.shown(config.set)
