@@ -19,7 +19,8 @@ def design_of(path, overrides=None):
 
 @pytest.mark.parametrize("path", sorted(CONFIGS.glob("*.yaml")), ids=lambda path: path.stem)
 def test_every_shipped_experiment_has_cells_worth_solving(path):
-    assert all(search.seeds for search in design_of(path).searches)
+    with using([PluginFile.read(CONFIGS / "reinsert.py")]):
+        assert all(search.seeds for search in design_of(path).searches)
 
 
 def test_cells_that_cannot_differ_in_their_plan_share_a_search(tmp_path):

@@ -50,7 +50,8 @@ def test_a_fixed_routes_cost_is_a_line_in_every_linear_key(policy):
                 )
                 for v in (0.1, 0.9)
             ]
-            assert costs[1] - costs[0] == pytest.approx(0.8 * slope, abs=1e-7), path
+            quota = instance.carbon.quota_kg * (path == "carbon.price_per_kg")  # which routes leave out
+            assert costs[1] - costs[0] == pytest.approx(0.8 * (slope + quota), abs=1e-7), path
             sloped |= {path.rpartition(".")[2]} if slope else set()
     assert sloped == {path.rpartition(".")[2] for path in linear_paths(instance)}
 
