@@ -175,21 +175,28 @@ def _word_pointer(builder: Any, struct: Any, word: int, item_type: Any) -> Any:
     return builder.bitcast(builder.gep(words, [_WORD(word)]), item_type.as_pointer())
 
 
+def _load_constant(builder: Any, struct: Any, word: int, item_type: Any) -> Any:
+    """Only Python assigns arrays and inner structs. Told so, LLVM keeps their addresses out of loops."""
+    loaded = builder.load(_word_pointer(builder, struct, word, item_type))
+    loaded.set_metadata("invariant.load", builder.module.add_metadata([]))
+    return loaded
+
+
 @lower_getattr_generic(StructType)
 def _load_field(context: Any, builder: Any, struct: StructType, value: Any, name: str) -> Any:
     word, field_type = struct.fields[name]
     if field_type is types.boolean:
         return builder.icmp_unsigned("!=", builder.load(_word_pointer(builder, value, word, _WORD)), _WORD(0))
+    if isinstance(field_type, StructType):
+        return _load_constant(builder, value, word, context.get_value_type(field_type))
     if not isinstance(field_type, types.Array):
         return builder.load(_word_pointer(builder, value, word, context.get_value_type(field_type)))
     array = context.make_array(field_type)(context, builder)
-    shape = [
-        builder.load(_word_pointer(builder, value, word + 1 + axis, _WORD)) for axis in range(field_type.ndim)
-    ]
+    shape = [_load_constant(builder, value, word + 1 + axis, _WORD) for axis in range(field_type.ndim)]
     strides = [_WORD(context.get_abi_sizeof(context.get_data_type(field_type.dtype)))]
     for length in reversed(shape[1:]):
         strides.insert(0, builder.mul(strides[0], length))
-    data = builder.load(_word_pointer(builder, value, word, array.data.type))
+    data = _load_constant(builder, value, word, array.data.type)
     context.populate_array(array, data=data, shape=shape, strides=strides, itemsize=strides[-1], meminfo=None)
     return array._getvalue()
 
@@ -197,6 +204,8 @@ def _load_field(context: Any, builder: Any, struct: StructType, value: Any, name
 @lower_setattr_generic(StructType)
 def _store_field(context: Any, builder: Any, signature: Any, arguments: Any, name: str) -> None:
     word, field_type = signature.args[0].fields[name]
+    if isinstance(field_type, types.Array | StructType):
+        raise TypeError(f"a kernel cannot assign {name}: only Python may set an array or an inner struct")
     stored = types.int64 if field_type is types.boolean else field_type
     value = context.cast(builder, arguments[1], signature.args[1], stored)
     builder.store(value, _word_pointer(builder, arguments[0], word, value.type))

@@ -12,8 +12,8 @@ from evrp_cli.search.spanning.priced_searches import Pick, PricedSearches
 from evrp_cli.search.spanning.selection import Choice
 from evrp_cli.search.spanning.term import Term
 
-_ROUNDS = 9
-_ROUND_WORK = 0.14  # as a share of one usual search
+_ROUNDS = 6
+_ROUND_WORK = 0.18  # as a share of one usual search
 _POOLED = 2500
 
 

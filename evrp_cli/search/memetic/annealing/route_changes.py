@@ -39,9 +39,9 @@ def set_route(s: State, r: int, vehicle_type: int, end: int) -> bool:
             s.days[route.row] = s.days[s.before[r].row]
     _count_route(s, route, -1)
     path, visits = s.paths[route.row], s.visits[route.row]
-    load, stops, served = 0.0, 0, 0
+    given, load, stops, served = p.scratch.path, 0.0, 0, 0
     for at in range(1, end + 1):
-        site = p.scratch.path[at]
+        site = given[at]
         path[at] = site
         s.route_of[site], s.position_of[site] = r, at
         load += p.sites[site].demand

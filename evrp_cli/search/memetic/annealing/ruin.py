@@ -86,7 +86,7 @@ def _remove_string(s: State, r: int, customer: int, longest: float, low: int, hi
     lowest, highest = max(low, at - span + 1), min(at, high - span + 1)
     first = lowest + below(rng, highest - lowest + 1)
     gap = first + 1 + below(rng, length - 1)
-    last = 0
+    shorter, last = p.scratch.path, 0
     for position in range(1, route.end + 1):
         site = path[position]
         in_string = first <= position < first + span and not gap <= position < gap + spared
@@ -94,7 +94,7 @@ def _remove_string(s: State, r: int, customer: int, longest: float, low: int, hi
             remove_customer(s, site)
         else:
             last += 1
-            p.scratch.path[last] = site
+            shorter[last] = site
     if not set_and_repair(s, r, last):
         dissolve(s, r)
 
