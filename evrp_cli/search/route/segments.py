@@ -25,9 +25,10 @@ def departure(site: Record, arrival: float) -> float:
 
 
 @inlined
-def latest_arrival(site: Record, leave_by: float) -> float:
-    """The latest that meets the site's deadline and lets the vehicle leave by this time."""
-    return min(site.due, leave_by - site.service)
+def latest_arrival(site: Record, hours: float, next_by: float) -> float:
+    """The latest that meets the site's deadline, and after a leg of so many hours the next one."""
+    # Backward passes wait for `next_by`, so the sum that does not need it comes first.
+    return min(site.due, next_by - (hours + site.service))
 
 
 @inlined

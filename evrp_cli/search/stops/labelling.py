@@ -120,7 +120,7 @@ def _bound_remainders(p: Problem, vehicle_type: int, end: int, depth: int) -> No
         here.energy = after.energy + energy
         here.hours = after.hours + hours + site.service
         here.detour = min(after.detour, vehicle.empty_cost_per_km * max(0.0, detour))
-        here.arrive_by = latest_arrival(site, after.arrive_by - hours)
+        here.arrive_by = latest_arrival(site, hours, after.arrive_by)
         here.charged_by = min(
             site.due + vehicle.h_per_kwh * vehicle.usable_kwh,
             after.charged_by - hours - site.service - vehicle.h_per_kwh * energy,

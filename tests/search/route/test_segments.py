@@ -18,7 +18,7 @@ SEARCH = Path(evrp_cli.search.__file__).parent
 def times(sites, arrival, hours):
     """Of the first site alone, and of both with a leg of so many hours between them."""
     both = merge(segment_of(sites[0]), hours, segment_of(sites[1]))
-    return departure(sites[0], arrival), latest_arrival(sites[0], arrival), both
+    return departure(sites[0], arrival), latest_arrival(sites[0], hours, arrival), both
 
 
 def sites(*windows):
@@ -33,9 +33,9 @@ def test_an_early_vehicle_waits_for_the_window(arrival, leaves):
     assert times(sites((8, 9), (0, 24)), arrival, 1.0)[0] == leaves
 
 
-@pytest.mark.parametrize(("leave_by", "arrive_by"), [(9.25, 8.75), (12.0, 9.0)])
-def test_the_latest_arrival_leaves_time_to_serve_and_meets_the_deadline(leave_by, arrive_by):
-    assert times(sites((8, 9), (0, 24)), leave_by, 1.0)[1] == arrive_by
+@pytest.mark.parametrize(("next_by", "arrive_by"), [(10.25, 8.75), (12.0, 9.0)])
+def test_the_latest_arrival_leaves_time_to_serve_and_meets_the_deadline(next_by, arrive_by):
+    assert times(sites((8, 9), (0, 24)), next_by, 1.0)[1] == arrive_by
 
 
 @pytest.mark.parametrize(

@@ -67,7 +67,7 @@ def summarise_by_distance(p: Problem, route: Record, path: Array, visits: Array)
     last.km, arrive_by = km, last.arrive_by
     for at in range(route.end - 1, 0, -1):
         visit = visits[at]
-        arrive_by = visit.arrive_by = latest_arrival(p.sites[path[at]], arrive_by - visit.leg_hours)
+        arrive_by = visit.arrive_by = latest_arrival(p.sites[path[at]], visit.leg_hours, arrive_by)
     vehicle = p.vehicle_types[route.vehicle_type]
     route.km, route.cost = km, NEVER if late else vehicle.fixed_cost + vehicle.empty_cost_per_km * km
 

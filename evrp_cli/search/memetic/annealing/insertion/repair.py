@@ -160,7 +160,7 @@ def offer_with_new_stops(s: State, r: int, customer: int) -> None:
         here = p.sites[order[at]]
         km += p.km[order[at], order[at + 1]]
         busy += leg_hours(p, order[at], order[at + 1]) + here.service
-        arrive_by[at] = latest_arrival(here, arrive_by[at + 1] - leg_hours(p, order[at], order[at + 1]))
+        arrive_by[at] = latest_arrival(here, leg_hours(p, order[at], order[at + 1]), arrive_by[at + 1])
         order[at + 2] = order[at + 1]
     clock = p.rounds[route.vehicle_type].opening if isinstance(p, RoundProblem) else p.opening
     for at in range(end):
