@@ -79,7 +79,9 @@ class _Relaxation:
         changes = {"carbon": Carbon(price_per_kg=1), "objective": "cost"}
         emissions = in_unit(self._instance, math.inf).model_copy(update=changes)
         routes = self._search(emissions)
-        self._add(routes)
+        # Without prices any stop is allowed, so the cleanest plan may break the rule on needless ones.
+        if self._add(routes) is None:
+            self._add(self._search(self._instance))
         if self._best() is not None:
             return False
         proof = self._prove(emissions, evaluate(emissions, self._fleet, routes))
@@ -164,7 +166,7 @@ class _Relaxation:
         if limit := next((proof.limit for proof in self._proofs if proof.limit), None):
             return limit
         if best is None:
-            return "the least emissions are too near carbon.cap_kg to tell"
+            return "it found no plan, and its bound on the emissions rules none out"
         if bound < self._gross(best) * (1 - PROVED_WITHIN):
             return ALLOWS_BLENDS
         return (

@@ -84,7 +84,8 @@ def test_the_front_has_every_plan_that_enumeration_finds(seed):
         assert any(ours <= cost + 1e-3 and our_kg <= kg + 1e-6 for ours, our_kg in found), (cost, kg, found)
 
 
-@pytest.mark.parametrize("seed", SEEDS)
+# In case 62, the plan with the least emissions has a needless stop.
+@pytest.mark.parametrize("seed", sorted({*SEEDS, 62}))
 def test_no_bound_is_above_the_best_plan_and_only_an_impossible_cap_is_called_so(seed):
     for instance, best in under_policies(seed):
         routes = [route.route for route in best.routes] if best and seed % 2 else None
