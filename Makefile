@@ -5,9 +5,10 @@ INSTALL := $(BIN)/python -m pip install --quiet --disable-pip-version-check -c c
 # The tests start the command hundreds of times, so its bytecode is written even where Python is told not to.
 TEST := $(BIN)/python -m compileall -q evrp_cli && $(BIN)/python tests/support/compile_searches.py && \
 	$(BIN)/pytest --quiet --numprocesses auto --maxprocesses 4 --dist worksteal
+ROADS_VENV := $(VENV)/roads
 REGRESSION_SETS := $(wildcard configs/regression*.yaml)
 
-.PHONY: demo quick test lint bounds-check regression accept-baseline reproduce-paper prove-paper wheel-check oldest-check release-check
+.PHONY: demo quick test thorough lint bounds-check roads-check regression accept-baseline reproduce-paper prove-paper wheel-check oldest-check release-check
 
 # Compare electric and fuel fleets on the paper's case.
 demo: $(VENV)/.installed
@@ -20,6 +21,10 @@ quick: lint
 test: lint
 	$(TEST)
 
+# Also the further seeds and the long end-to-end tests, for which CI has no time.
+thorough: lint
+	$(TEST) --thorough
+
 lint: $(VENV)/.installed-dev
 	$(BIN)/ruff check .
 	$(BIN)/ruff format --check .
@@ -28,6 +33,11 @@ lint: $(VENV)/.installed-dev
 # Kernels do not check array bounds, so these tests compile them again, with checks, into a cache of their own.
 bounds-check: $(VENV)/.installed-dev
 	NUMBA_BOUNDSCHECK=1 $(BIN)/pytest --quiet tests/search/test_array_bounds.py
+
+# OSRM needs Python 3.12 or later, so the tests of map extracts get an environment of their own.
+# With EVRP_REQUIRE_OSRM they fail where they would skip. They compile no search.
+roads-check: $(ROADS_VENV)/.installed
+	env -u PYTHONDONTWRITEBYTECODE EVRP_REQUIRE_OSRM=1 $(ROADS_VENV)/bin/pytest --quiet tests/formats/extracts
 
 # Solve the fixed sets and compare them with the baselines in results/regression/.
 regression: $(VENV)/.installed
@@ -59,6 +69,13 @@ release-check: $(VENV)/.installed-dev
 
 $(BIN)/python:
 	$(PYTHON) -m venv $(VENV)
+
+# Bytecode for every module of every dependency would take longer than the tests.
+$(ROADS_VENV)/.installed: pyproject.toml constraints.txt | $(BIN)/python
+	python=$$(.ci/newer-python $(PYTHON) $(abspath $(VENV))/python) && "$$python" -m venv --without-pip $(ROADS_VENV)
+	$(BIN)/python -m pip --python $(ROADS_VENV) install --quiet --disable-pip-version-check --no-compile \
+		-c constraints.txt -e ".[roads]" pytest
+	touch $@
 
 $(VENV)/.installed: pyproject.toml constraints.txt | $(BIN)/python
 	$(INSTALL) -e .

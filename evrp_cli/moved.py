@@ -12,6 +12,7 @@ _ROOT = "evrp_cli."
 # Where each module's names are now; spaces separate the parts of one that was split. A path that still exists
 # forwards only the names that it lost, by calling `forward_moved_names(__name__)`.
 MOVED = {
+    "commands.check": "commands.given_plan.check",
     "commands.solve": "report.solve_folder",
     "formats.benchmarks.common": "formats.benchmarks.building_blocks",
     "formats.best_known": "formats.benchmarks.best_known",
@@ -61,7 +62,7 @@ MOVED = {
     "search.driving": "search.route.costing",
     "search.insertion": "search.memetic.annealing.insertion.cheapest",
     "search.labelling": "search.stops.labelling search.route.frontier",
-    "search.memetic": "search.memetic.evolution",
+    "search.memetic": "search.memetic.evolution search.effort",
     "search.packing": "search.arrays.packing",
     "search.paper_ga": "search.paper_ga.evolution",
     "search.paper_split": "search.paper_ga.split",

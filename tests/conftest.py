@@ -1,6 +1,7 @@
 """Fixtures that all the tests share."""
 
 import os
+import signal
 import subprocess
 import sys
 import sysconfig
@@ -9,6 +10,24 @@ from pathlib import Path
 
 import pytest
 from repository import PAPER, REPOSITORY
+
+# A shell's background job ignores Ctrl-C and passes that on, so a test that interrupts a command would hang.
+if signal.getsignal(signal.SIGINT) is signal.SIG_IGN:
+    signal.signal(signal.SIGINT, signal.default_int_handler)
+
+
+def pytest_addoption(parser: pytest.Parser) -> None:
+    parser.addoption("--thorough", action="store_true", help="also run the tests that are marked thorough")
+
+
+def pytest_collection_modifyitems(config: pytest.Config, items: list[pytest.Item]) -> None:
+    def is_thorough(item: pytest.Item) -> bool:
+        mark = item.get_closest_marker("thorough")
+        return bool(mark and (not mark.args or item.callspec.id in mark.args))
+
+    if not config.getoption("thorough"):
+        config.hook.pytest_deselected(items=[item for item in items if is_thorough(item)])
+        items[:] = [item for item in items if not is_thorough(item)]
 
 
 @pytest.fixture(autouse=True)

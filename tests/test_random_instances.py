@@ -1,16 +1,21 @@
 """The generator behind the property tests keeps up with the model."""
 
 import pytest
+from night_examples import both_routes, two_vans, with_night, with_random_night
 from pydantic import BaseModel
 from random_instances import RULES, keys_of, random_instance, random_instances
 
 from evrp_cli.model.instance import InstanceSettings
 from evrp_cli.model.network import Site
+from evrp_cli.model.spanning.overnight import Overnight
 
 # Labels, and positions that only become distances in `Network.legs`.
 NOT_RULES = {"InstanceSettings.name", "InstanceSettings.currency", "Site.lat", "Site.lon"}
 # These must suit an instance's emissions to bind, so search/spanning/test_against_enumeration.py draws them.
 DRAWN_APART = {"Carbon.cap_kg", "Carbon.sell_price_per_kg"}
+# These must suit a plan's needs to bind, so `with_random_night` draws them.
+NIGHT_KEYS = {"InstanceSettings.overnight", "ElectricVehicle.overnight_kw", *keys_of(Overnight)}
+DRAWN_APART |= NIGHT_KEYS
 
 
 def keys_set_in(value):
@@ -35,6 +40,12 @@ def test_every_key_and_column_of_the_model_is_drawn():
         for site in instance.network.sites:
             drawn |= {f"Site.{k}" for k, v in site._asdict().items() if v != Site._field_defaults.get(k)}
     assert {*keys_of(InstanceSettings), *(f"Site.{column}" for column in Site._fields)} - drawn == set()
+
+
+def test_every_key_of_the_night_is_drawn_apart():
+    plain = with_night(two_vans(), None)
+    nights = [with_random_night(plain, both_routes(plain), seed) for seed in range(10)]
+    assert NIGHT_KEYS - set(keys_set_in(nights)) == set()
 
 
 @pytest.mark.parametrize("name", RULES)

@@ -28,3 +28,5 @@ jobs:
       - run: make regression
       - run: make wheel-check
       - run: make bounds-check
+      - run: make roads-check
+        if: matrix.python != '3.11'

@@ -10,7 +10,7 @@ from pathlib import Path
 from typing import Any
 
 from evrp_cli.algorithms.route_costs import ROUTES_REMEMBERED, Option, RouteCosts
-from evrp_cli.formats.plan_file import MAX_PLAN_STOPS, plans_in, read_plans
+from evrp_cli.formats.plan_file import MAX_PLAN_STOPS, plans_in, stated_plans
 from evrp_cli.formats.plan_json import plan_to_json
 from evrp_cli.model.errors import InputError
 from evrp_cli.model.evaluate import assemble
@@ -36,8 +36,8 @@ class Answers:
         if isinstance(answer, Plan):
             found = plans_in({"results": [plan_to_json(answer)]}, "its Plan", self._instance, self._fleet)
         else:
-            found = read_plans(Path(answer), self._instance, self._fleet)
-        routes = [route for route in found[0][1] if route.stops]
+            found = stated_plans(Path(answer), self._instance, self._fleet)
+        routes = [route for route in found[0].routes if route.stops]
         for at, route in enumerate(routes):
             if self._costs.evaluated(route).violations and route.vehicle in self._fleet.split("+"):
                 ids = (*filter(None, [route.depot]), *route.stops)

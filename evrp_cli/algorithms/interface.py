@@ -8,6 +8,7 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 
 from evrp_cli.algorithms.route_costs import RouteCosts
+from evrp_cli.model.evaluate import cost_couriers
 from evrp_cli.model.network import Floats, Legs, Site
 
 if TYPE_CHECKING:
@@ -32,6 +33,12 @@ class Problem:
         return self._costs.least(order, vehicle)
 
     @cached_property
+    def courier_costs(self) -> dict[str, float]:
+        """By id, what each order that a plan may leave out then costs, with the price of its emissions."""
+        sites = map(self.instance.network.sites.__getitem__, self.instance.network.courier_orders)
+        return {site.id: cost_couriers(self.instance, [site.id]).costs.total for site in sites}
+
+    @cached_property
     def sites(self) -> "pd.DataFrame":
         import pandas as pd
 
@@ -43,7 +50,7 @@ class Problem:
 
     @property
     def time_h(self) -> Floats:
-        """On the free road."""
+        """On the free road, with the parking at the leg's end."""
         return self._legs.hours
 
     @cached_property

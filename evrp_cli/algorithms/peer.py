@@ -1,6 +1,7 @@
 """The plug-in `pyvrp`: PyVRP's iterated local search, with its default parameters."""
 
 import math
+import operator
 import warnings
 from typing import Any, NamedTuple
 
@@ -9,6 +10,7 @@ import pyvrp
 from numpy.typing import ArrayLike
 
 from evrp_cli.algorithms.interface import Problem, TimeBudget
+from evrp_cli.algorithms.peer_limits import is_timed
 from evrp_cli.model.network import Site
 from evrp_cli.model.numerics.money import money_unit
 from evrp_cli.model.vehicles import Vehicle
@@ -83,8 +85,9 @@ class _Model:
             _Start(name, vehicle, depot, int(min(most, count or most, vehicle.count or most)))
             for name, vehicle in ((name, instance.vehicles[name]) for name in problem.vehicles)
             for depot, count in instance.depots_of(vehicle).items()
-            if vehicle.count != 0
+            if vehicle.count != 0 and operator.le(*_hours_at(network.sites[depot], vehicle))
         ]
+        self._prizes = problem.courier_costs
         self._numbers = np.array([*network.depots, *network.customers])
         self._sites = [network.sites[number] for number in self._numbers]
         self._km, self._hours = network.legs(instance.travel, self._numbers[:, None], self._numbers)
@@ -136,14 +139,16 @@ class _Model:
         vehicles = [start.vehicle for start in self.starts]
         scale = 10 if self._instance.travel.rounding == "truncate-1" else 1000
         prices = [*map(self._price_per_km, vehicles), *(vehicle.driver_cost_per_h for vehicle in vehicles)]
+        prices += map(_overtime_supplement, vehicles)
         loads = [(site.demand_t, site.pickup_t) for site in self._sites]
         times = [(site.service_h, site.earliest_h, site.latest_h) for site in self._sites]
-        has_deadlines = any(site.latest_h < math.inf for site in self._sites)
-        time_counts = has_deadlines or any(map(_is_timed, vehicles))
+        times += [(vehicle.overtime_after_h or 0.0, *vehicle.working_hours) for vehicle in vehicles]
+        has_deadlines = any(latest_h < math.inf for *_, latest_h in times)
+        time_counts = has_deadlines or any(map(is_timed, vehicles))
         has_round_times = not time_counts or (_are_whole(times, scale) and _are_whole(self._hours, scale))
         if has_round_times and _are_whole(loads, 1) and max(prices) <= 10 and not self._has_volumes:
             for cents in (1, 100):
-                if _are_whole(prices, cents):
+                if _are_whole(prices, cents) and _are_whole([*self._prizes.values()], cents * scale):
                     return _Scales(scale, scale, scale, scale, cents)
         # PyVRP's penalty for one unit of overload or lateness has a ceiling, so those units must be small.
         payload = min(vehicle.payload_t for vehicle in vehicles)
@@ -168,12 +173,19 @@ class _Model:
             release_time=min(late, _up(site.release_h, scales.hours)),
             tw_early=min(early, late),
             tw_late=late,
+            prize=round(self._prizes.get(site.id, 0.0) * scales.price * scales.km),
+            required=site.id not in self._prizes,
         )
 
     def _vehicle_type(self, start: _Start, profile: int, longest: int) -> Any:
         vehicle, scales, depot = start.vehicle, self._scales, self._network.sites[start.depot]
         home = self._network.depots.index(start.depot)
-        opens, closes = _up(depot.earliest_h, scales.hours), _down(depot.latest_h, scales.hours)
+        first_h, last_h = _hours_at(depot, vehicle)
+        opens, closes = _up(first_h, scales.hours), _down(last_h, scales.hours)
+        ends = closes if vehicle.returns else _down(vehicle.latest_h, scales.hours)
+        longest_shift = _down(vehicle.max_shift_h, scales.hours)
+        usual_shift = min(longest_shift, _down(vehicle.overtime_after_h, scales.hours))
+        hourly = scales.price * scales.km / scales.hours
         reloads = [] if vehicle.reload_h is None else [home]
         if vehicle.reload_h or (
             reloads and not vehicle.returns
@@ -188,11 +200,13 @@ class _Model:
             end_depot=home if vehicle.returns else self._add_depot(location=len(self._sites)),
             fixed_cost=round(vehicle.fixed_cost * scales.price * scales.km),
             unit_distance_cost=round(self._price_per_km(vehicle) * scales.price),
-            unit_duration_cost=round(vehicle.driver_cost_per_h * scales.price * scales.km / scales.hours),
+            unit_duration_cost=round(vehicle.driver_cost_per_h * hourly),
+            unit_overtime_cost=round(_overtime_supplement(vehicle) * hourly),
             tw_early=opens,
-            tw_late=max(opens, closes) if vehicle.returns else _NO_LIMIT,
-            start_late=opens if _is_timed(vehicle) and vehicle.departure == "opening" else max(opens, closes),
-            shift_duration=_down(vehicle.max_shift_h, scales.hours),
+            tw_late=max(opens, ends),
+            start_late=opens if is_timed(vehicle) and vehicle.departure == "opening" else max(opens, closes),
+            shift_duration=usual_shift,
+            max_overtime=longest_shift - usual_shift,
             max_distance=min(longest, _down(vehicle.max_km, scales.km)),
             reload_depots=reloads,
             profile=profile,
@@ -203,8 +217,18 @@ class _Model:
         return len(self._depots) - 1
 
 
-def _is_timed(vehicle: Vehicle) -> bool:
-    return bool(vehicle.driver_cost_per_h or vehicle.max_shift_h)
+def _hours_at(depot: Site, vehicle: Vehicle) -> tuple[float, float]:
+    """When the depot is open and the driver at work."""
+    first, last = vehicle.working_hours
+    return max(depot.earliest_h, first), min(depot.latest_h, last)
+
+
+def _overtime_supplement(vehicle: Vehicle) -> float:
+    return (
+        0.0
+        if vehicle.overtime_cost_per_h is None
+        else vehicle.overtime_cost_per_h - vehicle.driver_cost_per_h
+    )
 
 
 def _up(values: ArrayLike, scale: float) -> Any:

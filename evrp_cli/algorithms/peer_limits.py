@@ -3,6 +3,12 @@
 import math
 
 from evrp_cli.model.instance import Instance
+from evrp_cli.model.vehicles import Vehicle
+
+
+def is_timed(vehicle: Vehicle) -> bool:
+    """Whether the length of its shift has a cost or a limit."""
+    return bool(vehicle.driver_cost_per_h or vehicle.overtime_cost_per_h or vehicle.max_shift_h)
 
 
 def beyond_pyvrp(instance: Instance, fleet: str) -> str | None:
@@ -25,18 +31,19 @@ def beyond_pyvrp(instance: Instance, fleet: str) -> str | None:
     for name, vehicle in vehicles.items():
         key, depots = f"vehicles.{name}", instance.depots_of(vehicle)
         at_depots = sum(len(customers) if count is None else count for count in depots.values())
-        is_timed = vehicle.driver_cost_per_h or vehicle.max_shift_h
         in_use |= {
             f"a battery and charging ({key}.battery_kwh)": vehicle.drive == "electric",
             f"consumption that depends on the load ({key}.l_per_km)": (
                 vehicle.drive == "fuel" and vehicle.consumption.per_t
             ),
+            f"breaks ({key}.break)": vehicle.break_rule,
+            f"guaranteed pay ({key}.min_paid_h)": vehicle.min_paid_h and vehicle.driver_cost_per_h,
             f"one {key}.count for several depots": (
                 len(depots) > 1 and 0 < (vehicle.count or 0) < min(at_depots, len(customers))
             ),
             f"the column release_h with {key}.reload_h above 0": has_releases and vehicle.reload_h,
             f"the column release_h with a paid or limited shift under {key}.departure: opening": (
-                has_releases and is_timed and vehicle.departure == "opening"
+                has_releases and is_timed(vehicle) and vehicle.departure == "opening"
             ),
             f"the column release_h with {key}.returns: false": has_releases and not vehicle.returns,
         }

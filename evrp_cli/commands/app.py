@@ -12,9 +12,10 @@ from typer.core import TyperCommand, TyperGroup
 
 from evrp_cli import __version__
 from evrp_cli.commands.bench import bench
-from evrp_cli.commands.check import check
 from evrp_cli.commands.common import BAD_INPUT, tell
 from evrp_cli.commands.front import front
+from evrp_cli.commands.given_plan.check import check
+from evrp_cli.commands.given_plan.simulate import simulate
 from evrp_cli.commands.init import init
 from evrp_cli.commands.invest import invest
 from evrp_cli.commands.regression import regression
@@ -55,7 +56,10 @@ app = typer.Typer(
     pretty_exceptions_enable=False,
     context_settings={"help_option_names": ["-h", "--help"]},
 )
-for command in (init, solve, front, check, sweep, invest, report, regression, bench, reproduce_paper, schema):
+for command in (
+    *(init, solve, front, check, simulate, sweep, invest),
+    *(report, regression, bench, reproduce_paper, schema),
+):
     app.command(cls=_Command)(command)
 
 
@@ -74,9 +78,18 @@ def _options(
     pass
 
 
-class _Warnings(logging.Handler):
+class _Messages(logging.Handler):
+    def __init__(self, level: int) -> None:
+        super().__init__(level)
+        self._given: set[str] = set()
+
     def emit(self, record: logging.LogRecord) -> None:
-        tell(f"warning: {record.getMessage()}")
+        # A command may run several studies, as reproduce-paper does.
+        if kind := getattr(record, "once", None):
+            if kind in self._given:
+                return
+            self._given.add(kind)
+        tell("warning: " * (record.levelno >= logging.WARNING) + record.getMessage())
 
 
 def main() -> None:
@@ -85,7 +98,8 @@ def main() -> None:
         if isinstance(stream, io.TextIOWrapper):
             # A name that the terminal's encoding lacks must not cost the user the result.
             stream.reconfigure(errors="backslashreplace")
-    logging.getLogger("evrp").addHandler(_Warnings(logging.WARNING))
+    logging.getLogger("evrp").addHandler(_Messages(logging.INFO))
+    logging.getLogger("evrp.progress").setLevel(logging.INFO)
     atexit.register(gc.freeze)  # collecting numba's objects on the way out is slow
     try:
         app(prog_name="evrp")

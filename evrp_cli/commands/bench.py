@@ -101,7 +101,8 @@ def _print(scores: list["Score"]) -> None:
 
     rows = [score.row() for score in scores]
     shown = [name for name in FIGURES if any(row[name] is not None for row in rows)]
-    if "best_known_objective" not in shown and all(score.benchmark.scores_service for score in scores):
+    is_plain = not _has_prizes(scores) and all(score.benchmark.scores_service for score in scores)
+    if "best_known_objective" not in shown and is_plain:
         shown = [name for name in shown if name != "objective"]
     table = Table(
         box=box.HORIZONTALS, show_edge=False, pad_edge=False, collapse_padding=True, show_footer=True
@@ -124,6 +125,10 @@ def _print(scores: list["Score"]) -> None:
         console.print(printable(line))
 
 
+def _has_prizes(scores: list["Score"]) -> bool:
+    return any(score.benchmark.instance.network.courier_orders for score in scores)
+
+
 def _totals(scores: list["Score"]) -> Iterator[str]:
     from evrp_cli.report.words.wording import rounded_legs, without_plan
 
@@ -143,6 +148,8 @@ def _totals(scores: list["Score"]) -> Iterator[str]:
         yield f"Mean {measure} gap: {fmean(gaps):+.3f}% over {len(gaps)} of {len(scores)} instances{which}."
     if not all(score.benchmark.scores_service for score in scores):
         yield "The objective is the hours of driving and charging; total_cost adds those of service."
+    if _has_prizes(scores):
+        yield "The objective and the gap include the prizes not collected, which are the couriers' prices."
     roundings = Counter(score.benchmark.instance.travel.rounding for score in scores)
     for rounding, instances in roundings.items():
         yield f"Legs are {rounded_legs(rounding)}{f' in {instances} of them' * (len(roundings) > 1)}."

@@ -53,7 +53,7 @@ def front(
     from evrp_cli.commands.progress import showing_progress
     from evrp_cli.formats.instance import load_instance
     from evrp_cli.formats.settings.overrides import parse_overrides
-    from evrp_cli.report.claims.assumptions import warn_of_assumptions
+    from evrp_cli.report.claims.assumptions import warn_of_front
     from evrp_cli.report.terminal.console import say
     from evrp_cli.report.terminal.reading_summary import day_line
     from evrp_cli.report.trade_off.front_folder import front_document, prepare_front_folder, write_front
@@ -88,7 +88,7 @@ def front(
     else:
         say(stdout_console(), day_line(problem))
         print_front(stdout_console(), found)
-    warn_of_assumptions(problem, [point.plan for point in found.points[-1:]])
+    warn_of_front(found)
     if out is not None:
         names = dict.fromkeys(path.relative_to(out).parts[0] for path in write_front(found, out))
         tell(f"Wrote {', '.join(names)} to {out}")

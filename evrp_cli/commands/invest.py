@@ -23,7 +23,7 @@ from evrp_cli.commands.common import (
 )
 
 if TYPE_CHECKING:
-    from evrp_cli.study.investment.workload import Workload
+    from evrp_cli.study.investment.estimates.workload import Workload
 
 
 def invest(
@@ -31,7 +31,9 @@ def invest(
     out: StudyFolderOption = None,
     jobs: JobsOption = None,
     assignments: SetOption = None,
-    dry_run: Annotated[bool, typer.Option("--dry-run", help="Count the work; solve nothing.")] = False,
+    dry_run: Annotated[
+        bool, typer.Option("--dry-run", help="Estimate the work and its time; solve nothing.")
+    ] = False,
     scheduler: SchedulerOption = None,
     as_json: JsonOption = False,
     plugins: PluginOption = None,
@@ -40,14 +42,14 @@ def invest(
     from evrp_cli.commands.progress import showing_progress
     from evrp_cli.formats.settings.overrides import parse_overrides
     from evrp_cli.study.invest import look_ahead, run_investment
-    from evrp_cli.study.investment.decision import FORMAT, decision_document
+    from evrp_cli.study.investment.decision_rows import FORMAT, decision_document
     from evrp_cli.study.investment.investment_file import load_investment
 
     investment = load_investment(path, parse_overrides(assignments))
     out = out or Path("results", investment.file_name)
     if dry_run:
         with using_plugins(plugins):
-            work = look_ahead(investment, out)
+            work = look_ahead(investment, out, jobs)
         if as_json:
             print_json({"format": FORMAT, **work._asdict()})
         else:
@@ -72,6 +74,7 @@ def invest(
 
 
 def _print_workload(work: "Workload", out: Path) -> None:
+    from evrp_cli.commands.progress import rough_time
     from evrp_cli.report.words.wording import counted, listed
 
     days = [
@@ -79,16 +82,33 @@ def _print_workload(work: "Workload", out: Path) -> None:
         for day in work.days
     ]
     lines = [f"Days: {listed(days, 12)}."]
+    if work.later_days:
+        lines.append(f"Later years: {counted(work.later_days, 'more day')}, since not only prices change.")
+    if work.connections_kw:
+        sizes = listed([f"{kw:g}" for kw in work.connections_kw], 12)
+        lines.append(f"Connections: {sizes} kW. Each fleet counts once with each.")
     if work.compositions is None or work.most_searches is None:
         lines.append("Compositions: as many as the days have a use for. Give each type a most to count them.")
     else:
-        lines += [
-            f"Compositions: {work.compositions:,}, of which {work.ruled_out:,} provably have no plan.",
+        lines.append(
+            f"Compositions: {work.compositions:,}, of which {work.ruled_out:,} provably have no plan."
+        )
+    if work.raced:
+        lines.append(
+            f"Searches: a short run for each, and up to {work.replications:,} a day for the leaders."
+        )
+    elif work.most_searches is not None:
+        lines.append(
             f"Searches: at most {work.most_searches:,}, or {work.most_searches * work.replications:,} runs. "
-            "Each result settles other compositions too, so most are never needed.",
-        ]
+            "Each result serves other compositions too, so most are never needed."
+        )
     following = f"{work.next_runs:,} to run next" if work.next_runs else "none left to run"
     lines.append(f"Runs: {work.stored_runs:,} stored in {out}, and {following}.")
     if work.next_runs and work.refines:
         lines.append("Refining a break-even adds runs at that value.")
+    if work.estimated_seconds:
+        wait = f"{rough_time(work.estimated_seconds)} on {counted(work.cores, 'core')}"
+        lines.append(f"Time: {wait}, once the search is compiled. It may take half or twice that.")
+    elif work.next_runs:
+        lines.append("Time: not known before this algorithm's first runs. solver.time_limit would set it.")
     print(printable("\n".join(lines)))

@@ -51,6 +51,8 @@ def regression(
     if not 0 <= tolerance <= 1:
         raise InputError(f"--tolerance: expected a share from 0 to 1, such as 0.001, but found {tolerance:g}")
     experiment = load_experiment(path, parse_overrides(assignments))
+    if experiment.config.uncertain:
+        raise InputError(f"{path}: uncertain: a baseline holds no futures; add --set uncertain=null")
     baseline = baseline or Path("results", "regression", f"{experiment.file_name}.csv")
     if accept:
         baselines.require_replaceable(baseline)

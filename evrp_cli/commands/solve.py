@@ -50,7 +50,7 @@ def solve(
     assignments: SetOption = None,
     out: Annotated[
         Path | None,
-        typer.Option(metavar="DIR", help="Also write the JSON, the schedule, a map and a timeline."),
+        typer.Option(metavar="DIR", help="Also write the JSON, the schedule, the maps and plan.html."),
     ] = None,
     as_json: JsonOption = False,
     prove: ProveOption = None,

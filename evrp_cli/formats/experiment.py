@@ -7,10 +7,10 @@ from typing import Annotated, Any, Self
 from pydantic import ConfigDict, Field, field_validator, model_validator
 
 from evrp_cli.formats.settings.presentation import SOLVER_PREFIX, Presentation, is_same_value
+from evrp_cli.formats.settings.uncertain import Number, Uncertainty
 from evrp_cli.model.errors import suggestion
-from evrp_cli.model.fields import LARGEST_NUMBER, NOT_A_FLAG, Strict
+from evrp_cli.model.fields import NOT_A_FLAG, Strict
 
-Number = Annotated[float, Field(ge=-LARGEST_NUMBER, le=LARGEST_NUMBER), NOT_A_FLAG]
 RANGE_KEYS = ("from", "to", "step")
 MOST_CELLS = 100_000
 
@@ -48,7 +48,7 @@ def _as_typed(number: float) -> Decimal:
     return Decimal(repr(number))
 
 
-class ExperimentFile(Presentation):
+class ExperimentFile(Uncertainty, Presentation):
     """A sweep over the values of one or more instances."""
 
     model_config = ConfigDict(coerce_numbers_to_str=True)
@@ -103,6 +103,16 @@ class ExperimentFile(Presentation):
         if all(self.size(key) <= MOST_CELLS for key in self.sweep):
             self.require_swept(self.sweep, self.values)
             self._require_baseline_in_step()
+        return self
+
+    @model_validator(mode="after")
+    def _draws_what_is_not_swept(self) -> Self:
+        for key in self.uncertain:
+            if key.startswith(SOLVER_PREFIX) or key.partition(".")[0] == "generate":
+                raise ValueError(f"uncertain.{key}: keys of solver and generate cannot be drawn; sweep it")
+            if swept := [one for one in self.sweep if f"{one}.".startswith(f"{key}.")]:
+                which = "it" if key in swept else swept[0]
+                raise ValueError(f"uncertain.{key}: {which} is swept too; a key is either swept or uncertain")
         return self
 
     def _require_baseline_in_step(self) -> None:

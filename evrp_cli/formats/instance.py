@@ -2,7 +2,7 @@
 
 import logging
 import re
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterable, Iterator, Mapping
 from contextlib import contextmanager
 from pathlib import Path
 from typing import Any
@@ -19,9 +19,12 @@ from evrp_cli.formats.files.text import read_text, require_size
 from evrp_cli.formats.files.yaml_file import parse_yaml
 from evrp_cli.formats.instance_document import InstanceDocument
 from evrp_cli.formats.network_files import NetworkFiles
+from evrp_cli.formats.plans.driven_routes import with_driven_routes
+from evrp_cli.formats.series.night_files import NightFiles
 from evrp_cli.formats.settings.overrides import with_override
+from evrp_cli.formats.settings.unit_slips import unit_slips
 from evrp_cli.formats.settings.validation import validate
-from evrp_cli.model.errors import InputError
+from evrp_cli.model.errors import InputError, some
 from evrp_cli.model.instance import Instance, InstanceSettings
 from evrp_cli.model.network import Travel
 from evrp_cli.model.vehicles import ElectricVehicle
@@ -52,6 +55,7 @@ class InstanceFile:
         is_rounded = reader is read_vrplib and self._document["travel"]["rounding"] == "nearest"
         self._unrounded_sign = sign_of_unrounded_legs(text, self._document["sites"]) if is_rounded else None
         self._files = NetworkFiles(self.path)
+        self._series = NightFiles(self._files.path_of)
         self._warned: set[str] = set()
 
     def doubts_rounding(self, overrides: Mapping[str, Any] | None) -> bool:
@@ -62,7 +66,7 @@ class InstanceFile:
         """The instance with each dotted path set to its value; None unsets a key."""
         with _each_warning_once(self._warned):
             instance = self._variant(overrides)
-            for warning in _idle_settings(instance):
+            for warning in (*_idle_settings(instance), *(unit_slips(instance) if instance.reading else ())):
                 log.warning("%s: %s", self.path, warning)
             if self.doubts_rounding(overrides):
                 log.warning(
@@ -71,6 +75,12 @@ class InstanceFile:
                     *(self.path, self._unrounded_sign),
                 )
         return instance
+
+    def pass_over(self, headings: Iterable[str]) -> None:
+        """Give no warning of these columns where they are not read, since some variant maps them."""
+        given = self._document.get("ignore_columns") or []
+        if more := list(headings):
+            self._document["ignore_columns"] = [*(given if isinstance(given, list) else [given]), *more]
 
     @property
     def names_a_day(self) -> bool:
@@ -119,11 +129,18 @@ class InstanceFile:
         document, site_changes, place = self._changed(overrides)
         settings = {key: getattr(document, key) for key in _SETTINGS}
         settings["travel"] = {key: getattr(document.travel, key) for key in _TRAVEL}
+        if document.overnight:
+            how = document.timezone, document.encoding, document.currency
+            settings["overnight"] = self._series.resolved(document.overnight, place, *how)
         network = self._files.network(document, site_changes)
         reading = self._files.reading(network)
-        return validate(
+        instance = validate(
             Instance, settings | {"network": network, "roster": self._roster, "reading": reading}, place
         )
+        given = {"columns.sequence": document.columns.get("sequence"), "driven_by": document.driven_by}
+        if "route" not in document.columns and (idle := [key for key in given if given[key] is not None]):
+            log.warning("%s: without columns.route, no use is made of %s", self.path, " or ".join(idle))
+        return with_driven_routes(instance, document.driven_by, place)
 
 
 def load_instance(
@@ -159,6 +176,10 @@ def _idle_settings(instance: Instance) -> Iterator[str]:
         if curves and named.isdisjoint(curves):
             cure = "name one in the column curve, or call it default"
             yield f"no charger uses any of vehicles.{name}.charging.curves; {cure}"
+        if isinstance(van, ElectricVehicle) and van.overnight_kw and instance.overnight is None:
+            yield f"vehicles.{name}.overnight_kw limits no plan without the block overnight"
+    if unpriced := [site.id for site in sites if site.courier_kg and site.courier_cost is None]:
+        yield f"{some(unpriced)} has a courier_kg but no courier_cost, and so cannot go by courier"
     limited = [name for name, van in instance.vehicles.items() if van.volume_m3]
     if not any(site.volume_m3 for site in sites):
         yield from (

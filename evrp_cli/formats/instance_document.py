@@ -7,11 +7,12 @@ from typing import Annotated, Any, Self
 from pydantic import AfterValidator, BeforeValidator, Field, WithJsonSchema, model_validator
 
 from evrp_cli.formats.benchmarks.sites_alone import Scale
+from evrp_cli.formats.extracts.road_sources import RoadKeys
 from evrp_cli.formats.files.in_memory import InMemory
-from evrp_cli.formats.roads.matrix_keys import MatrixKeys
+from evrp_cli.formats.series.series_keys import OvernightDocument
 from evrp_cli.formats.sites.charger_table import Chargers
 from evrp_cli.formats.sites.generator import Generate
-from evrp_cli.formats.sites.mapping import FILE_OF_SITES, SITE_SCHEMA, SiteMapping
+from evrp_cli.formats.sites.mapping import FILE_OF_SITES, SITE_SCHEMA, Name, SiteMapping
 from evrp_cli.model.instance import InstanceSettings
 from evrp_cli.model.network import Network, Travel
 
@@ -29,7 +30,7 @@ def _with_file(chargers: Any) -> Any:
     return {"file": chargers} if isinstance(chargers, str | InMemory) else chargers
 
 
-class TravelDocument(MatrixKeys, Travel):
+class TravelDocument(RoadKeys, Travel):
     """Speed and roads."""
 
 
@@ -48,9 +49,13 @@ class InstanceDocument(SiteMapping, InstanceSettings):
     """For a benchmark file under sites: what its times and loads become."""
     chargers: Annotated[Chargers | None, BeforeValidator(_with_file)] = None
     """A table of chargers: its file's name, or a block that also says how to read it and which to keep."""
+    driven_by: Annotated[Name | None, WithJsonSchema({"type": ["string", "number", "null"]})] = None
+    """The vehicle type that drove the routes under columns.route. Left out: the only type."""
     encoding: str | None = None
     """The code page of tables that are not Unicode, such as gbk or cp1252. Left out: guessed."""
     travel: TravelDocument = Field(default_factory=TravelDocument)
+    overnight: OvernightDocument | None = None
+    """Charging at the depot between routes. Left out: every vehicle is refilled at its own price."""
 
     @model_validator(mode="after")
     def _has_one_source_of_sites(self) -> Self:

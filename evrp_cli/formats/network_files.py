@@ -6,12 +6,12 @@ from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
+from evrp_cli.formats.extracts.road_sources import RoadSources
 from evrp_cli.formats.files.file_names import as_file_name
 from evrp_cli.formats.files.in_memory import InMemory
 from evrp_cli.formats.instance_document import InstanceDocument
 from evrp_cli.formats.network_doubts import warn_of_closed_windows, warn_of_odd_positions, warn_of_slow_roads
 from evrp_cli.formats.reading import Reading
-from evrp_cli.formats.roads.matrices import Matrices
 from evrp_cli.formats.roads.road_doubts import RoadDoubts
 from evrp_cli.formats.site_files import SiteFiles
 from evrp_cli.formats.sites.mapping import SiteMapping
@@ -30,9 +30,9 @@ class NetworkFiles:
     def __init__(self, instance_path: Path) -> None:
         self._instance_path = instance_path
         self._inline: list[Any] = []
-        self._sites = SiteFiles(str(instance_path), self._path)
+        self._sites = SiteFiles(str(instance_path), self.path_of)
         self._bases: dict[Any, tuple[Network, Reading | None]] = {}
-        self._matrices = Matrices(str(instance_path), self._path)
+        self._roads = RoadSources(str(instance_path), self.path_of)
         self._doubts = RoadDoubts(str(instance_path))
         self._networks: dict[Any, Network] = {}
         self._readings: dict[Network, Reading] = {}
@@ -42,19 +42,18 @@ class NetworkFiles:
         mapping = repr(document.model_dump(include=set(SiteMapping.model_fields)))
         origin = self._source_key(document.sites), document.generate, document.scale
         source = origin, document.encoding, mapping, _chargers_key(document)
-        key = source, travel.identity, repr(site_changes)
+        key = source, travel.identity, travel.extract_identity, repr(site_changes)
         if key not in self._networks:
             if source not in self._bases:
                 self._bases[source] = self._sites.read(document)
             base, reading = self._bases[source]
-            distance, time, matrices = self._matrices.read(travel, base.sites, document.encoding)
+            sites = with_site_changes(base.sites, site_changes) if site_changes else base.sites
+            roads = self._roads.read(travel, base.sites, sites, document.encoding)
             network = Network(
-                with_site_changes(base.sites, site_changes) if site_changes else base.sites,
-                base.distance_km if distance is None else distance,
-                time,
+                sites, base.distance_km if roads.distance_km is None else roads.distance_km, roads.time_h
             )
             place = str(
-                self._path(document.sites) if isinstance(document.sites, str) else self._instance_path
+                self.path_of(document.sites) if isinstance(document.sites, str) else self._instance_path
             )
             _require_positions(network, place)
             has_unit = "x" in document.columns and document.columns["x"].unit is not None
@@ -63,7 +62,9 @@ class NetworkFiles:
             warn_of_closed_windows(network, place)
             self._networks[key] = network
             if reading is not None:
-                self._readings[network] = replace(reading, matrices=matrices)
+                self._readings[network] = replace(
+                    reading, matrices=roads.matrices, shapes=roads.shapes, notes=reading.notes + roads.notes
+                )
         if document.generate:
             warn_of_slow_roads(
                 self._networks[key], travel, document.generate.speed_kmh, str(self._instance_path)
@@ -89,7 +90,7 @@ class NetworkFiles:
             self._inline.append(sites)
         return self._inline.index(sites)
 
-    def _path(self, name: str) -> Path:
+    def path_of(self, name: str) -> Path:
         # Backslashes are what Windows users type; a file that really has one in its name still wins.
         folder, name = self._instance_path.parent, os.path.expanduser(as_file_name(name))
         return folder / (name if os.path.exists(folder / name) else name.replace("\\", "/"))

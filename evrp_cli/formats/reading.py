@@ -1,16 +1,18 @@
 """How an instance's files were read, kept so that it can be shown and checked."""
 
 import datetime
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
-from typing import NamedTuple
+from typing import NamedTuple, Protocol
 
 from evrp_cli.model.instance import Instance
+from evrp_cli.model.network import Floats
+from evrp_cli.model.plan import Route
 
 
 class ColumnRead(NamedTuple):
     heading: str
-    column: str  # the site's column that it gives; `day`; or empty if it is not read
+    column: str  # the site's column that it gives; `day`; `kept`; or empty if it is not read
     unit: str = ""
 
 
@@ -22,11 +24,35 @@ class MatrixRead(NamedTuple):
     unit_source: str  # such as "its heading says so" or "assumed"
 
 
+class RoadShapes(Protocol):
+    def bends(self, origin: int, destination: int) -> Floats | None:
+        """The road between two site numbers, as rows of lon and lat. None: it is not known."""
+
+
 class ChargersRead(NamedTuple):
     file: str
     columns: tuple[ColumnRead, ...]
     rows: int
     left_out: Mapping[str, int]  # rows by reason
+
+
+@dataclass(frozen=True)
+class KeptColumns:
+    """The text that `keep_columns` carries from the sites to the schedules and the drivers' sheets."""
+
+    headings: Sequence[str] = ()
+    by_site: Mapping[str, Sequence[str]] = field(default_factory=dict)  # without the sites that have none
+
+    def of(self, site_id: str) -> dict[str, str]:
+        return dict(zip(self.headings, self.by_site.get(site_id, [""] * len(self.headings)), strict=True))
+
+
+class StoredReading(NamedTuple):
+    """The part of a reading that a study stores for its report."""
+
+    shapes: RoadShapes | None = None
+    kept: KeptColumns = KeptColumns()
+    driven: tuple[Route, ...] = ()
 
 
 @dataclass(frozen=True)
@@ -46,11 +72,25 @@ class Reading:
     notes: tuple[str, ...] = ()  # what was decided for whole columns, such as the order of day and month
     matrices: tuple[MatrixRead, ...] = ()
     chargers: ChargersRead | None = None
+    shapes: RoadShapes | None = None  # where the roads come from a map extract
+    kept: KeptColumns = field(default_factory=KeptColumns)
+    # By the names under columns.route, each route's site ids in order. None: that column is not mapped.
+    visits: Mapping[str, tuple[str, ...]] | None = None
+    driven: tuple[Route, ...] = ()  # one for each of those, with its vehicle type and depot
 
 
 def reading_of(instance: Instance) -> Reading | None:
     """None for a benchmark file, and for an instance that was stored with its runs."""
     return instance.reading if isinstance(instance.reading, Reading) else None
+
+
+def kept_of(instance: Instance) -> KeptColumns:
+    return instance.reading.kept if isinstance(instance.reading, Reading | StoredReading) else KeptColumns()
+
+
+def driven_of(instance: Instance) -> tuple[Route, ...]:
+    """The day's routes as they were driven, all by one vehicle type. They may break rules and omit orders."""
+    return instance.reading.driven if isinstance(instance.reading, Reading | StoredReading) else ()
 
 
 def day_fields(instance: Instance) -> dict[str, str | int | None]:

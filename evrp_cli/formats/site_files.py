@@ -16,17 +16,18 @@ from evrp_cli.formats.instance_document import InstanceDocument
 from evrp_cli.formats.reading import Reading
 from evrp_cli.formats.sites.charger_table import Chargers, ChargerTable, charger_header, read_chargers
 from evrp_cli.formats.sites.generator import generated_sites
+from evrp_cli.formats.sites.kept_columns import require_kept
 from evrp_cli.formats.sites.layout import Cells, find_cells
 from evrp_cli.formats.sites.mapping import SiteMapping
 from evrp_cli.formats.sites.nearby_chargers import nearby_chargers
-from evrp_cli.formats.sites.records import Record, build_sites, dates_of, inline_records, timeline_of
+from evrp_cli.formats.sites.records import Record, build_sites, dates_of, inline_records, kept_in, timeline_of
 from evrp_cli.formats.sites.site_table import SiteTable, read_cells
 from evrp_cli.model.errors import InputError
 from evrp_cli.model.network import Network
 
 log = logging.getLogger("evrp")
 
-_KEYS_OF_A_LIST = ("extra_sites", "date_order", "timezone")
+_KEYS_OF_A_LIST = ("extra_sites", "date_order", "timezone", "keep_columns")
 
 
 class SiteFiles:
@@ -71,7 +72,8 @@ class SiteFiles:
                 found, reading = table.read(document.day)
             return Network(found), reading
         is_benchmark = isinstance(sites, Network) or benchmark is not None
-        if idle := [key for key in document.keys_in_use if is_benchmark or key not in _KEYS_OF_A_LIST]:
+        in_use = [key for key in document.keys_in_use if key != "timezone" or not document.overnight]
+        if idle := [key for key in in_use if is_benchmark or key not in _KEYS_OF_A_LIST]:
             raise InputError(f"{place}: {idle[0]} applies to a site table, but sites names none; remove it")
         if benchmark is not None:
             network, note = benchmark.scaled(document.scale or Scale(), place)
@@ -80,7 +82,7 @@ class SiteFiles:
         if is_benchmark:
             return sites, None
         if (keys := document.generate) is None:
-            return self._listed(document, inline_records(sites, place, "sites"))
+            return self._listed(document, inline_records(sites, place, "sites", document.keep_columns))
         if not keys.fills_its_area:
             log.warning("%s: generate leaves the far parts of its area empty: %s", place, keys.shortfall)
         records = [Record("generate", cells) for cells in generated_sites(keys)]
@@ -95,12 +97,15 @@ class SiteFiles:
         self, document: InstanceDocument, records: list[Record], note: str = ""
     ) -> tuple[Network, Reading]:
         place = self._place
-        extra = inline_records(document.extra_sites, place, "extra_sites")
+        extra = inline_records(document.extra_sites, place, "extra_sites", document.keep_columns)
+        kept = (heading for record in extra + records for heading in record.kept)
+        require_kept(document.keep_columns, kept, (key for record in records for key in record.cells), place)
         timeline = timeline_of(extra + records, {}, dates_of(extra + records, document, place))
         network = Network(build_sites(records, place, extra=extra, timeline=timeline))
         for doubt in timeline.doubts():
             log.warning("%s: %s", place, doubt)
-        return network, Reading(notes=tuple(filter(None, [note, timeline.note])))
+        notes = tuple(filter(None, [note, timeline.note]))
+        return network, Reading(notes=notes, kept=kept_in(extra + records, document.keep_columns, place))
 
     def _table(self, document: InstanceDocument) -> tuple[Cells, SiteTable]:
         """All the days of a table share one reading of it."""

@@ -3,15 +3,21 @@
 import base64
 import math
 import zlib
+from collections.abc import Mapping
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
 
 from evrp_cli.formats.files.limits import require_site_count
+from evrp_cli.formats.reading import KeptColumns, StoredReading, driven_of, kept_of
+from evrp_cli.formats.settings.overrides import with_override
 from evrp_cli.formats.settings.validation import validate
+from evrp_cli.formats.sites.records import with_site_changes
 from evrp_cli.model.errors import InputError
-from evrp_cli.model.instance import Instance
+from evrp_cli.model.instance import Instance, InstanceSettings
 from evrp_cli.model.network import Floats, Network, Site
+from evrp_cli.model.plan import Route
 
 
 def network_to_json(network: Network) -> dict[str, Any]:
@@ -45,6 +51,55 @@ def settings_to_json(instance: Instance) -> dict[str, Any]:
 
 def instance_from_json(settings: dict[str, Any], network: Network) -> Instance:
     return validate(Instance, {**settings, "network": network}, "stored instance")
+
+
+def with_overrides(instance: Instance, overrides: Mapping[str, Any]) -> Instance:
+    """As `--set` would make it, for the keys that need none of its files."""
+    settings, network = instance.model_dump(mode="json"), instance.network
+    of_sites = {path: value for path, value in overrides.items() if path.startswith("sites.")}
+    if of_sites:
+        network = replace(network, sites=with_site_changes(network.sites, of_sites))
+    for path in (path for path in overrides if path not in of_sites):
+        settings = with_override(InstanceSettings, settings, path, overrides[path])
+    return validate(
+        Instance, {**settings, "network": network}, f"the instance (with {', '.join(overrides)} set)"
+    )
+
+
+def kept_to_json(instance: Instance) -> dict[str, Any]:
+    """Kept text and driven routes, apart from the settings and the network, which name the stored runs."""
+    data: dict[str, Any] = {}
+    if (kept := kept_of(instance)).headings:
+        data["kept"] = {"headings": kept.headings, "by_site": kept.by_site}
+    if driven := driven_of(instance):
+        data["driven"] = [{"vehicle": one.vehicle, "depot": one.depot, "stops": one.stops} for one in driven]
+    return data
+
+
+def with_kept(instance: Instance, data: dict[str, Any]) -> Instance:
+    """A stored instance with what `kept_to_json` gave. Damage raises ValueError, LookupError or TypeError."""
+    if "kept" not in data and "driven" not in data:
+        return instance
+    kept = _kept_from_json(data["kept"]) if "kept" in data else KeptColumns()
+    driven = tuple(_route_from_json(route, instance) for route in data.get("driven", ()))
+    stored = instance.reading if isinstance(instance.reading, StoredReading) else StoredReading()
+    return instance.model_copy(update={"reading": stored._replace(kept=kept, driven=driven)})
+
+
+def _kept_from_json(data: dict[str, Any]) -> KeptColumns:
+    kept = KeptColumns(tuple(data["headings"]), dict(data["by_site"]))
+    for row in (kept.headings, *kept.by_site.values()):
+        if len(row) != len(kept.headings) or not all(isinstance(text, str) for text in row):
+            raise ValueError("expected one text for each kept column")
+    return kept
+
+
+def _route_from_json(data: dict[str, Any], instance: Instance) -> Route:
+    route, network = Route(data["vehicle"], tuple(data["stops"]), depot=data["depot"]), instance.network
+    has_depot = route.depot is None or network.index.get(route.depot) in network.depots
+    if not (has_depot and route.vehicle in instance.vehicles and network.index.keys() >= {*route.stops}):
+        raise ValueError("expected a route of the instance's vehicle types and sites")
+    return route
 
 
 def _packed(matrix: Floats | None) -> str | None:

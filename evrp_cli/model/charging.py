@@ -43,6 +43,11 @@ class Leg(NamedTuple):
     volume_m3: float = 0.0
     release_h: float = 0.0  # it cannot start before
     reload_h: float | None = None  # if it ends in a reload
+    ends_by_h: float = math.inf  # on the last leg, when the driver's working hours end
+
+    def scaled(self, consumption: float, time: float) -> "Leg":
+        """With these factors on what it consumes and on its free-road hours."""
+        return self._replace(hours=self.hours * time, consumed=self.consumed * consumption)
 
     def charging_h(self, charger: Charger, kwh: float, from_kwh: float) -> float:
         """At the leg's end. A vehicle that reloads and takes no energy is not plugged in."""
@@ -83,14 +88,21 @@ def route_legs(instance: Instance, vehicle: Vehicle, path: Sequence[int]) -> lis
     network = instance.network
     consumption = vehicle.consumption
     reloads = set(reload_positions(vehicle, path))
-    km, hours = network.legs(instance.travel, path[:-1], path[1:])
-    legs = zip(km.tolist(), hours.tolist(), aboard(network, vehicle, path), strict=True)
+    km, rolling = network.roads(instance.travel, path[:-1], path[1:])
+    hours = rolling if network.parking_h is None else network.legs(instance.travel, path[:-1], path[1:]).hours
+    legs = zip(km.tolist(), hours.tolist(), rolling.tolist(), aboard(network, vehicle, path), strict=True)
     return [
         Leg(
-            *(d, h, cargo, consumption.over(d, leg_speed_kmh(d, h), cargo) if d < math.inf else math.inf),
+            *(
+                d,
+                h,
+                cargo,
+                consumption.over(d, leg_speed_kmh(d, road_h), cargo) if d < math.inf else math.inf,
+            ),
             *(volume, release_h, vehicle.reload_h if at in reloads else None),
+            vehicle.working_hours[1] if at == len(path) - 1 else math.inf,
         )
-        for at, (d, h, (cargo, volume, release_h)) in enumerate(legs, start=1)
+        for at, (d, h, road_h, (cargo, volume, release_h)) in enumerate(legs, start=1)
     ]
 
 
@@ -121,7 +133,7 @@ def when_needed_path(
     if not options or not customers:
         return path
     legs = route_legs(instance, vehicle, path)
-    to_chargers = network.legs(instance.travel, np.array(path)[:, None], options)
+    to_chargers = network.roads(instance.travel, np.array(path)[:, None], options)
     nearest = to_chargers.km.argmin(axis=1).tolist()
     fills = set(reload_positions(vehicle, path) if depot in chargers(instance, vehicle) else ())
     top = vehicle.top_kwh - vehicle.reserve_kwh
@@ -143,7 +155,7 @@ def when_needed_path(
         elif battery < needed - RULE_TOLERANCE_KWH and charger != target:
             placed.append(charger)
             battery = max(battery - to_charger(at, leg.cargo_t), top)
-            battery -= leg_energy(vehicle, *network.legs(instance.travel, charger, target), leg.cargo_t)
+            battery -= leg_energy(vehicle, *network.roads(instance.travel, charger, target), leg.cargo_t)
         else:
             battery -= leg.consumed
         placed.append(target)

@@ -28,8 +28,9 @@ _LIMITS: dict[Rule, str] = {
     "max-km": "the daily distance (max_km)",
     "no-road": "a missing road",
     "time-window": "a time window (latest_h; windows.late_cost_per_h would allow lateness)",
-    "closing-time": "the depot's or a station's closing time (latest_h)",
+    "closing-time": "the depot's or a station's closing time, or the vehicle's hours (latest_h)",
     "max-shift": "the length of a shift (max_shift_h)",
+    "break": "the limits between breaks (break)",
     "battery": "the battery (battery_kwh)",
 }
 
@@ -41,6 +42,8 @@ def explain_failure(instance: Instance, plan: Plan) -> list[str]:
             f"no plan within carbon.cap_kg, {instance.carbon.cap_kg:.8g} kg, was found; "
             f"the least emissions found are {plan.emissions_kg:.6g} kg"
         ]
+    if [violation.rule for violation in plan.violations] == ["overnight"]:
+        return [f"with the best routes found, {plan.violations[0].message}"]
     left = [v.stop for v in plan.violations if v.rule == "unserved" and v.stop is not None]
     broken = [violation for violation in plan.violations if violation.rule != "unserved"]
     lines = []
@@ -85,7 +88,7 @@ def _why_left_over(instance: Instance, plan: Plan, spare: Sequence[tuple[str, in
     if spare := [
         (name, depot) for name, depot in spare if instance.may_visit(instance.vehicles[name], customer)
     ]:
-        alone = min((_breaks(instance, name, depot, [customer]) for name, depot in spare), key=len)
+        alone = min((_limits_passed(instance, name, depot, [customer]) for name, depot in spare), key=len)
         if not alone:
             return f"fits in a spare vehicle; {more_search}"
         return f"fails when tried alone in a spare vehicle: {alone[0].message} ({alone[0].rule})"
@@ -119,11 +122,11 @@ def _insertions(instance: Instance, route: CostedRoute, customer: int) -> Iterat
     onward = network.legs(instance.travel, customer, path[1:])
     direct = np.nan_to_num(network.legs(instance.travel, path[:-1], path[1:]).km, posinf=0)
     for at in np.argsort(to.km + onward.km - direct, kind="stable")[:_PROBED_POSITIONS].tolist():
-        violations = _breaks(instance, route.vehicle, depot, [*served[:at], customer, *served[at:]])
+        violations = _limits_passed(instance, route.vehicle, depot, [*served[:at], customer, *served[at:]])
         yield list(dict.fromkeys(violation.rule for violation in violations))
 
 
-def _breaks(instance: Instance, name: str, depot: int, customers: list[int]) -> list[Violation]:
+def _limits_passed(instance: Instance, name: str, depot: int, customers: list[int]) -> list[Violation]:
     """The limits that a route through these customers passes, with charging stops placed simply."""
     vehicle, network = instance.vehicles[name], instance.network
     paths = [customers]

@@ -11,6 +11,7 @@ from evrp_cli.model.errors import InputError, counted, suggestion
 from evrp_cli.model.fields import Amount, PositiveCount, Strict
 from evrp_cli.model.network import Network, Travel
 from evrp_cli.model.spanning.carbon import Carbon as Carbon
+from evrp_cli.model.spanning.overnight import Overnight
 from evrp_cli.model.vehicles import ElectricVehicle, Vehicle
 
 
@@ -35,6 +36,8 @@ class InstanceSettings(Strict):
     travel: Travel = Field(default_factory=Travel)
     windows: Windows = Field(default_factory=Windows)
     carbon: Carbon = Field(default_factory=Carbon)
+    overnight: Overnight | None = None
+    """Charging at the depot between routes. Left out: every vehicle is refilled at its own price."""
     max_vehicles: PositiveCount | None = None
     """The most vehicles over all types."""
     vehicles: dict[str, Annotated[Vehicle, Field(discriminator="drive")]] = Field(min_length=1)
@@ -113,6 +116,10 @@ class Instance(InstanceSettings):
         for name, vehicle in self.vehicles.items():
             if isinstance(vehicle, ElectricVehicle):
                 _require_charging_time(name, vehicle, network)
+        if self.overnight:
+            vans = (vehicle for vehicle in self.vehicles.values() if isinstance(vehicle, ElectricVehicle))
+            in_use = sorted({network.sites[number].id for van in vans for number in self.depots_of(van)})
+            self.overnight.require_depots([network.sites[number].id for number in network.depots], in_use)
         return self
 
 

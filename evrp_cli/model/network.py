@@ -41,6 +41,9 @@ class Site(NamedTuple):
     volume_m3: float = 0.0
     pickup_t: float = 0.0
     allowed: tuple[str, ...] = ()  # words that name vehicle types or drives; empty: all
+    parking_h: float = 0.0
+    courier_cost: float | None = None  # None: our own vehicles must serve it
+    courier_kg: float | None = None  # None: not known, and counted as 0
 
 
 # Stored runs are named by a hash of these columns. Later ones count only where they are filled.
@@ -101,6 +104,17 @@ class Network:
         return self._of_kind("station")
 
     @cached_property
+    def courier_orders(self) -> tuple[int, ...]:
+        """The customers that have a courier's price."""
+        return tuple(number for number in self.customers if self.sites[number].courier_cost is not None)
+
+    @cached_property
+    def parking_h(self) -> Floats | None:
+        """By site; None if no site has any."""
+        hours = np.array([site.parking_h for site in self.sites], dtype=float)
+        return hours if hours.any() else None
+
+    @cached_property
     def geographic(self) -> bool:
         return all(site.lat is not None and site.lon is not None for site in self.sites)
 
@@ -125,7 +139,16 @@ class Network:
         return content.hexdigest()
 
     def legs(self, travel: Travel, origins: ArrayLike, destinations: ArrayLike) -> Legs:
-        """The legs between site numbers, which broadcast against each other."""
+        """The legs between site numbers, which broadcast against each other. Their hours include parking."""
+        roads = self.roads(travel, origins, destinations)
+        if self.parking_h is None:
+            return roads
+        start, end = np.asarray(origins, dtype=np.intp), np.asarray(destinations, dtype=np.intp)
+        km = self._straight_km(start, end) if self.distance_km is None else self.distance_km[start, end]
+        return Legs(roads.km, roads.hours + self.parking_h[end] * (km > 0))
+
+    def roads(self, travel: Travel, origins: ArrayLike, destinations: ArrayLike) -> Legs:
+        """The legs without parking, which uses no energy and so has no part in their speed."""
         start, end = np.asarray(origins, dtype=np.intp), np.asarray(destinations, dtype=np.intp)
         if self.distance_km is not None:
             km = self.distance_km[start, end]

@@ -3,6 +3,7 @@
 import math
 from collections.abc import Callable, Iterator, Sequence
 from functools import cache
+from typing import NamedTuple
 
 from evrp_cli.model.charging import chargers
 from evrp_cli.model.congestion import arrival_h
@@ -10,6 +11,7 @@ from evrp_cli.model.errors import counted, some
 from evrp_cli.model.instance import Instance
 from evrp_cli.model.network import Site
 from evrp_cli.model.reach import Reach
+from evrp_cli.model.route.needed_breaks import LongLeg, least_break_h, unavoidable_legs
 from evrp_cli.model.route.rules import PAYLOAD_TOLERANCE, TOLERANCE
 from evrp_cli.model.vehicles import ElectricVehicle, Vehicle
 
@@ -18,20 +20,33 @@ _MOST_NAMED = 30
 _BEHIND_CHARGER = "is out of range, because "
 
 
+class Excess(NamedTuple):
+    what: str
+    total: float
+    limit: str
+    capacity: float
+    unit: str
+    vehicles: int
+
+
 def obstacles(instance: Instance, fleet: str) -> list[str]:
     """Proofs that the fleet has no feasible plan. Finding none does not prove that it has one."""
     network, types = instance.network, instance.fleet_types(fleet)
+    own_orders = [number for number in network.customers if network.sites[number].courier_cost is None]
+    if network.courier_orders and not own_orders:
+        return []
     names = [name for name in types if instance.most_vehicles(instance.vehicles[name]) > 0]
     if all(instance.vehicles[name].count == 0 for name in types):
         return [f"the fleet {fleet} has no vehicles: its count is 0"]
     if not names:
         return [f"the fleet {fleet} has no depot to start from: see its depots, and the depots' allowed"]
-    reasons = _unservable(instance, names, network.customers, detours=False)
-    shortcuts = network.distance_km is not None or network.time_h is not None
+    reasons = _unservable(instance, names, own_orders, detours=False)
+    # Parking is shared at one address, so a way past another order there can be the quicker one.
+    shortcuts = any(table is not None for table in (network.distance_km, network.time_h, network.parking_h))
     if reasons and (shortcuts or instance.travel.rounding != "none"):
         reasons = _unservable(instance, names, list(reasons), detours=True)
     found = _as_lines({network.sites[number].id: reason for number, reason in reasons.items()})
-    return [*found, *_beyond_fleet(instance, [instance.vehicles[name] for name in names])]
+    return [*found, *_beyond_fleet(instance, fleet)]
 
 
 def _as_lines(reasons: dict[str, str]) -> Iterator[str]:
@@ -47,22 +62,33 @@ def _as_lines(reasons: dict[str, str]) -> Iterator[str]:
     )
 
 
-def _beyond_fleet(instance: Instance, vehicles: Sequence[Vehicle]) -> Iterator[str]:
+def excesses(instance: Instance, fleet: str) -> Iterator[Excess]:
+    """What all the orders with no courier_cost need beyond what the whole fleet holds."""
+    types = map(instance.vehicles.__getitem__, instance.fleet_types(fleet))
+    vehicles = [vehicle for vehicle in types if instance.most_vehicles(vehicle) > 0]
     if any(vehicle.reload_h is not None for vehicle in vehicles):
         return
+    sites = map(instance.network.sites.__getitem__, instance.network.customers)
+    orders = [site for site in sites if site.courier_cost is None]
     for what, column, limit, key, unit in (
         ("demand", "demand_t", "payload", "payload_t", "t"),
         ("pick-up", "pickup_t", "payload", "payload_t", "t"),
         ("volume", "volume_m3", "volume", "volume_m3", "m3"),
     ):
-        total = math.fsum(getattr(instance.network.sites[n], column) for n in instance.network.customers)
+        total = math.fsum(getattr(order, column) for order in orders)
         sizes = [(getattr(vehicle, key) or math.inf, instance.most_vehicles(vehicle)) for vehicle in vehicles]
         capacity, used = _fleet_capacity(sizes, instance.max_vehicles or math.inf)
         if total > capacity * (1 + 2 * PAYLOAD_TOLERANCE):
-            yield (
-                f"the total {what} of {total:g} {unit} is above the fleet's {limit} of {capacity:g} {unit} "
-                f"in {counted(int(used), 'vehicle')}"
-            )
+            yield Excess(what, total, limit, capacity, unit, int(used))
+
+
+def _beyond_fleet(instance: Instance, fleet: str) -> Iterator[str]:
+    which = ", counting only orders with no courier_cost" * bool(instance.network.courier_orders)
+    for what, total, limit, capacity, unit, vehicles in excesses(instance, fleet):
+        yield (
+            f"the total {what} of {total:g} {unit} is above the fleet's {limit} of {capacity:g} {unit} "
+            f"in {counted(vehicles, 'vehicle')}{which}"
+        )
 
 
 def _fleet_capacity(sizes_and_counts: Sequence[tuple[float, float]], most: float) -> tuple[float, float]:
@@ -126,6 +152,7 @@ def _checker(instance: Instance, vehicle: Vehicle, reach: Reach) -> Callable[[in
     kwh = reach.kwh_between_charges(vehicle).tolist() if isinstance(vehicle, ElectricVehicle) else []
     stranded = cache(lambda: reach.stranded_chargers(vehicle) if isinstance(vehicle, ElectricVehicle) else {})
     last_release = max(site.release_h for site in sites)
+    long_legs = cache(lambda: _long_legs(instance, vehicle, reach.depot))
 
     def reason(customer: int) -> str | None:
         if not instance.may_visit(vehicle, customer):
@@ -134,6 +161,8 @@ def _checker(instance: Instance, vehicle: Vehicle, reach: Reach) -> Callable[[in
             _out_of_reach(instance, vehicle, customer, reach)
             or _too_large(vehicle, sites[customer])
             or _too_far(vehicle, km[customer])
+            or _without_break(instance, vehicle, customer, long_legs().get(customer))
+            or _beyond_hours(instance, vehicle, customer, reach)
             or _beyond_shift(instance, vehicle, customer, reach, last_release)
             or (
                 _out_of_range(instance, vehicle, kwh[customer], stranded().get(customer))
@@ -148,15 +177,13 @@ def _checker(instance: Instance, vehicle: Vehicle, reach: Reach) -> Callable[[in
 def _out_of_reach(instance: Instance, vehicle: Vehicle, customer: int, reach: Reach) -> str | None:
     site, depot = instance.network.sites[customer], instance.network.sites[reach.depot]
     arrival, end = _soonest(instance, vehicle, customer, reach)
-    released = f", as its goods are released at {site.release_h:g} h (release_h)" * (
-        site.release_h > depot.earliest_h
-    )
+    _, delay = _first_departure(vehicle, site, depot)
     if end == math.inf:
         return f"has no road {'from' if arrival == math.inf else 'back to'} the depot"
     if instance.windows.late_cost_per_h is None and arrival > site.latest_h + 2 * TOLERANCE:
         return (
             f"has a window out of reach: it closes at {site.latest_h:g} h, "
-            f"and no vehicle arrives before {arrival:g} h{released}"
+            f"and no vehicle arrives before {arrival:g} h{delay}"
         )
     if site.release_h > depot.latest_h + 2 * TOLERANCE:
         closed = f"after the depot closes at {depot.latest_h:g} h"
@@ -164,16 +191,36 @@ def _out_of_reach(instance: Instance, vehicle: Vehicle, customer: int, reach: Re
     if vehicle.returns and end > depot.latest_h + 2 * TOLERANCE:
         return (
             f"cannot be served within the depot's hours: it closes at {depot.latest_h:g} h, "
-            f"and no vehicle is back before {end:g} h{released}"
+            f"and no vehicle is back before {end:g} h{delay}"
+        )
+    if (starts := vehicle.working_hours[0]) > depot.latest_h + 2 * TOLERANCE:
+        return (
+            f"cannot be served: the depot closes at {depot.latest_h:g} h, "
+            f"and the vehicle's earliest_h is {starts:g}"
+        )
+    if vehicle.latest_h is not None and end > vehicle.latest_h + 2 * TOLERANCE:
+        return (
+            f"cannot be served within the vehicle's hours: its latest_h is {vehicle.latest_h:g}, "
+            f"and no route ends before {end:g} h{delay}"
         )
     return None
+
+
+def _first_departure(vehicle: Vehicle, site: Site, depot: Site) -> tuple[float, str]:
+    """With this customer's goods, and what makes it later than the depot's opening."""
+    starts = vehicle.working_hours[0]
+    if site.release_h > max(depot.earliest_h, starts):
+        return site.release_h, f", as its goods are released at {site.release_h:g} h (release_h)"
+    if starts > depot.earliest_h:
+        return starts, f", as the vehicle's earliest_h is {starts:g}"
+    return depot.earliest_h, ""
 
 
 def _soonest(instance: Instance, vehicle: Vehicle, customer: int, reach: Reach) -> tuple[float, float]:
     """The earliest that the vehicle reaches the customer, and that its route can end."""
     sites, periods = instance.network.sites, instance.travel.congestion
     site = sites[customer]
-    leaving = max(sites[reach.depot].earliest_h, site.release_h)
+    leaving, _ = _first_departure(vehicle, site, sites[reach.depot])
     arrival = arrival_h(periods, leaving, float(reach.outward.hours[customer]))
     start = max(arrival, site.earliest_h) if instance.windows.early == "wait" else arrival
     homeward = float(reach.homeward.hours[customer]) if vehicle.returns else 0.0
@@ -201,23 +248,76 @@ def _too_far(vehicle: Vehicle, km: float) -> str | None:
     return None
 
 
+def _long_legs(instance: Instance, vehicle: Vehicle, depot: int) -> dict[int, LongLeg]:
+    """By site, a leg that is too long to drive between two breaks."""
+    if (rule := vehicle.break_rule) is None:
+        return {}
+    limit_h = min(rule.most_driving_h, rule.most_work_h) + 2 * TOLERANCE
+    homeward = unavoidable_legs(instance, vehicle, depot, limit_h, outward=False) if vehicle.returns else {}
+    return homeward | unavoidable_legs(instance, vehicle, depot, limit_h, outward=True)
+
+
+def _without_break(instance: Instance, vehicle: Vehicle, customer: int, leg: LongLeg | None) -> str | None:
+    sites, rule = instance.network.sites, vehicle.break_rule
+    if rule is None:
+        return None
+    if leg is not None:
+        limit_h, key = min((rule.most_driving_h, "after_driving_h"), (rule.most_work_h, "after_work_h"))
+        return (
+            f"is too far for the break rule: the leg from {sites[leg.origin].id} to {sites[leg.target].id} "
+            f"takes {leg.hours:g} h against a break.{key} of {limit_h:g}, "
+            "and no way past other customers or chargers has only shorter legs"
+        )
+    if (service_h := sites[customer].service_h) > rule.most_work_h + 2 * TOLERANCE:
+        return (
+            f"takes too long to serve: {service_h:g} h against a break.after_work_h of {rule.most_work_h:g}, "
+            "and no break interrupts a service"
+        )
+    return None
+
+
+def _least_shift(instance: Instance, vehicle: Vehicle, customer: int, reach: Reach) -> tuple[float, str]:
+    """The hours of driving, service and breaks, and in words."""
+    driving_h = reach.outward.hours[customer] + (reach.homeward.hours[customer] if vehicle.returns else 0.0)
+    service_h = instance.network.sites[customer].service_h
+    break_h = least_break_h(vehicle.break_rule, driving_h, service_h)
+    hours, breaks = driving_h + service_h + break_h, f", with {break_h:g} h of breaks," * (break_h > 0)
+    # Each break may be short by the tolerance.
+    short_h = TOLERANCE * break_h / vehicle.break_rule.duration_h if vehicle.break_rule else 0.0
+    return hours - short_h, f"at least {hours:g} h {_way(vehicle)}{breaks}"
+
+
+def _beyond_hours(instance: Instance, vehicle: Vehicle, customer: int, reach: Reach) -> str | None:
+    """`_out_of_reach` counts the waiting. Breaks may hide in that, so they are counted here without it."""
+    if vehicle.break_rule is None:
+        return None
+    site, depot = instance.network.sites[customer], instance.network.sites[reach.depot]
+    leaving, _ = _first_departure(vehicle, site, depot)
+    closing = depot.latest_h if vehicle.returns else math.inf
+    last, whose = min((closing, "depot's"), (vehicle.working_hours[1], "vehicle's"))
+    hours, words = _least_shift(instance, vehicle, customer, reach)
+    if leaving + hours > last + 2 * TOLERANCE:
+        return f"takes too long: {words} between {leaving:g} h and the {whose} latest_h of {last:g}"
+    return None
+
+
 def _beyond_shift(
     instance: Instance, vehicle: Vehicle, customer: int, reach: Reach, last_release: float
 ) -> str | None:
     if vehicle.max_shift_h is None:
         return None
     sites, longest = instance.network.sites, vehicle.max_shift_h + 2 * TOLERANCE
-    busy = reach.outward.hours[customer] + sites[customer].service_h
-    busy += reach.homeward.hours[customer] if vehicle.returns else 0.0
+    busy, words = _least_shift(instance, vehicle, customer, reach)
     # Waiting for other goods may start the shift later.
-    opening = max(sites[reach.depot].earliest_h, last_release)
+    opening = max(sites[reach.depot].earliest_h, vehicle.working_hours[0], last_release)
     from_opening = _soonest(instance, vehicle, customer, reach)[1] - opening
     limit = f"against a max_shift_h of {vehicle.max_shift_h:g}"
     if busy > longest:
-        return f"takes too long: at least {busy:g} h {_way(vehicle)} {limit}"
+        return f"takes too long: {words} {limit}"
     if vehicle.departure == "opening" and from_opening > longest:
         cure = "departure: best would start the shift later"
-        return f"takes too long: at least {from_opening:g} h from the depot's opening {limit}; {cure}"
+        start = "the vehicle's earliest_h" if opening == vehicle.earliest_h else "the depot's opening"
+        return f"takes too long: at least {from_opening:g} h from {start} {limit}; {cure}"
     return None
 
 

@@ -26,7 +26,7 @@ class Reach:
         self._instance, self._detours = instance, detours
         self.depot = instance.network.depot if depot is None else depot
         self._everywhere = np.arange(len(instance.network.sites))
-        self._known: dict[tuple[int, bool], Legs] = {}
+        self._known: dict[tuple[int, bool, bool], Legs] = {}
 
     @cached_property
     def outward(self) -> Legs:
@@ -75,17 +75,22 @@ class Reach:
     def _from_depot(self, *, outward: bool) -> Legs:
         depot = [self.depot]
         km = self._least(lambda legs: legs.km, depot, outward)
-        if self._instance.network.time_h is None and self._instance.travel.speed_kmh:
-            return Legs(km, km / self._instance.travel.speed_kmh)
-        return Legs(km, self._least(lambda legs: legs.hours, depot, outward))
+        network, speed_kmh = self._instance.network, self._instance.travel.speed_kmh
+        if network.time_h is None and network.parking_h is None and speed_kmh:
+            return Legs(km, km / speed_kmh)
+        return Legs(km, self._least(lambda legs: legs.hours, depot, outward, parks=True))
 
-    def _legs(self, site: int, outward: bool) -> Legs:
-        if (site, outward) in self._known:
-            return self._known[site, outward]
+    def _legs(self, site: int, outward: bool, parks: bool = False) -> Legs:
+        """Parking takes time, but has no part in the speed on which energy depends."""
+        if (site, outward, parks) in self._known:
+            return self._known[site, outward, parks]
+        network = self._instance.network
         ends: tuple[int | NDArray[np.intp], ...] = (site, self._everywhere)
-        legs = self._instance.network.legs(self._instance.travel, *(ends if outward else ends[::-1]))
+        legs = (network.legs if parks else network.roads)(
+            self._instance.travel, *(ends if outward else ends[::-1])
+        )
         if site == self.depot:
-            self._known[site, outward] = legs
+            self._known[site, outward, parks] = legs
         return legs
 
     def _least(
@@ -97,6 +102,7 @@ class Reach:
         limit: float = 0,
         start: float = 0,
         restart: float = 0,
+        parks: bool = False,
     ) -> Floats:
         """Dijkstra's algorithm, in which the count starts again at a refill reached within the limit."""
         least = np.full(len(self._everywhere), np.inf)
@@ -105,7 +111,7 @@ class Reach:
         is_refill[list(refills)] = True
         while waiting[site := int(waiting.argmin())] < np.inf:
             waiting[site] = np.inf
-            offered = least[site] + weight(self._legs(site, outward))
+            offered = least[site] + weight(self._legs(site, outward, parks))
             refilled = is_refill & (offered <= limit)
             offered[refilled] = np.minimum(offered[refilled], restart)
             better = offered < least

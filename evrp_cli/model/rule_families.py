@@ -2,7 +2,7 @@
 
 from typing import NamedTuple
 
-from evrp_cli.model.charging import chargers
+from evrp_cli.model.charging import chargers, follows_rule
 from evrp_cli.model.instance import Instance
 from evrp_cli.model.vehicles import ElectricVehicle
 
@@ -13,6 +13,8 @@ def day_rules(instance: Instance, fleet: str) -> list[str]:
     for name in instance.fleet_types(fleet):
         vehicle = instance.vehicles[name]
         own = {"departure": vehicle.departure == "best", "max_shift_h": vehicle.max_shift_h is not None}
+        own |= {"break": vehicle.break_rule is not None, "min_paid_h": vehicle.min_paid_h > 0}
+        own["overtime_after_h"] = vehicle.overtime_after_h is not None
         if isinstance(vehicle, ElectricVehicle):
             available = chargers(instance, vehicle).values()
             own["start_kwh"] = vehicle.leaving_kwh < vehicle.battery_kwh
@@ -23,7 +25,16 @@ def day_rules(instance: Instance, fleet: str) -> list[str]:
             if any(charger.fee for charger in available):
                 in_use["the column session_fee"] = True
         in_use |= {f"vehicles.{name}.{key}": used for key, used in own.items()}
+    # A van that chooses its stops weighs each charger's price against the night's.
+    vans = night_types(instance, fleet).values()
+    in_use["overnight"] = any(chargers(instance, van) and not follows_rule(van) for van in vans)
     return [key for key, used in in_use.items() if used] + _trip_rules(instance, fleet)
+
+
+def night_types(instance: Instance, fleet: str) -> dict[str, ElectricVehicle]:
+    """The fleet's vehicle types that charge under the block `overnight`."""
+    vehicles = {name: instance.vehicles[name] for name in instance.fleet_types(fleet) if instance.overnight}
+    return {name: van for name, van in vehicles.items() if isinstance(van, ElectricVehicle) and van.returns}
 
 
 def round_rules(instance: Instance, fleet: str) -> list[str]:
@@ -38,9 +49,18 @@ def round_rules(instance: Instance, fleet: str) -> list[str]:
         vehicle = instance.vehicles[name]
         in_use[f"vehicles.{name}.returns"] = not vehicle.returns
         in_use[f"vehicles.{name}.volume_m3"] = bool(vehicle.volume_m3) and any(c.volume_m3 for c in customers)
+        in_use[f"vehicles.{name}.earliest_h"] = bool(vehicle.earliest_h)
+        in_use[f"vehicles.{name}.latest_h"] = vehicle.latest_h is not None
         if not all(instance.may_visit(vehicle, number) for number in network.customers):
             in_use["the column allowed"] = True
     return [key for key, used in in_use.items() if used] + _trip_rules(instance, fleet)
+
+
+def order_rules(instance: Instance) -> list[str]:
+    """The columns beyond the paper's that every variant of the kernels obeys."""
+    network = instance.network
+    parking = ["the column parking_h"] * (network.parking_h is not None)
+    return parking + ["the column courier_cost"] * bool(network.courier_orders)
 
 
 def _trip_rules(instance: Instance, fleet: str) -> list[str]:
@@ -58,6 +78,7 @@ class Variant(NamedTuple):
     rounds: bool = False
     placing: bool = True  # charging stops are the search's choice
     spanning: bool = False  # a term of the cost spans routes, which needs one more kernel
+    breaks: bool = False  # a real day on which they must be placed
 
 
 def variant_of(instance: Instance, fleet: str) -> Variant:
@@ -70,4 +91,6 @@ def variant_of(instance: Instance, fleet: str) -> Variant:
         and vehicle.charging
         and vehicle.charging.policy != "when-needed"
     )
-    return Variant(real_day, rounds, real_day or rounds or any(placing), instance.carbon.spans_routes)
+    breaks = any(instance.vehicles[name].break_rule for name in instance.fleet_types(fleet))
+    spanning = instance.carbon.spans_routes or bool(night_types(instance, fleet))
+    return Variant(real_day, rounds, real_day or rounds or any(placing), spanning, breaks)

@@ -5,6 +5,7 @@ from typing import Annotated, Any, Literal, NamedTuple, Self
 
 from pydantic import AfterValidator, BeforeValidator, Field, model_validator
 
+from evrp_cli.model.drivers.terms import DriverTerms
 from evrp_cli.model.fields import NOT_A_FLAG, Amount, Count, Positive, PositiveShare, Share, Strict
 
 KG_PER_T = 1000
@@ -130,7 +131,7 @@ def _with_ids_as_text(depots: Any) -> Any:
     return depots and [text(site_id) for site_id in depots]
 
 
-class _Vehicle(Strict):
+class _Vehicle(DriverTerms):
     payload_t: Positive
     count: Count | None = None
     """The most vehicles of this type; only those used are paid for. Left out: no limit."""
@@ -139,8 +140,6 @@ class _Vehicle(Strict):
     fixed_cost: Amount = 0
     """Cost per vehicle used."""
     cost_per_km: Amount = 0
-    driver_cost_per_h: Amount = 0
-    """Paid from the departure until the vehicle is back."""
     departure: Literal["opening", "best"] = "opening"
     """opening: every route leaves when the depot opens. best: each leaves when that costs least."""
     max_shift_h: Positive | None = None
@@ -170,12 +169,15 @@ class ElectricVehicle(_Vehicle):
     start_kwh: Amount | None = None
     """The charge on leaving. Left out: full."""
     price_per_kwh: Amount
-    """Overnight, and at a charger with no price of its own."""
+    """At a charger with no price of its own, and overnight unless overnight.price_per_kwh gives another."""
     charging_efficiency: Annotated[float, Field(ge=0.01, le=1), NOT_A_FLAG] = 1
     """kWh into the battery for each kWh bought."""
+    overnight_kw: Positive | None = None
+    """The most that it draws at the depot between routes. Left out: overnight.power_kw."""
     grid_kg_per_kwh: Amount
-    """CO2 per kWh of thermal generation."""
+    """CO2 per kWh at the meter, such as the grid's average."""
     thermal_share: Share = 1
+    """Multiplies grid_kg_per_kwh. Leave it out unless that figure is for thermal power stations alone."""
     physics: Physics | None = None
     kwh_per_km: Amount | LoadRate | None = None
     charging: Charging | None = None

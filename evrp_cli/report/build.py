@@ -9,6 +9,7 @@ from evrp_cli.model.plan import Plan
 from evrp_cli.report.charts.canvas import Chart, save_chart
 from evrp_cli.report.charts.cell_charts import breakdown_charts, convergence_charts
 from evrp_cli.report.charts.curve_charts import break_even_charts, curve_charts
+from evrp_cli.report.charts.future_charts import future_charts
 from evrp_cli.report.charts.group_charts import group_charts
 from evrp_cli.report.charts.heat_maps import heat_maps
 from evrp_cli.report.charts.route_charts import map_title, maps_chart
@@ -17,6 +18,7 @@ from evrp_cli.report.charts.timeline import timeline_chart
 from evrp_cli.report.grid import Grid
 from evrp_cli.report.pages.page import Section, render_page
 from evrp_cli.report.pages.showcase import shown_plans
+from evrp_cli.report.tables.future_tables import future_tables
 from evrp_cli.report.tables.layouts import layout_tables
 from evrp_cli.report.tables.study_tables import study_tables
 from evrp_cli.report.tables.summary_tables import comparison_tables, group_tables
@@ -87,6 +89,7 @@ def _summaries(grid: Grid) -> list[Section]:
     """The results over all cases and all instances, which come before any single one."""
     charts = list(group_charts(grid)) if grid.has_many_instances else []
     sections = [
+        Section("Futures", list(future_charts(grid.outlooks)), future_tables(grid.outlooks)),
         Section("Solver settings", list(time_charts(grid)), comparison_tables(grid)),
         Section("Over the instances", charts, group_tables(grid)),
     ]

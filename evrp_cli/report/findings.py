@@ -5,10 +5,11 @@ from collections.abc import Iterator
 from itertools import groupby, islice, permutations, product
 
 from evrp_cli.model.numerics.money import SAME_COST as SAME_COST  # a released name
-from evrp_cli.report.claims.assumptions import NOTES
+from evrp_cli.report.claims.assumptions import NOTES, courier_co2_note
 from evrp_cli.report.claims.cap_claims import cap_claims
 from evrp_cli.report.claims.cost_claims import cost_of, cost_ranges
 from evrp_cli.report.claims.crossing_claims import carbon_claims, key_claims
+from evrp_cli.report.claims.future_claims import future_cautions, future_findings
 from evrp_cli.report.claims.group_claims import (
     break_even_claims,
     change_claims,
@@ -110,6 +111,27 @@ def findings(grid: Grid) -> list[str]:
     return [*found[:MOST_FINDINGS], *study_claims(grid)]
 
 
+def page_findings(grid: Grid) -> list[str]:
+    """Those of the futures come first, and the others are then marked as not being about them."""
+    mark = "Without uncertainty: " * bool(grid.outlooks)
+    return [*future_findings(grid.outlooks), *(mark + finding for finding in findings(grid))]
+
+
+def cautions_of_futures(grid: Grid) -> list[str]:
+    results = grid.study.future_results
+    said = future_cautions(grid.outlooks)
+    if unknown := sum(why.status != "no-plan" for result in results for why in result.missing.values()):
+        said.append(
+            f"In {counted(unknown, 'row')} of futures.csv the search failed or is unfinished. They count as "
+            "having no plan, so the shares are not final."
+        )
+    if results and results[0].cells[0].solver.prove:
+        said.append("solver.prove bounds the costs without uncertainty. Those of the futures are not proved.")
+    if results and grid.vehicles_first:
+        said.append("In each future a fleet takes its plan with the fewest vehicles; fleets compete on cost.")
+    return said
+
+
 def cautions(grid: Grid) -> list[str]:
     """What a reader must know before trusting the findings."""
     study, said = grid.study, []
@@ -152,7 +174,8 @@ def _assumptions(grid: Grid) -> Iterator[str]:
     """Each note once for each fleet, from the first cell that gives cause in an even sample."""
     for fleet, find in product(grid.fleets, NOTES):
         planned = [(cell, cell.plan) for cell in grid.study.cells if cell.fleet == fleet and cell.plan]
-        for cell, plan in planned[:: 1 + len(planned) // _MOST_CELLS_EXAMINED]:
+        step = 1 if find is courier_co2_note else 1 + len(planned) // _MOST_CELLS_EXAMINED
+        for cell, plan in planned[::step]:
             if note := find(cell.instance, plan):
                 where = grid.describe_for_fleet(cell)
                 if grid.has_many_instances:
@@ -187,7 +210,9 @@ def _vehicles_used(cell: Cell) -> str:
     used = Counter(route.vehicle for route in cell.plan.routes)
     names = cell.instance.fleet_types(cell.fleet)
     mix = listed([f"{used[name]} {name}" for name in names if used[name]]) or "no"
-    return f"{mix} vehicle{'' if cell.plan.vehicles == 1 else 's'}"
+    return f"{mix} vehicle{'' if cell.plan.vehicles == 1 else 's'}" + " with couriers" * bool(
+        cell.plan.by_courier
+    )
 
 
 def _cheapest_fleet(grid: Grid) -> Iterator[str]:

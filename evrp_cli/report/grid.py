@@ -8,6 +8,7 @@ from itertools import chain, product
 from operator import attrgetter
 from typing import Any, TypeVar
 
+from evrp_cli.report.outlook import Outlook
 from evrp_cli.report.words.key_names import INSTANCE as INSTANCE
 from evrp_cli.report.words.key_names import Key as Key
 from evrp_cli.report.words.key_names import is_number, key_in_words
@@ -108,6 +109,20 @@ class Grid:
         solver = values_of(best, self.study.solver_keys)
         rows = self.study.group_results
         return [one for one in rows if not one.group and values_of(one.first_cell, solver) == solver]
+
+    @cached_property
+    def outlooks(self) -> list[Outlook]:
+        """The futures of each setting."""
+        return [
+            Outlook(
+                found,
+                {path: self.key_of([path]) for path in found.sample.keys},
+                self.currency,
+                place=self.describe(cells[0]),
+                reasons={fleet: why.reason for (_, fleet), why in reversed(missing.items())},
+            )
+            for cells, found, missing in self.study.future_results
+        ]
 
     def by_group(self, overall: GroupResult) -> list[GroupResult]:
         """Each group's result for the same fleets and setting."""

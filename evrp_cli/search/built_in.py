@@ -4,7 +4,7 @@ from collections.abc import Callable
 from dataclasses import dataclass
 
 from evrp_cli.model.instance import Instance
-from evrp_cli.model.rule_families import day_rules, round_rules
+from evrp_cli.model.rule_families import day_rules, night_types, order_rules, round_rules
 
 
 def _refuses_nothing(instance: Instance, fleet: str) -> str | None:
@@ -20,6 +20,7 @@ class Algorithm:
     refusal: Callable[[Instance, str], str | None] = _refuses_nothing  # why it cannot solve for a fleet
     combines: bool = False  # the routes of its replications are combined into one more plan
     finds_fronts: bool = False
+    takes_starts: bool = False  # it can begin with a given plan, and its budget is counted in iterations
 
     def uses(self, key: str) -> bool:
         """Whether a dotted key, of the instance or the solver, can change its results."""
@@ -38,7 +39,11 @@ def _beyond_the_paper(instance: Instance, fleet: str) -> str | None:
     if len(instance.fleet_types(fleet)) > 1:
         return "paper-ga takes one vehicle type; use memetic for a mixed fleet"
     if lacking := dict.fromkeys(
-        day_rules(instance, fleet) + round_rules(instance, fleet) + instance.carbon.policy_keys
+        day_rules(instance, fleet)
+        + round_rules(instance, fleet)
+        + order_rules(instance)
+        + instance.carbon.policy_keys
+        + ["overnight"] * bool(night_types(instance, fleet))
     ):
         return f"paper-ga is the paper's algorithm, which lacks {', '.join(lacking)}; use memetic"
     return None
@@ -52,6 +57,7 @@ BUILT_IN = {
             parameters=("time_limit", "iterations", "effort", "population"),
             combines=True,
             finds_fronts=True,
+            takes_starts=True,
             module="evrp_cli.search.memetic.evolution",
             has_variants=True,
         ),

@@ -47,7 +47,8 @@ class _Relaxation:
         self, instance: Instance, fleet: str, clock: Clock, should_stop: Callable[[], bool] | None
     ) -> None:
         self._instance, self._fleet, self._clock, self._should_stop = instance, fleet, clock, should_stop
-        self._tariff, _, _, self._at_price = emissions_term(instance)
+        term = emissions_term(instance)
+        self._tariff, self._at_price = term.tariff, term.at_price
         self._plans: list[Plan] = []  # they keep every rule, but perhaps for the cap
         self._proofs: list[Proof] = []
 

@@ -10,6 +10,7 @@ from evrp_cli.model.instance import Instance
 from evrp_cli.model.network import Network, Site, Travel
 from evrp_cli.model.numerics.money import SAME_COST, in_unit, money_unit
 from evrp_cli.model.plan import Route
+from evrp_cli.model.rule_families import night_types
 from evrp_cli.model.vehicles import ElectricVehicle, FuelVehicle
 from evrp_cli.search.exact.deadline import Clock
 from evrp_cli.search.exact.standing import PLAN_COST, Watcher
@@ -44,12 +45,16 @@ def beyond_proof(instance: Instance, fleet: str) -> str | None:
     """The rule or size for which there is no valid bound, if there is one."""
     if (customers := len(instance.network.customers)) > MOST_CUSTOMERS:
         return f"bounds take up to {MOST_CUSTOMERS} customers, and there are {customers:,}"
+    if instance.network.courier_orders:
+        return "bounds do not cover the column courier_cost"
     types = {name: instance.vehicles[name] for name in instance.fleet_types(fleet)}
     if (starts := sum(len(instance.depots_of(vehicle)) for vehicle in types.values())) > MOST_STARTS:
         return f"bounds take up to {MOST_STARTS} pairs of vehicle type and depot, and there are {starts:,}"
     for name, vehicle in types.items():
         if instance.most_vehicles(vehicle) == 0:
             continue
+        if name in night_types(instance, fleet):
+            return "bounds do not cover the night at the depot (overnight)"
         available = chargers(instance, vehicle).values()
         if len(available) > MOST_CHARGERS:
             return f"bounds take up to {MOST_CHARGERS} chargers, and there are {len(available):,}"

@@ -1,12 +1,13 @@
 """Running one replication. Importing this module does not import numba."""
 
-from collections.abc import Callable
-from functools import cache
+from collections.abc import Callable, Sequence
+from functools import cache, partial
 from importlib import import_module
 from pathlib import Path
 from typing import NamedTuple
 
 from evrp_cli.model.errors import InputError, shown, suggestion
+from evrp_cli.model.evaluate import without_idle_stops
 from evrp_cli.model.instance import Instance
 from evrp_cli.model.network import Network, Site, Travel
 from evrp_cli.model.numerics.money import in_unit, money_unit
@@ -57,11 +58,15 @@ def run_search(
     settings: SolverSettings,
     seed: int,
     should_stop: Callable[[], bool] | None = None,
+    start: Sequence[Route] = (),
 ) -> SearchResult:
-    """Search once. `should_stop` is asked many times a second; the search then returns its best so far."""
+    """Search once. `should_stop` is asked many times a second; the search then returns its best so far.
+
+    An algorithm that `takes_starts` begins with the routes of `start`, as far as they fit.
+    """
     require_supported(instance, fleet, settings)
     compile_kernels(settings.algorithm, variant_of(instance, fleet))
-    return _search(instance, fleet, settings, seed, should_stop)
+    return _search(instance, fleet, settings, seed, should_stop, start)
 
 
 def run_front(
@@ -131,6 +136,7 @@ def compile_kernels(algorithm: str, variant: Variant = _USUAL) -> None:
         }
         | {"charging": {"policy": "full", "power_kw": 1} if variant.placing else None}
         | {"max_shift_h": 24 if variant.real_day else None, "returns": not variant.rounds}
+        | {"break": {"duration_h": 1, "after_work_h": 9} if variant.breaks else None}
     )
     network = Network((Site("depot", "depot", 0, 0), Site("customer", "customer", 1, 0)))
     instance = Instance(travel=Travel(speed_kmh=1), vehicles={"van": van}, network=network)
@@ -149,25 +155,39 @@ def _search(
     settings: SolverSettings,
     seed: int,
     should_stop: Callable[[], bool] | None,
+    start: Sequence[Route] = (),
 ) -> SearchResult:
     from evrp_cli.search.arrays.packing import pack
+    from evrp_cli.search.memetic.warm_start import starting_tours
 
     budget = Budget(None, settings.time_limit, should_stop)
     unit = money_unit(instance, instance.fleet_types(fleet))
     scaled, routes, uncapped = in_unit(instance, unit), tuple[Route, ...](), None
-    if _needs_search(instance, fleet) and instance.carbon.spans_routes:
+    tours = starting_tours(instance, fleet, start) if start and _needs_search(instance, fleet) else []
+    if _needs_search(instance, fleet) and variant_of(instance, fleet).spanning:
         from evrp_cli.search.spanning.under_tariff import search_under
 
-        routes, free = search_under(emissions_term(scaled), fleet, settings, seed, budget)
+        routes, free = search_under(emissions_term(scaled), fleet, settings, seed, budget, tours)
         if free is not None and instance.carbon.cap_kg is not None:
             uncapped = Uncapped(free.cost * unit, free.quantity, len(free.entries))
     elif _needs_search(instance, fleet):
         evolve, packed = import_module(BUILT_IN[settings.algorithm].module).evolve, pack(scaled, fleet)
         vehicles_first = instance.objective == "vehicles-then-cost"
+        evolve = partial(evolve, start=tours) if tours else evolve
         routes = packed.routes(evolve(packed.problem, vehicles_first, settings, seed, budget))
+    routes = tuple(_without_pointless_stops(instance, route) for route in routes)
     history = tuple((share, cost * unit) for share, cost in budget.history)
     progress = tuple((seconds, cost * unit) for seconds, cost in budget.progress)
     return SearchResult(routes, budget.elapsed, budget.done, history, budget.interrupted, progress, uncapped)
+
+
+def _without_pointless_stops(instance: Instance, route: Route) -> Route:
+    """A break can hide a stop's time, and then the search sees no harm in one that charges nothing."""
+    sites, index = instance.network.sites, instance.network.index
+    if instance.vehicles[route.vehicle].break_rule is None or route.charges is not None:
+        return route
+    has_stops = any(sites[index[stop]].kind != "customer" for stop in route.stops)
+    return without_idle_stops(instance, route) if has_stops else route
 
 
 def _needs_search(instance: Instance, fleet: str) -> bool:

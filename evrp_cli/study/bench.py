@@ -60,7 +60,10 @@ class Benchmark:
             (van.cost_per_km, van.fixed_cost, van.unit_price) for van in self.instance.vehicles.values()
         }
         value = known and (known.distance or (known.cost if prices == {(1, 0, 0)} else None))
-        return bool(step and value and abs(value / step - round(value / step)) > 1e-3)
+        if not (step and value):
+            return False
+        prizes = (site.courier_cost or 0.0 for site in self.instance.network.sites)
+        return _is_off_grid(value, step) and not any(_is_off_grid(prize, step) for prize in prizes)
 
     @property
     def is_comparable(self) -> bool:
@@ -69,6 +72,10 @@ class Benchmark:
     @property
     def fleet(self) -> str:
         return "+".join(self.instance.vehicles)
+
+
+def _is_off_grid(value: float, step: float) -> bool:
+    return abs(value / step - round(value / step)) > 1e-3
 
 
 @dataclass(frozen=True)
@@ -101,7 +108,7 @@ class Score:
         if plan is None or known is None or not self.benchmark.is_comparable:
             return None
         if known.distance is not None:
-            ours, best, tolerance = plan.distance_km, known.distance, TOLERANCE
+            ours, best, tolerance = plan.distance_km + plan.costs.courier, known.distance, TOLERANCE
         else:
             ours, best = self.objective or 0.0, known.cost or 0.0
             # A cost may be a few hours, so it counts to as many decimals as it was printed with.
@@ -201,10 +208,14 @@ def write_scores(scores: Sequence[Score], latest: Score, out: Path) -> None:
     if plan is None:
         path.unlink(missing_ok=True)
         return
+    instance = latest.benchmark.instance
+    routes = [(route.vehicle, [stop.id for stop in route.stops]) for route in plan.routes]
+    # If every order goes by courier, a vehicle that stays at the depot says so.
+    idle = next(iter(instance.vehicles)), [instance.network.sites[instance.network.depot].id]
     with replacing(path) as file:
-        for route in plan.routes:
-            ids = (f'"{stop.id}"' if re.search(r"[\s,;]", stop.id) else stop.id for stop in route.stops)
-            print(*([f"{route.vehicle}:"] if "+" in plan.fleet else []), *ids, file=file)
+        for vehicle, ids in routes or [idle]:
+            words = (f'"{site_id}"' if re.search(r"[\s,;]", site_id) else site_id for site_id in ids)
+            print(*([f"{vehicle}:"] if "+" in plan.fleet else []), *words, file=file)
 
 
 def charging_policy(instance: Instance) -> str:

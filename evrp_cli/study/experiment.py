@@ -16,6 +16,7 @@ from evrp_cli.formats.instance import InstanceFile
 from evrp_cli.formats.investment import InvestmentFile
 from evrp_cli.formats.settings.presentation import SOLVER_PREFIX as SOLVER_PREFIX
 from evrp_cli.formats.settings.presentation import dotted_baseline
+from evrp_cli.formats.settings.uncertain import with_uncertain_overrides
 from evrp_cli.formats.settings.validation import validate
 from evrp_cli.model.errors import InputError
 from evrp_cli.model.vehicles import LoadRate
@@ -115,7 +116,8 @@ def load_experiment(
     """Read an experiment. Each override is one of
 
     - a key of the file, such as `share_plans`, or `sweep` to replace the whole block;
-    - `sweep.KEY`, to replace or add one key's values, and likewise `baseline.KEY` and `tables.KEY`;
+    - `sweep.KEY`, to replace or add one key's values, and likewise `baseline.KEY`, `tables.KEY`
+      and `uncertain.KEY`;
     - `solver.NAME` or a path into the instance. A swept key then takes only that value, list or range.
     """
     path, data = study_document(path, "experiment")
@@ -125,7 +127,7 @@ def load_experiment(
         raise InputError(f"{path}: this is an instance, not an experiment; run it with `evrp solve`")
     if "own" in data:
         raise InputError(f"{path}: this is an investment, not an experiment; run it with `evrp invest`")
-    overrides = overrides or {}
+    data, overrides = with_uncertain_overrides(data, overrides or {}, str(path))
     data |= {key: value for key, value in overrides.items() if key in ExperimentFile.model_fields}
     fixed, sweep, solver = (block_of(data, name, path) for name in ("set", "sweep", "solver"))
     sweep = _dotted(sweep)

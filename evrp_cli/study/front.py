@@ -8,6 +8,7 @@ from evrp_cli.model.errors import InputError
 from evrp_cli.model.evaluate import assemble, evaluate, evaluate_route
 from evrp_cli.model.instance import Instance
 from evrp_cli.model.plan import CostedRoute, Plan, Route
+from evrp_cli.model.rule_families import night_types
 from evrp_cli.model.spanning.carbon import Carbon
 from evrp_cli.search.settings import SolverSettings
 from evrp_cli.study.analysis.envelope import Line, clearly_less, lower_envelope
@@ -36,7 +37,7 @@ def find_front(
     if "replications" not in solver.model_fields_set:
         solver = solver.model_copy(update={"replications": REPLICATIONS})
     fleet = "+".join(instance.fleet_types(fleet) if fleet else instance.vehicles)
-    _require_supported(instance, solver)
+    _require_supported(instance, fleet, solver)
     unpriced = instance.model_copy(update={"carbon": Carbon(cap_kg=instance.carbon.cap_kg)})
     search = replace(checked_searches([(unpriced, fleet)], solver)[0], seeks_front=True)
     runner, outcome = Runner(jobs, observer=observer), Outcome(search)
@@ -55,9 +56,18 @@ def find_front(
     return replace(front, errors=errors, interrupted=runner.interrupted)
 
 
-def _require_supported(instance: Instance, solver: SolverSettings) -> None:
+def _require_supported(instance: Instance, fleet: str, solver: SolverSettings) -> None:
     if not solver.traits.finds_fronts:
         raise InputError(f"solver.algorithm: {solver.algorithm} cannot find a front; use memetic")
+    if (
+        night_types(instance, fleet)
+        and instance.overnight
+        and isinstance(instance.overnight.grid_kg_per_kwh, tuple)
+    ):
+        raise InputError(
+            "overnight.grid_kg_per_kwh: a front does not cover emissions that change by the hour, since each "
+            "plan would have a front of its own; give one number, or sweep carbon.cap_kg"
+        )
     if instance.objective != "cost":
         raise InputError(
             f"objective: a front weighs cost against emissions, so it cannot be {instance.objective}; "
@@ -142,5 +152,5 @@ def _proved(front: Front, search: Search, runner: Runner) -> Front:
 def _price_within(point: FrontPoint) -> float:
     low = point.price_from or 0.0
     if point.price_to is None:
-        return 2 * low or (point.cost or 1.0) / (point.emissions_kg or 1.0)
+        return 2 * low or (abs(point.cost) or 1.0) / (point.emissions_kg or 1.0)
     return (low + point.price_to) / 2

@@ -1,15 +1,18 @@
 """Run an investment into a folder, doing only what its store lacks, and read such a folder back."""
 
 import logging
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, Sequence
 from dataclasses import replace
 from pathlib import Path
 from typing import NamedTuple
 
 from evrp_cli.model.errors import InputError
 from evrp_cli.study.design.sweep_cells import MOST_RUNS
+from evrp_cli.study.investment.break_evens.levers import levers
+from evrp_cli.study.investment.break_evens.moved_costs import steps_at
+from evrp_cli.study.investment.break_evens.what_if import acting_levers, unsolved, what_if
 from evrp_cli.study.investment.day_loading import load_problem
-from evrp_cli.study.investment.decision import Decision, fleet_words
+from evrp_cli.study.investment.decision import Decision
 from evrp_cli.study.investment.decision_folder import (
     KIND,
     load_searches,
@@ -17,21 +20,25 @@ from evrp_cli.study.investment.decision_folder import (
     stored_name,
     write_decision,
 )
-from evrp_cli.study.investment.fleet_choice import acting_levers, decide
-from evrp_cli.study.investment.fleet_problem import FleetProblem
+from evrp_cli.study.investment.estimates.waiting_time import WholeWait
+from evrp_cli.study.investment.estimates.workload import Workload, workload
+from evrp_cli.study.investment.fleet_choice import decide
+from evrp_cli.study.investment.fleet_problem import FleetProblem, Limits
 from evrp_cli.study.investment.investment_file import Investment
 from evrp_cli.study.investment.ledger import Ledger
-from evrp_cli.study.investment.levers import levers
-from evrp_cli.study.investment.search_planner import SearchPlanner, Step
+from evrp_cli.study.investment.race import race_steps
+from evrp_cli.study.investment.risks.assessment import Assessment
+from evrp_cli.study.investment.risks.future_costs import raced_winners
+from evrp_cli.study.investment.risks.trial_runs import TrialBook
+from evrp_cli.study.investment.searches.search_planner import SearchPlanner, Step
 from evrp_cli.study.investment.shortfalls import require_feasible_baseline
-from evrp_cli.study.investment.what_if import owned_of, unsolved, what_if
-from evrp_cli.study.investment.workload import Workload, workload
 from evrp_cli.study.results.working_day import warn_of_long_routes
-from evrp_cli.study.running.runner import Observer, Runner
+from evrp_cli.study.running.runner import Observer, Runner, cores
 from evrp_cli.study.storage.folder import is_unused, locked
 from evrp_cli.study.storage.manifest import require_own_folder
 from evrp_cli.study.storage.published import withdraw_results
 from evrp_cli.study.storage.store import STORE_NAME, RunStore
+from evrp_cli.study.storage.stored_roads import save_roads
 from evrp_cli.study.sweep import missing_runs, run_missing
 
 log = logging.getLogger("evrp")
@@ -56,33 +63,43 @@ def run_investment(
     report: Reporter | None = None,
 ) -> Decision:
     """Write the manifest, CSV files and plans to `out`, and keep the runs there."""
-    out, runner = Path(out), Runner(jobs, scheduler, observer)
+    out, runner = Path(out), Runner(jobs, scheduler)
     problem = _checked(investment, out)
+    runner.observer = wait = WholeWait(problem, observer or Observer(), jobs or cores())
     with locked(out):
         if (other := stored_name(out)) not in (None, problem.name):
             log.warning("%s: replacing the results of %s; its stored runs are kept", out, other)
         store, solved = RunStore(out / STORE_NAME), 0
+        book = TrialBook(problem, store)
         if is_unused(out):  # the manifest goes first, because it marks the folder as ours
-            save_searches(out, problem, store, [])
+            save_searches(out, book, [])
         store.create()
-        for network in {day.instance.network for day in problem.days}:
+        for network in {day.instance.network for day in problem.all_days}:
             store.save_network(network)
         planner = SearchPlanner(problem, store)
         for label, steps, news in _batches(planner):
             # Until there is something to run, a refusal leaves an earlier result as it was.
             if any(store.missing_seeds(step.search) for step in steps):
-                save_searches(out, problem, store, planner.steps + steps)
+                save_searches(out, book, planner.steps + steps)
                 if news:
-                    runner.observer.say(news)
+                    wait.say(news)
+                wait.begin(planner.steps, steps)
                 solved += run_missing((step.search for step in steps), store, runner, label)
-        save_searches(out, problem, store, planner.steps)
-        decision = _decide(planner, solved)
+        ledger = Ledger(planner)
+        assessment = Assessment(ledger, book)
+        while searches := assessment.next_searches():
+            save_searches(out, book, planner.steps)
+            wait.begin_trials(searches)
+            solved += run_missing(searches, store, runner, assessment.label)
+        save_searches(out, book, planner.steps)
+        decision = assessment.added_to(_decide(ledger, solved))
         if decision.best:
+            save_roads(store, zip((day.instance for day in problem.days), decision.best.plans, strict=True))
             warn_of_long_routes(zip((day.instance for day in problem.days), decision.best.plans, strict=True))
         return _publish(decision, out, report)
 
 
-def look_ahead(investment: Investment, out: Path) -> Workload:
+def look_ahead(investment: Investment, out: Path, jobs: int | None = None) -> Workload:
     """Follow the stored runs as far as they go. It solves and writes nothing."""
     problem, store = _checked(investment, out), RunStore(out / STORE_NAME)
     planner, stored, missing = SearchPlanner(problem, store), set[tuple[str, int]](), 0
@@ -93,12 +110,17 @@ def look_ahead(investment: Investment, out: Path) -> Workload:
         }
         if missing := sum(map(len, missing_runs(searches, store).values())):
             break
-    return workload(planner, len(stored), missing)
+    else:
+        searches = Assessment(Ledger(planner), TrialBook(problem, store)).next_searches()
+        missing = sum(map(len, missing_runs(searches, store).values()))
+    return workload(planner, len(stored), missing, jobs or cores())
 
 
 def load_decision(out: str | Path) -> Decision:
     """The result of the investment in this folder, from its stored runs alone."""
-    return _decide(load_searches(Path(out)))
+    planner, book = load_searches(Path(out))
+    decision = _decide(ledger := Ledger(planner))
+    return decision if book is None else Assessment(ledger, book).added_to(decision)
 
 
 def rebuild_decision(out: Path, report: Reporter | None = None) -> Decision:
@@ -127,15 +149,19 @@ def _batches(planner: SearchPlanner) -> Iterator[Batch]:
         yield batch
         for step in batch.steps:
             planner.add(step)
-        require_feasible_baseline(planner)
+        require_feasible_baseline(planner, is_final=not planner.problem.is_raced)
+    require_feasible_baseline(planner, is_final=True)
 
 
 def _runs_with(planner: SearchPlanner, batch: Batch) -> int:
-    return sum(len(step.search.seeds) for step in (*planner.steps, *batch.steps))
+    """A race gives its leader up to all the replications on every day."""
+    problem = planner.problem
+    least = problem.is_raced * len(problem.all_days) * problem.solver.replications
+    return max(least, sum(len(step.search.seeds) for step in (*planner.steps, *batch.steps)))
 
 
-def _decide(planner: SearchPlanner, solved: int = 0) -> Decision:
-    decision = decide(planner, solved)
+def _decide(ledger: Ledger, solved: int = 0) -> Decision:
+    decision, planner = decide(ledger, solved), ledger.planner
     if decision.finished and all(found.settled for found in decision.what_ifs):
         return decision
     following = next(_wanted(planner), None)
@@ -145,8 +171,9 @@ def _decide(planner: SearchPlanner, solved: int = 0) -> Decision:
 def _wanted(planner: SearchPlanner) -> Iterator[Batch]:
     problem, announced = planner.problem, None
     for rounds_left in range(problem.config.break_even_rounds, -1, -1):
-        while steps := planner.next_steps():
-            yield Batch(problem.name, steps)
+        yield from _race(planner)
+        if rounds_left == problem.config.break_even_rounds and problem.is_raced and problem.sample:
+            yield from _race(planner, raced_winners(Ledger(planner)))
         ledger = Ledger(planner)
         wanted = [
             (lever, value)
@@ -156,11 +183,16 @@ def _wanted(planner: SearchPlanner) -> Iterator[Batch]:
         ]
         if not wanted or ledger.best is None:
             return
-        best = fleet_words(owned_of(ledger, ledger.best))
-        while steps := [step for lever, value in wanted for step in ledger.steps_at(lever, value)]:
+        best = ledger.name(ledger.best)
+        while steps := [step for lever, value in wanted for step in steps_at(ledger, lever, value)]:
             news = f"The best so far is {best}. Now each break-even is checked by solving there."
             yield Batch("Break-even", steps, news * (best != announced))
             ledger, announced = Ledger(planner), best
+
+
+def _race(planner: SearchPlanner, others: Sequence[Sequence[Limits]] = ()) -> Iterator[Batch]:
+    while steps := planner.next_steps() or (planner.problem.is_raced and race_steps(Ledger(planner), others)):
+        yield Batch(planner.problem.name, steps)
 
 
 def _publish(decision: Decision, out: Path, report: Reporter | None) -> Decision:

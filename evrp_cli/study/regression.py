@@ -16,7 +16,8 @@ from evrp_cli.study.storage.folder import starts_with
 from evrp_cli.study.storage.result_files import csv_cell, write_csv
 
 PLACE = ("instance", "fleet", "values")
-FIGURES = (*PLAN_COLUMNS, "mean")
+_REQUIRED = (*PLAN_COLUMNS, "mean")
+FIGURES = (*_REQUIRED, "courier")  # earlier baselines lack the last, which is then 0
 DECIMALS = 6
 
 # By instance, fleet and swept values. A cell with no feasible plan has no figures.
@@ -56,10 +57,11 @@ def read_baseline(path: Path) -> Baseline:
     reader = csv.DictReader(read_text(path, MAX_TABLE_BYTES).splitlines(keepends=True), restval="")
     baseline: Baseline = {}
     try:
-        if absent := [name for name in (*PLACE, *FIGURES) if name not in (reader.fieldnames or ())]:
+        if absent := [name for name in (*PLACE, *_REQUIRED) if name not in (reader.fieldnames or ())]:
             raise ValueError(f"there is no column {absent[0]}")
         for row in reader:
-            numbers = {name: float(row[name]) for name in FIGURES if row[name]}
+            numbers = {name: float(row[name]) for name in FIGURES if row.get(name)}
+            numbers = numbers and {"courier": 0.0} | numbers
             if not all(map(math.isfinite, numbers.values())):
                 raise ValueError("a figure is not finite")
             baseline[tuple(row[name] for name in PLACE)] = numbers

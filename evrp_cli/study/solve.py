@@ -10,7 +10,6 @@ from evrp_cli.formats.settings.validation import validate
 from evrp_cli.model.errors import InputError
 from evrp_cli.model.evaluate import assemble
 from evrp_cli.model.instance import Carbon, Instance
-from evrp_cli.model.numerics.money import is_cheaper
 from evrp_cli.model.plan import Plan
 from evrp_cli.search.settings import SolverSettings
 from evrp_cli.study.analysis.envelope import Line
@@ -111,19 +110,13 @@ def _better_plan_of_a_part(result: FleetResult, plans: list[Plan]) -> Plan | Non
     offers = (
         plan
         for plan in plans
-        if plan.fleet != result.fleet and types_of(plan.fleet) <= types_of(result.fleet)
+        # Any fleet can hand all its orders to couriers.
+        if plan.fleet != result.fleet and (types_of(plan.fleet) <= types_of(result.fleet) or not plan.routes)
     )
     best = result.plan
     for plan in offers:
-        best = plan if best is None or _beats(plan, best) else best
+        best = plan if best is None or plan.beats(best) else best
     return None if best is result.plan else best
-
-
-def _beats(plan: Plan, other: Plan) -> bool:
-    """Of two plans that cost the same, rounding must not choose, or the choice would follow the currency."""
-    if plan.rank[:2] != other.rank[:2]:
-        return plan.rank < other.rank
-    return is_cheaper(plan.total_cost, other.total_cost)
 
 
 def _break_even(first: Plan, second: Plan, carbon: Carbon) -> BreakEven:

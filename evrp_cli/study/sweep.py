@@ -5,7 +5,8 @@ from collections.abc import Callable, Iterable
 from pathlib import Path
 
 from evrp_cli.study.analysis.sweep_analysis import Analysis
-from evrp_cli.study.design.sweep_cells import KeyProbe, Probe, expand
+from evrp_cli.study.design.future_cells import with_futures
+from evrp_cli.study.design.sweep_cells import AnyProbe, KeyProbe, Probe, expand
 from evrp_cli.study.experiment import Experiment
 from evrp_cli.study.results.sweep_result import StudyResult
 from evrp_cli.study.results.working_day import warn_of_long_routes
@@ -22,6 +23,7 @@ from evrp_cli.study.storage.manifest import (
 from evrp_cli.study.storage.published import withdraw_results
 from evrp_cli.study.storage.result_files import write_results
 from evrp_cli.study.storage.store import STORE_NAME, RunStore
+from evrp_cli.study.storage.stored_roads import save_roads
 
 log = logging.getLogger("evrp")
 
@@ -41,18 +43,19 @@ def run_experiment(
 ) -> StudyResult:
     """Write the manifest, CSV files and plans to `out`. Runs are kept in `store`, by default inside `out`."""
     out = Path(out)
-    design = expand(experiment)
+    design = with_futures(experiment, expand(experiment))
     runner = Runner(jobs, scheduler, observer)
     require_own_folder(out)
     with locked(out):
         if other := other_experiment(out, design):
             log.warning("%s: replacing the results of %s; its stored runs are kept", out, other)
         runs = RunStore(out / STORE_NAME if store is None else Path(store))
-        probes: list[Probe | KeyProbe] = []
+        probes: list[AnyProbe] = []
         # The manifest goes first, because it marks the folder as ours.
         write_manifest(out, experiment, design, runs, probes)
         runs.create()
-        for network in {cell.instance.network for cell in design.cells}:
+        instances = [cell.instance for cell in design.cells] + [one.instance for one in design.futures]
+        for network in {instance.network for instance in instances}:
             runs.save_network(network)
         solved = run_missing(design.searches, runs, runner, design.name)
         analysis = Analysis(design, runs)
@@ -67,7 +70,14 @@ def run_experiment(
             for probe in latest:
                 analysis.add_probe(probe)
             _prove_missing(analysis, runs, runner)
+        solved += run_missing((one.search for one in design.futures), runs, runner, "Futures")
+        if again := analysis.next_futures():
+            write_manifest(out, experiment, design, runs, [*probes, *again])
+            solved += run_missing((one.search for one in again), runs, runner, "Futures without a plan")
+            for future in again:
+                analysis.add_probe(future)
         study = analysis.result(solved)
+        save_roads(runs, ((cell.instance, cell.plan) for cell in study.cells if cell.plan))
         warn_of_long_routes((cell.instance, cell.plan) for cell in study.cells if cell.plan)
         return _publish(study, out, report)
 
@@ -128,7 +138,7 @@ def _publish(study: StudyResult, out: Path, report: Reporter | None) -> StudyRes
     write_results(study, out)
     if study.failed:
         errors = (run.error for cell in study.cells for run in cell.replications if run.error)
-        first = next(errors, "in a break-even search")
+        first = next(errors, "in a break-even search" + " or a future" * bool(study.future_results))
         log.warning("failed replications: %d (%s); the same sweep again retries them", study.failed, first)
     if study.missing:
         log.warning("the sweep is unfinished: %d of its runs are missing; run it again", study.missing)

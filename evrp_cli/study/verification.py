@@ -41,7 +41,8 @@ class _Check:
     def __init__(self, out: Path, runner: Runner) -> None:
         design, probes, store = read_manifest(out)
         self._out, self._runner, self._store, self._origin = out, runner, store, read_origin(out)
-        self._searches = list(dict.fromkeys([*design.searches, *(probe.search for probe in probes)]))
+        others = (one.search for one in (*probes, *design.futures))
+        self._searches = list(dict.fromkeys([*design.searches, *others]))
         self._found = Verification()
         now, then = versions(), self._origin.versions
         self._is_same_search = then.get("search") == now["search"]

@@ -21,6 +21,7 @@ def blocks(language):
 
 
 @pytest.mark.slow
+@pytest.mark.thorough
 def test_the_page_leads_from_a_heuristic_to_a_latex_table_with_a_p_value(tmp_path, evrp):
     for folder in ("instances", "configs"):
         shutil.copytree(REPOSITORY / folder, tmp_path / folder)

@@ -1,7 +1,9 @@
 """The algorithm `pyvrp`: it solves the evaluator's problem, or names the rule that it cannot model."""
 
 import pytest
-from random_instances import random_instances
+from driver_examples import WORKED
+from enumeration import brute_force
+from random_instances import random_instance, random_instances, round_switches
 from small_cases import write_tiny
 
 import evrp_cli
@@ -34,6 +36,37 @@ def test_it_finds_what_memetic_finds_under_every_rule_that_it_accepts(fleet):
             assert evaluate(instance, fleet, routes).total_cost == pytest.approx(ours.total_cost, rel=2e-3)
             compared += 1
     assert compared > 30
+
+
+def test_it_finds_the_best_plan_with_couriers_parking_working_hours_and_overtime():
+    solver, rules = SolverSettings(algorithm="pyvrp", options={"iterations": 200}), ("couriers", "parking")
+    rules += ("working_hours", "overtime")
+    drawn = (
+        random_instance(
+            seed,
+            4,
+            0,
+            others=False,
+            **round_switches(seed),
+            **{r: seed % 5 != n for n, r in enumerate(rules)},
+        )
+        for seed in range(30)
+    )
+    compared = 0
+    with using([]):
+        for instance in (*(worked[0] for worked in WORKED.values()), *drawn):
+            if not beyond_pyvrp(instance, "van") and (best := brute_force(instance, "van")):
+                routes = run_plugin(plugin_named("pyvrp"), instance, "van", solver, 1).routes
+                assert evaluate(instance, "van", routes).total_cost == pytest.approx(
+                    best.total_cost, rel=2e-3
+                )
+                compared += 1
+    assert compared > 15
+
+
+def test_it_refuses_breaks_and_guaranteed_pay_by_name():
+    assert "vehicles.van.break" in beyond_pyvrp(WORKED["a paid break"][0], "van")
+    assert "vehicles.van.min_paid_h" in beyond_pyvrp(WORKED["overtime"][0], "van")
 
 
 def test_it_refuses_the_papers_case_by_name(paper_path):

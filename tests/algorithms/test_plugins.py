@@ -9,6 +9,7 @@ import textwrap
 from functools import partial
 
 import pytest
+from driver_examples import WORKED
 from investments import write_investment
 from small_cases import read_rows, stored_runs, wait_until, write_experiment, write_tiny
 
@@ -112,6 +113,7 @@ def wait_until_gone(pids):
 
 
 @pytest.mark.slow
+@pytest.mark.thorough
 def test_runs_are_stored_and_resumed_until_the_file_changes(tmp_path, evrp, caplog):
     file, out = write_plugin(tmp_path, "mine", IMPROVING), tmp_path / "out"
     solver = {"algorithm": "mine", "replications": 2}
@@ -162,6 +164,7 @@ def test_each_fault_is_a_failed_run_with_its_reason_and_the_sweep_goes_on(tmp_pa
 
 
 @pytest.mark.slow
+@pytest.mark.thorough
 def test_a_file_that_cannot_be_imported_fails_its_own_runs_alone(tmp_path, monkeypatch):
     monkeypatch.setattr(supervisor, "IMPORT_SECONDS", 1)
     sources = {
@@ -183,6 +186,7 @@ def test_a_file_that_cannot_be_imported_fails_its_own_runs_alone(tmp_path, monke
 
 @pytest.mark.skipif(os.name != "posix", reason="needs signals")
 @pytest.mark.parametrize("stop", ["SIGINT", "SIGKILL"])
+@pytest.mark.thorough("SIGKILL")
 def test_a_stuck_plugin_ends_with_the_command_and_ctrl_c_keeps_its_plan(tmp_path, evrp_executable, stop):
     file = write_plugin(tmp_path, "stuck", STUCK)
     command = [evrp_executable, "solve", write_tiny(tmp_path), "--fleet", "fuel", "--json", "--jobs", "1"]
@@ -240,6 +244,7 @@ def test_the_modules_beside_a_file_are_part_of_it(tmp_path):
 
 
 @pytest.mark.slow
+@pytest.mark.thorough
 def test_a_cluster_gets_the_file_and_is_freed_when_the_command_ends(tmp_path, evrp_executable):
     distributed = pytest.importorskip("distributed")
     (own := tmp_path / "own").mkdir()
@@ -301,3 +306,15 @@ def test_options_are_set_one_by_one_and_count_only_for_plugins():
     for options in ({"seed": 1}, {"a": float("nan")}, {"a": object()}, [1]):
         with pytest.raises(ValueError, match="options"):
             SolverSettings(options=options)
+
+
+def test_it_may_leave_orders_to_couriers_and_even_give_no_route():
+    def solve(problem, seed, budget):
+        assert problem.sites.courier_cost.tolist()[1:] == [50, 50]
+        assert problem.courier_costs == {"a": 170, "b": 170}  # with 10 kg at 12
+        return [problem.customers[: seed % 2]]
+
+    given = {"algorithm": solve, "replications": 6, "jobs": 1}
+    [result] = evrp_cli.solve(WORKED["a courier's emissions"][0], **given).fleets
+    assert {run.total_cost for run in result.replications} == {340, 190}
+    assert result.plan.by_courier == ["b"]

@@ -41,6 +41,7 @@ def random_orders(instance, rng):
 
 
 @pytest.mark.parametrize("policy", [None, *POLICIES])
+@pytest.mark.thorough("partial")
 def test_the_cost_is_the_evaluators_under_every_rule(policy):
     """A finite cost is that of a feasible route, and is no worse than the order with no stop of its own."""
     feasible = infeasible = with_stops = dearer = 0

@@ -69,6 +69,7 @@ def test_the_refusal_names_the_cause(case, cause, run):
 
 
 @pytest.mark.parametrize("case", ["numeric-kinds", "no-kind-column"])
+@pytest.mark.thorough("numeric-kinds")
 def test_the_lines_of_the_refusal_can_be_pasted_into_the_instance(case, run, tmp_path):
     lines = run(case).stderr.partition("\n\n")[2]
     instance = shutil.copytree(CASES / case, tmp_path / case) / "instance.yaml"
@@ -76,12 +77,14 @@ def test_the_lines_of_the_refusal_can_be_pasted_into_the_instance(case, run, tmp
     assert result(run(case, folder=tmp_path))["distance_km"] == 12
 
 
+@pytest.mark.thorough
 def test_spreadsheet_times_in_other_calendars_and_languages(run):
     assert result(run("xlsx-cjk-time"))["routes"][0]["stops"][1]["departure_h"] == 14
     assert result(run("xlsx-1904"))["feasible"]
     assert "closes at 24 h" in run("xlsx-1904", "--set", "sites.a.earliest_h=25").stdout
 
 
+@pytest.mark.thorough
 def test_the_suggested_cures_work(run):
     assert "write 24:30-26:00 for bakery" in run("window-before-depot-opens").stderr
     night = run("window-before-depot-opens", "--set", "sites.bakery.window=24:30-26:00")
@@ -94,6 +97,7 @@ def test_a_response_without_waypoints_warns_that_its_order_is_unchecked(run):
     assert run("osrm-skip-waypoints").stderr.count("the order of the sites could not be checked") == 1
 
 
+@pytest.mark.thorough
 def test_one_column_of_slots_gives_the_result_of_two(run):
     assert result(run("time-slot-column", "--set", "sites=slot.csv")) == result(run("matrix-units-row"))
 
@@ -106,6 +110,7 @@ def test_a_matrixs_second_row_is_named_and_passed_over(run):
 
 
 @pytest.mark.parametrize("comment", ["COMMENT : 5.66", ""], ids=["the file says so", "the table says so"])
+@pytest.mark.thorough("the file says so")
 def test_bench_gives_no_verdict_across_roundings(comment, evrp, tmp_path):
     folder = shutil.copytree(CASES / "rounded-legs", tmp_path / "case")
     (folder / "tiny.vrp").write_text((folder / "tiny.vrp").read_text().replace("COMMENT : 5.66", comment))
@@ -128,6 +133,7 @@ def test_a_solution_that_leaves_a_customer_out_is_still_numbered_from_zero(evrp,
     assert [(broken["rule"], broken["stop"]) for broken in found["violations"]] == [("unserved", "2")]
 
 
+@pytest.mark.thorough
 def test_names_that_an_ascii_locale_lacks_give_the_same_files(evrp, tmp_path):
     assert evrp("sweep", "exp.yaml", "--dry-run", cwd=CASES / "ascii-locale", env=ASCII).returncode == 0
     shutil.copy(CASES / "grocery/instance.yaml", tmp_path / "Noël.yaml")

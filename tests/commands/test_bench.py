@@ -24,6 +24,7 @@ def test_bench_scores_a_folder_and_writes_plans_that_check_passes(evrp, tmp_path
     assert evrp("check", folder / "close.yaml", out / "plans" / "close.txt").returncode == 0
 
 
+@pytest.mark.thorough
 def test_the_best_known_value_is_that_of_the_charging_policy(evrp, benchmarks_dir, tmp_path):
     instance, known = benchmarks_dir / "evrptw" / "c101C10.txt", benchmarks_dir / "best-known.csv"
     partial = ("--set", "vehicles.electric.charging.policy=partial")

@@ -46,6 +46,7 @@ def test_init_writes_a_folder_that_loads_without_a_warning(evrp, tmp_path, caplo
     folder = tmp_path / "my fleet"
     instance = load_instance(folder / "instance.yaml")
     assert obstacles(instance, "electric") == obstacles(instance, "fuel") == []
+    assert all(van.break_rule and van.max_shift_h and van.min_paid_h for van in instance.vehicles.values())
     for path in folder.glob("*.yaml"):
         schema = json.loads((folder / path.read_text().split()[2].removeprefix("$schema=")).read_text())
         kind = path.stem if path.stem in ("instance", "investment") else "experiment"

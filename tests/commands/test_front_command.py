@@ -65,6 +65,7 @@ def test_what_a_front_cannot_do_is_refused_by_name(run, example, options, messag
     assert message in " ".join(done.stderr.split())
 
 
+@pytest.mark.thorough
 def test_a_solve_says_what_the_cap_costs_and_how_near_a_fleet_came(run, example):
     arguments = "solve", example, "--fleet", "electric+fuel", "--fleet", "fuel", "--set", "carbon.cap_kg=25"
     said = " ".join(run(*arguments, *QUICK, expect=1).stdout.split())
@@ -76,6 +77,7 @@ def test_a_solve_says_what_the_cap_costs_and_how_near_a_fleet_came(run, example)
 
 
 @pytest.mark.slow
+@pytest.mark.thorough
 def test_a_cap_finds_the_mixed_plan_that_a_sweep_of_prices_passes_over(run):
     settings = "--set", "max_vehicles=3", "--set", "carbon.price_per_kg=0", "--set", "carbon.cap_kg=100"
     done = run("solve", PAPER, "--fleet", "electric+fuel", "--replications", "2", *settings, "--json")
@@ -84,12 +86,14 @@ def test_a_cap_finds_the_mixed_plan_that_a_sweep_of_prices_passes_over(run):
 
 
 @pytest.mark.slow
+@pytest.mark.thorough
 def test_the_study_of_policies_shows_the_quota_changing_the_plan():
     summary = evrp_cli.sweep(CONFIGS / "carbon-policy.yaml", {"solver.replications": 1}, jobs=1)
     tax, trading, more_trading, offsets, more_offsets, cap = summary["emissions_kg"]
     assert tax == trading == more_trading < offsets < more_offsets and cap <= 100
 
 
+@pytest.mark.thorough
 def test_a_sweep_of_caps_reports_their_cost_and_can_be_verified(run, example, tmp_path):
     study = {"instance": example.name, "fleets": ["electric+fuel"], "sweep": {"carbon.cap_kg": [10, 25, 50]}}
     (tmp_path / "caps.yaml").write_text(

@@ -25,7 +25,7 @@ def test_invest_prints_the_answer_and_report_rebuilds_its_folder_alone(evrp, tmp
     assert (
         "Own 1 electric + 1 diesel: 1,000 EUR a year less than 2 diesel, with 5.20 t less CO2." in done.stdout
     )
-    assert "the fuel price is above 1.12 EUR/l" in done.stdout
+    assert "The fuel price falls below 1.12 EUR/l (now 1.5)." in done.stdout
     rows = read_rows(out / "fleets.csv")
     assert (len(rows), list(rows[0])[:7]) == (9, ["owned.electric", "owned.diesel", *FIGURES])
     assert evrp("check", tmp_path / "vans.yaml", out / "plans" / "day-1.json").returncode == 0
@@ -58,13 +58,14 @@ def test_a_dry_run_counts_the_work_and_writes_nothing(evrp, tmp_path):
 def test_exit_statuses(evrp, tmp_path):
     path = write_investment(tmp_path)
     none = evrp("invest", path, "--set", "own.electric.most=1", "--set", "own.diesel.most=0", cwd=tmp_path)
-    assert (none.returncode, "No composition can serve the day peak." in none.stdout) == (1, True)
+    assert (none.returncode, "No fleet can serve the day peak." in none.stdout) == (1, True)
     bad = evrp("invest", path, "--set", "years=-1", cwd=tmp_path)
     assert (bad.returncode, bad.stdout, "Traceback" in bad.stderr) == (2, "", False)
     taken = evrp("sweep", write_experiment(tmp_path, {}), "--out", tmp_path / "results" / "renewal")
     assert (taken.returncode, "files that no sweep wrote" in taken.stderr) == (2, True)
 
 
+@pytest.mark.thorough
 def test_awkward_names_stay_text(evrp, tmp_path):
     vehicles = {AWKWARD: VANS["vehicles"]["electric"], "_a.b": VANS["vehicles"]["diesel"]}
     own = {name: {"purchase": 1000, "most": 1} for name in vehicles}
@@ -81,6 +82,7 @@ def test_awkward_names_stay_text(evrp, tmp_path):
 
 @pytest.mark.slow
 @pytest.mark.parametrize("how", [signal.SIGKILL, signal.SIGINT], ids=lambda how: how.name)
+@pytest.mark.thorough("SIGKILL")
 def test_a_stopped_run_resumes_to_the_same_result(evrp, evrp_executable, tmp_path, how):
     path, out, whole = (
         REPOSITORY / "tests/data/cases/grocery/renewal.yaml",
@@ -108,10 +110,13 @@ def test_a_stopped_run_resumes_to_the_same_result(evrp, evrp_executable, tmp_pat
 
 
 @pytest.mark.slow
+@pytest.mark.thorough
 def test_from_a_weeks_orders_to_a_decision(evrp, tmp_path):
     assert evrp("init", tmp_path, "--from", REPOSITORY / "instances" / "made-up-week.csv").returncode == 0
     quick = ["--set", "solver={replications: 2, effort: 0.05}", "--set", "break_even_rounds=0"]
-    done = evrp("invest", "investment.yaml", *quick, cwd=tmp_path)
+    done = evrp(
+        "invest", "investment.yaml", *quick, "--set", "ignore_columns=[ZE zone, Route, Seq]", cwd=tmp_path
+    )
     assert (done.returncode, "warning" in done.stderr) == (0, False), done.stderr
     assert "10 days planned, for 250 a year" in done.stdout
-    assert "2026-03-06 sets the fleet's size" in done.stdout
+    assert "2026-03-06 sets the fleet&#39;s size" in next(tmp_path.glob("results/*/report.html")).read_text()

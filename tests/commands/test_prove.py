@@ -93,6 +93,7 @@ def test_ctrl_c_in_a_proof_prints_the_plan_and_the_bound_so_far(evrp_executable,
     assert 0 <= found["lower_bound"] < found["total_cost"] and "Traceback" not in stderr
 
 
+@pytest.mark.thorough
 def test_a_sweep_carries_stores_and_resumes_its_bounds(evrp, tmp_path):
     sweep, out = {"carbon.price_per_kg": [0, 1, 3, 4], "carbon.quota_kg": [0, 50]}, tmp_path / "out"
     path = write_experiment(tmp_path, sweep, solver=PROVING)
@@ -112,6 +113,7 @@ def test_a_sweep_carries_stores_and_resumes_its_bounds(evrp, tmp_path):
     assert read_rows(out / "summary.csv") == rows
 
 
+@pytest.mark.thorough
 def test_a_proof_out_of_time_is_run_again_only_with_more_time(tmp_path, monkeypatch):
     path, real, seconds = write_experiment(tmp_path, {}, fleets=["fuel"]), proof_task.prove_under_policy, []
     monkeypatch.setattr(

@@ -126,6 +126,7 @@ def test_a_date_with_no_time_opens_no_window(init):
     assert "earliest_h: Open Date" not in text and "# chargers: " in text
 
 
+@pytest.mark.thorough
 def test_a_cell_that_cannot_be_read_is_named_and_the_experiment_fits_the_load(init):
     path = init("init-headings", "orders.csv")
     assert "only one of '08:00-10:30; 14:00-17:00' is modelled" in lines_to_settle(path.read_text())[0]

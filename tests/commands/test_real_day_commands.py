@@ -68,6 +68,7 @@ def test_paper_ga_refuses_the_rules_that_it_lacks_by_name(evrp, day):
     assert "lacks the column price_per_kwh, vehicles.van.departure; use memetic" in words(done.stderr)
 
 
+@pytest.mark.thorough
 def test_a_sweep_varies_prices_and_departures_and_its_report_names_the_default(evrp, day, tmp_path):
     swept = {"sites.station.price_per_kwh": [0.3, 0.7], "vehicles.van.departure": ["opening", "best"]}
     experiment = {"instance": "day.yaml", "sweep": swept, "solver": {"replications": 1}}
@@ -82,6 +83,7 @@ def test_a_sweep_varies_prices_and_departures_and_its_report_names_the_default(e
     assert "Waiting: 6.58 h. Charging: 0.17 h. Bought at stations: 10.0 kWh." in page
 
 
+@pytest.mark.thorough
 def test_whole_lists_of_congestion_and_whole_curves_can_be_swept(evrp, day, tmp_path):
     (tmp_path / "study.yaml").write_text("""
 instance: day.yaml
@@ -108,6 +110,7 @@ solver: {replications: 1}
     ids=["afternoon", "winter"],
 )
 @pytest.mark.slow
+@pytest.mark.thorough("winter")
 def test_the_grocery_round_pays_for_public_energy_and_for_no_avoidable_waiting(changes):
     changes = changes | {"sites.station.price_per_kwh": 0.79}
     changes |= {f"vehicles.{name}.departure": "best" for name in ("electric", "diesel")}

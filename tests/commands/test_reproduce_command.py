@@ -67,6 +67,11 @@ def test_a_cell_that_experiments_share_is_solved_once(first_run):
     assert f"Runs: {2 * (2 * 17 + 2)} solved" in first_run[1].stderr
 
 
+def test_its_experiments_share_one_warning_about_breaks(first_run):
+    assert first_run[1].stderr.count("have no break") == 1
+
+
+@pytest.mark.thorough
 def test_a_second_run_solves_nothing_and_changes_no_byte(first_run, reproduce):
     out, _ = first_run
     before = published(out)
@@ -102,6 +107,7 @@ def test_bad_input_is_refused_before_anything_is_written(reproduce, tmp_path, ar
     assert (done.returncode, message in done.stderr, list(tmp_path.iterdir())) == (2, True, [])
 
 
+@pytest.mark.thorough
 def test_with_bounds_the_tables_show_them_beside_each_total(reproduce, first_run, tmp_path):
     shutil.copytree(first_run[0], out := tmp_path / "paper")
     assert reproduce(out, "--prove", 0.01).returncode == 0

@@ -59,6 +59,7 @@ def test_results_show_trips_depots_and_open_ends_and_can_be_checked(evrp, folder
     assert again["routes"] == result["routes"]
 
 
+@pytest.mark.thorough
 def test_a_sweep_varies_the_new_keys_and_its_report_can_be_rebuilt(evrp, folder):
     sweep = {"vehicles.diesel.reload_h": [None, 0.5], "vehicles.diesel.depots": [["town"], ["town", "yard"]]}
     study = {

@@ -39,6 +39,7 @@ def test_report_rebuilds_a_sweeps_files_from_its_store(evrp, tmp_path):
 
 @pytest.mark.parametrize("how", [signal.SIGKILL, signal.SIGINT], ids=lambda how: how.name)
 @pytest.mark.slow
+@pytest.mark.thorough("SIGINT")
 def test_a_stopped_sweep_resumes_to_the_same_results(evrp_executable, paper_path, tmp_path, how):
     solver = {"replications": 8, "iterations": 3000}
     path = write_experiment(tmp_path, {PRICE: [0, 2]}, paper_path, solver=solver, break_even_rounds=1)

@@ -4,11 +4,22 @@ import math
 from itertools import product
 
 import pytest
-from random_instances import POLICIES, random_instance, random_instances
+from driver_examples import (
+    DRIVING_BREAK,
+    ELECTRIC,
+    LONG_LEG,
+    SHORT_SHIFT,
+    THE_BREAK,
+    WORKED,
+    customer,
+    example,
+)
+from random_instances import DRIVER_RULES, POLICIES, random_instance, random_instances
 from small_instances import electric, fuel, instance_of, on_line, plan_of
 
 from evrp_cli.formats.instance import load_instance
 from evrp_cli.model.diagnosis import explain_failure
+from evrp_cli.model.network import Site
 from evrp_cli.model.obstacles import obstacles
 
 DEPOT = on_line("d", 0)
@@ -34,6 +45,15 @@ INF = math.inf
             instance_of([DEPOT, on_line("a", 40, demand_t=1)], electric(kwh_per_km={"empty": 1, "full": 2})),
             "at least 120 kWh",
         ),
+        (LONG_LEG, "the leg from depot to a takes 5 h against a break.after_driving_h of 4.5"),
+        (SHORT_SHIFT, "at least 7.5 h there and back, with 0.5 h of breaks, against a max_shift_h of 7.25"),
+        (example([customer("a", 1, service_h=7)], THE_BREAK), "7 h against a break.after_work_h of 6"),
+        (example([customer("a", 270, service_h=4.5)], DRIVING_BREAK), "and the depot's latest_h of 20"),
+        (example([customer("a", 150)], DRIVING_BREAK | {"latest_h": 11.5}), "the vehicle's latest_h of 11.5"),
+        (example([customer("a", 60)], {"latest_h": 7.5}), "no route ends before 8 h"),
+        (example([customer("a", 60, latest_h=9)], {"earliest_h": 9}), "as the vehicle's earliest_h is 9"),
+        (example([customer("a", 1)], {"earliest_h": 21, "returns": False}), "the depot closes at 20 h"),
+        (example([customer("a", 60, latest_h=7, parking_h=0.25)], {}), "no vehicle arrives before 7.25 h"),
     ],
 )
 def test_a_customer_that_no_vehicle_can_serve_is_named_with_the_reason(instance, reason):
@@ -90,6 +110,16 @@ def test_total_demand_is_held_against_the_largest_vehicles_allowed():
             ),
             "a b c",
         ),
+        (example([customer("a", 300), customer("b", 100), customer("c", 200)], DRIVING_BREAK), "b a c"),
+        (
+            example(
+                [customer("a", 300), Site("s", "station", 150, 0, power_kw=50)],
+                DRIVING_BREAK | {"battery_kwh": 200},
+                ELECTRIC,
+            ),
+            "s a s",
+        ),
+        (example([customer("a", 60, latest_h=7, parking_h=1), customer("b", 60)], {}), "b a"),
     ],
     ids=[
         "chain of stations",
@@ -97,6 +127,9 @@ def test_total_demand_is_held_against_the_largest_vehicles_allowed():
         "rounding shortcut",
         "soft window",
         "full load",
+        "breaks at other customers",
+        "breaks at a charger",
+        "parked for another order",
     ],
 )
 def test_a_solvable_instance_is_not_refused(instance, route):
@@ -105,6 +138,7 @@ def test_a_solvable_instance_is_not_refused(instance, route):
 
 
 @pytest.mark.parametrize("policy", [None, *POLICIES])
+@pytest.mark.thorough("partial")
 def test_no_customer_on_a_feasible_route_is_ever_named(policy):
     """Against every route of up to three stops. The van's reach is cut, so that many customers are named."""
     named = served = 0
@@ -126,6 +160,40 @@ def test_no_customer_on_a_feasible_route_is_ever_named(policy):
     assert named > 10 and served > 10
 
 
+def test_no_customer_on_a_feasible_route_is_named_under_tight_terms_for_drivers():
+    named = served = 0
+    for seed in range(40):
+        switches = {name: name != "couriers" for name in DRIVER_RULES} | {"short_cuts": seed % 4 == 0}
+        roomy = random_instance(seed, 2, 1, "full" if seed % 2 else None, **switches)
+        van = roomy.vehicles["van"]
+        rule = van.break_rule.model_copy(update={"after_driving_h": 0.4 + seed / 40})
+        van = van.model_copy(update={"break": rule, "max_shift_h": 2 + seed % 3, "latest_h": 3 + seed % 5})
+        instance = roomy.model_copy(update={"vehicles": {"van": van}})
+        refused = {line.split()[1] for line in obstacles(instance, "van")}
+        named += len(refused)
+        for stops in (stops for size in (1, 2, 3) for stops in product(("c0", "c1", "s0"), repeat=size)):
+            if all(v.rule == "unserved" for v in plan_of(instance, " ".join(stops)).violations):
+                served += 1
+                assert not refused & set(stops), seed
+    assert named > 10 and served > 10
+
+
+def test_the_leg_that_is_named_may_lie_between_two_customers():
+    instance = example([customer("a", 20), customer("b", 300), customer("c", 310)], DRIVING_BREAK)
+    lines = obstacles(instance, "van")
+    assert len(lines) == 2 and all("the leg from a to b takes 4.66667 h" in line for line in lines)
+
+
+def test_an_order_with_a_couriers_price_is_no_obstacle():
+    far = customer("far", 900, demand_t=5, courier_cost=0)
+    assert obstacles(example([far], {"count": 0}), "van") == []
+    own = [customer(name, 1, demand_t=0.6) for name in "ab"]
+    assert obstacles(example([far, own[0]], {"count": 1}), "van") == []
+    [line] = obstacles(example([far, *own], {"count": 1}), "van")
+    assert "total demand of 1.2 t" in line and "only orders with no courier_cost" in line
+    assert not any(obstacles(instance, "van") for instance, *_ in WORKED.values())
+
+
 def test_the_papers_case_has_no_obstacle(paper_path):
     instance = load_instance(paper_path, {"vehicles.electric.battery_kwh": 17})
     assert obstacles(instance, "electric") == obstacles(instance, "fuel") == []
@@ -137,6 +205,7 @@ def test_the_papers_case_has_no_obstacle(paper_path):
         ({"demand_t": 0.6}, fuel(count=1), "payload"),
         ({"latest_h": 1}, fuel(count=1), "time window"),
         ({}, fuel(count=1, max_km=30), "daily distance"),
+        ({}, fuel(count=1, **{"break": {"duration_h": 1, "after_driving_h": 1.5}}), "between breaks"),
         ({}, electric(count=1, battery_kwh=30, charging=None), "battery"),
     ],
 )

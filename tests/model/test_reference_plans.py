@@ -25,6 +25,7 @@ def test_a_reference_plan_has_its_listed_costs(reference, paper_path, tmp_path):
     }
     assert found.pop("driver") == 0
     assert plan.violations == ()
+    assert found.pop("courier") == 0
     assert found == pytest.approx({key: reference[key] for key in found}, abs=0.001)
 
 

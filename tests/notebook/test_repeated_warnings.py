@@ -66,6 +66,7 @@ def test_a_sweep_warns_once_for_all_its_instances(caplog):
     assert caplog.text.count(IGNORED) == 1
 
 
+@pytest.mark.thorough
 def test_what_happens_in_a_run_is_told_each_time(path, tmp_path, caplog):
     for name in "abab":
         evrp.sweep(

@@ -33,6 +33,7 @@ def distances(decision):
     return [plan.distance_km for plan in decision.best.plans]
 
 
+@pytest.mark.thorough
 def test_swept_frames_are_stored_reported_and_resumed_by_name(tmp_path):
     path, out = write_experiment(tmp_path, {}, fleets=["fuel"]), tmp_path / "out"
     summary = evrp.sweep(path, {"sweep.sites": [NEAR, FAR]}, out=out, jobs=2)
@@ -104,6 +105,7 @@ def test_an_investment_file_takes_a_frame_of_its_own_sites():
     pd.testing.assert_frame_equal(found.fleets, expected.fleets)
 
 
+@pytest.mark.thorough
 def test_an_investment_with_frames_is_stored_reported_and_resumed(tmp_path):
     study, overrides = INVESTMENT | {"instance": TINY | {"sites": NEAR}}, {"days.peak.set.sites": FAR}
     decision = evrp.invest(study, overrides, out=tmp_path, jobs=2)

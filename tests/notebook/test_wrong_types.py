@@ -39,7 +39,7 @@ def test_each_argument_refuses_what_it_does_not_take(function, name):
 
 
 def test_save_names_its_wrong_argument(tmp_path):
-    with pytest.raises(evrp.InputError, match="result: expected what solve or front returned, not Plan"):
+    with pytest.raises(evrp.InputError, match="result: expected .*or a Plan with its instance, not Plan"):
         evrp.save(PLAN, tmp_path)
     with pytest.raises(evrp.InputError, match="out: expected a folder's name, not NoneType"):
         evrp.save(evrp.solve(TINY, np.array(["fuel"]), jobs=np.int64(1), **QUICK), None)

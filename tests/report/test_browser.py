@@ -1,14 +1,15 @@
 """report.html in a real browser."""
 
 import os
+import re
 import shutil
 from dataclasses import replace
 
 import pytest
-from investments import write_investment
+from investments import DEPOT, NORTH, SOUTH, VANS, write_investment
 from studies import BATTERY_KEY, paper_study
 
-from evrp_cli import invest
+from evrp_cli import check, invest, load, save
 from evrp_cli.report.build import write_report
 from evrp_cli.study.results.fleet_result import PRICE_KEY
 
@@ -71,6 +72,7 @@ def test_the_page_is_whole_by_itself_and_fits_the_window(browser, lone_report, w
 
 
 @pytest.mark.parametrize("width", [1280, 360])
+@pytest.mark.thorough("1280")
 def test_an_investments_page_opens_with_the_recommendation(browser, tmp_path, width):
     invest(write_investment(tmp_path, name=NAME), out=tmp_path / "out")
     page = browser.new_page(viewport={"width": width, "height": 720})
@@ -79,14 +81,31 @@ def test_an_investments_page_opens_with_the_recommendation(browser, tmp_path, wi
     assert page.evaluate("document.documentElement.scrollWidth") <= width
     assert page.evaluate("[...document.images].filter(i => i.naturalWidth).map(i => i.parentNode.id)") == [
         *(
+            "cash-flow",
             "yearly-cost",
             "cost-difference",
             "cost-emissions",
-            "cash-flow",
             "vehicle-days",
             "fleet-size",
             "tornado",
         )
     ]
-    assert "purchase 40,000 EUR, resale 10,000 EUR" in page.locator("#set-up").inner_text()
+    assert "Purchase price (EUR)\t40,000\t30,000" in page.locator("#set-up").inner_text()
     assert (page.locator(".name").inner_text(), page.locator("script").count()) == (NAME, 0)
+
+
+def test_a_plans_page_fits_a_phone_and_prints_a_route_to_a_page(browser, tmp_path):
+    sites = [DEPOT, NORTH | {"Note": NAME}, SOUTH | {"latest_h": 0.5}]
+    instance = load(VANS | {"name": NAME, "sites": sites, "keep_columns": "Note"})
+    save(check(instance, {"electric": [["north"]], "diesel": [["south"]]}), tmp_path / "out", instance)
+    page = browser.new_page(viewport={"width": 360, "height": 720})
+    page.goto((tmp_path / "out" / "plan.html").rename(tmp_path / "alone.html").as_uri())
+
+    assert page.evaluate("document.documentElement.scrollWidth") <= 360
+    assert page.evaluate("[...document.images].map(i => i.naturalWidth > 0)") == [True, True]
+    assert page.locator("#route-1 .details bdi").inner_text() == NAME
+    assert page.locator("script").count() == 0
+    assert page.get_by_role("alert").first.bounding_box()["y"] < 360
+    assert [page.locator(f"#route-{number} .broken").count() for number in (1, 2)] == [0, 1]
+    # The summary with its figures, and the two sheets.
+    assert len(re.findall(rb"/Type\s*/Page\b", page.pdf(format="A4"))) == 3

@@ -16,6 +16,8 @@ from evrp_cli.report.grid import Grid
 from evrp_cli.study.experiment import load_experiment
 from evrp_cli.study.sweep import run_experiment
 
+pytestmark = pytest.mark.thorough
+
 
 @pytest.fixture(scope="module")
 def folder(tmp_path_factory):

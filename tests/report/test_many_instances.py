@@ -147,6 +147,7 @@ def test_a_figure_is_as_wide_as_asked_and_its_pdf_has_no_type_3_font(tmp_path, w
     assert b"/Type3" not in pdf
 
 
+@pytest.mark.thorough
 def test_a_real_family_is_compared_as_scipy_would_and_reads_back_the_same(tmp_path):
     experiment = {
         "instance": str(PAPER),

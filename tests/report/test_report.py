@@ -54,6 +54,7 @@ def test_one_key_gives_curves_and_marks_the_cell_without_a_plan(tmp_path):
     assert "out of range" in rows(tmp_path / "tables/no-plan.csv")[0]["Why"]
 
 
+@pytest.mark.thorough
 def test_keys_that_are_not_numbers_and_several_instances(tmp_path):
     sweep = {"solver.algorithm": ["memetic", "paper-ga"], "windows.early": ["wait", "serve"]}
     write_report(paper_study(sweep, ["fuel"], instances=["north", "south"]), tmp_path)
@@ -63,6 +64,7 @@ def test_keys_that_are_not_numbers_and_several_instances(tmp_path):
     assert {row["Instance"] for row in rows(tmp_path / "tables/statistics.csv")} == {"north", "south"}
 
 
+@pytest.mark.thorough
 def test_a_thousand_cells_make_a_small_page_and_whole_tables(tmp_path):
     study = paper_study({PRICE_KEY: [step / 10 for step in range(25)], QUOTA_KEY: range(20)})
     page = write_report(study, tmp_path)
@@ -72,6 +74,7 @@ def test_a_thousand_cells_make_a_small_page_and_whole_tables(tmp_path):
     assert {"heat-cost-1", "heat-cost-2", "heat-difference"} <= figures(tmp_path)
 
 
+@pytest.mark.thorough
 def test_five_thousand_sites_make_a_small_page(tmp_path):
     page = write_report(study_of(*city(5000)), tmp_path)
     assert page.stat().st_size < 1_000_000
@@ -94,6 +97,7 @@ def test_a_map_across_the_date_line_stays_together(tmp_path):
     assert min(longitudes) < -179.5 and all(179.5 < abs(value) <= 180 for value in longitudes)
 
 
+@pytest.mark.thorough
 def test_a_route_map_is_the_same_whatever_the_users_matplotlib_settings(tmp_path):
     instance = paper_study({}).cells[0].instance
     plans = [reference_plans(fleet)[0] for fleet in ("electric", "fuel")]

@@ -4,7 +4,7 @@ import os
 
 import numpy as np
 import pytest
-from random_instances import POLICIES, day_switches, random_instance, round_switches
+from random_instances import POLICIES, with_driver_rules
 
 from evrp_cli.model.evaluate import evaluate
 from evrp_cli.search.kernel.compiling import entry
@@ -28,10 +28,10 @@ def test_the_checks_are_on():
 
 @pytest.mark.parametrize("policy", [None, *POLICIES])
 def test_no_index_is_out_of_bounds(policy):
-    """Every instance has trips, so that one variant of the kernels, the one with every rule, serves all."""
+    """Every instance has trips and breaks, so that the one variant with every rule serves all."""
     for seed in range(24):
-        switches = day_switches(seed) | round_switches(seed) | {"reloads": True}
-        instance = random_instance(seed, (3, 12, 40)[seed // 2 % 3], 4, policy, mixed=seed % 2, **switches)
+        customers = (3, 12, 40)[seed // 2 % 3]
+        instance = with_driver_rules(seed, customers, 4, policy, seed % 2, reloads=True, breaks=True)
         fleet = "van+truck" if seed % 2 else "van"
         routes = run_search(instance, fleet, SolverSettings(iterations=300), seed).routes
         assert {broken.rule for broken in evaluate(instance, fleet, routes).violations} <= {"unserved"}, seed

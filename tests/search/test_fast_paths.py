@@ -120,7 +120,8 @@ def test_the_optimum_is_found_with_the_pruning_on(name, monkeypatch):
         assert not packing.pack(instance, fleet).problem.exhaustive
         if (optimum := brute_force(instance, fleet)) is not None:
             solvable += 1
-            found = evaluate(instance, fleet, run_search(instance, fleet, SolverSettings(), seed).routes)
+            routes = run_search(instance, fleet, SolverSettings(iterations=7000), seed).routes
+            found = evaluate(instance, fleet, routes)
             assert found.rank[:2] <= optimum.rank[:2], seed
             assert found.rank[:2] < optimum.rank[:2] or found.total_cost <= optimum.total_cost + 1e-3, seed
     assert solvable >= 3

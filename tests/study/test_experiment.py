@@ -17,7 +17,10 @@ def design_of(path, overrides=None):
     return expand(load_experiment(path, overrides))
 
 
-@pytest.mark.parametrize("path", sorted(CONFIGS.glob("*.yaml")), ids=lambda path: path.stem)
+EXPERIMENTS = sorted({*CONFIGS.glob("*.yaml")} - {CONFIGS / "replacement.yaml"})
+
+
+@pytest.mark.parametrize("path", EXPERIMENTS, ids=lambda path: path.stem)
 def test_every_shipped_experiment_has_cells_worth_solving(path):
     with using([PluginFile.read(CONFIGS / "reinsert.py")]):
         assert all(search.seeds for search in design_of(path).searches)

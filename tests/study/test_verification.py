@@ -116,6 +116,7 @@ def test_an_altered_result_is_found(folder, name, old, message):
 
 
 @pytest.mark.parametrize("name", ["tables/results.tex", "tables/results.md"])
+@pytest.mark.thorough("tables/results.md", "tables/results.tex")
 def test_an_altered_table_is_found(folder, name):
     rebuild(folder, write_report)
     table = folder / name

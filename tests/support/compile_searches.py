@@ -7,7 +7,8 @@ from evrp_cli.search.proof import compile_prover, is_prover_compiled
 from evrp_cli.search.run import compile_kernels, is_compiled
 
 # The slowest first.
-VARIANTS = [("memetic", Variant(day, rounds)) for day in (True, False) for rounds in (True, False)]
+VARIANTS = [("memetic", Variant(True, rounds, breaks=True)) for rounds in (True, False)]
+VARIANTS += [("memetic", Variant(day, rounds)) for day in (True, False) for rounds in (True, False)]
 VARIANTS += [("memetic", Variant(placing=False)), ("paper-ga",)]
 
 

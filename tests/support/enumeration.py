@@ -40,17 +40,21 @@ class Candidates:
                 best, best_cost = costed.route, costed.costs.total
         return best
 
-    def unbeaten(self, group):
-        """The feasible routes through these customers that no other beats on both cost and emissions."""
+    def feasible(self, group):
+        """Every feasible route through these customers."""
         found = {}
         for stops in (stops for order in permutations(group) for stops in self._with_stops(order)):
             if self._floor(stops) < math.inf:
-                route = Route(
-                    self.name, tuple(self.sites[n].id for n in stops), depot=self.sites[self.depot].id
+                ids = tuple(self.sites[number].id for number in stops)
+                route = with_policy_charging(
+                    self.instance, Route(self.name, ids, depot=self.sites[self.depot].id)
                 )
-                costed = evaluate_route(self.instance, with_policy_charging(self.instance, route))
-                if not costed.violations:
-                    found[costed.costs.total - costed.costs.carbon, costed.emissions_kg] = costed
+                found[route] = evaluate_route(self.instance, route)
+        return [costed for costed in found.values() if not costed.violations]
+
+    def unbeaten(self, group):
+        """Those that no other beats on both cost and emissions."""
+        found = {(one.costs.total - one.costs.carbon, one.emissions_kg): one for one in self.feasible(group)}
         return [found[point] for point in pareto(found)]
 
     def _with_stops(self, order):
@@ -118,12 +122,12 @@ def brute_force(instance, fleet):
 
 
 def every_plan(instance, fleet):
-    """For each way to share the customers among vehicles, the cheapest plan, if that is feasible."""
-    starts, customers, groups = _starts_and_groups(instance, fleet)
+    """For each way to share the customers among vehicles and couriers, the cheapest plan, if feasible."""
+    starts, groups = _starts_and_groups(instance, fleet)
     cheapest = {(start, group): start.cheapest(group) for start in starts for group in groups}
     plans = [
         evaluate(instance, fleet, [cheapest[key] for key in zip(types, groups, strict=True)])
-        for groups in partitions(customers)
+        for groups in _divisions(instance.network)
         for types in product(starts, repeat=len(groups))
         if all(cheapest[key] for key in zip(types, groups, strict=True))
     ]
@@ -132,14 +136,29 @@ def every_plan(instance, fleet):
 
 def every_trade_off(instance, fleet):
     """Every plan of routes that no other beats on both cost and emissions, within the cap or not."""
-    starts, customers, groups = _starts_and_groups(instance, fleet)
+    starts, groups = _starts_and_groups(instance, fleet)
     routes = {group: [route for start in starts for route in start.unbeaten(group)] for group in groups}
     plans = (
         assemble(instance, fleet, chosen)
-        for groups in partitions(customers)
+        for groups in _divisions(instance.network)
         for chosen in product(*(routes[group] for group in groups))
     )
     return [plan for plan in plans if all(broken.rule == "carbon-cap" for broken in plan.violations)]
+
+
+def every_choice_of_routes(instance, fleet):
+    """All sets of feasible routes that serve whom they must. The limits that span routes are not checked."""
+    starts, groups = _starts_and_groups(instance, fleet)
+    routes = {group: [route for start in starts for route in start.feasible(group)] for group in groups}
+    for groups in _divisions(instance.network):
+        yield from product(*(routes[group] for group in groups))
+
+
+def _divisions(network):
+    """The customers of each route, for every choice of the orders that go by courier."""
+    for count in range(len(network.courier_orders) + 1):
+        for handed in combinations(network.courier_orders, count):
+            yield from partitions(tuple(number for number in network.customers if number not in handed))
 
 
 def _starts_and_groups(instance, fleet):
@@ -150,4 +169,4 @@ def _starts_and_groups(instance, fleet):
     ]
     customers = instance.network.customers
     groups = [group for size in range(len(customers)) for group in combinations(customers, size + 1)]
-    return starts, customers, groups
+    return starts, groups

@@ -40,6 +40,9 @@ ROUND_RULES = (
     "zones",
 )
 
+# The terms on which drivers work, and what is handed to couriers.
+DRIVER_RULES = ("breaks", "guaranteed_pay", "overtime", "working_hours", "parking", "couriers")
+
 # By name: the chance that the rule is on, and the function that switches it on in a draft.
 RULES = {}
 
@@ -84,10 +87,17 @@ def random_instance(seed, customers, stations=2, policy=None, mixed=False, other
 def random_instances(count, customers, stations=2, policy=None, mixed=False):
     """No rule, each rule alone, all rules, and then `count` drawn combinations, of six kinds in turn."""
     cases = [{"others": False}, *({"others": False, name: True} for name in RULES), {"others": True}]
-    for seed, switches in enumerate(
-        cases + [day_switches(number) | round_switches(number) for number in range(count)]
-    ):
+    for number in range(count):
+        cases.append(day_switches(number) | round_switches(number) | driver_switches(number))
+    for seed, switches in enumerate(cases):
         yield random_instance(seed, customers, stations, policy, mixed, **switches)
+
+
+def with_driver_rules(seed, customers, stations=2, policy=None, mixed=False, **switches):
+    """About half of the rules on drivers and couriers, among those of a real day and of rounds."""
+    rng = random.Random(seed)
+    drawn = {name: rng.random() < 0.5 for name in DRIVER_RULES} | day_switches(seed) | round_switches(seed)
+    return random_instance(seed, customers, stations, policy, mixed, **drawn | switches)
 
 
 def day_switches(number):
@@ -100,6 +110,12 @@ def round_switches(number):
     """For three numbers no rule of rounds, and for the next three about half of them."""
     rng = random.Random(-number)
     return {name: number % 6 > 2 and rng.random() < 0.45 for name in ROUND_RULES}
+
+
+def driver_switches(number):
+    """For one number in five, about half of the rules on drivers and couriers."""
+    rng = random.Random(f"drivers {number}")
+    return {name: number % 5 == 4 and rng.random() < 0.5 for name in DRIVER_RULES}
 
 
 def keys_of(annotation):
@@ -406,6 +422,51 @@ def charging_curves(draft, rng):
         }
     for station in draft.of_kind("station")[::2]:
         station["curve"] = "rapid"
+
+
+# These are never drawn either: see `driver_switches`.
+@rule(0)
+def breaks(draft, rng):
+    for vehicle in draft.vehicles.values():
+        limits = {"after_work_h": rng.uniform(1.8, 3.5), "after_driving_h": rng.uniform(1.2, 2.2)}
+        vehicle["break"] = {"duration_h": rng.choice([0.25, 0.5])} | limits
+        vehicle["break"] |= rng.choice([{}, {"after_work_h": None}, {"after_driving_h": None}])
+
+
+@rule(0)
+def guaranteed_pay(draft, rng):
+    for vehicle in draft.vehicles.values():
+        vehicle.update(driver_cost_per_h=15, min_paid_h=rng.uniform(2, 4))
+
+
+@rule(0)
+def overtime(draft, rng):
+    for vehicle in draft.vehicles.values():
+        after_h = max(vehicle.get("min_paid_h", 0), rng.uniform(2, 4))
+        vehicle.update(overtime_after_h=after_h, overtime_cost_per_h=rng.choice([25, 90]))
+
+
+@rule(0)
+def working_hours(draft, rng):
+    for vehicle in draft.vehicles.values():
+        vehicle.update(earliest_h=rng.choice([None, rng.uniform(0.2, 0.9)]), latest_h=rng.uniform(5, 7))
+
+
+@rule(0)
+def parking(draft, rng):
+    for site in draft.sites:
+        site["parking_h"] = rng.choice([0, 0.05, 0.15])
+    first, *_, last = draft.of_kind("customer") * 2
+    first["parking_h"] = 0.1
+    last.update(x=first["x"], y=first["y"])
+
+
+@rule(0)
+def couriers(draft, rng):
+    for number, customer in enumerate(draft.of_kind("customer")):
+        if number == 0 or rng.random() < 0.7:
+            customer["courier_cost"] = rng.choice([10, 40, 120]) * rng.uniform(0.5, 1.5)
+            customer["courier_kg"] = rng.uniform(0, 6) if number % 3 < 2 else None
 
 
 @rule(0)

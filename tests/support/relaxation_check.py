@@ -31,9 +31,9 @@ def true_costs(instance, depot):
     }
 
 
-def check_routes(seed):
+def check_routes(seed, rules=()):
     """Returns how many sets were compared."""
-    instance, rng, clock = drawn_case(seed, "tiny")[0], random.Random(seed), Clock(math.inf)
+    instance, rng, clock = drawn_case(seed, "tiny", rules)[0], random.Random(seed), Clock(math.inf)
     customers = len(instance.network.customers)
     if beyond_proof(instance, "van"):
         return 0

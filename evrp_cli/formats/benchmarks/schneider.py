@@ -42,7 +42,7 @@ def read_schneider(text: str, place: str) -> dict[str, Any]:
                 raise InputError(f"{where}: expected each of {', '.join(_PARAMETERS)} once, found {letter}")
             given[letter] = amount(match[2], where, positive=letter in "QCv")
         else:
-            where, cells = line.record(_WITH_PICKUPS if pickups else _COLUMNS, place)
+            where, cells, _ = line.record(_WITH_PICKUPS if pickups else _COLUMNS, place)
             records.append(Record(where, {**cells, "kind": _KINDS.get(cells["kind"].lower(), cells["kind"])}))
     for letter, meaning in _PARAMETERS.items():
         if letter not in given:

@@ -60,6 +60,8 @@ class BenchmarkSites(NamedTuple):
                 "%s: the times of %s are read as hours, so its day lasts %g h; set scale.horizon_h",
                 *(place, self.path.name, sizes["horizon_h"]),
             )
+        if self.network.courier_orders:
+            notes.append("its prizes are left out, as they are in units of its own distance")
         sites = tuple(_scaled(site, factors) for site in self.network.sites)
         return Network(sites, self.network.distance_km), "; ".join(notes)
 
@@ -96,5 +98,5 @@ def _scaled(site: Site, factors: dict[str, float]) -> Site:
     changed: dict[str, Any] = {
         column: float(f"{getattr(site, column) * factor:.12g}") for column, factor in factors.items()
     }
-    # These two name the file's vehicle types and their curves.
-    return site._replace(**changed, curve=None, allowed=())
+    # These three go with the file's vehicle types, their curves and their costs.
+    return site._replace(**changed, curve=None, allowed=(), courier_cost=None)

@@ -17,11 +17,11 @@ def read_solomon(text: str, place: str) -> dict[str, Any]:
     table_at = next((at + 1 for at, words in enumerate(headings) if words.startswith("CUST NO")), 0)
     if table_at <= fleet_at:
         raise InputError(f"{place}: expected the fleet's NUMBER and CAPACITY, then a table headed CUST NO.")
-    where, fleet = lines[fleet_at].record(("NUMBER", "CAPACITY"), place)
+    where, fleet, _ = lines[fleet_at].record(("NUMBER", "CAPACITY"), place)
     count, payload = (amount(cell, f"{place}, {where}, {key}", positive=True) for key, cell in fleet.items())
     records = [
         Record(where, {**cells, "kind": "customer" if number else "depot"})
-        for number, (where, cells) in enumerate(line.record(_COLUMNS, place) for line in lines[table_at:])
+        for number, (where, cells, _) in enumerate(line.record(_COLUMNS, place) for line in lines[table_at:])
     ]
     return {
         "sites": Network(build_sites(records, place)),

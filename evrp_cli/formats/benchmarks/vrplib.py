@@ -1,10 +1,11 @@
-"""VRPLIB, its electric dialect from the WCCI 2020 competition, and PyVRP's for depots, trips and fleets."""
+"""VRPLIB, its electric dialect from the WCCI 2020 competition, and PyVRP's for its further rules."""
 
 import re
 from typing import Any
 
 import numpy as np
 
+from evrp_cli.formats.benchmarks.building_blocks import amount
 from evrp_cli.formats.benchmarks.vrplib_file import VrplibFile
 from evrp_cli.formats.benchmarks.vrplib_fleet import FLEET_KEYS, read_fleet
 from evrp_cli.formats.files.limits import require_site_count
@@ -19,6 +20,7 @@ _NODE_SECTIONS = {
     "TIME_WINDOW_SECTION": ("earliest_h", "latest_h"),
     "SERVICE_TIME_SECTION": ("service_h",),
     "RELEASE_TIME_SECTION": ("release_h",),
+    "PRIZE_SECTION": ("courier_cost",),
 }
 _ELECTRIC = {"STATIONS", "ENERGY_CAPACITY", "ENERGY_CONSUMPTION", "STATIONS_COORD_SECTION"}
 _SUPPORTED = {
@@ -41,6 +43,8 @@ _TYPES = (
     "MTVRPTW",
     "MTVRPTWR",
     "HFVRP",
+    "PCVRP",
+    "PCVRPTW",
 )
 # Where a set's published results do not follow the usual rounding.
 _ROUNDINGS = {"MDVRPTW": "nearest-3", "HFVRP": "none"}
@@ -141,7 +145,13 @@ def _records(file: VrplibFile) -> list[Record]:
                 cells |= section[node].cells
             elif kind == "customer":
                 raise InputError(f"{file.place}, {name}: node {node} is missing")
-        records.append(Record(f"node {node} ({first.where})", cells))
+        where = f"node {node} ({first.where})"
+        # As in PyVRP, a prize of 0 marks a customer who must be served.
+        if "courier_cost" in cells and not amount(
+            str(cells["courier_cost"]), f"{file.place}, {where}, prize"
+        ):
+            del cells["courier_cost"]
+        records.append(Record(where, cells))
     return records
 
 

@@ -8,6 +8,7 @@ MAX_DEPOTS = 50
 MAX_ALLOWED_WORDS = 100
 MAX_SITES = 6000
 MAX_ROWS_OF_DAYS = 200_000  # in a table with a day column
+MAX_SERIES_ROWS = 110_000  # a year in steps of five minutes
 MAX_CHARGER_ROWS = 500_000
 MAX_CHARGER_BYTES = 150 * MB
 MAX_YAML_BYTES = 4 * MB

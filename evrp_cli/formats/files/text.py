@@ -5,6 +5,8 @@ import logging
 import re
 import stat
 import unicodedata
+from collections.abc import Iterator
+from contextlib import contextmanager
 from difflib import get_close_matches
 from pathlib import Path
 
@@ -27,13 +29,22 @@ _END_OF_FILE_MARK = "\x1a"
 
 def read_bytes(path: Path, limit: int) -> bytes:
     """The file's content. Pipes work too, so the limit is also enforced while reading."""
-    try:
+    with reading_errors(path):
         status = path.stat()
         if stat.S_ISDIR(status.st_mode):
             raise InputError(f"{path}: this is a folder; name a file")
         require_size(path, status.st_size, limit)
         with path.open("rb") as file:
             content = file.read() if stat.S_ISREG(status.st_mode) else file.read(limit + 1)
+    require_size(path, len(content), limit)
+    return content
+
+
+@contextmanager
+def reading_errors(path: Path) -> Iterator[None]:
+    """Turn a failure to read the file into a message."""
+    try:
+        yield
     except FileNotFoundError:
         raise InputError(f"{path}: no such file{_similar_file(path)}") from None
     except OSError as error:
@@ -42,8 +53,6 @@ def read_bytes(path: Path, limit: int) -> bytes:
         raise
     except ValueError:
         raise InputError(f"{str(path)!r} is not a possible file name") from None
-    require_size(path, len(content), limit)
-    return content
 
 
 def require_size(path: Path, size: int, limit: int) -> None:

@@ -47,6 +47,9 @@ _MEANINGS = {
     "latest_h": "(latest|due|close|closes|closing)(arrival|delivery|time|date)*"
     "|(delivery|deliver|time|window|tw|slot)*(end|to|until|by)(time)?|bis|最晚.*",
     "release_h": "release(time|date)?",
+    "parking_h": "(parking|park)(time|duration)?|parkzeit",
+    "courier_kg": "courier(co2e?|emissions?)",
+    "courier_cost": "courier(cost|price|fee|rate|charge|quote)|kurier(kosten|preis)",
     "power_kw": "(charger|charging|max)*(power|rating|leistung)",
 }
 _SIGN_OF_A_TIME = re.compile(r"(?i)\d[:h.]\d\d|\d{3}|\d ?[ap]\.?m")
@@ -78,6 +81,8 @@ def match_by_heading(free: Sequence[Content], found: dict[str, Match]) -> None:
             rivals = [other.heading for other, its in meant if its == column and other is not content]
             is_read = column == "window" and not rivals
             doubt = f"{rivals[0]} could be meant too" if rivals else ""
+            if column == "courier_cost":
+                doubt = doubt or "if each order with a price may go by courier instead"
             if content.name in ("start", "starttime", "end", "endtime"):
                 doubt = "if it is the window, and not the time of an earlier visit"
             found[column] = Match(content, doubt, is_read)
@@ -151,6 +156,7 @@ def _near_headings(unused: Sequence[Content], given: set[str]) -> Suggestions:
         if (
             column
             and column != "id"
+            and (content.numbers or column != "courier_cost")
             and not content.holds_dates_alone
             and (column in ("lat", "lon") or not is_position)
         ):

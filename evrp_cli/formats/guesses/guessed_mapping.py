@@ -13,14 +13,17 @@ from evrp_cli.formats.guesses.entry import Entry, blank_form, column_line, one_o
 from evrp_cli.formats.guesses.guessed_columns import Match, match_by_content, match_by_heading, match_id
 from evrp_cli.formats.guesses.guessed_days import GuessedDays, guess_days
 from evrp_cli.formats.guesses.guessed_kinds import GuessedKinds
+from evrp_cli.formats.guesses.guessed_routes import guess_routes
 from evrp_cli.formats.guesses.guessed_units import column_entry, load_t
-from evrp_cli.formats.sites.columns import WINDOW_ENDS, UnmappedError, figures_given
+from evrp_cli.formats.schedule_columns import is_schedule_column
+from evrp_cli.formats.sites.columns import WINDOW_ENDS, UnmappedError, figures_given, heading_key
 from evrp_cli.formats.sites.layout import Cells, mapped_positions
 from evrp_cli.formats.sites.mapping import SiteMapping
 from evrp_cli.model.errors import InputError
 
 _MOST_COLUMNS = 200
 _MOST_STATUSES = 12
+_DIGITS_AS_TEXT = re.compile(r"(?i)phone|mobile|\btel|post(al)? ?code|\bzip|\bplz")
 _CANCELLED = re.compile(r"(?i)cancel+ed|cancel+ad[oa]|void|storniert|annulée?|geannuleerd|已?取消")
 
 
@@ -30,9 +33,11 @@ class Guess(NamedTuple):
     sites: list[Entry]  # kinds and the depot
     days: list[Entry]
     unread: list[str]
+    texts: list[str]  # those of the unread that a driver may need
     has_stations: bool
     orders: int  # on the first day
     load_t: float  # on that day
+    routes: list[Entry]  # further columns, which the table can be read without
 
     def lines(self, *, with_guesses: bool) -> list[str]:
         """Without guesses, a line in doubt is commented out."""
@@ -73,9 +78,11 @@ def guess_mapping(cells: Cells, given: SiteMapping) -> Guess:
         [*kinds.entries(), *_cancelled(free, given)],
         days.entries,
         [content.heading for content in free if content.at not in used],
+        _texts([content for content in free if content.at not in used], cells),
         "station" in kinds.kinds.values(),
         sum(kinds.has_load[at] for at in rows) or len(rows),
         load_t(cells, rows, found),
+        guess_routes([content for content in free if content.at not in used]),
     )
 
 
@@ -93,6 +100,19 @@ def advising(cells: Cells, mapping: SiteMapping) -> Iterator[None]:
             f"{error}\nTo read the table as it is, {change or 'add these lines to the instance'}, "
             "and check each that has a comment:\n\n" + "\n".join(guess.lines(with_guesses=True))
         ) from None
+
+
+def _texts(unread: Sequence[Content], cells: Cells) -> list[str]:
+    """Those that hold words, or the digits of a phone or a postcode, and that keep_columns would accept."""
+    uses = Counter(map(heading_key, cells.header.cells))
+    return [
+        one.heading
+        for one in unread
+        if one.values
+        and uses[heading_key(one.heading)] == 1
+        and not is_schedule_column(one.heading)
+        and (_DIGITS_AS_TEXT.search(one.heading) or not (one.is_numeric or one.holds_yes_and_no or one.dated))
+    ]
 
 
 def _is_window_end(day: Content, free: Sequence[Content], found: dict[str, Match]) -> bool:

@@ -9,7 +9,7 @@ from evrp_cli.formats.files.cells import NumberStyle, name_in, number_in
 from evrp_cli.formats.guesses.contents import Content
 from evrp_cli.formats.guesses.entry import Entry, column_line, is_heading_alone
 from evrp_cli.formats.guesses.guessed_columns import Match
-from evrp_cli.formats.sites.columns import OTHER_UNITS, main_column
+from evrp_cli.formats.sites.columns import DURATION_COLUMNS, OTHER_UNITS, main_column
 from evrp_cli.formats.sites.layout import Cells
 from evrp_cli.formats.sites.misreadings import LATEST_PLAUSIBLE_H
 from evrp_cli.formats.sites.units import UNITS, looks_like_metres, own_unit, unit_of
@@ -96,7 +96,7 @@ def _unit(column: str, found: dict[str, Match]) -> tuple[str | None, str]:
         return in_cells[0], f"first convert the cells in {in_cells[1]}, as a column has one unit"
     if in_cells and not stated and column not in TIME_COLUMNS:
         return None if in_cells[0] == own else in_cells[0], ""
-    if main == "service_h" and content.holds_times and stated != "h":
+    if main in DURATION_COLUMNS and content.holds_times and stated != "h":
         if content.mean_hours > _LONGEST_USUAL_STOP_H:
             return "mm:ss", "check the unit: mm:ss, or h for hours and minutes"
         return "h" if stated or own != "h" else None, "check the unit: h, or mm:ss" * bool(stated)
@@ -130,7 +130,7 @@ def _time_unit(columns: list[Content]) -> tuple[str, bool]:
 
 
 def _figure_unit(own: str, content: Content, found: dict[str, Match]) -> tuple[str, bool]:
-    if not content.numbers or own in ("deg", "whole"):
+    if not content.numbers or own in ("deg", "whole", "kg"):
         return own, True
     if own == "km":
         axes = [found[axis].content.numbers for axis in ("x", "y") if axis in found]

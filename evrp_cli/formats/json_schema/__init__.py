@@ -12,8 +12,9 @@ from evrp_cli.formats.json_schema.model_schema import NULL, Schema, allow, model
 from evrp_cli.formats.json_schema.path_schema import Paths
 from evrp_cli.formats.json_schema.scalar_schemas import NAME
 from evrp_cli.formats.json_schema.site_schema import describe_columns, describe_sites
+from evrp_cli.formats.settings.uncertain import PARAMETERS
 from evrp_cli.formats.sites.charger_table import CHARGER_COLUMNS
-from evrp_cli.formats.sites.columns import COLUMNS
+from evrp_cli.formats.sites.columns import COLUMNS, DRIVEN_COLUMNS
 from evrp_cli.model.congestion import MOST_PERIODS
 from evrp_cli.model.vehicles import MOST_CURVE_STEPS
 
@@ -22,7 +23,7 @@ def instance_schema() -> Schema:
     schema = model_schema(InstanceDocument, "evrp instance")
     keys, models = schema["properties"], schema["$defs"]
     describe_sites(schema)
-    describe_columns(keys["columns"], COLUMNS)
+    describe_columns(keys["columns"], (*COLUMNS, *DRIVEN_COLUMNS))
     describe_columns(models["Chargers"]["properties"]["columns"], CHARGER_COLUMNS)
     allow(keys["chargers"], {"type": "string", "minLength": 1})
     for form in keys["sites"]["anyOf"]:
@@ -43,7 +44,8 @@ def experiment_schema(solver: type[BaseModel]) -> Schema:
     paths = Paths(schema, instance_schema(), _describe_solver(schema, solver))
     keys["set"] |= paths.fixed()
     keys["sweep"] |= paths.swept(unswept="solver.prove")
-    for block in ("set", "sweep", "solver"):
+    _describe_uncertain(schema, paths)
+    for block in ("set", "sweep", "solver", "uncertain"):
         keys[block]["type"] = ["object", "null"]
     allow(keys["fleets"], NAME)
     layout = schema["$defs"]["TableLayout"]["properties"]
@@ -68,8 +70,38 @@ def investment_schema(solver: type[BaseModel]) -> Schema:
     del keys["discount_rate"]["maximum"]
     keys["discount_rate"]["exclusiveMaximum"] = 1
     allow(keys["what_if"], {"type": "string", "minLength": 1})
+    _describe_years(schema, paths)
     _allow_empty_keys(schema)
     return schema
+
+
+def _describe_years(schema: Schema, paths: Paths) -> None:
+    """These blocks take the investment's own keys beside the instance's."""
+    keys, models = schema["properties"], schema["$defs"]
+    own: Schema = {r"^(own|days|connections)(\..+)?$": {}}
+    change = models["Change"]["properties"]["set"]
+    change |= paths.fixed(with_solver=False)
+    change["patternProperties"] = change["patternProperties"] | own
+    _describe_uncertain(schema, paths)
+    drawn = {
+        r"^(own|days|connections|growth)(\..+)?$": {"type": "object"},
+        "^discount_rate$": {"type": "object"},
+    }
+    keys["uncertain"]["patternProperties"] = keys["uncertain"]["patternProperties"] | drawn
+    share = {"type": "number", "exclusiveMinimum": -1, "exclusiveMaximum": 1}
+    keys["growth"]["additionalProperties"] = {"anyOf": [share, {"$ref": "#/properties/growth"}]}
+    allow(keys["changes"], {"$ref": "#/$defs/Change"})
+    for form in ({"$ref": "#/$defs/OwnedToday"}, NULL):
+        allow(models["Ownership"]["properties"]["have"], form)
+
+
+def _describe_uncertain(schema: Schema, paths: Paths) -> None:
+    distribution = schema["$defs"]["Distribution"]
+    distribution["oneOf"] = _exactly_one_of(*PARAMETERS)
+    for kind, names in PARAMETERS.items():
+        numbers = distribution["properties"][kind]["anyOf"][0]
+        numbers |= {"minItems": len(names), "maxItems": len(names)}
+    schema["properties"]["uncertain"] |= paths.uncertain()
 
 
 def _describe_vehicles(schema: Schema) -> None:

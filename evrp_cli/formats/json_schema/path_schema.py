@@ -1,4 +1,4 @@
-"""The `set` and `sweep` blocks, whose keys are paths into an instance: dotted, nested, or some of each."""
+"""The blocks whose keys are paths into an instance: dotted, nested, or some of each."""
 
 from collections.abc import Iterator
 from copy import deepcopy
@@ -44,6 +44,23 @@ class Paths:
         block = self._block("sweep", self._top)
         self._definitions[f"sweep.{unswept}"] = {"not": {}}
         return block
+
+    def uncertain(self) -> Schema:
+        hours = self._definitions["DistributionOfHours"] = deepcopy(self._definitions["Distribution"])
+        for numbers in hours["properties"].values():
+            allow(numbers["anyOf"][0]["items"], CLOCK_TIME)
+        steps = [step for step in self._top if step.name not in ("solver", "generate")]
+        return self._block("uncertain", self._quantities(steps))
+
+    def _quantities(self, steps: list[_Step]) -> list[_Step]:
+        """The steps that lead to a key which takes any number."""
+        pruned = (step._replace(under=self._quantities(step.under)) for step in steps)
+        return [step for step in pruned if step.under or self._takes_a_number(step)]
+
+    def _takes_a_number(self, step: _Step) -> bool:
+        """Whatever takes a name takes a number too, so those are told apart by their bounds."""
+        cell = self._definitions.get(step.value.get("$ref", "").rpartition("/")[2], step.value)
+        return any("number" in form.get("type", ()) and "maximum" in form for form in self._forms(cell))
 
     def _steps(self, schema: Schema) -> list[_Step]:
         forms = list(self._forms(schema))
@@ -91,6 +108,9 @@ class Paths:
                 values = {"type": "array", "minItems": 1, "items": {"anyOf": entry["anyOf"]}}
                 steps = {"$ref": "#/$defs/RangeOfHours" if takes_hours(step.name) else "#/$defs/Range"}
                 entry["anyOf"] = [values, steps]
+            elif path.startswith("uncertain."):
+                drawn = {"$ref": "#/$defs/Distribution" + "OfHours" * takes_hours(step.name)}
+                entry["anyOf"] = [drawn] if self._takes_a_number(step) else []
             if step.under:
                 entry["anyOf"].append(self._block(path, step.under))
             self._definitions[path] = entry

@@ -39,8 +39,13 @@ def describe_sites(schema: Schema) -> None:
         "type": "object",
         "properties": {column: cell_of(column) for column in COLUMNS},
         "patternProperties": {f"^{headings_of(column)}$": cell_of(column) for column in COLUMNS},
-        "additionalProperties": False,
+        "additionalProperties": {"not": {"type": ["object", "array"]}},
     }
+    # A schema cannot look the headings up, so with keep_columns a site may have any further key.
+    known = {"anyOf": [{"pattern": f"^{headings_of(column)}$"} for column in COLUMNS]}
+    schema["$defs"]["Site.known"] = {"items": {"propertyNames": known}}
+    schema["if"] = {"required": ["keep_columns"]}
+    schema["else"] = {"properties": {key: {"$ref": f"{SITE}.known"} for key in ("sites", "extra_sites")}}
 
 
 def describe_columns(columns: Schema, names: Sequence[str]) -> None:

@@ -11,6 +11,8 @@ from evrp_cli.model.network import Floats
 
 LABELLED, UNLABELLED = "a table labelled by site id", "a table with no labels"
 LEGS, OSRM = "a list of legs", "an OSRM response"
+EXTRACT = "a map extract"
+BY_OSRM = OSRM, EXTRACT  # whose units are beyond doubt
 DURATIONS = "its cells are durations"  # as the source of a unit
 
 

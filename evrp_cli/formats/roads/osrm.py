@@ -88,11 +88,11 @@ def _matrix(text: str, path: Path, key: str, sites: Sequence[Site]) -> Floats:
     if count != size:
         raise wrong_size
     np.fill_diagonal(matrix, 0)
-    _raise_to_zero(matrix, f"{path}, {key}", sites)
+    raise_to_zero(matrix, f"{path}, {key}", sites)
     return matrix
 
 
-def _raise_to_zero(matrix: Floats, place: str, sites: Sequence[Site]) -> None:
+def raise_to_zero(matrix: Floats, place: str, sites: Sequence[Site]) -> None:
     pairs = np.argwhere(matrix < 0)
     if not len(pairs):
         return

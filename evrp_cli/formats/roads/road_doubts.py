@@ -10,7 +10,7 @@ import numpy as np
 
 from evrp_cli.formats.reading import MatrixRead, Reading
 from evrp_cli.formats.roads.labels import PER_UNIT, UNITS_OF
-from evrp_cli.formats.roads.matrix_file import DURATIONS, OSRM, UNLABELLED
+from evrp_cli.formats.roads.matrix_file import BY_OSRM, DURATIONS, EXTRACT, UNLABELLED
 from evrp_cli.formats.sites.mapping import SiteMapping
 from evrp_cli.formats.sites.units import looks_like_metres
 from evrp_cli.model.errors import some
@@ -193,8 +193,9 @@ class _Sample:
         checks = [
             f"travel.{read.quantity}_unit ({read.file} is read in {read.unit})"
             for read in (distance, time)
-            if read and read.layout != OSRM
+            if read and read.layout not in BY_OSRM
         ]
+        checks += ["travel.time_factor"] if time and time.layout == EXTRACT else []
         checks += [] if time else [f"travel.speed_kmh ({self.speed_kmh:g})"]
         if not distance:
             metres = " (for metres, write columns: {x: {unit: m}, y: {unit: m}})"
@@ -204,13 +205,13 @@ class _Sample:
 
 def _last_resort(read: MatrixRead, cures: list[str]) -> str:
     checks = ["the positions", *["the order of the rows (travel.matrix_order)"] * (read.layout == UNLABELLED)]
-    if not cures and read.layout != OSRM:
+    if not cures and read.layout not in BY_OSRM:
         checks.append(f"travel.distance_unit ({read.file} is read in {read.unit})")
     return f"check {' and '.join(checks)}"
 
 
 def _other_units(read: MatrixRead | None) -> list[str]:
-    if read is None or read.layout == OSRM or read.unit_source == DURATIONS:
+    if read is None or read.layout in BY_OSRM or read.unit_source == DURATIONS:
         return []
     return [unit for units in UNITS_OF.values() if read.unit in units for unit in units if unit != read.unit]
 

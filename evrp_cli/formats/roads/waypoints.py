@@ -17,7 +17,7 @@ log = logging.getLogger("evrp")
 _SNAP_TOLERANCE_KM = 0.25
 _UNSTATED_SNAP_KM = 2
 _NOTABLE_SNAP_KM = 0.3
-_ABSURD_SNAP_KM = 10
+ABSURD_SNAP_KM = 10
 
 
 def straight_km(sites: Sequence[Site], origins: ArrayLike, destinations: ArrayLike) -> Floats:
@@ -34,16 +34,21 @@ def check_waypoints(waypoints: Any, sites: Sequence[Site], path: Path, side: str
             Site("", "customer", lon=float(w["location"][0]), lat=float(w["location"][1])) for w in waypoints
         ]
         moved = _require_requested_as_listed(points, moved, sites, f"{path}, {side}")
+    cure = "check its lat and lon, that the request did not swap them, and that the server's map covers it"
+    check_snapping(moved, sites, path, cure)
+    return geographic
+
+
+def check_snapping(moved: Floats, sites: Sequence[Site], path: Path, cure: str) -> None:
+    """`moved` has the km from each site to the point where OSRM met the road."""
     far = [f"{site.id} ({km:.1f} km)" for site, km in zip(sites, moved, strict=True) if km > _NOTABLE_SNAP_KM]
-    if (moved > _ABSURD_SNAP_KM).any():
+    if (moved > ABSURD_SNAP_KM).any():
         worst = int(np.nanargmax(moved))
         raise InputError(
-            f"{path}: OSRM moved site {sites[worst].id} by {moved[worst]:.0f} km to reach a road; check its "
-            "lat and lon, that the request did not swap them, and that the server's map covers it"
+            f"{path}: OSRM moved site {sites[worst].id} by {moved[worst]:.0f} km to reach a road; {cure}"
         )
     if far:
         log.warning("%s: OSRM moved site %s to reach a road; that way is in no leg", path, some(far))
-    return geographic
 
 
 def warn_of_unchecked_order(sites: Sequence[Site], path: Path) -> None:

@@ -4,7 +4,7 @@ import re
 from collections.abc import Iterable
 from typing import NamedTuple, Self
 
-from evrp_cli.formats.settings.missing_rules import missing_rule
+from evrp_cli.formats.settings.missing_rules import missing_rule, rule_named_otherwise
 
 # The words that may end a key, by what they measure. People mix up kW and kWh, so those are one.
 _UNIT_WORDS = {
@@ -39,13 +39,18 @@ class _Key(NamedTuple):
 def key_hint(key: str, known: Iterable[str]) -> str:
     """The rule that the model lacks, or else the key that was meant, or else all the keys."""
     choices, typed = list(known), _Key.of(key)
-    if rule := missing_rule(typed.words, choices):
+    elsewhere = rule_named_otherwise(typed.words, choices)
+    is_about_driving = "after_driving_h" in choices and "driving" in typed.words  # a limit that a break has
+    if not is_about_driving and (rule := missing_rule(typed.words, choices)):
         return rule
     keys = {choice: _Key.of(choice) for choice in choices}
     if meant := [choice for choice in choices if _may_mean(typed, keys[choice])]:
         nearest = min(meant, key=lambda choice: _edits("".join(typed.words), "".join(keys[choice].words)))
-        return f"did you mean {nearest}?"
-    return f"expected one of: {', '.join(choices)}"
+        # break_h: 0.5 needs more than another name, and a prize is no slip for price_per_kwh.
+        is_close = typed.stem == keys[nearest].stem or _is_slip(key, nearest, 2)
+        if not elsewhere or (is_close and nearest != "break"):
+            return f"did you mean {nearest}?"
+    return elsewhere or f"expected one of: {', '.join(choices)}"
 
 
 def _may_mean(typed: _Key, key: _Key) -> bool:

@@ -45,6 +45,8 @@ def _replaced(types: list[Any], data: Any, done: str, rest: str, value: Any) -> 
         data = {"file": data}
     if done.endswith(".depots."):
         return _replaced_depot_count(data, done, rest, value)
+    if done.startswith("overnight.") and not (isinstance(data, list) and rest.partition(".")[0].isdigit()):
+        types, data = _form_of_profile(types, data, done, rest)
     if any(get_origin(kind) is tuple for kind in types):
         return _replaced_item(types, list(data) if isinstance(data, list) else [], done, rest, value)
     changed = dict(data) if isinstance(data, dict) else {}
@@ -60,6 +62,19 @@ def _replaced(types: list[Any], data: Any, done: str, rest: str, value: Any) -> 
     else:
         changed[key] = value
     return changed
+
+
+def _form_of_profile(types: list[Any], data: Any, done: str, rest: str) -> tuple[list[Any], Any]:
+    """A profile of the night is a list, the keys of a file, or limits by depot, and the path says which."""
+    if rest.partition(".")[0].isdigit() and done != "overnight.grid_kw.":
+        return types, data
+    models = [kind for kind in types if get_origin(kind) is None]
+    by_depot = [kind for kind in types if get_origin(kind) is dict]
+    own = fields_of(models, data).keys()
+    was_file = isinstance(data, dict) and not own.isdisjoint(data)
+    if by_depot and not was_file:
+        return (models, None) if rest in own else (by_depot, data)
+    return models, data
 
 
 def _replaced_depot_count(depots: Any, done: str, depot: str, count: Any) -> dict[str, Any]:
@@ -94,6 +109,8 @@ def _next_key(types: list[Any], data: dict[str, Any], done: str, rest: str) -> s
     word = rest.partition(".")[0]
     if (done.endswith(".curves.") and word == rest) or done in _OPEN_SECTIONS:
         return word  # a new curve, column or heading
+    if by_name and done == "overnight.grid_kw.":
+        return word  # a new depot
     if not known:
         raise InputError(f"cannot set {done}{rest}: {done[:-1]} has no keys under it")
     what = "key" if not by_name else "vehicle type" if done == "vehicles." else "curve"

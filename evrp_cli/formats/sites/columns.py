@@ -40,19 +40,27 @@ _SYNONYMS = {
     "pickup_t": "pickup tonnes, pickup weight t",
     "pickup_kg": "pickup weight kg",
     "allowed": "allowed drives",
+    "parking_h": "parking hrs, parking hours, parking time h, parking time hours",
+    "parking_min": "parking mins, parking minutes, parking time min, parking time minutes",
+    "courier_cost": "courier price, courier fee",
+    "courier_kg": "courier co2 kg, courier kg co2",
     "window": "time window",
     "lat_lon": "lat lng, lat long, latitude longitude",
     "lon_lat": "lng lat, long lat, longitude latitude",
 }
 POSITION_COLUMNS = ("lat_lon", "lon_lat")  # both in one cell
 TEXT_COLUMNS = ("id", "kind", "curve", "allowed", "window", *POSITION_COLUMNS)
-MONEY_COLUMNS = ("price_per_kwh", "session_fee")
+MONEY_COLUMNS = ("price_per_kwh", "session_fee", "courier_cost")
+DURATION_COLUMNS = ("service_h", "parking_h")
 COLUMNS = tuple(_SYNONYMS)
+# The routes as they were driven. They are no part of a site, and are read only where the instance maps them.
+DRIVEN_COLUMNS = ("route", "sequence")
 # Columns that give the same figure in another unit, with how many of that unit make one.
 OTHER_UNITS = {
     "demand_kg": ("demand_t", 1000),
     "pickup_kg": ("pickup_t", 1000),
     "service_min": ("service_h", 60),
+    "parking_min": ("parking_h", 60),
 }
 WINDOW_ENDS = ("earliest_h", "latest_h")
 
@@ -73,17 +81,29 @@ _OPTIONAL = (
     "release_h",
     "volume_m3",
     "pickup_t",
+    "parking_h",
+    "courier_kg",
     "allowed",
     "window",
     *POSITION_COLUMNS,
 )
-_OPTIONAL_STEMS = {"volume_m3": "volume", "pickup_t": "pickup", "release_h": "release"}
+_OPTIONAL_STEMS = {
+    "volume_m3": "volume",
+    "pickup_t": "pickup",
+    "release_h": "release",
+    "parking_h": "parking",
+}
 _UNITS = re.compile(r"(time|date)?(|s|secs?|seconds|mins?|minutes|lbs?|g|tons?|m3|l|w|units|pallets)")
 
 
 def squeezed(heading: Any) -> str:
     """A heading without case, spaces or punctuation."""
     return _squeezed(name_in(heading))
+
+
+def heading_key(heading: Any) -> str:
+    """The same for all spellings of a heading, even one that is only punctuation."""
+    return squeezed(heading) or name_in(heading)
 
 
 @lru_cache(maxsize=1024)  # every row's kind passes through here
@@ -116,11 +136,11 @@ def unitless_column(heading: Any) -> str | None:
 
 
 def match_columns(
-    headings: Sequence[Any], place: str, settled: Mapping[str, int] | None = None
+    headings: Sequence[Any], place: str, settled: Mapping[str, int] | None = None, kept: Container[int] = ()
 ) -> dict[str, int]:
     """The position of each column in a header. A column's own name wins over its synonyms.
 
-    Columns whose positions are `settled` win over both.
+    Columns whose positions are `settled` win over both. A `kept` one is no misspelling of a column.
     """
     found = dict(settled or {})
     names = ["" if at in found.values() else squeezed(heading) for at, heading in enumerate(headings)]
@@ -144,7 +164,7 @@ def match_columns(
         found["id"] = names.index(spare[0])
     given = figures_given(found)
     for at, heading in enumerate(headings):
-        if at not in found.values() and names[at] not in COLUMN_OF_HEADING:
+        if at not in found.values() and at not in kept and names[at] not in COLUMN_OF_HEADING:
             _refuse_near_miss(heading, given, place)
     return found
 
@@ -161,6 +181,7 @@ def look_alike(heading: Any, given: set[str]) -> str | None:
     name = squeezed(heading)
     near = [column for column, stem in _OPTIONAL_STEMS.items() if _is_stem_and_unit(name, stem)]
     near += ["allowed"] * ("allowed" in name and "vehicle" in name)
+    near += ["courier_cost"] * (name == "courier")  # by its letters, it is nearer to courier_kg
     near = near or [
         COLUMN_OF_HEADING[close] for close in get_close_matches(name, COLUMN_OF_HEADING, n=1, cutoff=0.85)
     ]

@@ -32,7 +32,8 @@ def day_position(header: Row, rows: Sequence[Row], mapping: SiteMapping, place: 
                 f"{suggestion(mapping.day_column, filter(None, map(name_in, header.cells)))}"
             )
         return names.index(squeezed(mapping.day_column))
-    taken = {*map(squeezed, mapping.ignore_columns), *(squeezed(c.heading) for c in mapping.columns.values())}
+    mapped = (source.heading for source in mapping.site_columns.values())
+    taken = set(map(squeezed, (*mapping.ignore_columns, *mapped)))
     free = [(at, name) for at, name in enumerate(names) if name not in taken]
     headed = (at for words in _HEADINGS for at, name in free if re.fullmatch(words, name))
     return next((at for at in headed if _holds_days(names[at], filled_cells(header, rows, at))), None)

@@ -12,16 +12,19 @@ from evrp_cli.formats.files.cells import NumberStyle, has_no_value, is_blank, is
 from evrp_cli.formats.files.limits import MAX_ROWS_OF_DAYS, MAX_SITES, require_site_count
 from evrp_cli.formats.files.table_rows import Row, Table, cell_at, filled_cells, only_one
 from evrp_cli.formats.sites.columns import (
+    DRIVEN_COLUMNS,
     OTHER_UNITS,
     WINDOW_ENDS,
     UnmappedError,
     column_named,
+    heading_key,
     main_column,
     match_columns,
     squeezed,
     unitless_column,
 )
 from evrp_cli.formats.sites.day_column import day_position
+from evrp_cli.formats.sites.kept_columns import kept_positions
 from evrp_cli.formats.sites.mapping import SiteMapping
 from evrp_cli.formats.sites.records import kind_named
 from evrp_cli.formats.sites.units import UNITS, is_unit, unit_of
@@ -60,6 +63,8 @@ class Layout(NamedTuple):
     positions: dict[str, int]
     units: dict[str, str]  # where the instance or a row of units gives one
     unread: list[int]  # and not listed under ignore_columns
+    kept: dict[str, int]  # by the headings under keep_columns
+    driven: dict[str, int]  # route and sequence, where they are mapped
 
 
 def find_cells(tables: Sequence[Table], path: Path | str, mapping: SiteMapping) -> Cells:
@@ -80,67 +85,78 @@ def find_cells(tables: Sequence[Table], path: Path | str, mapping: SiteMapping) 
 def find_layout(cells: Cells, mapping: SiteMapping) -> Layout:
     place = cells.table.place_of(cells.header)
     settled = mapped_positions(cells, mapping)
-    ignored = set(map(_heading_key, mapping.ignore_columns))
-    headings = [None if _heading_key(heading) in ignored else heading for heading in cells.header.cells]
+    ignored = set(map(heading_key, mapping.ignore_columns))
+    headings = [None if heading_key(heading) in ignored else heading for heading in cells.header.cells]
     taken = {main_column(column) for column in (*settled, *map(column_named, headings)) if column}
     for at, heading in enumerate(headings):
         if at not in settled.values() and (column := _column_by_content(cells, at, heading, taken)):
             settled[column] = at
             taken.add(column)
-    for column in (column for column in mapping.columns if main_column(column) not in taken):
+    for column in (column for column in mapping.site_columns if main_column(column) not in taken):
         # A unit alone completes a heading such as Demand.
         alike = (at for at, heading in enumerate(headings) if unitless_column(heading) == main_column(column))
         if (found := next(alike, None)) is not None:
             settled[column] = found
-    positions = match_columns(headings, place, settled)
+    kept = kept_positions(cells.header.cells, mapping.keep_columns, place)
+    driven = _driven_positions(cells, mapping)
+    positions = match_columns(headings, place, settled, {*kept.values(), *driven.values()})
     unread = [
         at
         for at, heading in enumerate(cells.header.cells)
-        if at not in (*positions.values(), cells.day_at)
-        and _heading_key(heading) not in (*ignored, *map(_heading_key, mapping.where))
+        if at not in (*positions.values(), *kept.values(), *driven.values(), cells.day_at)
+        and heading_key(heading) not in (*ignored, *map(heading_key, mapping.where))
         and (not is_blank(heading) or (at < _MOST_COLUMNS_SEARCHED and cells.filled(at)))
     ]
-    return Layout(positions, _units(cells, positions, mapping), unread)
+    return Layout(positions, _units(cells, positions, mapping), unread, kept, driven)
 
 
 def mapped_positions(cells: Cells, mapping: SiteMapping) -> dict[str, int]:
-    names, positions = [name_in(cell) for cell in cells.header.cells], {}
-    for column, source in mapping.columns.items():
-        if source.heading is not None:
-            found = [at for at, name in enumerate(names) if name == name_in(source.heading)]
-            found = found or [
-                at for at, n in enumerate(names) if _heading_key(n) == _heading_key(source.heading)
-            ]
-            if len(found) != 1:
-                cause = "has twice" if found else f"lacks; {suggestion(source.heading, filter(None, names))}"
-                raise InputError(
-                    f"{cells.table.place_of(cells.header)}: columns.{column} names the heading "
-                    f"{source.heading!r}, which the table {cause}"
-                )
-            positions[column] = found[0]
-    return positions
+    return {
+        column: _mapped_position(cells, column, source.heading)
+        for column, source in mapping.site_columns.items()
+        if source.heading is not None
+    }
+
+
+def _driven_positions(cells: Cells, mapping: SiteMapping) -> dict[str, int]:
+    """A sequence means nothing without routes, so one unset key lets a table that has neither be read."""
+    columns = mapping.columns
+    mapped = [name for name in DRIVEN_COLUMNS if name in columns and "route" in columns]
+    try:
+        return {name: _mapped_position(cells, name, str(columns[name].heading)) for name in mapped}
+    except InputError as error:
+        raise InputError(f"{error}\nTo read the table without routes, set columns.route to null.") from None
+
+
+def _mapped_position(cells: Cells, column: str, heading: str) -> int:
+    names = [name_in(cell) for cell in cells.header.cells]
+    found = [at for at, name in enumerate(names) if name == name_in(heading)]
+    found = found or [at for at, name in enumerate(names) if heading_key(name) == heading_key(heading)]
+    if len(found) != 1:
+        cause = "has twice" if found else f"lacks; {suggestion(heading, filter(None, names))}"
+        raise InputError(
+            f"{cells.table.place_of(cells.header)}: columns.{column} names the heading {heading!r}, "
+            f"which the table {cause}"
+        )
+    return found[0]
 
 
 def heading_position(header: Row, heading: str, key: str, place: str) -> int:
     """Of a heading that the instance names under `key`."""
-    names = [_heading_key(cell) for cell in header.cells]
-    if _heading_key(heading) not in names:
+    names = [heading_key(cell) for cell in header.cells]
+    if heading_key(heading) not in names:
         raise InputError(
             f"{place}: {key} names the heading {heading!r}, which the table lacks; "
             f"{suggestion(heading, filter(None, map(name_in, header.cells)))}"
         )
-    return names.index(_heading_key(heading))
+    return names.index(heading_key(heading))
 
 
 def known_headings(row: Row, mapping: SiteMapping) -> set[str]:
     """The columns that the row would give if it were the header."""
-    mapped = {_heading_key(one.heading): name for name, one in mapping.columns.items() if one.heading}
+    mapped = {heading_key(one.heading): name for name, one in mapping.site_columns.items() if one.heading}
     cells = row.cells[:_MOST_COLUMNS_SEARCHED]
-    return {column for cell in cells if (column := mapped.get(_heading_key(cell)) or column_named(cell))}
-
-
-def _heading_key(heading: Any) -> str:
-    return squeezed(heading) or name_in(heading)
+    return {column for cell in cells if (column := mapped.get(heading_key(cell)) or column_named(cell))}
 
 
 def _find_header(tables: Sequence[Table], path: Path | str, mapping: SiteMapping) -> tuple[Table, Row]:
@@ -219,7 +235,7 @@ def _units(cells: Cells, positions: dict[str, int], mapping: SiteMapping) -> dic
             if names_unit and UNITS[main][unit] != own and not heading.lower().endswith("time"):
                 raise UnmappedError(f"{place}: the unit {unit} contradicts the heading {heading!r}; keep one")
             units[column] = unit
-    for column, source in mapping.columns.items():
+    for column, source in mapping.site_columns.items():
         if (main := main_column(column)) not in map(main_column, positions) and any(dict(source).values()):
             place, what = cells.table.place_of(cells.header), "a unit" if source.unit else "a setting"
             raise InputError(

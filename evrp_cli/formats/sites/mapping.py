@@ -2,19 +2,18 @@
 
 import datetime
 import re
-from difflib import get_close_matches
-from functools import cache
 from typing import Annotated, Any
-from zoneinfo import available_timezones
 
-from pydantic import AfterValidator, BeforeValidator, Field, WithJsonSchema, field_validator
+from pydantic import AfterValidator, BeforeValidator, Field, ValidationInfo, WithJsonSchema, field_validator
 
 from evrp_cli.formats.files.cells import name_in
+from evrp_cli.formats.schedule_columns import is_schedule_column
 from evrp_cli.formats.settings.key_hints import key_hint
-from evrp_cli.formats.sites.columns import COLUMNS, main_column
+from evrp_cli.formats.sites.columns import COLUMNS, DRIVEN_COLUMNS, heading_key, main_column
 from evrp_cli.formats.sites.units import UNITS, unit_of
 from evrp_cli.formats.times.spellings import DateOrder
 from evrp_cli.formats.times.window_cells import WindowChoice
+from evrp_cli.formats.times.zone_names import ZoneName
 from evrp_cli.model.errors import shown
 from evrp_cli.model.fields import Strict
 from evrp_cli.model.network import SiteKind
@@ -71,8 +70,8 @@ class Source(Strict):
 
 def _known_columns_and_units(columns: dict[str, Source]) -> dict[str, Source]:
     for column, source in columns.items():
-        if column not in COLUMNS:
-            raise ValueError(f"{column} is no column of a site; {key_hint(column, COLUMNS)}")
+        if column not in (known := (*COLUMNS, *DRIVEN_COLUMNS)):
+            raise ValueError(f"{column} is no column of a site; {key_hint(column, known)}")
         for key, owner in (("use", "window"), ("if_yes", "allowed"), ("if_no", "allowed")):
             if getattr(source, key) and column != owner:
                 raise ValueError(f"{column} takes no {key}, which is for {owner}")
@@ -112,9 +111,14 @@ class SiteMapping(Strict):
     """How to read a site table without editing it."""
 
     columns: Columns = Field(default_factory=dict)
-    """The table's heading for a column, as in demand_kg: Weight, or {heading: Weight, unit: lb}."""
+    """The table's heading for a column, as in demand_kg: Weight, or {heading: Weight, unit: lb}.
+
+    route and sequence name the columns with the routes as they were driven.
+    """
     ignore_columns: Names = ()
     """Headings that are passed over without a warning."""
+    keep_columns: Names = ()
+    """Headings, such as a name or an address, whose text goes into the schedules and the drivers' sheets."""
     where: dict[str, Names] = Field(default_factory=dict)
     """Keeps the rows that have one of these values, or none, under each heading."""
     kinds: Kinds = Field(default_factory=Kinds)
@@ -130,17 +134,33 @@ class SiteMapping(Strict):
     """The heading of that column. Left out: one such as Day, Date or Delivery date."""
     date_order: DateOrder | None = None
     """Whether 02/03/2026 starts with the day or the month. Left out: as the table's dates show."""
-    timezone: str | None = None
+    timezone: ZoneName | None = None
     """The depot's, such as Europe/Berlin. Times in UTC or with an offset are read on its clock."""
 
-    @field_validator("timezone")
+    @field_validator("columns")
     @classmethod
-    def _known_zone(cls, name: str | None) -> str | None:
-        if name is not None and name not in _zones():
-            close = get_close_matches(name, _zones(), n=1) or [z for z in _zones() if z.endswith(f"/{name}")]
-            cure = f"did you mean {close[0]}?" if close else "expected a name such as Europe/Berlin"
-            raise ValueError(f"{shown(name)} is no time zone; {cure}")
-        return name
+    def _driven_columns_have_headings(cls, columns: dict[str, Source]) -> dict[str, Source]:
+        if bare := [name for name in DRIVEN_COLUMNS if name in columns and not columns[name].heading]:
+            raise ValueError(f"{bare[0]} needs a heading, since none is recognised by itself")
+        return columns
+
+    @field_validator("keep_columns")
+    @classmethod
+    def _fit_beside_a_schedule(cls, headings: tuple[str, ...], info: ValidationInfo) -> tuple[str, ...]:
+        columns = info.data.get("columns", {})
+        driven = {heading_key(columns[name].heading) for name in DRIVEN_COLUMNS if name in columns}
+        names = [name_in(heading) for heading in headings]
+        for at, name in enumerate(names):
+            if not name:
+                raise ValueError(f"{shown(name)} is no heading")
+            if is_schedule_column(name) and heading_key(name) not in driven:
+                raise ValueError(
+                    f"the schedule has its own column {name.casefold()}; give {name!r} another heading "
+                    "in the table, or leave it out here"
+                )
+            if name.casefold() in map(str.casefold, names[:at]):
+                raise ValueError(f"{name!r} is listed twice; keep one")
+        return tuple(names)
 
     @field_validator("kinds")
     @classmethod
@@ -152,13 +172,13 @@ class SiteMapping(Strict):
         return kinds
 
     @property
+    def site_columns(self) -> dict[str, Source]:
+        """Without those of the driven routes, so that mapping them never changes how a site is read."""
+        return {name: source for name, source in self.columns.items() if name not in DRIVEN_COLUMNS}
+
+    @property
     def keys_in_use(self) -> list[str]:
         return list(self.model_dump(include=set(SiteMapping.model_fields), exclude_defaults=True))
-
-
-@cache
-def _zones() -> list[str]:
-    return sorted(available_timezones())
 
 
 def code_in(cell: Any) -> str:

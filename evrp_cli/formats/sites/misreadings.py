@@ -121,6 +121,9 @@ def warn_of_ignored_columns(sites: Sequence[Site], read: set[str], ignored: list
     if "price_per_kwh" not in read and has_stations and may_be_prices:
         sources.append("a station's price is read from price_per_kwh")
     if ignored:
-        cure = "Map one under columns in the instance, or list it under ignore_columns."
+        cure = (
+            "Map one under columns in the instance, or list it under ignore_columns. "
+            "keep_columns shows it to the drivers."
+        )
         lacks = f" ({', '.join(sources)})" if sources else ""
         log.warning("%s: these columns are ignored: %s%s. %s", place, some(ignored, _MOST_NAMED), lacks, cure)

@@ -8,6 +8,7 @@ from typing import Any, NamedTuple, Self
 from evrp_cli.formats.files.cells import NumberStyle, has_no_value, hours_in, name_in, number_in
 from evrp_cli.formats.files.clock import clock_hours, takes_hours
 from evrp_cli.formats.sites.columns import (
+    DURATION_COLUMNS,
     MONEY_COLUMNS,
     POSITION_COLUMNS,
     TEXT_COLUMNS,
@@ -85,7 +86,7 @@ class Notation(NamedTuple):
             value, per_unit = hours, 1.0
         else:
             value, per_unit = (
-                self._as_written(cell, unit, column_is_duration=main == "service_h"),
+                self._as_written(cell, unit, column_is_duration=main in DURATION_COLUMNS),
                 UNITS[main][unit],
             )
         lowest, highest = RANGES.get(column, (0, LARGEST_NUMBER))

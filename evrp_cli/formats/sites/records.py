@@ -6,10 +6,12 @@ import math
 import unicodedata
 from collections import defaultdict
 from collections.abc import Iterator, Mapping, Sequence
+from types import MappingProxyType
 from typing import Any, NamedTuple
 
 from evrp_cli.formats.files.cells import UNCALCULATED, NumberStyle, has_no_value, name_in, require_calculated
 from evrp_cli.formats.files.limits import MAX_ALLOWED_WORDS, MAX_DEPOTS, require_site_count
+from evrp_cli.formats.reading import KeptColumns
 from evrp_cli.formats.settings.key_hints import key_hint
 from evrp_cli.formats.sites.columns import (
     COLUMNS,
@@ -20,6 +22,7 @@ from evrp_cli.formats.sites.columns import (
     column_named,
     squeezed,
 )
+from evrp_cli.formats.sites.kept_columns import kept_columns, kept_positions
 from evrp_cli.formats.sites.mapping import SiteMapping
 from evrp_cli.formats.sites.notation import Notation, is_clock_time
 from evrp_cli.formats.times.date_column import DateColumn
@@ -37,7 +40,10 @@ _KIND_NAMES: dict[SiteKind, str] = {
     "customer": "customer client delivery stop 客户",
 }
 KIND_OF_WORD = {name: kind for kind, names in _KIND_NAMES.items() for name in names.split()}
-_NO_ORDER = dict.fromkeys(("demand_t", "volume_m3", "pickup_t", "release_h"), 0.0)
+_NO_ORDER = {
+    **dict.fromkeys(("demand_t", "volume_m3", "pickup_t", "release_h"), 0.0),
+    **dict.fromkeys(("courier_cost", "courier_kg")),
+}
 _UNUSED: dict[str, dict[str, Any]] = {
     "depot": _NO_ORDER | {"service_h": 0.0},
     "station": _NO_ORDER,
@@ -50,6 +56,7 @@ class Record(NamedTuple):
 
     where: str
     cells: Mapping[str, Any]
+    kept: Mapping[str, Any] = MappingProxyType({})  # its cells under keep_columns
 
     @property
     def kind(self) -> SiteKind | None:
@@ -106,21 +113,31 @@ def inline_sites(entries: Sequence[Any], place: str) -> tuple[Site, ...]:
     return build_sites(inline_records(entries, place, "sites"), place)
 
 
-def inline_records(entries: Sequence[Any], place: str, list_key: str) -> list[Record]:
+def inline_records(
+    entries: Sequence[Any], place: str, list_key: str, keep: Sequence[str] = ()
+) -> list[Record]:
     """Sites listed in the instance file, where an unknown key is an error as it is everywhere in YAML."""
     records = []
     for number, entry in enumerate(entries, start=1):
         where = f"{list_key} (item {number})"
         if not isinstance(entry, dict):
             raise InputError(f"{place}, {where}: expected keys such as id and kind, found {shown(entry)}")
-        cells = {}
-        for key, cell in entry.items():
+        cells, values = {}, list(entry.values())
+        kept = kept_positions(list(entry), keep, f"{place}, {where}")
+        for at, (key, cell) in enumerate(entry.items()):
+            if at in kept.values() and not column_named(key):
+                continue
             column = _column(str(key), f"{place}, {where}")
             if column in cells:
                 raise InputError(f"{place}, {where}: {column} is given twice; keep one")
             cells[column] = cell
-        records.append(Record(where, cells))
+        records.append(Record(where, cells, {name: values[at] for name, at in kept.items()}))
     return records
+
+
+def kept_in(records: Sequence[Record], headings: Sequence[str], place: str) -> KeptColumns:
+    sites = ((name_in(one.cells.get("id")), f"{place}, {one.where}", one.kept) for one in records)
+    return kept_columns(headings, sites)
 
 
 def with_site_changes(sites: tuple[Site, ...], changes: Mapping[str, Any]) -> tuple[Site, ...]:

@@ -9,7 +9,7 @@ from typing import Any
 from evrp_cli.formats.files.cells import has_no_value, is_blank, name_in, require_calculated, yes_or_no
 from evrp_cli.formats.files.table_rows import Row, Table, cell_at
 from evrp_cli.formats.sites.columns import main_column, squeezed
-from evrp_cli.formats.sites.layout import TOTALS, Cells, heading_position
+from evrp_cli.formats.sites.layout import TOTALS, Cells, Layout, heading_position
 from evrp_cli.formats.sites.mapping import SiteMapping, code_in
 from evrp_cli.formats.sites.records import Record, kind_named
 from evrp_cli.formats.times.planned_day import TIME_COLUMNS
@@ -21,14 +21,14 @@ log = logging.getLogger("evrp")
 _SUBTOTAL = re.compile(r"(?i)(sub-?total|zwischensumme)\b")
 _UTC = re.compile(r"(?i)(?<![a-z])(utc|gmt)(?![a-z]| ?[+-])")
 # One such figure over several rows could be each row's, or their sum.
-_LOADS = ("demand_t", "pickup_t", "volume_m3")
+_LOADS = ("demand_t", "pickup_t", "volume_m3", "courier_cost", "courier_kg")
 
 
 def records_of(
-    rows: Sequence[Row], table: Table, positions: dict[str, int], mapping: SiteMapping, depot_is_named: bool
+    rows: Sequence[Row], table: Table, layout: Layout, mapping: SiteMapping, depot_is_named: bool
 ) -> list[Record]:
     kinds, depots, stations = mapping.kinds.by_code(), set(mapping.depot), set(mapping.stations)
-    allowed, records = mapping.columns.get("allowed"), []
+    positions, allowed, records = layout.positions, mapping.columns.get("allowed"), []
     for row in rows:
         cells: dict[str, Any] = {name: row.cells[at] for name, at in positions.items() if at < len(row.cells)}
         for column in ("id", "kind"):
@@ -50,7 +50,8 @@ def records_of(
                 found = shown(name_in(cells["allowed"]))
                 raise InputError(f"{table.place_of(row)}, allowed: expected yes or no, found {found}")
             cells["allowed"] = allowed.if_yes if is_yes else allowed.if_no
-        records.append(Record(f"row {row.number}", cells))
+        kept = {heading: cell_at(row, at) for heading, at in layout.kept.items()}
+        records.append(Record(f"row {row.number}", cells, kept))
     return records
 
 

@@ -14,6 +14,7 @@ from evrp_cli.formats.files.table_rows import cell_at, readings, split_sheet
 from evrp_cli.formats.files.text import read_bytes
 from evrp_cli.formats.reading import ColumnRead, Reading
 from evrp_cli.formats.sites.columns import TEXT_COLUMNS, UnmappedError
+from evrp_cli.formats.sites.kept_columns import require_kept
 from evrp_cli.formats.sites.layout import Cells, find_cells, find_layout, known_headings
 from evrp_cli.formats.sites.mapping import SiteMapping, code_in
 from evrp_cli.formats.sites.misreadings import (
@@ -25,7 +26,7 @@ from evrp_cli.formats.sites.misreadings import (
     warn_of_pickups_delivered,
 )
 from evrp_cli.formats.sites.notation import Notation
-from evrp_cli.formats.sites.records import Record, build_sites, dates_of, inline_records, timeline_of
+from evrp_cli.formats.sites.records import Record, build_sites, dates_of, inline_records, kept_in, timeline_of
 from evrp_cli.formats.sites.site_rows import (
     is_aside,
     marked_as_utc,
@@ -37,6 +38,7 @@ from evrp_cli.formats.sites.site_rows import (
 from evrp_cli.formats.sites.table_days import Day, TableDays
 from evrp_cli.formats.times.planned_day import Timeline
 from evrp_cli.formats.times.window_cells import WindowColumn, windows_in
+from evrp_cli.formats.visit_order import SequenceStyle, Visit, visits_by_route
 from evrp_cli.model.errors import InputError, some, suggestion
 from evrp_cli.model.network import Site
 
@@ -67,7 +69,9 @@ class SiteTable:
             )
         self._cells, self._mapping, self._place = cells, mapping, table.place
         self._layout = find_layout(cells, mapping)
-        self._extra = inline_records(mapping.extra_sites, table.place, "extra_sites")
+        self._extra = inline_records(mapping.extra_sites, table.place, "extra_sites", mapping.keep_columns)
+        kept = [*self._layout.kept, *(heading for record in self._extra for heading in record.kept)]
+        require_kept(mapping.keep_columns, kept, header.cells, table.place_of(header))
         positions = self._layout.positions
         depot_is_named = bool(mapping.depot) or any(record.kind == "depot" for record in self._extra)
         if "kind" not in positions and (mapping.kinds.by_code() or not depot_is_named):
@@ -80,7 +84,7 @@ class SiteTable:
         if table.delimiter:
             require_aligned(rows, header, max(positions.values()), table.place)
         self._rows = rows = marked_as_utc(wanted_rows(rows, cells, mapping), cells, positions)
-        self._records = records_of(rows, table, positions, mapping, depot_is_named)
+        self._records = records_of(rows, table, self._layout, mapping, depot_is_named)
         # A row of an unknown kind counts, so that reading its day reports it.
         self._is_customer = [record.kind not in ("depot", "station") for record in self._records]
         day_cells = [] if cells.day_at is None else [cell_at(row, cells.day_at) for row in rows]
@@ -110,7 +114,8 @@ class SiteTable:
         days, names = self._days, list(self._whole.customers_by_day)
         only = asked or (names[0] if len(names) == 1 else None)
         day = days.require(only) if days and only is not None else None
-        numbers = days.rows_of(day) if days and day is not None and asked else range(len(self._rows))
+        of_day = days.rows_of(day) if days and day is not None and asked else range(len(self._rows))
+        numbers = self._without_revisits(of_day)
         records = [self._records[number] for number in numbers]
         timeline = self._timeline(records, day, asked)
         try:
@@ -123,6 +128,8 @@ class SiteTable:
                     "Where a customer has several orders, name the orders' own column under columns.id, "
                     f"or number the rows with ignore_columns: [{self._heading(at)}]."
                 )
+                if self._layout.driven:
+                    cure += " A depot or station may be listed at each visit, if its rows agree."
                 raise type(error)(f"{error}\n{cure}") from None
             if days and asked and "there is no depot" in str(error):
                 cure = "A depot or station whose day is left empty belongs to every day."
@@ -134,12 +141,42 @@ class SiteTable:
         reading = self._whole
         return sites, replace(
             reading,
-            left_out={**reading.left_out, "on other days": len(self._rows) - len(numbers)},
+            left_out={**reading.left_out, "on other days": len(self._rows) - len(of_day)},
             own_sites=range(len(self._extra), len(sites)),
             day=days.names[day] if days and day is not None else None,
             date=day if isinstance(day, datetime.date) else None,
             notes=tuple(filter(None, (self._dates.note, timeline.note))),
+            kept=kept_in([*self._extra, *records], self._mapping.keep_columns, self._place),
+            visits=self._visits(of_day, sites, has_days=asked is None and len(names) > 1),
         )
+
+    def _without_revisits(self, numbers: Sequence[int]) -> Sequence[int]:
+        """A table with routes lists a depot or station at each visit. Rows that agree are one site."""
+        if not self._layout.driven:
+            return numbers
+        first: dict[object, int] = {}
+        for number in numbers:
+            cells = self._records[number].cells
+            first.setdefault(
+                number if self._is_customer[number] else (*map(name_in, cells.values()),), number
+            )
+        return list(first.values())
+
+    def _visits(
+        self, numbers: Sequence[int], sites: Sequence[Site], *, has_days: bool
+    ) -> dict[str, tuple[str, ...]] | None:
+        """With `has_days`, several days are read as one, and each has routes of its own."""
+        if not (driven := self._layout.driven):
+            return None
+        by_id, days, rows = {site.id: site for site in sites}, self._days, []
+        for number in numbers:
+            record, day = self._records[number], days.of_row[number] if days and has_days else None
+            cells = {column: cell_at(self._rows[number], at) for column, at in driven.items()}
+            name = days.names[day] if days and day is not None else ""
+            site = by_id[name_in(record.cells["id"])]
+            rows.append(Visit(record.where, site, code_in(cells["route"]), **cells, day=name))
+        style = SequenceStyle(self._cells.table.delimiter, self._mapping.date_order, self._mapping.timezone)
+        return visits_by_route(rows, style if "sequence" in driven else None, self._place)
 
     @cached_property
     def _whole(self) -> Reading:
@@ -153,7 +190,10 @@ class SiteTable:
         units["window"] = self._windows.unit or "h"
         read = [(at, column, units.get(column, "")) for column, at in layout.positions.items()]
         read += [] if cells.day_at is None else [(cells.day_at, "day", "")]
+        read += [(at, column, "") for column, at in layout.driven.items()]
         used = {at for at, _, _ in read}
+        read += [(at, "kept", "") for at in set(layout.kept.values()) - used]
+        used |= {*layout.kept.values()}
         headed = (
             at for at, heading in enumerate(cells.header.cells) if name_in(heading) or at in layout.unread
         )
@@ -245,7 +285,7 @@ class SiteTable:
         warn_of_defaults(sites, records, place)
         warn_of_odd_hours(sites, place)
         plain = {column for column in layout.positions if layout.units.get(column, "h") == "h"}
-        in_hours = [Record(where, {c: row[c] for c in plain & row.keys()}) for where, row in records]
+        in_hours = [Record(where, {c: row[c] for c in plain & row.keys()}) for where, row, _ in records]
         warn_of_odd_times(sites, in_hours, place)
         if not self._has_named_unread:
             warn_of_pickups_delivered(self._mapping.kinds.customer, set(layout.positions), place)

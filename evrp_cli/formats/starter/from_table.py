@@ -8,6 +8,7 @@ from pathlib import Path
 from evrp_cli.formats.files.file_names import as_text
 from evrp_cli.formats.files.table_rows import split_sheet
 from evrp_cli.formats.files.yaml_file import yaml_text
+from evrp_cli.formats.guesses.entry import Entry
 from evrp_cli.formats.guesses.guessed_mapping import Guess, guess_mapping
 from evrp_cli.formats.sites.charger_table import lists_chargers
 from evrp_cli.formats.sites.layout import Cells
@@ -26,6 +27,9 @@ def starter_files_for(table: Path, folder: Path) -> dict[str, str]:
     """The table stays where it is, so that the next export can replace it."""
     cells = read_cells(table, None, SiteMapping())
     guess = guess_mapping(cells, SiteMapping())
+    if guess.routes:
+        driver = Entry("driven_by: fuel", "the vehicle type that drove those routes", is_sure=False)
+        guess = guess._replace(columns=guess.columns + guess.routes, sites=[driver, *guess.sites])
     lines = ["# The table is read as it is. A commented line below is one that only you can settle."]
     lines += [_sites_line(table, folder, cells), *guess.lines(with_guesses=False)]
     lines += [entry.line(with_guesses=False) for entry in guess.days]
@@ -37,9 +41,13 @@ def starter_files_for(table: Path, folder: Path) -> dict[str, str]:
             "# These columns are not read. Map one under columns, or list it here to drop the warning."
         )
         lines.append(f"# ignore_columns: [{', '.join(map(yaml_text, guess.unread))}]")
+    if guess.texts:
+        lines.append("# These hold text. Keep those that the schedules and the drivers' sheets should show.")
+        lines.append(f"# keep_columns: [{', '.join(map(yaml_text, guess.texts))}]")
     files = starter_files()
     text = re.sub(r"(?m)^# A made-up delivery day.*$", _OPENING, files["instance.yaml"])
-    text = re.sub(r"(?m)^( +)(count: \d+)(?:  )?", r"\1# \2", text)  # the example's would not fit every table
+    # The example's limits would not fit every table.
+    text = re.sub(r"(?m)^( +)((?:count|grid_kw): \d+)(?:  )?", r"\1# \2", text)
     files["instance.yaml"] = re.sub(r"(?ms)^# CSV, TSV.*?^sites: [^\n]*", lambda _: "\n".join(lines), text)
     del files["sites.csv"]
     if not guess.has_stations:
@@ -50,7 +58,7 @@ def starter_files_for(table: Path, folder: Path) -> dict[str, str]:
 def lines_to_settle(instance_text: str) -> list[str]:
     """The lines about the table that are commented out, each with its reason."""
     about_table = instance_text.partition("\nsites: ")[2].partition("\n\n")[0]
-    return re.findall(r"(?m)^ *(# (?!ignore_columns)\w+: .*  # .*)$", about_table)
+    return re.findall(r"(?m)^ *(# (?!ignore_columns|keep_columns)\w+: .*  # .*)$", about_table)
 
 
 def _sites_line(table: Path, folder: Path, cells: Cells) -> str:

@@ -41,12 +41,20 @@ def solve_lp(solver: Any) -> Outcome:
     for options in _RETRIES:
         if outcome != "failed":
             break
-        usual = {name: solver.getOptionValue(name)[1] for name in options}
-        _set_options(solver, options)
-        solver.clearSolver()
-        outcome = _run(solver)
-        _set_options(solver, usual)
+        with other_options(solver, options):
+            solver.clearSolver()
+            outcome = _run(solver)
     return outcome
+
+
+@contextmanager
+def other_options(solver: Any, options: dict[str, Any]) -> Iterator[None]:
+    usual = {name: solver.getOptionValue(name)[1] for name in options}
+    _set_options(solver, options)
+    try:
+        yield
+    finally:
+        _set_options(solver, usual)
 
 
 def solve_mip(solver: Any) -> list[float] | None:

@@ -6,12 +6,14 @@ from itertools import pairwise
 from typing import NamedTuple
 
 from evrp_cli.model.charging import Charger, Leg
+from evrp_cli.model.drivers.terms import BreakRule
 from evrp_cli.model.instance import Instance
 from evrp_cli.model.numerics.money import rounded
+from evrp_cli.model.plan import Break
 from evrp_cli.model.route.departure import departure_range
 from evrp_cli.model.route.optional_stops import least_purchases
 from evrp_cli.model.route.programme import Programme
-from evrp_cli.model.route.stretches import stretch
+from evrp_cli.model.route.spell_rows import SpellRows
 from evrp_cli.model.vehicles import ElectricVehicle
 
 # Among equally cheap schedules, prefer the one that charges least and has the shortest shift.
@@ -52,7 +54,7 @@ def choose_amounts(
     cheapest = Amounts({})
     if _leaves_a_choice(instance, legs, stops):
         departures = departure_range(instance, vehicle, path, legs, departure_h)
-        cheapest = _cheapest(instance, vehicle, path, legs, stops, departures, stated)
+        cheapest = cheapest_amounts(instance, vehicle, path, legs, stops, departures, stated)
     return cheapest._replace(kwh=cheapest.kwh or _just_enough(vehicle, legs, stops, stated))
 
 
@@ -94,7 +96,7 @@ def _just_enough(
     return amounts
 
 
-def _cheapest(
+def cheapest_amounts(
     instance: Instance,
     vehicle: ElectricVehicle,
     path: Sequence[int],
@@ -102,25 +104,32 @@ def _cheapest(
     stops: Mapping[int, Charger],
     starts: tuple[float, float],
     stated: Mapping[int, float],
+    breaks: Sequence[Break] = (),
+    rule: BreakRule | None = None,
 ) -> Amounts:
-    """Choose the departure and the amounts together. A stretch between two stops is one function of time."""
+    """Choose the departure and the amounts together; none if no schedule is feasible.
+
+    A stretch between two stops or breaks is one function of time. With a `rule`, no break may be overdue.
+    """
     programme, amounts, uncharged = Programme(), {}, vehicle.leaving_kwh
     least = {at: kwh for at, kwh in least_purchases(instance, vehicle, path, legs).items() if kwh < math.inf}
-    instance, pay, stops = _in_own_unit(instance, vehicle, stops)
-    pay += TIE_BREAK
-    departure = leaving = programme.variable(*starts, cost=_EARLIER - pay)
+    instance, (pay, overtime), stops = _in_own_unit(instance, vehicle, stops)
+    hourly = TIE_BREAK + pay * (not vehicle.min_paid_h)
+    departure = leaving = programme.variable(*starts, cost=_EARLIER - hourly)
     level = programme.variable(uncharged, uncharged)
-    for last, at in pairwise([0, *stops, len(legs)]):
-        # A stop of no duration still waits for its charger to open.
-        corners = stretch(instance, path, legs, range(last + 1, at + 1), starts, dict.fromkeys(stops, 0.0))
+    spells = SpellRows(programme, instance, path, legs, breaks, rule, departure)
+    for last, at in pairwise([0, *sorted({*stops, *(one.at for one in breaks), len(legs)})]):
+        charger = stops.get(at)
+        corners = spells.stretch(last, at, starts, charger is not None)
         if not corners:
             return Amounts({})
-        ready = programme.variable(cost=0.0 if at in stops else pay)
-        programme.on_line((leaving, ready), corners)
+        ready = programme.variable(cost=hourly * (at == len(legs)))
+        spells.tie(leaving, ready, corners)
         consumed = math.fsum(leg.consumed for leg in legs[last:at])
         arriving, uncharged = programme.variable(low=vehicle.reserve_kwh), uncharged - consumed
         programme.require({level: 1, arriving: -1}, consumed)
-        if charger := stops.get(at):
+        leaving, level, shortest, longest = ready, arriving, 0.0, 0.0
+        if charger:
             amounts[at] = programme.variable(
                 stated.get(at, rounded(least.get(at, 0.0))),
                 stated.get(at, math.inf),
@@ -136,8 +145,15 @@ def _cheapest(
                 shortest, longest = reload_h, max(reload_h, longest)
             leaving = programme.variable()
             programme.require({leaving: 1, ready: -1, hours: -1}, fixed_h)
-            starts = corners[0].clock_h + shortest, corners[-1].clock_h + longest
-    programme.require({ready: 1, departure: -1}, 0, vehicle.max_shift_h or math.inf)
+        starts = corners[0].clock_h + shortest, corners[-1].clock_h + longest
+        leaving, starts = spells.after_stop(at, leaving, starts, charger is not None)
+    shift = {ready: 1.0, departure: -1.0}
+    programme.require(shift, 0, vehicle.max_shift_h or math.inf)
+    if vehicle.min_paid_h:
+        programme.require(shift | {programme.variable(vehicle.min_paid_h, cost=pay): -1}, -math.inf, 0)
+    if vehicle.overtime_after_h is not None:
+        extra_h = programme.variable(0, cost=overtime - pay)
+        programme.require(shift | {extra_h: -1}, -math.inf, vehicle.overtime_after_h)
     values, is_proved = programme.solve()
     if values is None:
         return Amounts({}, is_proved)
@@ -147,22 +163,19 @@ def _cheapest(
 
 def _in_own_unit(
     instance: Instance, vehicle: ElectricVehicle, stops: Mapping[int, Charger]
-) -> tuple[Instance, float, dict[int, Charger]]:
-    """Window costs, the driver's pay and the tariffs, in a unit of money that makes the least about 1."""
+) -> tuple[Instance, list[float], dict[int, Charger]]:
+    """Window costs, usual and overtime pay, and tariffs, in a unit of money that makes the least about 1."""
     by_hour = instance.windows.model_dump(include={"early_cost_per_h", "late_cost_per_h"}, exclude_none=True)
     tariffs = (price for charger in stops.values() for price in (abs(charger.premium), charger.fee))
-    prices = [price for price in (*by_hour.values(), vehicle.driver_cost_per_h, *tariffs) if price] or [1.0]
+    wages = vehicle.driver_cost_per_h, vehicle.overtime_cost_per_h or 0.0
+    prices = [price for price in (*by_hour.values(), *wages, *tariffs) if price] or [1.0]
     unit = max(min(prices), max(prices) / _WIDEST_PRICES)
     windows = instance.windows.model_copy(update={key: rounded(by_hour[key] / unit) for key in by_hour})
     chargers = {
         at: charger._replace(premium=rounded(charger.premium / unit), fee=rounded(charger.fee / unit))
         for at, charger in stops.items()
     }
-    return (
-        instance.model_copy(update={"windows": windows}),
-        rounded(vehicle.driver_cost_per_h / unit),
-        chargers,
-    )
+    return instance.model_copy(update={"windows": windows}), [rounded(pay / unit) for pay in wages], chargers
 
 
 def _add_stop(

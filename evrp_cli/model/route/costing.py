@@ -7,7 +7,7 @@ from typing import NamedTuple
 from evrp_cli.model.charging import Charger, Leg
 from evrp_cli.model.congestion import arrival_h
 from evrp_cli.model.instance import Instance
-from evrp_cli.model.plan import CostedRoute, Costs, Stop
+from evrp_cli.model.plan import Break, CostedRoute, Costs, Stop, break_hours
 from evrp_cli.model.vehicles import ElectricVehicle
 
 
@@ -21,6 +21,7 @@ class Schedule(NamedTuple):
     chargers: Mapping[int, Charger]  # by position in the path, for each charging stop
     amounts: Mapping[int, float]  # kWh, likewise
     is_proved: bool = True  # to be the best choice of what the route left unstated
+    breaks: tuple[Break, ...] = ()
 
 
 def cost_route(instance: Instance, schedule: Schedule) -> CostedRoute:
@@ -37,11 +38,14 @@ def cost_route(instance: Instance, schedule: Schedule) -> CostedRoute:
         energy=vehicle.unit_price * consumed + surcharges,
         penalty=windows.early_cost_per_h * early_h + (windows.late_cost_per_h or 0) * late_h,
         carbon=instance.carbon.price_per_kg * emissions,
-        driver=vehicle.driver_cost_per_h * (stops[-1].departure_h - stops[0].departure_h),
+        driver=vehicle.pay(stops[-1].departure_h - stops[0].departure_h),
     )
     among_depots = len(instance.network.depots) > 1
     figures = tuple(stops), costs, consumed, emissions
-    return CostedRoute(schedule.vehicle, *figures, (), vehicle.returns, among_depots, schedule.is_proved)
+    breaks = schedule.breaks if schedule.breaks or vehicle.break_rule else None
+    return CostedRoute(
+        schedule.vehicle, *figures, (), vehicle.returns, among_depots, schedule.is_proved, breaks
+    )
 
 
 def drivable(legs: Sequence[Leg]) -> list[Leg]:
@@ -58,10 +62,12 @@ def _drive(instance: Instance, schedule: Schedule, legs: Sequence[Leg]) -> list[
     stops = [Stop(depot.id, depot.kind, clock, clock, legs[0].cargo_t, battery, volume_m3=legs[0].volume_m3)]
     for at, leg in enumerate(legs, start=1):
         site = sites[path[at]]
-        arrival = clock = arrival_h(instance.travel.congestion, clock, leg.hours)
+        reached = arrival = clock = arrival_h(instance.travel.congestion, clock, leg.hours)
+        before_h, after_h = break_hours(schedule.breaks, at)
         km += leg.km
         early = late = waiting = charged = charging = 0.0
         if site.kind == "customer":
+            arrival = clock = reached + before_h
             early, late = max(0.0, site.earliest_h - arrival), max(0.0, arrival - site.latest_h)
             waiting = early if instance.windows.early == "wait" else 0.0
             clock += site.service_h + waiting
@@ -73,15 +79,24 @@ def _drive(instance: Instance, schedule: Schedule, legs: Sequence[Leg]) -> list[
                 charging = leg.charging_h(schedule.chargers[at], charged, battery)
                 clock = max(clock, site.earliest_h) + charging
                 battery += charged
-        trip = stops[-1].trip
+        trip, done = stops[-1].trip, clock if site.kind == "customer" else reached + before_h
         if leg.reload_h is not None:
-            loaded = max(clock, arrival + waiting + leg.reload_h)
-            clock, trip = max(loaded, legs[at].release_h), trip + 1
-            waiting += clock - loaded
+            done = arrival + waiting + before_h + leg.reload_h
+        clock = max(clock, done + after_h)
+        if leg.reload_h is not None:
+            waiting += max(0.0, legs[at].release_h - clock)
+            clock, trip = max(clock, legs[at].release_h), trip + 1
+        rest: tuple[float, float | None, float] = 0.0, None, 0.0
+        if before_h or after_h:
+            # All of the stay but the work is a break, unless the only break follows the work.
+            work_h = site.service_h if site.kind == "customer" else leg.reload_h or 0.0
+            rest = clock - done, done, 0.0
+            if before_h:
+                rest = clock - reached - work_h, reached, clock - done if after_h else 0.0
         if at < len(legs):
             cargo, volume = legs[at].cargo_t, legs[at].volume_m3
         else:  # pick-ups are unloaded at the depot, and stay aboard at an open end
             cargo, volume = 0.0 if site.kind == "depot" else leg.cargo_t - site.demand_t + site.pickup_t, 0.0
-        here = early, late, waiting, charging, charged / efficiency, trip, volume
+        here = early, late, waiting, charging, charged / efficiency, trip, volume, *rest
         stops.append(Stop(site.id, site.kind, arrival, clock, cargo, battery, charged, km, *here))
     return stops

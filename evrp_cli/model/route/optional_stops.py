@@ -37,7 +37,7 @@ def least_purchases(
     fills, least = _fills(instance, vehicle, path, legs), {}
     for first, last in _detours(instance, vehicle, path, fills):
         start, end = fills[first].at - 1, fills[last].at + 1
-        straight = instance.network.legs(instance.travel, path[start], path[end])
+        straight = instance.network.roads(instance.travel, path[start], path[end])
         cargo_t = max(leg.cargo_t for leg in legs[start:end])
         extra_km = sum(leg.km for leg in legs[start:end]) - float(straight.km)
         extra_kwh = sum(leg.consumed for leg in legs[start:end]) - leg_energy(vehicle, *straight, cargo_t)

@@ -78,6 +78,14 @@ class Programme:
             self.require({variable: 1, **dict(zip(weights, offsets, strict=True))}, values[0])
         self._lines.append(_Line(slice(weights[0], weights[-1] + 1), points))
 
+    def larger(self, one: int, other: int, plus: float, apart: float) -> int:
+        """The larger of `one` and `other + plus`, which differ by no more than `apart`."""
+        difference, gain, larger = self.variable(), self.variable(), self.variable()
+        self.require({difference: 1, one: 1, other: -1}, plus)
+        self.on_line((difference, gain), [(-apart, 0), (0, 0), (apart, apart)])
+        self.require({larger: 1, one: -1, gain: -1}, 0)
+        return larger
+
     def switch(self) -> int:
         """A variable that is 0 or 1."""
         on, off = self.variable(0, 1), self.variable(0, 1)

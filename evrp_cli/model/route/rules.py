@@ -7,8 +7,9 @@ from itertools import groupby
 from evrp_cli.model.charging import when_needed_path, without_rule_stops
 from evrp_cli.model.instance import Instance
 from evrp_cli.model.plan import Stop, Violation
-from evrp_cli.model.route.costing import Schedule
+from evrp_cli.model.route.costing import Schedule, cost_route
 from evrp_cli.model.route.optional_stops import least_purchases
+from evrp_cli.model.route.spells import spells
 from evrp_cli.model.trips import beside_empty_trips, reload_positions
 from evrp_cli.model.vehicles import ElectricVehicle, Vehicle
 
@@ -27,6 +28,20 @@ def route_violations(instance: Instance, schedule: Schedule, stops: Sequence[Sto
     yield from _limit_violations(instance, vehicle, schedule, stops)
     yield from _place_violations(instance, vehicle, schedule, stops)
     yield from _charging_violations(instance, vehicle, schedule, stops)
+    yield from _hours_violations(vehicle, stops)
+    yield from _break_violations(vehicle, schedule, stops)
+    if instance.windows.early_cost_per_h > 0:
+        yield from _needless_breaks(instance, vehicle, schedule, stops)
+
+
+def road_violations(instance: Instance, schedule: Schedule, stops: Sequence[Stop]) -> Iterator[Violation]:
+    """The part of `route_violations` with every rule that a slow or thirsty leg can break."""
+    vehicle = instance.vehicles[schedule.vehicle]
+    yield from _limit_violations(instance, vehicle, schedule, stops)
+    if isinstance(vehicle, ElectricVehicle):
+        yield from _battery_violations(vehicle, stops)
+    yield from _hours_violations(vehicle, stops)
+    yield from _break_violations(vehicle, schedule, stops)
 
 
 def _load_violations(vehicle: Vehicle, stops: Sequence[Stop]) -> Iterator[Violation]:
@@ -101,6 +116,49 @@ def _limit_violations(
                 yield Violation("closing-time", f"{arrives} {stop.kind} closes at {latest:g} h", stop=stop.id)
             elif instance.windows.late_cost_per_h is None:
                 yield Violation("time-window", f"{arrives} window closes at {latest:g} h", stop=stop.id)
+
+
+def _hours_violations(vehicle: Vehicle, stops: Sequence[Stop]) -> Iterator[Violation]:
+    (first, last), left, ended = vehicle.working_hours, stops[0].departure_h, stops[-1].departure_h
+    if left < first - TOLERANCE:
+        message = f"leaves at {left:g} h, before the vehicle's earliest_h of {first:g}"
+        yield Violation("opening-time", message, stop=stops[0].id)
+    if ended > last + TOLERANCE:
+        message = f"ends at {ended:g} h, after the vehicle's latest_h of {last:g}"
+        yield Violation("closing-time", message, stop=stops[-1].id)
+
+
+def _break_violations(vehicle: Vehicle, schedule: Schedule, stops: Sequence[Stop]) -> Iterator[Violation]:
+    rule = vehicle.break_rule
+    for moments in spells(stops, schedule.breaks, rule, TOLERANCE) if rule else ():
+        if rule and not (whole := moments[-1]).keeps(rule, TOLERANCE):
+            done, hours, key, limit = "works", whole.work_h, "after_work_h", rule.most_work_h
+            if whole.driven_h > rule.most_driving_h + TOLERANCE:
+                done, hours, key, limit = "drives", whole.driven_h, "after_driving_h", rule.most_driving_h
+            message = f"{done} {hours:g} h without a break of {rule.duration_h:g} h; break.{key} is {limit:g}"
+            overdue = next(moment for moment in moments if not moment.keeps(rule, TOLERANCE))
+            yield Violation("break", message, stop=stops[overdue.at].id)
+
+
+def _needless_breaks(
+    instance: Instance, vehicle: Vehicle, schedule: Schedule, stops: Sequence[Stop]
+) -> Iterator[Violation]:
+    """Those without which the limits would hold until the next, and those that are longer than the rule's."""
+    rule = vehicle.break_rule
+    for one in schedule.breaks:
+        others = tuple(other for other in schedule.breaks if other != one)
+        message = "the limits hold without this break, so it would only dodge the early cost"
+        if rule is not None:
+            without = cost_route(instance, schedule._replace(breaks=others)).stops
+            ends = (moments[-1] for moments in spells(without, others, rule, TOLERANCE))
+            if not next(end for end in ends if end[:2] >= one[:2]).keeps(rule, TOLERANCE):
+                usual = tuple(sorted((*others, one._replace(hours=min(one.hours, rule.duration_h)))))
+                stop = cost_route(instance, schedule._replace(breaks=usual)).stops[one.at]
+                stated = stops[one.at]
+                if max(stated.arrival_h - stop.arrival_h, stated.departure_h - stop.departure_h) < TOLERANCE:
+                    continue
+                message = f"a break of more than {rule.duration_h:g} h would only dodge the early cost"
+        yield Violation("needless-stop", message, stop=stops[one.at].id)
 
 
 def _charging_violations(

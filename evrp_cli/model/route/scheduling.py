@@ -1,23 +1,23 @@
-"""Choosing what a route leaves unstated: when it leaves, and how much it charges at each stop."""
+"""Choosing what a route leaves unstated: when it leaves, how much it charges, and where its breaks are."""
 
 from collections.abc import Container, Mapping, Sequence
 
-from evrp_cli.model.charging import Leg, chargers, route_legs
+from evrp_cli.model.charging import Charger, Leg, chargers, route_legs
 from evrp_cli.model.errors import InputError
 from evrp_cli.model.instance import Instance
-from evrp_cli.model.plan import Route
+from evrp_cli.model.plan import CostedRoute, Route
 from evrp_cli.model.route.amounts import choose_amounts, stop_hours
+from evrp_cli.model.route.breaks import with_breaks
 from evrp_cli.model.route.costing import Schedule, drivable
 from evrp_cli.model.route.departure import best_departure, departure_range
 from evrp_cli.model.trips import whole_path
-from evrp_cli.model.vehicles import ElectricVehicle
+from evrp_cli.model.vehicles import ElectricVehicle, Vehicle
 
 
 def schedule_route(instance: Instance, route: Route) -> Schedule:
     """Keep what the route states, and choose the rest: feasible if that can be, then cheapest."""
     vehicle, path = instance.vehicles[route.vehicle], route_path(instance, route)
-    legs, available = route_legs(instance, vehicle, path), chargers(instance, vehicle)
-    stops = {at: available[path[at]] for at in range(1, len(legs)) if path[at] in available}
+    legs, stops = route_legs(instance, vehicle, path), _charging_stops(instance, vehicle, path)
     driven, amounts, hours, is_proved = drivable(legs), {}, {}, True
     if stops and isinstance(vehicle, ElectricVehicle):
         amounts = {
@@ -32,7 +32,18 @@ def schedule_route(instance: Instance, route: Route) -> Schedule:
         hours = stop_hours(vehicle, driven, stops, amounts)
     departures = departure_range(instance, vehicle, path, legs, route.departure_h)
     departure = best_departure(instance, vehicle, path, driven, departures, hours)
-    return Schedule(route.vehicle, path, legs, departure, stops, amounts, is_proved)
+    schedule = Schedule(route.vehicle, path, legs, departure, stops, amounts, is_proved)
+    return with_breaks(instance, schedule, route) if vehicle.break_rule or route.breaks else schedule
+
+
+def schedule_of(instance: Instance, costed: CostedRoute) -> Schedule:
+    """The schedule that was driven to make this route."""
+    vehicle, path = instance.vehicles[costed.vehicle], route_path(instance, costed.route)
+    legs, stops = route_legs(instance, vehicle, path), _charging_stops(instance, vehicle, path)
+    amounts, departure = {at: costed.stops[at].charged_kwh for at in stops}, costed.stops[0].departure_h
+    return Schedule(
+        costed.vehicle, path, legs, departure, stops, amounts, costed.has_best_amounts, costed.breaks or ()
+    )
 
 
 def route_path(instance: Instance, route: Route) -> list[int]:
@@ -46,6 +57,11 @@ def route_path(instance: Instance, route: Route) -> list[int]:
     if network.sites[depot].kind != "depot":
         raise InputError(f"a route starts from {route.depot!r}, which is no depot")
     return whole_path(instance.vehicles[route.vehicle], depot, stops)
+
+
+def _charging_stops(instance: Instance, vehicle: Vehicle, path: Sequence[int]) -> dict[int, Charger]:
+    available = chargers(instance, vehicle)
+    return {at: available[path[at]] for at in range(1, len(path) - 1) if path[at] in available}
 
 
 def _filling_up(

@@ -31,6 +31,10 @@ class Tariff(NamedTuple):
         price = kept[len(before)].price if len(before) < len(kept) else last.price
         return self._replace(blocks=(*before, Block(limit, price)))
 
+    def after(self, total: float) -> "Tariff":
+        """For what comes on top of this total. If that has passed the limit, nothing more is allowed."""
+        return Tariff(tuple(Block(max(0.0, block.up_to - total), block.price) for block in self.blocks))
+
     def cost(self, total: float) -> float:
         """Beyond the limit, the last price goes on."""
         parts = ((min(total, end) - start) * price for start, end, price in self.up_to(math.inf)._spans())

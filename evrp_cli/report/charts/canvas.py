@@ -143,14 +143,19 @@ def save_chart(
 ) -> bytes:
     """Write the chart in each format, and return the SVG."""
     folder.mkdir(parents=True, exist_ok=True)
+    files = rendered(chart, formats, width_mm)
+    for kind, content in files.items():
+        write_whole(folder / f"{chart.name}.{kind}", content)
+    return files["svg"]
+
+
+def rendered(chart: Chart, formats: Sequence[str], width_mm: float | None = None) -> dict[str, bytes]:
     files, figure = {kind: io.BytesIO() for kind in formats}, drawn(chart, width_mm)
     # Many publishers refuse Type 3 fonts, but embedding TrueType ones makes a report half as slow again.
     with _styled(_growth(chart, width_mm)), rc_context({"pdf.fonttype": 42 if width_mm else 3}):
         for kind, file in files.items():
             figure.savefig(file, format=kind, metadata=_METADATA[kind])
-    for kind, file in files.items():
-        write_whole(folder / f"{chart.name}.{kind}", file.getvalue())
-    return files["svg"].getvalue()
+    return {kind: file.getvalue() for kind, file in files.items()}
 
 
 def scaled(size: float) -> float:

@@ -39,6 +39,7 @@ PART_COLOURS = {
     "penalty": "#cc6677",
     "carbon": "#117733",
     "driver": "#332288",
+    "courier": "#ee8866",
 }
 # Most of a search's gain comes early, so its budget is on a logarithmic axis.
 BUDGET_SHARES = np.geomspace(0.001, 1, 151)

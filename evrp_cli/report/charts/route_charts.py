@@ -12,6 +12,7 @@ from matplotlib.figure import Figure, SubFigure
 from matplotlib.lines import Line2D
 from matplotlib.ticker import MaxNLocator
 
+from evrp_cli.formats.extracts.route_lines import CREDIT, road_shapes, route_line
 from evrp_cli.model.charging import chargers
 from evrp_cli.model.instance import Instance
 from evrp_cli.model.network import Floats, Network
@@ -28,6 +29,7 @@ from evrp_cli.report.charts.canvas import (
     after_layout,
     colour,
     label,
+    scaled,
 )
 from evrp_cli.report.charts.site_labels import label_sites
 from evrp_cli.report.words.wording import amount, charging_stops, counted, fixed
@@ -36,7 +38,9 @@ MAP_INCHES = (5.0, 4.7)
 MOST_LABELLED_SITES = 60
 MOST_MARKED_SITES = 600  # beyond this the customers are only the bends of their routes
 MOST_NAMED_ROUTES = len(COLOURS)
+MOST_NUMBERED_ROUTES = 100
 MOST_BATTERY_ROUTES = 150
+_NUMBER_ROOM = 0.05  # as a share of the map
 CHARGE_COLOUR = "#f0e442"
 OPEN_END_MARK: dict[str, Any] = {
     "marker": "D",
@@ -48,10 +52,13 @@ OPEN_END_MARK: dict[str, Any] = {
 
 
 def draw_map(instance: Instance, plan: Plan, title: str, figure: Figure | SubFigure) -> None:
-    """The routes as straight lines between sites. The instance must have coordinates."""
+    """The routes, along their roads if those are known. The instance must have coordinates."""
     axes, network = figure.add_subplot(), instance.network
     points = _positions(network)
-    legend = _draw_routes(axes, network, points, plan) + _draw_chargers(axes, network, points, plan)
+    legend = _draw_routes(axes, instance, points, plan) + _draw_chargers(axes, network, points, plan)
+    legend += _draw_couriers(axes, network, points, plan)
+    if MOST_NAMED_ROUTES < plan.vehicles <= MOST_NUMBERED_ROUTES:
+        _number_routes(axes, network, points, plan)
     if network.geographic:
         # A degree of longitude shrinks towards the poles.
         axes.set_aspect(1 / max(0.05, math.cos(math.radians(points[:, 1].mean()))), adjustable="datalim")
@@ -65,9 +72,11 @@ def draw_map(instance: Instance, plan: Plan, title: str, figure: Figure | SubFig
     axes.margins(0.14 if has_names else 0.07)
     axes.grid(False)
     axes.set_title(title)
+    if road_shapes(instance):
+        axes.text(0.01, 0.01, CREDIT, transform=axes.transAxes, size=scaled(6.5), color=GREY, in_layout=False)
     add_legend(figure, legend)
     if len(points) <= MOST_LABELLED_SITES:
-        after_layout(figure, partial(_label_sites, axes, network, points, plan))
+        after_layout(figure, partial(_label_sites, axes, instance, points, plan))
 
 
 def maps_chart(name: str, caption: str, maps: Sequence[tuple[Instance, Plan, str]]) -> Chart:
@@ -98,13 +107,12 @@ def charge_line(instance: Instance, route: CostedRoute) -> list[tuple[float, flo
     for at, stop in enumerate(route.stops):
         leaving = stop.battery_kwh or 0.0
         arriving = leaving - stop.charged_kwh
-        points.append((stop.arrival_h, arriving))
+        points.append((stop.reached_h, arriving))
         if stop.charged_kwh > 0:
             charger = available[instance.network.index[stop.id]]
             start = stop.arrival_h + (0.0 if at in reloads else stop.waiting_h)
-            bends = [kwh for kwh, _ in charger.slowing if arriving < kwh < leaving] + [leaving] * (
-                at in reloads
-            )
+            bends = [kwh for kwh, _ in charger.slowing if arriving < kwh < leaving]
+            bends += [leaving] * (at in reloads or stop.break_h > 0)  # the stop may outlast the charging
             points.append((start + charger.fixed_h * (charger.h_per_kwh > 0), arriving))
             points += [(start + charger.hours(kwh - arriving, arriving), kwh) for kwh in bends]
         points.append((stop.departure_h, leaving))
@@ -134,17 +142,18 @@ def draw_battery(instance: Instance, plan: Plan, figure: Figure | SubFigure) -> 
     add_legend(figure, legend)
 
 
-def _positions(network: Network) -> Floats:
+def _positions(network: Network, line: Floats | None = None) -> Floats:
+    """Of the sites, or of the points of a line between them."""
     assert network.coordinates is not None
-    points = network.coordinates.copy()
+    points = (network.coordinates if line is None else line).copy()
     if network.geographic:
         # Keep sites on both sides of the date line together.
-        points[:, 0] -= 360 * np.round((points[:, 0] - points[network.depot, 0]) / 360)
+        points[:, 0] -= 360 * np.round((points[:, 0] - network.coordinates[network.depot, 0]) / 360)
     return points
 
 
-def _draw_routes(axes: Axes, network: Network, points: Floats, plan: Plan) -> Legend:
-    types = plan.vehicles_by_type
+def _draw_routes(axes: Axes, instance: Instance, points: Floats, plan: Plan) -> Legend:
+    network, types = instance.network, plan.vehicles_by_type
     dashes = {name: DASHES[number % len(DASHES)] for number, name in enumerate(types)}
     few_sites, named = len(points) <= MOST_LABELLED_SITES, plan.vehicles <= MOST_NAMED_ROUTES
     width = 1.5 if few_sites else 1.0 if len(points) <= MOST_MARKED_SITES else 0.5
@@ -152,13 +161,18 @@ def _draw_routes(axes: Axes, network: Network, points: Floats, plan: Plan) -> Le
     for at, route in enumerate(plan.routes):
         path = points[[network.index[stop.id] for stop in route.stops]]
         style: dict[str, Any] = {"color": colour(at), "linestyle": dashes[route.vehicle], "linewidth": width}
-        shown, home = path.copy(), np.array([stop.id == route.depot for stop in route.stops])
+        bends, rows = route_line(instance, route)
+        road = _positions(network, bends)
+        shown, home = road.copy(), np.array([stop.id == route.depot for stop in route.stops])
         if not named and len(path) > 3:
             # With many routes, the legs to and from the depot would hide everything else.
-            around = (path[max(at - 1, 0) : at + 2] for at in np.flatnonzero(home))
+            padded = [-1, *rows, len(road)]
+            spans = [(padded[at], padded[at + 2]) for at in np.flatnonzero(home)]
+            around = (road[max(before, 0) : after + 1] for before, after in spans)
             ends = np.vstack([part for legs in around for part in (legs, [np.nan, np.nan])])
             axes.add_line(Line2D(ends[:, 0], ends[:, 1], **style, alpha=0.18))
-            shown[home] = np.nan
+            for before, after in spans:
+                shown[before + 1 : after] = np.nan
         line = axes.add_line(Line2D(shown[:, 0], shown[:, 1], **style))
         if not route.returns:
             axes.plot(*path[-1], **OPEN_END_MARK, zorder=4)
@@ -166,8 +180,14 @@ def _draw_routes(axes: Axes, network: Network, points: Floats, plan: Plan) -> Le
             served = path[[stop.kind == "customer" for stop in route.stops]]
             axes.plot(*served.T, "o", color=colour(at), markersize=4.2 if few_sites else 2.6, zorder=3)
         if named:
+            if road_shapes(instance):
+                road[rows] = (
+                    np.nan
+                )  # the way from the road to a site is driven both ways, so it gets no arrow
             for first, last in pairwise([0, *route.reloads, len(path) - 1]):
-                _draw_direction(axes, path[first : last + 1], colour(at), 3 if route.trips == 1 else 1)
+                _draw_direction(
+                    axes, road[rows[first] : rows[last] + 1], colour(at), 3 if route.trips == 1 else 1
+                )
             trips = f", {route.trips} trips" * (route.trips > 1)
             kind = f" ({label(route.vehicle, 16)})" if len(types) > 1 else ""
             legend.append((line, f"Route {at + 1}{kind}, {fixed(route.distance_km, 0)} km{trips}"))
@@ -178,6 +198,21 @@ def _draw_routes(axes: Axes, network: Network, points: Floats, plan: Plan) -> Le
     if not all(route.returns for route in plan.routes):
         legend.append((Line2D([], [], **OPEN_END_MARK), "Open end"))
     return legend
+
+
+def _number_routes(axes: Axes, network: Network, points: Floats, plan: Plan) -> None:
+    """Where the colours repeat, each route has its number at a far stop that is clear of the others'."""
+    scale = 1 / np.maximum(np.ptp(points, axis=0), 1e-9)
+    taken = points[list(network.depots)]
+    for at, route in enumerate(plan.routes):
+        path = points[[network.index[stop.id] for stop in route.stops]]
+        room = np.linalg.norm((path[:, None] - taken) * scale, axis=2).min(axis=1)
+        reach = np.linalg.norm((path - path[0]) * scale, axis=1)
+        place = path[np.lexsort((reach, np.minimum(room, _NUMBER_ROOM)))[-1]]
+        taken = np.vstack([taken, place])
+        box = {"boxstyle": "round,pad=0.15", "fc": "white", "ec": colour(at), "lw": 0.8}
+        style: dict[str, Any] = {"size": scaled(6), "ha": "center", "va": "center", "in_layout": False}
+        axes.text(place[0], place[1], str(at + 1), bbox=box, zorder=5, **style)
 
 
 def _draw_direction(axes: Axes, path: Floats, tint: str, arrows: int) -> None:
@@ -210,7 +245,17 @@ def _draw_chargers(axes: Axes, network: Network, points: Floats, plan: Plan) -> 
     return legend
 
 
-def _label_sites(axes: Axes, network: Network, points: Floats, plan: Plan) -> None:
+def _draw_couriers(axes: Axes, network: Network, points: Floats, plan: Plan) -> Legend:
+    if not plan.by_courier:
+        return []
+    places = points[[network.index[order] for order in plan.by_courier]]
+    size = 6 if len(points) <= MOST_LABELLED_SITES else 4 if len(points) <= MOST_MARKED_SITES else 2
+    (marks,) = axes.plot(*places.T, "x", color=INK, markersize=size, mew=size / 5, zorder=2.8)
+    return [(marks, f"{counted(len(places), 'order')} by courier")]
+
+
+def _label_sites(axes: Axes, instance: Instance, points: Floats, plan: Plan) -> None:
+    network = instance.network
     shown = [at for at, site in enumerate(network.sites) if site.kind != "station" or electric_routes(plan)]
-    paths = [points[[network.index[stop.id] for stop in route.stops]] for route in plan.routes]
+    paths = [_positions(network, route_line(instance, route).points) for route in plan.routes]
     label_sites(axes, points[shown], [network.sites[at].id for at in shown], paths)

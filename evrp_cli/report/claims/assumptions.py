@@ -9,7 +9,10 @@ from evrp_cli.model.evaluate import evaluate_route
 from evrp_cli.model.instance import Instance
 from evrp_cli.model.plan import Plan
 from evrp_cli.model.vehicles import ElectricVehicle
-from evrp_cli.report.words.wording import amount, fixed, listed, setting
+from evrp_cli.report.claims.night_claims import overload_warning, unsure_night_warning
+from evrp_cli.report.words.wording import amount, counted, fixed, listed, setting
+from evrp_cli.study.design.linear_keys import as_driven
+from evrp_cli.study.results.front_result import Front
 from evrp_cli.study.results.working_day import warn_of_long_routes
 
 log = logging.getLogger("evrp")
@@ -21,8 +24,18 @@ def warn_of_assumptions(instance: Instance, plans: Iterable[Plan], *, prices: bo
     """`prices` is off where the printed result names them."""
     plans = list(plans)
     warn_of_long_routes((instance, plan) for plan in plans)
-    for plan, find in product(plans, NOTES if prices else (unsure_amounts_warning, later_start_warning)):
+    for plan, find in product(plans, NOTES if prices else _WARNINGS):
         if note := find(instance, plan):
+            log.warning("%s", note)
+
+
+def warn_of_front(front: Front) -> None:
+    """Each note once, from the cleanest plan that gives cause."""
+    instance, plans = front.instance, [point.plan for point in reversed(front.points)]
+    warn_of_long_routes((instance, plan) for plan in plans)
+    for find in NOTES:
+        examined = plans[:1] if find is later_start_warning else plans  # that one costs each route again
+        if note := next(filter(None, (find(instance, plan) for plan in examined)), None):
             log.warning("%s", note)
 
 
@@ -30,10 +43,12 @@ def unsure_amounts_warning(instance: Instance, plan: Plan) -> str | None:
     numbers = [str(number) for number, route in enumerate(plan.routes, start=1) if not route.has_best_amounts]
     if not numbers:
         return None
+    has_breaks = any(route.breaks is not None for route in plan.routes if not route.has_best_amounts)
+    choice = "breaks and " * has_breaks + "amounts to charge"
     return (
-        f"The solver gave up on the best amounts to charge on route{'s' * (len(numbers) > 1)} "
-        f"{listed(numbers)} of the {plan.fleet} fleet. The figures are true of the amounts shown, but other "
-        "amounts may cost less, or mend a broken rule."
+        f"The solver gave up on the best {choice} on route{'s' * (len(numbers) > 1)} "
+        f"{listed(numbers)} of the {plan.fleet} fleet. The figures are true of the schedule shown, but "
+        "another may cost less, or mend a broken rule."
     )
 
 
@@ -44,7 +59,9 @@ def later_start_warning(instance: Instance, plan: Plan) -> str | None:
         name: vehicles[name].model_copy(update={"departure": "best"})
         for name in plan.vehicles_by_type
         if vehicles[name].departure == "opening"
-        and windows.early_cost_per_h + vehicles[name].driver_cost_per_h > 0
+        and (
+            windows.early_cost_per_h or vehicles[name].driver_cost_per_h or vehicles[name].overtime_cost_per_h
+        )
     }
     if not (plan.feasible and flexible):
         return None
@@ -52,12 +69,10 @@ def later_start_warning(instance: Instance, plan: Plan) -> str | None:
     savings: dict[str, float] = defaultdict(float)
     for route in plan.routes:
         if route.vehicle in flexible:
-            same_amounts = route.route._replace(
-                charges=tuple(stop.charged_kwh for stop in route.stops_on_the_way)
-            )
+            same_amounts = as_driven(route)._replace(departure_h=None)
             savings[route.vehicle] += route.costs.total - evaluate_route(freed, same_amounts).costs.total
-    saving, total = sum(savings.values()), plan.gross_cost
-    if saving <= NOTABLE_SAVING * total:
+    saving, total = sum(savings.values()), abs(plan.gross_cost)
+    if not total or saving <= NOTABLE_SAVING * total:
         return None
     keys = listed([f"vehicles.{name}.departure" for name, saved in savings.items() if saved > 1e-9 * total])
     return (
@@ -88,4 +103,16 @@ def own_price_note(instance: Instance, plan: Plan) -> str | None:
     )
 
 
-NOTES = (unsure_amounts_warning, later_start_warning, own_price_note)
+def courier_co2_note(instance: Instance, plan: Plan) -> str | None:
+    """Where handing an order over looks clean only because its emissions are not known."""
+    if not (count := plan.couriers.without_kg):
+        return None
+    return (
+        f"The {plan.fleet} fleet hands {counted(count, 'order')} with no courier_kg to couriers, "
+        f"so {'their' if count > 1 else 'its'} CO2 counts as 0."
+    )
+
+
+_WARNINGS = (unsure_amounts_warning, later_start_warning, overload_warning, unsure_night_warning)
+PRICE_NOTES = (own_price_note, courier_co2_note)  # a printed result names these itself
+NOTES = (*_WARNINGS, *PRICE_NOTES)

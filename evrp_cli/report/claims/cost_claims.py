@@ -38,7 +38,9 @@ def _cost_range(grid: Grid, swept: list[Dimension], cells: list[Cell]) -> str:
     if len(cells) == 1 and low.plan:
         where = f" with {grid.describe(low, swept)}" if swept else ""
         emitted = f"emits {fixed(low.plan.emissions_kg)} kg of CO2"
-        return f"costs {cheapest} with {counted(low.plan.vehicles, 'vehicle')} and {emitted}{where}"
+        handed = len(low.plan.by_courier)
+        couriers = f" and {counted(handed, 'order')} by courier," * bool(handed)
+        return f"costs {cheapest} with {counted(low.plan.vehicles, 'vehicle')}{couriers} and {emitted}{where}"
     if _cost_the_same([low, high]):
         return f"costs {cheapest} in every setting in which it has a plan"
     swept = [dimension for dimension in swept if _moves_cost(grid, dimension, cells)] or swept

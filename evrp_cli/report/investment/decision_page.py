@@ -1,13 +1,20 @@
-"""Write an investment's report."""
+"""Write an investment's report: first what a director signs, and then what an analyst checks."""
 
 from collections.abc import Iterator
+from dataclasses import replace
 from pathlib import Path
 from typing import NamedTuple
 
 from evrp_cli.formats.files.writing import write_whole
 from evrp_cli.report.build import save_parts
 from evrp_cli.report.charts.canvas import Chart
-from evrp_cli.report.investment.advice import advice, days_a_year, horizon, money, warnings_of
+from evrp_cli.report.charts.future_charts import future_charts
+from evrp_cli.report.charts.night_chart import night_charts
+from evrp_cli.report.handover.investment_days import write_days
+from evrp_cli.report.investment.advice import advice
+from evrp_cli.report.investment.assumption_tables import assumption_lists, assumption_tables
+from evrp_cli.report.investment.cash_book import write_cash_book
+from evrp_cli.report.investment.cash_tables import cash_table, totals_table
 from evrp_cli.report.investment.decision_tables import (
     compositions_table,
     days_table,
@@ -21,22 +28,22 @@ from evrp_cli.report.investment.money_charts import (
     emissions_chart,
     tornado_charts,
 )
-from evrp_cli.report.investment.use_charts import use_charts
-from evrp_cli.report.pages.instance_terms import (
-    Terms,
-    changes_in_words,
-    day_terms,
-    price_terms,
-    search_words,
-    vehicle_terms,
-)
+from evrp_cli.report.investment.night_tables import connection_tables, night_tables, nights_of
+from evrp_cli.report.investment.omissions import omissions
+from evrp_cli.report.investment.sentences.amounts_in_words import in_year_one
+from evrp_cli.report.investment.sentences.cautions import warnings_of
+from evrp_cli.report.investment.sentences.narrow_misses import narrow_misses, nearest_miss
+from evrp_cli.report.investment.sentences.surprises import outlooks, stress_tables
+from evrp_cli.report.investment.use_charts import fleet_by_year_charts, use_charts
 from evrp_cli.report.pages.page import render
+from evrp_cli.report.tables.future_tables import future_tables
 from evrp_cli.report.tables.table import Table
-from evrp_cli.report.words.wording import listed, setting
+from evrp_cli.report.words.wording import sentence_case
 from evrp_cli.study.investment.day_loading import doubts
-from evrp_cli.study.investment.decision import Decision, fleet_words
-from evrp_cli.study.investment.fleet_problem import with_counts
-from evrp_cli.study.storage.published import PAGE
+from evrp_cli.study.investment.decision import Decision
+from evrp_cli.study.investment.decision_parts import Composition
+from evrp_cli.study.investment.years.cash import fleet_words
+from evrp_cli.study.storage.published import CASH_BOOK, PAGE
 
 
 class Topic(NamedTuple):
@@ -47,77 +54,64 @@ class Topic(NamedTuple):
 
 
 def write_decision_report(decision: Decision, folder: Path) -> Path:
-    """Write figures/, tables/ and report.html, and return the path of the last."""
-    problem, topics = decision.problem, list(_topics(decision))
+    """Write figures/, tables/, cash.xlsx and report.html, and return the path of the last."""
+    best, details = decision.best, list(_details(decision))
+    cash = best and _cash(decision, best)
+    topics = [cash, *details] if cash else details
     charts = [chart for topic in topics for chart in topic.charts]
-    tables = [table for topic in topics for table in topic.tables]
-    days = [with_counts(day.instance, problem.owned, problem.most) for day in problem.days]
-    types = list(dict.fromkeys(name for day in days for name in day.vehicles))
+    svgs = save_parts(charts, [table for topic in topics for table in topic.tables], folder)
+    left_out = omissions(decision, best) if best else []
     page = render(
         "investment.html.j2",
-        save_parts(charts, tables, folder),
-        name=problem.name,
-        findings=advice(decision),
-        cautions=warnings_of(decision) + [f"{doubt}." for doubt in doubts(problem)],
-        topics=topics,
-        set_up=_set_up(decision),
-        vehicles=vehicle_terms(days, types, problem.currency),
+        svgs,
+        name=decision.problem.name,
+        advice=advice(decision),
+        nearest_miss=nearest_miss(decision),
+        narrow_misses=narrow_misses(decision),
+        cautions=warnings_of(decision) + [f"{doubt}." for doubt in doubts(decision.problem)],
+        totals=best and totals_table(decision, best),
+        cash=cash,
+        cash_book=CASH_BOOK if best and write_cash_book(decision, best, folder) else None,
+        omissions=[one._replace(what=sentence_case(one.what)) for one in left_out],
+        details=details,
+        day_pages=write_days(decision, folder),
+        later_years=[str(year) for year in best.later_plans] if best else [],
+        first_year=in_year_one(decision),
+        assumption_tables=assumption_tables(decision),
+        set_up=assumption_lists(decision),
     )
     write_whole(folder / PAGE, page)
     return folder / PAGE
 
 
-def _topics(decision: Decision) -> Iterator[Topic]:
+def _cash(decision: Decision, best: Composition) -> Topic:
+    charts = [*fleet_by_year_charts(decision, best), *cash_flow_charts(decision)]
+    return Topic("cash", "Cash by year", charts, [cash_table(decision, best)])
+
+
+def _details(decision: Decision) -> Iterator[Topic]:
     if best := decision.best:
-        yield Topic("cost", "Yearly cost", [*cost_charts(decision)], [compositions_table(decision)])
-        charts = [emissions_chart(decision), *cash_flow_charts(decision)]
-        yield Topic("returns", "Emissions and cash flow", charts, [efficient_table(decision)])
-        yield Topic("use", "Use of the fleet", [*use_charts(decision, best)], [days_table(decision, best)])
+        tables, when = [*connection_tables(decision), compositions_table(decision)], in_year_one(decision)
+        yield Topic("cost", "All fleets compared", [*cost_charts(decision)], tables)
+        yield Topic("returns", "Cost against CO2", [emissions_chart(decision)], [efficient_table(decision)])
+        charts = [*use_charts(decision, best)]
+        yield Topic("use", f"Use of the fleet{when}", charts, [days_table(decision, best)])
+        if tables := [*night_tables(decision, best)]:
+            yield Topic("night", f"The night at the depot{when}", [*_busiest_night(decision, best)], tables)
+    if found := outlooks(decision):
+        yield Topic("futures", "Futures", [*future_charts(found)], future_tables(found))
+    if tables := [*stress_tables(decision)]:
+        yield Topic("harder-days", "Harder days", [], tables)
     if decision.what_ifs:
         charts, tables = [*tornado_charts(decision)], [what_if_table(decision)]
         yield Topic("what-if", "What would change the answer", charts, tables)
     if (table := infeasible_table(decision)).rows:
-        yield Topic("no-plan", "Without a plan", [], [table])
+        yield Topic("no-plan", "Fleets that are ruled out", [], [table])
 
 
-def _set_up(decision: Decision) -> dict[str, Terms]:
-    problem = decision.problem
-    days, config = [day.instance for day in problem.days], problem.config
-    year = [("Working days", f"{days_a_year(decision)} a year, all years alike")]
-    for number, entry in enumerate(config.days):
-        own = [day.name for day in problem.days if day.entry == number]
-        shared = f", shared equally by {listed(own)}" * (len(own) > 1)
-        changes = f"; {changes_in_words(entry.set)}" * bool(entry.set)
-        year.append((entry.name, f"{setting(entry.per_year)} days{shared}{changes}"))
-    year += [("On every day", changes_in_words(config.set))] * bool(config.set)
-    study = [
-        ("Compositions", f"{len(decision.compositions):,}"),
-        ("Searches", f"{decision.searches:,} for them, and {decision.break_even_searches:,} at break-evens"),
-        ("Search", search_words(problem.solver)),
-    ]
-    return {
-        "Ownership": list(_ownership(decision)),
-        "The year": year,
-        "The days": [("Instance", days[0].name), *day_terms(days)],
-        "Prices": list(price_terms(days, problem.currency)),
-        "The study": study,
-    }
-
-
-def _ownership(decision: Decision) -> Iterator[tuple[str, str]]:
-    problem = decision.problem
-    yield "Life", f"{horizon(decision)}; the annuity is {problem.term.annuity:.4f}. Prices stay as they are."
-    for name, terms in problem.config.own.items():
-        given = (
-            f"{key} {money(decision, value)}"
-            for key, value in terms
-            if key != "most" and (value or key == "purchase")
+def _busiest_night(decision: Decision, best: Composition) -> Iterator[Chart]:
+    name, instance, plan, _ = max(nights_of(decision, best), key=lambda one: one[-1].kwh)
+    for chart in night_charts("night", instance, [replace(plan, fleet=fleet_words(best.owned))]):
+        yield chart._replace(
+            caption=f"{chart.caption} This is the night with most energy, after the day {name}."
         )
-        most = "no limit on their number" if terms.most is None else f"at most {terms.most}"
-        each = money(decision, problem.term.yearly_cost(terms))
-        yield name, f"{', '.join(given)}. Each costs {each} a year, driven or idle; {most}."
-    if hired := [name for name in problem.days[0].instance.vehicles if name not in problem.owned]:
-        yield "Hired", f"{listed(hired)}: the fixed cost is paid on the days that one drives"
-    if baseline := decision.baseline:
-        how = "as given" if problem.baseline else "the cheapest that owns no electric vehicle"
-        yield "Baseline", f"{fleet_words(baseline.owned)}, {how}"

@@ -3,11 +3,14 @@
 import math
 from itertools import pairwise
 
-from evrp_cli.report.investment.advice import key_of
+from evrp_cli.report.investment.sentences.amounts_in_words import in_year_one, key_of, tonnes
+from evrp_cli.report.investment.sentences.certainty import tied
 from evrp_cli.report.tables.table import Column, Table
 from evrp_cli.report.words.wording import COST_PARTS, amount, grouped, status_word, with_unit
-from evrp_cli.study.investment.decision import Composition, Decision, WhatIf, fleet_words
-from evrp_cli.study.investment.fleet_choice import cost_per_tonne
+from evrp_cli.study.investment.decision import Decision
+from evrp_cli.study.investment.decision_parts import Composition, WhatIf
+from evrp_cli.study.investment.timeline_costs import cost_per_tonne
+from evrp_cli.study.investment.years.cash import fleet_words
 
 PART_NAMES = {"capital": "Purchase less resale", "yearly": "Yearly charges", **COST_PARTS}
 
@@ -24,7 +27,11 @@ def parts_used(decision: Decision) -> list[str]:
 
 
 def role_of(decision: Decision, one: Composition) -> str:
-    roles = {"best": one is decision.best, "tie": one.tie, "baseline": one is decision.baseline}
+    roles = {
+        "cheapest" if tied(decision) else "best": one is decision.best,
+        "tie": one.tie,
+        "baseline": one is decision.baseline,
+    }
     return ", ".join(role for role, has_it in roles.items() if has_it)
 
 
@@ -39,27 +46,41 @@ def efficient_steps(decision: Decision) -> list[tuple[Composition, float | None]
 
 def compositions_table(decision: Decision) -> Table:
     currency, parts = decision.problem.currency, parts_used(decision)
+    couriers = any(one.courier_orders_by_day for one in decision.compositions)
+    is_phased = decision.problem.is_phased
     columns = [
         *(Column(name, 0) for name in decision.problem.owned),
+        *_connection_column(decision),
+        *[Column("Later")] * is_phased,
         *(Column("Role"), Column(with_unit("Yearly cost", currency), 0)),
         *(Column(PART_NAMES[part], 0) for part in parts),
         *(Column("CO2 (t a year)", 2), Column("Net present value", 0), Column("Payback (years)", 1)),
         Column("Discounted payback (years)", 1),
+        *[Column("Orders by courier (a year)", 0)] * couriers,
     ]
     rows = [
         [
-            *(*one.owned.values(), role_of(decision, one), one.yearly_cost),
+            *(*_place(one), *[one.later or "no change"] * is_phased, role_of(decision, one), one.yearly_cost),
             *((one.parts or {})[part] for part in parts),
-            *(_tonnes(one), one.npv, one.payback_years, one.discounted_payback_years),
+            *(tonnes(one), one.npv),
+            *(_within_years(decision, years) for years in (one.payback_years, one.discounted_payback_years)),
+            *[one.yearly_courier_orders] * couriers,
         ]
         for one in by_cost(decision)
     ]
     note = (
         "Those with a plan for every day, the cheapest first. Value and payback are against the baseline. "
-        "The plain payback is the extra outlay over the yearly saving, however long the vehicles last. The "
-        "discounted one counts the rate and the resale, and is a dash if they never earn it back."
+        "A payback is a dash if the extra outlay is not back within the years planned. "
+    ) + (
+        "It is the year by whose end a plan stays ahead in cash. The counts and the orders by courier are "
+        "those of year 1. Costs are spread evenly over the years, and CO2 is their mean. Of the plans that "
+        "change the fleet later, only the leading ones are listed."
+        if is_phased
+        else "The plain one is the extra outlay over the yearly saving; the discounted one also counts the "
+        "rate and the resale."
     )
-    return Table("compositions", "Compositions", columns, rows, note, keys=len(decision.problem.owned))
+    keys = len(decision.problem.most) + is_phased
+    return Table("compositions", "Fleets by cost", columns, rows, note, keys, has_commas=True)
 
 
 def efficient_table(decision: Decision) -> Table:
@@ -71,15 +92,16 @@ def efficient_table(decision: Decision) -> Table:
         Column(with_unit("Against the row above", per_tonne), 0),
     ]
     rows = [
-        [fleet_words(one.owned), one.yearly_cost, _tonnes(one), one.cost_per_tonne_avoided, step]
+        [one.name, one.yearly_cost, tonnes(one), one.cost_per_tonne_avoided, step]
         for one, step in efficient_steps(decision)
     ]
     note = (
-        "No other composition costs less without emitting more. The cost of a tonne avoided leaves out "
+        "Each row is the cheapest of those compared that emits less than the row above. "
+        "The cost of a tonne avoided leaves out "
         "carbon trading, so it is the carbon price at which the change pays if CO2 is bought and sold at one "
         "price. A negative one is a saving."
     )
-    return Table("efficient", "Efficient compositions", columns, rows, note)
+    return Table("efficient", "The cheapest ways to emit less", columns, rows, note, has_commas=True)
 
 
 def days_table(decision: Decision, best: Composition) -> Table:
@@ -87,11 +109,13 @@ def days_table(decision: Decision, best: Composition) -> Table:
     types = list(
         dict.fromkeys([*problem.owned, *(name for plan in best.plans for name in plan.vehicles_by_type)])
     )
+    couriers = bool(best.courier_orders_by_day)
     columns = [
         *(Column("Day"), Column("Days a year", 1), Column("Customers", 0), Column("Load (t)", 2)),
         *(Column(name + " (hired)" * (name not in problem.owned), 0) for name in types),
         *(Column("Idle", 0), Column("Driven (km)", 0), Column(with_unit("Cost", problem.currency), 2)),
         *(Column("CO2 (kg)", 1), Column("Plan")),
+        *[Column("Orders by courier", 0)] * couriers,
     ]
     rows = []
     for number, (day, plan) in enumerate(zip(problem.days, best.plans, strict=True), start=1):
@@ -108,37 +132,47 @@ def days_table(decision: Decision, best: Composition) -> Table:
                     *(used.get(name, 0) for name in types),
                 ),
                 *(idle, plan.distance_km, plan.total_cost, plan.emissions_kg, f"plans/day-{number}.json"),
+                *[len(plan.by_courier)] * couriers,
             ]
         )
-    return Table(
-        "days", f"The days with {fleet_words(best.owned)}", columns, rows, "The vehicles that drive."
-    )
+    title = f"The days with {fleet_words(best.owned, best.grid_kw)}{in_year_one(decision)}"
+    return Table("days", title, columns, rows, "The vehicles that drive.", has_commas=True)
 
 
 def what_if_table(decision: Decision) -> Table:
-    columns = [
-        *(
-            Column("Key"),
-            Column("Now", figures=4),
-            Column("Best holds from", figures=4),
-            Column("Below that"),
-        ),
-        *(Column("Best holds to", figures=4), Column("Above that"), Column("An electric vehicle pays")),
-    ]
+    problem = decision.problem
+    pays = "More electric vehicles than needed pay" if problem.is_phased else "Electric vehicles pay"
+    saved_as = {
+        "Assumption": "Key",
+        "Now": "Now",
+        "The answer holds from": "Best holds from",
+        "Cheapest below that": "Below that",
+        "The answer holds up to": "Best holds to",
+        "Cheapest above that": "Above that",
+        pays: "An electric vehicle pays",
+    }
+    columns = [Column(title, figures=4 if at in (1, 2, 4) else None) for at, title in enumerate(saved_as)]
     rows = [
         [
-            key_of(decision, found).title + ", still moving when the solving ended" * (not found.settled),
-            *(found.value, found.holds_from, found.best_below and fleet_words(found.best_below)),
-            *(found.holds_to, found.best_above and fleet_words(found.best_above), _electric_pays(found)),
+            key_of(decision, found).title + ", rough: more search could move it" * (not found.settled),
+            *(found.value, found.holds_from),
+            found.name_below or (found.best_below and fleet_words(found.best_below, found.grid_kw_below)),
+            found.holds_to,
+            found.name_above or (found.best_above and fleet_words(found.best_above, found.grid_kw_above)),
+            _electric_pays(found),
         ]
         for found in by_swing(decision)
     ]
     note = (
-        "One key moves at a time, on the days that do not set it themselves, and the plans change with it. "
-        "A dash means that the answer holds on that side with every plan found, "
+        "One assumption moves at a time, on the days that do not set it themselves. "
+        + "The values are those of year 1. " * problem.is_phased
+        + "A dash means that the answer holds on that side with every plan found, "
         "down to 0 or up to ten times the value."
+        + " Routes were not searched again at those far ends."
+        * (problem.is_raced or problem.is_phased)
     )
-    return Table("break-even-keys", "How far each key can move", columns, rows, note)
+    title = "How far each assumption can move"
+    return Table("break-even-keys", title, columns, rows, note, has_commas=True, saved_as=saved_as)
 
 
 def by_swing(decision: Decision) -> list[WhatIf]:
@@ -149,23 +183,38 @@ def by_swing(decision: Decision) -> list[WhatIf]:
 
 def infeasible_table(decision: Decision) -> Table:
     """The largest come first, since they say most."""
-    columns = [*(Column(name, 0) for name in decision.problem.owned), *map(Column, ("Status", "Day", "Why"))]
+    columns = [
+        *(Column(name, 0) for name in decision.problem.owned),
+        *_connection_column(decision),
+        *map(Column, ("Status", "Day", "Why")),
+    ]
     without = (one for one in decision.compositions if not one.feasible)
     rows = [
-        [*one.owned.values(), status_word(one.status), one.day, one.reason]
+        [*_place(one), status_word(one.status), one.day, one.reason]
         for one in sorted(without, key=lambda one: -sum(one.owned.values()))
     ]
     return Table(
         "no-plan",
-        "Compositions that cannot serve every day",
+        "Fleets without a plan for every day",
         columns,
         rows,
-        keys=len(decision.problem.owned),
+        "Each is taken as kept in all years, so it may still do for some of them."
+        * decision.problem.is_phased,
+        keys=len(decision.problem.most),
+        has_commas=True,
     )
 
 
-def _tonnes(one: Composition) -> float:
-    return (one.yearly_emissions_kg or 0.0) / 1000
+def _connection_column(decision: Decision) -> list[Column]:
+    return [Column("Connection (kW)")] * bool(decision.problem.connections)
+
+
+def _place(one: Composition) -> list[float]:
+    return [*one.owned.values(), *([] if one.grid_kw is None else [one.grid_kw])]
+
+
+def _within_years(decision: Decision, payback: float | None) -> float | None:
+    return payback if payback is not None and payback <= decision.problem.term.years else None
 
 
 def _electric_pays(found: WhatIf) -> str | None:

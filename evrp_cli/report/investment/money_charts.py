@@ -1,6 +1,5 @@
 """Figures of what the compositions cost: by part, against emissions, over the years, and as keys move."""
 
-import math
 from collections.abc import Iterator, Sequence
 from functools import partial
 
@@ -24,7 +23,6 @@ from evrp_cli.report.charts.canvas import (
 )
 from evrp_cli.report.charts.cell_charts import PART_COLOURS
 from evrp_cli.report.grid import spread
-from evrp_cli.report.investment.advice import key_of, money
 from evrp_cli.report.investment.decision_tables import (
     PART_NAMES,
     by_cost,
@@ -33,23 +31,27 @@ from evrp_cli.report.investment.decision_tables import (
     parts_used,
     role_of,
 )
+from evrp_cli.report.investment.sentences.amounts_in_words import as_given, key_of, money, tonnes
 from evrp_cli.report.words.wording import amount, grouped, with_unit
-from evrp_cli.study.investment.decision import Composition, Decision, WhatIf, fleet_words
-from evrp_cli.study.investment.fleet_choice import outlay, running_cost
-from evrp_cli.study.investment.what_if import SWING
+from evrp_cli.study.investment.break_evens.levers import SWING
+from evrp_cli.study.investment.decision import Decision
+from evrp_cli.study.investment.decision_parts import Composition, WhatIf
 
 MOST_BARS = 10
 MOST_LABELS = 8
 MOST_KEYS = 20
+_WIDE_INCHES = 9.0
 _COLOURS = {"capital": "#882255", "yearly": "#44aa99", **PART_COLOURS}
 
 
 def cost_charts(decision: Decision) -> Iterator[Chart]:
     ranked, baseline = by_cost(decision), decision.baseline
     shown = [one for at, one in enumerate(ranked) if at < MOST_BARS or one is baseline]
-    inches = PANEL_INCHES[0], 1.0 + 0.24 * len(shown)
+    has_timelines = any(one.later for one in shown)
+    inches = _WIDE_INCHES if has_timelines else PANEL_INCHES[0], 1.0 + 0.24 * len(shown)
     sample = f" The {MOST_BARS} cheapest of {len(ranked):,} are shown." * (len(shown) < len(ranked))
-    caption = f"The yearly cost of each composition, and its parts.{sample}"
+    caption = f"The yearly cost of each fleet, and its parts.{sample}"
+    caption += " An arrow leads to the fleet of a later year." * has_timelines
     yield Chart("yearly-cost", caption, partial(_draw_parts, decision, shown, None), inches)
     if baseline and baseline.feasible and shown[1:]:
         caption = "The same against the baseline. Savings go to the left, and the diamond is the balance."
@@ -58,12 +60,14 @@ def cost_charts(decision: Decision) -> Iterator[Chart]:
 
 def emissions_chart(decision: Decision) -> Chart:
     caption = (
-        "Yearly cost against emissions. Each efficient composition has its counts, and what a tonne avoided "
-        "costs on the step to it, without carbon trading. Far dearer compositions are left out."
+        "Yearly cost against emissions. The line joins the cheapest ways to emit less. Each has its counts, "
+        "and what a tonne avoided costs on the step to it, without carbon trading. "
+        "Far dearer fleets are left out."
     )
     if (efficient := len(efficient_steps(decision))) > MOST_LABELS:
-        caption += f" Only {MOST_LABELS} of the {efficient:,} efficient ones are labelled."
-    return Chart("cost-emissions", caption, partial(_draw_emissions, decision))
+        caption += f" Only {MOST_LABELS} of the {efficient:,} on the line are labelled."
+    inches = (_WIDE_INCHES, 4.0) if any(one.later for one, _ in efficient_steps(decision)) else PANEL_INCHES
+    return Chart("cost-emissions", caption, partial(_draw_emissions, decision), inches)
 
 
 def cash_flow_charts(decision: Decision) -> Iterator[Chart]:
@@ -71,9 +75,9 @@ def cash_flow_charts(decision: Decision) -> Iterator[Chart]:
     if best and rival:
         ours, theirs = (rival, best) if best is decision.baseline else (best, rival)
         caption = (
-            f"Cumulative cash flow of {fleet_words(ours.owned)} against {fleet_words(theirs.owned)}: "
-            "the extra outlay, each year's saving, and the resale at the end. The discounted line ends "
-            "at the net present value."
+            f"How far the plan “{ours.name}” is ahead of “{theirs.name}” in cash, added up over the years. "
+            "Below 0 it is behind. Upright steps are purchases and sales. Discounted, the line ends at the "
+            "net present value."
         )
         yield Chart("cash-flow", caption, partial(_draw_cash_flow, decision, ours, theirs))
 
@@ -81,30 +85,36 @@ def cash_flow_charts(decision: Decision) -> Iterator[Chart]:
 def tornado_charts(decision: Decision) -> Iterator[Chart]:
     if decision.best and decision.rival and (shown := by_swing(decision)[:MOST_KEYS]):
         caption = (
-            f"What {fleet_words(decision.best.owned)} saves a year on {fleet_words(decision.rival.owned)} "
-            f"if one key is {SWING:.0%} lower or higher. On the right, where it stays the best of all."
+            f"What “{decision.best.name}” saves a year on “{decision.rival.name}” if one assumption is "
+            f"{SWING:.0%} lower or higher than the figure beside its name. A long bar matters most. "
+            "On the right is the range in which it stays the cheapest of all."
         )
         if len(shown) < len(decision.what_ifs):
-            caption += f" Shown: the {MOST_KEYS} of the {len(decision.what_ifs):,} keys that matter most."
+            caption += f" Shown: the {MOST_KEYS} of the {len(decision.what_ifs):,} that matter most."
         yield Chart(
-            "tornado", caption, partial(_draw_tornado, decision, shown), (9.0, 1.1 + 0.25 * len(shown))
+            "tornado",
+            caption,
+            partial(_draw_tornado, decision, shown),
+            (_WIDE_INCHES, 1.1 + 0.25 * len(shown)),
         )
 
 
 def cash_flow(
     decision: Decision, ours: Composition, theirs: Composition, discounted: bool
 ) -> list[tuple[float, float]]:
-    """Years and the sum so far. The last year comes twice: before the resale and after it."""
-    problem = decision.problem
-    term = problem.term if discounted else problem.term._replace(rate=0)
-
-    def extra(*keys: str) -> float:
-        return outlay(problem, ours.owned, *keys) - outlay(problem, theirs.owned, *keys)
-
-    saving = running_cost(theirs) - running_cost(ours)
-    years = [*range(math.ceil(term.years)), term.years]
-    sums = [(year, saving * term.worth_of_yearly(year) - extra("purchase", "charger")) for year in years]
-    return [*sums, (term.years, sums[-1][1] + extra("resale") * term.end_discount)]
+    """Years and the sum so far. A time comes again for each sale or purchase at it."""
+    sums, total = list[tuple[float, float]](), 0.0
+    for one, other in zip(ours.by_year, theirs.by_year, strict=True):
+        at_start, at_end = one.discounts if discounted else (1.0, 1.0)
+        end = min(one.year, decision.problem.term.years)
+        for time, saving, is_always_shown in (
+            (one.year - 1, (other.cash_at_start - one.cash_at_start) * at_start, not sums),
+            (end, (other.charges + other.running - one.charges - one.running) * at_end, True),
+            (end, (one.sales - other.sales) * at_end, False),
+        ):
+            total += saving
+            sums += [(time, total)] * (is_always_shown or saving != 0)
+    return sums
 
 
 def _draw_parts(
@@ -149,7 +159,7 @@ def _draw_emissions(decision: Decision, figure: Figure) -> None:
         ),
         (
             efficient,
-            f"efficient ({' + '.join(decision.problem.owned)})",
+            f"cheapest for its CO₂ ({' + '.join(decision.problem.owned)})",
             {"marker": "o", "color": colour(0)},
         ),
         (
@@ -157,7 +167,7 @@ def _draw_emissions(decision: Decision, figure: Figure) -> None:
             "baseline",
             {"marker": "s", "ls": "", "color": colour(1), "mfc": "none", "ms": 9},
         ),
-        (efficient[:1], "best", {"marker": "*", "ls": "", "color": colour(2), "ms": 13}),
+        (efficient[:1], "cheapest", {"marker": "*", "ls": "", "color": colour(2), "ms": 13}),
     ):
         if group:
             (line,) = axes.plot(*zip(*map(_place, group), strict=True))
@@ -191,7 +201,7 @@ def _draw_cash_flow(decision: Decision, ours: Composition, theirs: Composition, 
     axes.axhline(0, color=INK, linewidth=0.7)
     axes.set_xlabel("Years")
     axes.xaxis.set_major_locator(MaxNLocator(integer=True))
-    axes.set_ylabel(label(with_unit("Sum so far", decision.problem.currency)))
+    axes.set_ylabel(label(with_unit("Ahead so far", decision.problem.currency)))
     _money_axis(axes.yaxis)
     add_legend(figure, legend)
 
@@ -202,11 +212,11 @@ def _draw_tornado(decision: Decision, shown: Sequence[WhatIf], figure: Figure) -
     saving = (decision.rival.yearly_cost or 0) - (decision.best.yearly_cost or 0)
     for side, name in enumerate(("lower", "higher")):
         axes.barh(rows, [found.swing[side][1] - saving for found in shown], 0.7, saving, color=colour(side))
-        legend.append((Patch(color=colour(side)), f"key {SWING:.0%} {name}"))
+        legend.append((Patch(color=colour(side)), f"if that figure is {SWING:.0%} {name}"))
     legend.append((axes.axvline(saving, color=GREY, linewidth=0.9), f"as it is: {money(decision, saving)}"))
     legend.append((axes.axvline(0, color=INK, linestyle="--", linewidth=0.9), "no saving"))
     axes.use_sticky_edges = False
-    names = [f"{label(key_of(decision, found).title, 48)}: {found.value:,.10g}" for found in shown]
+    names = [f"{label(key_of(decision, found).title, 48)}: {as_given(found.value)}" for found in shown]
     axes.set_yticks(rows, names, size=8.5)
     _right_column(axes, [_range_words(found) for found in shown])
     axes.set_xlabel(label(with_unit("Yearly saving", decision.problem.currency)))
@@ -243,8 +253,17 @@ def _money_axis(axis: Axis, ticks: int = 6) -> None:
 
 
 def _counts(one: Composition) -> str:
-    return " + ".join(map(str, one.owned.values()))
+    """`0 + 4, 17 kW → year 4: 3 + 2`."""
+    said = []
+    for before, year in zip((None, *one.by_year), one.by_year, strict=False):
+        if before is None or (before.owned, before.grid_kw) != (year.owned, year.grid_kw):
+            is_new_size = year.grid_kw != (before and before.grid_kw)
+            size = f", {year.grid_kw:g} kW" if is_new_size else ""
+            said.append(
+                f"year {year.year}: " * bool(before) + " + ".join(map(str, year.owned.values())) + size
+            )
+    return label(" → ".join(said), 64)
 
 
 def _place(one: Composition) -> tuple[float, float]:
-    return (one.yearly_emissions_kg or 0) / 1000, one.yearly_cost or 0
+    return tonnes(one), one.yearly_cost or 0

@@ -1,4 +1,4 @@
-"""Figures of how the best fleet is used: by each vehicle, and on each day."""
+"""Figures of how the best fleet is used: in each year, by each vehicle, and on each day."""
 
 import math
 from collections.abc import Iterator
@@ -10,11 +10,23 @@ from matplotlib.patches import Patch
 from matplotlib.ticker import MaxNLocator
 
 from evrp_cli.report.charts.canvas import INK, PANEL_INCHES, Chart, Legend, add_legend, colour, label
-from evrp_cli.report.investment.advice import days_a_year, size_of_fleet
-from evrp_cli.study.investment.decision import Composition, Decision
+from evrp_cli.report.investment.cash_tables import compared
+from evrp_cli.report.investment.sentences.amounts_in_words import days_a_year
+from evrp_cli.report.investment.sentences.daily_work import size_of_fleet
+from evrp_cli.study.investment.decision import Decision
+from evrp_cli.study.investment.decision_parts import Composition
 
 MOST_DAYS = 16
+MOST_NAMED_YEARS = 10
 MOST_NAMED_VEHICLES = 16
+
+
+def fleet_by_year_charts(decision: Decision, best: Composition) -> Iterator[Chart]:
+    """Only where a fleet can change."""
+    if decision.problem.is_phased:
+        plans = dict([*compared(decision, best, with_tie=False).items()][:2])
+        caption = "The vehicles owned in each year."
+        yield Chart("fleet-by-year", caption, partial(_draw_years, decision, plans))
 
 
 def use_charts(decision: Decision, best: Composition) -> Iterator[Chart]:
@@ -42,6 +54,25 @@ def days_driven(decision: Decision, fleet: Composition) -> dict[str, list[float]
         ]
         for name, count in fleet.owned.items()
     }
+
+
+def _draw_years(decision: Decision, plans: dict[str, Composition], figure: Figure) -> None:
+    panels = figure.subplots(1, len(plans), sharey=True, squeeze=False)[0]
+    for axes, (role, one) in zip(panels, plans.items(), strict=True):
+        years, below = [year.year for year in one.by_year], np.zeros(len(one.by_year))
+        for number, name in enumerate(one.owned):
+            counts = [year.owned[name] for year in one.by_year]
+            bars = axes.bar(years, counts, 0.8, below, color=colour(number))
+            if len(years) <= MOST_NAMED_YEARS:
+                texts = [f"{count:,}" * bool(count) for count in counts]
+                axes.bar_label(bars, texts, label_type="center", color="white", size=8.5)
+            below = below + counts
+        axes.set(title=role, xlabel="Year", xlim=(0.4, len(years) + 0.6))
+        axes.xaxis.set_major_locator(MaxNLocator(MOST_NAMED_YEARS, integer=True, min_n_ticks=1))
+        axes.yaxis.set_major_locator(MaxNLocator(integer=True))
+        axes.grid(False, axis="x")
+    panels[0].set_ylabel("Vehicles")
+    add_legend(figure, [(Patch(color=colour(at)), name) for at, name in enumerate(decision.problem.owned)])
 
 
 def _draw_vehicles(decision: Decision, best: Composition, figure: Figure) -> None:
@@ -75,8 +106,13 @@ def _draw_days(decision: Decision, best: Composition, figure: Figure) -> None:
             legend.append((Patch(color=colour(number)), name + " (hired)" * (name not in owned)))
     total = sum(best.owned.values())
     legend.append((axes.axvline(total, color=INK, linestyle="--", linewidth=1), f"owned: {total}"))
-    axes.set_yticks(range(len(days)), [f"{label(day.name, 24)} × {day.per_year:.4g}" for day, _ in days])
-    axes.set(xlabel="Vehicles", xlim=(0, 1.05 * max(total, ends.max())), ylim=(len(days) - 0.4, -0.6))
+    names = [
+        f"{label(day.name, 24)} × {day.per_year:.4g}"
+        + f", {len(plan.by_courier):,} by courier" * bool(plan.by_courier)
+        for day, plan in days
+    ]
+    axes.set_yticks(range(len(days)), names)
+    axes.set(xlabel="Vehicles", xlim=(0, 1.05 * max(1, total, ends.max())), ylim=(len(days) - 0.4, -0.6))
     axes.xaxis.set_major_locator(MaxNLocator(integer=True))
     axes.grid(False, axis="y")
     add_legend(figure, legend)

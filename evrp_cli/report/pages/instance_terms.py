@@ -5,9 +5,12 @@ from collections import Counter
 from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from typing import Any
 
+from evrp_cli.formats.extracts.route_lines import road_shapes
 from evrp_cli.formats.files.clock import clock_text
+from evrp_cli.model.drivers.terms import BreakRule
 from evrp_cli.model.instance import Instance
 from evrp_cli.model.network import Network, Site
+from evrp_cli.report.pages.night_terms import night_terms
 from evrp_cli.report.tables.table import Column, Table
 from evrp_cli.report.words.wording import (
     amount,
@@ -34,18 +37,23 @@ _VEHICLE_TERMS = {
     "fixed_cost": ("Fixed cost of each one used", "{money}", ""),
     "cost_per_km": ("Distance cost", "{money}/km", ""),
     "driver_cost_per_h": ("Driver, also while waiting", "{money}/h", ""),
+    "min_paid_h": ("Paid for at least", "h", ""),
+    "overtime_after_h": ("Overtime after", "h", ""),
+    "overtime_cost_per_h": ("Driver in overtime", "{money}/h", ""),
+    "break": ("Break, paid", "", "none"),
     "price_per_l": ("Fuel price", "{money}/l", ""),
     "l_per_km": ("Fuel use", "l/km", ""),
     "kg_per_l": ("CO2 of fuel", "kg/l", ""),
     "price_per_kwh": ("Electricity price", "{money}/kWh", ""),
     "kwh_per_km": ("Electricity use", "kWh/km", ""),
     "physics": ("Electricity use, by physics", "", ""),
-    "grid_kg_per_kwh": ("CO2 of thermal power", "kg/kWh", ""),
-    "thermal_share": ("Thermal share of the grid", "", ""),
+    "grid_kg_per_kwh": ("CO2 of electricity", "kg/kWh", ""),
+    "thermal_share": ("Share of the electricity that emits it", "", ""),
     "charging_efficiency": ("Charging efficiency", "", ""),
     "battery_kwh": ("Battery", "kWh", ""),
     "reserve_kwh": ("Reserve", "kWh", ""),
     "start_kwh": ("Charge on leaving", "kWh", "full"),
+    "overnight_kw": ("Most power overnight", "kW", ""),
     "charging": ("Charging during the day", "", "none"),
     "charging.policy": ("Charging policy", "", ""),
     "charging.power_kw": ("Most charging power", "kW", ""),
@@ -56,6 +64,8 @@ _VEHICLE_TERMS = {
     "charging.curves": ("Charging curves", "", ""),
     "departure": ("Leaves at", "", ""),
     "max_shift_h": ("Longest shift", "h", "no limit"),
+    "earliest_h": ("Leaves no earlier than", "h", ""),
+    "latest_h": ("Ends no later than", "h", ""),
     "max_km": ("Longest distance", "km", "no limit"),
     "reload_h": ("Reload between trips", "h", "one trip"),
     "depots": ("Depots", "", ""),
@@ -70,6 +80,8 @@ def vehicle_terms(variants: Sequence[Instance], types: Sequence[str], currency: 
     for instance in variants:
         for name in (name for name in types if name in instance.vehicles):
             keys = instance.vehicles[name].model_dump(mode="json")
+            keys["min_paid_h"] = keys["min_paid_h"] or None
+            keys["break"] = _break(instance.vehicles[name].break_rule)
             if keys.get("charging"):
                 keys |= {f"charging.{key}": value for key, value in keys.pop("charging").items()}
             for key, value in keys.items():
@@ -82,6 +94,14 @@ def vehicle_terms(variants: Sequence[Instance], types: Sequence[str], currency: 
             texts = (_vehicle_values(by_type[name], left_out) if name in by_type else None for name in types)
             rows.append([with_unit(term, unit), *texts, key])
     return Table("vehicles", "Vehicles", [Column("Assumption"), *map(Column, types), Column("Key")], rows)
+
+
+def _break(rule: BreakRule | None) -> str | None:
+    if rule is None:
+        return None
+    limits = {"work": rule.after_work_h, "driving": rule.after_driving_h}
+    due = " or ".join(f"{setting(hours)} h of {what}" for what, hours in limits.items() if hours)
+    return f"{setting(rule.duration_h)} h after {due}"
 
 
 def _vehicle_values(values: list[Any], left_out: str) -> str:
@@ -110,6 +130,8 @@ def day_terms(variants: Sequence[Instance]) -> Iterator[tuple[str, str]]:
     yield "Depot hours", distinct(_hours(net.sites[at]) for net in networks for at in net.depots)
     yield "Distances", _over(variants, _distances)
     yield "Driving times", _over(variants, _driving_times)
+    if any(network.parking_h is not None for network in networks):
+        yield "Parking", distinct(map(_parking, networks), "; or ")
     yield "Early arrival", _over(variants, _early)
     yield "Late arrival", _over(variants, _late)
     if any(instance.max_vehicles for instance in variants):
@@ -153,16 +175,45 @@ def _sites(network: Network) -> str:
     return listed(said) + f" ({', '.join(details)})" * bool(details)
 
 
+def _parking(network: Network) -> str:
+    minutes = [60 * site.parking_h for site in network.sites if site.parking_h]
+    if not minutes:
+        return "none"
+    return f"{_span(minutes)} min at {counted(len(minutes), 'site')}, counted as driving"
+
+
+def _couriers(network: Network, currency: str) -> str:
+    orders = [network.sites[number] for number in network.courier_orders]
+    if not orders:
+        return "none"
+    prices = amount(_span([order.courier_cost or 0.0 for order in orders]), currency)
+    kgs = [order.courier_kg for order in orders if order.courier_kg is not None]
+    said = f"{prices} each for {len(orders):,} of {counted(len(network.customers), 'order')}"
+    if kgs:
+        said += f", emitting {_span(kgs)} kg"
+    if unknown := len(orders) - len(kgs):
+        said += f" (CO2 counted as 0 for {unknown:,} with no courier_kg)"
+    return said
+
+
+def _span(values: Sequence[float]) -> str:
+    return from_to(setting(round(min(values), 6)), setting(round(max(values), 6)))
+
+
 def _hours(site: Site) -> str:
     end = f"to {clock_text(site.latest_h)}" if site.latest_h < math.inf else "with no closing time"
     return f"from {clock_text(site.earliest_h)} {end}"
+
+
+def _road_source(instance: Instance) -> str:
+    return "along the roads of an OpenStreetMap extract" if road_shapes(instance) else "from a matrix"
 
 
 def _distances(instance: Instance) -> str:
     travel = instance.travel
     straight = "straight lines" + f" times {setting(travel.detour_factor)}" * (travel.detour_factor != 1)
     rounding = f", {rounded_legs(travel.rounding)}" * (travel.rounding != "none")
-    return (straight if instance.network.distance_km is None else "from a matrix") + rounding
+    return (straight if instance.network.distance_km is None else _road_source(instance)) + rounding
 
 
 def _driving_times(instance: Instance) -> str:
@@ -171,7 +222,7 @@ def _driving_times(instance: Instance) -> str:
         f"{100 * one.speed_share:g}% from {clock_text(one.from_h)} to {clock_text(one.to_h)}"
         for one in travel.slow_periods
     ]
-    free = f"{setting(travel.speed_kmh)} km/h" if instance.network.time_h is None else "from a matrix"
+    free = f"{setting(travel.speed_kmh)} km/h" if instance.network.time_h is None else _road_source(instance)
     return f"{free}, slowed to {listed(periods)}" if periods else f"{free}, with no congestion"
 
 
@@ -210,7 +261,14 @@ def price_terms(variants: Sequence[Instance], currency: str) -> Iterator[tuple[s
         yield "Unused quota sells for", _over(variants, _selling_price)
     if any(instance.carbon.cap_kg is not None for instance in variants):
         yield "Carbon cap", _over(variants, _cap)
+    nights = [
+        night_terms(night, currency) for night in (instance.overnight for instance in variants) if night
+    ]
+    for term in nights[0] if nights else ():
+        yield term, distinct((night[term] for night in nights), "; or ")
     networks = dict.fromkeys(instance.network for instance in variants)
+    if any(network.courier_orders for network in networks):
+        yield "Couriers", distinct((_couriers(network, currency) for network in networks), "; or ")
     for kind in ("station", "depot") if any(_charges(instance) for instance in variants) else ():
         sites = [site for network in networks for site in network.sites if site.kind == kind]
         alike: dict[str, dict[str, None]] = {}

@@ -2,13 +2,14 @@
 
 from base64 import b64encode
 from collections.abc import Mapping, Sequence
+from functools import cache
 from typing import NamedTuple
 
 from jinja2 import Environment, PackageLoader, StrictUndefined
 
 from evrp_cli import __version__
 from evrp_cli.report.charts.canvas import Chart
-from evrp_cli.report.findings import cautions, findings
+from evrp_cli.report.findings import cautions, cautions_of_futures, page_findings
 from evrp_cli.report.grid import Grid
 from evrp_cli.report.pages.set_up import set_up, vehicle_table
 from evrp_cli.report.pages.showcase import ShownPlan
@@ -37,8 +38,8 @@ def render_page(
         "report.html.j2",
         svgs,
         name=grid.study.name,
-        findings=findings(grid),
-        cautions=cautions(grid),
+        findings=page_findings(grid),
+        cautions=[*cautions_of_futures(grid), *cautions(grid)],
         summaries=summaries,
         sections=sections,
         plans=plans,
@@ -49,8 +50,9 @@ def render_page(
     )
 
 
-def render(template: str, svgs: Mapping[str, bytes], **content: object) -> str:
-    templates = Environment(
+@cache
+def _templates() -> Environment:
+    return Environment(
         loader=PackageLoader("evrp_cli.report"),
         autoescape=True,
         undefined=StrictUndefined,
@@ -58,9 +60,14 @@ def render(template: str, svgs: Mapping[str, bytes], **content: object) -> str:
         lstrip_blocks=True,
         finalize=lambda value: printable(value) if type(value) is str else value,
     )
+
+
+def render(template: str, svgs: Mapping[str, bytes], **content: object) -> str:
     images = {name: f"data:image/svg+xml;base64,{b64encode(svg).decode()}" for name, svg in svgs.items()}
-    return templates.get_template(template).render(
-        content, images=images, most_rows=MOST_ROWS, version=__version__
+    return (
+        _templates()
+        .get_template(template)
+        .render(content, images=images, most_rows=MOST_ROWS, version=__version__)
     )
 
 

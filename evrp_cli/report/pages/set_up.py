@@ -13,6 +13,7 @@ from evrp_cli.report.pages.instance_terms import (
     search_words,
     vehicle_terms,
 )
+from evrp_cli.report.tables.future_tables import distribution_words
 from evrp_cli.report.tables.table import Table
 from evrp_cli.report.words.wording import counted, listed, setting
 
@@ -53,6 +54,9 @@ def _study(grid: Grid) -> Iterator[tuple[str, str]]:
         yield "Set by the experiment", changes_in_words(changed)
     for path in study.swept_keys:
         yield "Swept", f"{path}: {distinct((setting(cell.values[path]) for cell in study.cells), most=12)}"
+    for outlook in grid.outlooks[:1]:
+        yield from (("Uncertain", f"{path}: {distribution_words(outlook, path)}") for path in outlook.keys)
+        yield "Futures", f"{outlook.found.sample.size:,}, with the keys drawn independently of each other"
     settings = counted(len(grid.groups(grid.dimensions)), "setting")
     yield (
         "Cells",

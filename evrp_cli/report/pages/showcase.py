@@ -5,8 +5,10 @@ from functools import partial
 from itertools import islice
 from typing import NamedTuple
 
+from evrp_cli.formats.extracts.route_lines import CREDIT, road_shapes
 from evrp_cli.model.plan import Plan, Route
 from evrp_cli.report.charts.canvas import Chart
+from evrp_cli.report.charts.night_chart import night_charts
 from evrp_cli.report.charts.route_charts import (
     MAP_INCHES,
     MOST_BATTERY_ROUTES,
@@ -16,6 +18,7 @@ from evrp_cli.report.charts.route_charts import (
     map_title,
 )
 from evrp_cli.report.charts.timeline import timeline_chart
+from evrp_cli.report.claims.night_claims import night_line
 from evrp_cli.report.grid import Grid
 from evrp_cli.report.words.wording import charging_stops, fixed, listed, route_size, stop_labels
 from evrp_cli.study.analysis.groups import in_group, values_of
@@ -24,6 +27,7 @@ from evrp_cli.study.results.fleet_result import Cell
 MOST_PLANS = 4
 MOST_PLANS_OF_A_LARGE_INSTANCE = 2
 LARGE_INSTANCE_SITES = 1000
+MOST_COURIER_ORDERS = 40
 
 
 class ListedRoute(NamedTuple):
@@ -83,7 +87,8 @@ def _show(grid: Grid, number: int, cell: Cell, plan: Plan) -> ShownPlan:
         )
         for route in plan.routes
     ]
-    return ShownPlan(title, list(_charts(number, cell, plan)), routes, _figures(plan))
+    figures = " ".join(filter(None, [_figures(plan), night_line(cell.instance, plan)]))
+    return ShownPlan(title, list(_charts(number, cell, plan)), routes, figures)
 
 
 def _figures(plan: Plan) -> str:
@@ -94,20 +99,24 @@ def _figures(plan: Plan) -> str:
             [f"{used:,} {name} from {depot}" for depot, there in by_depot for name, used in there.items()], 12
         )
     trips = f" Trips: {plan.trips:,}." * (plan.trips > plan.vehicles)
-    said = f"Vehicles: {vehicles}.{trips} Waiting: {fixed(plan.waiting_h)} h."
+    said = f"Vehicles: {vehicles or 'none'}.{trips} Waiting: {fixed(plan.waiting_h)} h."
+    said += f" Breaks: {fixed(plan.break_h)} h." * bool(plan.break_h)
     if electric_routes(plan):
         said += f" Charging: {fixed(plan.charging_h)} h."
         said += f" Bought at stations: {fixed(plan.bought_away_kwh, 1)} kWh."
-    return said
+    return said + f" By courier: {listed(plan.by_courier, MOST_COURIER_ORDERS)}." * bool(plan.by_courier)
 
 
 def _charts(number: int, cell: Cell, plan: Plan) -> Iterator[Chart]:
     instance = cell.instance
     if instance.network.coordinates is not None:
         caption = "The routes. Legs are drawn straight, whatever road they take."
+        if road_shapes(instance):
+            caption = f"The routes, along their roads. Roads: {CREDIT}."
         draw = partial(draw_map, instance, plan, map_title(instance, plan))
         yield Chart(f"routes-{number}", caption, draw, MAP_INCHES)
-    yield timeline_chart(f"timeline-{number}", instance, [plan], MAP_INCHES[0])
+    if plan.routes:
+        yield timeline_chart(f"timeline-{number}", instance, [plan], MAP_INCHES[0])
     if routes := electric_routes(plan):
         caption = "Battery charge along each route."
         if any(charging_stops(route) for _, route in routes):
@@ -115,3 +124,4 @@ def _charts(number: int, cell: Cell, plan: Plan) -> Iterator[Chart]:
         if len(routes) > MOST_BATTERY_ROUTES:
             caption += f" A sample of the {len(routes):,} routes is shown."
         yield Chart(f"battery-{number}", caption, partial(draw_battery, instance, plan), MAP_INCHES)
+    yield from night_charts(f"night-{number}", instance, [plan], MAP_INCHES[0])

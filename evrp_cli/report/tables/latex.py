@@ -256,7 +256,7 @@ def _tabular(
         return rf"\begin{{tabular}}[b]{{@{{}}{sides[at]}@{{}}}}{stacked}\end{{tabular}}" if more else first
 
     def cell(text: str, at: int) -> str:
-        if table.numeric[at] and re.fullmatch(r"-[\d.]+\*?", text):
+        if table.numeric[at] and re.fullmatch(r"-[\d.,]+\*?", text):
             return f"$-${text[1:]}"
         if not wrapping[at]:
             return latex_text(text)

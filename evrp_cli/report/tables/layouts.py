@@ -6,7 +6,7 @@ from statistics import fmean
 from typing import Any, NamedTuple
 
 from evrp_cli.formats.settings.presentation import TableLayout
-from evrp_cli.model.plan import Costs
+from evrp_cli.model.numerics.costs import COST_NAMES
 from evrp_cli.report.grid import INSTANCE, Grid
 from evrp_cli.report.tables.table import Best, Column, Table, key_entry
 from evrp_cli.report.words.wording import COST_PARTS, counted, listed, sentence_case, setting, with_unit
@@ -35,6 +35,8 @@ _FIGURES = {
     "waiting_h": ("Waiting", "h", 2),
     "charging_h": ("Charging", "h", 2),
     "bought_away_kwh": ("Bought away", "kWh", 1),
+    "break_h": ("Breaks", "h", 2),
+    "courier_orders": ("Orders by courier", "", 0),
     "mean_seconds": ("Seconds", "", 2),
     "share_at_best": ("At own best", "%", 0),
     "feasible_share": ("Feasible", "%", 0),
@@ -45,7 +47,7 @@ _OF_ALL_RUNS = ("median", "worst", "mean", "ci95_low", "ci95_high")
 _TOTALS = ("total_cost", "best", "lower_bound", *_OF_ALL_RUNS)
 # These grow with an instance, so over several they are shown in percent.
 _SIZES = (*_TOTALS, "distance_km", "emissions_kg")
-_PARTS = (*Costs._fields, "std")
+_PARTS = (*COST_NAMES, "std")
 
 
 class _Entry(NamedTuple):

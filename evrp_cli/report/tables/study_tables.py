@@ -26,9 +26,10 @@ def study_tables(grid: Grid) -> list[Table]:
 
 
 def parts_in_use(plans: Iterable[Plan]) -> list[str]:
-    """The paper's five cost parts, and the driver's time where it costs anything."""
-    paid = any(plan.costs.driver for plan in plans)
-    return [part for part in COST_PARTS if part != "driver" or paid]
+    """The paper's five cost parts, and drivers and couriers where they cost anything."""
+    later = ("driver", "courier")
+    paid = {part for plan in plans for part in later if getattr(plan.costs, part)}
+    return [part for part in COST_PARTS if part not in later or part in paid]
 
 
 def place_columns(grid: Grid, without: str = "") -> list[Column]:
@@ -68,6 +69,11 @@ def results_table(grid: Grid) -> Table:
         note += " A combined plan has routes from several of the cell's replications."
     heading = [*place_columns(grid), Column("Fleet"), *columns, Column("Plan")]
     rows = [row(cell) for cell in cells]
+    if any(cell.plan and cell.plan.by_courier for cell in cells):
+        heading.append(Column("Orders by courier", 0))
+        rows = [
+            [*own, cell.plan and len(cell.plan.by_courier)] for own, cell in zip(rows, cells, strict=True)
+        ]
     if any(cell.cap for cell in cells):
         heading.append(Column("Cap's cost per kg", figures=3))
         rows = [[*own, cell.cap_price_per_kg] for own, cell in zip(rows, cells, strict=True)]

@@ -1,8 +1,8 @@
 """A table for people to read, and its Markdown spelling."""
 
 import re
-from collections.abc import Sequence
-from dataclasses import dataclass
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field
 from functools import cached_property
 from typing import NamedTuple
 
@@ -40,6 +40,8 @@ class Table:
     note: str = ""
     keys: int | None = None  # how many columns say which row is which. None: all before the first figures
     whole: bool = False  # in LaTeX, it is rather set in the smallest font than cut into parts
+    has_commas: bool = False  # between the thousands, except in CSV
+    saved_as: Mapping[str, str] = field(default_factory=dict)  # the headings that a release gave its CSV file
 
     @cached_property
     def headings(self) -> list[str]:
@@ -47,7 +49,8 @@ class Table:
 
     @cached_property
     def texts(self) -> list[list[str]]:
-        return [list(map(_text, row, self.columns)) for row in self.rows]
+        text = _text_with_commas if self.has_commas else _text
+        return [list(map(text, row, self.columns)) for row in self.rows]
 
     @cached_property
     def bold(self) -> list[list[bool]]:
@@ -111,6 +114,13 @@ def _text(value: object, column: Column) -> str:
     if column.decimals is not None and isinstance(value, float):
         return fixed(value, column.decimals)
     return printable(setting(value))
+
+
+def _text_with_commas(value: object, column: Column) -> str:
+    text = _text(value, column)
+    if isinstance(value, int | float):
+        return re.sub(r"^(-?)(\d{4,})", lambda found: f"{found[1]}{int(found[2]):,}", text)
+    return text
 
 
 def _rounded(value: object, column: Column) -> object:

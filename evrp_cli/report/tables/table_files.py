@@ -15,7 +15,7 @@ def save_table(table: Table, folder: Path, layout: Table | None = None, study: s
     The name of the `study` keeps the LaTeX labels of two studies apart.
     """
     folder.mkdir(parents=True, exist_ok=True)
-    headings, shown = _distinct(table.headings), layout or table
+    headings, shown = _distinct([table.saved_as.get(one, one) for one in table.headings]), layout or table
     rows = (dict(zip(headings, record, strict=True)) for record in table.records)
     write_csv(folder / f"{table.name}.csv", data_table.Table(headings, rows))
     write_whole(folder / f"{table.name}.md", f"# {markdown_text(shown.title)}\n\n{to_markdown(shown)}")

@@ -9,7 +9,7 @@ from rich.console import Console
 
 from evrp_cli.formats.files.clock import clock_text
 from evrp_cli.formats.reading import ColumnRead, Reading, day_fields, reading_of
-from evrp_cli.formats.sites.columns import POSITION_COLUMNS, main_column
+from evrp_cli.formats.sites.columns import DRIVEN_COLUMNS, POSITION_COLUMNS, main_column
 from evrp_cli.formats.times.planned_day import TIME_COLUMNS
 from evrp_cli.model.errors import counted, some
 from evrp_cli.model.instance import Instance
@@ -23,6 +23,9 @@ _MEANINGS = {
     "id": "id",
     "kind": "kind of site",
     "day": "day",
+    "kept": "text for the drivers",
+    "route": "route as driven",
+    "sequence": "order on the route",
     "x": "x",
     "y": "y",
     "lat": "latitude",
@@ -42,14 +45,18 @@ _MEANINGS = {
     "price_per_kwh": "price of a kWh",
     "session_fee": "fee for a charge",
     "curve": "charging curve",
+    "parking_h": "time to park",
+    "courier_cost": "courier's price",
+    "courier_kg": "courier's CO2",
 }
 # The unit in which a range is shown, and how many of it make one of the model's.
 _SHOWN_IN = {
     **dict.fromkeys(("demand_t", "pickup_t"), (" kg", 1000)),
     **dict.fromkeys(("x", "y"), (" km", 1)),
-    "service_h": (" min", 60),
+    **dict.fromkeys(("service_h", "parking_h"), (" min", 60)),
     "volume_m3": (" m3", 1),
     "power_kw": (" kW", 1),
+    "courier_kg": (" kg CO2", 1),
 }
 _MOST_DAYS = 14
 
@@ -88,6 +95,7 @@ def reading_document(instance: Instance) -> dict[str, Any]:
         "chargers": chargers
         and {"file": chargers.file, "rows": chargers.rows, "left_out": dict(chargers.left_out)},
         "notes": list(reading.notes),
+        "driven_routes": list(reading.visits or ()),
     }
 
 
@@ -124,8 +132,10 @@ def _meaning(column: str) -> str:
 
 
 def _values(column: str, sites: Sequence[Site], reading: Reading) -> str:
-    if column in ("", "day"):
-        return (reading.day or some(list(reading.customers_by_day), 3)) if column else ""
+    if column in DRIVEN_COLUMNS:
+        return (some(list(reading.visits or ()), 3) or "none") if column == "route" else ""
+    if column in ("", "kept", "day"):
+        return (reading.day or some(list(reading.customers_by_day), 3)) if column == "day" else ""
     if column == "window":
         return f"opens {_values('earliest_h', sites, reading)}; closes {_values('latest_h', sites, reading)}"
     if column in POSITION_COLUMNS:
@@ -190,6 +200,11 @@ def _facts(instance: Instance, reading: Reading) -> Iterator[str]:
         yield f"Windows: a vehicle {rule} (windows.late_cost_per_h)."
     types = (f"{name} (carries {van.payload_t:g} t)" for name, van in instance.vehicles.items())
     yield f"Vehicle types: {', '.join(types)}."
+    if reading.visits:
+        names = ", ".join(f"{number} is {name}" for number, name in enumerate(reading.visits, start=1))
+        yield f"{counted(len(reading.driven), 'route')} as driven by {reading.driven[0].vehicle}: {names}."
+    elif reading.visits is not None:
+        yield "No order of the day has a route, so there are no driven routes to cost."
 
 
 def _rows_used(rows: int, left_out: Mapping[str, int]) -> str:

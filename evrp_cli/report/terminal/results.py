@@ -10,22 +10,34 @@ from rich.text import Text
 from evrp_cli.model.instance import Instance
 from evrp_cli.model.plan import Plan
 from evrp_cli.model.route.rules import TOLERANCE
-from evrp_cli.report.claims.assumptions import own_price_note
+from evrp_cli.report.claims.assumptions import PRICE_NOTES
 from evrp_cli.report.claims.cap_claims import cap_line
+from evrp_cli.report.claims.future_claims import future_findings
+from evrp_cli.report.claims.night_claims import night_line
 from evrp_cli.report.claims.proof_claims import bound_rows, proved_word, solve_claims
-from evrp_cli.report.findings import break_even_line, cautions, close_contest_line, contest_line, findings
+from evrp_cli.report.findings import (
+    break_even_line,
+    cautions,
+    cautions_of_futures,
+    close_contest_line,
+    contest_line,
+    findings,
+)
 from evrp_cli.report.grid import Grid
 from evrp_cli.report.tables.failures import failures
+from evrp_cli.report.tables.future_tables import future_tables
 from evrp_cli.report.tables.study_tables import parts_in_use, place_columns, place_values
 from evrp_cli.report.tables.summary_tables import comparison_tables, group_tables
 from evrp_cli.report.tables.table import Column, Table
 from evrp_cli.report.terminal.console import plain_text, print_figures, print_list, print_side_by_side, say
+from evrp_cli.report.words.lateness import lateness_rows
 from evrp_cli.report.words.wording import (
     COST_PARTS,
     MISSING,
     charging_stops,
     counted,
     fixed,
+    listed,
     money_decimals,
     printable,
     rounded_legs,
@@ -39,6 +51,7 @@ from evrp_cli.study.results.fleet_result import Cell, FleetResult, SolveResult, 
 from evrp_cli.study.results.sweep_result import StudyResult
 
 MOST_ROUTES = 40
+MOST_COURIER_ORDERS = 40
 MOST_REASONS = 20
 MOST_ROWS = 40
 MOST_FAILURES = 3
@@ -49,6 +62,8 @@ def print_plan(console: Console, instance: Instance, plan: Plan) -> None:
     say(console, _title(instance), "bold")
     print_side_by_side(console, [plan.fleet], _plan_rows(instance, [plan]))
     _print_routes(console, instance, plan, most=plan.vehicles)
+    _print_couriers(console, plan, most=len(plan.by_courier))
+    _print_night(console, instance, plan)
     console.print()
     if plan.feasible:
         say(console, "The plan is feasible.", "bold green")
@@ -71,6 +86,8 @@ def print_solve(console: Console, result: SolveResult) -> None:
         print_side_by_side(console, [fleet.fleet for fleet in planned], rows)
         for plan in plans:
             _print_routes(console, instance, plan, MOST_ROUTES)
+            _print_couriers(console, plan, MOST_COURIER_ORDERS)
+            _print_night(console, instance, plan)
     for fleet in result.fleets:
         if fleet.plan is None:
             console.print()
@@ -111,7 +128,8 @@ def print_study(console: Console, study: StudyResult) -> None:
     """A sweep's cells and what they show. Many instances open with the result over all, and list no cells."""
     grid = Grid(study)
     instances = f"{counted(study.instance_count, 'instance')}, " * grid.has_many_instances
-    say(console, f"{study.name}: {instances}{counted(len(study.cells), 'cell')}", "bold")
+    futures = ", first without uncertainty and then over their futures" * bool(grid.outlooks)
+    say(console, f"{study.name}: {instances}{counted(len(study.cells), 'cell')}{futures}", "bold")
     if grid.has_many_instances:
         _print_findings(console, grid)
         _print_summaries(console, [*comparison_tables(grid), *group_tables(grid)[:2]])
@@ -119,6 +137,9 @@ def print_study(console: Console, study: StudyResult) -> None:
         _print_cells(console, grid)
         _print_summaries(console, comparison_tables(grid)[:1])
         _print_findings(console, grid)
+    if grid.outlooks:
+        _print_summaries(console, future_tables(grid.outlooks)[:1])
+        _print_sentences(console, future_findings(grid.outlooks), cautions_of_futures(grid))
 
 
 def _print_summaries(console: Console, tables: Iterable[Table]) -> None:
@@ -137,9 +158,11 @@ def _print_cells(console: Console, grid: Grid) -> None:
     study = grid.study
     settings = grid.sample(grid.dimensions, MOST_ROWS // len(grid.fleets))
     cells = [cell for setting in settings for cell in setting]
+    couriers = any(cell.plan and cell.plan.by_courier for cell in cells)
     columns = [
         *(*place_columns(grid), Column("Fleet"), Column(with_unit("Total cost", grid.currency), 2)),
         *(Column("CO2 (kg)", 2), Column("Vehicles", 0), Column("Runs at own best (%)", 0)),
+        *([Column("By courier", 0)] if couriers else []),
         *([Column("Proved", 0)] if cells[0].bound else []),
     ]
     rows = [
@@ -151,6 +174,7 @@ def _print_cells(console: Console, grid: Grid) -> None:
                 else (status_word(cell.status), None, None)
             ),
             _share_at_best(cell),
+            *([plan and len(plan.by_courier)] if couriers else []),
             *([proved_word(cell)] if cell.bound else []),
         ]
         for cell, plan in ((cell, cell.plan) for cell in cells)
@@ -161,21 +185,25 @@ def _print_cells(console: Console, grid: Grid) -> None:
         say(console, f"{len(cells)} of {len(study.cells):,} cells shown; summary.csv has them all.", "dim")
 
 
-def _print_findings(console: Console, grid: Grid) -> None:
+def _print_sentences(console: Console, found: Sequence[str], doubts: Sequence[str]) -> None:
     console.print()
-    main, *others = findings(grid)
+    main, *others = found
     say(console, main, "bold")
     for finding in others:
         say(console, finding)
-    for caution in cautions(grid):
+    for caution in doubts:
         say(console, caution, "yellow")
+
+
+def _print_findings(console: Console, grid: Grid) -> None:
+    _print_sentences(console, findings(grid), cautions(grid))
     reasons = [f"{group.place}: {group.why}" for group in failures(grid) if group.why]
     more = len(reasons) - MOST_FAILURES
     print_list(console, reasons[:MOST_FAILURES] + [f"and {more:,} more; see tables/no-plan.md"] * (more > 0))
 
 
 def _print_price_notes(console: Console, instance: Instance, plans: Iterable[Plan]) -> None:
-    for note in filter(None, (own_price_note(instance, plan) for plan in plans)):
+    for note in filter(None, (find(instance, plan) for plan in plans for find in PRICE_NOTES)):
         console.print()
         say(console, note, "yellow")
 
@@ -200,6 +228,8 @@ def _plan_rows(instance: Instance, plans: Sequence[Plan]) -> list[list[str]]:
         rows += _depot_rows(plans)
     if any(plan.trips > plan.vehicles for plan in plans):
         rows.append(row("Trips", lambda plan: plan.trips, 0))
+    if any(plan.by_courier for plan in plans):
+        rows.append(row("Orders by courier", lambda plan: len(plan.by_courier), 0))
     rows.append(row("Distance (km)", lambda plan: plan.distance_km))
     if any(charging_stops(route) for plan in plans for route in plan.routes):
         rows.append(row("Charging stops", lambda plan: sum(len(charging_stops(r)) for r in plan.routes), 0))
@@ -207,6 +237,9 @@ def _plan_rows(instance: Instance, plans: Sequence[Plan]) -> list[list[str]]:
         rows.append(row("Bought away (kWh)", lambda plan: plan.bought_away_kwh))
     if any(plan.waiting_h > TOLERANCE for plan in plans):
         rows.append(row("Waiting (h)", lambda plan: plan.waiting_h))
+    rows += lateness_rows(plans)
+    if any(plan.break_h for plan in plans):
+        rows.append(row("Breaks (h)", lambda plan: plan.break_h))
     rows.append(row("Emissions (kg CO2)", lambda plan: plan.emissions_kg))
     if instance.carbon.cap_kg is not None:
         rows.append(["  cap", *[fixed(instance.carbon.cap_kg)] * len(plans)])
@@ -269,6 +302,18 @@ def _print_routes(console: Console, instance: Instance, plan: Plan, most: int) -
         console.print(line, soft_wrap=True)
     if plan.vehicles > most:
         say(console, f"     and {plan.vehicles - most:,} more; --out or --json gives them all.", "dim")
+
+
+def _print_couriers(console: Console, plan: Plan, most: int) -> None:
+    if plan.by_courier:
+        console.print()
+        say(console, f"Orders that {plan.fleet} hands to couriers: {listed(plan.by_courier, most)}")
+
+
+def _print_night(console: Console, instance: Instance, plan: Plan) -> None:
+    if line := night_line(instance, plan):
+        console.print()
+        say(console, line)
 
 
 def _share_at_best(cell: Cell) -> str | float | None:

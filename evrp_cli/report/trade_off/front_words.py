@@ -60,11 +60,13 @@ def print_front(console: Console, front: Front) -> None:
 def _table(front: Front) -> Table:
     """Of many points, those that a price selects and an even sample of the others."""
     types, currency = front.instance.fleet_types(front.fleet), front.instance.currency
+    couriers = any(point.plan.by_courier for point in front.points)
     columns = [
         Column("Plan"),
         Column(with_unit("Cost", currency), money_decimals(point.plan for point in front.points)),
         Column("CO2 (kg)", 2),
         *(Column(name, 0) for name in types),
+        *[Column("By courier", 0)] * couriers,
         Column(f"Cheapest at a carbon price of ({price_unit(front)})"),
     ]
     step = 1 + (len(front.points) - 1) // MOST_ROWS
@@ -72,6 +74,7 @@ def _table(front: Front) -> Table:
         [
             *(number, point.cost, point.emissions_kg),
             *(point.vehicles_by_type.get(name, 0) for name in types),
+            *[len(point.plan.by_courier)] * couriers,
             point.supported and f"{price_range(point)}{', proved' * point.proved}" or None,
         ]
         for number, point in enumerate(front.points, start=1)

@@ -7,7 +7,7 @@ from collections.abc import Iterable, Sequence
 from evrp_cli.formats.files.clock import clock_text
 from evrp_cli.model.errors import counted as counted
 from evrp_cli.model.instance import Instance
-from evrp_cli.model.plan import CostedRoute, Plan
+from evrp_cli.model.plan import CostedRoute, Plan, break_hours
 
 MISSING = "-"
 
@@ -18,6 +18,7 @@ COST_PARTS = {
     "penalty": "Penalty",
     "carbon": "Carbon",
     "driver": "Driver",
+    "courier": "Courier",
 }
 
 _ROUNDINGS = {
@@ -150,12 +151,18 @@ def route_size(instance: Instance, route: CostedRoute) -> str:
 
 
 def stop_labels(route: CostedRoute) -> list[str]:
-    """The route's ids in order, each reload and each charging stop in brackets."""
+    """The route's ids in order, each reload and each charging stop in brackets, and its breaks."""
     charging, reloads = set(charging_stops(route)), set(route.reloads)
     labels = []
     for at, stop in enumerate(route.stops):
         done = " reload" * (at in reloads) + f" +{fixed(stop.charged_kwh, 1)} kWh" * (at in charging)
-        labels.append(f"[{stop.id}{done}]" if done else stop.id)
+        before, after = map(bool, break_hours(route.breaks or (), at))
+        if done:
+            labels.append(f"[{stop.id}{done}{', break' * (before + after)}]")
+        elif before or after:
+            labels.append(f"[{'break, then ' * before}{stop.id}{', then break' * after}]")
+        else:
+            labels.append(stop.id)
     return labels
 
 

@@ -10,14 +10,24 @@ from evrp_cli.model.instance import Instance
 from evrp_cli.model.route.optional_stops import LEAST_BARGAIN
 from evrp_cli.model.vehicles import ElectricVehicle, Vehicle
 from evrp_cli.search.arrays import day_problem as layout
-from evrp_cli.search.arrays.day_problem import DayProblem
+from evrp_cli.search.arrays.day_problem import BreakProblem, DayProblem
 from evrp_cli.search.arrays.problem import NEVER, SLACK, UNLIMITED, RoundProblem
-from evrp_cli.search.arrays.scratch import CHARGE, SCHEDULE, Line, Schedule
+from evrp_cli.search.arrays.scratch import (
+    AHEAD,
+    BREAK_LABEL,
+    CHARGE,
+    SCHEDULE,
+    TAKEN,
+    BreakChoice,
+    Line,
+    Schedule,
+)
 from evrp_cli.search.kernel.structs import Array, Record
 
 _MOST_STOPS_CHOSEN = 32  # a path with more starts from just enough at each
 _SCHEDULES = 2**17
 _STEEPER = 1e4
+_BREAK_LABELS = 24  # at one position
 
 
 def describe_day(
@@ -56,6 +66,24 @@ def describe_day(
         total_before=np.zeros((_MOST_STOPS_CHOSEN, totals), np.int64),
         remembered=np.zeros(_SCHEDULES, SCHEDULE),
     )
+    if isinstance(p, BreakProblem):
+        _describe_breaks(p, vehicles, length)
+
+
+def _describe_breaks(p: BreakProblem, vehicles: Sequence[Vehicle], length: int) -> None:
+    p.break_rules = np.array([(0.0, UNLIMITED, UNLIMITED)] * len(vehicles), layout.BREAK_RULE)
+    for vehicle_type, rule in enumerate(vehicle.break_rule for vehicle in vehicles):
+        if rule:
+            limits = (min(limit + SLACK, UNLIMITED) for limit in (rule.most_work_h, rule.most_driving_h))
+            p.break_rules[vehicle_type] = rule.duration_h, *limits
+    p.breaks = BreakChoice(
+        sides=np.zeros(length, np.int64),
+        labels=np.zeros((2, _BREAK_LABELS + 1), BREAK_LABEL),
+        history=np.zeros(length * _BREAK_LABELS * 3, TAKEN),
+        ahead=np.zeros(length, AHEAD),
+        best_sides=np.zeros(length, np.int64),
+        best_amounts=np.zeros(length),
+    )
 
 
 def _describe_curve(curve: Array, charger: Charger, reserve: float) -> None:
@@ -73,7 +101,7 @@ def _describe_shift(p: DayProblem, vehicle_type: int, vehicle: Vehicle, chargers
         shift.least_bargain_kwh, shift.own_price = LEAST_BARGAIN * vehicle.battery_kwh, vehicle.unit_price
     shift.least_premium = min((charger.premium for charger in chargers), default=0.0)
     money_per_h = max((abs(c.premium) / c.h_per_kwh + c.fee for c in chargers if c.h_per_kwh), default=0.0)
-    time_prices = vehicle.driver_cost_per_h + p.early_cost_per_h + p.late_cost_per_h
+    time_prices = vehicle.dearest_hour + p.early_cost_per_h + p.late_cost_per_h
     shift.excess_cost = _STEEPER * (time_prices + money_per_h or 1.0)
     windows = (p.sites["earliest"] > p.opening) | (p.sites["latest"] < UNLIMITED)
     deadlines = p.sites["due"] < min(p.sites["due"][0], UNLIMITED)
@@ -83,12 +111,13 @@ def _describe_shift(p: DayProblem, vehicle_type: int, vehicle: Vehicle, chargers
         isinstance(p, RoundProblem) and 0 < p.rounds["reload"][vehicle_type] < p.charger_end
     )
     untimed = not (p.congested or p.has_waits or windows.any() or deadlines.any())
-    shift.separable = one_price and untimed and not charges_while_reloading
+    shift.uneven_time = bool(vehicle.pay_corners_h or vehicle.break_rule)
+    shift.separable = one_price and untimed and not (charges_while_reloading or shift.uneven_time)
     packed = p.vehicle_types[vehicle_type]
     shift.least_h_per_kwh = 0.0 if charges_while_reloading else packed["h_per_kwh"]
-    shift.counts_duration = vehicle.max_shift_h is not None or vehicle.driver_cost_per_h > 0
+    shift.counts_duration = vehicle.max_shift_h is not None or vehicle.dearest_hour > 0
     by_distance = packed["usable_kwh"] == UNLIMITED and packed["per_km_t"] == packed["per_km_speed2"] == 0
     window_prices = p.early_cost_per_h + p.late_cost_per_h
     shift.segments_exact = by_distance and not (
-        p.congested or window_prices or (trips and shift.counts_duration)
+        p.congested or window_prices or vehicle.break_rule or (trips and shift.counts_duration)
     )

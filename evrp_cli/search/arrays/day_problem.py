@@ -7,7 +7,7 @@ free and each charger is as fast as the start of its curve, so summaries and bou
 from typing import Annotated
 
 from evrp_cli.search.arrays.problem import PlacingProblem, RoundProblem
-from evrp_cli.search.arrays.scratch import DayStopLabels, Schedule
+from evrp_cli.search.arrays.scratch import BreakChoice, DayStopLabels, Schedule
 from evrp_cli.search.kernel.compiling import inlined
 from evrp_cli.search.kernel.structs import Array, Record, record
 
@@ -23,6 +23,7 @@ SHIFT = record(
     separable="?",  # what a stop costs does not depend on when it is made
     segments_exact="?",  # no battery, soft window or congestion: duration segments give the cost
     counts_duration="?",  # the length of the shift is paid or limited
+    uneven_time="?",  # an hour's cost depends on the shift's length, or on whether it is in a break
 )
 
 TARIFF = record(premium="f8", fee="f8")
@@ -32,6 +33,10 @@ CURVE_STEP = record(level="f8", h_per_kwh="f8", offset_h="f8")
 
 # Periods cover the whole day. `free_h` is the free-road time that can be driven from 0:00 until `start`.
 PERIOD = record(start="f8", free_h="f8", share="f8", pace="f8")
+
+
+# A vehicle type's breaks. Without a rule, its duration is 0 and its limits are UNLIMITED.
+BREAK_RULE = record(duration="f8", most_work="f8", most_driving="f8")
 
 
 class DayProblem(PlacingProblem):
@@ -49,6 +54,17 @@ class DayProblem(PlacingProblem):
 
 class DayRoundProblem(DayProblem, RoundProblem):
     """Reloads and release times need this, since they are part of a schedule."""
+
+
+class BreakProblem(DayProblem):
+    """Some vehicle type has a break rule, so its breaks are part of a schedule."""
+
+    break_rules: Annotated[Array, BREAK_RULE, 1]  # by vehicle type
+    breaks: BreakChoice
+
+
+class BreakRoundProblem(BreakProblem, DayRoundProblem):
+    """Every rule."""
 
 
 @inlined

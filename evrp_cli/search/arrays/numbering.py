@@ -51,10 +51,13 @@ class Numbering:
         self.reloads = {key: site for site, key in enumerate(reloads, start=self.first_reload)}
         self.charger_end = self.first_reload + sum(hours < 0 for _, hours in reloads)
         self.first_terminal = self.first_reload + len(reloads)
-        self.terminals = {depot: site for site, depot in enumerate(network.depots, start=self.first_terminal)}
-        self.open_end = self.first_terminal + len(self.terminals)
+        hours = list(dict.fromkeys(start.vehicle.working_hours for start in self.starts))
+        terminals = [(depot, own) for own in hours for depot in network.depots]
+        self.terminals = {key: site for site, key in enumerate(terminals, start=self.first_terminal)}
+        self.first_open_end = self.first_terminal + len(terminals)
+        self.open_ends = {own: site for site, own in enumerate(hours, start=self.first_open_end)}
         if rounds:
-            self.numbers += (*(depot for depot, _ in reloads), *network.depots, network.depot)
+            self.numbers += (*(depot for depot, _ in (*reloads, *terminals)), *[network.depot] * len(hours))
 
     def depot_charger(self, start: Start) -> int:
         return self._as_charger.get(start.depot, 0)

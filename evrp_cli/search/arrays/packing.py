@@ -18,14 +18,22 @@ from evrp_cli.model.vehicles import ElectricVehicle
 from evrp_cli.search.arrays import problem as layout
 from evrp_cli.search.arrays import scratch
 from evrp_cli.search.arrays.day_packing import describe_day
-from evrp_cli.search.arrays.day_problem import DayProblem, DayRoundProblem
+from evrp_cli.search.arrays.day_problem import BreakProblem, BreakRoundProblem, DayProblem, DayRoundProblem
 from evrp_cli.search.arrays.numbering import Numbering, Start
-from evrp_cli.search.arrays.problem import NO_ROAD, SLACK, UNLIMITED, PlacingProblem, Problem, RoundProblem
+from evrp_cli.search.arrays.problem import (
+    NEVER,
+    NO_ROAD,
+    SLACK,
+    UNLIMITED,
+    PlacingProblem,
+    Problem,
+    RoundProblem,
+)
 from evrp_cli.search.arrays.round_packing import describe_rounds
 from evrp_cli.search.arrays.scratch import DayStopLabels, Loading, Scratch, StopLabels
+from evrp_cli.search.effort import EXHAUSTIVE_CUSTOMERS
 from evrp_cli.search.kernel.structs import Array, Record
 
-EXHAUSTIVE_CUSTOMERS = 8
 EXHAUSTIVE_CHARGERS = 8
 _FIRST_DEEP_ALLOWANCE = 30_000_000  # about a tenth of a second
 _BLOCK = 256  # matrix rows computed at once, to keep temporary arrays small
@@ -35,6 +43,8 @@ _PROBLEMS: dict[Variant, type[Problem]] = {
     Variant(real_day=True): DayProblem,
     Variant(rounds=True): RoundProblem,
     Variant(real_day=True, rounds=True): DayRoundProblem,
+    Variant(real_day=True, breaks=True): BreakProblem,
+    Variant(real_day=True, rounds=True, breaks=True): BreakRoundProblem,
 }
 # What sizes of one vehicle may differ in. Any other key, a new one included, sets two types apart.
 _SIZE_KEYS = {
@@ -71,12 +81,20 @@ class Packed:
         )
 
 
-def pack(instance: Instance, fleet: str) -> Packed:
+class NightPrices(NamedTuple):
+    """By vehicle type: what a kWh that is not charged on the way costs beyond the vehicle's own price."""
+
+    added: Mapping[str, float]
+    moves_purchases: bool  # if not, those that are charged on the way cost that much more as well
+
+
+def pack(instance: Instance, fleet: str, night: NightPrices | None = None) -> Packed:
     network, windows = instance.network, instance.windows
     variant = variant_of(instance, fleet)
     numbering = Numbering(instance, fleet, variant.rounds)
     starts, numbers, customers = numbering.starts, numbering.numbers, len(network.customers)
-    km, km_into, times, times_into = _matrices(network, instance.travel, numbers, variant.rounds)
+    open_ends = len(numbering.open_ends) * variant.rounds
+    km, km_into, times, times_into = _matrices(network, instance.travel, numbers, open_ends)
     p = _PROBLEMS[variant._replace(spanning=False)](
         customers=customers,
         depot_charger=numbering.depot_charger(starts[0]),
@@ -89,7 +107,10 @@ def pack(instance: Instance, fleet: str) -> Packed:
         km_into=km_into,
         times=times,
         times_into=times_into,
-        time_scale=1.0 if network.time_h is not None else 1 / (instance.travel.speed_kmh or 1),
+        time_scale=1 / (instance.travel.speed_kmh or 1) if times is km else 1.0,
+        parking=np.array([network.sites[number].parking_h for number in numbers], float),
+        courier_costs=_courier_costs(instance, numbers),
+        has_couriers=bool(network.courier_orders),
         opening=network.sites[network.depot].earliest_h,
         early_cost_per_h=windows.early_cost_per_h,
         late_cost_per_h=windows.late_cost_per_h or 0.0,
@@ -99,10 +120,13 @@ def pack(instance: Instance, fleet: str) -> Packed:
     p.tries_every_charger = p.exhaustive and numbering.charger_end - customers - 1 <= EXHAUSTIVE_CHARGERS
     p.has_deadlines = bool((p.sites["due"] < UNLIMITED).any())
     available = [numbering.chargers(start) for start in starts]
-    for vehicle_type, start in enumerate(starts):
-        for site, charger in available[vehicle_type].items():
+    for vehicle_type, (start, found) in enumerate(zip(starts, available, strict=True)):
+        added = night.added.get(start.name, 0.0) if night else 0.0
+        for site, charger in found.items():
             p.chargers[vehicle_type, site] = charger.fixed_h, charger.h_per_kwh, True
-        _describe_type(p, vehicle_type, start, instance, available[vehicle_type])
+            if night and night.moves_purchases:
+                found[site] = charger._replace(premium=charger.premium - added)
+        _describe_type(p, vehicle_type, start, instance, found, added)
     if isinstance(p, RoundProblem):
         describe_rounds(p, instance, numbering)
     for vehicle_type in np.flatnonzero(p.vehicle_types["policy"] == layout.WHEN_NEEDED).tolist():
@@ -110,8 +134,10 @@ def pack(instance: Instance, fleet: str) -> Packed:
     _find_families(p, starts)
     p.has_windows = len({network.sites[number].latest_h for number in network.customers}) > 1
     p.places_stops = bool((p.vehicle_types["policy"] >= layout.FULL).any())
-    from_matrices = network.distance_km is not None or network.time_h is not None
-    p.removals_can_hurt = from_matrices or bool((p.vehicle_types["policy"] == layout.WHEN_NEEDED).any())
+    has_short_cuts = network.distance_km is not None or times is not km
+    p.removals_can_hurt = (
+        has_short_cuts or variant.breaks or bool((p.vehicle_types["policy"] == layout.WHEN_NEEDED).any())
+    )
     _allocate_scratch(p)
     if isinstance(p, DayProblem):
         describe_day(p, instance, [start.vehicle for start in starts], available)
@@ -124,18 +150,18 @@ def pack(instance: Instance, fleet: str) -> Packed:
 
 @lru_cache(maxsize=1)
 def _matrices(
-    network: Network, travel: Travel, numbers: tuple[int, ...], open_end: bool
+    network: Network, travel: Travel, numbers: tuple[int, ...], open_ends: int
 ) -> tuple[Array, Array, Array, Array]:
     order = np.array(numbers)
     km = np.empty((len(order), len(order)))
-    times = km if network.time_h is None else np.empty_like(km)
+    times = km if network.time_h is None and network.parking_h is None else np.empty_like(km)
     for first in range(0, len(order), _BLOCK):
         rows = slice(first, first + _BLOCK)
         legs = network.legs(travel, order[rows, None], order)
         times[rows] = np.minimum(legs.hours, NO_ROAD)
         km[rows] = np.minimum(legs.km, NO_ROAD)
-    if open_end:
-        km[-1] = km[:, -1] = times[-1] = times[:, -1] = 0.0
+    ends = slice(len(order) - open_ends, None)
+    km[ends] = km[:, ends] = times[ends] = times[:, ends] = 0.0
     km_into = km if network.distance_km is None and network.time_h is None else _transposed(km)
     return km, km_into, times, km_into if times is km else _transposed(times)
 
@@ -158,8 +184,23 @@ def _sites(instance: Instance, numbers: Sequence[int]) -> Array:
     return np.array(rows, layout.SITE)
 
 
+def _courier_costs(instance: Instance, numbers: Sequence[int]) -> Array:
+    price, sites = instance.carbon.price_per_kg, (instance.network.sites[number] for number in numbers)
+    return np.array(
+        [
+            NEVER if site.courier_cost is None else site.courier_cost + price * (site.courier_kg or 0)
+            for site in sites
+        ]
+    )
+
+
 def _describe_type(
-    p: Problem, vehicle_type: int, start: Start, instance: Instance, available: Mapping[int, Charger]
+    p: Problem,
+    vehicle_type: int,
+    start: Start,
+    instance: Instance,
+    available: Mapping[int, Charger],
+    added_price: float,
 ) -> None:
     vehicle = start.vehicle
     packed: Record = p.vehicle_types.view(np.recarray)[vehicle_type]
@@ -168,13 +209,15 @@ def _describe_type(
     packed.count = min(count for count in (vehicle.count, start.most, p.max_vehicles) if count is not None)
     packed.per_km, packed.per_km_t, packed.per_km_speed2 = vehicle.consumption
     if instance.network.time_h is None:
-        packed.per_km += packed.per_km_speed2 / p.time_scale**2
+        packed.per_km += packed.per_km_speed2 / (1 / (instance.travel.speed_kmh or 1)) ** 2
         packed.per_km_speed2 = 0
     packed.fixed_cost, packed.cost_per_km = vehicle.fixed_cost, vehicle.cost_per_km
-    packed.energy_cost = vehicle.unit_price + instance.carbon.price_per_kg * vehicle.kg_per_unit
+    packed.energy_cost = vehicle.unit_price + instance.carbon.price_per_kg * vehicle.kg_per_unit + added_price
     packed.empty_cost_per_km = packed.cost_per_km + packed.energy_cost * packed.per_km
-    packed.driver_cost_per_h = vehicle.driver_cost_per_h
-    packed.prices_time = p.early_cost_per_h > 0 or p.late_cost_per_h > 0 or packed.driver_cost_per_h > 0
+    packed.driver_cost_per_h, packed.min_paid_h = vehicle.driver_cost_per_h, vehicle.min_paid_h
+    packed.overtime_after_h = UNLIMITED if vehicle.overtime_after_h is None else vehicle.overtime_after_h
+    packed.overtime_extra = vehicle.dearest_hour - vehicle.driver_cost_per_h
+    packed.prices_time = p.early_cost_per_h > 0 or p.late_cost_per_h > 0 or vehicle.dearest_hour > 0
     packed.usable_kwh = UNLIMITED
     alike = True
     if isinstance(vehicle, ElectricVehicle):
@@ -187,7 +230,7 @@ def _describe_type(
             packed.policy = _POLICIES[vehicle.charging.policy]
             packed.headroom = vehicle.battery_kwh - vehicle.top_kwh
             packed.has_cheaper_charger = any(charger.premium < 0 for charger in available.values())
-            priced = any(charger.premium or charger.fee for charger in available.values())
+            priced = instance.overnight or any(one.premium or one.fee for one in available.values())
             if packed.policy == layout.PARTIAL and rates.max() == 0 and not priced and not start.reload:
                 packed.policy = layout.FULL  # filling up takes no longer and costs no more
             alike = packed.policy == layout.FULL or rates.min() == rates.max()
@@ -216,7 +259,7 @@ def _find_nearest_chargers(p: Problem, vehicle_type: int, first_reload: int) -> 
         return
     p.nearest_charger[vehicle_type] = usable[p.km[:, usable].argmin(axis=1)]
     legs = np.arange(len(p.sites)), p.nearest_charger[vehicle_type]
-    km, hours = p.km[legs], p.times[legs] * p.time_scale
+    km, hours = p.km[legs], p.times[legs] * p.time_scale - p.parking[legs[1]]
     speed = np.divide(km, hours, out=np.zeros_like(km), where=hours > 0)
     vehicle.margin = (
         km * (vehicle.per_km + vehicle.per_km_t * vehicle.payload + vehicle.per_km_speed2 * speed**2)
@@ -275,3 +318,10 @@ def fleet_limits(p: Problem) -> tuple[Array, Array]:
     if isinstance(p, RoundProblem):
         return np.concatenate([counts, p.model_counts]), len(counts) + p.rounds["model"]
     return np.concatenate([counts, counts]), len(counts) + np.arange(len(counts))
+
+
+def left_out(p: Problem, tours: Iterable[Tour]) -> Array:
+    """The orders with a courier's price that none of these routes serves."""
+    is_handed = p.courier_costs < NEVER
+    is_handed[[site for tour in tours for site in tour.sites]] = False
+    return np.flatnonzero(is_handed)

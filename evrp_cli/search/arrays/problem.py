@@ -15,6 +15,7 @@ from evrp_cli.search.arrays.scratch import Loading, Scratch, StopLabels
 from evrp_cli.search.kernel.compiling import inlined
 from evrp_cli.search.kernel.structs import (
     Array,
+    Floats,
     FloatTable,
     Ints,
     Record,
@@ -56,6 +57,9 @@ VEHICLE_TYPE = record(
     cost_per_km="f8",
     energy_cost="f8",  # carbon included
     driver_cost_per_h="f8",
+    min_paid_h="f8",
+    overtime_after_h="f8",
+    overtime_extra="f8",  # what such an hour costs beyond a usual one
     empty_cost_per_km="f8",  # the least that a km can cost, energy included
     per_km="f8",
     per_km_t="f8",
@@ -89,13 +93,18 @@ class Problem(Struct):
     times: FloatTable  # times x time_scale is hours; with one speed it is the km table itself
     times_into: FloatTable
     time_scale: float
+    parking: Floats  # by site: the part of a leg's time into it that is not spent on the road
+    courier_costs: Floats  # by site, carbon included; NEVER where our own vehicles must serve it
+    has_couriers: bool
     opening: float  # of the depot that opens first
     early_cost_per_h: float
     late_cost_per_h: float
     waits: bool
     has_deadlines: bool
     has_windows: bool
-    removals_can_hurt: bool  # by matrices or `when-needed`, a route without a customer may be worse
+    removals_can_hurt: (
+        bool  # by matrices, parking, breaks or `when-needed`, a route without a customer may be worse
+    )
     places_stops: bool  # some vehicle type has the full or the partial policy
     resizes: bool  # some vehicle types make a family
     exhaustive: bool  # few enough customers to do without bounds that assume the triangle inequality
@@ -131,8 +140,9 @@ class RoundProblem(PlacingProblem):
     """Routes with depots, open ends, trips and loads.
 
     A vehicle type here is one of the instance's at one depot. After the chargers come the reloads, first
-    those that charge, then the depots, and last the open end, which is no distance from anywhere. Site 0 is
-    in no path, and has the widest hours of any end.
+    those that charge, then the depots, and last the open ends, which are no distance from anywhere. Depots
+    and open ends are there once for each set of working hours. Site 0 is in no path, and has the widest
+    hours of any end.
     """
 
     rounds: Annotated[Array, ROUND, 1]  # by vehicle type
@@ -142,7 +152,7 @@ class RoundProblem(PlacingProblem):
     first_reload: int
     charger_end: int
     first_terminal: int
-    open_end: int
+    first_open_end: int
     simple_loads: bool  # a route's load is the sum of its demands, and nothing else limits it
     has_trips: bool  # reloads or release times
 
@@ -168,22 +178,28 @@ def is_reload(p: RoundProblem, site: int) -> bool:
 
 
 @inlined
+def is_open_end(p: RoundProblem, site: int) -> bool:
+    return site >= p.first_open_end
+
+
+@inlined
 def leg_hours(p: Problem, origin: int, target: int) -> float:
     """Driving time on the free road."""
     return p.times[origin, target] * p.time_scale
 
 
 @inlined
-def leg_energy(vehicle: Record, km: float, hours: float, cargo: float) -> float:
+def leg_energy(p: Problem, vehicle: Record, target: int, km: float, hours: float, cargo: float) -> float:
     rate = vehicle.per_km + vehicle.per_km_t * cargo
-    if vehicle.per_km_speed2 > 0 and hours > 0:
-        rate += vehicle.per_km_speed2 * (km / hours) * (km / hours)
+    if vehicle.per_km_speed2 > 0 and hours > p.parking[target]:
+        speed = km / (hours - p.parking[target])
+        rate += vehicle.per_km_speed2 * speed * speed
     return km * rate
 
 
 @inlined
 def energy_between(p: Problem, vehicle: Record, origin: int, target: int, cargo: float) -> float:
-    return leg_energy(vehicle, p.km[origin, target], leg_hours(p, origin, target), cargo)
+    return leg_energy(p, vehicle, target, p.km[origin, target], leg_hours(p, origin, target), cargo)
 
 
 @inlined

@@ -6,7 +6,7 @@ writes it, and the next such call overwrites it.
 
 from typing import Annotated
 
-from evrp_cli.search.kernel.structs import Array, Floats, IntTable, Sites, SiteTable, Struct, record
+from evrp_cli.search.kernel.structs import Array, Floats, Ints, IntTable, Sites, SiteTable, Struct, record
 
 # A charging stop of the path being costed under the partial policy.
 STOP = record(amount="f8", h_per_kwh="f8", spare="f8", level="f8")
@@ -26,6 +26,8 @@ class Scratch(Struct):
     order: Sites  # customers and reloads, waiting for their charging stops
     path: Sites
     path_end: int
+    departure: float  # of the path that was driven last
+    shift_h: float
     stops: Annotated[Array, STOP, 1]
     fills: Annotated[Array, FILL, 1]
 
@@ -54,11 +56,12 @@ DAY_LABEL = record(
     idle="f8",
     h_per_kwh="f8",
     premium="f8",
+    rests="i8",  # how many of its stops are well placed to be a break
 )
 
 # A position in the order being labelled, with bounds on the rest that hold wherever the stops go.
 REMAINDER = record(
-    cargo="f8", cost="f8", energy="f8", hours="f8", arrive_by="f8", charged_by="f8", detour="f8"
+    cargo="f8", cost="f8", energy="f8", hours="f8", arrive_by="f8", charged_by="f8", detour="f8", driving="f8"
 )  # fmt: skip
 
 # A remembered placement of stops. If none was found, `cost` is the bound under which there is none.
@@ -103,7 +106,10 @@ CHARGE = record(
 
 # A remembered schedule.
 REMEMBERED_AMOUNTS = 4
-SCHEDULE = record(key="i8", cost="f8", departure="f8", careful="?", amounts=f"{REMEMBERED_AMOUNTS}f8")
+SCHEDULE = record(
+    key="i8", cost="f8", departure="f8", careful="?", amounts=f"{REMEMBERED_AMOUNTS}f8",
+    breaks="u4",  # as `packed_breaks` gives them
+)  # fmt: skip
 
 
 class Line(Struct):
@@ -122,7 +128,8 @@ class Schedule(Struct):
 
     careful: bool  # set by the caller: search all of each line, and not only downhill
     departure: float  # the caller may put a guess here first
-    excess: float  # hours past hard windows and the longest shift
+    excess: float  # hours past hard windows, the longest shift and the times for breaks
+    busy: float  # hours of free road and service
     hours: Floats  # of the legs on the free road, by the position that they lead to
     charges: Annotated[Array, CHARGE, 1]
     charge_count: int
@@ -131,3 +138,45 @@ class Schedule(Struct):
     total_costs: Floats
     total_before: IntTable
     remembered: Annotated[Array, SCHEDULE, 1]
+
+
+# A route up to some position with a choice of breaks, for departures from `first` to `last`. Leaving at d,
+# its clock is max(clock, d + hours), and its spell began at max(rested, d + rested_hours).
+BREAK_LABEL = record(
+    first="f8", last="f8", clock="f8", hours="f8", rested="f8", rested_hours="f8", driven="f8", penalty="f8",
+    # Where earliness is priced, the same without its last break, until that turns out to be needed.
+    unrested_clock="f8", unrested_since="f8", unrested_driven="f8", is_unneeded="?",
+    count="i4",
+    newest="i4",  # its last break's row in `history`, or -1
+)  # fmt: skip
+TAKEN = record(at="i4", sides="i4", earlier="i4")
+
+# A position of the path: the stay there without a break, and after it the hours of free road and stays, the
+# hours of free road alone, the earliest end that windows allow, and the fewest breaks.
+AHEAD = record(stay="f8", busy="f8", driving="f8", end="f8", breaks="i8")
+
+
+class BreakChoice(Struct):
+    """The breaks of the path being scheduled. day/spells.py says what a spell is."""
+
+    sides: Ints  # by position: ON_ARRIVING, AFTER_WORK, both or neither
+    prices_earliness: bool  # in the labelling, which must then see that each break is needed
+    limited: bool  # whether a spell that is too long counts as excess
+    # The spell under way in `time_cost`, with the rates of its figures along the line.
+    began: float
+    began_rate: float
+    driven: float
+    driven_rate: float
+    spells: int
+    overdue: int  # a bit for each spell that was clearly too long
+    excess: float
+    slope: float
+
+    labels: Annotated[Array, BREAK_LABEL, 2]  # at two positions in turn
+    history: Annotated[Array, TAKEN, 1]
+    ahead: Annotated[Array, AHEAD, 1]
+    # The best schedule so far.
+    best_cost: float
+    best_departure: float
+    best_sides: Ints
+    best_amounts: Floats

@@ -5,7 +5,13 @@ of it later, once it is known how much is needed. Where the time of day makes no
 exact. Elsewhere it is a lower bound, and the paths that reach the depot are scheduled in full.
 """
 
-from evrp_cli.search.arrays.day_problem import DayProblem, DayRoundProblem, charging_hours, step_at
+from evrp_cli.search.arrays.day_problem import (
+    BreakProblem,
+    DayProblem,
+    DayRoundProblem,
+    charging_hours,
+    step_at,
+)
 from evrp_cli.search.arrays.problem import (
     NEVER,
     PARTIAL,
@@ -15,6 +21,7 @@ from evrp_cli.search.arrays.problem import (
     leg_hours,
 )
 from evrp_cli.search.day.reloading import free_kwh, reload_stay
+from evrp_cli.search.day.spells import breaks_needed, is_too_long
 from evrp_cli.search.kernel.compiling import inlined, kernel
 from evrp_cli.search.kernel.structs import Record
 from evrp_cli.search.route.frontier import EVERY_LABEL, NEARBY, admit
@@ -46,7 +53,7 @@ def extend_in_day(
         leg_hours(p, old.site, target),
         p.labelling.remainders[at - 1].cargo,
     )
-    energy, stopping = leg_energy(vehicle, km, hours, cargo), is_charger(p, target)
+    energy, stopping = leg_energy(p, vehicle, target, km, hours, cargo), is_charger(p, target)
     onward_km = onward_hours = 0.0
     on_the_way = target != p.scratch.order[at]
     if on_the_way and depth == NEARBY:
@@ -72,6 +79,12 @@ def extend_in_day(
     new.site, new.parent, new.chain = target, parent, old.chain + 1 if on_the_way else 0
     new.cost, new.km, new.used = cost, old.km + km, old.used + energy
     new.clock, new.paid = old.clock + hours, old.paid + hours
+    if isinstance(p, BreakProblem):
+        if is_too_long(p, vehicle_type, hours):
+            return True
+        new.rests += stopping and _spares_a_break(
+            p, vehicle_type, new.paid, hours_ahead, rest.driving + onward_hours
+        )
     if short > 0:
         _buy(p, vehicle_type, new, short)
     if new.clock > site.due or new.clock + onward_hours > rest.arrive_by:
@@ -100,6 +113,16 @@ def extend_in_day(
     p.labelling.labels[p.labelling.label_count] = new
     admit(p, vehicle_type, p.labelling.labels[p.labelling.label_count], end - at, depth, frontier)
     return True
+
+
+@inlined
+def _spares_a_break(
+    p: BreakProblem, vehicle_type: int, hours: float, ahead: float, driving_ahead: float
+) -> bool:
+    """Whether a break at a stop, after so many hours and with so many ahead, would leave fewer to take."""
+    rule, driving = p.break_rules[vehicle_type], p.labelling.remainders[0].driving
+    apart = breaks_needed(rule, hours, driving - driving_ahead) + breaks_needed(rule, ahead, driving_ahead)
+    return apart < breaks_needed(rule, hours + ahead, driving)
 
 
 @inlined

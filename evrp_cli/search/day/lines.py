@@ -1,10 +1,11 @@
 """Improving a schedule by searches along lines: the departure alone, and amounts against each other or it."""
 
-from evrp_cli.search.arrays.day_problem import DayProblem
+from evrp_cli.search.arrays.day_problem import BreakProblem, DayProblem
 from evrp_cli.search.arrays.problem import NEVER, UNLIMITED, is_overworked
-from evrp_cli.search.day.timing import AT_CORNER, MOVES, SAME_AMOUNT, SAME_LEVEL, SAME_TIME, time_cost
+from evrp_cli.search.day.timing import MOVES, SAME_AMOUNT, SAME_LEVEL, SAME_TIME, time_cost
 from evrp_cli.search.kernel.compiling import inlined, kernel
 from evrp_cli.search.kernel.structs import Array
+from evrp_cli.search.route.corners import AT_CORNER
 
 _GAIN = 1e-8
 _MOST_CORNERS = 400
@@ -17,7 +18,7 @@ _NEAR_STOPS = 3  # how far apart two stops may be to trade energy
 def improve_departure(p: DayProblem, vehicle_type: int, path: Array, end: int, cost: float) -> float:
     """Without congestion and early costs the cost is convex in the departure, so going downhill is exact."""
     p.schedule.line.departure_moves = True
-    whole = p.schedule.careful and (p.congested or p.early_cost_per_h > 0)
+    whole = p.schedule.careful and (p.congested or p.early_cost_per_h > 0 or isinstance(p, BreakProblem))
     cost = _search_line(p, vehicle_type, path, end, cost, whole, True)
     p.schedule.line.departure_moves = False
     return cost

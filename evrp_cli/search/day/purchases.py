@@ -3,7 +3,7 @@
 from evrp_cli.search.arrays.day_problem import DayProblem, hours_from_empty
 from evrp_cli.search.arrays.problem import NEVER
 from evrp_cli.search.kernel.compiling import inlined, kernel
-from evrp_cli.search.route.segments import added_pay
+from evrp_cli.search.route.segments import hourly_pay
 
 _ROUNDING = 1e-10
 _TIE_BREAK = 1e-7  # among equals, the quickest and smallest amounts
@@ -38,7 +38,7 @@ def cheapest_purchases(p: DayProblem, vehicle_type: int) -> None:
         p.schedule.total_costs,
     )
     start, top = vehicle.usable_kwh - vehicle.start_used, vehicle.usable_kwh - vehicle.headroom
-    count = _list_totals(p, vehicle_type)
+    count, per_hour = _list_totals(p, vehicle_type), hourly_pay(vehicle, p.schedule.busy)
     for entry in range(count):
         costs[entry] = NEVER if entry else 0.0
     for stop in range(p.schedule.charge_count):
@@ -47,7 +47,7 @@ def cheapest_purchases(p: DayProblem, vehicle_type: int) -> None:
         cheapest, cheapest_entry = NEVER, 0  # of the smaller totals, less what buying them here would cost
         for entry in range(count):
             level, arriving = start - charge.consumed + totals[entry], costs[entry]
-            from_empty = (added_pay(vehicle, 1.0) + _TIE_BREAK) * hours_from_empty(curve, level)
+            from_empty = (per_hour + _TIE_BREAK) * hours_from_empty(curve, level)
             from_empty += (tariff.premium + _TIE_BREAK / top) * level
             p.schedule.total_before[stop, entry] = entry
             if level <= top + _ROUNDING and cheapest + from_empty + tariff.fee < arriving:

@@ -3,7 +3,7 @@
 from evrp_cli.search.arrays.day_problem import DayRoundProblem, hours_from_empty
 from evrp_cli.search.arrays.problem import NEVER, is_reload
 from evrp_cli.search.kernel.compiling import inlined, kernel
-from evrp_cli.search.route.segments import added_pay
+from evrp_cli.search.route.segments import usual_pay
 
 NO_CHARGE = 1e-9  # kWh for which no fee is due, and nobody plugs in
 
@@ -39,7 +39,7 @@ def use_reloading_time(p: DayRoundProblem, vehicle_type: int) -> None:
         for step in range(1, count):
             other = (reload + step) % count
             losing, here = charges[other], tariffs[gaining.site]
-            time_saved = added_pay(vehicle, p.chargers[vehicle_type, losing.site].h_per_kwh)
+            time_saved = usual_pay(vehicle, p.chargers[vehicle_type, losing.site].h_per_kwh)
             no_dearer = here.premium <= tariffs[losing.site].premium + time_saved
             if no_dearer and (gaining.amount > 0 or here.fee == 0):
                 spare = _spare_kwh(p, vehicle_type, reload)

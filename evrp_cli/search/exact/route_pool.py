@@ -14,6 +14,7 @@ from evrp_cli.search.exact.deadline import Clock, GaveUp, OutOfMemory
 from evrp_cli.search.exact.fleet_model import FleetModel
 from evrp_cli.search.exact.generation import Root
 from evrp_cli.search.exact.routes.pricing import MOST_ROUTES, Mode
+from evrp_cli.search.exact.routes.relaxing import may_loop_for_breaks
 from evrp_cli.search.kernel.structs import Array
 
 SAME_COST = 2e-5
@@ -72,6 +73,8 @@ class RoutePool:
         if not self._model.priced:
             while known.best is None and known.least < math.inf:
                 self._look_further(known, pricer, customers)
+            if known.best is None:
+                self._require_every_route(pricer)
             self.costs[column] = math.inf if known.best is None else cost
             return known.best
         if known.best_cost <= cost + SAME_COST:
@@ -79,8 +82,19 @@ class RoutePool:
         if known.least <= cost + SAME_COST:
             known.least = cost
             self._look_further(known, pricer, customers)
+        if known.least > cost + SAME_COST:
+            self._require_every_route(pricer)
         self.costs[column] = known.least
         return None
+
+    def _require_every_route(self, number: int) -> None:
+        """A set's cost may rise above its relaxed cost only if no cheaper route can have been left out."""
+        instance, name = self._model.instance, self._model.pricers[number].name
+        if may_loop_for_breaks(instance, instance.vehicles[name]):
+            raise GaveUp(
+                f"the bound leaves out vehicles.{name}.break, since charging stops are chosen freely "
+                "and a route may wait or be held up"
+            )
 
     def _look_further(self, known: CostRange, number: int, customers: Array) -> None:
         """Evaluate every order and choice of stops whose relaxed cost is a little above what is ruled out."""
@@ -104,4 +118,4 @@ class RoutePool:
             if not costed.violations and costed.costs.total < known.best_cost:
                 known.best = costed
             if not costed.has_best_amounts:
-                raise GaveUp("the best amounts to charge on a route could not be found")
+                raise GaveUp("the best amounts to charge or breaks to take on a route could not be found")

@@ -2,52 +2,73 @@
 
 import math
 import random
+from collections.abc import Sequence
 from contextlib import suppress
 
 from evrp_cli.search.arrays.packing import Tour
-from evrp_cli.search.arrays.problem import Problem
+from evrp_cli.search.arrays.problem import NEVER, Problem
 from evrp_cli.search.budget import Budget
+from evrp_cli.search.effort import iterations_for
 from evrp_cli.search.memetic.annealing.state import most_load
 from evrp_cli.search.memetic.parameters import parameters_for
 from evrp_cli.search.memetic.partition import recombine, recombines_by_branch_and_cut
 from evrp_cli.search.memetic.population import Population
-from evrp_cli.search.memetic.trajectory import OutOfTime, Solution, Trajectory
+from evrp_cli.search.memetic.trajectory import OutOfTime, Solution, Trajectory, cost_of_going_out
 from evrp_cli.search.settings import SolverSettings
 
 # Shares of the budget.
 _FIRST_DESCENT = 0.01
 _LAST_RECOMBINATION = 0.95
 _LAST_POLISH = 0.985
+_TRIAL = 0.15  # of the share for using fewer vehicles, for each vehicle that couriers might replace
 
-_PER_FEW_CUSTOMERS = 500  # iterations; on an exhaustive problem each tries far more
 _FEWEST_FOUNDERS = 4
+_WARM_START = 0.3  # of the temperature at which a run from nothing starts
 _POOL_GROWTH = 1.4  # after a recombination that ended in time
 
 
 def evolve(
-    p: Problem, fewest_vehicles_first: bool, settings: SolverSettings, seed: int, budget: Budget
+    p: Problem,
+    fewest_vehicles_first: bool,
+    settings: SolverSettings,
+    seed: int,
+    budget: Budget,
+    start: Sequence[Tour] = (),
 ) -> list[Tour]:
     """Search until the budget is spent. The routes leave customers out if no complete plan was found."""
-    budget.work = iterations_for(p, settings)
-    return run_memetic(p, fewest_vehicles_first, settings, seed, budget).best.tours
-
-
-def iterations_for(p: Problem, settings: SolverSettings) -> int | None:
-    """None if only the time limit counts."""
-    if settings.iterations or settings.time_limit:
-        return settings.iterations
-    default = _PER_FEW_CUSTOMERS * max(p.customers, 4) if p.exhaustive else default_iterations(p.customers)
-    return math.ceil(settings.effort * default)
+    budget.work = iterations_for(p.customers, settings)
+    return run_memetic(p, fewest_vehicles_first, settings, seed, budget, start).best.tours
 
 
 def run_memetic(
-    p: Problem, fewest_vehicles_first: bool, settings: SolverSettings, seed: int, budget: Budget
+    p: Problem,
+    fewest_vehicles_first: bool,
+    settings: SolverSettings,
+    seed: int,
+    budget: Budget,
+    start: Sequence[Tour] = (),
 ) -> Trajectory:
     """The search as it stands when the budget is spent, with its best solution and its pool of routes."""
     search = Trajectory(p, fewest_vehicles_first, parameters_for(p), seed, budget)
     with suppress(OutOfTime):
-        _run(search, settings.population, seed)
+        if start:
+            _run_from(search, start)
+        else:
+            _run(search, settings.population, seed)
     return search
+
+
+def _run_from(search: Trajectory, start: Sequence[Tour]) -> None:
+    """Anneal a plan that is good already, with too little heat to lose its shape."""
+
+    search.start_from(start)
+    search.calibrate()
+    if search.best.absent:
+        search.fit_everyone(until=1)
+    search.suit_route_length()
+    if search.budget.spent < 1:
+        tuning = search.parameters
+        search.cool(_WARM_START * tuning.single_hot, tuning.single_cold, until=1, overload=True)
 
 
 def _run(search: Trajectory, population: int | None, seed: int) -> None:
@@ -68,11 +89,6 @@ def _run(search: Trajectory, population: int | None, seed: int) -> None:
             search.cool(tuning.single_hot, tuning.single_cold, until=1, overload=True)
 
 
-def default_iterations(customers: int) -> float:
-    """Steep while a run takes a moment, then enough for a population, then flat to keep the wait bearable."""
-    return max(7000, min(0.021 * customers**4, 4700 * (customers - 22), 1_400_000 + 350 * customers))
-
-
 def _first_solution(search: Trajectory) -> Solution:
     search.start_from([])
     search.calibrate()
@@ -86,14 +102,20 @@ def _first_solution(search: Trajectory) -> Solution:
 def _with_fewer_vehicles(search: Trajectory, solution: Solution) -> Solution:
     """Drop the shortest route and fit its customers in, again and again, where vehicles count or cost."""
     p, counted, tuning = search.state.problem, search.state.fewest_vehicles_first, search.parameters
-    if not (counted or p.vehicle_types["fixed_cost"].any()):
+    if not (counted or cost_of_going_out(p).any()):
         return solution
     until = search.budget.spent + (tuning.counted_shrink_share if counted else tuning.shrink_share)
-    fewest = max(1, math.ceil(p.sites["demand"].sum() / most_load(p)))
+    ours = p.sites[1 : p.customers + 1][p.courier_costs[1 : p.customers + 1] == NEVER]
+    fewest = max(min(1, len(ours)), math.ceil(ours["demand"].sum() / most_load(p)))
     while len(solution.tours) > fewest and search.budget.spent < min(until, 1):
         kept = sorted(solution.tours, key=lambda tour: len(tour.sites))[1:]
         search.start_from(kept, vehicles=len(kept))
         smaller = search.fit_everyone(until, insist=False)
+        if p.has_couriers and not (counted or smaller.absent):  # they always fit, but perhaps at a loss
+            share = min(until - search.budget.spent, tuning.shrink_share * _TRIAL)
+            smaller = search.cool(tuning.fitting_temperature, tuning.cold, search.budget.spent + share)
+            if smaller > solution:
+                break
         if smaller.absent:
             break
         solution = smaller

@@ -101,6 +101,13 @@ class Parameters:
     fitting_patience: float = 3  # the time to fit a founder or a child, as a multiple of its annealing
     most_founding: float = 0.4  # of the budget, with the fitting
 
+    # Orders that may go by courier; see `Moves`.
+    most_recalled: int = 24
+    venture_chance: float = 0.01
+    eager_chance: float = 0.3
+    most_eagerness: float = 2.5
+    served_seed_chance: float = 0.5
+
 
 def parameters_for(p: Problem) -> Parameters:
     """Relax what binds: under hard windows let customers be absent, otherwise let routes be overloaded."""
@@ -117,6 +124,8 @@ def parameters_for(p: Problem) -> Parameters:
         parameters = replace(parameters, thorough_chance=0, polish_margin=0)
     if isinstance(p, RoundProblem) and not p.simple_loads:
         parameters = replace(parameters, most_overload=0)
+    if p.has_couriers:  # orders come and go at little cost, which loosens routes as heat does
+        parameters = replace(parameters, integer_columns=2000, single_hot=0.5)
     if isinstance(p, RoundProblem) or p.resizes:
         parameters = replace(
             parameters, integer_columns=2000, recombination_share=0.05, single_hot=1, small_chance=0.4

@@ -9,7 +9,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from evrp_cli.model.numerics.highs import new_solver, solve_lp, solve_mip
-from evrp_cli.search.arrays.packing import Tour, fleet_limits
+from evrp_cli.search.arrays.packing import Tour, fleet_limits, left_out
 from evrp_cli.search.arrays.problem import Problem, RoundProblem
 from evrp_cli.search.budget import Budget
 from evrp_cli.search.kernel.structs import Array
@@ -53,7 +53,7 @@ def recombines_by_branch_and_cut(search: Trajectory) -> bool:
 def recombine(search: Trajectory, until: float, pooled: int | None = None) -> list[Tour]:
     """Pooled routes that serve every customer once for less than the best plan; empty if none were found."""
     columns = best_of_pool(search, pooled or search.parameters.pool_columns)
-    if recombines_by_branch_and_cut(search):
+    if recombines_by_branch_and_cut(search) or search.state.problem.has_couriers:
         return _by_branch_and_cut(search, columns, until)
     relaxation = _relax(search, columns, until) if len(columns.costs) else None
     return _by_enumeration(search, columns, *relaxation, until) if relaxation else []
@@ -91,7 +91,7 @@ def _by_branch_and_cut(search: Trajectory, pooled: Columns, until: float) -> lis
         for part in (own, pooled)
     ]
     columns = Columns(*map(np.concatenate, zip(*padded, strict=True)))
-    if start.absent or not (relaxation := _relax(search, columns, until)):
+    if start.absent or not len(columns.costs) or not (relaxation := _relax(search, columns, until)):
         return []
     floor, reduced = relaxation
     reduced[: len(own.costs)] = -1.0
@@ -106,7 +106,7 @@ def _by_branch_and_cut(search: Trajectory, pooled: Columns, until: float) -> lis
     search.budget.done += max(0, solver.getInfo().simplex_iteration_count) * _ITERATIONS_PER_PIVOT
     if shares is None or solver.getObjectiveValue() > start.cost - _GAIN:
         return []
-    return columns.take(np.array(shares) > 0.5).tours()
+    return columns.take(np.array(shares[:kept]) > 0.5).tours()
 
 
 def best_of_pool(search: Trajectory, most: int) -> Columns:
@@ -136,16 +136,21 @@ def _relax(search: Trajectory, columns: Columns, until: float) -> tuple[float, A
             outcome = solve_lp(solver)
     if outcome != "optimal":
         return None
-    return solver.getObjectiveValue(), np.maximum(np.array(solver.getSolution().col_dual), 0.0)
+    return solver.getObjectiveValue(), np.maximum(
+        np.array(solver.getSolution().col_dual[: len(columns.costs)]), 0.0
+    )
 
 
 def _programme(search: Trajectory, columns: Columns, until: float) -> Any:
     return set_partitioning(search.state.problem, columns, search.vehicle_limit, search.budget, until)
 
 
-def set_partitioning(p: Problem, columns: Columns, vehicles: int, budget: Budget, until: float) -> Any:
+def set_partitioning(
+    p: Problem, columns: Columns, vehicles: int, budget: Budget, until: float, money: float = 1.0
+) -> Any:
     """Its rows are the customers, and the limits on vehicles by type, by model and in all.
 
+    After the routes comes a column for each order with a courier's price, which is multiplied by `money`.
     HiGHS stops once that share of the budget is spent.
     """
     n, count, (limits, models) = p.customers, len(columns.costs), fleet_limits(p)
@@ -153,7 +158,7 @@ def set_partitioning(p: Problem, columns: Columns, vehicles: int, budget: Budget
     limits = limits if shared else limits[: len(models)]
     every_vehicle = np.full(count, n + len(limits))
     rows = np.column_stack([columns.members(n) - 1, n + columns.vehicle_types, *shared, every_vehicle])
-    starts = np.concatenate([[0], (rows >= 0).sum(axis=1).cumsum()[:-1]]).astype(np.int32)
+    starts = np.concatenate([[0], (rows >= 0).sum(axis=1).cumsum()])[:count].astype(np.int32)
     entries = rows[rows >= 0].astype(np.int32)
     lower = np.array([1.0] * n + [0.0] * (len(limits) + 1))
     upper = np.array([1.0] * n + [*limits, vehicles])
@@ -170,4 +175,17 @@ def set_partitioning(p: Problem, columns: Columns, vehicles: int, budget: Budget
     solver.addRows(len(lower), lower, upper, 0, [], [], [])
     bounds = np.zeros(count), np.full(count, np.inf)
     solver.addCols(count, columns.costs, *bounds, len(entries), starts, entries, np.ones(len(entries)))
+    if p.has_couriers:
+        orders = left_out(p, ()).astype(np.int32)
+        ones, starts = np.ones(len(orders)), np.arange(len(orders), dtype=np.int32)
+        solver.addCols(
+            len(orders),
+            money * p.courier_costs[orders],
+            0 * ones,
+            ones,
+            len(orders),
+            starts,
+            orders - 1,
+            ones,
+        )
     return solver

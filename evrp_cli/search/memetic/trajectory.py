@@ -6,9 +6,10 @@ from typing import NamedTuple
 
 import numpy as np
 
-from evrp_cli.search.arrays.packing import Tour, fleet_limits
+from evrp_cli.search.arrays.packing import Tour, fleet_limits, left_out
 from evrp_cli.search.arrays.problem import Problem, RoundProblem
 from evrp_cli.search.budget import Budget
+from evrp_cli.search.kernel.structs import Array
 from evrp_cli.search.memetic.annealing.iteration import anneal, load_solution
 from evrp_cli.search.memetic.annealing.state import DayState, moves_of, new_state
 from evrp_cli.search.memetic.parameters import Parameters, for_route_length
@@ -61,7 +62,7 @@ class Trajectory:
     def start_from(self, tours: Sequence[Tour], vehicles: int | None = None) -> Solution:
         """Take over the routes that fit the fleet, and insert the other customers where there is room."""
         s = self.state
-        s.vehicle_limit = vehicles or self.vehicle_limit
+        s.vehicle_limit = self.vehicle_limit if vehicles is None else vehicles
         s.best["end"] = 0
         free, models = fleet_limits(s.problem)
         for r, tour in enumerate(tours[: s.vehicle_limit]):
@@ -70,10 +71,13 @@ class Trajectory:
                 s.best["vehicle_type"][r], s.best["end"][r] = tour.vehicle_type, len(tour.sites) + 1
                 s.best_paths[r, 1 : len(tour.sites) + 1] = tour.sites
         s.absence_cost[:] = _MUST_SERVE
+        # No route would ever be opened if its first order alone had to pay for it.
+        s.eagerness = 1.0 if tours else _DEAREST
+        has_best = self.best.absent <= s.problem.customers
         for _ in load_solution(s):
-            if self.best.tours and self.budget.time_spent >= 1:
+            if has_best and self.budget.time_spent >= 1:
                 raise OutOfTime
-            s.hurried = not self.best.tours and self.budget.time_spent >= _HURRY
+            s.hurried = not has_best and self.budget.time_spent >= _HURRY
         s.hurried = False
         return self._result()
 
@@ -82,20 +86,24 @@ class Trajectory:
         p, best = self.state.problem, self.best
         fixed = sum(p.vehicle_types["fixed_cost"][tour.vehicle_type] for tour in best.tours)
         legs = max(1, p.customers - best.absent + len(best.tours))
-        s = self.state
+        s, cost = self.state, best.cost
+        if p.has_couriers and best.tours:
+            handed = left_out(p, best.tours)
+            legs, cost = legs - len(handed), max(0.0, cost - p.courier_costs[handed].sum())
         if isinstance(s, DayState):  # any plan pays for the service times
             fixed += sum(
                 pay(p.vehicle_types.view(np.recarray)[vehicle_type], p.sites["service"][list(sites)].sum())
                 for vehicle_type, sites in best.tours
             )
-        s.leg_cost = max(best.cost - fixed, 1e-4 * best.cost) / legs or 1.0
+        s.leg_cost = max(cost - fixed, 1e-4 * cost) / legs or 1.0
         if isinstance(s, DayState):
             hours = sum(_driving_hours(p, tour) for tour in best.tours)
             s.hour_cost = _EXCESS_LEGS * s.leg_cost * legs / hours if hours else 0.0
 
     def suit_route_length(self) -> None:
-        s = self.state
-        self.parameters = for_route_length(self.parameters, s.problem.customers / (len(self.best.tours) or 1))
+        s, tours = self.state, self.best.tours
+        served = s.problem.customers - len(left_out(s.problem, tours))
+        self.parameters = for_route_length(self.parameters, served / (len(tours) or 1))
         s.moves = moves_of(self.parameters)
 
     def cool(self, hot: float, cold: float, until: float, overload: bool = False) -> Solution:
@@ -122,7 +130,9 @@ class Trajectory:
     def fit_everyone(self, until: float, insist: bool = True, patient: bool = False) -> Solution:
         """Search until nobody is left out. Unless insistent or patient, give up the sooner the more are."""
         s, tuning, start = self.state, self.parameters, self.budget.spent
-        base = tuning.fitting_absence_cost * s.leg_cost + s.problem.vehicle_types["fixed_cost"].max()
+        base = tuning.fitting_absence_cost * s.leg_cost + cost_of_going_out(s.problem).max()
+        if insist or s.fewest_vehicles_first:  # it may have to take the place of orders with dear couriers
+            base += s.problem.courier_costs[left_out(s.problem, ())].sum()
         s.absence_cost[:] = base + self._difficulty
         s.absence_step = tuning.fitting_absence_step * s.leg_cost
         s.temperature, s.pool_below = tuning.fitting_temperature * s.leg_cost, 0.0
@@ -184,6 +194,12 @@ class Trajectory:
             self.vehicle_limit = len(self.best.tours)
         self._record()
         return found
+
+
+def cost_of_going_out(p: Problem) -> Array:
+    """By vehicle type: the fixed cost and the guaranteed pay."""
+    types = p.vehicle_types.view(np.recarray)
+    return np.asarray(types.fixed_cost + pay(types, types.min_paid_h))
 
 
 def _driving_hours(p: Problem, tour: Tour) -> float:

@@ -142,7 +142,7 @@ def _offer_routes(
         site, leg_km, hours = p.sites[customer], p.km[here, customer], leg_hours(p, here, customer)
         km += leg_km
         load += site.demand
-        energy += leg_energy(vehicle, leg_km, hours, 0.0) + vehicle.per_km_t * site.demand * km
+        energy += leg_energy(p, vehicle, 0, leg_km, hours, 0.0) + vehicle.per_km_t * site.demand * km
         clock += hours
         spent += window_cost(p, site, clock)
         late += max(0.0, clock - site.due)

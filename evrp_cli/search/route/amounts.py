@@ -13,7 +13,7 @@ from evrp_cli.search.arrays.problem import (
 from evrp_cli.search.kernel.compiling import kernel
 from evrp_cli.search.kernel.structs import Array
 from evrp_cli.search.route.costing import drive
-from evrp_cli.search.route.segments import added_pay, departure, service_start
+from evrp_cli.search.route.segments import departure, service_start, usual_pay
 
 _STEP = 1e-6  # of the battery, to measure slopes
 _GAIN = 1e-7
@@ -150,5 +150,5 @@ def _shifted_cost(
     losing.amount -= shift
     cost, excess = drive(p, vehicle_type, path, end)
     gaining.amount, losing.amount = kept
-    per_hour = p.early_cost_per_h + p.late_cost_per_h + added_pay(p.vehicle_types[vehicle_type], 1.0)
+    per_hour = p.early_cost_per_h + p.late_cost_per_h + usual_pay(p.vehicle_types[vehicle_type], 1.0)
     return cost + excess * _STEEPER * per_hour, excess

@@ -12,7 +12,7 @@ from evrp_cli.search.arrays.problem import (
 )
 from evrp_cli.search.kernel.compiling import kernel
 from evrp_cli.search.kernel.structs import Array
-from evrp_cli.search.route.segments import departure, shift_pay, window_cost
+from evrp_cli.search.route.segments import departure, usual_pay, window_cost
 
 # Partial amounts are sums of leg energies, so the battery may miss zero by rounding.
 AMOUNT_ROUNDING = 1e-9
@@ -37,7 +37,7 @@ def drive(p: Problem, vehicle_type: int, path: Array, end: int) -> tuple[float, 
         origin, target = path[at - 1], path[at]
         site = p.sites[target]
         leg_km, hours = p.km[origin, target], leg_hours(p, origin, target)
-        energy = leg_energy(vehicle, leg_km, hours, cargo)
+        energy = leg_energy(p, vehicle, target, leg_km, hours, cargo)
         km += leg_km
         consumed += energy
         used += energy
@@ -59,5 +59,6 @@ def drive(p: Problem, vehicle_type: int, path: Array, end: int) -> tuple[float, 
     if vehicle.policy == PARTIAL:
         p.scratch.stops[stop].level = vehicle.usable_kwh - used
     excess = excess + max(0.0, used - vehicle.usable_kwh - AMOUNT_ROUNDING) + max(0.0, km - vehicle.max_km)
-    running = vehicle.cost_per_km * km + vehicle.energy_cost * consumed + shift_pay(vehicle, clock - start)
+    p.scratch.departure, p.scratch.shift_h = start, clock - start
+    running = vehicle.cost_per_km * km + vehicle.energy_cost * consumed + usual_pay(vehicle, clock - start)
     return vehicle.fixed_cost + running + penalty, excess

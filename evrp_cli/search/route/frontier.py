@@ -1,11 +1,11 @@
 """The labels worth keeping at one position of an order whose stops are being placed."""
 
-from evrp_cli.search.arrays.day_problem import DayProblem
+from evrp_cli.search.arrays.day_problem import BreakProblem, DayProblem
 from evrp_cli.search.arrays.problem import PARTIAL, UNLIMITED, Problem
 from evrp_cli.search.arrays.scratch import FRONTIER_WIDTH
 from evrp_cli.search.kernel.compiling import inlined
 from evrp_cli.search.kernel.structs import Record
-from evrp_cli.search.route.segments import added_pay
+from evrp_cli.search.route.segments import most_added_pay
 
 # The depth of a labelling. NEARBY tries each leg's best few chargers. EVERY_CHARGER tries all, in chains of
 # any length. EVERY_LABEL tries all short chains without dominance, which can lose the best path where time
@@ -83,13 +83,19 @@ def _dominates_in_day(p: DayProblem, vehicle_type: int, one: Record, other: Reco
         return False
     if vehicle.max_km < UNLIMITED and one.km > other.km + _GAIN:
         return False
+    # Time that is saved may only be spent in a wait or a break.
+    may_idle = p.has_waits
+    if isinstance(p, BreakProblem):
+        if one.rests < other.rests:
+            return False
+        may_idle = may_idle or other.rests > 0
     for added in (0.0, other.spare):
         needed = max(0.0, lacking + added)
         # Room in the battery is worth what the cheapest charger would save on it.
         dearer = one.cost + one.premium * needed - other.cost - other.premium * added
         dearer += min(0.0, shift.least_premium) * (lacking + added - needed)
         longer = one.paid + one.h_per_kwh * needed - other.paid - other.h_per_kwh * added
-        if dearer + added_pay(vehicle, longer) > _GAIN or (p.has_waits and dearer > _GAIN):
+        if dearer + most_added_pay(vehicle, longer) > _GAIN or (may_idle and dearer > _GAIN):
             return False
         later = one.clock + max(0.0, one.h_per_kwh * needed - one.idle)
         later -= other.clock + max(0.0, other.h_per_kwh * added - other.idle)

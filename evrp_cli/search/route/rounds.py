@@ -1,6 +1,6 @@
 """Fitting a path to its vehicle's depot, and working out what its trips carry."""
 
-from evrp_cli.search.arrays.problem import RoundProblem, is_charger, is_reload
+from evrp_cli.search.arrays.problem import RoundProblem, is_charger, is_open_end, is_reload
 from evrp_cli.search.kernel.compiling import inlined, kernel
 from evrp_cli.search.kernel.structs import Array
 
@@ -24,7 +24,7 @@ def load_trips(p: RoundProblem, vehicle_type: int, path: Array, end: int) -> boo
     own, loading = p.rounds[vehicle_type], p.loading
     allowed, cargoes = p.allowed[vehicle_type], loading.cargoes
     payload = p.vehicle_types[vehicle_type].payload
-    valid = own.finish != p.open_end or path[end - 1] <= p.customers
+    valid = own.opening <= own.closing and (not is_open_end(p, own.finish) or path[end - 1] <= p.customers)
     first, overload = 0, 0.0
     while first < end:
         last, served = first + 1, False
@@ -66,7 +66,7 @@ def trimmed(p: RoundProblem, vehicle_type: int, path: Array, end: int) -> int:
             path[last] = site
             served = (served or site <= p.customers) and not is_reload(p, site)
             last_customer = last if site <= p.customers else last_customer
-    last = last_customer if own.finish == p.open_end else _without_last_reload(p, path, last_customer, last)
+    last = last_customer if is_open_end(p, own.finish) else _without_last_reload(p, path, last_customer, last)
     path[0], path[last + 1] = own.start, own.finish
     return last + 1
 

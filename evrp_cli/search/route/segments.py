@@ -7,7 +7,7 @@ callers, so using one costs no time.
 from typing import NamedTuple
 
 from evrp_cli.search.arrays.day_problem import DayProblem
-from evrp_cli.search.arrays.problem import Problem
+from evrp_cli.search.arrays.problem import UNLIMITED, Problem
 from evrp_cli.search.kernel.compiling import inlined
 from evrp_cli.search.kernel.structs import Record
 
@@ -39,17 +39,43 @@ def window_cost(p: Problem, site: Record, arrival: float) -> float:
 
 
 def pay(vehicle: Record, hours: float) -> float:
-    """For a shift of this length. It must not fall as the hours rise, since bounds use the least hours."""
+    """At the usual rate. No shift of this length costs less."""
     return vehicle.driver_cost_per_h * hours
 
 
-shift_pay = inlined(pay)
+usual_pay = inlined(pay)
 
 
 @inlined
-def added_pay(vehicle: Record, hours: float) -> float:
-    """For so many more hours in a shift of unknown length, as bounds, estimates and slopes need it."""
-    return shift_pay(vehicle, hours)
+def _supplement(vehicle: Record, hours: float) -> float:
+    """For the guaranteed hours that are not worked, and for overtime."""
+    idle, overtime = max(0.0, vehicle.min_paid_h - hours), max(0.0, hours - vehicle.overtime_after_h)
+    return usual_pay(vehicle, idle) + vehicle.overtime_extra * overtime
+
+
+@inlined
+def shift_pay(vehicle: Record, hours: float) -> float:
+    """For a shift of this length. Bounds and line searches need it to be convex, and never to fall."""
+    return usual_pay(vehicle, hours) + _supplement(vehicle, hours)
+
+
+@inlined
+def added_pay(vehicle: Record, shift: float, hours: float) -> float:
+    """For so many more hours in a shift of this length."""
+    return usual_pay(vehicle, hours) + (_supplement(vehicle, shift + hours) - _supplement(vehicle, shift))
+
+
+@inlined
+def hourly_pay(vehicle: Record, shift: float) -> float:
+    """The slope of the pay at a shift of this length."""
+    usual = usual_pay(vehicle, 0.0 if 0 < vehicle.min_paid_h > shift else 1.0)
+    return usual + (vehicle.overtime_extra if shift > vehicle.overtime_after_h else 0.0)
+
+
+@inlined
+def most_added_pay(vehicle: Record, hours: float) -> float:
+    """For so many more hours, or fewer, in a shift of any length."""
+    return hours * hourly_pay(vehicle, UNLIMITED if hours > 0 else 0.0)
 
 
 @inlined

@@ -8,9 +8,8 @@ from evrp_cli.model.plan import Route
 from evrp_cli.model.spanning.tariff import Block, Tariff
 from evrp_cli.search.budget import Budget
 from evrp_cli.search.settings import SolverSettings
-from evrp_cli.search.spanning.pool import Entry
+from evrp_cli.search.spanning.pool import Choice, Entry
 from evrp_cli.search.spanning.priced_searches import PricedSearches
-from evrp_cli.search.spanning.selection import Choice
 from evrp_cli.search.spanning.term import Term
 from evrp_cli.search.spanning.under_tariff import anneal_near
 
@@ -37,7 +36,8 @@ def search_front(
     kept |= dict.fromkeys(searches.pick(_within(-1.0)).ranked[:_POOLED_FOR_EACH])
     _search_between(searches, term.tariff.limit, kept, random.Random(seed))
     _sweep(searches, term.tariff.limit)
-    return [searches.packed.routes(e.tour for e in plan.entries) for plan in _unbeaten(searches.plans)]
+    plans = _unbeaten(searches.plans) or [searches.best_known(_within(math.inf))]
+    return [searches.routes_of(plan) for plan in plans]
 
 
 def _within(limit: float) -> Tariff:
@@ -45,7 +45,7 @@ def _within(limit: float) -> Tariff:
 
 
 def _ends(searches: PricedSearches, limit: float) -> tuple[float, float]:
-    least = min(plan.quantity for plan in searches.plans)
+    least = searches.best_known(_within(-1.0)).quantity
     return least, max(least, min(limit, searches.best_known(_within(math.inf)).quantity))
 
 
@@ -85,6 +85,6 @@ def _sweep(searches: PricedSearches, limit: float) -> None:
 def _unbeaten(plans: list[Choice]) -> list[Choice]:
     front: list[Choice] = []
     for plan in sorted(plans, key=lambda plan: (plan.cost, plan.quantity)):
-        if not front or plan.quantity < front[-1].quantity:
+        if not plan.short_kwh and (not front or plan.quantity < front[-1].quantity):
             front.append(plan)
     return front

@@ -15,6 +15,7 @@ class Term(NamedTuple):
     unlimited: Tariff  # what it would be without its limit
     per_energy: dict[str, float]  # by vehicle type: the quantity for each kWh or litre
     at_price: Callable[[float], Instance]  # the instance with one price in place of the tariff
+    instance: Instance
 
 
 def emissions_term(instance: Instance) -> Term:
@@ -23,4 +24,5 @@ def emissions_term(instance: Instance) -> Term:
         instance.carbon.without_cap().tariff,
         {name: vehicle.kg_per_unit for name, vehicle in instance.vehicles.items()},
         lambda price: instance.model_copy(update={"carbon": Carbon.model_construct(price_per_kg=price)}),
+        instance,
     )

@@ -1,6 +1,6 @@
 """The cheapest charging stops for a fixed order of customers, by labelling."""
 
-from evrp_cli.search.arrays.day_problem import DayProblem
+from evrp_cli.search.arrays.day_problem import BreakProblem, DayProblem
 from evrp_cli.search.arrays.problem import (
     NEVER,
     PARTIAL,
@@ -10,17 +10,19 @@ from evrp_cli.search.arrays.problem import (
     earliest_departure,
     energy_between,
     is_charger,
+    is_open_end,
     is_overworked,
     leg_energy,
     leg_hours,
 )
 from evrp_cli.search.arrays.scratch import LEG_ROW
 from evrp_cli.search.day.day_labels import extend_in_day
+from evrp_cli.search.day.spells import is_too_long
 from evrp_cli.search.kernel.compiling import kernel
 from evrp_cli.search.kernel.structs import Record
 from evrp_cli.search.route.frontier import EVERY_CHARGER, NEARBY, admit
 from evrp_cli.search.route.rounds import load_trips
-from evrp_cli.search.route.segments import latest_arrival, shift_pay, window_cost
+from evrp_cli.search.route.segments import latest_arrival, usual_pay, window_cost
 from evrp_cli.search.route.summaries import Front, charged, served, travelled
 from evrp_cli.search.stops.leg_chargers import chargers_between
 from evrp_cli.search.stops.scheduling import path_cost
@@ -49,6 +51,8 @@ def label_stops(p: Problem, vehicle_type: int, end: int, bound: float, depth: in
         -1,
         0,
     )
+    if isinstance(p, BreakProblem):
+        start.rests = 0
     # Column 0 of a frontier is its size. `leaving` has the labels at one customer and the chargers after it.
     leaving, arrived = p.labelling.frontier[0], p.labelling.frontier[1]
     leaving[0], leaving[1] = 1, 0
@@ -63,7 +67,7 @@ def label_stops(p: Problem, vehicle_type: int, end: int, bound: float, depth: in
             label = labels[parent]
             next_label += 1
             _extend(p, vehicle_type, parent, target, at, end, bound, depth, arrived)
-            if label.chain >= longest_chain or (isinstance(p, RoundProblem) and target == p.open_end):
+            if label.chain >= longest_chain or (isinstance(p, RoundProblem) and is_open_end(p, target)):
                 continue
             if depth != NEARBY:
                 for charger in range(p.customers + 1, len(p.sites)):
@@ -77,6 +81,10 @@ def label_stops(p: Problem, vehicle_type: int, end: int, bound: float, depth: in
                 label.chain > 0
                 or label.used + rest.energy > vehicle.usable_kwh
                 or vehicle.has_cheaper_charger
+                or (
+                    isinstance(p, BreakProblem)
+                    and is_too_long(p, vehicle_type, leg_hours(p, label.site, target))
+                )
             ):
                 row = p.labelling.leg_chargers[chargers_between(p, vehicle_type, label.site, target)]
                 for column in range(1, LEG_ROW):
@@ -101,7 +109,7 @@ def label_stops(p: Problem, vehicle_type: int, end: int, bound: float, depth: in
 def _bound_remainders(p: Problem, vehicle_type: int, end: int, depth: int) -> None:
     """What is left after each position if the vehicle drives straight on: no path with stops needs less."""
     vehicle, last = p.vehicle_types[vehicle_type], p.labelling.remainders[end]
-    last.cargo = last.cost = last.energy = last.hours = 0.0
+    last.cargo = last.cost = last.energy = last.hours = last.driving = 0.0
     last.arrive_by, last.detour = p.sites[p.scratch.order[end]].due, UNLIMITED
     last.charged_by = last.arrive_by + vehicle.h_per_kwh * vehicle.usable_kwh
     for at in range(end - 1, -1, -1):
@@ -115,10 +123,11 @@ def _bound_remainders(p: Problem, vehicle_type: int, end: int, depth: int) -> No
             km, hours = p.km[origin, target], leg_hours(p, origin, target)
             nearest = p.labelling.leg_chargers[chargers_between(p, vehicle_type, origin, target), 1]
             detour = p.km[origin, nearest] + p.km_into[target, nearest] - km if nearest else UNLIMITED
-        energy = leg_energy(vehicle, km, hours, here.cargo)
+        energy = leg_energy(p, vehicle, target, km, hours, here.cargo)
         here.cost = after.cost + vehicle.cost_per_km * km + vehicle.energy_cost * energy
         here.energy = after.energy + energy
         here.hours = after.hours + hours + site.service
+        here.driving = after.driving + hours
         here.detour = min(after.detour, vehicle.empty_cost_per_km * max(0.0, detour))
         here.arrive_by = latest_arrival(site, hours, after.arrive_by)
         here.charged_by = min(
@@ -149,7 +158,7 @@ def _extend(
     old, site, rest = p.labelling.labels[parent], p.sites[target], p.labelling.remainders[at]
     cargo = p.labelling.remainders[at - 1].cargo
     km, hours = p.km[old.site, target], leg_hours(p, old.site, target)
-    energy = leg_energy(vehicle, km, hours, cargo)
+    energy = leg_energy(p, vehicle, target, km, hours, cargo)
     cost = old.cost + vehicle.cost_per_km * km + vehicle.energy_cost * energy
     stopping = is_charger(p, target)
     onward_km = onward_hours = 0.0
@@ -190,7 +199,7 @@ def _extend(
             cost += window_cost(
                 p, site, max(arrival, site.earliest) if vehicle.policy == PARTIAL else arrival
             )
-            driver = shift_pay(vehicle, arrival + rest.hours - earliest_departure(p))
+            driver = usual_pay(vehicle, arrival + rest.hours - earliest_departure(p))
             least = cost + rest.cost + driver
             cost += driver if at == end else 0.0
         if front.used - front.spare + rest.energy > vehicle.usable_kwh:

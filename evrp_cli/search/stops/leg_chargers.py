@@ -7,6 +7,7 @@ from evrp_cli.search.arrays.problem import (
     RoundProblem,
     energy_between,
     is_charger,
+    is_open_end,
     is_reload,
 )
 from evrp_cli.search.arrays.scratch import LEG_ROW
@@ -38,7 +39,7 @@ def _rank_chargers(p: Problem, vehicle_type: int, origin: int, target: int, row:
         starts_day = origin >= p.first_terminal
         ends_day = target >= p.first_terminal
         last_charger = p.charger_end - 1
-        last_charger *= target != p.open_end
+        last_charger *= not is_open_end(p, target)
     starts_full = starts_day or is_charger(p, origin)
     if isinstance(p, DayProblem):  # the next charger may be the faster or the cheaper one
         starts_full = starts_day and vehicle.start_used == 0 and not vehicle.has_cheaper_charger

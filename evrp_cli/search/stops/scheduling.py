@@ -13,6 +13,7 @@ from evrp_cli.search.arrays.problem import (
     energy_between,
     first_cargo,
     is_charger,
+    is_open_end,
 )
 from evrp_cli.search.day.day_cost import scheduled_cost
 from evrp_cli.search.kernel.compiling import inlined, kernel
@@ -83,8 +84,10 @@ def charge_when_needed(p: Problem, vehicle_type: int, end: int) -> int:
         goes_on, may_stop = at + 1 < end, at + 1 < end or nearest[here] != depot_charger
         if isinstance(p, RoundProblem):  # a reload that charges takes the place of a stop
             used = min(used, vehicle.headroom) if is_charger(p, here) else used
-            goes_on = goes_on and not is_charger(p, target) and order[at + 2] != p.open_end
-            may_stop = may_stop and nearest[here] > 0 and not is_charger(p, here) and target != p.open_end
+            goes_on = goes_on and not is_charger(p, target) and not is_open_end(p, order[at + 2])
+            may_stop = (
+                may_stop and nearest[here] > 0 and not is_charger(p, here) and not is_open_end(p, target)
+            )
         if goes_on:
             needed += energy_between(
                 p, vehicle, target, nearest[target], cargo_after(p, cargo, order, at + 1)

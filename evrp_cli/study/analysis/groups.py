@@ -180,8 +180,8 @@ def _price_for(fleet: str, found: BreakEven) -> tuple[str, float | None]:
 def _cost_percents(pairs: Iterable[tuple[Cell, Cell]]) -> Iterator[float]:
     """Of the cost before the quota's credit, which can take a total to zero and below."""
     for ours, theirs in pairs:
-        if ours.plan and theirs.plan and theirs.plan.gross_cost > 0:
-            yield _percent(ours.plan.total_cost - theirs.plan.total_cost, theirs.plan.gross_cost)
+        if ours.plan and theirs.plan and theirs.plan.gross_cost:
+            yield _percent(ours.plan.total_cost - theirs.plan.total_cost, abs(theirs.plan.gross_cost))
 
 
 def _emission_percents(pairs: Iterable[tuple[Cell, Cell]]) -> Iterator[float]:

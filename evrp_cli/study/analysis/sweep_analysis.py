@@ -13,6 +13,7 @@ from evrp_cli.model.spanning.carbon import Carbon
 from evrp_cli.search.proof import Proof
 from evrp_cli.search.run import Uncapped
 from evrp_cli.study.analysis.envelope import Line
+from evrp_cli.study.analysis.future_plans import FuturePlans
 from evrp_cli.study.analysis.groups import group_results
 from evrp_cli.study.analysis.noise.comparison import comparisons
 from evrp_cli.study.analysis.noise.contest import types_of
@@ -23,7 +24,16 @@ from evrp_cli.study.analysis.prices.key_break_even import CONVERGED_WITHIN, KeyC
 from evrp_cli.study.analysis.proofs.bounds import with_bound, with_proved_interval
 from evrp_cli.study.analysis.proofs.sweep_proofs import SweepProofs
 from evrp_cli.study.design.families import makes_another_instance
-from evrp_cli.study.design.sweep_cells import CellDesign, Design, KeyProbe, Probe, describe, value_key
+from evrp_cli.study.design.sweep_cells import (
+    AnyProbe,
+    CellDesign,
+    Design,
+    FutureCell,
+    KeyProbe,
+    Probe,
+    describe,
+    value_key,
+)
 from evrp_cli.study.results.fleet_result import PRICE_KEY, BreakEven, Cell
 from evrp_cli.study.results.sweep_result import StudyResult
 from evrp_cli.study.running.proof_task import ProofTask
@@ -55,10 +65,16 @@ class Analysis:
         self._proofs = SweepProofs()
         self._to_prove = {search for search in design.searches if search.solver.prove}
         self._by_identity = {search.identity: search for search in design.searches}
+        self._futures: FuturePlans | None = None
+        self._searched_again: list[FutureCell] = []
         for cell in design.cells:
             self._add(cell, cell.search, describe(cell.values))
 
-    def add_probe(self, probe: Probe | KeyProbe) -> None:
+    def add_probe(self, probe: AnyProbe) -> None:
+        self._futures = None
+        if isinstance(probe, FutureCell):
+            self._searched_again.append(probe)
+            return
         if isinstance(probe, KeyProbe):
             # Where the keys do not bear on the fleet, this is a search that is known already.
             probe = probe._replace(search=self._by_identity.setdefault(probe.search.identity, probe.search))
@@ -84,7 +100,7 @@ class Analysis:
         proof = self._proofs.add(search, proof)
         if proof.routes:
             self._found.add_plan(search, proof.routes)
-            self._plans = None
+            self._plans = self._futures = None
         self._crossings = None
         return proof
 
@@ -108,14 +124,19 @@ class Analysis:
                         probes.setdefault((self._found.group(cell), search), Probe(cell, search))
         return list(probes.values())
 
+    def next_futures(self) -> list[FutureCell]:
+        """The futures to search again, once every future has had its first search."""
+        return futures.to_search_again() if (futures := self._future_plans()) else []
+
     def result(self, solved: int = 0) -> StudyResult:
-        design = self._design
+        design, futures = self._design, self._future_plans()
+        outcomes = (futures or self._found).outcomes
         errors = {
             (search.key, seed): error
-            for search, outcome in self._found.outcomes.items()
+            for search, outcome in outcomes.items()
             for seed, error in outcome.errors().items()
         }
-        wanted = {(search.key, seed) for search in self._found.outcomes for seed in search.seeds}
+        wanted = {(search.key, seed) for search in outcomes for seed in search.seeds}
         plans = self._best_plans()
         study = StudyResult(
             name=design.name,
@@ -133,7 +154,14 @@ class Analysis:
             key_break_evens=tuple(self._key_crossings.results(self._plans_along_keys())),
             presentation=design.presentation,
         )
+        if futures:
+            study = replace(study, future_results=tuple(futures.results(study.cells)))
         return with_summaries(study)
+
+    def _future_plans(self) -> FuturePlans | None:
+        if self._futures is None and self._design.futures:
+            self._futures = FuturePlans(self._design, self._found, self._searched_again)
+        return self._futures
 
     def _add(self, cell: CellDesign, search: Search, place: str) -> None:
         is_new = search not in self._found.outcomes

@@ -8,7 +8,7 @@ from typing import Any
 from evrp_cli.formats.experiment import ExperimentFile
 from evrp_cli.formats.files.in_memory import InMemory
 
-_FILE_KEYS = ("instance", "sites", "extra_sites", "chargers", "file", "distance_matrix", "time_matrix")
+_FILE_KEYS = ("instance", "sites", "extra_sites", "chargers", "file", "distance_matrix", "time_matrix", "osm")
 
 
 class ShownPaths:

@@ -29,8 +29,9 @@ from evrp_cli.study.design.linear_keys import Paths, with_value
 from evrp_cli.study.design.shown_paths import ShownPaths
 from evrp_cli.study.experiment import Experiment, split_solver
 from evrp_cli.study.results.fleet_result import QUOTA_KEY
-from evrp_cli.study.results.sweep_result import PLAN_COLUMNS, SPREAD_COLUMNS
+from evrp_cli.study.results.sweep_result import DRIVER_COLUMNS, PLAN_COLUMNS, SPREAD_COLUMNS
 from evrp_cli.study.running.search_spec import Search
+from evrp_cli.study.uncertainty.sampling import Sample
 
 MOST_RUNS = 100_000
 MOST_GENERATED_SITES = 1_000_000
@@ -39,6 +40,7 @@ TABLE_VALUES = (
     *PLAN_COLUMNS,
     *SPREAD_COLUMNS,
     *DAY_FIGURES,
+    *DRIVER_COLUMNS,
     "mean_seconds",
     "trips",
     "lower_bound",
@@ -59,6 +61,7 @@ class CellDesign:
     instance: Instance
     search: Search
     instance_class: str = ""  # the start of its file's name, for `group_by: class`
+    origin: tuple[InstanceFile, dict[str, Any]] | None = None  # and its overrides; a stored cell has none
 
 
 class Probe(NamedTuple):
@@ -82,6 +85,18 @@ class KeyProbe(NamedTuple):
         return cls(cell, Search.of(instance, cell.search.fleet, cell.search.solver, stored_as), keys, value)
 
 
+class FutureCell(NamedTuple):
+    """A cell in one future. Its search may have no runs, and then only takes the plans of others."""
+
+    cell: CellDesign
+    search: Search
+    future: int
+    instance: Instance
+
+
+AnyProbe = Probe | KeyProbe | FutureCell  # a search that earlier results called for
+
+
 @dataclass(frozen=True)
 class Design:
     name: str
@@ -90,6 +105,8 @@ class Design:
     share_plans: bool
     fixed: dict[str, Any] = field(default_factory=dict)
     presentation: Presentation = field(default_factory=Presentation)
+    sample: Sample | None = None
+    futures: tuple[FutureCell, ...] = ()
 
     @cached_property
     def searches(self) -> dict[Search, CellDesign]:
@@ -124,16 +141,16 @@ def expand(experiment: Experiment) -> Design:
     for source, name, its_fleets in zip(sources, names, fleets, strict=True):
         for values in combinations:
             instance, solver = _resolve(experiment, source, values)
-            named = paths.shown(values)
+            named, origin = paths.shown(values), (source, _overrides(config, values))
             # A sweep over files of sites has their classes.
             file = Path(sites) if isinstance(sites := named.get("sites"), str) else source.path
             its_class = class_of(as_text(file.stem))
             for fleet in its_fleets:
                 search = Search.of(instance, fleet, solver)
                 if search.identity not in searches or instance.carbon.policy_keys:
-                    _require_supported(experiment, name, instance, search)
+                    require_supported_in(experiment, name, instance, search)
                 search = searches.setdefault(search.identity, search)
-                cells.append(CellDesign(len(cells) + 1, name, named, instance, search, its_class))
+                cells.append(CellDesign(len(cells) + 1, name, named, instance, search, its_class, origin))
     # Only now is it known which quotas need searches of their own.
     by_key = dict(sorted((search.key, search.solver.replications) for search in searches.values()))
     _require_few_enough(experiment, "runs", sum(by_key.values()))
@@ -175,7 +192,7 @@ def _require_known_figures(experiment: Experiment) -> None:
                 )
 
 
-def _require_supported(experiment: Experiment, name: str, instance: Instance, search: Search) -> None:
+def require_supported_in(experiment: Experiment, name: str, instance: Instance, search: Search) -> None:
     try:
         require_supported(instance, search.fleet, search.solver)
     except InputError as error:
@@ -217,15 +234,18 @@ def value_key(values: dict[str, Any]) -> str:
     return json.dumps(values, default=str, skipkeys=True)
 
 
+def _overrides(config: ExperimentFile, values: dict[str, Any]) -> dict[str, Any]:
+    swept = split_solver(values)[0]
+    return {key: value for key, value in config.set.items() if key not in swept} | swept
+
+
 def _resolve(
     experiment: Experiment, source: InstanceFile, values: dict[str, Any]
 ) -> tuple[Instance, SolverSettings]:
     config = experiment.config
-    for_instance, for_solver = split_solver(values)
-    fixed = {key: value for key, value in config.set.items() if key not in for_instance}
     try:
-        instance = source.resolve(fixed | for_instance)
-        return instance, validate(SolverSettings, config.solver | for_solver, "solver")
+        instance = source.resolve(_overrides(config, values))
+        return instance, validate(SolverSettings, config.solver | split_solver(values)[1], "solver")
     except InputError as error:
         place = f"{experiment.path}, with {describe(values):.200}" if values else experiment.path
         raise InputError(f"{place}: {error}") from None
@@ -241,7 +261,7 @@ def _require_within_limits(experiment: Experiment, fleets: Sequence[str]) -> Non
     place = f"{experiment.path}: solver"
     replications = max(validate(SolverSettings, variant, place).replications for variant in variants)
     searches = sum(
-        math.prod(config.size(axis[0]) for axis in config.axes if any(_matters(key, fleet) for key in axis))
+        math.prod(config.size(axis[0]) for axis in config.axes if any(matters(key, fleet) for key in axis))
         for fleet in fleets
     )
     _require_few_enough(experiment, "runs", searches * replications)
@@ -266,7 +286,8 @@ def _require_few_generated_sites(
         )
 
 
-def _matters(key: str, fleet: str) -> bool:
+def matters(key: str, fleet: str) -> bool:
+    """Whether the key can change the fleet's plan, under one carbon price."""
     if key.startswith("vehicles."):
         return any(f"{key}.".startswith(f"vehicles.{name}.") for name in fleet.split("+"))
     return key not in (QUOTA_KEY, "solver.replications")

@@ -3,7 +3,7 @@
 import math
 from typing import NamedTuple
 
-from evrp_cli.formats.investment import Ownership
+from evrp_cli.formats.investment import Connection, Ownership
 
 
 class Term(NamedTuple):
@@ -18,7 +18,7 @@ class Term(NamedTuple):
     @property
     def end_discount(self) -> float:
         """What 1 at the end is worth today."""
-        return math.pow(1 + self.rate, -self.years)
+        return self.discount(self.years)
 
     def worth_of_yearly(self, years: float) -> float:
         """What 1 at the end of each of so many years is worth today."""
@@ -41,10 +41,29 @@ class Term(NamedTuple):
             self.years, -math.log1p(-self.rate * years) / math.log1p(self.rate) if self.rate else years
         )
 
-    def weights(self) -> dict[str, float]:
-        """The yearly cost of each unit of a key under `own`."""
-        annuity = self.annuity
-        return {"purchase": annuity, "charger": annuity, "resale": -self.end_discount * annuity, "yearly": 1}
+    def discount(self, years: float) -> float:
+        """What 1 after so many years is worth today."""
+        return math.pow(1 + self.rate, -years)
 
-    def yearly_cost(self, vehicle: Ownership) -> float:
-        return math.fsum(weight * getattr(vehicle, key) for key, weight in self.weights().items())
+    def weights(self) -> dict[str, float]:
+        """The yearly cost of each unit of a key under `own`, for a vehicle that is kept throughout."""
+        annuity = self.annuity
+        at_start = {"purchase": annuity, "charger": annuity, "grant": -annuity}
+        return at_start | {"resale": -self.end_discount * annuity, "yearly": 1}
+
+    def figure(self, terms: Ownership | Connection, key: str) -> float:
+        """One of those keys. The resale is that at the end."""
+        value = getattr(terms, key, 0)
+        return float(value[int(self.years) - 1] if isinstance(value, list) else value)
+
+    def yearly_cost(self, vehicle: Ownership | Connection) -> float:
+        return math.fsum(weight * self.figure(vehicle, key) for key, weight in self.weights().items())
+
+
+def value_after(age: float, first: float, last: float, life: float) -> float:
+    """A value that goes from `first` to `last` by the same percentage each year, or evenly if one is 0."""
+    if age == life:
+        return last
+    return (
+        first * math.pow(last / first, age / life) if first and last else first + (last - first) * age / life
+    )

@@ -1,134 +1,181 @@
-"""The yearly cost of every composition at once, from the plans found so far."""
+"""The cost of every composition in every year at once, from the plans found so far."""
 
 import math
-from collections.abc import Iterator
-from typing import NamedTuple
+from collections.abc import Iterator, Sequence
+from functools import cached_property
 
 import numpy as np
 from numpy.typing import NDArray
 
 from evrp_cli.model.network import Floats
 from evrp_cli.study.analysis.envelope import ROUNDING
-from evrp_cli.study.design.linear_keys import split_path
-from evrp_cli.study.investment.day_plans import NO_PLAN
-from evrp_cli.study.investment.fleet_problem import Limits, Point
-from evrp_cli.study.investment.levers import Lever
-from evrp_cli.study.investment.search_planner import SearchPlanner, Step, widest
+from evrp_cli.study.investment.finance import Term
+from evrp_cli.study.investment.fleet_problem import DayInYear, Limits, Prices, Year
+from evrp_cli.study.investment.searches.day_plans import NO_PLAN, Numbers
+from evrp_cli.study.investment.searches.day_progress import Standing, standing
+from evrp_cli.study.investment.searches.search_planner import SearchPlanner
+from evrp_cli.study.investment.years.cash import Owned, later_words, limits_words, with_later
+from evrp_cli.study.investment.years.holdings import holdings_in, needs_of
+from evrp_cli.study.investment.years.purchase_programme import Programme, Timeline
 
 Chosen = NDArray[np.bool_]
 
 
-class AtValue(NamedTuple):
-    """For each composition, at one value of a lever."""
-
-    yearly: Floats
-    slopes: Floats
-
-
 class Ledger:
-    """A composition goes by its number, which is its row in `counts`."""
+    """A composition goes by its number, which is its row in `counts`. Those have the form of `Limits`.
+
+    A timeline has a composition for each of the problem's years. Unless that is phased, there is one year.
+    """
 
     def __init__(self, planner: SearchPlanner) -> None:
         self.planner, self.problem = planner, planner.problem
         problem, given = self.problem, planner.problem.baseline
-        useful = np.max([[1] * len(problem.owned), *self._used_by_best_plans()], axis=0)
+        self._useful = np.max([[1] * len(problem.most), *self._used_by_best_plans()], axis=0)
+        spare = problem.sample is not None  # a future may have a use for one vehicle more
         self.most = [
-            int(max(used if most == math.inf else most, given[at] if given else 0))
-            for at, (most, used) in enumerate(zip(problem.most, useful, strict=True))
+            int(max(used + spare if most == math.inf else most, given[at] if given else 0))
+            for at, (most, used) in enumerate(zip(problem.most, self._useful, strict=True))
         ]
         problem.require_few_compositions(self.most)
         self.counts = np.indices([most + 1 for most in self.most]).reshape(len(self.most), -1).T
-        self.picks = [plans.best_for_all(self.most) for plans in planner.days]
-        self._daily = [_taken(p.costs(), picks) for p, picks in zip(planner.days, self.picks, strict=True)]
-        self._owning = self.counts @ [problem.term.yearly_cost(one) for one in problem.config.own.values()]
-        self.feasible: Chosen = np.min(self.picks, axis=0) != NO_PLAN
-        self.yearly = self._owning + self._over_year(self._daily)
+        self.vehicles = self.counts[:, : len(problem.owned)]
+        self.electric_counts = self.vehicles[:, problem.is_electric].sum(axis=1)
+        self.electric: Chosen = self.electric_counts > 0
+        self._picks: dict[tuple[int, Prices], Numbers] = {}
+        self._standings: dict[tuple[int, int, Prices], Standing] = {}
+        # By year and composition. Infinite where a day has no plan.
+        self.running = np.array([self.over_year(year.days) for year in problem.years])
+        self.feasible: Chosen = np.asarray((self.running < np.inf).all(axis=0))
         # A baseline may have more vehicles than `most` allows. It is listed, but cannot be the best.
         self.allowed: Chosen = np.asarray((self.counts <= problem.most).all(axis=1))
-        is_given = (self.counts == (given or -1)).all(axis=1)
-        self.listed: Chosen = self.allowed | is_given
-        self.electric: Chosen = self.counts[:, problem.is_electric].sum(axis=1) > 0
-        self.best = self.cheapest(self.allowed)
-        self.baseline = int(is_given.argmax()) if given else self.cheapest(self.allowed & ~self.electric)
+        self._is_given = (self.counts == (given or -1)).all(axis=1)
+        self.listed: Chosen = self.allowed | self._is_given
 
-    def cheapest(self, among: Chosen, yearly: Floats | None = None) -> int | None:
+    @cached_property
+    def programme(self) -> Programme:
+        problem = self.problem
+        return Programme(holdings_in(problem.years), needs_of(problem, self.counts), problem.term)
+
+    @cached_property
+    def owning(self) -> Floats:
+        return self.owning_in(self.problem.years[0], self.problem.term)
+
+    def owning_in(self, year: Year, term: Term) -> Floats:
+        """For one year, by composition, if all is bought at the start and kept."""
+        owning = self.vehicles @ [*map(term.yearly_cost, year.own.values())]
+        if year.connections:
+            owning += np.take([*map(term.yearly_cost, year.connections)], self.counts[:, -1])
+        return np.asarray(owning)
+
+    @cached_property
+    def best(self) -> Timeline | None:
+        return self.cheapest(self.allowed)
+
+    @cached_property
+    def baseline(self) -> Timeline | None:
+        if self.problem.baseline:
+            return self.throughout(int(self._is_given.argmax()))
+        return self.cheapest(self.least_electric)
+
+    @cached_property
+    def least_electric(self) -> Chosen:
+        """By year, the compositions with as few electric vehicles as any that has a plan."""
+        counts = np.where(self.allowed & (self.running < np.inf), self.electric_counts, np.inf)
+        return np.asarray(self.allowed & (self.electric_counts == counts.min(axis=1, keepdims=True)))
+
+    def throughout(self, number: int) -> Timeline:
+        return (number,) * len(self.problem.years)
+
+    def has_plans(self, timeline: Timeline) -> bool:
+        return bool((self.running[range(len(timeline)), timeline] < np.inf).all())
+
+    def standing(self, day: int, number: int, prices: Prices = ()) -> Standing:
+        if (day, number, prices) not in self._standings:
+            self._standings[day, number, prices] = standing(self.planner, day, self.limits(number), prices)
+        return self._standings[day, number, prices]
+
+    def cost(
+        self, timeline: Timeline, running: Floats | None = None, programme: Programme | None = None
+    ) -> float:
+        """The yearly cost: the present cost, spread evenly over the years."""
+        costs = (self.running if running is None else running)[range(len(timeline)), timeline]
+        if not self.problem.is_phased:
+            return float(self.owning[timeline[0]] + costs[0])
+        owning = (programme or self.programme).owning_cost(timeline) * self.problem.term.annuity
+        return owning + float(costs @ self.problem.year_weights)
+
+    def cheapest(
+        self, among: Chosen, running: Floats | None = None, programme: Programme | None = None
+    ) -> Timeline | None:
+        """`among` marks compositions, for all years or for each."""
+        running = np.where(among, self.running if running is None else running, np.inf)
+        if self.problem.is_phased:
+            # More vehicles than any plan uses would only slow the programme down.
+            is_useful = (self.vehicles <= self._useful[: len(self.problem.owned)]).all(axis=1)
+            programme = programme or self.programme
+            return programme.cheapest(np.where(is_useful | programme.pays_idle, running, np.inf))
+        number = self.least(self.owning + running[0])
+        return None if number is None else (number,)
+
+    def least(self, yearly: Floats) -> int | None:
         """Of those that cost the same, the one with the fewest vehicles, and then the most electric ones."""
-        numbers = np.flatnonzero(among & self.feasible)
-        if not len(numbers):
+        if (lowest := yearly.min()) == np.inf:
             return None
-        costs = (self.yearly if yearly is None else yearly)[numbers]
-        numbers = numbers[costs <= costs.min() + ROUNDING * abs(costs.min())]
-        counts = self.counts[numbers]
-        return int(
-            numbers[np.lexsort((-counts[:, self.problem.is_electric].sum(axis=1), counts.sum(axis=1)))[0]]
+        numbers = np.flatnonzero(yearly <= lowest + ROUNDING * abs(lowest))
+        # The sort is stable, so the smallest connection comes first.
+        order = np.lexsort((-self.electric_counts[numbers], self.vehicles[numbers].sum(axis=1)))
+        return int(numbers[order[0]])
+
+    def ranked(self, year: int) -> Iterator[Timeline]:
+        """The cheapest timeline for each choice in this year, by rising cost. Twins count as one choice."""
+        among, timeline = np.tile(self.allowed, (len(self.problem.years), 1)), self.best
+        while timeline is not None:
+            yield timeline
+            among[year] &= ~self.twins(timeline[year], year)
+            timeline = self.cheapest(among)
+
+    def twins(self, number: int, year: int = 0) -> Chosen:
+        """It, and those that differ from it only in a connection that changes no plan."""
+        picked = (self.picks(one.day, one.prices) for one in self.problem.years[year].days)
+        same_plans = np.all([picks == picks[number] for picks in picked], axis=0)
+        return np.asarray(same_plans & (self.vehicles == self.vehicles[number]).all(axis=1))
+
+    def picks(self, day: int, prices: Prices = ()) -> Numbers:
+        """The number of each composition's best plan."""
+        if (day, prices) not in self._picks:
+            self._picks[day, prices] = self.planner.days[day].best_for_all(self.most, prices)
+        return self._picks[day, prices]
+
+    def daily(self, day: int, prices: Prices = ()) -> Floats:
+        """Infinite without a plan."""
+        return np.append(self.planner.days[day].costs(prices), np.inf)[self.picks(day, prices)]
+
+    def over_year(self, days: tuple[DayInYear, ...], daily: list[Floats] | None = None) -> Floats:
+        """A day that never occurs costs nothing, but must have a plan."""
+        daily = daily or [self.daily(one.day, one.prices) for one in days]
+        parts = (
+            one.per_year * costs if one.per_year else np.where(costs < np.inf, 0.0, np.inf)
+            for one, costs in zip(days, daily, strict=True)
         )
+        return np.asarray(np.sum([*parts], axis=0))
 
-    def at(self, lever: Lever, value: float) -> AtValue:
-        """Each day takes the plan that is the cheapest there."""
-        problem, (_, owner, key) = self.problem, split_path(lever.keys[0])
-        slopes: Floats = np.zeros(len(self.counts))
-        if lever.moves_plans:
-            daily = list(self._daily)
-            for day in lever.days:
-                plans, point = self.planner.days[day], Point(lever.keys, value)
-                picks = plans.best_for_all(self.most, point)
-                daily[day] = _taken(plans.costs(point), picks)
-                slopes += problem.days[day].per_year * _taken(plans.slopes(lever.keys), picks)
-            return AtValue(self._owning + self._over_year(daily), slopes)
-        if lever.section == "own":
-            slopes += self.counts[:, problem.owned.index(owner)] * problem.term.weights()[key]
-        else:
-            slopes = np.sum([self._daily[day] / len(lever.days) for day in lever.days], axis=0)
-        return AtValue(self.yearly + slopes * (value - lever.value), slopes)
+    def limits(self, number: int) -> Limits:
+        return tuple(self.counts[number].tolist())
 
-    def steps_at(self, lever: Lever, value: float) -> list[Step]:
-        """The searches that could show another composition to be the cheapest at this value.
+    def number(self, limits: Sequence[float]) -> int:
+        return int(np.ravel_multi_index([*map(int, limits)], [most + 1 for most in self.most]))
 
-        No composition beats, on any day, a search that had its vehicles or more. That rules out most.
-        """
-        point, planner = Point(lever.keys, value), self.planner
-        floors, is_open = list(self._daily), {}
-        for day in lever.days:
-            plans = planner.days[day]
-            costs = plans.costs(point)
-            known = _taken(costs, plans.best_for_all(self.most, point))
-            floors[day] = np.where(self._is_untouched(lever), known, -np.inf)
-            for limits in (taken.step.limits for taken in planner.finished(day, point)):
-                if (best := plans.best(limits, point)) != NO_PLAN:
-                    within = (self.counts <= limits).all(axis=1)
-                    floors[day][within] = np.maximum(floors[day][within], costs[best])
-            is_open[day] = (floors[day] < known) & (self.problem.days[day].per_year > 0)
-        lowest = self.at(lever, value).yearly[self.allowed & self.feasible].min()
-        floor = self._owning + self._over_year(floors)
-        contenders = self.listed & self.feasible & (floor <= lowest + ROUNDING * abs(lowest))
-        return [
-            planner.step(day, limits, point)
-            for day in lever.days
-            for limits in widest(map(self._as_limits, self.counts[contenders & is_open[day]].tolist()))
-        ]
+    def owned(self, number: int) -> Owned:
+        return dict(zip(self.problem.owned, self.vehicles[number].tolist(), strict=True))
+
+    def grid_kw(self, number: int) -> float | None:
+        return self.problem.grid_kw_in(self.limits(number))
+
+    def name(self, timeline: Timeline) -> str:
+        limits = [*map(self.limits, timeline)]
+        return with_later(limits_words(self.problem, limits[0]), later_words(self.problem, limits))
 
     def _used_by_best_plans(self) -> Iterator[list[int]]:
-        for day, limits, point, _ in self.planner.steps:
-            if (best := self.planner.days[day].best(limits, point)) != NO_PLAN:
+        for day, limits, prices in {(step.day, step.limits, step.prices) for step in self.planner.steps}:
+            if (best := self.planner.days[day].best(limits, prices)) != NO_PLAN:
                 yield self.planner.days[day].usage[best].tolist()
-
-    def _over_year(self, daily: list[Floats]) -> Floats:
-        pairs = zip(self.problem.days, daily, strict=True)
-        return np.sum([day.per_year * costs for day, costs in pairs if day.per_year], axis=0)
-
-    def _is_untouched(self, lever: Lever) -> Chosen:
-        """The compositions without any of the vehicles that the keys belong to."""
-        owners = [split_path(key)[1] for key in lever.keys]
-        if lever.section != "vehicles" or not {*owners} <= {*self.problem.owned}:
-            return np.zeros(len(self.counts), dtype=bool)
-        return np.asarray(self.counts[:, [name in owners for name in self.problem.owned]].sum(axis=1) == 0)
-
-    def _as_limits(self, counts: list[int]) -> Limits:
-        """At another price, a type with no `most` may have a use for more vehicles than so far."""
-        triples = zip(counts, self.most, self.problem.most, strict=True)
-        return tuple(math.inf if most == math.inf and count == top else count for count, top, most in triples)
-
-
-def _taken(figures: Floats, picks: NDArray[np.intp]) -> Floats:
-    """0 stands for a day without a plan, which `feasible` marks."""
-    return np.append(figures, 0.0)[picks]

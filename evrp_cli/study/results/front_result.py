@@ -41,7 +41,7 @@ class FrontPoint:
 
     def fields(self) -> dict[str, Any]:
         names = "cost", "emissions_kg", "vehicles_by_type", "supported", "price_from", "price_to", "proved"
-        return {name: getattr(self, name) for name in names}
+        return {name: getattr(self, name) for name in names} | {"by_courier": self.plan.by_courier}
 
     def __repr__(self) -> str:
         figures = f"cost {self.cost:.2f}, {self.emissions_kg:.1f} kg CO2"
@@ -77,9 +77,10 @@ def front_table(front: Front) -> Table:
         {
             "point": number,
             **point.fields(),
+            "courier_orders": len(point.plan.by_courier),
             **{f"vehicles.{t}": point.vehicles_by_type.get(t, 0) for t in types},
         }
         for number, point in enumerate(front.points, start=1)
     ]
     columns = "point", "cost", "emissions_kg", *(f"vehicles.{name}" for name in types)
-    return Table((*columns, "supported", "price_from", "price_to", "proved"), rows)
+    return Table((*columns, "supported", "price_from", "price_to", "proved", "courier_orders"), rows)

@@ -19,6 +19,12 @@ from evrp_cli.study.results.aggregates import (
 )
 from evrp_cli.study.results.data_table import Table
 from evrp_cli.study.results.fleet_result import PRICE_KEY, BreakEven, Cell, FleetResult, KeyBreakEven
+from evrp_cli.study.results.future_result import (
+    FutureResult,
+    futures_table,
+    robustness_table,
+    sensitivity_table,
+)
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -26,6 +32,7 @@ if TYPE_CHECKING:
 COST_COLUMNS = ("total_cost", *Costs._fields)
 PLAN_COLUMNS = (*COST_COLUMNS, "distance_km", "emissions_kg", "vehicles")
 SPREAD_COLUMNS = ("best", "median", "worst", "mean", "std", "ci95_low", "ci95_high", "share_at_best")
+DRIVER_COLUMNS = "courier", "courier_orders", "break_h"  # last, so that the earlier columns keep their places
 CAP_FIELDS = "cap_price_per_kg", "least_emissions_kg"
 RUN_COLUMNS = ("total_cost", "distance_km", "emissions_kg", "vehicles", "iterations", "seconds", "error")
 _GROUP_FIGURES = ("cost_gap", "emissions_gap", "cost_change", "emissions_change", "break_even")
@@ -58,6 +65,7 @@ class StudyResult:
     instance_keys: tuple[str, ...] = ()
     setting_results: tuple[SettingResult, ...] = ()
     group_results: tuple[GroupResult, ...] = ()
+    future_results: tuple[FutureResult, ...] = ()
 
     def __repr__(self) -> str:
         solved, swept = sum(cell.plan is not None for cell in self.cells), ", ".join(self.swept_keys)
@@ -125,6 +133,21 @@ class StudyResult:
         """One row per group of instances, setting, and fleet against another."""
         return groups_table(self).frame()
 
+    @cached_property
+    def futures(self) -> pd.DataFrame:
+        """One row per future and cell."""
+        return futures_table(self.future_results).frame()
+
+    @cached_property
+    def robustness(self) -> pd.DataFrame:
+        """One row per cell, over all its futures."""
+        return robustness_table(self.future_results).frame()
+
+    @cached_property
+    def sensitivity(self) -> pd.DataFrame:
+        """One row per uncertain key, instance and combination of the swept keys."""
+        return sensitivity_table(self.future_results).frame()
+
 
 def summary_table(study: StudyResult) -> Table:
     columns = (
@@ -133,6 +156,7 @@ def summary_table(study: StudyResult) -> Table:
         *(*SPREAD_COLUMNS, "mean_seconds", "reason", *DAY_FIGURES, "vehicles_by_type"),
         *("vehicles_by_depot", "trips", "status", "lower_bound", "proved", "proof_limit", "combined"),
         *(CAP_FIELDS if any(cell.cap for cell in study.cells) else ()),
+        *DRIVER_COLUMNS,
     )
     return Table(columns, map(summary_row, study.cells))
 
@@ -264,6 +288,7 @@ def summary_row(cell: Cell) -> dict[str, Any]:
             for name, used in there.items()
         )
         row["trips"] = plan.trips
+        row |= zip(DRIVER_COLUMNS, (plan.costs.courier, len(plan.by_courier), plan.break_h), strict=True)
     if cell.statistics:
         row |= {key: getattr(cell.statistics, key) for key in (*SPREAD_COLUMNS, "mean_seconds")}
     return row

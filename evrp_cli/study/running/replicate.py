@@ -57,6 +57,7 @@ def replicate(task: Task, should_stop: Callable[[], bool] | None = None) -> Run:
     try:
         with one_highs_thread():
             built_in = run_front if search.seeks_front else run_search
+            built_in = partial(run_search, start=search.start) if search.start else built_in
             find = partial(run_plugin, search.plugin) if search.plugin else built_in
             found = find(search.instance, search.fleet, search.solver, seed, should_stop)
             routes = tuple(route for route in found.routes if route.stops)

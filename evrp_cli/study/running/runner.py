@@ -33,6 +33,9 @@ class Observer:
     def advance(self) -> None:
         """One of them has finished."""
 
+    def follow_study(self, label: str, runs: int, share: float, seconds_left: float | None) -> None:
+        """In place of batches: the runs so far, and estimates of the share that is done and of the wait."""
+
     def follow_proof(self, fleet: str, standing: tuple[float, float] | None) -> None:
         """A proof's bound and best cost with no quota, or None while it counts vehicles."""
 
@@ -88,7 +91,7 @@ class Runner:
             yield from run_on_cluster(iter(tasks), self.scheduler, self.observer.say)
             return
         are_small = all(len(task.search.instance.network.customers) <= FEW_CUSTOMERS for task in tasks)
-        jobs = min(len(tasks), self.jobs or (1 if are_small else _cores()))
+        jobs = min(len(tasks), self.jobs or (1 if are_small else cores()))
         with stop_on_interrupt() as stop:
             if jobs > 1:
                 from evrp_cli.study.running.workers import run_in_workers
@@ -113,11 +116,12 @@ class Runner:
         for algorithm, variant in sorted(needed):
             if not is_compiled(algorithm, variant):
                 places_stops = variant[:3] == Variant()[:3] and BUILT_IN[algorithm].has_variants
-                rules = " and ".join(
+                rules = ", for ".join(
                     ["the rules of a real day"] * variant.real_day
+                    + ["breaks"] * variant.breaks
                     + ["depots, trips and loads"] * variant.rounds
                     + ["a choice of charging stops"] * places_stops
-                    + ["limits on emissions"] * variant.spanning
+                    + ["terms that span routes"] * variant.spanning
                 )
                 what = f"the {algorithm} search{f' for {rules}' if rules else ''}"
                 self.observer.say(f"Compiling {what}. This happens once and takes a minute or so.")
@@ -158,7 +162,7 @@ class Runner:
                     break
         if count == 0 or stop():
             return
-        jobs = min(count, self.jobs or _cores())
+        jobs = min(count, self.jobs or cores())
         if jobs == 1:
             yield from _run_here(tasks, stop)
         else:
@@ -195,7 +199,7 @@ def _may_be_quick(work: Work) -> bool:
     )
 
 
-def _cores() -> int:
+def cores() -> int:
     from joblib import cpu_count
 
     return cpu_count()

@@ -10,6 +10,7 @@ from evrp_cli.algorithms.plugin import Plugin, harness_version
 from evrp_cli.algorithms.registry import plugin_named
 from evrp_cli.model.instance import Carbon, Instance
 from evrp_cli.model.obstacles import obstacles
+from evrp_cli.model.plan import Route
 from evrp_cli.search.run import search_version
 from evrp_cli.search.settings import SolverSettings
 
@@ -24,9 +25,17 @@ class Search:
     key: str  # names its runs in the store
     plugin: Plugin | None = None  # travels with it to the workers. Stored runs are read without one
     seeks_front: bool = False  # and not the one cheapest plan; such runs are not stored
+    start: tuple[Route, ...] = ()  # the plan that each replication begins with
 
     @classmethod
-    def of(cls, instance: Instance, fleet: str, solver: SolverSettings, key: str | None = None) -> "Search":
+    def of(
+        cls,
+        instance: Instance,
+        fleet: str,
+        solver: SolverSettings,
+        key: str | None = None,
+        start: tuple[Route, ...] = (),
+    ) -> "Search":
         instance = instance.model_copy(update={"carbon": (carbon := instance.carbon.that_matters())})
         plugin = plugin_named(solver.algorithm)
         if key is None:
@@ -34,11 +43,12 @@ class Search:
                 conditions_key(instance, fleet),
                 carbon.model_dump() if carbon.spans_routes else carbon.price_per_kg,
                 solver.search_parameters(),
+                *[start] * bool(start),
             ]
             key = _digest(
                 [*parts, search_version(), *([plugin.revision, harness_version()] if plugin else [])]
             )
-        return cls(instance, fleet, solver, key, plugin)
+        return cls(instance, fleet, solver, key, plugin, start=start)
 
     @property
     def price(self) -> float:
@@ -52,7 +62,7 @@ class Search:
     @cached_property
     def is_current(self) -> bool:
         """False if another version stored its runs, of evrp or of its plug-in."""
-        return self.key == Search.of(self.instance, self.fleet, self.solver).key
+        return self.key == Search.of(self.instance, self.fleet, self.solver, start=self.start).key
 
     @cached_property
     def conditions(self) -> str:

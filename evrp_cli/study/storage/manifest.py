@@ -5,28 +5,43 @@ import math
 import os
 import platform
 import re
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from copy import deepcopy
+from dataclasses import replace
 from functools import cache
 from importlib.metadata import version
 from pathlib import Path
 from typing import Any, NamedTuple
 
+import numpy as np
+
 from evrp_cli import __version__
 from evrp_cli.formats.experiment import ExperimentFile
+from evrp_cli.formats.settings.uncertain import Uncertainty
 from evrp_cli.formats.snapshot import instance_from_json, settings_to_json
 from evrp_cli.model.errors import InputError
+from evrp_cli.model.instance import Instance
 from evrp_cli.search.run import search_version
 from evrp_cli.search.settings import SolverSettings
 from evrp_cli.study.design.families import class_of
 from evrp_cli.study.design.shown_paths import ShownPaths
-from evrp_cli.study.design.sweep_cells import CellDesign, Design, KeyProbe, Probe, value_key
+from evrp_cli.study.design.sweep_cells import (
+    AnyProbe,
+    CellDesign,
+    Design,
+    FutureCell,
+    KeyProbe,
+    Probe,
+    value_key,
+)
 from evrp_cli.study.experiment import Experiment
 from evrp_cli.study.running.search_spec import Search, with_price
 from evrp_cli.study.storage.folder import is_unused, starts_with, write_json
 from evrp_cli.study.storage.provenance import commit_at, own_commit, processor
 from evrp_cli.study.storage.published import RESULTS
 from evrp_cli.study.storage.store import FORMAT, STORE_NAME, RunStore, is_store, require_format
+from evrp_cli.study.storage.stored_roads import with_stored_roads
+from evrp_cli.study.uncertainty.sampling import Sample
 
 NAME = "manifest.json"
 OPENING = '{"evrp": "sweep"'
@@ -36,7 +51,7 @@ Json = dict[str, Any]
 
 class Stored(NamedTuple):
     design: Design
-    probes: list[Probe | KeyProbe]
+    probes: list[AnyProbe]
     store: RunStore
 
 
@@ -95,19 +110,17 @@ def other_experiment(out: Path, design: Design) -> str | None:
 
 
 def write_manifest(
-    out: Path, experiment: Experiment, design: Design, store: RunStore, probes: Sequence[Probe | KeyProbe]
+    out: Path, experiment: Experiment, design: Design, store: RunStore, probes: Sequence[AnyProbe]
 ) -> None:
     bases: dict[str, Json] = {}
     cells = []
     for cell in design.cells:
-        resolved = {
-            "instance": settings_to_json(cell.instance),
-            "network": cell.instance.network.digest,
-            "solver": cell.search.solver.model_dump(mode="json"),
-        }
+        resolved = _resolved(cell.instance, cell.search.solver)
         changes = list(_changes(bases.setdefault(cell.instance_name, resolved), resolved))
         place = {"instance": cell.instance_name, "values": cell.values, "fleet": cell.search.fleet}
         cells.append(place | {"changes": changes, "key": cell.search.key, "class": cell.instance_class})
+    config = experiment.config
+    keys = config.model_dump(by_alias=True, exclude=None if config.uncertain else {*Uncertainty.model_fields})
     document = {
         "evrp": "sweep",
         "format": FORMAT,
@@ -116,21 +129,39 @@ def write_manifest(
         "processor": processor(),
         "commit": own_commit(),
         "experiment_commit": commit_at(experiment.path.parent),
-        "experiment": ShownPaths(experiment.config).shown(experiment.config.model_dump(by_alias=True)),
+        "experiment": ShownPaths(config).shown(keys),
         "seeds": sorted({seed for seeds in {s.solver.seeds for s in design.searches} for seed in seeds}),
         "store": Path(os.path.relpath(store.folder.resolve(), out.resolve())).as_posix(),
         "axes": design.axes,
         "share_plans": design.share_plans,
         "resolved": bases,
         "cells": cells,
-        "break_even_searches": list(map(_probe_entry, probes)),
+        "break_even_searches": [_probe_entry(one) for one in probes if not isinstance(one, FutureCell)],
     }
+    if design.sample:
+        document["futures"] = {
+            "draws": design.sample.draws.tolist(),
+            "cells": [_future_entry(one, bases) for one in design.futures],
+            "searched_again": [_future_entry(one, bases) for one in probes if isinstance(one, FutureCell)],
+        }
     write_json(out / NAME, document, indent=1, durable=True)
 
 
 def versions() -> dict[str, str]:
     own = {"evrp": __version__, "search": search_version(), "python": platform.python_version()}
     return own | {package: version(package) for package in ("numpy", "numba", "highspy")}
+
+
+def _resolved(instance: Instance, solver: SolverSettings) -> Json:
+    settings, network = settings_to_json(instance), instance.network.digest
+    return {"instance": settings, "network": network, "solver": solver.model_dump(mode="json")}
+
+
+def _future_entry(one: FutureCell, bases: dict[str, Json]) -> Json:
+    base, solver = bases[one.cell.instance_name], one.search.solver
+    changes = list(_changes(base, _resolved(one.instance, solver) | {"solver": base["solver"]}))
+    runs = {"key": one.search.key, "seed": solver.seed, "replications": solver.replications}
+    return {"cell": one.cell.number, "future": one.future, "changes": changes, **runs}
 
 
 def _probe_entry(probe: Probe | KeyProbe) -> Json:
@@ -174,15 +205,26 @@ def _restore(out: Path, document: Json) -> Stored:
     def shared(search: Search) -> Search:
         return searches.setdefault(search.identity, search)
 
+    def instance_of(resolved: Json) -> Instance:
+        return instance_from_json(resolved["instance"], load_network(resolved["network"]))
+
     cells: list[CellDesign] = []
+
+    def future_of(entry: Json) -> FutureCell:
+        cell = cells[entry["cell"] - 1]
+        instance = instance_of(_changed(document["resolved"][cell.instance_name], entry["changes"]))
+        solver = cell.search.solver.model_copy(update={key: entry[key] for key in ("seed", "replications")})
+        search = shared(Search.of(instance, cell.search.fleet, solver, entry["key"]))
+        return FutureCell(cell, search, entry["future"], instance)
+
     for number, entry in enumerate(document["cells"], start=1):
         resolved = _changed(document["resolved"][entry["instance"]], entry["changes"])
-        instance = instance_from_json(resolved["instance"], load_network(resolved["network"]))
+        instance = with_stored_roads(instance_of(resolved), store)
         solver = SolverSettings.model_validate(resolved["solver"])
         search = shared(Search.of(instance, entry["fleet"], solver, entry["key"]))
         its_class = entry.get("class") or class_of(entry["instance"])
         cells.append(CellDesign(number, entry["instance"], entry["values"], instance, search, its_class))
-    probes: list[Probe | KeyProbe] = []
+    probes: list[AnyProbe] = []
     for entry in document["break_even_searches"]:
         cell = cells[entry["cell"] - 1]
         if "set" in entry:
@@ -197,7 +239,21 @@ def _restore(out: Path, document: Json) -> Stored:
     design = Design(
         document["name"], axes, tuple(cells), document["share_plans"], config.set, config.presentation
     )
+    if config.uncertain:
+        design = _with_futures(design, config, document["futures"], future_of)
+        probes += map(future_of, document["futures"]["searched_again"])
     return Stored(design, probes, store)
+
+
+def _with_futures(
+    design: Design, config: Uncertainty, stored: Json, future_of: Callable[[Json], FutureCell]
+) -> Design:
+    draws = np.array(stored["draws"], float).reshape(config.future_count, len(config.uncertain))
+    futures = tuple(map(future_of, stored["cells"]))
+    wanted = {(cell.number, future) for cell in design.cells for future in range(1, len(draws) + 1)}
+    if {(one.cell.number, one.future) for one in futures} != wanted or not np.isfinite(draws).all():
+        raise ValueError("the futures are not whole")
+    return replace(design, sample=Sample(config.uncertain, draws), futures=futures)
 
 
 def _require_whole_grid(axes: tuple[tuple[str, ...], ...], cells: list[CellDesign]) -> None:

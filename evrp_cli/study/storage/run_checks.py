@@ -4,7 +4,6 @@ from typing import Any
 
 from evrp_cli.model.errors import InputError
 from evrp_cli.model.evaluate import evaluate
-from evrp_cli.model.plan import Costs
 from evrp_cli.study.running.replicate import Run
 from evrp_cli.study.running.search_spec import Search
 from evrp_cli.study.storage.differences import agree, as_shown
@@ -50,7 +49,7 @@ def _figures(run: Run) -> dict[str, Any]:
     return {
         "the number of broken rules": run.violations,
         "the cost without the quota": run.costs.total,
-        **{f"the {part} cost": cost for part, cost in zip(Costs._fields, run.costs, strict=True)},
+        **{f"the {part} cost": cost for part, cost in run.costs._asdict().items()},
         "distance_km": run.distance_km,
         "emissions_kg": run.emissions_kg,
         "the number of vehicles": len(run.routes),

@@ -112,7 +112,8 @@ def test_explicit_weights(layout, weights, load):
     ("text", "message"),
     [
         (VRPLIB.replace("EOF", "BACKHAUL_SECTION\n2"), "line 17: BACKHAUL_SECTION is not supported"),
-        (VRPLIB.replace("EOF", "PRIZE_SECTION\n2 1"), "PRIZE_SECTION is not supported"),
+        (VRPLIB.replace("EOF", "PRIZE_SECTION\n2 1"), "PRIZE_SECTION: node 3 is missing"),
+        (VRPLIB.replace("EOF", "PRIZE_SECTION\n2 1\n3 -1"), "node 3 .*prize: must be at least 0"),
         (VRPLIB.replace("NAME", "VEHICLES_MAX_RELOADS"), "VEHICLES_MAX_RELOADS is not supported"),
         (VRPLIB.replace("CVRP", "PDPTW"), "TYPE PDPTW is not supported"),
         (VRPLIB.replace("EUC_2D", "GEO"), "EDGE_WEIGHT_TYPE GEO is not supported"),

@@ -14,6 +14,7 @@ from repository import REPOSITORY
 from evrp_cli.commands.schema import FileKind, schema_of
 from evrp_cli.formats.instance import load_instance
 from evrp_cli.model.errors import InputError
+from evrp_cli.study.design.future_cells import with_futures
 from evrp_cli.study.design.sweep_cells import expand
 from evrp_cli.study.experiment import load_experiment
 from evrp_cli.study.investment.day_loading import load_problem
@@ -21,7 +22,7 @@ from evrp_cli.study.investment.investment_file import load_investment
 
 LOADERS = {
     "instance": load_instance,
-    "experiment": lambda path: expand(load_experiment(path)),
+    "experiment": lambda path: with_futures(one := load_experiment(path), expand(one)),
     "investment": lambda path: load_problem(load_investment(path)),
 }
 FOLDERS = ("instances", "configs", "evrp_cli/formats/starter", "tests/data", "tests/released")
@@ -107,6 +108,9 @@ scale = null""",
 name = 2026
 instance = inst*.yaml
 group_by = class
+uncertain = null
+uncertain = {vehicles.van.price_per_kwh: {uniform: [0.1, "0.5"]}, sites.s.price_per_kwh: {normal: [1, 0.1]}}
+uncertain = {vehicles: {van: {max_shift_h: {triangular: [8, 8:30, 9]}}}}
 group_by = [carbon.price_per_kg]
 baseline = null
 tables = {rows: fleet, columns: [carbon.price_per_kg], values: median, name: costs, caption: Costs}
@@ -189,6 +193,12 @@ tables = {columns: fleet}
 tables = {rows: fleet, bold: true}
 figure_width_mm = 3
 baseline = memetic
+futures = 0
+uncertain = {travel.speed_kmh: {beta: [1, 2]}}
+uncertain = {travel.speed_kmh: {uniform: [1, 2, 3]}}
+uncertain = {travel.speed_kmh: 40}
+uncertain = {travel.speed: {uniform: [1, 2]}}
+uncertain = {vehicles.van.count: {uniform: [1, 2]}}
 sweep/generate.customers = [0]
 fleets = []
 solver/replications = 0

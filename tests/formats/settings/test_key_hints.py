@@ -19,12 +19,11 @@ MODELS = (InstanceDocument, ElectricVehicle, FuelVehicle, Charging, Physics)
 STUDIES = (ExperimentFile, InvestmentFile, SolverSettings)
 
 
-def test_breaks_overtime_and_a_limit_on_stops_are_named_as_not_modelled():
+def test_a_break_gets_its_key_and_a_limit_on_stops_is_not_modelled():
     with pytest.raises(InputError) as error:
         load_instance(READING / "missing-rule-hints" / "instance.yaml")
-    breaks, overtime, stops = str(error.value).splitlines()
-    assert "van.break_h: unknown key; driver breaks are not modelled" in breaks
-    assert "van.overtime_cost_per_h: unknown key; overtime is not modelled" in overtime
+    breaks, stops = str(error.value).splitlines()
+    assert "van.break_h: unknown key; a driver's breaks are set by a vehicle type's break" in breaks
     assert "van.max_stops: unknown key; a limit on stops is not modelled" in stops
     assert "did you mean" not in str(error.value)
 
@@ -32,16 +31,14 @@ def test_breaks_overtime_and_a_limit_on_stops_are_named_as_not_modelled():
 @pytest.mark.parametrize(
     ("path", "subject"),
     [
-        ("vehicles.fuel.break_every_h", "driver breaks"),
+        ("vehicles.fuel.break.start_h", "a break at a set time"),
         ("vehicles.fuel.maxTasks", "a limit on stops"),
         ("vehicles.fuel.max_trips", "a limit on trips"),
         ("vehicles.fuel.max_driving_h", "a limit on driving"),
         ("vehicles.fuel.toll_cost_per_km", "tolls"),
         ("vehicles.fuel.compartments", "compartments"),
-        ("vehicles.fuel.start_h", "working hours"),
         ("vehicles.fuel.speed_kmh", "a speed for each"),
         ("vehicles.fuel.end_depot", "a route that ends"),
-        ("breaks.length_h", "driver breaks"),
         ("sites.6.skills", "skills"),
         ("sites.6.priority", "priorities"),
         ("sites.6.pickup_from", "goods that go from one customer"),
@@ -55,8 +52,30 @@ def test_a_path_that_asks_for_a_missing_rule_names_it(path, subject):
         load_instance(PAPER, {path: 1})
 
 
-def test_an_inline_site_that_asks_for_a_missing_rule_names_it():
-    with pytest.raises(InputError, match="unknown key optional; priorities and optional customers are not"):
+@pytest.mark.parametrize(
+    ("path", "keys"),
+    [
+        ("vehicles.fuel.break_h", "break: {duration_h"),
+        ("vehicles.fuel.lunch", "break: {duration_h"),
+        ("breaks.length_h", "break: {duration_h"),
+        ("vehicles.fuel.break.max_driving_h", "set by after_driving_h"),
+        ("vehicles.fuel.break.every_h", "set by after_work_h"),
+        ("vehicles.fuel.overtime", "overtime_after_h and overtime_cost_per_h"),
+        ("vehicles.fuel.overtime_after", "did you mean overtime_after_h"),
+        ("vehicles.fuel.guaranteed_hours", "type's min_paid_h"),
+        ("vehicles.fuel.shift_start", "its earliest_h and latest_h"),
+        ("vehicles.fuel.time_windows", "its earliest_h and latest_h"),
+        ("vehicles.fuel.parking_min", "column parking_h or parking_min"),
+        ("sites.6.prize", "column courier_cost"),
+    ],
+)
+def test_a_rule_under_another_name_gets_its_real_keys(path, keys):
+    with pytest.raises(InputError, match=keys):
+        load_instance(PAPER, {path: 1})
+
+
+def test_an_inline_site_gets_such_a_hint_too():
+    with pytest.raises(InputError, match="unknown key optional; .* column courier_cost"):
         load_instance(PAPER, {"sites": [{"id": "a", "kind": "customer", "optional": True}]})
 
 

@@ -62,7 +62,7 @@ def test_no_proof_rests_on_amounts_that_may_not_be_the_best(cause, monkeypatch):
     [fleet] = evrp_cli.solve(instance, jobs=1, replications=1, prove=100).fleets
     assert (fleet.proved, fleet.bound.limit) == (
         False,
-        "the best amounts to charge on a route could not be found",
+        "the best amounts to charge or breaks to take on a route could not be found",
     )
     assert (fleet.lower_bound or 0) <= 23.5481
 

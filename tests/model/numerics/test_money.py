@@ -32,6 +32,7 @@ def test_routes_cost_the_same():
 
 @pytest.mark.slow
 @pytest.mark.parametrize("seeds", [range(0, 18, 2), [*range(1, 18, 2), 1033]])  # the last has a tie
+@pytest.mark.thorough("seeds1")
 def test_plans_bounds_ties_and_break_evens_are_the_same(seeds):
     assert Counter(map(check_solve, seeds))["with a break-even"] >= 3
 

@@ -10,6 +10,7 @@ from random_instances import POLICIES, random_instances
 from evrp_cli.model.charging import chargers
 from evrp_cli.model.evaluate import evaluate_route
 from evrp_cli.model.plan import Route
+from evrp_cli.study.design.linear_keys import as_driven
 
 
 def routes_with_two_stops(policy, count):
@@ -23,10 +24,11 @@ def routes_with_two_stops(policy, count):
 
 
 @pytest.mark.parametrize("policy", ["full", "partial"])
+@pytest.mark.thorough("partial")
 def test_no_departure_and_amounts_on_a_grid_do_better_than_the_chosen_ones(policy):
     """If any stated schedule keeps the rules, the chosen one does, and at no higher cost."""
     compared = 0
-    for instance, route in routes_with_two_stops(policy, 90):
+    for instance, route in routes_with_two_stops(policy, 120):
         chosen, van = evaluate_route(instance, route), instance.vehicles["van"]
         grid = np.linspace(0, van.usable_kwh, 7).tolist() if policy == "partial" else [None]
         departures = (
@@ -46,6 +48,4 @@ def test_no_departure_and_amounts_on_a_grid_do_better_than_the_chosen_ones(polic
 def test_stating_what_was_chosen_changes_nothing(policy):
     for instance, route in routes_with_two_stops(policy, 20):
         chosen = evaluate_route(instance, route)
-        charges = tuple(stop.charged_kwh for stop in chosen.stops[1:-1])
-        stated = route._replace(charges=charges, departure_h=chosen.stops[0].departure_h)
-        assert evaluate_route(instance, stated) == chosen
+        assert evaluate_route(instance, as_driven(chosen)) == chosen

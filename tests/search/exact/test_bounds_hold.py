@@ -7,8 +7,9 @@ from itertools import combinations, count
 
 import numpy as np
 import pytest
+from driver_examples import ELECTRIC, STATION, THE_BREAK, WORKED, customer, example
 from proof_check import check
-from random_instances import random_instance
+from random_instances import DRIVER_RULES, random_instance
 from relaxation_check import check_routes
 from repository import PAPER, REFERENCE_PLANS
 
@@ -31,13 +32,43 @@ def reference(fleet, **changes):
 @pytest.mark.parametrize(
     ("size", "seeds"), [("tiny", range(24)), ("tiny", range(48, 72)), ("larger", range(24))]
 )
+@pytest.mark.thorough("tiny-seeds1", "larger-seeds2")
 def test_random_instances(size, seeds):
     claims = Counter(check(seed, size, seconds=2) for seed in seeds)
     assert claims["proved, with a better plan"] >= len(seeds) / 4, claims
 
 
+@pytest.mark.thorough
 def test_no_set_of_customers_costs_more_in_the_relaxed_model():
     assert sum(map(check_routes, range(100, 140))) > 200
+
+
+@pytest.mark.parametrize("rule", [rule for rule in DRIVER_RULES if rule != "couriers"])
+@pytest.mark.thorough("parking")
+def test_bounds_hold_under_each_rule_on_drivers(rule):
+    first = max(4, 8 * DRIVER_RULES.index(rule))  # seed 2 takes long to enumerate with breaks
+    seeds = range(first, first + 3)
+    assert any(
+        claim.startswith("proved") for claim in [check(seed, seconds=0.5, rules=[rule]) for seed in seeds]
+    )
+    assert check_routes(seeds[0], [rule]) > 0
+
+
+@pytest.mark.parametrize("name", WORKED)
+def test_the_worked_examples_on_drivers_are_proved_and_couriers_named(name):
+    instance, _, cost = WORKED[name]
+    proof = run_proof(instance, "van", None, 60)
+    if instance.network.courier_orders:
+        assert proof.bound is None and "courier_cost" in proof.limit
+    else:
+        assert proof.limit is None and proof.bound == pytest.approx(cost, rel=PROVED_WITHIN)
+
+
+def test_a_gap_stays_open_where_a_loop_between_chargers_might_lengthen_a_break():
+    sites = [customer("a", 120, service_h=3, earliest_h=7), STATION]
+    instance = example(sites, THE_BREAK | {"battery_kwh": 100}, ELECTRIC)
+    proof = run_proof(instance, "van", [Route("van", ("a",))], 60)
+    assert "vehicles.van.break" in proof.limit and proof.bound == pytest.approx(210)  # 225 less the break
 
 
 @pytest.mark.parametrize("fleet", ["fuel", "electric"])

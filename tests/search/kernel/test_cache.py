@@ -72,6 +72,7 @@ def test_another_processor_gets_another_folder_and_another_clock_speed_does_not(
 @pytest.mark.parametrize(
     "damage", [lambda data: data[:100], lambda data: data[:-500] + bytes(500)], ids=["cut", "zeros"]
 )
+@pytest.mark.thorough("zeros")
 def test_a_damaged_kernel_is_compiled_again(damage, evrp, tmp_path):
     compile_kernels("memetic")
     copy = shutil.copytree(

@@ -39,6 +39,7 @@ def test_the_tiny_searches_take_all_five_variants():
 
 
 @pytest.mark.slow
+@pytest.mark.thorough
 def test_the_interpreter_finds_the_same_plans_and_leaves_nothing_in_the_cache(tmp_path):
     assert_same_outcomes(INTERPRETED | {"EVRP_CACHE_DIR": str(tmp_path)}, tiny_searches.SEARCHES)
     assert [path for path in tmp_path.rglob("*") if path.is_file()] == []
@@ -46,6 +47,7 @@ def test_the_interpreter_finds_the_same_plans_and_leaves_nothing_in_the_cache(tm
 
 @pytest.mark.slow
 @pytest.mark.parametrize("name", ["memetic", "paper-ga", "prover"])
+@pytest.mark.thorough("memetic", "paper-ga")
 def test_the_fallback_finds_the_same_plans(name):
     """The other variants of memetic take it many minutes to compile."""
     assert_same_outcomes(FALLBACK, [name])

@@ -33,6 +33,7 @@ def compare(seed, policy, mixed, matrices, rules=None, customers=None):
 @pytest.mark.parametrize("mixed", [False, True], ids=["one-type", "mixed"])
 @pytest.mark.parametrize("policy", [None, *POLICIES])
 @pytest.mark.slow
+@pytest.mark.thorough("when-needed-mixed-coordinates", "when-needed-mixed-asymmetric")
 def test_search_finds_the_enumerated_optimum(policy, mixed, matrices):
     outcomes = Counter(compare(seed, policy, mixed, matrices) for seed in range(9))
     assert outcomes["none"] <= 5

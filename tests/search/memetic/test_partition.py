@@ -41,6 +41,7 @@ def test_a_route_gets_the_size_of_van_that_costs_least(large_costs, used):
 
 
 @pytest.mark.slow
+@pytest.mark.thorough
 def test_a_search_with_reheats_gives_one_plan_for_one_seed():
     sizes = {f"size{n}": fuel(payload_t=0.3 * n, fixed_cost=20 * n, count=12) for n in (1, 2, 3)}
     instance = instance_of(random_instance(2, 80, 0, others=False).network.sites, vehicles=sizes)

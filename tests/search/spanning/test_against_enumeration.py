@@ -6,7 +6,7 @@ from functools import cache
 
 import pytest
 from enumeration import every_trade_off, pareto
-from random_instances import POLICIES, day_switches, random_instance, round_switches
+from random_instances import POLICIES, day_switches, driver_switches, random_instance, round_switches
 
 from evrp_cli.model.evaluate import assemble, evaluate
 from evrp_cli.model.numerics.money import in_unit
@@ -18,7 +18,9 @@ from evrp_cli.study.front import find_front
 
 pytestmark = pytest.mark.slow
 # CI tries a few. EVRP_POLICY_SEEDS=200 tries more.
-SEEDS = range(int(os.environ.get("EVRP_POLICY_SEEDS", "8")))
+COUNT = int(os.environ.get("EVRP_POLICY_SEEDS", "8"))
+WITH_COURIERS = 10_000  # and other rules on drivers, from this seed on
+SEEDS = [*range(COUNT), *range(WITH_COURIERS, WITH_COURIERS + COUNT // 2)]
 FLEET = "van+truck"
 QUICK = SolverSettings(effort=0.3, replications=2)
 
@@ -29,6 +31,8 @@ def case(seed):
     policy = (None, *POLICIES)[seed % 4]
     for draw in range(seed, 10**6, 1000):
         switches = day_switches(seed // 2) | round_switches(seed // 2)
+        if seed >= WITH_COURIERS:
+            switches |= driver_switches(5 * seed + 4) | {"couriers": True}
         customers = 3 if policy in ("full", "partial") or switches["reloads"] else 4
         instance = random_instance(draw, customers, 2, policy, True, **switches)
         if plans := every_trade_off(instance, FLEET):

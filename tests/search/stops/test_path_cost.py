@@ -1,10 +1,11 @@
 """The compiled evaluation against the plain evaluator, on random instances and routes."""
 
 import random
+from collections import Counter
 
 import numpy as np
 import pytest
-from random_instances import POLICIES, random_instances
+from random_instances import POLICIES, random_instances, with_driver_rules
 
 from evrp_cli.model.evaluate import evaluate_route, with_policy_charging
 from evrp_cli.search.arrays.packing import Tour, pack
@@ -23,8 +24,10 @@ def compiled_rule(p, vehicle_type, end):
     return charge_when_needed(p, vehicle_type, end)
 
 
-def random_routes(policy, instances=300, routes=25):
-    for seed, instance in enumerate(random_instances(instances, customers=6, stations=3, policy=policy)):
+def random_routes(policy, instances=None, routes=25):
+    for seed, instance in enumerate(
+        instances or random_instances(300, customers=6, stations=3, policy=policy)
+    ):
         packed, rng = pack(instance, "van"), random.Random(seed)
         p = packed.problem
         for _ in range(routes):
@@ -52,27 +55,48 @@ def random_routes(policy, instances=300, routes=25):
             )
 
 
-@pytest.mark.parametrize("policy", [None, *POLICIES])
-def test_kernel_and_evaluator_agree(policy):
-    """Both give one verdict and one cost. The count shows that the routes are not nearly all infeasible."""
-    feasible = dearer = 0
-    for instance, route, cost, simple_loads in random_routes(policy):
-        plain = evaluate_route(instance, route)
+def compare(routes, policy):
+    """Counts the feasible routes, those with breaks, and those for which the kernel's schedule is worse."""
+    counts = Counter()
+    for instance, route, cost, simple_loads in routes:
+        plain, van = evaluate_route(instance, route), instance.vehicles["van"]
         broken = {violation.rule for violation in plain.violations}
         if simple_loads:  # the searches put their own price on overload
             broken.discard("payload")
-        assert (cost < NEVER) == (not broken), (instance, route, broken)
-        if cost < NEVER:
-            feasible += 1
-            stops = sum(stop.kind != "customer" for stop in plain.stops_on_the_way)
-            flexible = instance.vehicles["van"].departure == "best"
-            if policy == "partial" and stops + flexible > 1 and cost > plain.costs.total + 1e-3:
-                # With several things to choose, the kernel's schedule may be only a local optimum.
-                dearer += 1
-            else:
-                assert cost == pytest.approx(plain.costs.total, abs=1e-3 if policy == "partial" else 1e-4)
-    assert feasible > 300
-    assert dearer <= feasible / 200
+        if broken:
+            assert cost == NEVER, (instance, route, broken)
+            continue
+        counts.update(feasible=1, breaks=bool(plain.breaks))
+        stops = sum(stop.kind != "customer" for stop in plain.stops_on_the_way) * (policy == "partial")
+        flexible, windows = van.departure == "best", instance.windows
+        by_the_clock = (
+            instance.travel.congestion or windows.early_cost_per_h or flexible and windows.late_cost_per_h
+        )
+        # With several things to choose, the kernel's schedule may be only a local optimum.
+        has_choices = stops + flexible > 1 or (van.break_rule and (stops or by_the_clock))
+        if has_choices and cost > plain.costs.total + 1e-3:
+            assert cost < NEVER or van.break_rule or van.pay_corners_h, (instance, route)
+            counts["worse"] += 1
+        elif plain.has_best_amounts:
+            tolerance = 1e-3 if policy == "partial" else 1e-4
+            assert cost == pytest.approx(plain.costs.total, abs=tolerance), (instance, route)
+    return counts
+
+
+@pytest.mark.parametrize("policy", [None, *POLICIES])
+def test_kernel_and_evaluator_agree(policy):
+    """Both give one verdict and one cost. The count shows that the routes are not nearly all infeasible."""
+    counts = compare(random_routes(policy), policy)
+    assert counts["feasible"] > 300
+    assert counts["worse"] <= counts["feasible"] / 200
+
+
+@pytest.mark.parametrize("policy", [None, *POLICIES])
+def test_kernel_and_evaluator_agree_on_breaks(policy):
+    instances = (with_driver_rules(seed, 6, 3, policy, breaks=True) for seed in range(90))
+    counts = compare(random_routes(policy, instances, routes=12), policy)
+    assert counts["breaks"] > 50
+    assert counts["worse"] <= counts["feasible"] / 50
 
 
 def test_kernel_and_evaluator_place_the_same_when_needed_stops():

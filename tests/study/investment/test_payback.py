@@ -5,7 +5,8 @@ from investments import write_investment
 from repository import CASES
 
 import evrp_cli
-from evrp_cli.report.investment.advice import advice, warnings_of
+from evrp_cli.report.investment.advice import advice
+from evrp_cli.report.investment.sentences.cautions import warnings_of
 from evrp_cli.study import invest
 from evrp_cli.study.investment.finance import Term
 
@@ -28,21 +29,22 @@ def test_discounted_payback_in_a_life_of_four_years(rate, outlay, saving, resale
 
 def test_an_outlay_that_only_the_resale_covers_is_back_at_the_sale():
     decision = evrp_cli.invest(CASES / "payback-beyond-life/investment.yaml", jobs=1)
-    assert advice(decision)[1].endswith("the extra outlay is back only at the sale, after 4 years.")
+    assert advice(decision).savings[-1].endswith("the extra outlay is back only at the sale, after 4 years.")
     assert (round(decision.best.payback_years, 1), decision.best.discounted_payback_years) == (14.6, 4)
-    assert decision.fleets.columns[-1] == "discounted_payback_years"
+    columns = list(decision.fleets.columns)
+    assert columns[columns.index("parts.driver") + 1] == "discounted_payback_years"
 
 
 def test_the_sentence_that_gives_the_rate_gives_the_discounted_payback(tmp_path):
     # 10,000 more, saving 2,600 a year: 3.8 years as paid, and 4.4 at 5%.
     decision = evrp_cli.invest(write_investment(tmp_path, discount_rate=0.05), jobs=1)
-    assert advice(decision)[1].endswith("at that rate, the extra outlay is back in 4.4 years.")
+    assert advice(decision).savings[-1].endswith("at that rate, the extra outlay is back in 4.4 years.")
 
 
 def test_a_lease_needs_no_outlay_and_has_a_break_even_rate():
-    said = " ".join(advice(evrp_cli.invest(CASES / "lease-payback/investment.yaml", jobs=1)))
-    assert "it needs no extra outlay, but 71,000 EUR less at the start." in said
-    assert "the lease rate of ev vehicles is below 9,829 EUR a year" in said
+    said = advice(evrp_cli.invest(CASES / "lease-payback/investment.yaml", jobs=1))
+    assert "it needs no extra outlay, but 71,000 EUR less at the start." in said.savings[-1]
+    assert "The lease rate of ev vehicles rises above 9,829 EUR a year" in " ".join(said.reversals)
 
 
 @pytest.mark.parametrize(

@@ -57,6 +57,7 @@ def compare(folder, seed):
 
 @pytest.mark.slow
 @pytest.mark.parametrize("first", [0, 7, 14])
+@pytest.mark.thorough("7", "14")
 def test_the_best_composition_is_that_of_enumeration_and_a_van_more_never_costs_a_day_more(tmp_path, first):
     bests = [compare(tmp_path, seed) for seed in range(first, first + 7)]
     assert len(set(bests) - {None}) >= 3
@@ -91,10 +92,12 @@ def confirm_break_evens(path):
 
 @pytest.mark.slow
 @pytest.mark.parametrize("seed", [1, 5, 13])
+@pytest.mark.thorough("1", "13")
 def test_each_break_even_holds_when_solved_again_just_below_and_above(tmp_path, seed):
     assert confirm_break_evens(write_random_investment(tmp_path, seed)) >= 5
 
 
+@pytest.mark.thorough
 def test_the_break_evens_of_the_worked_example(tmp_path):
     path = write_investment(tmp_path)
     found = {one.keys[0]: one for one in invest(path).what_ifs}

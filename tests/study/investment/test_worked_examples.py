@@ -6,6 +6,7 @@ from investments import DEPOT, NORMAL, NORTH, PEAK, RENEWAL, SOUTH, VANS, write_
 import evrp_cli as evrp
 from evrp_cli.report.investment.advice import advice
 from evrp_cli.report.investment.money_charts import cash_flow
+from evrp_cli.report.investment.sentences.daily_work import size_of_fleet
 from evrp_cli.report.investment.use_charts import days_driven
 from evrp_cli.study.running import replicate
 
@@ -37,7 +38,7 @@ def test_ten_days_that_need_two_vans_make_one_of_each_the_best(tmp_path):
     assert days_driven(decision, decision.best) == {"electric": [260], "diesel": [10]}
     assert (fleets[1, 0].feasible, fleets[1, 0].status, fleets[1, 0].day) == (False, "no-plan", "peak")
     assert fleets[1, 0].reason == "the total demand of 1.6 t is above the fleet's payload of 1 t in 1 vehicle"
-    assert any(line.startswith("The day peak sets the fleet's size") for line in advice(decision))
+    assert next(size_of_fleet(decision, decision.best)).startswith("The day peak sets the fleet's size")
 
 
 def test_discounting_a_charger_yearly_charges_and_a_quota(tmp_path):
@@ -60,14 +61,14 @@ def test_a_type_that_is_not_owned_is_hired_within_its_count(tmp_path):
     decision = evrp.invest(path, {"vehicles.diesel.fixed_cost": 60, "vehicles.diesel.count": 1})
     # The hired van goes out on ten days, for 60 + 15 each.
     assert (decision.best.owned, decision.best.yearly_cost) == ({"electric": 1}, pytest.approx(7300 + 750))
-    assert (decision.baseline, decision.best.npv, by_counts(decision)[0,].day) == (None, None, "peak")
+    assert (decision.baseline, decision.best.npv, by_counts(decision)[0,].day) == (decision.best, 0, "peak")
 
 
 def test_a_baseline_beyond_most_is_compared_with_but_not_recommended(tmp_path):
     decision = evrp.invest(write_investment(tmp_path, baseline={"diesel": 2}), {"own.diesel.most": 0})
     assert list(by_counts(decision)) == [(0, 0), (0, 2), (1, 0), (2, 0)]
     assert (decision.best.owned, decision.best.npv) == ({"electric": 2, "diesel": 0}, pytest.approx(-2500))
-    assert "500 EUR a year more than 2 diesel" in advice(decision)[0]
+    assert "500 EUR a year more than 2 diesel" in advice(decision).headline
 
 
 def test_a_plan_settles_the_compositions_that_cover_it(tmp_path):
@@ -81,7 +82,7 @@ def test_a_plan_settles_the_compositions_that_cover_it(tmp_path):
 def test_equal_costs_are_a_tie(tmp_path):
     decision = evrp.invest(write_investment(tmp_path, days=[NORMAL]), {"own.electric.purchase": 44500})
     assert [one.owned for one in decision.ties] == [{"electric": 0, "diesel": 1}]
-    assert advice(decision)[0].endswith("It ties with 1 diesel.")
+    assert advice(decision).headline.startswith("1 electric and 1 diesel tie on cost.")
 
 
 def test_each_value_of_a_date_column_is_a_day(tmp_path, caplog):
@@ -107,7 +108,7 @@ def test_a_crash_is_not_taken_for_a_day_without_a_plan_and_is_retried(tmp_path, 
         patch.setattr(replicate, "run_search", lambda *_: 1 / 0)
         crashed = evrp.invest(path, out=out, jobs=1)
     assert (crashed.best, crashed.blocked.status) == (None, "failed")
-    assert advice(crashed)[0] == "The search for a plan failed, so there is no answer yet."
+    assert advice(crashed).headline == "The search for a plan failed, so there is no answer yet."
     assert evrp.invest(path, out=out, jobs=1).best.yearly_cost == pytest.approx(11850)
 
 
@@ -122,5 +123,5 @@ def test_a_crash_is_not_taken_for_a_day_without_a_plan_and_is_retried(tmp_path, 
     ],
 )
 def test_without_a_best_the_day_and_the_cause_are_named(tmp_path, changes, reason):
-    verdict, why = advice(evrp.invest(write_investment(tmp_path), changes, out=tmp_path / "out"))
-    assert (verdict, why[: len(reason)]) == ("No composition can serve the day peak.", reason)
+    verdict, why, *_ = advice(evrp.invest(write_investment(tmp_path), changes, out=tmp_path / "out"))
+    assert (verdict, why[: len(reason)]) == ("No fleet can serve the day peak.", reason)

@@ -137,6 +137,7 @@ ONE_RUN_KILLS = """
 
 
 @pytest.mark.slow
+@pytest.mark.thorough
 def test_a_run_that_kills_its_workers_takes_no_other_run_with_it(tmp_path):
     path = write_experiment(
         tmp_path, {"sites.a.x": [1, 2, 3, 4, 5]}, fleets=["fuel"], solver={"replications": 8}
@@ -169,6 +170,7 @@ class LosesAllWorkers(Observer):
 
 
 @pytest.mark.slow
+@pytest.mark.thorough
 def test_a_cluster_without_workers_and_another_version_are_both_said(tmp_path):
     path = write_experiment(tmp_path, {}, fleets=["fuel"], solver={"replications": 12, "iterations": 100})
     (record := tmp_path / "installed/evrp_cli-0.0.1.dist-info").mkdir(parents=True)

@@ -23,6 +23,7 @@ def with_small_files(executable, *arguments, most_bytes):
 
 
 @pytest.mark.slow
+@pytest.mark.thorough
 def test_a_full_disk_names_the_file_and_leaves_neither_the_old_report_nor_half_a_figure(
     evrp_executable, tmp_path
 ):
@@ -41,7 +42,7 @@ def test_a_full_disk_names_the_file_and_leaves_neither_the_old_report_nor_half_a
 
 
 @pytest.mark.parametrize(
-    ("most_bytes", "name"), [(1000, "result.json"), (5000, "schedule.xlsx"), (20_000, "routes.png")]
+    ("most_bytes", "name"), [(1000, "result.json"), (5700, "schedule.xlsx"), (20_000, "routes.png")]
 )
 def test_solve_names_the_file_that_it_could_not_write(most_bytes, name, evrp_executable, tmp_path):
     instance, out = write_tiny(tmp_path), tmp_path / "out"
@@ -69,6 +70,7 @@ def test_ctrl_c_while_a_sweep_draws_leaves_no_old_report(tmp_path, monkeypatch):
 @pytest.mark.parametrize(
     "content", [b"", b"\0" * 50, b'{\n "ev', None], ids=["empty", "zeros", "cut", "gone"]
 )
+@pytest.mark.thorough("empty", "cut", "zeros")
 def test_a_lost_manifest_does_not_condemn_the_runs(content, tmp_path):
     path, out = write_experiment(tmp_path, {"carbon.quota_kg": [0]}), tmp_path / "out"
     evrp_cli.sweep(path, out=out, jobs=1)
@@ -86,6 +88,7 @@ def test_a_lost_manifest_does_not_condemn_the_runs(content, tmp_path):
     assert stored_runs(out) == before and evrp_cli.load_study(out).reused == len(before)
 
 
+@pytest.mark.thorough
 def test_an_investment_goes_on_after_its_manifest_was_emptied(tmp_path):
     path, out = write_investment(tmp_path, break_even_rounds=0), tmp_path / "out"
     evrp_cli.invest(path, out=out, jobs=1)

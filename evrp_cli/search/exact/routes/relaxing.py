@@ -47,6 +47,22 @@ def relax(instance: Instance, vehicle: Vehicle, depot: int, units: Array, priced
     return van
 
 
+def may_loop_for_breaks(instance: Instance, vehicle: Vehicle) -> bool:
+    """Whether a route might stop twice at a charger only to pass time, which the labelling never lists.
+
+    A longer break can shorten a later wait or a drive in congestion, and so keep a limit between breaks.
+    Without either, one stop with a break does all that a loop does. With an early cost, a loop is needless.
+    """
+    rule, available = vehicle.break_rule, chargers(instance, vehicle)
+    if rule is None or not available or follows_rule(vehicle) or instance.windows.early_cost_per_h > 0:
+        return False
+    network = instance.network
+    leaving_h = max(vehicle.working_hours[0], min(network.sites[n].earliest_h for n in network.depots))
+    awaited = [*available, *(network.customers if instance.windows.early == "wait" else ())]
+    may_wait = any(network.sites[number].earliest_h > leaving_h for number in awaited)
+    return bool(instance.travel.slow_periods) or (may_wait and rule.after_work_h is not None)
+
+
 def require_load(van: RelaxedVan, fewest_units: int) -> None:
     """Where cargo has no effect but on the payload, a route's load need not be fixed as it starts."""
     van.fewest_units = max(1, fewest_units)
@@ -64,12 +80,14 @@ def shortest_ways(lengths: Array, through: range) -> Array:
 
 
 def _add_roads(van: RelaxedVan, instance: Instance, vehicle: Vehicle, numbers: list[int]) -> None:
-    km, hours = instance.network.legs(instance.travel, np.array(numbers)[:, None], numbers)
+    origins = np.array(numbers)[:, None]
+    km, hours = instance.network.legs(instance.travel, origins, numbers)
+    rolling = instance.network.roads(instance.travel, origins, numbers).hours  # parking uses no energy
     if not vehicle.returns:
         km[:, -1] = hours[:, -1] = np.inf
         km[1 : van.customers + 1, -1] = hours[1 : van.customers + 1, -1] = 0
     roads, rate = np.isfinite(km), vehicle.consumption
-    speed = np.divide(km, hours, out=np.zeros_like(km), where=roads & (hours > 0))
+    speed = np.divide(km, rolling, out=np.zeros_like(km), where=roads & (km > 0) & (rolling > 0))
     van.km, van.hours, van.open_end = km, hours, not vehicle.returns
     van.kwh = np.where(roads, np.where(roads, km, 0) * (rate.base + rate.per_speed2 * speed**2), np.inf)
     van.max_km = (vehicle.max_km or math.inf) + SLACK
@@ -85,11 +103,13 @@ def _add_times(van: RelaxedVan, instance: Instance, vehicle: Vehicle, numbers: l
     places["closes"] = places["latest"] + SLACK
     if instance.windows.late_cost_per_h is not None:
         places["closes"][customers] = np.inf
-    van.departure_h, van.waits = sites[0].earliest_h, instance.windows.early == "wait"
+    first_h, last_h = vehicle.working_hours
+    van.departure_h, van.waits = max(sites[0].earliest_h, first_h), instance.windows.early == "wait"
     van.last_opening_h = places["earliest"][customers].max()
     van.floats = vehicle.departure == "best" or places["release"].max() > van.departure_h
     van.max_busy_h = (vehicle.max_shift_h or math.inf) + SLACK
-    back_by = places["closes"][-1] if vehicle.returns else math.inf
+    back_by = min(places["closes"][-1] if vehicle.returns else math.inf, last_h + SLACK)
+    back_by = max(back_by, van.departure_h + SLACK)  # a vehicle's hours may lie outside its depot's
     places["closes"][-1] = back_by if van.floats else min(back_by, van.departure_h + van.max_busy_h)
     van.slow_periods = np.array([(p.from_h, p.to_h, p.speed_share) for p in periods], float).reshape(-1, 3)
     van.stretch = min(1e100, math.prod(1 / period.speed_share for period in periods))
@@ -98,7 +118,10 @@ def _add_times(van: RelaxedVan, instance: Instance, vehicle: Vehicle, numbers: l
 def _add_prices(
     van: RelaxedVan, instance: Instance, vehicle: Vehicle, available: list[Charger], discount: float
 ) -> None:
-    """All energy is costed at the lowest price there is, and a stop adds what it surely costs beyond that."""
+    """All energy is costed at the lowest price there is, and a stop adds what it surely costs beyond that.
+
+    Each hour is paid at the usual rate, to which guaranteed pay and overtime only add. Breaks are left out.
+    """
     unit_cost = vehicle.unit_price + discount + instance.carbon.price_per_kg * vehicle.kg_per_unit
     stations, roads = van.places[van.customers + 1 : -1], np.isfinite(van.km)
     stations["premium"] = [charger.premium - discount for charger in available]
@@ -112,7 +135,9 @@ def _add_prices(
         staying[van.customers + 1 : -1] = [charger.fixed_h for charger in available]
         van.cost += vehicle.driver_cost_per_h * (hours + staying)
     else:
-        van.early_cost, van.clock_cost = instance.windows.early_cost_per_h, vehicle.driver_cost_per_h
+        van.clock_cost = vehicle.driver_cost_per_h
+        # A break makes the rest of a route later, which might avoid its earliness too.
+        van.early_cost = 0.0 if vehicle.break_rule else instance.windows.early_cost_per_h
 
 
 def _add_battery(

@@ -1,11 +1,11 @@
 """What an insertion adds to a scheduled route, estimated in constant time.
 
-Legs and stops keep the durations that they have in the route's schedule, and the departure is free within the
-windows, so the route is a merge of duration segments. That is exact with hard windows, free roads and no
-stops. Elsewhere it only ranks the places, and `path_cost` decides.
+Legs, stops and breaks keep the durations that they have in the route's schedule, and the departure is free
+within the windows, so the route is a merge of duration segments. That is exact with hard windows, free roads,
+and no stops or breaks. Elsewhere it only ranks the places, and `path_cost` decides.
 """
 
-from evrp_cli.search.arrays.day_problem import DayProblem, charging_hours, step_at
+from evrp_cli.search.arrays.day_problem import BreakProblem, DayProblem, charging_hours, step_at
 from evrp_cli.search.arrays.problem import (
     NEVER,
     PARTIAL,
@@ -17,9 +17,10 @@ from evrp_cli.search.arrays.problem import (
     leg_hours,
 )
 from evrp_cli.search.day.reloading import reload_stay
+from evrp_cli.search.day.spells import AFTER_WORK, ON_ARRIVING, breaks_needed, hours_of_breaks
 from evrp_cli.search.kernel.compiling import inlined, kernel
 from evrp_cli.search.kernel.structs import Record
-from evrp_cli.search.memetic.annealing.state import DayRoundState, DayState
+from evrp_cli.search.memetic.annealing.state import BreakState, DayRoundState, DayState
 from evrp_cli.search.route.segments import DurationSegment, added_pay, after_driving, merge, service_start
 
 _ROUNDING = 1e-9
@@ -31,9 +32,11 @@ ESTIMATE_SLACK = 0.3
 def _scheduled_segment(p: DayProblem, site: Record, timing: Record) -> DurationSegment:
     """A visit, with a soft window widened to hold its arrival: only a change for the worse is priced."""
     earliest = service_start(site, min(site.earliest, timing.arrival) if p.early_cost_per_h > 0 else 0.0)
-    return DurationSegment(
-        timing.stay, max(earliest, timing.released), max(min(site.due, site.latest), timing.arrival), 0.0
-    )
+    latest = max(min(site.due, site.latest), timing.arrival)
+    if isinstance(p, BreakProblem):
+        earliest = max(earliest - timing.lead, timing.released)
+        return DurationSegment(timing.stay + timing.lead, earliest, latest - timing.lead, 0.0)
+    return DurationSegment(timing.stay, max(earliest, timing.released), latest, 0.0)
 
 
 @inlined
@@ -59,6 +62,8 @@ def note_schedule(s: DayState, route: Record) -> None:
     front = departures(p, vehicle_type)
     stored, stop = vehicle.usable_kwh - vehicle.start_used, 0
     busy = leeway = h_per_kwh = premium = 0.0
+    if isinstance(s, BreakState):
+        day.breaks, day.break_h, day.driving = 0, 0.0, 0.0
     for at in range(route.end):
         here, there, site = timings[at], timings[at + 1], p.sites[path[at + 1]]
         here.front_hours, here.front_earliest, here.front_latest, _ = front
@@ -81,6 +86,10 @@ def note_schedule(s: DayState, route: Record) -> None:
             if isinstance(s, DayRoundState) and is_reload(s.problem, charge.site):
                 there.stay = reload_stay(s.problem, vehicle_type, there.stay, charge.amount)
                 flowing = 1.0 if there.stay > s.problem.rounds[vehicle_type].reload_h else _ROUNDING
+            if isinstance(s, BreakState) and s.problem.breaks.sides[at + 1]:
+                sides = s.problem.breaks.sides[at + 1]
+                if there.stay < hours_of_breaks(s.problem, vehicle_type, charge.site, sides):
+                    flowing = _ROUNDING
             there.amount, there.surcharge = charge.amount, tariff.premium * charge.amount + tariff.fee
             for earlier in range(at, -1, -1):
                 if not timings[earlier].charged_before:
@@ -91,12 +100,30 @@ def note_schedule(s: DayState, route: Record) -> None:
             if vehicle.policy == PARTIAL:
                 h_per_kwh, premium = flowing * step_at(curve, level + charge.amount).h_per_kwh, tariff.premium
             stored, stop, leeway = stored + charge.amount, stop + 1, leeway + there.stay
+        if isinstance(s, BreakState):
+            _note_breaks(s, route, at + 1)
+            day.driving, busy = day.driving + hours, busy + there.lead
         front = merge(front, hours, _scheduled_segment(p, site, there))
         clock = service_start(site, there.arrival) + there.stay
         busy, leeway = busy + hours + there.stay, leeway + hours - p.schedule.hours[at + 1]
     day.hours, day.waiting, day.leeway = front.hours, front.hours - busy, leeway
+    if isinstance(s, BreakState):  # a break can be moved out of the way altogether
+        day.leeway += day.break_h / ESTIMATE_SLACK
     day.surplus = stored - p.schedule.charges[stop].consumed if vehicle.policy == PARTIAL else 0.0
     _note_backs(s, route)
+
+
+@inlined
+def _note_breaks(s: BreakState, route: Record, at: int) -> None:
+    p, timing, day, site = s.problem, s.timings[route.row, at], s.days[route.row], s.paths[route.row, at]
+    sides, timing.lead = p.breaks.sides[at], 0.0
+    if sides:
+        hours = max(timing.stay, hours_of_breaks(p, route.vehicle_type, site, sides))
+        if site <= p.customers and sides & ON_ARRIVING:
+            timing.lead = p.break_rules[route.vehicle_type].duration
+        day.breaks += 1 + (sides == ON_ARRIVING | AFTER_WORK)
+        day.break_h += hours - timing.stay
+        timing.arrival, timing.stay = timing.arrival + timing.lead, hours - timing.lead
 
 
 @inlined
@@ -149,7 +176,12 @@ def time_added(
     busy = hours_in + site.service + hours_out - before.pace * visits[at].leg_hours
     waiting = whole.hours - day.hours - busy
     paid = busy + waiting * p.waits
-    cost = added_pay(p.vehicle_types[route.vehicle_type], paid)
+    if isinstance(s, BreakState):
+        rule, work = s.problem.break_rules[route.vehicle_type], day.hours - day.waiting - day.break_h + busy
+        driving = day.driving + busy - site.service - charging_before - charging_after
+        lacking_h = rule.duration * max(0, breaks_needed(rule, work, driving) - day.breaks)
+        paid += max(0.0, lacking_h - day.waiting - waiting - charging_before - charging_after)
+    cost = added_pay(p.vehicle_types[route.vehicle_type], day.hours, paid)
     cost += p.early_cost_per_h * (waiting - busy * after.early_after)
     cost += p.late_cost_per_h * max(0.0, earliest - due)
     excess = max(0.0, day.hours + paid - p.shifts[route.vehicle_type].max_hours)

@@ -6,6 +6,7 @@ from collections.abc import Iterator
 from evrp_cli.search.arrays.problem import NEVER, WHEN_NEEDED, WORK_SLICE, is_overworked
 from evrp_cli.search.kernel.compiling import entry, inlined, kernel
 from evrp_cli.search.kernel.rng import below, scrambled, uniform
+from evrp_cli.search.memetic.annealing.couriers import courier_total, recall, recall_near
 from evrp_cli.search.memetic.annealing.recreate import UNFINISHED, begin_recreate, recreate
 from evrp_cli.search.memetic.annealing.route_changes import (
     GAIN,
@@ -76,7 +77,8 @@ def _iterate(s: State) -> None:
 @inlined
 def _begin(s: State) -> None:
     s.iteration += 1
-    s.touched_count = s.removed_count = 0
+    s.touched_count = s.removed_count = s.recalled_count = 0
+    s.is_venture = False
     s.thorough = uniform(s.rng) < s.moves.thorough_chance
     s.upsizing = s.problem.resizes and uniform(s.rng) < s.moves.upsize_chance
 
@@ -88,6 +90,8 @@ def _ruin(s: State) -> bool:
     if s.absent_count > 0 and uniform(rng) < moves.near_absent_chance:
         near = s.neighbours[s.absent[0]]
         seed = near[below(rng, min(len(near), 10))]
+    if p.has_couriers:
+        seed = recall_near(s, seed)
     r = s.route_of[seed]
     if isinstance(s, DayRoundState) and r >= 0 and s.problem.rounds[s.routes[r].vehicle_type].reload > 0:
         draw = uniform(rng)
@@ -133,7 +137,7 @@ def _accept(s: State, absent_tried: int) -> None:
 
 @kernel
 def _keep_best(s: State) -> None:
-    cost = 0.0
+    cost = courier_total(s)
     for r in range(s.route_top):
         route, kept = s.routes[r], s.best[r]
         cost += route.cost
@@ -234,11 +238,14 @@ def _take_routes(s: State) -> bool:
 def _remove_unserved(s: State) -> None:
     s.absent_count = 0
     for customer in range(1, s.problem.customers + 1):
-        if s.route_of[customer] < 0:
+        if s.route_of[customer] < 0 and s.problem.courier_costs[customer] == NEVER:
             s.absent[s.absent_count] = customer
             s.absent_count += 1
     _begin(s)
     s.cost_before = s.cost
     for customer in s.absent[: s.absent_count]:
         remove_customer(s, customer)
+    # That leaves `cost` off by the last solution's couriers, until `_keep_best` sums it afresh.
+    for customer in range(1, s.problem.customers + 1):
+        recall(s, customer)
     s.best_absent = s.problem.customers + 1

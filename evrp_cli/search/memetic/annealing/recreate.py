@@ -19,7 +19,14 @@ from evrp_cli.search.memetic.annealing.route_changes import (
     set_customers,
     set_route,
 )
-from evrp_cli.search.memetic.annealing.state import INSERTING, POLISHING, DayRoundState, DayState, State
+from evrp_cli.search.memetic.annealing.state import (
+    INSERTING,
+    POLISHING,
+    BreakState,
+    DayRoundState,
+    DayState,
+    State,
+)
 from evrp_cli.search.memetic.annealing.tidying import drop_reloads
 
 UNFINISHED = 2 * NEVER
@@ -73,16 +80,20 @@ def _insert_removed(s: State, number: int, limit: float) -> bool:
     p, customer = s.problem, s.removed[number]
     if s.route_of[customer] >= 0:
         return True
-    if number == 0 and uniform(s.rng) < s.moves.open_chance and _open_any(s, customer):
+    if number == 0 and (uniform(s.rng) < s.moves.open_chance or s.is_venture) and _open_any(s, customer):
         return True
     p.scratch.work += _WORK_PER_INSERTION
-    outcome = insert(
-        s, customer, min(limit - s.cost - s.absences - overload_change(s), s.absence_cost[customer])
-    )
-    if outcome == NO_PLACE and not (p.removals_can_hurt and _open_with_another(s, number)):
-        s.absences += s.absence_cost[customer]
-        s.removed[s.left_out] = customer
-        s.left_out += 1
+    price = p.courier_costs[customer]
+    worth = s.absence_cost[customer] if price == NEVER else s.eagerness * price
+    outcome = insert(s, customer, min(limit - s.cost - s.absences - overload_change(s), worth))
+    may_pair = p.removals_can_hurt and (price == NEVER or s.is_venture)
+    if outcome == NO_PLACE and not (may_pair and _open_with_another(s, number)):
+        if price < NEVER:
+            s.cost += price
+        else:
+            s.absences += s.absence_cost[customer]
+            s.removed[s.left_out] = customer
+            s.left_out += 1
         return s.cost + s.absences + overload_change(s) < limit
     return outcome != BROKEN
 
@@ -103,6 +114,8 @@ def _polish(s: State, r: int) -> bool:
 def _schedule_carefully(s: DayState, r: int) -> None:
     p, route = s.problem, s.routes[r]
     convex = not p.congested and p.early_cost_per_h == 0 and route.stops == 0
+    if isinstance(s, BreakState):
+        convex = convex and p.late_cost_per_h == 0
     if p.schedule.careful or convex or p.shifts[route.vehicle_type].separable:
         return
     for at in range(route.end + 1):

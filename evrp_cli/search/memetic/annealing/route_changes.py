@@ -156,6 +156,8 @@ def undo(s: State, cost: float) -> None:
     """Put back the routes that this iteration touched, and the solution's cost."""
     for customer in s.absent[: s.absent_count]:
         s.route_of[customer] = -1
+    for customer in s.recalled[: s.recalled_count]:
+        s.route_of[customer] = -1
     for r in s.touched[: s.touched_count]:
         _count_route(s, s.routes[r], -1)
         s.routes[r] = s.before[r]

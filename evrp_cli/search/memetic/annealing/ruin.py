@@ -31,7 +31,12 @@ def remove_strings(s: State, seed: int) -> None:
     if isinstance(s, DayRoundState):
         trips = _trip_count(s)
     share = moves.small_share if uniform(s.rng) < moves.small_chance else 1.0
-    longest = min(share * moves.longest_string, (s.problem.customers - s.absent_count) / max(trips, 1))
+    served = s.problem.customers - s.absent_count
+    if s.problem.has_couriers:
+        served = 0
+        for route in s.routes[: s.route_top]:
+            served += max(0, route.end - 1 - route.stops)
+    longest = min(share * moves.longest_string, served / max(trips, 1))
     strings = int(1 + uniform(s.rng) * max(1.0, 4 * share * moves.mean_removed / (1 + longest) - 1))
     for customer in s.neighbours[seed]:
         r = s.route_of[customer]

@@ -4,7 +4,7 @@ from typing import Annotated
 
 import numpy as np
 
-from evrp_cli.search.arrays.day_problem import DayProblem, DayRoundProblem
+from evrp_cli.search.arrays.day_problem import BreakProblem, BreakRoundProblem, DayProblem, DayRoundProblem
 from evrp_cli.search.arrays.packing import path_capacity, table_size
 from evrp_cli.search.arrays.problem import UNLIMITED, PlacingProblem, Problem, RoundProblem
 from evrp_cli.search.kernel.rng import Rng, seeded
@@ -67,6 +67,11 @@ class Moves(Struct):
     trip_chance: float  # that a trip moves to another vehicle
     reload_chance: float  # that a reload is added, moved or dropped
     merge_chance: float  # that a ruined trip joins its neighbour if it can
+    most_recalled: int  # orders near the ruin that are taken back from couriers
+    venture_chance: float  # that many more are, and get a new route
+    eager_chance: float  # that insertions overrate the couriers' prices
+    most_eagerness: float
+    served_seed_chance: float  # that the ruin is centred on a customer of some route
 
 
 class State(Struct):
@@ -92,6 +97,11 @@ class State(Struct):
     absent: Sites
     absent_count: int
     absence_cost: Floats  # by customer
+    # An order with a courier's price is never absent. Outside the routes, its price is part of `cost`.
+    recalled: Sites  # those that this iteration took back from the couriers
+    recalled_count: int
+    eagerness: float  # an insertion may cost this many times the courier's price
+    is_venture: bool
     overloaded: int  # routes
     overload_cost: float  # per tonne
     most_overload: float  # per route, as a share of the payload
@@ -159,12 +169,22 @@ class DayRoundState(DayState, RoundState):
     problem: DayRoundProblem
 
 
+class BreakState(DayState):
+    problem: BreakProblem
+
+
+class BreakRoundState(BreakState, DayRoundState):
+    problem: BreakRoundProblem
+
+
 _STATES: dict[type, type[State]] = {
     Problem: State,
     PlacingProblem: PlacingState,
     DayProblem: DayState,
     RoundProblem: RoundState,
     DayRoundProblem: DayRoundState,
+    BreakProblem: BreakState,
+    BreakRoundProblem: BreakRoundState,
 }
 
 
@@ -198,6 +218,7 @@ def new_state(p: Problem, parameters: Parameters, seed: int) -> State:
         vehicle_limit=routes,
         absent=np.zeros(n + 1, np.uint32),
         absence_cost=np.zeros(n + 1),
+        recalled=np.zeros(n + 1, np.uint32),
         touched=np.zeros(routes, np.int64),
         tried=np.zeros(routes, np.int64),
         before=np.zeros(routes, ROUTE),

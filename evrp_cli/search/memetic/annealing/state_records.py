@@ -59,7 +59,8 @@ TIMING = record(
     back_latest="f8",
     arrival="f8",
     released="f8",  # the earliest arrival that the trip's goods allow, at a trip's first stop
-    stay="f8",  # hours of service or charging
+    stay="f8",  # hours of service or charging, and of any break but that in `lead`
+    lead="f8",  # the hours of a break on arriving at a customer, after which the arrival counts
     pace="f8",  # of the next leg: its hours for each hour of free road
     amount="f8",
     surcharge="f8",
@@ -71,8 +72,17 @@ TIMING = record(
 )
 
 # The rest of a scheduled route, by its row. `surplus` is the kWh that it brings home unused, and `leeway` the
-# hours that it spends charging or in congestion.
-DAY = record(departure="f8", hours="f8", waiting="f8", surplus="f8", leeway="f8")
+# hours that it spends charging or in congestion. Its breaks add `break_h` to the hours of work and driving.
+DAY = record(
+    departure="f8",
+    hours="f8",
+    waiting="f8",
+    surplus="f8",
+    leeway="f8",
+    breaks="i8",
+    break_h="f8",
+    driving="f8",
+)
 
 # The trip around a position, for a customer or a reload after it (see trip_summaries.py).
 TRIP_SUMMARY = record(

@@ -17,11 +17,10 @@ from evrp_cli.search.arrays.problem import (
 from evrp_cli.search.kernel.compiling import inlined
 from evrp_cli.search.kernel.structs import Array, Record
 from evrp_cli.search.route.segments import (
-    added_pay,
     departure,
     latest_arrival,
     service_start,
-    shift_pay,
+    usual_pay,
     window_cost,
 )
 from evrp_cli.search.route.summaries import (
@@ -85,7 +84,7 @@ def summarise(p: Problem, route: Record, path: Array, visits: Array) -> None:
     for at in range(route.end):
         visit, origin, target = visits[at], path[at], path[at + 1]
         leg_km, hours = p.km[origin, target], leg_hours(p, origin, target)
-        leg = leg_energy(vehicle, leg_km, hours, cargo)
+        leg = leg_energy(p, vehicle, target, leg_km, hours, cargo)
         visit.site, visit.cargo, visit.arrival = origin, cargo, arrival
         visit.km, visit.km_since_stop = km - km_before_trip, km_since_stop
         visit.clock, visit.used, visit.spare = front
@@ -105,14 +104,14 @@ def summarise(p: Problem, route: Record, path: Array, visits: Array) -> None:
         cargo = cargo_after(p, cargo, path, at + 1)
         if isinstance(p, RoundProblem) and is_reload(p, target):
             km_before_trip, km_since_stop = km, 0.0
-    running = vehicle.cost_per_km * km + vehicle.energy_cost * energy + shift_pay(vehicle, arrival - start)
+    running = vehicle.cost_per_km * km + vehicle.energy_cost * energy + usual_pay(vehicle, arrival - start)
     route.km, route.energy = km, energy
     route.cost = vehicle.fixed_cost + running + penalty if front.clock < NEVER else NEVER
 
     back, early_cost, last = home(vehicle, p.sites[path[route.end]]), 0.0, visits[route.end]
     last.site, last.arrival, last.early_cost_after = path[route.end], arrival, 0.0
     last.arrive_by, last.charged_by, last.used_max, last.h_per_kwh = back
-    rising, falling = added_pay(vehicle, 1.0), 0.0  # what an hour's delay adds, and the most it saves
+    rising, falling = usual_pay(vehicle, 1.0), 0.0  # what an hour's delay adds, and the most it saves
     last.km, last.delay_price = km - km_before_trip, rising
     for at in range(route.end - 1, 0, -1):
         visit, site = visits[at], p.sites[path[at]]
@@ -169,12 +168,12 @@ def _legs_by(
     cargo, onward_cargo = before.cargo + p.sites[customer].demand, before.cargo
     if isinstance(p, RoundProblem):
         onward_cargo += p.orders[customer].pickup
-    energy_in = leg_energy(vehicle, p.km_into[customer, before.site], hours_in, cargo)
+    energy_in = leg_energy(p, vehicle, customer, p.km_into[customer, before.site], hours_in, cargo)
     return (
         hours_in,
         energy_in,
         hours_out,
-        leg_energy(vehicle, p.km[customer, after.site], hours_out, onward_cargo),
+        leg_energy(p, vehicle, after.site, p.km[customer, after.site], hours_out, onward_cargo),
     )
 
 

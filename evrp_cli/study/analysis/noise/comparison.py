@@ -32,7 +32,7 @@ class Case(NamedTuple):
         if ours[:2] != theirs[:2]:
             plans = ours.infeasible - theirs.infeasible
             return plans * _PLAN_GAP or (ours.vehicles - theirs.vehicles) * _VEHICLE_GAP
-        share = (ours.cost - theirs.cost) / (
+        share = (ours.cost - theirs.cost) / abs(
             min(ours.cost, theirs.cost) or max(ours.cost, theirs.cost) or 1.0
         )
         return 0.0 if abs(share) <= SAME_COST else max(-_VEHICLE_GAP / 2, min(_VEHICLE_GAP / 2, share))

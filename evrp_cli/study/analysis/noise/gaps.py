@@ -26,7 +26,7 @@ class Score(NamedTuple):
         """In cost, or in vehicles if that is more: saving money with an extra vehicle is no gain."""
         if self.infeasible:
             return math.inf
-        share = (self.cost - best.cost) / (best.cost or self.cost or 1.0)
+        share = (self.cost - best.cost) / abs(best.cost or self.cost or 1.0)
         share = max(share, (self.vehicles - best.vehicles) / (best.vehicles or 1))
         return 100 * share if share > SAME_COST else 0.0
 

@@ -33,6 +33,7 @@ class Outcome:
         self._figures: list[Run] = []
         self._candidates: list[Run] = []
         self._vehicles: dict[int, int] = {}
+        self._shortfalls_kwh: dict[int, float] = {}  # by seed, of the runs that the night cannot refill
         self._combined: Plan | None = None
 
     def add(self, run: Run) -> None:
@@ -46,6 +47,10 @@ class Outcome:
             # Runs stored by release 0.3 have only shares of their budget.
             estimated = ((share * run.seconds, cost) for share, cost in run.history)
             self._progress[run.seed] = run.progress or tuple(estimated)
+        if run.violations and self.search.instance.overnight and run.error is None:
+            plan = self._evaluate(run)
+            if plan.overnight and any(broken.rule == "overnight" for broken in plan.violations):
+                self._shortfalls_kwh[run.seed] = plan.overnight.shortfall_kwh
         if run.error is None:
             self._candidates.append(replace(run, history=(), progress=()))
             if len(self._candidates) > PRUNE_AT + self._plans_kept:
@@ -57,9 +62,8 @@ class Outcome:
             self._keep(max(self._plans_kept, MOST_PLANS_COMBINED))
             runs = [run for run in self._candidates[:MOST_PLANS_COMBINED] if run.feasible]
             costed = {route: one for run in runs for route, one in zip(run.routes, run.costed, strict=False)}
-            if routes := combined_routes(
-                self.search.instance, [run.routes for run in runs], costed, should_stop
-            ):
+            routes = combined_routes(self.search.instance, [run.routes for run in runs], costed, should_stop)
+            if routes is not None:
                 self._combined = self.add_plan(routes)
         self.prune()
 
@@ -69,7 +73,7 @@ class Outcome:
     def add_plan(self, routes: tuple[Route, ...]) -> Plan:
         """One that no replication found, such as a proof's. It has no part in their figures."""
         plan = evaluate(self.search.instance, self.search.fleet, routes)
-        if routes and plan.feasible:
+        if plan.feasible:
             after_all = self.search.solver.seeds.stop
             self._candidates.append(
                 Run(after_all, routes, 0, plan.costs, plan.distance_km, plan.emissions_kg, costed=plan.routes)
@@ -101,6 +105,10 @@ class Outcome:
         """The best feasible plan, under its search's instance."""
         plans = (self._evaluate(run) for run in self.feasible_runs())
         return next((plan for plan in plans if plan.feasible), None)
+
+    def nearest_plan(self) -> Plan | None:
+        """The best plan, even if it breaks a rule."""
+        return self._evaluate(min(self._candidates, key=self._rank)) if self._candidates else None
 
     def reasons(self) -> tuple[str, ...]:
         """Why there is no plan."""
@@ -183,6 +191,8 @@ class Outcome:
         return assemble(instance, fleet, run.costed) if run.costed else evaluate(instance, fleet, run.routes)
 
     def _rank(self, run: Run) -> tuple[float, int, float, int]:
+        if run.seed in self._shortfalls_kwh:  # nearer than a plan that leaves a customer out
+            return run.violations - 0.25, 0, rounded(self._shortfalls_kwh[run.seed]), run.seed
         if not self.search.instance.carbon.allows(run.emissions_kg):
             # The nearest miss is one that breaks no other rule, and of those the one that emits least.
             return run.violations - 0.5, 0, rounded(run.emissions_kg), run.seed

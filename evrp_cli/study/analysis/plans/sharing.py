@@ -7,7 +7,13 @@ from typing import NamedTuple
 import numpy as np
 
 from evrp_cli.model.charging import follows_rule
-from evrp_cli.model.evaluate import assemble, evaluate_route, with_policy_charging, without_idle_stops
+from evrp_cli.model.evaluate import (
+    assemble,
+    evaluate_route,
+    left_to_couriers,
+    with_policy_charging,
+    without_idle_stops,
+)
 from evrp_cli.model.network import Floats, Network
 from evrp_cli.model.plan import CostedRoute, Plan, Route
 from evrp_cli.model.spanning.carbon import Carbon
@@ -23,6 +29,16 @@ class Offer(NamedTuple):
     found_by: Search
 
 
+def _forms(offer: Offer) -> Iterator[Offer]:
+    """To be scheduled anew, and also as it was driven if its night may rest on that."""
+    routes, found_by = offer
+    bare = tuple(Route(route.vehicle, route.stops, depot=route.depot) for route in routes)
+    yield Offer(bare, found_by)
+    if found_by.instance.overnight and any(route.states_schedule for route in routes):
+        pairs = zip(routes, bare, strict=True)
+        yield Offer(tuple(route if route.states_schedule else other for route, other in pairs), found_by)
+
+
 class Pool:
     """Distinct plans for one fleet and one set of sites."""
 
@@ -30,8 +46,7 @@ class Pool:
         numbers: dict[frozenset[Route], int] = {}
         self.offers: list[Offer] = []
         self.found_under: dict[str, set[int]] = defaultdict(set)  # the plans' numbers, by `Search.conditions`
-        for routes, found_by in offers:
-            routes = tuple(Route(route.vehicle, route.stops, depot=route.depot) for route in routes)
+        for routes, found_by in (form for offer in offers for form in _forms(offer)):
             number = numbers.setdefault(frozenset(routes), len(numbers))
             if number == len(self.offers):
                 self.offers.append(Offer(routes, found_by))
@@ -45,6 +60,11 @@ class Pool:
         # By vehicle type: a row of plan numbers above a row of route numbers.
         self.uses = {name: np.array(pairs).T for name, pairs in uses.items()}
         self._paths: dict[tuple[object, ...], Paths] = {}
+        # By order: the numbers of the plans that leave it to a courier.
+        self.handed_over: dict[str, list[int]] = defaultdict(list)
+        for number, (routes, found_by) in enumerate(self.offers):
+            for order in left_to_couriers(found_by.instance, (s for route in routes for s in route.stops)):
+                self.handed_over[order].append(number)
 
     def paths(
         self,
@@ -56,7 +76,8 @@ class Pool:
         reloads: bool = False,
     ) -> Paths:
         """Of the routes from this depot, without the stops that `with_policy_charging` drops."""
-        key = vehicle, network.digest, customers_only, depot, returns, reloads
+        # Not the network's digest, which would give each price at a site its own copy.
+        key = vehicle, tuple(site[:2] for site in network.sites), customers_only, depot, returns, reloads
         if key not in self._paths:
             sites, start = network.sites, network.depot if depot is None else network.index[depot]
             wanted = {site.id for site in sites if site.kind == "customer" or not customers_only}
@@ -90,14 +111,23 @@ class Valuation:
             self._emissions += np.bincount(plans, emissions[routes], size)
             self._cost[used > instance.most_vehicles(instance.vehicles[name])] = np.inf
             vehicles += used
+        for order, numbers in pool.handed_over.items():  # which may have another price here, or none
+            site = instance.network.sites[instance.network.index[order]]
+            self._cost[numbers] += np.inf if site.courier_cost is None else site.courier_cost
+            self._emissions[numbers] += site.courier_kg or 0.0
         self._cost[vehicles > (instance.max_vehicles or np.inf)] = np.inf
         self._vehicles = vehicles * (instance.objective == "vehicles-then-cost")
         self._exact: dict[int, tuple[Route, ...]] = {}
         self._costed: dict[Route, CostedRoute] = {}  # plans have many routes in common
-        # The compiled code may miss a narrow schedule, so the evaluator judges the plans found here.
-        for number in pool.found_under[search.conditions]:
+        self._check_own(pool.found_under[search.conditions])
+
+    def _check_own(self, numbers: Iterable[int]) -> None:
+        """The compiled code may miss a narrow schedule, so the evaluator judges the plans found here."""
+        for number in numbers:
             if self._cost[number] == np.inf:
                 self._evaluate(number)
+        for number in np.flatnonzero(self._cost == -np.inf).tolist():  # it gave no figure
+            self._evaluate(number)
 
     def better_than(self, plan: Plan | None, price: float, carbon: Carbon = _NO_POLICY) -> Offer | None:
         """The best plan at this buying price, with its charging redone, unless `plan` is as good."""
@@ -160,10 +190,16 @@ class Valuation:
             possible & (self._vehicles == self._vehicles.min(initial=np.inf, where=possible))
         )
 
-    def _evaluate(self, number: int) -> None:
-        routes = tuple(with_policy_charging(self._instance, r) for r in self._pool.offers[number].routes)
+    def _routes(self, number: int) -> tuple[Route, ...]:
+        """As they are driven here. Each is then in `_costed`."""
+        offered = self._pool.offers[number].routes
+        routes = tuple(r if r.states_schedule else with_policy_charging(self._instance, r) for r in offered)
         for route in set(routes) - self._costed.keys():
             self._costed[route] = evaluate_route(self._instance, route)
+        return routes
+
+    def _evaluate(self, number: int) -> None:
+        routes = self._routes(number)
         plan = assemble(self._instance, self._fleet, [self._costed[route] for route in routes])
         self._cost[number] = plan.total_cost if plan.feasible else np.inf
         self._emissions[number] = plan.emissions_kg

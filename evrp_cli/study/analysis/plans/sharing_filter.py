@@ -11,6 +11,7 @@ from numpy.typing import NDArray
 
 from evrp_cli.model.instance import Instance
 from evrp_cli.model.network import Floats
+from evrp_cli.model.night.unscheduled import most_saved
 from evrp_cli.model.vehicles import ElectricVehicle, Vehicle
 from evrp_cli.study.running.search_spec import at_price
 
@@ -42,4 +43,8 @@ def route_bounds(instance: Instance, vehicle: Vehicle, paths: Paths) -> tuple[Fl
         is_stop = np.array([site.kind != "customer" for site in instance.network.sites])[paths.sites]
         stops = (is_stop & (np.arange(is_stop.shape[1]) < paths.lengths[:, None])).sum(axis=1)
         costs *= 1 - LOCAL_OPTIMUM_MARGIN * (stops + (vehicle.departure == "best") > 1)
-    return np.where(np.isnan(costs), 0.0, costs), energies * vehicle.kg_per_unit
+    money, kg = most_saved(instance, vehicle)
+    costs = np.where(np.isnan(costs), 0.0, costs)
+    if money:  # where the compiled code gives no figure, the night might take off any amount
+        costs = np.where(energies > 0, costs - money * energies, np.where(costs, costs, -np.inf))
+    return costs, energies * max(0.0, vehicle.kg_per_unit - kg)

@@ -8,12 +8,14 @@ from typing import NamedTuple
 
 from evrp_cli.model.evaluate import evaluate, without_idle_stops
 from evrp_cli.model.network import Network
+from evrp_cli.model.numerics.money import is_cheaper
 from evrp_cli.model.plan import Plan, Route
 from evrp_cli.model.vehicles import ElectricVehicle
 from evrp_cli.search.run import Uncapped
 from evrp_cli.study.analysis.envelope import Line
 from evrp_cli.study.analysis.noise.contest import types_of
 from evrp_cli.study.analysis.plans.kept_runs import Outcome
+from evrp_cli.study.analysis.plans.night_sharing import valuation_of
 from evrp_cli.study.analysis.plans.sharing import Offer, Pool, Valuation
 from evrp_cli.study.design.sweep_cells import CellDesign, Design, value_key
 from evrp_cli.study.running.search_spec import Search
@@ -33,8 +35,9 @@ class _Group(NamedTuple):
 
 
 class SweepPlans:
-    def __init__(self, design: Design, store: RunStore) -> None:
-        self._design, self._store = design, store
+    def __init__(self, design: Design, store: RunStore, most_tidied: int | None = None) -> None:
+        """Plans are tidied under the first `most_tidied` of a group's conditions, by default all."""
+        self._design, self._store, self._most_tidied = design, store, most_tidied
         self.outcomes: dict[Search, Outcome] = {}
         self._places: dict[Search, str] = {}
         self._site_sets: dict[Network, frozenset[tuple[str, str]]] = {}
@@ -56,6 +59,14 @@ class SweepPlans:
                 outcome.add(run)
             outcome.combine()
             self.outcomes[search], self._places[search] = outcome, place
+
+    def copy(self, most_tidied: int) -> "SweepPlans":
+        """One to which searches can be added without this one drawing on them."""
+        other = SweepPlans(self._design, self._store, most_tidied)
+        other.outcomes, other._places = dict(self.outcomes), dict(self._places)
+        for group, searches in self._members.items():
+            other._members[group], other._fleets[group.setting][group] = dict(searches), None
+        return other
 
     def add_plan(self, search: Search, routes: tuple[Route, ...]) -> None:
         """One that no replication found."""
@@ -94,7 +105,7 @@ class SweepPlans:
         """A plan may carry stops that a larger battery does not need. It is offered without them too."""
         if group not in self._tidied:
             tidied = [offer for part in self._parts(group) for offer in self._tidied_offers(part)]
-            settings = [searches[0] for searches in self._by_conditions(group)]
+            settings = [searches[0] for searches in self._by_conditions(group)][: self._most_tidied]
             examined = [search for search in settings if _chooses_amounts(search)] if settings[1:] else []
             offers, known = self._shared_offers(group) if examined else [], 0
             while examined and len((pool := Pool(offers + tidied)).offers) > known:
@@ -114,7 +125,7 @@ class SweepPlans:
                 shared = Pool(self._shared_offers(group) + self._tidied_offers(group))
             for searches in self._by_conditions(group):
                 pool = shared or Pool(self._offers(searches))
-                yield group, searches, cache(partial(Valuation, pool, searches[0]))
+                yield group, searches, cache(partial(valuation_of, pool, searches))
 
     def best_plan(
         self, group: _Group, search: Search, valuation: Callable[[], Valuation]
@@ -127,7 +138,12 @@ class SweepPlans:
             return plan, None
         routes = (without_idle_stops(search.instance, route) for route in offer.routes)
         source = None if offer.found_by is search else self._source(offer.found_by, search)
-        return evaluate(search.instance, search.fleet, routes), source
+        tidy = evaluate(search.instance, search.fleet, routes)
+        if search.instance.overnight:  # an idle stop moves the hours in which its van stands
+            whole = evaluate(search.instance, search.fleet, offer.routes)
+            if not tidy.feasible or is_cheaper(whole.total_cost, tidy.total_cost):
+                return whole, source
+        return tidy, source
 
     def uncapped(self, search: Search, valuation: Callable[[], Valuation]) -> list[Uncapped]:
         """The best plan that the search could borrow but for its cap, if it has one."""
@@ -135,7 +151,8 @@ class SweepPlans:
         if carbon.cap_kg is None or not self._design.share_plans:
             return []
         offer = valuation().better_than(None, search.price, carbon.without_cap())
-        plans = [evaluate(search.instance, search.fleet, offer.routes)] if offer else []
+        free = search.instance.model_copy(update={"carbon": carbon.without_cap()})
+        plans = [evaluate(free, search.fleet, offer.routes)] if offer else []
         return [Uncapped(*Line.of(plan.costs, plan.emissions_kg), plan.vehicles) for plan in plans]
 
     def _source(self, lender: Search, borrower: Search) -> str:

@@ -86,6 +86,8 @@ def is_linear_axis(design: Design, keys: Paths) -> bool:
     """Keys that move together count if they are one key of several owners, with the same values."""
     if PRICE_KEY in keys or len({split_path(key)[2] for key in keys}) > 1:
         return False
+    if any((_value(cell, keys) or 0) < 0 for cell in design.cells):  # crossings are sought from 0 up
+        return False
     samples = {cell.instance_name: cell for cell in design.cells if _value(cell, keys) is not None}
     return bool(samples) and all(_moves_alone(cell, keys) for cell in samples.values())
 
@@ -117,7 +119,7 @@ def _lines(
     slopes = Slopes(series.cell.instance, keys, series.swept[0])
     for value, search in series.searches.items():
         if plan := plans[series.cell.number, search]:
-            line = CostLine.through(value, plan.total_cost, slopes.of(plan.routes))
+            line = CostLine.through(value, plan.total_cost, slopes.of(plan))
             yield line, frozenset(plan.vehicles_by_type)
 
 
@@ -156,9 +158,9 @@ def _compare(
 
 
 def _values_to_solve(found: KeyBreakEven, series: _Series) -> list[float]:
-    if found.value is not None:
-        return [float(f"{found.value:.6g}")]
     low, high = span_of(series.cell.instance, found.keys, max(series.swept))
+    if found.value is not None:
+        return [min(max(low, float(f"{found.value:.6g}")), high)]
     return [low, min(high, FAR_LOOK * max(series.swept))] if found.outcome == "none" else []
 
 

@@ -222,6 +222,7 @@ def test_a_key_of_an_algorithm_that_no_cell_runs_is_warned_of(tmp_path, caplog):
 
 
 @pytest.mark.slow
+@pytest.mark.thorough
 def test_an_ablation_shows_all_its_curves_and_keeps_its_keys_in_every_part_of_a_table(tmp_path):
     sweep = {"solver.crossover": [0, 0.9], "solver.hill_climbing": [0, 100], "solver.mutation": [0.05, 0.5]}
     solver = {"algorithm": "paper-ga", "replications": 2, "generations": 100}

@@ -59,7 +59,7 @@ def test_a_plan_that_one_run_found_is_not_called_combined():
     assert (result.plan.total_cost, result.combined) == (64, False)
 
 
-@pytest.mark.parametrize(("count", "found"), [(2, routes_of("big:w1 w2", "big:e1 e2")), (1, ())])
+@pytest.mark.parametrize(("count", "found"), [(2, routes_of("big:w1 w2", "big:e1 e2")), (1, None)])
 def test_a_vehicle_types_count_holds(count, found):
     instance = instance_of(SITES, vehicles={"van": fuel(), "big": fuel(count=count)})
     plans = [routes_of("big:w1 w2", "e1", "e2"), routes_of("big:e1 e2", "w1", "w2")]
@@ -69,7 +69,7 @@ def test_a_vehicle_types_count_holds(count, found):
 def test_fewer_vehicles_beat_a_lower_cost_where_they_come_first():
     plans = [routes_of("w1 w2", "e1", "e2"), routes_of("dear:e1 e2", "w1", "w2")]
     vehicles = {"van": fuel(), "dear": fuel(fixed_cost=1000)}
-    assert combined_routes(instance_of(SITES, vehicles=vehicles), plans) == ()
+    assert combined_routes(instance_of(SITES, vehicles=vehicles), plans) is None
     counted = instance_of(SITES, vehicles=vehicles, objective="vehicles-then-cost")
     assert combined_routes(counted, plans) == routes_of("w1 w2", "dear:e1 e2")
 
@@ -108,6 +108,7 @@ def covers(instance, plans):
 
 
 @pytest.mark.slow
+@pytest.mark.thorough
 def test_solve_and_sweep_say_that_a_plan_is_combined(evrp, tmp_path):
     draw = random.Random(1)
     rows = [f"c{n},customer,{draw.uniform(0, 99):.1f},{draw.uniform(0, 99):.1f},0.3" for n in range(60)]

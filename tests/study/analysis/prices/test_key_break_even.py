@@ -7,7 +7,7 @@ from random_instances import random_instances
 from small_cases import TINY, read_rows, write_experiment
 
 from evrp_cli import load, load_study, solve
-from evrp_cli.model.evaluate import evaluate_route, with_policy_charging
+from evrp_cli.model.evaluate import assemble, evaluate_route, with_policy_charging
 from evrp_cli.model.plan import Route
 from evrp_cli.report.findings import findings
 from evrp_cli.report.grid import Grid
@@ -37,13 +37,15 @@ def test_each_stretch_names_the_side_that_is_cheaper_throughout(ours, theirs):
 
 @pytest.mark.parametrize("policy", ["when-needed", "partial"])
 def test_a_fixed_routes_cost_is_a_line_in_every_linear_key(policy):
-    sloped = set()
+    sloped, listed = set(), set()
     for instance in random_instances(4, 3, policy=policy, mixed=True):
         stops = ("c0", "s0", "c1", "c2")
         routes = (with_policy_charging(instance, Route(name, stops)) for name in instance.vehicles)
         costed = [evaluate_route(instance, route) for route in routes]
         for path in linear_paths(instance):
-            slope = Slopes(instance, (path,), 0.25).of(costed)
+            slope = Slopes(instance, (path,), 0.25).of(
+                assemble(instance, "+".join(instance.vehicles), costed)
+            )
             costs = [
                 sum(
                     evaluate_route(with_value(instance, (path,), v), as_driven(r)).costs.total for r in costed
@@ -53,7 +55,8 @@ def test_a_fixed_routes_cost_is_a_line_in_every_linear_key(policy):
             quota = instance.carbon.quota_kg * (path == "carbon.price_per_kg")  # which routes leave out
             assert costs[1] - costs[0] == pytest.approx(0.8 * (slope + quota), abs=1e-7), path
             sloped |= {path.rpartition(".")[2]} if slope else set()
-    assert sloped == {path.rpartition(".")[2] for path in linear_paths(instance)}
+            listed.add(path.rpartition(".")[2])
+    assert sloped == listed - {"courier_cost"}  # these routes serve every order
 
 
 def test_a_key_is_set_as_its_file_would_set_it(paper_path):

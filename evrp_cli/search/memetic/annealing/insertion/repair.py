@@ -26,7 +26,7 @@ from evrp_cli.search.memetic.annealing.insertion.places import (
 from evrp_cli.search.memetic.annealing.insertion.shortlist import estimate_with_stop, shortlist_trial
 from evrp_cli.search.memetic.annealing.state import DayState, State
 from evrp_cli.search.memetic.annealing.visits import back_of, joins_by, loaded_front
-from evrp_cli.search.route.segments import added_pay, departure, latest_arrival, shift_pay
+from evrp_cli.search.route.segments import departure, latest_arrival, most_added_pay, shift_pay
 from evrp_cli.search.route.summaries import Back, Front, before_leg, before_service, served, travelled
 from evrp_cli.search.stops.leg_chargers import chargers_between
 from evrp_cli.search.stops.stop_placement import place_stops, take_customers
@@ -131,7 +131,7 @@ def _offer_stops(
         cost = place.cost + vehicle.empty_cost_per_km * detour
         if isinstance(s, DayState) and dropped >= 0:  # another charger may save more than its detour
             saved = s.timings[route.row, dropped]
-            cost -= saved.surcharge + added_pay(vehicle, saved.stay)
+            cost -= saved.surcharge + most_added_pay(vehicle, saved.stay)
         if cost >= best.cost or route.km + place.detour + detour > vehicle.max_km:
             return
         if joins_by(p, vehicle_type, front, origin, charger, target, cargo, back):

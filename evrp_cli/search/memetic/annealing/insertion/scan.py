@@ -17,7 +17,7 @@ from evrp_cli.search.memetic.annealing.route_changes import GAIN
 from evrp_cli.search.memetic.annealing.state import PlacingState, RoundState, State
 from evrp_cli.search.memetic.annealing.trip_summaries import collecting_energy, has_room
 from evrp_cli.search.memetic.annealing.visits import added_energy, first_in_time, fits_battery
-from evrp_cli.search.route.segments import added_pay, departure, service_start, window_cost
+from evrp_cli.search.route.segments import departure, service_start, usual_pay, window_cost
 
 # The positions of a long route are ruled out so many at a time.
 _LONG_ROUTE = 16
@@ -123,4 +123,4 @@ def _delay_cost(p: Problem, route: Record, visits: Array, first: int, delay: flo
         delay = service_start(site, arrival + delay) - service_start(site, arrival)
         if delay == 0:
             break
-    return cost + added_pay(p.vehicle_types[route.vehicle_type], delay)
+    return cost + usual_pay(p.vehicle_types[route.vehicle_type], delay)

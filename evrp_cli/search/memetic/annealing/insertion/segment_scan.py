@@ -30,7 +30,7 @@ def scan_by_segments(s: DayState, r: int, customer: int) -> None:
     cost_per_km = vehicle.empty_cost_per_km
     km_left = vehicle.max_km - route.km
     due, bound = site.due, best.cost
-    least_pay = added_pay(vehicle, max(0.0, site.service - day.waiting))
+    least_pay = added_pay(vehicle, day.hours, max(0.0, site.service - day.waiting))
     for at in range(first_in_time(visits, route.end, departure(site, 0.0)), route.end):
         before, after = visits[at], visits[at + 1]
         clock = before.clock
@@ -57,7 +57,7 @@ def scan_by_segments(s: DayState, r: int, customer: int) -> None:
             hours = _shift_with(
                 s.timings[route.row, at], hours_in, site, hours_out, s.timings[route.row, at + 1]
             )
-            cost += added_pay(vehicle, hours - day.hours)
+            cost += added_pay(vehicle, day.hours, hours - day.hours)
             if hours > shift.max_hours or cost >= bound:
                 continue
         if uniform(s.rng) >= s.moves.blink_chance:

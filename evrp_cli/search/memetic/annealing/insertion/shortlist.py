@@ -15,10 +15,10 @@ from evrp_cli.search.memetic.annealing.insertion.places import (
     with_overload,
     without_overload,
 )
-from evrp_cli.search.memetic.annealing.state import DayRoundState, DayState
+from evrp_cli.search.memetic.annealing.state import BreakState, DayRoundState, DayState
 from evrp_cli.search.memetic.annealing.trip_summaries import collecting_energy, has_room
 from evrp_cli.search.memetic.annealing.visits import added_energy, first_in_time, fits_battery
-from evrp_cli.search.route.segments import added_pay, departure
+from evrp_cli.search.route.segments import departure, hourly_pay
 from evrp_cli.search.route.summaries import Front
 
 
@@ -41,7 +41,7 @@ def shortlist_positions(s: DayState, r: int, customer: int) -> None:
     km_from = p.km[customer]
     times_into = p.times_into[customer]
     times_from = p.times[customer]
-    pay = added_pay(vehicle, 1.0)
+    pay = hourly_pay(vehicle, day.hours)
     km_left = vehicle.max_km - route.km
     anywhere = s.overload_at_stake + pay * site.service - (pay + p.early_cost_per_h) * day.waiting
     for at in range(first_in_time(visits, route.end, departure(site, 0.0)), route.end):
@@ -148,6 +148,8 @@ def estimate_with_stop(
     if isinstance(s, DayRoundState) and is_reload(s.problem, stop):
         own = s.problem.rounds[vehicle_type]
         hours += max(own.plug_h, own.reload_h - h_per_kwh * bought)
+    if isinstance(s, BreakState):  # the stop may become the break
+        hours -= min(s.days[route.row].break_h, charger.fixed_h + h_per_kwh * bought)
     before, released = hours * trial.stop_first, released_arrival(s, route, trial.at, customer)
     return (
         cost

@@ -1,0 +1,1 @@
+"""Roads from an OpenStreetMap extract, found by OSRM on this machine."""

@@ -1,0 +1,1 @@
+"""What a vehicle type says of its driver."""

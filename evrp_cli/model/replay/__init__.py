@@ -1,0 +1,1 @@
+"""Driving a costed plan again on a day whose legs take more or less time and energy than planned."""

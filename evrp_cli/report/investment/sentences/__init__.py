@@ -1,0 +1,1 @@
+"""What a decision says, in sentences worked out from its numbers."""

@@ -1,0 +1,1 @@
+"""How far each key can move before an investment has another answer."""

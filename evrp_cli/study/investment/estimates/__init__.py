@@ -1,0 +1,1 @@
+"""How much work an investment is, and how long it will take."""

@@ -1,0 +1,1 @@
+"""What becomes of a fleet, once it is bought, if things turn out otherwise: futures, and harder days."""
