@@ -1,4 +1,4 @@
-# The paper's break-even and its Inferences II and IV, with its vans on 18 made-up instances. See docs/paper.md.
+# The paper's break-even and its Inferences II and IV, with its vans on 18 made-up instances. See docs/guides/paper.md.
 # Inference III needs no sweep: the quota takes the same amount off every plan, so it cannot change a route.
 name: families
 instance: ../instances/liao-2019.yaml

@@ -1,4 +1,4 @@
-# Made up: no such city, customers or prices exist. docs/tutorial.md works through it.
+# Made up: no such city, customers or prices exist. docs/guides/tutorial.md works through it.
 name: made-up-city
 currency: EUR
 sites: made-up-city-sites.csv

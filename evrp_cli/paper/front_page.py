@@ -36,7 +36,7 @@ _WHEN_THE_QUOTA_MATTERS = (
     "once unused quota sells for less (`carbon.sell_price_per_kg`). A kg below the quota then costs less "
     "than one above it, so a larger quota can make a plan with more emissions the cheapest. A hard cap "
     "(`carbon.cap_kg`) changes the plan too, whenever the cheapest one would exceed it. "
-    "`configs/carbon-policy.yaml` shows both on this case, and `docs/carbon.md` has its results."
+    "`configs/carbon-policy.yaml` shows both on this case, and `docs/guides/carbon.md` has its results."
 )
 
 
@@ -83,7 +83,7 @@ def _introduction(runs: Sequence[PaperResults], changes: Sequence[str]) -> Itera
         "our version of its genetic algorithm, and of `memetic`, this project's own search. Each figure of "
         f"ours is the best of {counted(solver.replications, 'replication')} from seed {solver.seed}. "
         "The `memetic` cells of an experiment also try each other's plans; the `paper-ga` cells do not. "
-        "`docs/paper.md` explains how the paper was read and lists its misprints."
+        "`docs/guides/paper.md` explains how the paper was read and lists its misprints."
     )
     if changes:
         yield f"**This run departs from the experiment files:** {markdown_text('; '.join(changes))}."

@@ -1,4 +1,4 @@
-"""docs/own-algorithm.md, followed as a reader would, with less time for each run."""
+"""docs/guides/own-algorithm.md, followed as a reader would, with less time for each run."""
 
 import re
 import shlex
@@ -8,7 +8,7 @@ import pytest
 from repository import CONFIGS, REPOSITORY
 from small_cases import read_rows
 
-PAGE = (REPOSITORY / "docs" / "own-algorithm.md").read_text(encoding="utf-8")
+PAGE = (REPOSITORY / "docs" / "guides" / "own-algorithm.md").read_text(encoding="utf-8")
 LESS = {
     "instances/liao-2019.yaml": "--time-limit 0.1 --replications 1 --fleet fuel --set vehicles.fuel.count=9",
     "compare.yaml": "--set solver.time_limit=0.05 --set solver.replications=1",

@@ -1,4 +1,4 @@
-"""The examples in docs/drivers.md, and a solve with breaks and couriers from the file to its check."""
+"""The examples in docs/guides/drivers.md, and a solve with breaks and couriers from the file to its check."""
 
 import json
 import re
@@ -9,7 +9,7 @@ from repository import REPOSITORY
 import evrp_cli
 from evrp_cli.formats.settings.overrides import parse_overrides
 
-PAGE = (REPOSITORY / "docs" / "drivers.md").read_text(encoding="utf-8")
+PAGE = (REPOSITORY / "docs" / "guides" / "drivers.md").read_text(encoding="utf-8")
 EXAMPLES = re.findall(r"^evrp solve day.yaml --fleet (\S+)(.*?) +# (\d+)$", PAGE.replace("\\\n", ""), re.M)
 
 

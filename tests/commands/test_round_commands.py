@@ -9,7 +9,7 @@ import yaml
 from repository import REPOSITORY
 from small_cases import read_rows
 
-PAGE = (REPOSITORY / "docs" / "rounds.md").read_text(encoding="utf-8")
+PAGE = (REPOSITORY / "docs" / "guides" / "rounds.md").read_text(encoding="utf-8")
 EXAMPLES = re.findall(r"^evrp (.*?) +# (\d+)$", PAGE.replace("\\\n", ""), re.MULTILINE)
 TWO_TRIPS = ("--set", "sites.customer.demand_t=0.8", "--set", "vehicles.e-van.reload_h=0.5")
 

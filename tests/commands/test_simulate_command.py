@@ -1,4 +1,4 @@
-"""`evrp simulate`, on the example in docs/simulate.md."""
+"""`evrp simulate`, on the example in docs/guides/simulate.md."""
 
 import json
 import re
@@ -10,7 +10,7 @@ from typer.testing import CliRunner
 from evrp_cli.commands.app import app
 from evrp_cli.model.errors import InputError
 
-PAGE = (REPOSITORY / "docs" / "simulate.md").read_text(encoding="utf-8")
+PAGE = (REPOSITORY / "docs" / "guides" / "simulate.md").read_text(encoding="utf-8")
 
 
 def block(language):
