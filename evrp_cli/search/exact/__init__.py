@@ -1,1 +1,1 @@
-"""Lower bounds and proofs: column generation, then enumeration. docs/reference/algorithms.md gives the arguments."""
+"""Lower bounds and proofs: column generation, then enumeration. See docs/reference/algorithms.md."""
