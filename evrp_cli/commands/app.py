@@ -5,6 +5,7 @@ import gc
 import io
 import logging
 import sys
+from collections.abc import Callable
 from typing import Annotated, Any
 
 import typer
@@ -29,6 +30,30 @@ from evrp_cli.model.errors import InputError
 # Python's 700 means hundreds of collections while the libraries load, which find next to nothing.
 _OBJECTS_BETWEEN_COLLECTIONS = 50_000
 
+# The list in `evrp --help`, which must fit 80 columns. `evrp COMMAND --help` shows the docstring instead.
+_SUMMARIES_BY_READER: dict[str, dict[Callable[..., None], str]] = {
+    "Plan a day (start here)": {
+        init: "Write example files to edit, or start from your own orders.",
+        solve: "Find a day's cheapest routes, and compare the fleets.",
+        check: "Show how your files were read, or cost your own routes.",
+        schema: "Print a schema with which an editor checks your YAML files.",
+    },
+    "Choose a fleet (for planners)": {
+        invest: "Find which vehicles to own, and when to buy them.",
+        simulate: "Count how often a plan fails if traffic or energy use vary.",
+    },
+    "Run a study (for researchers)": {
+        sweep: "Solve for many prices or other values, and write a report.",
+        front: "List the best trade-offs between cost and CO2 for one day.",
+        bench: "Compare the search with the best known benchmark results.",
+        report: "Write the report of a sweep or an investment again.",
+        regression: "Check that a study still gives the figures that you saved.",
+    },
+    "Reproduce the paper (Liao, Liu and Fu, 2019)": {
+        reproduce_paper: "Recompute the paper's tables and test its claims.",
+    },
+}
+
 
 def _with_bare_flags(parameters: list[Any]) -> list[Any]:
     """typer prints a flag's type beside it, as if it took a value."""
@@ -50,17 +75,16 @@ class _Group(TyperGroup):
 
 app = typer.Typer(
     cls=_Group,
-    help="Route electric and fuel fleets under carbon trading, and study what changes the answer.",
+    help="Plan routes for electric and fuel vans, and compare their cost and CO2.",
+    epilog="To begin: evrp init my-fleet. For a command's options: evrp COMMAND --help.",
     no_args_is_help=True,
     add_completion=False,
     pretty_exceptions_enable=False,
     context_settings={"help_option_names": ["-h", "--help"]},
 )
-for command in (
-    *(init, solve, front, check, simulate, sweep, invest),
-    *(report, regression, bench, reproduce_paper, schema),
-):
-    app.command(cls=_Command)(command)
+for heading, summaries in _SUMMARIES_BY_READER.items():
+    for command, summary in summaries.items():
+        app.command(cls=_Command, rich_help_panel=heading, short_help=summary)(command)
 
 
 def _print_version(wanted: bool) -> None:

@@ -1,9 +1,11 @@
 """What all the commands have in common."""
 
+import re
 import subprocess
 import sys
 
 import pytest
+from rich.text import Text
 from small_cases import write_experiment
 
 from evrp_cli import __version__
@@ -15,6 +17,20 @@ def test_help_lists_the_commands_and_loads_no_heavy_library():
     imported = {line.rpartition("|")[2].strip() for line in done.stderr.splitlines()}
     assert not imported & {"numpy", "numba", "pandas", "pydantic", "matplotlib", "joblib"}
     assert all(name in done.stdout for name in ("solve", "sweep", "check", "report", "bench", "init"))
+
+
+def test_help_groups_the_commands_by_reader_with_one_line_each(evrp):
+    text = Text.from_ansi(evrp("--help", env={"COLUMNS": "80"}).stdout).plain  # typer colours it in CI
+    panels = re.findall(r"╭─ (.+?) ─+╮\n(.+?)\n╰", text, re.DOTALL)
+    # A summary that wrapped would add the first word of its second line.
+    listed = [(heading, [row.split()[1] for row in rows.splitlines()]) for heading, rows in panels]
+    assert listed == [
+        ("Options", ["--version", "--help"]),
+        ("Plan a day (start here)", ["init", "solve", "check", "schema"]),
+        ("Choose a fleet (for planners)", ["invest", "simulate"]),
+        ("Run a study (for researchers)", ["sweep", "front", "bench", "report", "regression"]),
+        ("Reproduce the paper (Liao, Liu and Fu, 2019)", ["reproduce-paper"]),
+    ]
 
 
 def test_version(evrp):
