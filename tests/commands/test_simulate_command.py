@@ -11,6 +11,7 @@ from evrp_cli.commands.app import app
 from evrp_cli.model.errors import InputError
 
 PAGE = (REPOSITORY / "docs" / "guides" / "simulate.md").read_text(encoding="utf-8")
+REFERENCE = (REPOSITORY / "docs" / "reference" / "futures.md").read_text(encoding="utf-8")
 
 
 def block(language):
@@ -36,10 +37,11 @@ def test_the_page_shows_what_is_printed(simulate):
     assert (done.exit_code, done.stdout.split()) == (0, block("text").split())
 
 
-def test_the_json_has_each_field_on_the_page_and_an_interval_for_each_share(simulate):
+def test_the_json_has_each_field_in_the_reference_and_an_interval_for_each_share(simulate):
     document = json.loads(simulate("--consumption-cv 0.1 --trials 20 --seed 3 --json").stdout)
     (result,) = document["results"]
-    rows = re.findall(r"^\| (`[a-z].*?) \|", PAGE, re.MULTILINE)
+    _, section = REFERENCE.split("### The figures of a replay")
+    rows = re.findall(r"^\| (`[a-z].*?) \|", section, re.MULTILINE)
     documented = {name for row in rows for name in re.findall(r"`(\w+)`", row)}
     assert result.keys() == documented | {"fleet", "feasible", "violations", "routes"}
     assert (document["trials"], document["seed"], document["correlation"]) == (20, 3, 0.5)
