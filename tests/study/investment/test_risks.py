@@ -5,12 +5,15 @@ import json
 
 import pytest
 from investments import DEPOT, NORMAL, NORTH, VANS, write_investment
+from repository import REPOSITORY
 
 import evrp_cli as evrp
+from evrp_cli.formats.instance import load_instance
 from evrp_cli.report.investment.advice import advice
 from evrp_cli.study.invest import load_decision, run_investment
 from evrp_cli.study.investment.decision_rows import decision_document
 from evrp_cli.study.investment.investment_file import load_investment
+from evrp_cli.study.investment.risks.stress import STRESSES
 
 FUEL, POWER, SPEED = "vehicles.diesel.price_per_l", "vehicles.electric.price_per_kwh", "travel.speed_kmh"
 FREE = {name: {"purchase": 0, "most": 1} for name in ("electric", "diesel")}
@@ -125,6 +128,16 @@ def test_the_best_fleet_is_tried_on_harder_days(tmp_path):
         "It still serves every day with 15% more consumption.",
     )
     assert load_decision(tmp_path / "out").stress == decision.stress
+
+
+def test_the_harder_day_raises_consumption_however_that_is_given():
+    usual = load_instance(REPOSITORY / "instances" / "liao-2019.yaml")
+    assert usual.vehicles["electric"].physics
+    change, harder = STRESSES["consumption"]
+    for name, vehicle in harder(usual, 1 + change).vehicles.items():
+        assert vehicle.consumption == pytest.approx(
+            [1.15 * term for term in usual.vehicles[name].consumption]
+        )
 
 
 def test_a_battery_that_only_just_does_fails_with_more_consumption(tmp_path):

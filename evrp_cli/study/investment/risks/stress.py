@@ -22,7 +22,13 @@ def _slower(instance: Instance, factor: float) -> Instance:
 def _thirstier(instance: Instance, factor: float) -> Instance:
     rates = {"electric": "kwh_per_km", "fuel": "l_per_km"}
     keys = [f"vehicles.{name}.{rates[vehicle.drive]}" for name, vehicle in instance.vehicles.items()]
-    return _scaled(instance, factor, keys)
+    # Consumption that follows from physics is in inverse proportion to the efficiency.
+    efficiencies = [
+        f"vehicles.{name}.physics.efficiency"
+        for name, vehicle in instance.vehicles.items()
+        if vehicle.drive == "electric"
+    ]
+    return _scaled(_scaled(instance, factor, keys), 1 / factor, efficiencies)
 
 
 def _heavier(instance: Instance, factor: float) -> Instance:
