@@ -9,6 +9,7 @@ from typing import Literal, NamedTuple
 from evrp_cli.model.errors import counted
 from evrp_cli.model.numerics.costs import Costs as Costs
 from evrp_cli.model.numerics.money import is_cheaper
+from evrp_cli.model.spanning.carbon import Carbon
 
 Rule = Literal[
     "unserved",
@@ -248,6 +249,10 @@ class Plan:
         night = self.overnight.added_costs.total if self.overnight else 0.0
         return math.fsum([*(route.costs.total for route in self.routes), self.couriers.costs.total, night])
 
+    def gross_cost_under(self, carbon: Carbon) -> float:
+        """Under this policy, with the quota's credit added back, as proofs count it."""
+        return self.costs.without_carbon + carbon.tariff.cost(self.emissions_kg)
+
     @property
     def distance_km(self) -> float:
         return math.fsum(route.distance_km for route in self.routes)
@@ -309,11 +314,14 @@ class Plan:
     def stops(self) -> Iterator[Stop]:
         return (stop for route in self.routes for stop in route.stops)
 
-    def beats(self, other: "Plan") -> bool:
-        """Of two that cost the same, rounding must not choose, or the choice would follow the currency."""
+    def beats(self, other: "Plan", credit: float = 0.0) -> bool:
+        """Of two that cost the same, rounding must not choose, or the choice would follow the currency.
+
+        The quota's `credit` is added back to both, since it can take a total to zero.
+        """
         if self.rank[:2] != other.rank[:2]:
             return self.rank < other.rank
-        return is_cheaper(self.total_cost, other.total_cost)
+        return is_cheaper(self.total_cost + credit, other.total_cost + credit)
 
     @property
     def rank(self) -> tuple[int, int, float]:

@@ -148,17 +148,9 @@ class _Relaxation:
     def _best(self) -> Plan | None:
         best = None
         for plan in (plan for plan in self._plans if plan.feasible):
-            if (
-                best is None
-                or plan.rank[:2] < best.rank[:2]
-                or plan.rank[:2] == best.rank[:2]
-                and is_cheaper(self._gross(plan), self._gross(best))
-            ):
+            if best is None or plan.beats(best, self._instance.carbon.credit):
                 best = plan
         return best
-
-    def _gross(self, plan: Plan) -> float:
-        return plan.total_cost + self._instance.carbon.credit
 
     def _fewest_vehicles(self) -> int:
         return max((proof.fewest_vehicles for proof in self._proofs), default=0)
@@ -168,7 +160,7 @@ class _Relaxation:
             return limit
         if best is None:
             return "it found no plan, and its bound on the emissions rules none out"
-        if bound < self._gross(best) * (1 - PROVED_WITHIN):
+        if bound < best.gross_cost_under(self._instance.carbon) * (1 - PROVED_WITHIN):
             return ALLOWS_BLENDS
         return (
             MAY_NEED_FEWER if best.fewest_vehicles_first and best.vehicles > self._fewest_vehicles() else None
@@ -176,7 +168,7 @@ class _Relaxation:
 
 
 def _cost_at(plan: Plan, price: float) -> float:
-    return plan.total_cost - plan.costs.carbon + price * plan.emissions_kg
+    return plan.costs.without_carbon + price * plan.emissions_kg
 
 
 def _routes_of(plan: Plan) -> tuple[Route, ...]:

@@ -50,6 +50,11 @@ class Costs(_SixParts):
     def total(self) -> float:
         return math.fsum(self.parts)
 
+    @property
+    def without_carbon(self) -> float:
+        """The total before emissions are traded."""
+        return self._replace(carbon=0.0).total
+
     def _asdict(self) -> dict[str, float]:
         return dict(zip(COST_NAMES, self.parts, strict=True))
 

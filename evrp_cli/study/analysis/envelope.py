@@ -18,7 +18,7 @@ class Line(NamedTuple):
 
     @classmethod
     def of(cls, costs: Costs, emissions_kg: float) -> "Line":
-        return cls(costs._replace(carbon=0.0).total, emissions_kg)
+        return cls(costs.without_carbon, emissions_kg)
 
     def at(self, price: float) -> float:
         return self.cost + price * self.emissions_kg

@@ -173,7 +173,7 @@ class Slopes:
         for end, instance in enumerate(self._ends):
             parts: list[CostedRoute | Couriers] = [pair[end] for pair in pairs]
             parts.append(cost_couriers(instance, plan.by_courier))
-            cost = math.fsum(part.costs._replace(carbon=0.0).total for part in parts)
+            cost = math.fsum(part.costs.without_carbon for part in parts)
             kg = math.fsum(part.emissions_kg for part in parts)
             if (night := plan.overnight) is not None:
                 if self._moves_night:

@@ -10,6 +10,7 @@ from evrp_cli.algorithms.supervisor import PluginFailed, run_plugin
 from evrp_cli.model.evaluate import evaluate
 from evrp_cli.model.numerics.highs import one_highs_thread
 from evrp_cli.model.plan import Costs, Route
+from evrp_cli.model.spanning.carbon import Carbon
 from evrp_cli.search.run import Uncapped, run_front, run_search
 from evrp_cli.study.running.search_spec import Search
 
@@ -49,6 +50,10 @@ class Run:
     @property
     def feasible(self) -> bool:
         return self.error is None and self.violations == 0
+
+    def cost_under(self, carbon: Carbon) -> float:
+        """With the quota, which its search may have left out."""
+        return self.costs._replace(carbon=carbon.cost(self.emissions_kg)).total
 
 
 def replicate(task: Task, should_stop: Callable[[], bool] | None = None) -> Run:

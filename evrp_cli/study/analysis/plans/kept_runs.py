@@ -44,7 +44,7 @@ class Outcome:
         self._figures.append(replace(run, routes=(), costed=(), history=history, progress=()))
         self._vehicles[run.seed] = len(run.routes)
         if self._keeps_progress:
-            # Runs stored by release 0.3 have only shares of their budget.
+            # Runs stored before release 0.3 have only shares of their budget.
             estimated = ((share * run.seconds, cost) for share, cost in run.history)
             self._progress[run.seed] = run.progress or tuple(estimated)
         if run.violations and self.search.instance.overnight and run.error is None:
@@ -161,12 +161,11 @@ class Outcome:
             return Replication(
                 run.seed, False, seconds=run.seconds, iterations=run.iterations, error=run.error
             )
-        costs = run.costs._replace(carbon=carbon.cost(run.emissions_kg))
         credit = carbon.credit
         return Replication(
             seed=run.seed,
             feasible=True,
-            total_cost=costs.total,
+            total_cost=run.cost_under(carbon),
             distance_km=run.distance_km,
             emissions_kg=run.emissions_kg,
             vehicles=self._vehicles[run.seed],

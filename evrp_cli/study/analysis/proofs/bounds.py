@@ -65,7 +65,7 @@ class Bounds:
             return Bound(None, fewest, self._has_no_plan, None if self._has_no_plan else limit)
         if not (curve := self._curve(plan)):
             return Bound(None, fewest, limit=limit)
-        least, cost = _height(curve, price), gross_cost(plan, carbon)
+        least, cost = _height(curve, price), plan.gross_cost_under(carbon)
         if least > cost + self.tolerance(cost):
             return Bound(limit=CONTRADICTED)
         proved = cost - least <= self.tolerance(cost) and self._has_fewest_vehicles(plan)
@@ -103,11 +103,6 @@ class Bounds:
             ]
             self._curves[vehicles] = _rising_hull([(0.0, 0.0), *points]) if points else ()
         return self._curves[vehicles]
-
-
-def gross_cost(plan: Plan, carbon: Carbon) -> float:
-    """Under this policy, with the quota's credit added back, as proofs count it."""
-    return Line.of(plan.costs, plan.emissions_kg).cost + carbon.tariff.cost(plan.emissions_kg)
 
 
 def with_proved_interval(found: BreakEven, fleets: Mapping[str, tuple[Sequence[Line], Curve]]) -> BreakEven:

@@ -7,7 +7,7 @@ from evrp_cli.model.instance import Carbon
 from evrp_cli.model.plan import Plan
 from evrp_cli.study.analysis.envelope import Line
 from evrp_cli.study.analysis.prices.break_even import break_even, is_worth_solving
-from evrp_cli.study.analysis.proofs.bounds import Bounds, gross_cost, with_proved_interval
+from evrp_cli.study.analysis.proofs.bounds import Bounds, with_proved_interval
 from evrp_cli.study.results.fleet_result import Bound, BreakEven
 from evrp_cli.study.running.proof_task import ProofTask
 from evrp_cli.study.running.runner import Runner
@@ -27,7 +27,7 @@ class FleetProofs:
 
     def best_plan(self, price: float) -> Plan | None:
         carbon = self.search.instance.carbon.with_price(price)
-        return min(self._plans, key=lambda plan: (plan.rank[:2], gross_cost(plan, carbon)), default=None)
+        return min(self._plans, key=lambda plan: (plan.rank[:2], plan.gross_cost_under(carbon)), default=None)
 
     def bound(self, plan: Plan | None, carbon: Carbon) -> Bound:
         return self._bounds.beside(plan, carbon)

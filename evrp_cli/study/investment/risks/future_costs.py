@@ -162,7 +162,7 @@ class FutureCosts:
         )
         for fleet, trial in trials.items():
             if run := trial.best_run(trials.values()):
-                costs[fleet] = run.costs._replace(carbon=trial.instance.carbon.cost(run.emissions_kg)).total
+                costs[fleet] = run.cost_under(trial.instance.carbon)
                 if one.prices != searched_at:
                     costs[fleet] += trial.added_at(one.prices, run)
         return costs

@@ -95,7 +95,7 @@ class DayPlans:
         parts: list[CostedRoute | Couriers] = [*routes, couriers]
         saved = {name: most_saved(there, there.vehicles[name]) for name in {one.vehicle for one in routes}}
         money, kg = (math.fsum(saved[r.vehicle][at] * r.consumed for r in routes) for at in (0, 1))
-        floor = math.fsum(part.costs.total - part.costs.carbon for part in parts) - money
+        floor = math.fsum(part.costs.without_carbon for part in parts) - money
         floor += there.carbon.cost(math.fsum(part.emissions_kg for part in parts) - kg)
         if (
             self._would_lead(routes, floor, prices)

@@ -99,9 +99,7 @@ class SearchPlanner:
             self._finished[step.day].append(taken)
 
     def cost_of(self, step: Step, run: Run) -> float:
-        """With the quota, which its search may have left out."""
-        carbon = at_prices(self.problem.all_days[step.day].instance, step.prices).carbon
-        return run.costs._replace(carbon=carbon.cost(run.emissions_kg)).total
+        return run.cost_under(at_prices(self.problem.all_days[step.day].instance, step.prices).carbon)
 
     @property
     def steps(self) -> list[Step]:
