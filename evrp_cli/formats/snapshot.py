@@ -49,6 +49,22 @@ def settings_to_json(instance: Instance) -> dict[str, Any]:
     )
 
 
+def are_alike(one: Instance, other: Instance) -> bool:
+    """In their networks and settings, but for rounding."""
+    return one.network.digest == other.network.digest and _are_equal(
+        settings_to_json(one), settings_to_json(other)
+    )
+
+
+def _are_equal(one: Any, other: Any) -> bool:
+    """A scaled tariff differs from the same one written out in its last digits."""
+    if isinstance(one, dict) and isinstance(other, dict):
+        return [*one] == [*other] and _are_equal([*one.values()], [*other.values()])
+    if isinstance(one, list) and isinstance(other, list):
+        return len(one) == len(other) and all(map(_are_equal, one, other))
+    return math.isclose(one, other) if type(one) is type(other) is float else bool(one == other)
+
+
 def instance_from_json(settings: dict[str, Any], network: Network) -> Instance:
     return validate(Instance, {**settings, "network": network}, "stored instance")
 

@@ -37,6 +37,11 @@ def night_types(instance: Instance, fleet: str) -> dict[str, ElectricVehicle]:
     return {name: van for name, van in vehicles.items() if isinstance(van, ElectricVehicle) and van.returns}
 
 
+def has_spanning_term(instance: Instance, fleet: str) -> bool:
+    """Whether a night or a carbon policy makes a plan's cost more than the sum over its routes."""
+    return instance.carbon.spans_routes or bool(night_types(instance, fleet))
+
+
 def round_rules(instance: Instance, fleet: str) -> list[str]:
     """The keys and columns under which a route is more than one load taken out from the one depot."""
     network = instance.network
@@ -92,5 +97,6 @@ def variant_of(instance: Instance, fleet: str) -> Variant:
         and vehicle.charging.policy != "when-needed"
     )
     breaks = any(instance.vehicles[name].break_rule for name in instance.fleet_types(fleet))
-    spanning = instance.carbon.spans_routes or bool(night_types(instance, fleet))
-    return Variant(real_day, rounds, real_day or rounds or any(placing), spanning, breaks)
+    return Variant(
+        real_day, rounds, real_day or rounds or any(placing), has_spanning_term(instance, fleet), breaks
+    )

@@ -1,7 +1,7 @@
 """Run an investment into a folder, doing only what its store lacks, and read such a folder back."""
 
 import logging
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Generator, Iterator, Sequence
 from dataclasses import replace
 from pathlib import Path
 from typing import NamedTuple
@@ -171,10 +171,9 @@ def _decide(ledger: Ledger, solved: int = 0) -> Decision:
 def _wanted(planner: SearchPlanner) -> Iterator[Batch]:
     problem, announced = planner.problem, None
     for rounds_left in range(problem.config.break_even_rounds, -1, -1):
-        yield from _race(planner)
+        ledger = yield from _race(planner)
         if rounds_left == problem.config.break_even_rounds and problem.is_raced and problem.sample:
-            yield from _race(planner, raced_winners(Ledger(planner)))
-        ledger = Ledger(planner)
+            ledger = yield from _race(planner, raced_winners(ledger))
         wanted = [
             (lever, value)
             for lever in (acting_levers(ledger) if rounds_left else ())
@@ -190,9 +189,11 @@ def _wanted(planner: SearchPlanner) -> Iterator[Batch]:
             ledger, announced = Ledger(planner), best
 
 
-def _race(planner: SearchPlanner, others: Sequence[Sequence[Limits]] = ()) -> Iterator[Batch]:
-    while steps := planner.next_steps() or (planner.problem.is_raced and race_steps(Ledger(planner), others)):
+def _race(planner: SearchPlanner, others: Sequence[Sequence[Limits]] = ()) -> Generator[Batch, None, Ledger]:
+    """Returns the ledger that calls for no more runs."""
+    while steps := planner.next_steps() or race_steps(ledger := Ledger(planner), others):
         yield Batch(planner.problem.name, steps)
+    return ledger
 
 
 def _publish(decision: Decision, out: Path, report: Reporter | None) -> Decision:

@@ -15,7 +15,6 @@ from evrp_cli.study.investment.searches.day_plans import NO_PLAN, Numbers
 from evrp_cli.study.investment.searches.day_progress import Standing, standing
 from evrp_cli.study.investment.searches.search_planner import SearchPlanner
 from evrp_cli.study.investment.years.cash import Owned, later_words, limits_words, with_later
-from evrp_cli.study.investment.years.holdings import holdings_in, needs_of
 from evrp_cli.study.investment.years.purchase_programme import Programme, Timeline
 
 Chosen = NDArray[np.bool_]
@@ -43,8 +42,7 @@ class Ledger:
         self.electric: Chosen = self.electric_counts > 0
         self._picks: dict[tuple[int, Prices], Numbers] = {}
         self._standings: dict[tuple[int, int, Prices], Standing] = {}
-        # By year and composition. Infinite where a day has no plan.
-        self.running = np.array([self.over_year(year.days) for year in problem.years])
+        self.running = self.running_in(problem.years)
         self.feasible: Chosen = np.asarray((self.running < np.inf).all(axis=0))
         # A baseline may have more vehicles than `most` allows. It is listed, but cannot be the best.
         self.allowed: Chosen = np.asarray((self.counts <= problem.most).all(axis=1))
@@ -53,8 +51,7 @@ class Ledger:
 
     @cached_property
     def programme(self) -> Programme:
-        problem = self.problem
-        return Programme(holdings_in(problem.years), needs_of(problem, self.counts), problem.term)
+        return Programme.of(self.problem, self.counts, self.problem.years, self.problem.term)
 
     @cached_property
     def owning(self) -> Floats:
@@ -105,16 +102,20 @@ class Ledger:
         return owning + float(costs @ self.problem.year_weights)
 
     def cheapest(
-        self, among: Chosen, running: Floats | None = None, programme: Programme | None = None
+        self,
+        among: Chosen,
+        running: Floats | None = None,
+        programme: Programme | None = None,
+        owning: Floats | None = None,
     ) -> Timeline | None:
-        """`among` marks compositions, for all years or for each."""
+        """`among` marks compositions, for all years or for each. The others replace the ledger's own."""
         running = np.where(among, self.running if running is None else running, np.inf)
         if self.problem.is_phased:
             # More vehicles than any plan uses would only slow the programme down.
             is_useful = (self.vehicles <= self._useful[: len(self.problem.owned)]).all(axis=1)
             programme = programme or self.programme
             return programme.cheapest(np.where(is_useful | programme.pays_idle, running, np.inf))
-        number = self.least(self.owning + running[0])
+        number = self.least((self.owning if owning is None else owning) + running[0])
         return None if number is None else (number,)
 
     def least(self, yearly: Floats) -> int | None:
@@ -149,6 +150,10 @@ class Ledger:
     def daily(self, day: int, prices: Prices = ()) -> Floats:
         """Infinite without a plan."""
         return np.append(self.planner.days[day].costs(prices), np.inf)[self.picks(day, prices)]
+
+    def running_in(self, years: Sequence[Year]) -> Floats:
+        """By year and composition. Infinite where a day has no plan."""
+        return np.array([self.over_year(year.days) for year in years])
 
     def over_year(self, days: tuple[DayInYear, ...], daily: list[Floats] | None = None) -> Floats:
         """A day that never occurs costs nothing, but must have a plan."""

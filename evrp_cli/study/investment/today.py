@@ -16,7 +16,6 @@ from evrp_cli.study.investment.searches.day_plans import NO_PLAN
 from evrp_cli.study.investment.searches.search_planner import SearchPlanner
 from evrp_cli.study.investment.timeline_costs import PlannedDay, costed_row
 from evrp_cli.study.investment.years.cash import held_throughout
-from evrp_cli.study.investment.years.holdings import holdings_in, needs_of
 from evrp_cli.study.investment.years.purchase_programme import Programme
 
 
@@ -44,7 +43,7 @@ def today_of(planner: SearchPlanner, best: Composition | None) -> Today | None:
     years = [[*map(planned, year.days)] for year in problem.years]
     held = held_throughout(problem, limits)
     if problem.is_phased:
-        programme = Programme(holdings_in(problem.years), needs_of(problem, np.array([limits])), problem.term)
+        programme = Programme.of(problem, np.array([limits]), problem.years, problem.term)
         held = programme.held((0,) * len(years))
     row = costed_row(problem, [limits] * len(years), held, years)
     broken = {

@@ -23,7 +23,6 @@ from evrp_cli.study.investment.fleet_problem import (
 from evrp_cli.study.investment.ledger import Chosen, Ledger
 from evrp_cli.study.investment.searches.day_plans import NO_PLAN
 from evrp_cli.study.investment.searches.search_planner import Step, widest
-from evrp_cli.study.investment.years.holdings import holdings_in, needs_of
 from evrp_cli.study.investment.years.purchase_programme import Programme, Timeline
 from evrp_cli.study.investment.years.year_settings import following
 
@@ -38,11 +37,9 @@ class Moved:
         self.years = [_moved(problem, number, lever, value) for number in range(len(problem.years))]
         self._running, self._programme = ledger.running, None
         if lever.section != "own":
-            self._running = np.array([ledger.over_year(year.days) for year in self.years])
+            self._running = ledger.running_in(self.years)
         elif problem.is_phased:
-            self._programme = Programme(
-                holdings_in(self.years), needs_of(problem, ledger.counts), problem.term
-            )
+            self._programme = Programme.of(problem, ledger.counts, self.years, problem.term)
 
     def cost(self, timeline: Timeline) -> float:
         return self._ledger.cost(timeline, self._running, self._programme)

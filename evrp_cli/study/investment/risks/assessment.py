@@ -28,8 +28,8 @@ class Assessment:
         errors = {
             (search.key, run.seed): run.error
             for trial in self._book.trials.values()
-            for search in trial.tried
-            for run in self._book.store.runs(search)
+            for search, runs in trial.tried
+            for run in runs
         }
         return replace(
             decision,

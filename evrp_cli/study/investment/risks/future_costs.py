@@ -3,12 +3,11 @@
 import math
 from collections import Counter
 from collections.abc import Iterator
-from functools import cached_property
 from itertools import islice
 
 import numpy as np
 
-from evrp_cli.formats.snapshot import settings_to_json, with_overrides
+from evrp_cli.formats.snapshot import are_alike, with_overrides
 from evrp_cli.model.network import Floats
 from evrp_cli.study.investment.decision_parts import FleetFutures
 from evrp_cli.study.investment.fleet_problem import DayInYear, Limits, Prices, at_prices
@@ -17,7 +16,7 @@ from evrp_cli.study.investment.near_misses import near_misses
 from evrp_cli.study.investment.race import alternatives
 from evrp_cli.study.investment.risks.future import Future, Futures
 from evrp_cli.study.investment.risks.trial_runs import Trial, TrialBook
-from evrp_cli.study.investment.years.holdings import holdings_in, needs_of
+from evrp_cli.study.investment.years.holdings import holdings_in
 from evrp_cli.study.investment.years.purchase_programme import Programme, Timeline
 from evrp_cli.study.running.search_spec import Search
 from evrp_cli.study.uncertainty.robustness import Robustness
@@ -38,15 +37,13 @@ def futures_of(ledger: Ledger, most: int | None = None) -> list[Future]:
 def winners(ledger: Ledger, futures: list[Future]) -> list[Timeline]:
     """The cheapest at each future's prices with the plans at hand, the commonest first."""
     problem, found = ledger.problem, Counter[Timeline | None]()
-    for future in futures:
-        running = np.array([ledger.over_year(year.days) for year in future.years])
+    for term, years, _ in futures:
+        running = ledger.running_in(years)
         if problem.is_phased:
-            programme = Programme(holdings_in(future.years), needs_of(problem, ledger.counts), future.term)
+            programme = Programme.of(problem, ledger.counts, years, term)
             found[ledger.cheapest(ledger.allowed, running, programme)] += 1
         else:
-            yearly = ledger.owning_in(future.years[0], future.term) + running[0]
-            number = ledger.least(np.where(ledger.allowed, yearly, np.inf))
-            found[None if number is None else (number,)] += 1
+            found[ledger.cheapest(ledger.allowed, running, owning=ledger.owning_in(years[0], term))] += 1
     return [timeline for timeline, _ in found.most_common() if timeline]
 
 
@@ -112,10 +109,7 @@ class FutureCosts:
         for day, changes in future.changes.items():
             usual = self._problem.all_days[day].instance
             changed = with_overrides(usual, changes)
-            if (
-                changed.network.digest == usual.network.digest
-                and settings_to_json(changed) == self._usual[day]
-            ):
+            if are_alike(changed, usual):
                 continue
             years = [(at, one) for at, year in enumerate(future.years) for one in year.days if one.day == day]
             prices, trials = years[0][1].prices, {}
@@ -125,11 +119,8 @@ class FutureCosts:
                 trials[fleet] = book.trial(f"future {number + 1}", day, limits, instance, start)
             yield day, prices, trials
 
-    @cached_property
-    def _usual(self) -> list[object]:
-        return [settings_to_json(day.instance) for day in self._problem.all_days]
-
     def _costs_in(self, number: int) -> list[float]:
+        """Unlike `Ledger.cost` at other prices, it keeps the purchases and sales that were planned."""
         ledger, future = self._ledger, self._futures[number]
         running = np.array(
             [

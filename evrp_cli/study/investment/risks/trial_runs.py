@@ -2,7 +2,7 @@
 
 import math
 from collections import Counter
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable, Iterator, Mapping
 from fractions import Fraction
 from functools import cached_property
 
@@ -13,7 +13,7 @@ from evrp_cli.model.plan import Route
 from evrp_cli.study.analysis.plans.kept_runs import Outcome
 from evrp_cli.study.design.linear_keys import Paths, Slopes, value_of
 from evrp_cli.study.investment.fleet_problem import FleetProblem, Limits, Prices, price_steps
-from evrp_cli.study.investment.searches.run_length import run_iterations
+from evrp_cli.study.investment.searches.run_length import budget_for
 from evrp_cli.study.investment.searches.search_planner import BREAK_EVEN_SHARE, is_within
 from evrp_cli.study.running.replicate import Run
 from evrp_cli.study.running.search_spec import Search
@@ -56,11 +56,14 @@ class Trial:
     ) -> None:
         self._book, self._name, self._day, self._start = book, name, day, start
         self.limits, self.instance = limits, instance
-        self.runs: list[Run] = []  # of all its tries so far
-        self.tried: list[Search] = []
+        self.tried: list[tuple[Search, list[Run]]] = []
         self.is_over = False
         self._asked_for = ""
         self._slopes: dict[Paths, float] = {}
+
+    @property
+    def runs(self) -> Iterator[Run]:
+        return (run for _, runs in self.tried for run in runs)
 
     def next_search(self, others: Iterable["Trial"] = ()) -> Search | None:
         """Read what is stored. None once its tries are used up, or it or another has a plan for it."""
@@ -81,8 +84,7 @@ class Trial:
             if len(runs) < len(search.seeds) or is_retried:
                 self._asked_for = search.key
                 return search
-            self.tried.append(search)
-            self.runs += runs
+            self.tried.append((search, runs))
         self.is_over = True
         return None
 
@@ -117,8 +119,9 @@ class Trial:
     @cached_property
     def reason(self) -> str:
         """Of one that is over without a plan."""
-        outcome = Outcome(self.tried[-1] if self.tried else self._search(1, False))
-        for run in self._book.store.runs(outcome.search):
+        search, runs = self.tried[-1] if self.tried else (self._search(1, False), [])
+        outcome = Outcome(search)
+        for run in runs:
             outcome.add(run)
         if self.tried and not any(outcome.errors().values()):
             plan = outcome.nearest_plan()
@@ -129,11 +132,7 @@ class Trial:
 
     def _search(self, share: Fraction | int, is_warm: bool) -> Search:
         book, problem, name = self._book, self._book.problem, f"{self._name}/{len(self.tried) + 1}"
-        budget = {"replications": math.ceil(share * problem.solver.replications)}
-        if problem.is_raced:
-            budget = {"replications": 1, "seed": problem.solver.seed + len(self.tried)}
-            if iterations := run_iterations(problem, self._day, self.limits):
-                budget["iterations"] = math.ceil(share * iterations)
+        budget = budget_for(problem, self._day, self.limits, share, problem.solver.seed + len(self.tried))
         key = book.keys.get(name, "not-run") if book.is_read_only else None
         search = problem.search_of(self.instance, self.limits, key, budget, self._start * is_warm)
         if not book.is_read_only:

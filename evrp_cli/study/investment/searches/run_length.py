@@ -1,8 +1,9 @@
 """Whether an investment's searches are raced, and how long one run then is."""
 
 import math
+from fractions import Fraction
 
-from evrp_cli.model.rule_families import night_types
+from evrp_cli.model.rule_families import has_spanning_term
 from evrp_cli.search.effort import EXHAUSTIVE_CUSTOMERS, iterations_for
 from evrp_cli.study.investment.fleet_problem import FleetProblem, Limits
 
@@ -20,6 +21,18 @@ def is_worth_racing(problem: FleetProblem) -> bool:
     return (iterations_for(customers, solver) or math.inf) * solver.replications > _NOT_WORTH_RACING
 
 
+def budget_for(
+    problem: FleetProblem, day: int, limits: Limits, share: Fraction | int, seed: int
+) -> dict[str, int]:
+    """The solver's settings for this share of a search. In a race that is one run, with this seed."""
+    if not problem.is_raced:
+        return {"replications": math.ceil(share * problem.solver.replications)}
+    budget = {"replications": 1, "seed": seed}
+    if iterations := run_iterations(problem, day, limits):
+        budget["iterations"] = math.ceil(share * iterations)
+    return budget
+
+
 def run_iterations(problem: FleetProblem, day: int, limits: Limits) -> int | None:
     """None if only the time limit counts."""
     whole = iterations_for(len(problem.all_days[day].instance.network.customers), problem.solver)
@@ -34,4 +47,4 @@ def spans_routes(problem: FleetProblem, day: int, limits: Limits) -> bool:
         zip(problem.owned, limits, strict=False)
     )
     fleet = "+".join(name for name, count in counts.items() if count != 0)
-    return bool(fleet) and (instance.carbon.spans_routes or bool(night_types(instance, fleet)))
+    return bool(fleet) and has_spanning_term(instance, fleet)

@@ -12,7 +12,7 @@ from dataclasses import dataclass
 from fractions import Fraction
 from functools import cached_property
 from operator import le
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 from evrp_cli.model.numerics.money import money_unit
 from evrp_cli.model.plan import Plan, Route
@@ -20,7 +20,7 @@ from evrp_cli.study.analysis.plans.kept_runs import Outcome
 from evrp_cli.study.design.linear_keys import COURIER_PRICE
 from evrp_cli.study.investment.fleet_problem import FleetProblem, Limits, Point, Prices, at_prices
 from evrp_cli.study.investment.searches.day_plans import NO_PLAN, DayPlans
-from evrp_cli.study.investment.searches.run_length import run_iterations
+from evrp_cli.study.investment.searches.run_length import budget_for
 from evrp_cli.study.results.fleet_result import FleetResult
 from evrp_cli.study.running.replicate import Run
 from evrp_cli.study.running.search_spec import Search
@@ -122,14 +122,12 @@ class SearchPlanner:
     ) -> Step:
         """In a race it is one run, from `start` or by default from the nearest plan."""
         problem, share = self.problem, 1 if point is None else BREAK_EVEN_SHARE
-        budget: dict[str, Any] = {"replications": math.ceil(share * problem.solver.replications)}
-        if not problem.is_raced:
-            return Step(day, limits, prices, problem.search(day, limits, prices, budget=budget), point)
         earlier = sum(taken.step.limits == limits for taken in self._finished[day])
-        budget = {"replications": 1, "seed": problem.solver.seed * _SEEDS_APART + earlier}
-        if iterations := run_iterations(problem, day, limits):
-            budget["iterations"] = math.ceil(share * iterations)
-        start = self._nearest(day, limits, prices) if start is None else start
+        budget = budget_for(problem, day, limits, share, problem.solver.seed * _SEEDS_APART + earlier)
+        if not problem.is_raced:
+            start = ()
+        elif start is None:
+            start = self._nearest(day, limits, prices)
         search = problem.search(day, limits, prices, budget=budget, start=start)
         return Step(day, limits, prices, search, point, bool(start))
 

@@ -6,7 +6,7 @@ compositions are chosen, each asset's holdings are a network flow, so they are w
 
 import math
 from collections.abc import Sequence
-from typing import Any
+from typing import Any, Self
 
 import numpy as np
 from numpy.typing import NDArray
@@ -14,7 +14,8 @@ from numpy.typing import NDArray
 from evrp_cli.model.network import Floats
 from evrp_cli.model.numerics.highs import new_solver, solve_lp, solve_mip
 from evrp_cli.study.investment.finance import Term
-from evrp_cli.study.investment.years.holdings import Holding
+from evrp_cli.study.investment.fleet_problem import FleetProblem, Year
+from evrp_cli.study.investment.years.holdings import Holding, holdings_in, needs_of
 
 # The number of the composition in each year.
 Timeline = tuple[int, ...]
@@ -37,6 +38,11 @@ class Programme:
         self.pays_idle = bool((self._costs < 0).any())  # as a grant above the loss in value does
         self._discounts = np.array([term.discount(year + 1) for year in range(self._years)])
         self._flows: dict[tuple[int, tuple[int, ...]], list[tuple[int, int]]] = {}
+
+    @classmethod
+    def of(cls, problem: FleetProblem, counts: NDArray[np.intp], years: Sequence[Year], term: Term) -> Self:
+        """For compositions in the form of `Limits`, at the prices of these years."""
+        return cls(holdings_in(years), needs_of(problem, counts), term)
 
     def held(self, timeline: Timeline) -> Held:
         """The cheapest way to own these compositions."""

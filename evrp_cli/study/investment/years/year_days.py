@@ -1,12 +1,10 @@
 """The days of all years. One that differs from an earlier day only in its prices is that day again."""
 
-import math
 from collections.abc import Iterator
-from typing import Any
 
 from evrp_cli.formats.investment import InvestmentFile
 from evrp_cli.formats.reading import driven_of
-from evrp_cli.formats.snapshot import settings_to_json
+from evrp_cli.formats.snapshot import are_alike
 from evrp_cli.model.instance import Instance
 from evrp_cli.study.design.linear_keys import TARIFF_LEVEL, is_price, linear_paths, value_of
 from evrp_cli.study.investment.fleet_problem import (
@@ -42,7 +40,8 @@ class YearDays:
         for number, earlier in enumerate(self.days):
             if earlier[:2] == day[:2] and earlier.first_year < day.first_year:
                 prices = self._prices(earlier.instance, day.instance)
-                if _are_alike(at_prices(earlier.instance, prices), day.instance):
+                repriced = at_prices(earlier.instance, prices)
+                if driven_of(repriced) == driven_of(day.instance) and are_alike(repriced, day.instance):
                     return DayInYear(number, day.per_year, prices)
         self.days.append(day)
         return DayInYear(len(self.days) - 1, day.per_year)
@@ -78,20 +77,3 @@ def idle_keys(problem: FleetProblem) -> Iterator[str]:
                 f"changes: the day {entry.name} keeps its own {key}; "
                 f"to change that too, add days.{entry.name}.set.{key}"
             )
-
-
-def _are_alike(one: Instance, other: Instance) -> bool:
-    return (
-        one.network.digest == other.network.digest
-        and driven_of(one) == driven_of(other)
-        and _are_equal(settings_to_json(one), settings_to_json(other))
-    )
-
-
-def _are_equal(one: Any, other: Any) -> bool:
-    """A scaled tariff differs from the same one written out in its last digits."""
-    if isinstance(one, dict) and isinstance(other, dict):
-        return [*one] == [*other] and _are_equal([*one.values()], [*other.values()])
-    if isinstance(one, list) and isinstance(other, list):
-        return len(one) == len(other) and all(map(_are_equal, one, other))
-    return math.isclose(one, other) if type(one) is type(other) is float else bool(one == other)
