@@ -6,7 +6,6 @@ import logging
 from collections.abc import Iterable, Mapping
 from os import PathLike
 from pathlib import Path
-from tempfile import TemporaryDirectory
 from typing import TYPE_CHECKING, Any
 
 from evrp_cli.algorithms.registry import using
@@ -28,9 +27,10 @@ from evrp_cli.notebook.arguments import (
     text_argument,
     wrong_type,
 )
-from evrp_cli.notebook.documents import plain, plain_study
+from evrp_cli.notebook.documents import plain
 from evrp_cli.notebook.own_algorithms import OwnAlgorithms
 from evrp_cli.notebook.repeats import warnings_once
+from evrp_cli.notebook.studies import study_call
 from evrp_cli.report.claims.assumptions import warn_of_assumptions, warn_of_front
 from evrp_cli.report.solve_folder import prepare_check_folder, prepare_solve_folder, write_check, write_solve
 from evrp_cli.report.trade_off.front_folder import prepare_front_folder, write_front
@@ -233,23 +233,18 @@ def run_study(
 def _sweep(
     experiment: Any, overrides: Any, out: Any, jobs: Any, scheduler: Any, plugins: Any, keeps_futures: bool
 ) -> StudyResult:
-    source, overrides = source_argument("experiment", experiment, "experiment"), overrides_argument(overrides)
-    folder, where = None if out is None else path_argument("out", out), _where(jobs, scheduler)
-    own = OwnAlgorithms(plugins)
-    source, overrides = own.with_names(source), own.with_names(overrides)
-    with warnings_once(source, overrides), using(own.plugins):
-        loaded = load_experiment(_study(source), plain_study(overrides))
+    with study_call("experiment", experiment, overrides, out, jobs, scheduler, plugins) as given:
+        loaded = load_experiment(given.source, given.overrides)
         if loaded.config.uncertain and not keeps_futures:
             log.warning("uncertain: sweep returns no futures and keeps none without out; use run_study")
             loaded = Experiment(
                 loaded.path, loaded.config.model_copy(update={"uncertain": {}}), loaded.inline
             )
-        if folder is None:
-            with TemporaryDirectory(prefix="evrp-") as scratch:
-                return sweeping.run_experiment(loaded, scratch, **where)
+        if out is None:
+            return sweeping.run_experiment(loaded, given.folder, **given.where)
         from evrp_cli.report.build import write_report
 
-        return sweeping.run_experiment(loaded, folder, **where, report=write_report)
+        return sweeping.run_experiment(loaded, given.folder, **given.where, report=write_report)
 
 
 def invest(
@@ -262,18 +257,13 @@ def invest(
     plugins: Any = None,
 ) -> Decision:
     """Find which vehicles to own. With `out`, the runs and the report are kept as by `evrp invest`."""
-    source, overrides = source_argument("investment", investment, "investment"), overrides_argument(overrides)
-    folder, where = None if out is None else path_argument("out", out), _where(jobs, scheduler)
-    own = OwnAlgorithms(plugins)
-    source, overrides = own.with_names(source), own.with_names(overrides)
-    with warnings_once(source, overrides), using(own.plugins):
-        loaded = load_investment(_study(source), plain_study(overrides))
-        if folder is None:
-            with TemporaryDirectory(prefix="evrp-") as scratch:
-                return investing.run_investment(loaded, scratch, **where)
+    with study_call("investment", investment, overrides, out, jobs, scheduler, plugins) as given:
+        loaded = load_investment(given.source, given.overrides)
+        if out is None:
+            return investing.run_investment(loaded, given.folder, **given.where)
         from evrp_cli.report.investment.decision_page import write_decision_report
 
-        return investing.run_investment(loaded, folder, **where, report=write_decision_report)
+        return investing.run_investment(loaded, given.folder, **given.where, report=write_decision_report)
 
 
 def load_study(out: str | Path) -> StudyResult:
@@ -312,14 +302,6 @@ def _costed(instance: Instance, plan: Any, fleet: str | None) -> Plan:
 
 def _read(source: Source, overrides: Mapping[str, Any]) -> Instance:
     return load_instance(plain(source) if isinstance(source, Mapping) else source, plain(overrides))
-
-
-def _study(source: Source) -> Source:
-    return plain_study(source) if isinstance(source, Mapping) else source
-
-
-def _where(jobs: Any, scheduler: Any) -> dict[str, Any]:
-    return {"jobs": jobs_argument(jobs), "scheduler": text_argument("scheduler", scheduler, "an address")}
 
 
 def _instance_of(result: Plan | SolveResult, instance: Any) -> Instance | None:

@@ -13,6 +13,8 @@ from evrp_cli.formats.files.file_names import as_text
 if TYPE_CHECKING:
     from rich.console import Console
 
+    from evrp_cli.model.instance import Instance
+    from evrp_cli.search.settings import SolverSettings
     from evrp_cli.study.results.fleet_result import FleetResult
 
 NO_PLAN = 1
@@ -20,6 +22,13 @@ BAD_INPUT = 2
 SEARCH_FAILED = 3
 INTERRUPTED = 130
 
+InstanceArgument = Annotated[
+    Path, typer.Argument(metavar="INSTANCE", help="A YAML instance or a benchmark file.")
+]
+PlanFleetOption = Annotated[
+    str | None,
+    typer.Option(metavar="NAME", help="The fleet that drives a text plan, or the one to pick from JSON."),
+]
 SetOption = Annotated[
     list[str] | None,
     typer.Option(
@@ -75,6 +84,20 @@ def stdout_console() -> "Console":
 def stderr_console() -> "Console":
     """For progress, warnings and errors."""
     return _console(stderr=True)
+
+
+def instance_and_solver(
+    path: Path, assignments: list[str] | None, **options: Any
+) -> tuple["Instance", "SolverSettings"]:
+    """`--set` changes both. The options are keys of the solver."""
+    from evrp_cli.formats.instance import load_instance
+    from evrp_cli.formats.settings.overrides import parse_overrides
+    from evrp_cli.study.experiment import split_solver
+    from evrp_cli.study.solve import solver_settings
+
+    overrides = parse_overrides(assignments)
+    solver = solver_settings(overrides, **options)
+    return load_instance(path, split_solver(overrides)[0]), solver
 
 
 def exit_unless_solved(results: Iterable["FleetResult"]) -> None:

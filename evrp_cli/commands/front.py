@@ -10,6 +10,7 @@ from evrp_cli.commands.common import (
     NO_PLAN,
     SEARCH_FAILED,
     AlgorithmOption,
+    InstanceArgument,
     JobsOption,
     JsonOption,
     PluginOption,
@@ -17,6 +18,7 @@ from evrp_cli.commands.common import (
     SeedOption,
     SetOption,
     TimeLimitOption,
+    instance_and_solver,
     print_json,
     stdout_console,
     tell,
@@ -26,9 +28,7 @@ from evrp_cli.model.errors import InputError
 
 
 def front(
-    instance: Annotated[
-        Path, typer.Argument(metavar="INSTANCE", help="A YAML instance or a benchmark file.")
-    ],
+    instance: InstanceArgument,
     fleet: Annotated[
         list[str] | None,
         typer.Option(metavar="NAME", help="A vehicle type, or several joined by +. Default: all together."),
@@ -51,31 +51,26 @@ def front(
 ) -> None:
     """Find the plans that no other beats on both cost and emissions."""
     from evrp_cli.commands.progress import showing_progress
-    from evrp_cli.formats.instance import load_instance
-    from evrp_cli.formats.settings.overrides import parse_overrides
     from evrp_cli.report.claims.assumptions import warn_of_front
     from evrp_cli.report.terminal.console import say
     from evrp_cli.report.terminal.reading_summary import day_line
     from evrp_cli.report.trade_off.front_folder import front_document, prepare_front_folder, write_front
     from evrp_cli.report.trade_off.front_words import print_front
-    from evrp_cli.study.experiment import split_solver
     from evrp_cli.study.front import find_front
-    from evrp_cli.study.solve import solver_settings
 
     if len(fleet or ()) > 1:
         raise InputError(
             "--fleet: a front is for one fleet; join its vehicle types with +, as in electric+fuel"
         )
-    overrides = parse_overrides(assignments)
-    solver = solver_settings(
-        overrides,
+    problem, solver = instance_and_solver(
+        instance,
+        assignments,
         algorithm=algorithm,
         replications=replications,
         seed=seed,
         time_limit=time_limit,
         prove=prove,
     )
-    problem = load_instance(instance, split_solver(overrides)[0])
     if out is not None:
         prepare_front_folder(out)
     with using_plugins(plugins), showing_progress() as observer:

@@ -8,6 +8,7 @@ import typer
 from evrp_cli.commands.common import (
     INTERRUPTED,
     AlgorithmOption,
+    InstanceArgument,
     JobsOption,
     JsonOption,
     PluginOption,
@@ -16,6 +17,7 @@ from evrp_cli.commands.common import (
     SetOption,
     TimeLimitOption,
     exit_unless_solved,
+    instance_and_solver,
     print_json,
     stdout_console,
     tell,
@@ -30,9 +32,7 @@ forward_moved_names(__name__)
 
 
 def solve(
-    instance: Annotated[
-        Path, typer.Argument(metavar="INSTANCE", help="A YAML instance or a benchmark file.")
-    ],
+    instance: InstanceArgument,
     fleet: Annotated[
         list[str] | None,
         typer.Option(
@@ -58,23 +58,19 @@ def solve(
 ) -> None:
     """Find the cheapest plan for each fleet and compare them."""
     from evrp_cli.commands.progress import showing_progress
-    from evrp_cli.formats.instance import load_instance
-    from evrp_cli.formats.settings.overrides import parse_overrides
     from evrp_cli.report.claims.assumptions import warn_of_assumptions
     from evrp_cli.report.solve_folder import prepare_solve_folder, write_solve
-    from evrp_cli.study.experiment import split_solver
-    from evrp_cli.study.solve import solve_instance, solver_settings
+    from evrp_cli.study.solve import solve_instance
 
-    overrides = parse_overrides(assignments)
-    solver = solver_settings(
-        overrides,
+    problem, solver = instance_and_solver(
+        instance,
+        assignments,
         algorithm=algorithm,
         replications=replications,
         seed=seed,
         time_limit=time_limit,
         prove=prove,
     )
-    problem = load_instance(instance, split_solver(overrides)[0])
     if out is not None:
         prepare_solve_folder(out)
     with using_plugins(plugins), showing_progress() as observer:

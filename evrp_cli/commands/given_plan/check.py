@@ -5,7 +5,15 @@ from typing import TYPE_CHECKING, Annotated
 
 import typer
 
-from evrp_cli.commands.common import NO_PLAN, JsonOption, SetOption, print_json, stdout_console, tell
+from evrp_cli.commands.common import (
+    NO_PLAN,
+    JsonOption,
+    PlanFleetOption,
+    SetOption,
+    print_json,
+    stdout_console,
+    tell,
+)
 from evrp_cli.model.errors import InputError
 
 if TYPE_CHECKING:
@@ -17,10 +25,7 @@ def check(
     plan: Annotated[
         Path | None, typer.Argument(help="What solve --json printed, or text with one route a line.")
     ] = None,
-    fleet: Annotated[
-        str | None,
-        typer.Option(metavar="NAME", help="The fleet that drives a text plan, or the one to pick from JSON."),
-    ] = None,
+    fleet: PlanFleetOption = None,
     assignments: SetOption = None,
     as_json: JsonOption = False,
     out: Annotated[

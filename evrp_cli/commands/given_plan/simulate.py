@@ -7,7 +7,14 @@ from typing import Annotated
 
 import typer
 
-from evrp_cli.commands.common import NO_PLAN, JsonOption, SetOption, print_json, stdout_console
+from evrp_cli.commands.common import (
+    NO_PLAN,
+    JsonOption,
+    PlanFleetOption,
+    SetOption,
+    print_json,
+    stdout_console,
+)
 from evrp_cli.study.simulation.trial_settings import MOST_TRIALS, TrialSettings, checked_settings
 
 _DEFAULT = TrialSettings()
@@ -37,10 +44,7 @@ def simulate(
     seed: Annotated[
         int, typer.Option(metavar="N", help="The same seed gives the same days.")
     ] = _DEFAULT.seed,
-    fleet: Annotated[
-        str | None,
-        typer.Option(metavar="NAME", help="The fleet that drives a text plan, or the one to pick from JSON."),
-    ] = None,
+    fleet: PlanFleetOption = None,
     assignments: SetOption = None,
     as_json: JsonOption = False,
 ) -> None:
