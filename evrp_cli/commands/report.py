@@ -15,7 +15,7 @@ def report(
     from evrp_cli.report.build import write_report
     from evrp_cli.report.investment.decision_page import write_decision_report
     from evrp_cli.report.investment.decision_terminal import print_decision
-    from evrp_cli.report.terminal.results import print_study
+    from evrp_cli.report.terminal.sweep_results import print_study
     from evrp_cli.study.invest import rebuild_decision
     from evrp_cli.study.investment.decision_folder import KIND
     from evrp_cli.study.storage.manifest import holds

@@ -48,7 +48,7 @@ def sweep(
     """Run an experiment, or what is missing of it, and write its tables and report."""
     from evrp_cli.commands.progress import showing_progress
     from evrp_cli.formats.settings.overrides import parse_overrides
-    from evrp_cli.report.terminal.results import print_study
+    from evrp_cli.report.terminal.sweep_results import print_study
     from evrp_cli.study.experiment import load_experiment
     from evrp_cli.study.storage.result_files import sweep_document
     from evrp_cli.study.sweep import run_experiment

@@ -1,10 +1,11 @@
-"""What a result says, in sentences worked out from its numbers."""
+"""What a sweep says, in sentences worked out from its numbers."""
 
 from collections import Counter
 from collections.abc import Iterator
 from itertools import groupby, islice, permutations, product
 
 from evrp_cli.model.numerics.money import SAME_COST as SAME_COST  # a released name
+from evrp_cli.moved import forward_moved_names
 from evrp_cli.report.claims.assumptions import NOTES, courier_co2_note
 from evrp_cli.report.claims.cap_claims import cap_claims
 from evrp_cli.report.claims.cost_claims import cost_of, cost_ranges
@@ -32,55 +33,15 @@ from evrp_cli.report.words.wording import (
     sentence_case,
     setting,
     shortened,
-    significant,
     without_plan,
 )
-from evrp_cli.study.analysis.noise.contest import are_interchangeable, contest, types_of
-from evrp_cli.study.results.fleet_result import PRICE_KEY, BreakEven, Cell, Contest
+from evrp_cli.study.analysis.noise.contest import are_interchangeable, contest
+from evrp_cli.study.results.fleet_result import PRICE_KEY, Cell, Contest
+
+forward_moved_names(__name__)
 
 MOST_FINDINGS = 6
 _MOST_CELLS_EXAMINED = 40
-
-
-def break_even_line(found: BreakEven, currency: str) -> str:
-    """The break-even price and the cost per tonne avoided, short enough for one line of a terminal."""
-    if found.outcome == "no-plan":
-        return f"No break-even: {found.fleet} or {found.against} has no plan."
-    # A mixed fleet would change its plan with the price, so the claim is about these plans alone.
-    overlap = types_of(found.fleet) & types_of(found.against)
-    fleet, against = (f"the {name} plan" if overlap else name for name in (found.fleet, found.against))
-    if found.price_per_kg is not None:
-        price = amount(significant(found.price_per_kg), currency, "kg")
-        line = f"Break-even: {fleet} {'ties with' if found.ties else 'beats'} {against} above {price}"
-    elif found.ties:
-        why = "since they drive the same vehicles" if overlap else "at every carbon price"
-        line = f"No break-even: {found.fleet} and {found.against} tie, {why}"
-    elif found.outcome == "always":
-        line = f"No break-even: {fleet} never costs more than {against}"
-    else:
-        line = f"No break-even: {fleet} always costs more than {against}"
-    per_tonne = found.cost_per_tonne_avoided
-    if per_tonne is None:
-        return f"{line}."
-    cost = amount(significant(abs(per_tonne)), currency, "t")
-    return f"{line}; {'it saves ' if per_tonne < 0 else ''}{cost} CO2 avoided."
-
-
-def contest_line(found: Contest, currency: str) -> str:
-    winners = listed(found.cheapest) + " tie" * (len(found.cheapest) > 1)
-    if found.rival is None:
-        return f"Cheapest: {winners}."
-    return f"Cheapest: {winners}, {amount(margin(found.margin or 0.0), currency)} below {found.rival}."
-
-
-def close_contest_line(found: Contest, currency: str) -> str | None:
-    if found.close_rival is None:
-        return None
-    rival, loss, spread = found.close_rival
-    return (
-        f"More search could change this: {rival} loses by {amount(margin(loss), currency)}, "
-        f"and its own replications differ by {margin(spread)}."
-    )
 
 
 def findings(grid: Grid) -> list[str]:

@@ -20,7 +20,8 @@ from evrp_cli.report.build import write_report
 from evrp_cli.report.charts.canvas import drawn
 from evrp_cli.report.charts.route_charts import charge_line, maps_chart
 from evrp_cli.report.charts.timeline import activities, timeline_chart
-from evrp_cli.report.pages.instance_terms import day_terms, price_terms, vehicle_terms
+from evrp_cli.report.pages.instance_terms import day_terms, price_terms
+from evrp_cli.report.pages.vehicle_table import vehicle_terms
 from evrp_cli.report.terminal.results import print_plan
 from evrp_cli.report.words.key_names import key_in_words
 

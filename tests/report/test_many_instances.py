@@ -24,7 +24,7 @@ from evrp_cli.report.grid import Grid
 from evrp_cli.report.tables.layouts import laid_out, layout_tables
 from evrp_cli.report.tables.summary_tables import group_tables
 from evrp_cli.report.tables.table import to_markdown
-from evrp_cli.report.terminal.results import print_study
+from evrp_cli.report.terminal.sweep_results import print_study
 from evrp_cli.study.analysis.sweep_analysis import with_summaries
 from evrp_cli.study.results.fleet_result import PRICE_KEY
 

@@ -15,8 +15,9 @@ from studies import (
 )
 
 from evrp_cli.model.evaluate import evaluate
-from evrp_cli.report.findings import break_even_line
-from evrp_cli.report.terminal.results import print_plan, print_solve, print_study
+from evrp_cli.report.claims.contest_claims import break_even_line
+from evrp_cli.report.terminal.results import print_plan, print_solve
+from evrp_cli.report.terminal.sweep_results import print_study
 from evrp_cli.search.settings import SolverSettings
 from evrp_cli.study.results.fleet_result import (
     PRICE_KEY,

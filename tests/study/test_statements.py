@@ -11,7 +11,8 @@ from typer.testing import CliRunner
 import evrp_cli
 from evrp_cli.commands.app import app
 from evrp_cli.model.plan import Route
-from evrp_cli.report.findings import break_even_line, cautions, contest_line, findings
+from evrp_cli.report.claims.contest_claims import break_even_line, contest_line
+from evrp_cli.report.findings import cautions, findings
 from evrp_cli.report.grid import Grid
 from evrp_cli.search.run import SearchResult
 from evrp_cli.study.experiment import load_experiment

@@ -12,7 +12,8 @@ from evrp_cli.report.investment.sentences.amounts_in_words import (
     years_planned,
 )
 from evrp_cli.report.investment.sentences.savings import baseline_meaning
-from evrp_cli.report.pages.instance_terms import Terms, day_terms, price_terms, search_words, vehicle_terms
+from evrp_cli.report.pages.instance_terms import Terms, day_terms, price_terms, search_words
+from evrp_cli.report.pages.vehicle_table import vehicle_terms
 from evrp_cli.report.tables.table import Column, Table
 from evrp_cli.report.words.key_names import is_number, key_in_words
 from evrp_cli.report.words.wording import listed, setting, shortened, with_unit

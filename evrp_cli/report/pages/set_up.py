@@ -11,8 +11,8 @@ from evrp_cli.report.pages.instance_terms import (
     distinct,
     price_terms,
     search_words,
-    vehicle_terms,
 )
+from evrp_cli.report.pages.vehicle_table import vehicle_terms
 from evrp_cli.report.tables.future_tables import distribution_words
 from evrp_cli.report.tables.table import Table
 from evrp_cli.report.words.wording import counted, listed, setting

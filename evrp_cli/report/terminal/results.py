@@ -1,7 +1,6 @@
-"""Plans, comparisons of fleets and studies in a terminal."""
+"""Plans and comparisons of fleets in a terminal."""
 
 from collections.abc import Callable, Iterable, Iterator, Sequence
-from dataclasses import replace
 
 from rich.cells import cell_len
 from rich.console import Console
@@ -12,24 +11,11 @@ from evrp_cli.model.plan import Plan
 from evrp_cli.model.route.rules import TOLERANCE
 from evrp_cli.report.claims.assumptions import PRICE_NOTES
 from evrp_cli.report.claims.cap_claims import cap_line
-from evrp_cli.report.claims.future_claims import future_findings
+from evrp_cli.report.claims.contest_claims import break_even_line, close_contest_line, contest_line
 from evrp_cli.report.claims.night_claims import night_line
-from evrp_cli.report.claims.proof_claims import bound_rows, proved_word, solve_claims
-from evrp_cli.report.findings import (
-    break_even_line,
-    cautions,
-    cautions_of_futures,
-    close_contest_line,
-    contest_line,
-    findings,
-)
-from evrp_cli.report.grid import Grid
-from evrp_cli.report.tables.failures import failures
-from evrp_cli.report.tables.future_tables import future_tables
-from evrp_cli.report.tables.study_tables import parts_in_use, place_columns, place_values
-from evrp_cli.report.tables.summary_tables import comparison_tables, group_tables
-from evrp_cli.report.tables.table import Column, Table
-from evrp_cli.report.terminal.console import plain_text, print_figures, print_list, print_side_by_side, say
+from evrp_cli.report.claims.proof_claims import bound_rows, solve_claims
+from evrp_cli.report.tables.study_tables import parts_in_use
+from evrp_cli.report.terminal.console import plain_text, print_list, print_side_by_side, say
 from evrp_cli.report.words.lateness import lateness_rows
 from evrp_cli.report.words.wording import (
     COST_PARTS,
@@ -42,19 +28,15 @@ from evrp_cli.report.words.wording import (
     printable,
     rounded_legs,
     route_size,
-    status_word,
     stop_labels,
     with_unit,
     without_plan,
 )
-from evrp_cli.study.results.fleet_result import Cell, FleetResult, SolveResult, Statistics
-from evrp_cli.study.results.sweep_result import StudyResult
+from evrp_cli.study.results.fleet_result import FleetResult, SolveResult, Statistics
 
 MOST_ROUTES = 40
 MOST_COURIER_ORDERS = 40
 MOST_REASONS = 20
-MOST_ROWS = 40
-MOST_FAILURES = 3
 
 
 def print_plan(console: Console, instance: Instance, plan: Plan) -> None:
@@ -122,84 +104,6 @@ def print_solve(console: Console, result: SolveResult) -> None:
     for claim in solve_claims(result):
         say(console, claim, "green" if claim.startswith("Proved") else "yellow")
     _print_price_notes(console, instance, result.plans.values())
-
-
-def print_study(console: Console, study: StudyResult) -> None:
-    """A sweep's cells and what they show. Many instances open with the result over all, and list no cells."""
-    grid = Grid(study)
-    instances = f"{counted(study.instance_count, 'instance')}, " * grid.has_many_instances
-    futures = ", first without uncertainty and then over their futures" * bool(grid.outlooks)
-    say(console, f"{study.name}: {instances}{counted(len(study.cells), 'cell')}{futures}", "bold")
-    if grid.has_many_instances:
-        _print_findings(console, grid)
-        _print_summaries(console, [*comparison_tables(grid), *group_tables(grid)[:2]])
-    else:
-        _print_cells(console, grid)
-        _print_summaries(console, comparison_tables(grid)[:1])
-        _print_findings(console, grid)
-    if grid.outlooks:
-        _print_summaries(console, future_tables(grid.outlooks)[:1])
-        _print_sentences(console, future_findings(grid.outlooks), cautions_of_futures(grid))
-
-
-def _print_summaries(console: Console, tables: Iterable[Table]) -> None:
-    for table in tables:
-        console.print()
-        say(console, table.title, "bold")
-        print_figures(console, replace(table, rows=table.rows[:MOST_ROWS]))
-        shown = f"The first {MOST_ROWS} of {len(table.rows):,} rows are shown. " * (
-            len(table.rows) > MOST_ROWS
-        )
-        say(console, f"{shown}tables/{table.name}.md has the whole table and explains it.", "dim")
-
-
-def _print_cells(console: Console, grid: Grid) -> None:
-    """Of many, an even sample."""
-    study = grid.study
-    settings = grid.sample(grid.dimensions, MOST_ROWS // len(grid.fleets))
-    cells = [cell for setting in settings for cell in setting]
-    couriers = any(cell.plan and cell.plan.by_courier for cell in cells)
-    columns = [
-        *(*place_columns(grid), Column("Fleet"), Column(with_unit("Total cost", grid.currency), 2)),
-        *(Column("CO2 (kg)", 2), Column("Vehicles", 0), Column("Runs at own best (%)", 0)),
-        *([Column("By courier", 0)] if couriers else []),
-        *([Column("Proved", 0)] if cells[0].bound else []),
-    ]
-    rows = [
-        [
-            *(*place_values(grid, cell.instance_name, cell.values), cell.fleet),
-            *(
-                (plan.total_cost, plan.emissions_kg, plan.vehicles)
-                if plan
-                else (status_word(cell.status), None, None)
-            ),
-            _share_at_best(cell),
-            *([plan and len(plan.by_courier)] if couriers else []),
-            *([proved_word(cell)] if cell.bound else []),
-        ]
-        for cell, plan in ((cell, cell.plan) for cell in cells)
-    ]
-    print_figures(console, Table("cells", "", columns, rows))
-    say(console, "Own best: the best of that row's runs, which need not be the best possible.", "dim")
-    if len(cells) < len(study.cells):
-        say(console, f"{len(cells)} of {len(study.cells):,} cells shown; summary.csv has them all.", "dim")
-
-
-def _print_sentences(console: Console, found: Sequence[str], doubts: Sequence[str]) -> None:
-    console.print()
-    main, *others = found
-    say(console, main, "bold")
-    for finding in others:
-        say(console, finding)
-    for caution in doubts:
-        say(console, caution, "yellow")
-
-
-def _print_findings(console: Console, grid: Grid) -> None:
-    _print_sentences(console, findings(grid), cautions(grid))
-    reasons = [f"{group.place}: {group.why}" for group in failures(grid) if group.why]
-    more = len(reasons) - MOST_FAILURES
-    print_list(console, reasons[:MOST_FAILURES] + [f"and {more:,} more; see tables/no-plan.md"] * (more > 0))
 
 
 def _print_price_notes(console: Console, instance: Instance, plans: Iterable[Plan]) -> None:
@@ -314,9 +218,3 @@ def _print_night(console: Console, instance: Instance, plan: Plan) -> None:
     if line := night_line(instance, plan):
         console.print()
         say(console, line)
-
-
-def _share_at_best(cell: Cell) -> str | float | None:
-    if cell.borrowed_from or cell.combined:
-        return "borrowed" if cell.borrowed_from else "combined"
-    return 100 * cell.statistics.share_at_best if cell.statistics else None
