@@ -57,7 +57,7 @@ ALLOWED = {
     "study": "model formats search algorithms",
     "study/uncertainty": "",
     "study/results": "uncertainty",
-    "study/simulation": "analysis",
+    "study/simulation": "uncertainty analysis",
     "study/running": "results",
     "study/design": "uncertainty results running",
     "study/storage": "uncertainty results running design",

@@ -7,10 +7,7 @@ from evrp_cli.model.drivers.terms import BreakRule
 from evrp_cli.model.instance import Instance
 from evrp_cli.report.pages.instance_terms import distinct
 from evrp_cli.report.tables.table import Column, Table
-from evrp_cli.report.words.wording import (
-    setting,
-    with_unit,
-)
+from evrp_cli.report.words.wording import setting, with_unit
 
 # Name, unit, and what it means to leave the key out. Without the last, such a row is not shown.
 _VEHICLE_TERMS = {

@@ -6,7 +6,6 @@ from collections import Counter
 from collections.abc import Callable, Sequence
 from contextlib import nullcontext
 from itertools import islice
-from statistics import NormalDist
 from typing import Any
 
 import numpy as np
@@ -22,10 +21,9 @@ from evrp_cli.study.analysis.noise.statistics import student_t_95
 from evrp_cli.study.simulation.leg_factors import random_days
 from evrp_cli.study.simulation.risks import COVERED_SHARE, Interval, RouteRisks, Simulation
 from evrp_cli.study.simulation.trial_settings import TrialSettings
+from evrp_cli.study.uncertainty.intervals import wilson_95
 
 log = logging.getLogger("evrp")
-
-_Z_95 = NormalDist().inv_cdf(0.975)
 
 
 class _Tally:
@@ -46,7 +44,7 @@ class _Tally:
         days, mean = self._days, self._planned_cost + self._extra / self._days
         shares = {f"{name}_share": self._counts[name] / days for name in self._names}
         ci95: dict[str, Interval | None] = {
-            name: (share, share) if is_exact else _wilson_95(share, days) for name, share in shares.items()
+            name: (share, share) if is_exact else wilson_95(share, days) for name, share in shares.items()
         }
         ci95["mean_cost"] = (mean, mean) if is_exact else None
         if days > 1:
@@ -105,11 +103,3 @@ def warn_if_infeasible(plan: Plan) -> None:
 def _covering_kwh(deficits: Floats) -> float:
     """The least that covers all of these routes, which are the columns, on enough of the days."""
     return float(np.quantile(deficits.max(axis=1), COVERED_SHARE, method="inverted_cdf"))
-
-
-def _wilson_95(share: float, days: int) -> Interval:
-    """Wilson's interval. Unlike the normal one, it does not call a mishap impossible that was never seen."""
-    weight = _Z_95**2 / days
-    middle, margin = share + weight / 2, math.sqrt(weight * share * (1 - share) + weight**2 / 4)
-    low, high = (middle - margin) / (1 + weight), (middle + margin) / (1 + weight)
-    return low if share > 0 else 0.0, high if share < 1 else 1.0

@@ -11,8 +11,9 @@ from numpy.typing import NDArray
 
 from evrp_cli.model.network import Floats
 from evrp_cli.model.numerics.money import SAME_COST
+from evrp_cli.study.uncertainty.intervals import Z_95, wilson_95
 from evrp_cli.study.uncertainty.sampling import Sample
-from evrp_cli.study.uncertainty.sensitivity import Z_95, Estimate, first_order
+from evrp_cli.study.uncertainty.sensitivity import Estimate, first_order
 
 _BY_CHANCE = 0.01  # a pattern that is likelier than this by chance is not reported
 
@@ -152,9 +153,8 @@ def _mean(values: Floats) -> float | None:
 
 def _share(parts: Sequence[float]) -> Estimate:
     """With Wilson's interval. That is for independent draws; a Sobol' sample usually errs less."""
-    share, spread = math.fsum(parts) / len(parts), Z_95**2 / len(parts)
-    centre, half = share + spread / 2, math.sqrt(spread * share * (1 - share) + spread**2 / 4)
-    return Estimate(share, *(round(abs(centre + side * half) / (1 + spread), 9) for side in (-1, 1)))
+    share = math.fsum(parts) / len(parts)
+    return Estimate(share, *(round(end, 9) for end in wilson_95(share, len(parts))))
 
 
 def _is_positive(differences: Floats) -> bool:

@@ -9,8 +9,8 @@ from typing import NamedTuple
 import numpy as np
 
 from evrp_cli.model.network import Floats
+from evrp_cli.study.uncertainty.intervals import Z_95
 
-Z_95 = 1.959964
 _MOST_PIECES = 8
 _FUTURES_PER_PIECE = 6
 
