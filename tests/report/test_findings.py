@@ -7,7 +7,7 @@ from studies import BATTERY_KEY, paper_study
 
 from evrp_cli.report.findings import cautions, findings
 from evrp_cli.report.grid import Grid
-from evrp_cli.study.results.fleet_result import PRICE_KEY, QUOTA_KEY
+from evrp_cli.study.results.fleet_result import CAP_KEY, PRICE_KEY, QUOTA_KEY, SELL_KEY
 
 
 def said(*arguments, **options) -> list[str]:
@@ -92,6 +92,13 @@ def test_a_sample_is_a_coarser_grid_that_holds_a_plan():
     places = [tuple(group[0].values.values()) for group in grid.sample(grid.dimensions, 6)]
     assert places == [(battery, quota) for battery in (2, 27) for quota in (0, 4, 8)]
     assert grid.sample(grid.dimensions, 1)[0][0].plan
+
+
+def test_a_swept_null_is_said_in_words():
+    grid = Grid(paper_study({CAP_KEY: [None, 500], SELL_KEY: [None, 0]}, ["electric"]))
+    assert grid.describe(grid.study.cells[0]) == "no carbon cap, carbon selling price not set"
+    assert grid.describe(grid.study.cells[-1]) == "carbon cap 500 kg, carbon selling price 0 CNY/kg"
+    assert grid.key_of(["vehicles.electric.count"]).phrase(None) == "no limit on electric vehicles"
 
 
 def test_every_count_of_settings_has_the_same_total():

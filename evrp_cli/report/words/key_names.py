@@ -94,6 +94,8 @@ _SITE_KEYS = {
     "parking_h": ("parking time", "h"),
     "parking_min": ("parking time", "min"),
 }
+# The last parts of the keys whose null reads well as "no ...". Without a grid_kw there is still a connection.
+_LIMITS = {"cap_kg", "max_vehicles", "count", "max_km", "break"}
 
 
 class Key(NamedTuple):
@@ -110,7 +112,9 @@ class Key(NamedTuple):
         return with_unit(self.name if is_as_typed else sentence_case(self.name), self.unit)
 
     def phrase(self, value: object) -> str:
-        """`battery 17 kWh`, or `at most 2 electric vehicles`."""
+        """`battery 17 kWh`, `at most 2 electric vehicles`, or `no carbon cap`."""
+        if value is None and self.path.rpartition(".")[2] in _LIMITS:
+            return f"no {self.name}"
         if self.counts and isinstance(value, int):
             return f"at most {counted(value, self.counts)}" if value else f"no {self.counts}s"
         if self.name in ("customers", "stations") and isinstance(value, int):
@@ -118,6 +122,8 @@ class Key(NamedTuple):
         return f"{self.name} {self.quantity(value)}"
 
     def quantity(self, value: object) -> str:
+        if value is None:
+            return "not set"
         return f"{setting(value)} {self.unit}" if self.unit and is_number(value) else setting(value)
 
 
