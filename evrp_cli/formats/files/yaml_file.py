@@ -2,6 +2,7 @@
 
 import math
 import re
+from itertools import pairwise
 from pathlib import Path
 from typing import Any
 
@@ -23,6 +24,7 @@ _ODD_SPACES = re.compile("[\u00a0\u2007\u202f\u3000]")
 # Values under these keys are names or paths even when they look like numbers.
 _TEXT_KEYS = {"id", "name", "currency", "fleets", "instance", "encoding", "curve", "heading"}
 _TOP_TEXT_KEYS = {"depot", "stations", "day"}  # further down, these may be the ids of sites
+_NO_COMMAS = "write decimals with a point and no thousands separators"
 
 _BaseLoader: Any = getattr(yaml, "CBaseLoader", yaml.BaseLoader)
 
@@ -81,6 +83,8 @@ def _syntax_message(error: yaml.YAMLError, text: str, place: str) -> str:
     cause = str(error.problem)
     if re.match(r" *\t", line):
         cause = "the line is indented with a tab; use spaces"
+    elif line.lstrip().startswith("```"):
+        cause = "``` marks code in Markdown and is no part of the file; delete such lines"
     elif "mapping values" in cause:
         cause += "; check the indentation, and that a space follows each key's colon"
     elif error.context and error.context_mark and error.context_mark.line != number:
@@ -106,6 +110,7 @@ class _Builder:
         if node.tag != _PLAIN and node.tag not in _STANDARD_TAGS:
             raise self._error(node, f"the tag {node.tag} is not supported; quote text that starts with '!'")
         if isinstance(node, yaml.MappingNode):
+            self._refuse_split_numbers(node)
             return self._mapping(node, keys)
         if isinstance(node, yaml.SequenceNode):
             self._refuse_decimal_commas(node)
@@ -135,16 +140,24 @@ class _Builder:
 
     def _refuse_decimal_commas(self, node: yaml.SequenceNode) -> None:
         """`[0,05, 0,25]` is four whole numbers to YAML, which nobody means."""
-        pairs = list(zip(node.value, node.value[1:], strict=False))
+        pairs = list(pairwise(node.value))
         tight = [(a, b) for a, b in pairs if b.start_mark.index - a.end_mark.index == 1]
         for first, second in tight:
             both = f"{first.value},{second.value}" if first.tag == second.tag == _PLAIN else ""
             if re.fullmatch(r"-?\d+,\d+", both) and (len(tight) < len(pairs) or re.search(r",0\d", both)):
                 raise self._error(
                     first,
-                    f"{both} could be one number or two; "
-                    "write decimals with a point, and put a space after each comma of a list",
+                    f"{both} could be one number or two; {_NO_COMMAS}, "
+                    "and put a space after each comma of a list",
                 )
+
+    def _refuse_split_numbers(self, node: yaml.MappingNode) -> None:
+        """In `{grant: 5,000}` the comma ends the value, and 000 is a key without one."""
+        for (_, first), (second, value) in pairwise(node.value):
+            if value.value == "" and second.start_mark.index - first.end_mark.index == 1:
+                both = f"{first.value},{second.value}"
+                if re.fullmatch(r"-?[\d.]+,[\d.]+", both):
+                    raise self._error(first, f"the comma splits {both} in two; {_NO_COMMAS}")
 
     def _error(self, node: yaml.Node, cause: str) -> InputError:
         return InputError(f"{_at(self.place, node)}: {cause}")
