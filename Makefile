@@ -2,33 +2,41 @@ PYTHON ?= python3
 VENV ?= .venv
 BIN := $(VENV)/bin
 INSTALL := $(BIN)/python -m pip install --quiet --disable-pip-version-check -c constraints.txt
-# The tests start the command hundreds of times, so its bytecode is written even where Python is told not to.
-TEST := $(BIN)/python -m compileall -q evrp_cli && $(BIN)/python tests/support/compile_searches.py && \
-	$(BIN)/pytest --quiet --numprocesses auto --maxprocesses 4 --dist worksteal
+TEST := $(BIN)/pytest --quiet --numprocesses auto --maxprocesses 4 --dist worksteal
 ROADS_VENV := $(VENV)/roads
 REGRESSION_SETS := $(wildcard configs/regression*.yaml)
 
-.PHONY: demo quick test thorough lint bounds-check roads-check regression accept-baseline reproduce-paper prove-paper wheel-check oldest-check release-check
+# Python writes the bytecode of what is imported, which takes a fraction of pip's time for every module.
+unexport PYTHONDONTWRITEBYTECODE
+
+.PHONY: demo quick test thorough lint kernels lint-and-kernels bounds-check roads-check regression accept-baseline reproduce-paper prove-paper wheel-check oldest-check release-check
 
 # Compare electric and fuel fleets on the paper's case.
 demo: $(VENV)/.installed
 	$(BIN)/evrp solve instances/liao-2019.yaml
 
 # Lint, types and the tests that need no long search.
-quick: lint
+quick: lint-and-kernels
 	$(TEST) -m "not slow"
 
-test: lint
+test: lint-and-kernels
 	$(TEST)
 
 # Also the further seeds and the long end-to-end tests, for which CI has no time.
-thorough: lint
+thorough: lint-and-kernels
 	$(TEST) --thorough
 
 lint: $(VENV)/.installed-dev
 	$(BIN)/ruff check .
 	$(BIN)/ruff format --check .
 	$(BIN)/mypy
+
+kernels: $(VENV)/.installed-dev
+	$(BIN)/python tests/support/compile_searches.py
+
+# mypy uses one core, so the others compile meanwhile.
+lint-and-kernels: $(VENV)/.installed-dev
+	$(MAKE) --no-print-directory --jobs 2 lint kernels
 
 # Kernels do not check array bounds, so these tests compile them again, with checks, into a cache of their own.
 bounds-check: $(VENV)/.installed-dev
@@ -37,7 +45,7 @@ bounds-check: $(VENV)/.installed-dev
 # OSRM needs Python 3.12 or later, so the tests of map extracts get an environment of their own.
 # With EVRP_REQUIRE_OSRM they fail where they would skip. They compile no search.
 roads-check: $(ROADS_VENV)/.installed
-	env -u PYTHONDONTWRITEBYTECODE EVRP_REQUIRE_OSRM=1 $(ROADS_VENV)/bin/pytest --quiet tests/formats/extracts
+	EVRP_REQUIRE_OSRM=1 $(ROADS_VENV)/bin/pytest --quiet tests/formats/extracts
 
 # Solve the fixed sets and compare them with the baselines in results/regression/.
 regression: $(VENV)/.installed
@@ -62,15 +70,15 @@ oldest-check: $(VENV)/.installed-dev
 	sed -n '/^dependencies/,/^]/s/^ *"\([^>]*\)>=\([0-9.]*\).*/\1==\2/p' pyproject.toml >$(VENV)/oldest.txt
 	CONSTRAINTS=$(abspath $(VENV))/oldest.txt PYTHON=$(PYTHON) .ci/wheel-check $(BIN)/python
 
-# The same from a wheel and from the git URL, on the oldest and the newest Python.
+# The same from a wheel and from the git URL, on the oldest and the newest Python,
+# with every command and with the files and scripts of earlier releases.
 release-check: $(VENV)/.installed-dev
 	for python in python3.11 python3.13; do for from in wheel git; do \
-		PYTHON=$$python FROM=$$from .ci/wheel-check $(BIN)/python || exit 1; done; done
+		RELEASE=1 PYTHON=$$python FROM=$$from .ci/wheel-check $(BIN)/python || exit 1; done; done
 
 $(BIN)/python:
 	$(PYTHON) -m venv $(VENV)
 
-# Bytecode for every module of every dependency would take longer than the tests.
 $(ROADS_VENV)/.installed: pyproject.toml constraints.txt | $(BIN)/python
 	python=$$(.ci/newer-python $(PYTHON) $(abspath $(VENV))/python) && "$$python" -m venv --without-pip $(ROADS_VENV)
 	$(BIN)/python -m pip --python $(ROADS_VENV) install --quiet --disable-pip-version-check --no-compile \
@@ -82,5 +90,5 @@ $(VENV)/.installed: pyproject.toml constraints.txt | $(BIN)/python
 	touch $@
 
 $(VENV)/.installed-dev: pyproject.toml constraints.txt | $(BIN)/python
-	$(INSTALL) -e ".[dev]"
+	$(INSTALL) --no-compile -e ".[dev]"
 	touch $(VENV)/.installed $@
