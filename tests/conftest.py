@@ -1,15 +1,27 @@
 """Fixtures that all the tests share."""
 
+import gc
+import io
+import logging
+import math
 import os
 import signal
 import subprocess
 import sys
 import sysconfig
-from collections.abc import Callable
+import warnings
+from collections.abc import Callable, Iterator
+from contextlib import nullcontext, redirect_stderr, redirect_stdout
 from pathlib import Path
 
 import pytest
+from quick_figures import figures_left_blank
 from repository import PAPER, REPOSITORY
+
+from evrp_cli.commands.app import main
+
+# As in the command: collections walk every object of numba, pandas and matplotlib, and find next to nothing.
+gc.set_threshold(50_000)
 
 # A shell's background job ignores Ctrl-C and passes that on, so a test that interrupts a command would hang.
 if signal.getsignal(signal.SIGINT) is signal.SIG_IGN:
@@ -57,6 +69,45 @@ def evrp(evrp_executable: Path) -> Callable[..., subprocess.CompletedProcess[str
         )
 
     return run
+
+
+@pytest.fixture(scope="session")
+def evrp_here() -> Callable[..., subprocess.CompletedProcess[str]]:
+    """The same in this process, which saves a second or two of imports."""
+
+    def run(*arguments: object, cwd: Path | None = None):
+        command, stdout, stderr = ["evrp", *map(str, arguments)], io.StringIO(), io.StringIO()
+        with (
+            pytest.MonkeyPatch.context() as patch,
+            redirect_stdout(stdout),
+            redirect_stderr(stderr),
+            warnings.catch_warnings(record=True) as warned,
+            pytest.raises(SystemExit) as ended,
+        ):
+            patch.chdir(cwd or ".")
+            patch.setattr(sys, "argv", command)
+            patch.setattr(logging.getLogger("evrp"), "handlers", [])
+            try:
+                main()
+            finally:
+                logging.getLogger("evrp.progress").setLevel(logging.NOTSET)
+        stderr.writelines(f"warning: {one.message}\n" for one in warned)
+        return subprocess.CompletedProcess(command, ended.value.code, stdout.getvalue(), stderr.getvalue())
+
+    return run
+
+
+@pytest.fixture
+def blank_figures(pytestconfig: pytest.Config) -> Iterator[None]:
+    """For tests that look at no figure. `--thorough` draws them all the same."""
+    with nullcontext() if pytestconfig.getoption("thorough") else figures_left_blank():
+        yield
+
+
+@pytest.fixture(scope="session")
+def fewer(pytestconfig: pytest.Config) -> Callable[[int], int]:
+    """A third of a count of random cases, or all of it under `--thorough`."""
+    return lambda count: count if pytestconfig.getoption("thorough") else math.ceil(count / 3)
 
 
 @pytest.fixture(scope="session")

@@ -108,6 +108,7 @@ def result():
     return evrp_cli.solve(TINY, **QUICK)
 
 
+@pytest.mark.usefixtures("blank_figures")
 def test_check_takes_routes_a_plan_or_a_saved_result(result, tmp_path):
     assert evrp_cli.check(TINY, [["a", "b", "c"]], "fuel").total_cost == pytest.approx(95)
     assert [broken.rule for broken in evrp_cli.check(TINY, {"fuel": [["a", "b"]]}).violations] == ["unserved"]
@@ -121,8 +122,9 @@ def test_check_takes_routes_a_plan_or_a_saved_result(result, tmp_path):
         evrp_cli.check(TINY, saved)
 
 
-def test_save_writes_what_the_command_writes_and_the_frame_is_its_schedule(result, evrp, tmp_path):
-    evrp("solve", write_tiny(tmp_path), "--replications", 1, "--out", tmp_path / "command")
+@pytest.mark.usefixtures("blank_figures")
+def test_save_writes_what_the_command_writes_and_the_frame_is_its_schedule(result, evrp_here, tmp_path):
+    evrp_here("solve", write_tiny(tmp_path), "--replications", 1, "--out", tmp_path / "command")
     written = evrp_cli.save(result, tmp_path / "notebook")
     assert {path.name for path in written} == {path.name for path in (tmp_path / "command").iterdir()}
     schedule = pd.read_csv(tmp_path / "notebook/schedule.csv")

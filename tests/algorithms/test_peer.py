@@ -18,11 +18,11 @@ pytest.importorskip("pyvrp")
 
 
 @pytest.mark.parametrize("fleet", ["van", "van+truck"])
-def test_it_finds_what_memetic_finds_under_every_rule_that_it_accepts(fleet):
+def test_it_finds_what_memetic_finds_under_every_rule_that_it_accepts(fleet, fewer):
     """With five customers both reach the optimum, so a rule that is modelled wrongly shows."""
     solver, compared = SolverSettings(algorithm="pyvrp", options={"iterations": 300}), 0
     with using([]):
-        for instance in random_instances(100, customers=5, stations=0, mixed="+" in fleet):
+        for instance in random_instances(fewer(100), customers=5, stations=0, mixed="+" in fleet):
             if beyond_pyvrp(instance, fleet):
                 continue
             ours = evaluate(
@@ -35,7 +35,7 @@ def test_it_finds_what_memetic_finds_under_every_rule_that_it_accepts(fleet):
                 continue
             assert evaluate(instance, fleet, routes).total_cost == pytest.approx(ours.total_cost, rel=2e-3)
             compared += 1
-    assert compared > 30
+    assert compared > fewer(30)
 
 
 def test_it_finds_the_best_plan_with_couriers_parking_working_hours_and_overtime():

@@ -42,10 +42,10 @@ def random_orders(instance, rng):
 
 @pytest.mark.parametrize("policy", [None, *POLICIES])
 @pytest.mark.thorough("partial")
-def test_the_cost_is_the_evaluators_under_every_rule(policy):
+def test_the_cost_is_the_evaluators_under_every_rule(policy, fewer):
     """A finite cost is that of a feasible route, and is no worse than the order with no stop of its own."""
     feasible = infeasible = with_stops = dearer = 0
-    for seed, instance in enumerate(random_instances(60, customers=6, stations=3, policy=policy)):
+    for seed, instance in enumerate(random_instances(fewer(60), customers=6, stations=3, policy=policy)):
         costs = RouteCosts(instance, "van")
         for depot, order in random_orders(instance, random.Random(seed)):
             (cost, route), *_ = costs.options((depot, *order), "van")
@@ -69,8 +69,8 @@ def test_the_cost_is_the_evaluators_under_every_rule(policy):
                 dearer += 1  # with several amounts to choose, the kernel's may be only a local optimum
             else:
                 assert cost == pytest.approx(placed.costs.total, abs=1e-3 if policy == "partial" else 1e-4)
-    assert min(feasible, 5 * infeasible) > 300
-    assert with_stops > 50 or policy is None
+    assert min(feasible, 5 * infeasible) > fewer(300)
+    assert with_stops > fewer(50) or policy is None
     assert dearer <= feasible / 100
 
 

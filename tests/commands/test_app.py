@@ -53,9 +53,9 @@ def test_version(evrp):
         ("regression study.yaml --accept --baseline tiny.yaml", "would be overwritten"),
     ],
 )
-def test_bad_input_exits_2_with_a_message_and_writes_nothing(evrp, tmp_path, arguments, message):
+def test_bad_input_exits_2_with_a_message_and_writes_nothing(evrp_here, tmp_path, arguments, message):
     write_experiment(tmp_path, {})
-    done = evrp(*arguments.split(), cwd=tmp_path)
+    done = evrp_here(*arguments.split(), cwd=tmp_path)
     assert (done.returncode, done.stdout) == (2, "")
     assert message in done.stderr
     assert "Traceback" not in done.stderr
@@ -63,6 +63,6 @@ def test_bad_input_exits_2_with_a_message_and_writes_nothing(evrp, tmp_path, arg
 
 
 @pytest.mark.parametrize("command", ["", "solve", "sweep", "regression"])
-def test_help_gives_a_flag_no_type(evrp, command):
-    text = evrp(*command.split(), "--help").stdout
+def test_help_gives_a_flag_no_type(evrp_here, command):
+    text = evrp_here(*command.split(), "--help").stdout
     assert "--help" in text and "bool" not in text.lower()

@@ -12,14 +12,14 @@ QUICK = ("--replications", 1, "--set", "solver.iterations=300")
 
 
 @pytest.fixture
-def run(evrp):
+def run(evrp_here):
     """Checks the folder's plan if it has one, and otherwise solves its instance."""
 
     def run(case, *options, folder=CASES):
         names = {path.name for path in (folder / case).iterdir()}
         [instance], plan = names & {"instance.yaml", "tiny.vrp", "tiny.txt"}, names & {"plan.txt", "tiny.sol"}
         command = ("check", instance, *plan) if plan else ("solve", instance, *QUICK)
-        return evrp(*command, "--json", *options, cwd=folder / case)
+        return evrp_here(*command, "--json", *options, cwd=folder / case)
 
     return run
 
@@ -69,7 +69,6 @@ def test_the_refusal_names_the_cause(case, cause, run):
 
 
 @pytest.mark.parametrize("case", ["numeric-kinds", "no-kind-column"])
-@pytest.mark.thorough("numeric-kinds")
 def test_the_lines_of_the_refusal_can_be_pasted_into_the_instance(case, run, tmp_path):
     lines = run(case).stderr.partition("\n\n")[2]
     instance = shutil.copytree(CASES / case, tmp_path / case) / "instance.yaml"
@@ -77,14 +76,12 @@ def test_the_lines_of_the_refusal_can_be_pasted_into_the_instance(case, run, tmp
     assert result(run(case, folder=tmp_path))["distance_km"] == 12
 
 
-@pytest.mark.thorough
 def test_spreadsheet_times_in_other_calendars_and_languages(run):
     assert result(run("xlsx-cjk-time"))["routes"][0]["stops"][1]["departure_h"] == 14
     assert result(run("xlsx-1904"))["feasible"]
     assert "closes at 24 h" in run("xlsx-1904", "--set", "sites.a.earliest_h=25").stdout
 
 
-@pytest.mark.thorough
 def test_the_suggested_cures_work(run):
     assert "write 24:30-26:00 for bakery" in run("window-before-depot-opens").stderr
     night = run("window-before-depot-opens", "--set", "sites.bakery.window=24:30-26:00")
@@ -97,7 +94,6 @@ def test_a_response_without_waypoints_warns_that_its_order_is_unchecked(run):
     assert run("osrm-skip-waypoints").stderr.count("the order of the sites could not be checked") == 1
 
 
-@pytest.mark.thorough
 def test_one_column_of_slots_gives_the_result_of_two(run):
     assert result(run("time-slot-column", "--set", "sites=slot.csv")) == result(run("matrix-units-row"))
 
@@ -110,25 +106,24 @@ def test_a_matrixs_second_row_is_named_and_passed_over(run):
 
 
 @pytest.mark.parametrize("comment", ["COMMENT : 5.66", ""], ids=["the file says so", "the table says so"])
-@pytest.mark.thorough("the file says so")
-def test_bench_gives_no_verdict_across_roundings(comment, evrp, tmp_path):
+def test_bench_gives_no_verdict_across_roundings(comment, evrp_here, tmp_path):
     folder = shutil.copytree(CASES / "rounded-legs", tmp_path / "case")
     (folder / "tiny.vrp").write_text((folder / "tiny.vrp").read_text().replace("COMMENT : 5.66", comment))
     command = ("bench", "tiny.vrp", "--best-known", "best.csv", "--out", "out", *QUICK)
-    done = evrp(*command, cwd=folder)
+    done = evrp_here(*command, cwd=folder)
     [row] = read_rows(folder / "out/bench.csv")
     assert (row["verdict"], row["gap_percent"], row["rounding"]) == ("", "", "nearest")
     assert "travel.rounding" in done.stderr and "Legs are rounded to whole km" in done.stdout
-    settled = evrp(*command, "--set", "travel.rounding=none", cwd=folder)
+    settled = evrp_here(*command, "--set", "travel.rounding=none", cwd=folder)
     assert (read_rows(folder / "out/bench.csv")[0]["verdict"], "warning" in settled.stderr) == (
         "equal",
         False,
     )
 
 
-def test_a_solution_that_leaves_a_customer_out_is_still_numbered_from_zero(evrp, tmp_path):
+def test_a_solution_that_leaves_a_customer_out_is_still_numbered_from_zero(evrp_here, tmp_path):
     (tmp_path / "part.sol").write_text("Route #1: 2 3\n")
-    done = evrp("check", CASES / "sintef-solution/tiny.vrp", tmp_path / "part.sol", "--json")
+    done = evrp_here("check", CASES / "sintef-solution/tiny.vrp", tmp_path / "part.sol", "--json")
     [found] = json.loads(done.stdout)["results"]
     assert [(broken["rule"], broken["stop"]) for broken in found["violations"]] == [("unserved", "2")]
 

@@ -4,7 +4,7 @@ import pytest
 from small_cases import TINY, read_rows, write_tiny
 
 
-def test_bench_scores_a_folder_and_writes_plans_that_check_passes(evrp, tmp_path):
+def test_bench_scores_a_folder_and_writes_plans_that_check_passes(evrp, evrp_here, tmp_path):
     folder, out = tmp_path / "set", tmp_path / "out"
     folder.mkdir()
     (folder / "notes.txt").write_text("not an instance")
@@ -21,7 +21,7 @@ def test_bench_scores_a_folder_and_writes_plans_that_check_passes(evrp, tmp_path
     assert "Vehicles: 3, against 4 in the best-known plans, on the 3 instances" in done.stdout
     assert "+12.500% over 2 of 4 instances" in done.stdout  # 0% and 25%
     assert "no value for unlisted" in done.stderr
-    assert evrp("check", folder / "close.yaml", out / "plans" / "close.txt").returncode == 0
+    assert evrp_here("check", folder / "close.yaml", out / "plans" / "close.txt").returncode == 0
 
 
 @pytest.mark.thorough

@@ -1,4 +1,4 @@
-"""The installed `check`, `init` and `schema` commands."""
+"""The `check`, `init` and `schema` commands."""
 
 import json
 
@@ -20,13 +20,13 @@ def plan(tmp_path):
     return tmp_path / "plan.txt"
 
 
-def test_check_prints_json_that_it_can_check_again(evrp, paper_path, plan):
-    first = evrp("check", paper_path, plan, "--fleet", "fuel", "--json")
+def test_check_prints_json_that_it_can_check_again(evrp_here, paper_path, plan):
+    first = evrp_here("check", paper_path, plan, "--fleet", "fuel", "--json")
     [result] = json.loads(first.stdout)["results"]
     assert (first.returncode, result["feasible"]) == (0, True)
     assert result["total_cost"] == pytest.approx(REFERENCE["total_cost"], abs=0.001)
     plan.write_text(first.stdout, encoding="utf-16")  # as PowerShell redirects it
-    assert evrp("check", paper_path, plan, "--json").stdout == first.stdout
+    assert evrp_here("check", paper_path, plan, "--json").stdout == first.stdout
 
 
 def test_check_exits_1_and_lists_a_broken_rule(evrp, paper_path, plan):
@@ -59,15 +59,17 @@ def test_init_writes_a_folder_that_loads_without_a_warning(evrp, tmp_path, caplo
     assert caplog.text == ""
 
 
-def test_init_writes_nothing_if_a_name_is_taken(evrp, tmp_path):
+def test_init_writes_nothing_if_a_name_is_taken(evrp_here, tmp_path):
     (tmp_path / "sites.csv").write_text("mine")
-    done = evrp("init", tmp_path)
+    done = evrp_here("init", tmp_path)
     assert done.returncode == 2 and "already holds sites.csv" in done.stderr
     assert [(path.name, path.read_text()) for path in tmp_path.iterdir()] == [("sites.csv", "mine")]
 
 
-def test_the_schemas_describe_keys_bounds_and_clock_times(evrp):
-    instance, experiment = (json.loads(evrp("schema", kind).stdout) for kind in ("instance", "experiment"))
+def test_the_schemas_describe_keys_bounds_and_clock_times(evrp, evrp_here):
+    instance, experiment = (
+        json.loads(evrp_here("schema", kind).stdout) for kind in ("instance", "experiment")
+    )
     assert instance["required"] == ["vehicles"]  # `generate` may stand in for `sites`
     assert instance["$defs"]["ElectricVehicle"]["properties"]["battery_kwh"]["exclusiveMinimum"] == 0
     assert instance["$defs"]["Charging"]["properties"]["time_h"]["anyOf"][-1]["type"] == "string"

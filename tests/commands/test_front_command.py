@@ -14,9 +14,9 @@ QUICK = "--replications", "2", "--set", "solver.effort=0.1"
 
 
 @pytest.fixture
-def run(evrp):
+def run(evrp_here):
     def checked(*arguments, expect=0):
-        done = evrp(*arguments)
+        done = evrp_here(*arguments)
         assert done.returncode == expect, done.stderr
         return done
 
@@ -30,12 +30,13 @@ def example(tmp_path):
     return path
 
 
-def test_the_front_as_a_table_as_json_and_in_a_folder(run, example, tmp_path):
+def test_the_front_as_a_table_as_json_and_in_a_folder(evrp, run, example, tmp_path):
     out = tmp_path / "out"
     (out / "plans").mkdir(parents=True)
     (out / "front.json").write_text('{"format": 1, "front": []}')
     (out / "plans" / "point-9.json").write_text("of an earlier front")
-    done = run("front", example, *QUICK, "--out", out)
+    done = evrp("front", example, *QUICK, "--out", out)
+    assert done.returncode == 0, done.stderr
     said = " ".join(done.stdout.split())
     assert "[bold]$x$: 3 customers" in said and "4 26.00 15.00 1 2 0.600 to 0.800" in said
     assert "Plan 7 is the cleanest: it emits 35.00 kg less than plan 1, and costs 26.00 EUR more." in said

@@ -1,4 +1,4 @@
-"""The installed `invest` command, and `report` on its folder."""
+"""The `invest` command, and `report` on its folder."""
 
 import json
 import signal
@@ -18,7 +18,8 @@ FIGURES = ["feasible", "yearly_cost", "yearly_emissions_kg", "npv", "payback_yea
 RESULTS = ("fleets.csv", "break_even_keys.csv", "result.json")
 
 
-def test_invest_prints_the_answer_and_report_rebuilds_its_folder_alone(evrp, tmp_path):
+@pytest.mark.usefixtures("blank_figures")
+def test_invest_prints_the_answer_and_report_rebuilds_its_folder_alone(evrp, evrp_here, tmp_path):
     path, out = write_investment(tmp_path), tmp_path / "results" / "renewal"
     done = evrp("invest", path.name, cwd=tmp_path)
     assert done.returncode == 0, done.stderr
@@ -28,9 +29,9 @@ def test_invest_prints_the_answer_and_report_rebuilds_its_folder_alone(evrp, tmp
     assert "The fuel price falls below 1.12 EUR/l (now 1.5)." in done.stdout
     rows = read_rows(out / "fleets.csv")
     assert (len(rows), list(rows[0])[:7]) == (9, ["owned.electric", "owned.diesel", *FIGURES])
-    assert evrp("check", tmp_path / "vans.yaml", out / "plans" / "day-1.json").returncode == 0
+    assert evrp_here("check", tmp_path / "vans.yaml", out / "plans" / "day-1.json").returncode == 0
 
-    printed = json.loads(evrp("invest", path, "--out", out, "--json").stdout)
+    printed = json.loads(evrp_here("invest", path, "--out", out, "--json").stdout)
     assert (printed["format"], printed["baseline"]["owned"]) == (1, {"electric": 0, "diesel": 2})
     # 260 days save 10 each, which repays the extra 10,000.
     assert [printed["best"][key] for key in FIGURES] == pytest.approx([True, 11850, 1550, 5000, 10000 / 2600])
@@ -39,29 +40,33 @@ def test_invest_prints_the_answer_and_report_rebuilds_its_folder_alone(evrp, tmp
     written = {name: (out / name).read_bytes() for name in (*RESULTS, "report.html")}
     for file in (path, tmp_path / "vans.yaml", *(out / name for name in written)):
         file.unlink()
-    assert evrp("report", out).stdout == done.stdout
+    assert evrp_here("report", out).stdout == done.stdout
     assert {name: (out / name).read_bytes() for name in written} == written
 
 
-def test_a_dry_run_counts_the_work_and_writes_nothing(evrp, tmp_path):
+def test_a_dry_run_counts_the_work_and_writes_nothing(evrp_here, tmp_path):
     path, out = write_investment(tmp_path), tmp_path / "out"
     limits = ["--set", "own.electric.most=3", "--set", "own.diesel.most=3"]
-    done = evrp("invest", path, "--out", out, "--dry-run", *limits)
+    done = evrp_here("invest", path, "--out", out, "--dry-run", *limits)
     assert "Compositions: 16, of which 3 provably have no plan." in done.stdout
     assert "at most 26, or 52 runs" in done.stdout and "4 to run next" in done.stdout
     assert not out.exists()
     solved = run_investment(load_investment(path), out).solved
-    counted = json.loads(evrp("invest", path, "--out", out, "--dry-run", "--json").stdout)
+    counted = json.loads(evrp_here("invest", path, "--out", out, "--dry-run", "--json").stdout)
     assert (counted["stored_runs"], counted["next_runs"], counted["compositions"]) == (solved, 0, None)
 
 
-def test_exit_statuses(evrp, tmp_path):
+@pytest.mark.usefixtures("blank_figures")
+def test_exit_statuses(evrp, evrp_here, tmp_path):
     path = write_investment(tmp_path)
-    none = evrp("invest", path, "--set", "own.electric.most=1", "--set", "own.diesel.most=0", cwd=tmp_path)
+    none = evrp_here(
+        "invest", path, "--set", "own.electric.most=1", "--set", "own.diesel.most=0", cwd=tmp_path
+    )
     assert (none.returncode, "No fleet can serve the day peak." in none.stdout) == (1, True)
-    bad = evrp("invest", path, "--set", "years=-1", cwd=tmp_path)
+    assert evrp("report", tmp_path / "results" / "renewal").stdout == none.stdout
+    bad = evrp_here("invest", path, "--set", "years=-1", cwd=tmp_path)
     assert (bad.returncode, bad.stdout, "Traceback" in bad.stderr) == (2, "", False)
-    taken = evrp("sweep", write_experiment(tmp_path, {}), "--out", tmp_path / "results" / "renewal")
+    taken = evrp_here("sweep", write_experiment(tmp_path, {}), "--out", tmp_path / "results" / "renewal")
     assert (taken.returncode, "files that no sweep wrote" in taken.stderr) == (2, True)
 
 
@@ -83,13 +88,15 @@ def test_awkward_names_stay_text(evrp, tmp_path):
 @pytest.mark.slow
 @pytest.mark.parametrize("how", [signal.SIGKILL, signal.SIGINT], ids=lambda how: how.name)
 @pytest.mark.thorough("SIGKILL")
-def test_a_stopped_run_resumes_to_the_same_result(evrp, evrp_executable, tmp_path, how):
+@pytest.mark.usefixtures("blank_figures")
+def test_a_stopped_run_resumes_to_the_same_result(evrp_here, evrp_executable, tmp_path, how):
     path, out, whole = (
         REPOSITORY / "tests/data/cases/grocery/renewal.yaml",
         tmp_path / "out",
         tmp_path / "whole",
     )
     changes = {"what_if": "vehicles.diesel.price_per_l", "solver.replications": 3, "solver.effort": 0.1}
+    changes |= {"own.electric.most": 4, "own.diesel.most": 4, "break_even_rounds": 1}
     options = [word for key, value in changes.items() for word in ("--set", f"{key}={value}")]
     command = [evrp_executable, "invest", path, *options, "--out", out, "--jobs", "2"]
     with subprocess.Popen(command, stdout=subprocess.PIPE, stderr=subprocess.PIPE) as running:
@@ -102,7 +109,7 @@ def test_a_stopped_run_resumes_to_the_same_result(evrp, evrp_executable, tmp_pat
     assert running.returncode == (130 if how == signal.SIGINT else -how)
     survivors, investment = stored_runs(out), load_investment(path, changes)
     assert not load_decision(out).finished
-    assert "Unfinished" in evrp("report", out).stdout
+    assert "Unfinished" in evrp_here("report", out).stdout
 
     resumed, uninterrupted = (run_investment(investment, folder, jobs=1) for folder in (out, whole))
     assert 0 < resumed.solved == uninterrupted.solved - len(survivors)

@@ -22,9 +22,10 @@ def words(done):
     return " ".join(done.stdout.split())
 
 
-def test_a_solve_proves_its_costs_its_verdict_and_its_break_even(evrp, tmp_path):
+@pytest.mark.usefixtures("blank_figures")
+def test_a_solve_proves_its_costs_its_verdict_and_its_break_even(evrp_here, tmp_path):
     quota = ("--set", "carbon.quota_kg=10")
-    done = evrp(
+    done = evrp_here(
         "solve", write_tiny(tmp_path), "--prove", 60, "--replications", 1, *quota, "--out", tmp_path / "o"
     )
     assert "Lower bound 105.00 85.00 Proved yes yes" in words(done)
@@ -38,8 +39,8 @@ def test_a_solve_proves_its_costs_its_verdict_and_its_break_even(evrp, tmp_path)
     assert (crossing["proved_from"], crossing["proved_to"]) == pytest.approx((2, 2))
 
 
-def test_without_the_option_nothing_is_claimed(evrp, tmp_path):
-    document = json.loads(evrp("solve", write_tiny(tmp_path), "--replications", 1, "--json").stdout)
+def test_without_the_option_nothing_is_claimed(evrp_here, tmp_path):
+    document = json.loads(evrp_here("solve", write_tiny(tmp_path), "--replications", 1, "--json").stdout)
     assert {(one["lower_bound"], one["proved"]) for one in document["results"]} == {(None, False)}
     assert not document["cheapest"]["proved"] and document["break_even"][0]["proved_from"] is None
 
@@ -50,18 +51,18 @@ def test_a_cheaper_plan_becomes_the_result_and_the_replications_stay(paper_path)
     assert fleet.statistics.best > 1355
 
 
-def test_having_no_plan_is_proved(evrp, tmp_path):
+def test_having_no_plan_is_proved(evrp_here, tmp_path):
     """Each customer can be reached in time, but no two by the one van."""
     sites = [site | {"latest_h": 0.75} if site["kind"] == "customer" else site for site in TINY["sites"]]
-    done = evrp(
+    done = evrp_here(
         "solve", write_tiny(tmp_path, sites=sites), "--fleet", "fuel", "--replications", 1, "--prove", 60
     )
     assert done.returncode == 1 and "it is proved that no plan keeps every rule" in words(done)
 
 
-def test_a_rule_without_a_bound_is_named(evrp, tmp_path):
+def test_a_rule_without_a_bound_is_named(evrp_here, tmp_path):
     reloads = ("--set", "vehicles.fuel.reload_h=0.5", "--replications", 1)
-    done = evrp("solve", write_tiny(tmp_path), "--prove", 60, *reloads)
+    done = evrp_here("solve", write_tiny(tmp_path), "--prove", 60, *reloads)
     assert "No bound for fuel: bounds do not cover vehicles.fuel.reload_h." in words(done)
     # The loser's bound is all that the verdict needs.
     assert "Lower bound 115.00 - Proved yes no" in words(done) and "Proved: no plan of another" in words(done)
@@ -125,6 +126,7 @@ def test_a_proof_out_of_time_is_run_again_only_with_more_time(tmp_path, monkeypa
     assert found[0]["proof_limit"][0] == "time ran out"
 
 
+@pytest.mark.usefixtures("blank_figures")
 def test_a_sweep_keeps_a_proofs_plan(tmp_path, paper_path):
     solver = {"replications": 1, "iterations": 100, "prove": 600}
     evrp_cli.sweep(
@@ -134,16 +136,16 @@ def test_a_sweep_keeps_a_proofs_plan(tmp_path, paper_path):
     assert cell.proved and cell.plan.total_cost < 1354.65 < cell.statistics.best
 
 
-def test_what_cannot_use_a_bound_refuses_it_by_name(evrp, tmp_path):
+def test_what_cannot_use_a_bound_refuses_it_by_name(evrp_here, tmp_path):
     benchmark = tmp_path / "one.txt"
     benchmark.write_text(
         "one\n\nVEHICLE\nNUMBER CAPACITY\n1 10\n\nCUSTOMER\nCUST NO. XCOORD. YCOORD. "
         "DEMAND READY TIME DUE DATE SERVICE TIME\n0 0 0 0 0 99 0\n1 3 4 1 0 99 0\n"
     )
     for done in (
-        evrp("invest", write_investment(tmp_path), "--set", "solver.prove=5", cwd=tmp_path),
-        evrp("bench", benchmark, "--set", "solver.prove=5"),
-        evrp("sweep", write_experiment(tmp_path, {"solver.prove": [1, 2]}), cwd=tmp_path),
-        evrp("solve", write_tiny(tmp_path), "--prove", 0),
+        evrp_here("invest", write_investment(tmp_path), "--set", "solver.prove=5", cwd=tmp_path),
+        evrp_here("bench", benchmark, "--set", "solver.prove=5"),
+        evrp_here("sweep", write_experiment(tmp_path, {"solver.prove": [1, 2]}), cwd=tmp_path),
+        evrp_here("solve", write_tiny(tmp_path), "--prove", 0),
     ):
         assert done.returncode == 2 and "prove" in done.stderr and "Traceback" not in done.stderr

@@ -159,12 +159,12 @@ def test_a_column_of_yes_and_no_says_who_is_allowed(tmp_path):
 
 
 @pytest.fixture
-def days(evrp, tmp_path):
+def days(evrp_here, tmp_path):
     """Runs a command beside the instance that init wrote for five days of orders."""
     shutil.copy(READING / "timestamps-as-days/slash.csv", tmp_path / "[b]week.csv")
-    done = evrp("init", ".", "--from", "[b]week.csv", cwd=tmp_path)
+    done = evrp_here("init", ".", "--from", "[b]week.csv", cwd=tmp_path)
     assert "14 of 112 rows used" in done.stdout
-    return lambda *arguments: evrp(*arguments, cwd=tmp_path)
+    return lambda *arguments: evrp_here(*arguments, cwd=tmp_path)
 
 
 def test_check_without_a_plan_shows_what_was_read(days):
@@ -202,18 +202,18 @@ def test_a_plan_of_another_day_with_the_same_ids_is_pointed_out(tmp_path, caplog
     assert "a plan for the day Mon, but is checked against Tue" in caplog.text
 
 
-def test_an_export_of_a_week_gets_to_the_plan_of_a_handwritten_instance(evrp, tmp_path):
+def test_an_export_of_a_week_gets_to_the_plan_of_a_handwritten_instance(evrp_here, tmp_path):
     folder = REPOSITORY.parent / "shared/cases/week"
     if not folder.is_dir():
         pytest.skip("the week of orders is not in ../shared/cases")
-    printed = evrp("init", tmp_path, "--from", folder / "orders.csv").stdout
+    printed = evrp_here("init", tmp_path, "--from", folder / "orders.csv").stdout
     assert all(line in printed for line in lines_to_settle((tmp_path / "instance.yaml").read_text()))
     path = settled(tmp_path / "instance.yaml")
     by_hand = load_instance(folder / "instance.yaml", {"day": "2026-03-09"}).network.sites
     assert [site._replace(allowed=()) for site in customers(path)] == [
         s for s in by_hand if s.kind == "customer"
     ]
-    assert evrp("solve", path, "--fleet", "electric+fuel", *ONE_RUN).returncode == 0
+    assert evrp_here("solve", path, "--fleet", "electric+fuel", *ONE_RUN).returncode == 0
 
 
 @pytest.fixture

@@ -1,4 +1,4 @@
-"""A real day through the installed commands."""
+"""A real day through the commands."""
 
 import json
 from itertools import takewhile
@@ -33,17 +33,19 @@ def words(text):
     return " ".join(text.split())
 
 
-def test_solve_names_the_two_defaults_that_hide_the_cost_of_charging(evrp, day):
-    done = evrp("solve", day, "--replications", 1)
+def test_solve_names_the_two_defaults_that_hide_the_cost_of_charging(evrp_here, day):
+    done = evrp_here("solve", day, "--replications", 1)
     # Paid from 6:00 to 15:15, where 2 h 40 would do.
     assert "would save 197.50 (70%); set vehicles.van.departure to best" in words(done.stderr)
     assert "10.0 kWh at station s, billed at the vehicle's price of 0.2 per kWh" in words(done.stdout)
     assert "Waiting (h) 6.58" in words(done.stdout)
-    assert "billed at the vehicle's price" in words(evrp("solve", day, "--replications", 1, "--json").stderr)
+    assert "billed at the vehicle's price" in words(
+        evrp_here("solve", day, "--replications", 1, "--json").stderr
+    )
 
 
-def test_with_both_keys_the_plan_is_written_drawn_and_checked_as_it_stands(evrp, day, tmp_path):
-    done = evrp("solve", day, "--replications", 1, *BEST, *PRICED, "--out", tmp_path / "out")
+def test_with_both_keys_the_plan_is_written_drawn_and_checked_as_it_stands(evrp_here, day, tmp_path):
+    done = evrp_here("solve", day, "--replications", 1, *BEST, *PRICED, "--out", tmp_path / "out")
     assert "warning" not in done.stderr and "billed" not in done.stdout
     document = json.loads((tmp_path / "out" / "result.json").read_text())
     [result] = document["results"]
@@ -56,14 +58,14 @@ def test_with_both_keys_the_plan_is_written_drawn_and_checked_as_it_stands(evrp,
 
     result["routes"][0]["stops"][0]["departure_h"] -= 1
     (tmp_path / "earlier.json").write_text(json.dumps(document))
-    [checked] = json.loads(evrp("check", day, tmp_path / "earlier.json", *BEST, *PRICED, "--json").stdout)[
-        "results"
-    ]
+    [checked] = json.loads(
+        evrp_here("check", day, tmp_path / "earlier.json", *BEST, *PRICED, "--json").stdout
+    )["results"]
     assert (checked["total_cost"], checked["waiting_h"]) == pytest.approx((91 + 30, 1))
 
 
-def test_paper_ga_refuses_the_rules_that_it_lacks_by_name(evrp, day):
-    done = evrp("solve", day, "--algorithm", "paper-ga", *BEST, *PRICED)
+def test_paper_ga_refuses_the_rules_that_it_lacks_by_name(evrp_here, day):
+    done = evrp_here("solve", day, "--algorithm", "paper-ga", *BEST, *PRICED)
     assert done.returncode == 2
     assert "lacks the column price_per_kwh, vehicles.van.departure; use memetic" in words(done.stderr)
 

@@ -7,10 +7,10 @@ from evrp_cli.model.errors import InputError
 from evrp_cli.study.regression import differences, read_baseline, write_baseline
 
 
-def test_a_changed_cost_fails_with_a_readable_difference(evrp, tmp_path):
+def test_a_changed_cost_fails_with_a_readable_difference(evrp, evrp_here, tmp_path):
     path = write_experiment(tmp_path, {"carbon.quota_kg": [0, 5]})
-    assert evrp("regression", path, "--accept", cwd=tmp_path).returncode == 0
-    assert evrp("regression", path, cwd=tmp_path).returncode == 0
+    assert evrp_here("regression", path, "--accept", cwd=tmp_path).returncode == 0
+    assert evrp_here("regression", path, cwd=tmp_path).returncode == 0
 
     tiny = tmp_path / "tiny.yaml"
     tiny.write_text(tiny.read_text().replace("price_per_l: 2", "price_per_l: 2.1"))
@@ -19,7 +19,7 @@ def test_a_changed_cost_fails_with_a_readable_difference(evrp, tmp_path):
     words = " ".join(done.stdout.split())
     assert "tiny, fuel, carbon.quota_kg=0 total_cost 95.0000 96.0000 +1.05%" in words  # 10 litres at 0.1 more
     assert "electric" not in words
-    assert evrp("regression", path, "--tolerance", 0.06, cwd=tmp_path).returncode == 0
+    assert evrp_here("regression", path, "--tolerance", 0.06, cwd=tmp_path).returncode == 0
 
 
 def test_cells_that_come_go_or_lose_their_plan_are_differences():

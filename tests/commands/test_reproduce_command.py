@@ -16,8 +16,8 @@ pytestmark = pytest.mark.slow
 
 
 @pytest.fixture(scope="module")
-def reproduce(evrp):
-    def run(out, *more, configs=CONFIGS):
+def reproduce(evrp_here):
+    def run(out, *more, configs=CONFIGS, evrp=evrp_here):
         settings = [word for setting in QUICK for word in ("--set", setting)]
         return evrp("reproduce-paper", "--configs", configs, "--out", out, "--jobs", 1, *settings, *more)
 
@@ -25,9 +25,9 @@ def reproduce(evrp):
 
 
 @pytest.fixture(scope="module")
-def first_run(reproduce, tmp_path_factory):
+def first_run(evrp, reproduce, tmp_path_factory):
     out = tmp_path_factory.mktemp("checkout") / "paper"
-    done = reproduce(out)
+    done = reproduce(out, evrp=evrp)
     assert done.returncode == 0, done.stderr
     return out, done
 

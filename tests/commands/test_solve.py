@@ -23,9 +23,9 @@ def results_of(done):
 
 
 @pytest.mark.slow
-def test_one_seed_gives_one_result_whatever_the_jobs(evrp, paper_path):
+def test_one_seed_gives_one_result_whatever_the_jobs(evrp_here, paper_path):
     one, two = (
-        results_of(evrp("solve", paper_path, *QUICK, "--seed", 7, "--jobs", n, "--json")) for n in (1, 2)
+        results_of(evrp_here("solve", paper_path, *QUICK, "--seed", 7, "--jobs", n, "--json")) for n in (1, 2)
     )
     assert one == two
     assert [result["fleet"] for result in one] == ["electric", "fuel"]
@@ -33,21 +33,21 @@ def test_one_seed_gives_one_result_whatever_the_jobs(evrp, paper_path):
     assert one[0]["total_cost"] == min(run["total_cost"] for run in one[0]["replications"] if run["feasible"])
 
 
-def test_out_writes_a_plan_that_check_passes_and_spares_other_files(evrp, tmp_path):
+def test_out_writes_a_plan_that_check_passes_and_spares_other_files(evrp, evrp_here, tmp_path):
     tiny, out = write_tiny(tmp_path), tmp_path / "out"
     done = evrp("solve", tiny, *QUICK, "--out", out)
     assert done.returncode == 0, done.stderr
     assert "115.00" in done.stdout and "95.00" in done.stdout  # 110 + 5 kg and 70 + 25 kg
     assert {"result.json", "schedule.csv", "routes.png"} <= {path.name for path in out.iterdir()}
-    assert evrp("check", tiny, out / "result.json").returncode == 0
+    assert evrp_here("check", tiny, out / "result.json").returncode == 0
 
     (tmp_path / "schedule.csv").write_text("mine")
-    assert evrp("solve", tiny, *QUICK, "--out", tmp_path).returncode == 2
+    assert evrp_here("solve", tiny, *QUICK, "--out", tmp_path).returncode == 2
     assert (tmp_path / "schedule.csv").read_text() == "mine"
 
 
-def test_a_fleet_with_no_plan_exits_1_and_shows_no_routes(evrp, tmp_path):
-    done = evrp("solve", write_tiny(tmp_path), *QUICK, "--set", "vehicles.fuel.max_km=90", "--json")
+def test_a_fleet_with_no_plan_exits_1_and_shows_no_routes(evrp_here, tmp_path):
+    done = evrp_here("solve", write_tiny(tmp_path), *QUICK, "--set", "vehicles.fuel.max_km=90", "--json")
     electric, fuel = json.loads(done.stdout)["results"]
     assert (done.returncode, electric["feasible"], fuel["feasible"]) == (1, True, False)
     assert (fuel["routes"], fuel["total_cost"]) == ([], None)
@@ -64,6 +64,7 @@ def test_a_small_solve_starts_no_workers_and_loads_no_plotting(evrp, tmp_path):
 
 @pytest.mark.parametrize("jobs", [1, 2])
 @pytest.mark.slow
+@pytest.mark.thorough("1")
 def test_ctrl_c_prints_the_best_plan_so_far(evrp_executable, tmp_path, jobs):
     command = [
         evrp_executable,

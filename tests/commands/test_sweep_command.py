@@ -12,27 +12,28 @@ from evrp_cli.study.sweep import run_experiment
 PRICE = "carbon.price_per_kg"
 
 
-def test_a_dry_run_lists_cells_and_runs_and_writes_nothing(evrp, tmp_path):
+def test_a_dry_run_lists_cells_and_runs_and_writes_nothing(evrp_here, tmp_path):
     path = write_experiment(tmp_path, {PRICE: [0, 1], "carbon.quota_kg": [0, 5, 9]})
-    done = evrp("sweep", path, "--dry-run", cwd=tmp_path)
+    done = evrp_here("sweep", path, "--dry-run", cwd=tmp_path)
     assert "Cells: 12. Distinct searches: 4." in done.stdout
     assert "8 to run" in done.stdout
     assert "as cell 1" in done.stdout
     assert not (tmp_path / "results").exists()
 
 
-def test_report_rebuilds_a_sweeps_files_from_its_store(evrp, tmp_path):
+@pytest.mark.usefixtures("blank_figures")
+def test_report_rebuilds_a_sweeps_files_from_its_store(evrp, evrp_here, tmp_path):
     done = evrp("sweep", write_experiment(tmp_path, {PRICE: [0, 5]}), cwd=tmp_path)
     assert done.returncode == 0, done.stderr
     out = tmp_path / "results" / "study"
     (crossing,) = read_rows(out / "break_even.csv")
     assert (crossing["fleet"], float(crossing["price_per_kg"])) == ("electric", pytest.approx(2))
-    assert evrp("check", tmp_path / "tiny.yaml", out / "plans" / "cell-1.json").returncode == 0
+    assert evrp_here("check", tmp_path / "tiny.yaml", out / "plans" / "cell-1.json").returncode == 0
 
     tables = {path: path.read_bytes() for path in out.glob("*.csv")}
     for path in (*tables, out / "report.html", *tmp_path.glob("*.yaml")):
         path.unlink()
-    assert evrp("report", out).returncode == 0
+    assert evrp_here("report", out).returncode == 0
     assert {path: path.read_bytes() for path in out.glob("*.csv")} == tables
     assert (out / "report.html").is_file()
 

@@ -139,12 +139,12 @@ def test_a_solvable_instance_is_not_refused(instance, route):
 
 @pytest.mark.parametrize("policy", [None, *POLICIES])
 @pytest.mark.thorough("partial")
-def test_no_customer_on_a_feasible_route_is_ever_named(policy):
+def test_no_customer_on_a_feasible_route_is_ever_named(policy, fewer):
     """Against every route of up to three stops. The van's reach is cut, so that many customers are named."""
     named = served = 0
     size = {"customers": 2, "stations": 1, "policy": policy}
-    with_short_cuts = (random_instance(seed, short_cuts=True, **size) for seed in range(60))
-    for roomy in (*random_instances(30, **size), *with_short_cuts):
+    with_short_cuts = (random_instance(seed, short_cuts=True, **size) for seed in range(fewer(60)))
+    for roomy in (*random_instances(fewer(30), **size), *with_short_cuts):
         cuts = {"max_km": 55} | ({"battery_kwh": 6} if policy else {})
         instance = roomy.model_copy(
             update={"vehicles": {"van": roomy.vehicles["van"].model_copy(update=cuts)}}
@@ -157,7 +157,7 @@ def test_no_customer_on_a_feasible_route_is_ever_named(policy):
             if all(v.rule == "unserved" for v in plan_of(instance, " ".join(stops)).violations):
                 served += 1
                 assert not refused & set(stops)
-    assert named > 10 and served > 10
+    assert named > fewer(10) and served > fewer(10)
 
 
 def test_no_customer_on_a_feasible_route_is_named_under_tight_terms_for_drivers():

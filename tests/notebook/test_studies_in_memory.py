@@ -14,6 +14,8 @@ import evrp_cli as evrp
 from evrp_cli.formats.files.in_memory import InMemory
 from evrp_cli.notebook.documents import plain_study
 
+pytestmark = pytest.mark.usefixtures("blank_figures")
+
 NEAR = pd.DataFrame(TINY["sites"])
 FAR = NEAR.assign(x=NEAR["x"] * 2, y=NEAR["y"] * 2)
 KM = 10 * (1 - np.eye(4))

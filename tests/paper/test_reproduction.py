@@ -125,6 +125,7 @@ def test_the_tables_for_reading_have_the_papers_rows_in_its_order():
     assert as_printed(layouts[3], 2) == "C2 penalty 653.1 34.8 C2 deprec. 190.86 11.4"
 
 
+@pytest.mark.usefixtures("blank_figures")
 def test_a_fleet_without_a_plan_leaves_gaps_and_no_verdict(tmp_path):
     results = paper_results("memetic", **{"vehicles.electric.max_km": 50, BATTERY_KEY: 27})
     page = write_reproduction([results], ["vehicles.electric.max_km=50"], tmp_path).read_text(

@@ -8,6 +8,7 @@ import sys
 from pathlib import Path
 
 import pytest
+import quick_figures
 from pydantic import BaseModel
 
 from evrp_cli.moved import MOVED
@@ -84,6 +85,10 @@ def test_a_constant_set_through_an_old_path_changes_the_present_one(monkeypatch)
 
 
 @pytest.mark.parametrize("release", ["a6b43af", "b63368f"])
-def test_a_script_that_uses_the_whole_documented_api_runs_without_a_deprecation(release, tmp_path):
-    done = python("-W", "error::DeprecationWarning:__main__", HERE / release / "api_script.py", cwd=tmp_path)
+def test_a_script_that_uses_the_whole_documented_api_runs_without_a_deprecation(
+    release, tmp_path, pytestconfig
+):
+    runner = [] if pytestconfig.getoption("thorough") else [quick_figures.__file__]
+    script = HERE / release / "api_script.py"
+    done = python("-W", "error::DeprecationWarning:__main__", *runner, script, cwd=tmp_path)
     assert (done.returncode, done.stdout) == (0, "done\n"), done.stderr

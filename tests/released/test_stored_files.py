@@ -13,6 +13,8 @@ from evrp_cli.study.experiment import load_experiment
 from evrp_cli.study.invest import rebuild_decision
 from evrp_cli.study.sweep import rebuild, run_experiment
 
+pytestmark = pytest.mark.usefixtures("blank_figures")
+
 TABLES = ("summary.csv", "runs.csv", "break_even.csv")
 OF_THE_SEARCH = {
     *("status", "lower_bound", "proved", "proof_limit"),

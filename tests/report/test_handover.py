@@ -18,6 +18,8 @@ from evrp_cli.study.invest import rebuild_decision, run_investment
 from evrp_cli.study.investment.investment_file import load_investment
 from evrp_cli.study.storage.handover_files import page_names
 
+pytestmark = pytest.mark.usefixtures("blank_figures")
+
 
 def sheet_of(instance, *stops):
     return route_sheets(instance, check(instance, [list(stops)]))[0]

@@ -108,12 +108,12 @@ def test_the_search_and_the_evaluator_agree(name):
 
 @pytest.mark.parametrize("name", FAST_PATHS)
 @pytest.mark.slow
-def test_the_optimum_is_found_with_the_pruning_on(name, monkeypatch):
+def test_the_optimum_is_found_with_the_pruning_on(name, monkeypatch, fewer):
     """An instance small enough to enumerate is normally searched without the bounds that rule places out."""
     monkeypatch.setattr(packing, "EXHAUSTIVE_CUSTOMERS", 0)
     path, solvable = FAST_PATHS[name], 0
     path = path._replace(off=(*path.off, *MATRICES))  # the bounds assume that a detour is longer
-    for seed in range(6):
+    for seed in range(fewer(6)):
         instance, fleet = instance_on(
             path, seed, {None: 4 + (not path.on), "full": 4, "partial": 3}[path.policy], 2
         )
@@ -124,4 +124,4 @@ def test_the_optimum_is_found_with_the_pruning_on(name, monkeypatch):
             found = evaluate(instance, fleet, routes)
             assert found.rank[:2] <= optimum.rank[:2], seed
             assert found.rank[:2] < optimum.rank[:2] or found.total_cost <= optimum.total_cost + 1e-3, seed
-    assert solvable >= 3
+    assert solvable >= fewer(3)

@@ -62,6 +62,7 @@ def test_paper_ga_beats_the_printed_cost(paper_path, fleet, printed):
 
 @pytest.mark.parametrize("price", [0.05, 0.53, 5])
 @pytest.mark.slow
+@pytest.mark.thorough("0.05", "5")
 def test_a_mixed_fleet_is_no_worse_than_a_pure_one(paper_path, price):
     instance = load_instance(paper_path, {"max_vehicles": 3, "carbon.price_per_kg": price})
     electric, fuel, mixed = (
@@ -109,10 +110,10 @@ def test_an_impossible_instance_gives_routes_that_the_evaluator_refuses(algorith
 
 
 @pytest.mark.parametrize("policy", [None, *POLICIES])
-def test_the_search_and_the_evaluator_agree_on_larger_instances(policy):
+def test_the_search_and_the_evaluator_agree_on_larger_instances(policy, fewer):
     """Past a few customers the search relies on summaries, which must not let a bad route through."""
     complete = 0
-    for seed in range(48):
+    for seed in range(fewer(48)):
         instance = random_instance(seed, 20, 4, policy, mixed=seed % 2, **round_switches(seed))
         fleet = "van+truck" if seed % 2 else "van"
         result = run_search(instance, fleet, SolverSettings(iterations=1500), seed)
@@ -124,7 +125,7 @@ def test_the_search_and_the_evaluator_agree_on_larger_instances(policy):
             assert result.history[-1][1] == pytest.approx(
                 plan.total_cost + credit, rel=1e-3 if policy == "partial" else 1e-9
             )
-    assert complete >= 20
+    assert complete >= fewer(20)
 
 
 @pytest.mark.parametrize("policy", [None, *POLICIES])

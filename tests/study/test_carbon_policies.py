@@ -7,6 +7,8 @@ from small_instances import THREE_TRIPS
 
 import evrp_cli as evrp
 
+pytestmark = pytest.mark.usefixtures("blank_figures")
+
 MIXED = "electric+fuel"
 SOLVER = {"replications": 2, "effort": 0.1}
 

@@ -149,7 +149,8 @@ def test_a_day_needs_no_vehicle_if_every_order_has_a_price():
     assert [plans.costs()[plans.best((vans,))] for vans in (0, 1)] == [100, 70]
 
 
-def test_a_sweep_over_the_couriers_price(evrp, tmp_path):
+@pytest.mark.usefixtures("blank_figures")
+def test_a_sweep_over_the_couriers_price(evrp_here, tmp_path):
     """The electric van's day costs 5, and the diesel one's 15."""
     write_investment(tmp_path)
     experiment = {"instance": "vans.yaml", "sweep": {PRICE: [2, 10, 30]}, "solver": QUICK}
@@ -162,7 +163,7 @@ def test_a_sweep_over_the_couriers_price(evrp, tmp_path):
     assert (crossing.value, crossing.cheaper_above) == (pytest.approx(5), "electric")
     (table,) = layout_tables(Grid(study))
     assert table.rows[1] == [10, 0, 0, 10, 1]
-    done = evrp("sweep", tmp_path / "out", "--verify", "--jobs", 1)
+    done = evrp_here("sweep", tmp_path / "out", "--verify", "--jobs", 1)
     assert done.returncode == 0, done.stdout + done.stderr
 
     write_baseline(figures := figures_of(study), baseline := tmp_path / "baseline.csv")
@@ -178,6 +179,7 @@ def invest(folder, price, **changes):
     return evrp_cli.invest(path, out=folder / "out", jobs=1)
 
 
+@pytest.mark.usefixtures("blank_figures")
 def test_a_courier_on_peak_days_saves_the_second_van(tmp_path):
     decision = invest(tmp_path, 100, what_if=[PRICE])
     best = decision.best
@@ -195,6 +197,7 @@ def test_a_courier_on_peak_days_saves_the_second_van(tmp_path):
     assert [yearly[1], by_day[1], cost[1]] == ["270.0", '{"normal": 1, "peak": 2}', "27000.0"]
 
 
+@pytest.mark.usefixtures("blank_figures")
 def test_cheap_couriers_leave_nothing_to_own(tmp_path):
     decision = invest(tmp_path, 3, break_even_rounds=0)
     assert (decision.best.yearly_cost, decision.finished, decision.failed) == (810, True, 0)

@@ -77,23 +77,23 @@ def contents(folder):
     }
 
 
-def test_the_command_passes_a_copy_and_fails_an_altered_cost(evrp, folder):
+def test_the_command_passes_a_copy_and_fails_an_altered_cost(evrp_here, folder):
     (folder / ".evrp-lock").unlink(missing_ok=True)
     before = contents(folder)
-    done = evrp("sweep", folder, "--verify", "--jobs", 1)
+    done = evrp_here("sweep", folder, "--verify", "--jobs", 1)
     # Two fleets at two prices and at their break-even, with two seeds each.
     assert "Of 12 stored runs, 12 had their plans costed again and 12 were solved again" in done.stdout
     assert (done.returncode, done.stdout.splitlines()[-1]) == (0, "Verified: nothing differs.")
     assert contents(folder) == before
 
     edit_json(first_run(folder), lambda run: run["costs"].__setitem__(0, 99.999))
-    done = evrp("sweep", folder, "--verify", "--jobs", 1)
+    done = evrp_here("sweep", folder, "--verify", "--jobs", 1)
     assert "1.json: the cost without the quota is 114.999, but its routes give 115" in done.stdout
     assert done.returncode == 1
 
 
-def test_a_flag_that_would_change_the_study_is_refused(evrp, folder):
-    done = evrp("sweep", folder, "--verify", "--set", "solver.seed=2")
+def test_a_flag_that_would_change_the_study_is_refused(evrp_here, folder):
+    done = evrp_here("sweep", folder, "--verify", "--set", "solver.seed=2")
     assert (done.returncode, "takes no --set" in done.stderr) == (2, True)
 
 

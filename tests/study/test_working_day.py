@@ -12,11 +12,11 @@ WARNING = "longer than a working day"
 NO_BREAK = "Shifts of over 6 h have no break"
 
 
-def test_a_table_with_no_hours_draws_the_warning(evrp, tmp_path):
-    evrp("init", tmp_path / "out", "--from", READING / "route-longer-than-a-day" / "table.csv")
+def test_a_table_with_no_hours_draws_the_warning(evrp_here, tmp_path):
+    evrp_here("init", tmp_path / "out", "--from", READING / "route-longer-than-a-day" / "table.csv")
     quick = ("--fleet", "fuel", "--replications", 1, "--jobs", 1, "--time-limit", 1)
     quick += ("--set", "vehicles.fuel.max_shift_h=null", "--set", "vehicles.fuel.break=null")
-    said = " ".join(evrp("solve", tmp_path / "out" / "instance.yaml", *quick).stderr.split())
+    said = " ".join(evrp_here("solve", tmp_path / "out" / "instance.yaml", *quick).stderr.split())
     assert said.count(WARNING) == said.count(NO_BREAK) == 1
     assert "vehicles.fuel.max_shift_h" in said and "latest_h of depot base" in said
 
@@ -63,14 +63,14 @@ def test_waiting_is_cured_by_leaving_later(caplog):
 
 
 @pytest.mark.thorough
-def test_a_sweep_warns_once_also_from_stored_runs(evrp, tmp_path, caplog):
+def test_a_sweep_warns_once_also_from_stored_runs(evrp_here, tmp_path, caplog):
     write_investment(tmp_path, LONG)
     experiment = {"instance": "vans.yaml", "sweep": {"travel.speed_kmh": [40, 50]}}
     experiment["solver"] = {"replications": 1, "iterations": 20}
     (tmp_path / "sweep.yaml").write_text(yaml.safe_dump(experiment))
     evrp_cli.sweep(tmp_path / "sweep.yaml", out=tmp_path / "out", jobs=1)
     assert caplog.text.count(WARNING) == caplog.text.count(NO_BREAK) == 1
-    again = evrp("sweep", tmp_path / "sweep.yaml", "--out", tmp_path / "out", "--jobs", 1)
+    again = evrp_here("sweep", tmp_path / "sweep.yaml", "--out", tmp_path / "out", "--jobs", 1)
     assert " ".join((again.stdout + again.stderr).split()).count(WARNING) == 1
 
 

@@ -47,15 +47,15 @@ def saved(tmp_path):
     return save
 
 
-def test_solve_and_check_count_service_and_bench_leaves_it_out(evrp, saved, tmp_path):
-    solved = evrp("solve", saved(), "--replications", 1, "--json")
+def test_solve_and_check_count_service_and_bench_leaves_it_out(evrp_here, saved, tmp_path):
+    solved = evrp_here("solve", saved(), "--replications", 1, "--json")
     assert json.loads(solved.stdout)["results"][0]["total_cost"] == pytest.approx(3.75)
     (tmp_path / "plan.txt").write_text("0 1 2 0")
-    checked = evrp("check", saved(), tmp_path / "plan.txt", "--json")
+    checked = evrp_here("check", saved(), tmp_path / "plan.txt", "--json")
     assert json.loads(checked.stdout)["results"][0]["total_cost"] == pytest.approx(3.75)
 
     (tmp_path / "known.csv").write_text("instance,cost\ntiny,3.245001\n")
-    done = evrp("bench", tmp_path, "--best-known", tmp_path / "known.csv", "--out", tmp_path / "out")
+    done = evrp_here("bench", tmp_path, "--best-known", tmp_path / "known.csv", "--out", tmp_path / "out")
     [row] = read_rows(tmp_path / "out" / "bench.csv")
     assert (float(row["objective"]), row["verdict"]) == (pytest.approx(3.25), "worse")
     assert "Mean objective gap: +0.154%" in done.stdout

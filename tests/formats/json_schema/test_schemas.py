@@ -297,6 +297,7 @@ def verdicts(tmp_path):
 
 
 @pytest.mark.parametrize("kind", LOADERS)
+@pytest.mark.thorough("experiment")
 def test_the_schema_is_a_valid_schema(kind):
     meta = Draft202012Validator(Draft202012Validator.META_SCHEMA)
     assert [error.message for error in meta.iter_errors(validator(kind).schema)] == []
@@ -327,12 +328,12 @@ def test_loader_and_schema_agree(verdicts, name, change, is_good):
 
 
 @pytest.mark.parametrize("name", DOCUMENTS)
-def test_a_mutant_that_loads_validates_and_one_of_the_wrong_shape_does_neither(verdicts, name):
+def test_a_mutant_that_loads_validates_and_one_of_the_wrong_shape_does_neither(verdicts, name, fewer):
     scalars = [None, True, 0, 1, -1, 0.5, 200, "2", "0,5", "-1", "", "no", "text", "8:30", "9 pm", [], [1]]
     shapes = [{"colour": {"red": "dark"}}, [[{"colour": 1}]]]
     every = [(keys, value) for keys in places(as_edited(DOCUMENTS[name])) for value in scalars + shapes]
     seen = set()
-    for keys, value in random.Random(1).sample(every, 120):
+    for keys, value in random.Random(1).sample(every, fewer(120)):
         loaded, valid = verdicts(name, keys, value)
         assert valid or not loaded, (keys, value)
         assert not (valid and value in shapes), (keys, value)

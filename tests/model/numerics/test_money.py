@@ -33,8 +33,8 @@ def test_routes_cost_the_same():
 @pytest.mark.slow
 @pytest.mark.parametrize("seeds", [range(0, 18, 2), [*range(1, 18, 2), 1033]])  # the last has a tie
 @pytest.mark.thorough("seeds1")
-def test_plans_bounds_ties_and_break_evens_are_the_same(seeds):
-    assert Counter(map(check_solve, seeds))["with a break-even"] >= 3
+def test_plans_bounds_ties_and_break_evens_are_the_same(seeds, fewer):
+    assert Counter(map(check_solve, seeds[: fewer(len(seeds))]))["with a break-even"] >= fewer(3)
 
 
 @pytest.mark.slow
@@ -43,6 +43,7 @@ def test_an_investment_comes_to_the_same_decision(tmp_path):
 
 
 @pytest.mark.parametrize("scale", [1e-3, 1e5])
+@pytest.mark.usefixtures("blank_figures")
 def test_a_sweep_finds_the_same_break_even_of_another_key(scale, tmp_path):
     # At the carbon price of 1, electric costs 115 and fuel 45 plus its fixed cost.
     instance = write_tiny(tmp_path, **scaled(TINY, scale))
@@ -52,8 +53,8 @@ def test_a_sweep_finds_the_same_break_even_of_another_key(scale, tmp_path):
     assert (found.value, found.cheaper_above) == (pytest.approx(70 * scale), "electric")
 
 
-def test_a_lead_that_prints_as_nothing_is_no_tie(evrp, tmp_path):
-    done = evrp("solve", write_tiny(tmp_path, **scaled(TINY, 1e-4)), "--replications", 1, "--jobs", 1)
+def test_a_lead_that_prints_as_nothing_is_no_tie(evrp_here, tmp_path):
+    done = evrp_here("solve", write_tiny(tmp_path, **scaled(TINY, 1e-4)), "--replications", 1, "--jobs", 1)
     assert "Cheapest: fuel, 0.0020 below electric." in done.stdout
 
 
@@ -90,7 +91,7 @@ def test_a_stored_proof_that_may_rest_on_a_wrong_cost_is_set_aside():
     assert (bound.proved, bound.total_cost, bound.limit) == (False, None, CONTRADICTED)
 
 
-def test_a_table_shows_small_costs_with_four_figures(evrp, tmp_path):
+def test_a_table_shows_small_costs_with_four_figures(evrp_here, tmp_path):
     path = write_tiny(tmp_path, **scaled({key: TINY[key] for key in ("vehicles", "carbon")}, 0.001))
-    done = evrp("solve", path, "--replications", 1, "--set", "solver.iterations=100")
+    done = evrp_here("solve", path, "--replications", 1, "--set", "solver.iterations=100")
     assert re.search(r"Total cost.* 0\.1150 +0\.0950", done.stdout)

@@ -47,9 +47,9 @@ def every_set(instance, route, most):
     ("policy", "count", "customers"),
     [(None, 150, 4), ("when-needed", 80, 3), ("full", 150, 3), ("partial", 110, 2)],
 )
-def test_no_stated_breaks_do_better_than_the_chosen_ones(policy, count, customers):
+def test_no_stated_breaks_do_better_than_the_chosen_ones(policy, count, customers, fewer):
     with_breaks = unproved = 0
-    for instance, route in routes_with_breaks(policy, count, customers):
+    for instance, route in routes_with_breaks(policy, fewer(count), customers):
         chosen = evaluate_route(instance, route)
         stated = (evaluate_route(instance, route._replace(breaks=b)) for b in every_set(instance, route, 3))
         costs = [one.costs.total for one in stated if not one.violations]
@@ -58,15 +58,15 @@ def test_no_stated_breaks_do_better_than_the_chosen_ones(policy, count, customer
             with_breaks += bool(chosen.breaks)
             assert not chosen.violations, (instance, route)
             assert chosen.costs.total <= min(costs) + 1e-3, (instance, route)
-    assert with_breaks >= 10
+    assert with_breaks >= fewer(10)
     assert unproved <= 1
 
 
-@pytest.mark.parametrize(("policy", "count"), [(None, 60), ("partial", 70)])
-def test_no_departure_and_amounts_on_a_grid_do_better_with_the_same_breaks(policy, count):
+@pytest.mark.parametrize(("policy", "count"), [(None, 60), ("partial", 84)])
+def test_no_departure_and_amounts_on_a_grid_do_better_with_the_same_breaks(policy, count, fewer):
     """What is stated in full is only driven, so this comparison shares no choice with the evaluator."""
     compared = 0
-    for instance, route in routes_with_breaks(policy, count, 2 if policy else 3):
+    for instance, route in routes_with_breaks(policy, fewer(count), 2 if policy else 3):
         van = instance.vehicles["van"]
         grid = np.linspace(0, van.usable_kwh, 4).tolist() if policy else [None]
         departures = np.linspace(0, 4, 5 if policy else 17) if van.departure == "best" else [None]
@@ -79,7 +79,7 @@ def test_no_departure_and_amounts_on_a_grid_do_better_with_the_same_breaks(polic
                     compared += 1
                     assert not chosen.violations, (instance, whole)
                     assert chosen.costs.total <= stated.costs.total + 1e-3, (instance, whole)
-    assert compared > 100
+    assert compared > fewer(100)
 
 
 @pytest.mark.parametrize("policy", [None, *POLICIES])

@@ -76,8 +76,8 @@ def test_the_carbon_price_has_no_say():
     assert plan_of(dear, "s a").feasible
 
 
-def test_check_refuses_thirty_stops_in_a_row(evrp):
-    done = evrp("check", FOLDER / "day.yaml", FOLDER / "p.txt")
+def test_check_refuses_thirty_stops_in_a_row(evrp_here):
+    done = evrp_here("check", FOLDER / "day.yaml", FOLDER / "p.txt")
     assert done.returncode == 1 and "needless-stop" in done.stdout
 
 

@@ -115,12 +115,12 @@ def test_the_optimum_is_found_under_each_rule_alone(rule):
 @pytest.mark.parametrize("policy", [None, *POLICIES])
 @pytest.mark.slow
 @pytest.mark.thorough("None")
-def test_the_optimum_is_found_among_other_rules(policy):
+def test_the_optimum_is_found_among_other_rules(policy, fewer):
     customers, solvable = {None: 4, "when-needed": 3, "full": 3, "partial": 2}[policy], 0
-    for seed in range(12):
+    for seed in range(fewer(12)):
         instance = with_driver_rules(seed, customers, 2, policy, seed % 2)
         solvable += is_enumerated_optimum(instance, "van+truck" if seed % 2 else "van", seed)
-    assert solvable >= 8
+    assert solvable >= fewer(8)
 
 
 @pytest.mark.parametrize("policy", [None, *POLICIES])

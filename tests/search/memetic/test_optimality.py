@@ -33,7 +33,13 @@ def compare(seed, policy, mixed, matrices, rules=None, customers=None):
 @pytest.mark.parametrize("mixed", [False, True], ids=["one-type", "mixed"])
 @pytest.mark.parametrize("policy", [None, *POLICIES])
 @pytest.mark.slow
-@pytest.mark.thorough("when-needed-mixed-coordinates", "when-needed-mixed-asymmetric")
+# Each policy keeps one fleet with each kind of distances.
+@pytest.mark.thorough(
+    *("None-one-type-asymmetric", "None-mixed-coordinates"),
+    *("when-needed-mixed-coordinates", "when-needed-mixed-asymmetric"),
+    *("full-one-type-asymmetric", "full-mixed-coordinates"),
+    *("partial-one-type-coordinates", "partial-mixed-asymmetric"),
+)
 def test_search_finds_the_enumerated_optimum(policy, mixed, matrices):
     outcomes = Counter(compare(seed, policy, mixed, matrices) for seed in range(9))
     assert outcomes["none"] <= 5
@@ -50,6 +56,7 @@ def test_search_finds_the_optimum_under_each_rule_of_a_real_day_alone(rule):
 
 @pytest.mark.parametrize("policy", [None, *POLICIES])
 @pytest.mark.slow
+@pytest.mark.thorough("when-needed", "partial")
 def test_search_finds_the_optimum_with_depots_trips_and_loads(policy):
     """The seeds are those for which `round_switches` turns rules on."""
     outcomes = Counter(

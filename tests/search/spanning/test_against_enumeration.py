@@ -22,6 +22,7 @@ COUNT = int(os.environ.get("EVRP_POLICY_SEEDS", "8"))
 WITH_COURIERS = 10_000  # and other rules on drivers, from this seed on
 SEEDS = [*range(COUNT), *range(WITH_COURIERS, WITH_COURIERS + COUNT // 2)]
 FLEET = "van+truck"
+FURTHER = "0", "2", "5", "7", "10003"  # each charging policy keeps a seed
 QUICK = SolverSettings(effort=0.3, replications=2)
 
 
@@ -65,6 +66,7 @@ def point_of(plan):
 
 
 @pytest.mark.parametrize("seed", SEEDS)
+@pytest.mark.thorough(*FURTHER)
 def test_the_search_finds_the_best_plan_under_a_policy(seed):
     """Enumeration tries two stops a route, so the search may do better."""
     for instance, best in under_policies(seed):
@@ -79,6 +81,7 @@ def test_the_search_finds_the_best_plan_under_a_policy(seed):
 
 
 @pytest.mark.parametrize("seed", SEEDS)
+@pytest.mark.thorough(*FURTHER)
 def test_the_front_has_every_plan_that_enumeration_finds(seed):
     instance, plans = case(seed)
     front = find_front(instance.model_copy(update={"objective": "cost"}), FLEET, QUICK, jobs=1)

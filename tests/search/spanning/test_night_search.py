@@ -93,6 +93,7 @@ def case(seed):
 
 @pytest.mark.parametrize("seed", SEEDS)
 @pytest.mark.slow
+@pytest.mark.thorough("4", "7", "8", "11")
 def test_the_search_finds_the_best_plan_that_enumeration_does(seed):
     """Enumeration leaves each route's amounts and departure to the evaluator, so the search may do better."""
     instance, fleet = case(seed)

@@ -11,6 +11,7 @@ from evrp_cli.model.evaluate import evaluate_route, with_policy_charging
 from evrp_cli.search.arrays.packing import Tour, pack
 from evrp_cli.search.arrays.problem import NEVER
 from evrp_cli.search.kernel.compiling import entry
+from evrp_cli.search.stops.order_cost import PATH, cost_and_energy
 from evrp_cli.search.stops.scheduling import charge_when_needed, path_cost
 
 
@@ -24,10 +25,20 @@ def compiled_rule(p, vehicle_type, end):
     return charge_when_needed(p, vehicle_type, end)
 
 
-def random_routes(policy, instances=None, routes=25):
-    for seed, instance in enumerate(
-        instances or random_instances(300, customers=6, stations=3, policy=policy)
-    ):
+def searchs_cost(p, vehicle_type, path):
+    """`path_cost` behind an entry that the search has compiled already. This one refuses an overload."""
+    p.scratch.path[: len(path)] = path
+    return cost_and_energy(p, vehicle_type, len(path) - 1, PATH)[0]
+
+
+@pytest.fixture
+def kernel(pytestconfig):
+    """Compiling `path_cost` again for every variant takes most of a minute."""
+    return compiled_cost if pytestconfig.getoption("thorough") else searchs_cost
+
+
+def random_routes(kernel, policy, instances, routes=25):
+    for seed, instance in enumerate(instances):
         packed, rng = pack(instance, "van"), random.Random(seed)
         p = packed.problem
         for _ in range(routes):
@@ -46,12 +57,12 @@ def random_routes(policy, instances=None, routes=25):
             elif policy:
                 for _ in range(rng.randint(0, 3)):
                     sites.insert(rng.randint(0, len(sites)), rng.choice(chargers))
-            cost = compiled_cost(p, vehicle_type, np.array([0, *sites, 0], np.uint32))
+            cost = kernel(p, vehicle_type, np.array([0, *sites, 0], np.uint32))
             yield (
                 instance,
                 packed.routes([Tour(vehicle_type, tuple(sites))])[0],
                 cost,
-                getattr(p, "simple_loads", True),
+                kernel is compiled_cost and getattr(p, "simple_loads", True),
             )
 
 
@@ -84,25 +95,27 @@ def compare(routes, policy):
 
 
 @pytest.mark.parametrize("policy", [None, *POLICIES])
-def test_kernel_and_evaluator_agree(policy):
+def test_kernel_and_evaluator_agree(kernel, policy, fewer):
     """Both give one verdict and one cost. The count shows that the routes are not nearly all infeasible."""
-    counts = compare(random_routes(policy), policy)
-    assert counts["feasible"] > 300
+    instances = random_instances(fewer(300), customers=6, stations=3, policy=policy)
+    counts = compare(random_routes(kernel, policy, instances), policy)
+    assert counts["feasible"] > fewer(300)
     assert counts["worse"] <= counts["feasible"] / 200
 
 
 @pytest.mark.parametrize("policy", [None, *POLICIES])
-def test_kernel_and_evaluator_agree_on_breaks(policy):
-    instances = (with_driver_rules(seed, 6, 3, policy, breaks=True) for seed in range(90))
-    counts = compare(random_routes(policy, instances, routes=12), policy)
-    assert counts["breaks"] > 50
+def test_kernel_and_evaluator_agree_on_breaks(kernel, policy, fewer):
+    instances = (with_driver_rules(seed, 6, 3, policy, breaks=True) for seed in range(fewer(90)))
+    counts = compare(random_routes(kernel, policy, instances, routes=12), policy)
+    assert counts["breaks"] > fewer(50)
     assert counts["worse"] <= counts["feasible"] / 50
 
 
-def test_kernel_and_evaluator_place_the_same_when_needed_stops():
+def test_kernel_and_evaluator_place_the_same_when_needed_stops(kernel, fewer):
     with_stops = 0
-    for instance, route, cost, _ in random_routes("when-needed"):
+    instances = random_instances(fewer(300), customers=6, stations=3, policy="when-needed")
+    for instance, route, cost, _ in random_routes(kernel, "when-needed", instances):
         if cost < NEVER:
             assert with_policy_charging(instance, route) == route
             with_stops += any(stop.startswith("s") for stop in route.stops)
-    assert with_stops > 100
+    assert with_stops > fewer(100)

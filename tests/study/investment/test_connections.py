@@ -85,6 +85,7 @@ def test_the_connection_is_chosen_with_the_vans(decision):
 @pytest.mark.parametrize(
     "night", [None, {"price_per_kwh": CHEAP_NIGHT, "shortfall_price_per_kwh": 0.8}, {"price_per_kwh": -0.5}]
 )
+@pytest.mark.thorough("None", "night2")
 def test_every_row_equals_enumeration(tmp_path, night):
     days = [*TERMS["days"], {"name": "winter", "per_year": 50, "set": {"vehicles.van.kwh_per_km": 0.38}}]
     found = invest(tmp_path, PLAIN | ({"overnight": night} if night else {}), days=days)

@@ -8,6 +8,8 @@ from evrp_cli.study.experiment import load_experiment
 from evrp_cli.study.investment.day_loading import load_problem
 from evrp_cli.study.investment.investment_file import load_investment
 
+pytestmark = pytest.mark.usefixtures("blank_figures")
+
 
 @pytest.mark.parametrize(
     ("changes", "message"),

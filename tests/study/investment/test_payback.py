@@ -10,6 +10,8 @@ from evrp_cli.report.investment.sentences.cautions import warnings_of
 from evrp_cli.study import invest
 from evrp_cli.study.investment.finance import Term
 
+pytestmark = pytest.mark.usefixtures("blank_figures")
+
 
 @pytest.mark.parametrize(
     ("rate", "outlay", "saving", "resale", "years"),
@@ -57,9 +59,9 @@ def test_a_lease_needs_no_outlay_and_has_a_break_even_rate():
         ("{ev: 1}", "Give the baseline more vehicles"),
     ],
 )
-def test_more_vans_are_advised_only_where_they_could_help(baseline, cure, evrp, tmp_path):
+def test_more_vans_are_advised_only_where_they_could_help(baseline, cure, evrp_here, tmp_path):
     path = CASES / "zone-baseline/investment.yaml"
-    done = evrp("invest", path, "--dry-run", "--set", f"baseline={baseline}", cwd=tmp_path)
+    done = evrp_here("invest", path, "--dry-run", "--set", f"baseline={baseline}", cwd=tmp_path)
     assert done.returncode == 2 and cure in done.stderr
 
 

@@ -58,19 +58,21 @@ def compare(folder, seed):
 @pytest.mark.slow
 @pytest.mark.parametrize("first", [0, 7, 14])
 @pytest.mark.thorough("7", "14")
-def test_the_best_composition_is_that_of_enumeration_and_a_van_more_never_costs_a_day_more(tmp_path, first):
-    bests = [compare(tmp_path, seed) for seed in range(first, first + 7)]
-    assert len(set(bests) - {None}) >= 3
+def test_the_best_composition_is_that_of_enumeration_and_a_van_more_never_costs_a_day_more(
+    tmp_path, first, fewer
+):
+    bests = [compare(tmp_path, seed) for seed in range(first, first + fewer(7))]
+    assert len(set(bests) - {None}) >= fewer(3)
 
 
-def confirm_break_evens(path):
+def confirm_break_evens(path, share=lambda count: count):
     """Returns how many values it confirmed."""
     decision, confirmed = invest(path), 0
 
     def best_at(found, value):
         return invest(path, dict.fromkeys(found.keys, value) | {"what_if": []}).best.owned
 
-    for found in decision.what_ifs:
+    for found in decision.what_ifs[: share(len(decision.what_ifs))]:
         assert found.settled
         for edge, outward, other in (
             (found.holds_from, -1, found.best_below),
@@ -93,8 +95,8 @@ def confirm_break_evens(path):
 @pytest.mark.slow
 @pytest.mark.parametrize("seed", [1, 5, 13])
 @pytest.mark.thorough("1", "13")
-def test_each_break_even_holds_when_solved_again_just_below_and_above(tmp_path, seed):
-    assert confirm_break_evens(write_random_investment(tmp_path, seed)) >= 5
+def test_each_break_even_holds_when_solved_again_just_below_and_above(tmp_path, seed, fewer):
+    assert confirm_break_evens(write_random_investment(tmp_path, seed), fewer) >= fewer(5)
 
 
 @pytest.mark.thorough

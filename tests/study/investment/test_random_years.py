@@ -122,5 +122,6 @@ def compare(folder, seed):
 
 
 @pytest.mark.slow
-def test_the_purchases_by_year_are_those_of_enumeration(tmp_path):
-    assert sum(compare(tmp_path / str(seed), seed) for seed in range(6)) >= 2
+def test_the_purchases_by_year_are_those_of_enumeration(tmp_path, fewer):
+    seeds = range(6)[-fewer(6) :]
+    assert sum(compare(tmp_path / str(seed), seed) for seed in seeds) >= fewer(2)

@@ -10,6 +10,8 @@ from evrp_cli.report.investment.sentences.daily_work import size_of_fleet
 from evrp_cli.report.investment.use_charts import days_driven
 from evrp_cli.study.running import replicate
 
+pytestmark = pytest.mark.usefixtures("blank_figures")
+
 
 def by_counts(decision):
     return {tuple(one.owned.values()): one for one in decision.compositions}

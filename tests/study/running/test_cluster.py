@@ -79,7 +79,7 @@ def test_dask_with_a_killed_worker_gives_the_same_results_as_joblib(undisturbed,
 @pytest.mark.slow
 def test_an_investment_on_a_cluster_gives_the_same_result(tmp_path):
     path = write_investment(tmp_path)
-    with local_cluster(tmp_path, 2) as local:
+    with local_cluster(tmp_path, 1) as local:
         there = invest(path, scheduler=local.scheduler_address)
     here = invest(path)
     assert there.fleets.equals(here.fleets) and there.what_ifs == here.what_ifs
@@ -106,8 +106,8 @@ def test_a_killed_local_worker_loses_no_run(undisturbed, tmp_path):
 
 
 @pytest.mark.parametrize("address", ["tcp://127.0.0.1:port", "pigeon://127.0.0.1:1"])
-def test_a_malformed_address_is_refused_without_a_traceback(evrp, tmp_path, address):
-    done = evrp("sweep", write_experiment(tmp_path, {}), "--scheduler", address, cwd=tmp_path)
+def test_a_malformed_address_is_refused_without_a_traceback(evrp_here, tmp_path, address):
+    done = evrp_here("sweep", write_experiment(tmp_path, {}), "--scheduler", address, cwd=tmp_path)
     assert (done.returncode, "Traceback" in done.stderr) == (2, False)
     assert "tcp://HOST:PORT" in done.stderr
 

@@ -44,6 +44,7 @@ def test_a_full_disk_names_the_file_and_leaves_neither_the_old_report_nor_half_a
 @pytest.mark.parametrize(
     ("most_bytes", "name"), [(1000, "result.json"), (5700, "schedule.xlsx"), (20_000, "routes.png")]
 )
+@pytest.mark.thorough("5700-schedule.xlsx")
 def test_solve_names_the_file_that_it_could_not_write(most_bytes, name, evrp_executable, tmp_path):
     instance, out = write_tiny(tmp_path), tmp_path / "out"
     evrp_cli.solve(instance, "fuel", jobs=1, replications=1)  # compiles
@@ -53,6 +54,7 @@ def test_solve_names_the_file_that_it_could_not_write(most_bytes, name, evrp_exe
     assert not (out / name).exists()
 
 
+@pytest.mark.usefixtures("blank_figures")
 def test_ctrl_c_while_a_sweep_draws_leaves_no_old_report(tmp_path, monkeypatch):
     path, out = write_experiment(tmp_path, {"carbon.price_per_kg": [0, 3]}), tmp_path / "out"
     evrp_cli.sweep(path, out=out, jobs=1)
@@ -71,6 +73,7 @@ def test_ctrl_c_while_a_sweep_draws_leaves_no_old_report(tmp_path, monkeypatch):
     "content", [b"", b"\0" * 50, b'{\n "ev', None], ids=["empty", "zeros", "cut", "gone"]
 )
 @pytest.mark.thorough("empty", "cut", "zeros")
+@pytest.mark.usefixtures("blank_figures")
 def test_a_lost_manifest_does_not_condemn_the_runs(content, tmp_path):
     path, out = write_experiment(tmp_path, {"carbon.quota_kg": [0]}), tmp_path / "out"
     evrp_cli.sweep(path, out=out, jobs=1)

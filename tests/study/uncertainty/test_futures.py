@@ -81,6 +81,7 @@ def test_each_setting_has_the_same_futures_and_the_folder_verifies(tmp_path):
     assert (found.differences, found.repeated) == ([], study.solved)
 
 
+@pytest.mark.usefixtures("blank_figures")
 def test_the_command_and_its_report(tmp_path):
     path = write_experiment(tmp_path, {}, uncertain={POWER: uniform(0, 1)}, fleets=["electric"])
     options = ["--set", f"uncertain.{POWER}={{normal: [0, 1]}}", "--set", "futures=16", "--jobs", "1"]

@@ -103,6 +103,7 @@ def test_equal_settings_are_seldom_told_apart():
 
 
 @pytest.mark.parametrize(("cases", "runs"), [(1, 10), (3, 6), (20, 3)])
+@pytest.mark.thorough("1-10", "20-3")
 def test_about_5_percent_or_fewer_of_comparisons_of_equal_settings_are_decided(cases, runs):
     rng = random.Random(cases)
 
@@ -213,6 +214,7 @@ def swept(folder, instance, sweep, **keys):
     return Grid(evrp_cli.load_study(folder / "out"))
 
 
+@pytest.mark.usefixtures("blank_figures")
 def test_a_key_of_an_algorithm_that_no_cell_runs_is_warned_of(tmp_path, caplog):
     with caplog.at_level(logging.WARNING, "evrp"):
         grid = swept(tmp_path, None, {"solver.hill_climbing": [0, 100]})
@@ -237,6 +239,7 @@ def test_an_ablation_shows_all_its_curves_and_keeps_its_keys_in_every_part_of_a_
 
 
 @pytest.mark.slow
+@pytest.mark.usefixtures("blank_figures")
 def test_on_a_benchmark_the_algorithm_with_fewer_vehicles_is_named_first(benchmarks_dir, tmp_path):
     sweep = {"solver.algorithm": ["memetic", "paper-ga"]}
     grid = swept(tmp_path, benchmarks_dir / "evrptw/rc201C10.txt", sweep, solver={"replications": 2})
@@ -252,6 +255,7 @@ def test_runs_too_few_for_the_number_of_settings_are_said_to_be():
     assert headline(study_of(settings)).endswith("To get one, raise solver.replications.")
 
 
+@pytest.mark.usefixtures("blank_figures")
 def test_a_real_sweep_counts_each_infeasible_run_once(tmp_path):
     sweep = {"solver.iterations": [10, 20], "carbon.quota_kg": [0, 30]}  # the quotas share their runs
     study = swept(tmp_path, PAPER, sweep, fleets=["fuel"], solver={"replications": 2}).study

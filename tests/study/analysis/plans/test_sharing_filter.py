@@ -13,9 +13,9 @@ from evrp_cli.study.analysis.plans.sharing_filter import LOCAL_OPTIMUM_MARGIN, P
 
 
 @pytest.mark.parametrize("policy", [None, *POLICIES])
-def test_costs_equal_the_evaluators_or_lie_within_the_margin_below(policy):
+def test_costs_equal_the_evaluators_or_lie_within_the_margin_below(policy, fewer):
     draw, feasible = random.Random(1), 0
-    for instance in random_instances(120, customers=6, policy=policy):
+    for instance in random_instances(fewer(120), customers=6, policy=policy):
         van, network = instance.vehicles["van"], instance.network
         depot = draw.choice(network.depots)
         allowed = network.customers if policy is None or follows_rule(van) else range(len(network.sites))
@@ -35,4 +35,4 @@ def test_costs_equal_the_evaluators_or_lie_within_the_margin_below(policy):
                 assert least - 1e-4 <= cost <= without_carbon + 1e-4
             else:
                 assert cost == math.inf
-    assert feasible > 100
+    assert feasible > fewer(100)

@@ -36,6 +36,7 @@ def test_each_stretch_names_the_side_that_is_cheaper_throughout(ours, theirs):
 
 
 @pytest.mark.parametrize("policy", ["when-needed", "partial"])
+@pytest.mark.thorough("when-needed")
 def test_a_fixed_routes_cost_is_a_line_in_every_linear_key(policy):
     sloped, listed = set(), set()
     for instance in random_instances(4, 3, policy=policy, mixed=True):
