@@ -24,6 +24,12 @@ def make_inner(function: Callable[..., Any], options: dict[str, Any]) -> Callabl
     return function
 
 
+def make_shared(
+    function: Callable[..., Any], options: dict[str, Any], cls: type, entry_options: dict[str, Any]
+) -> Callable[..., Any]:
+    return make_inner(function, options)
+
+
 def make_entry(function: Callable[..., Any], options: dict[str, Any]) -> Callable[..., Any]:
     signature = inspect.signature(function)
     dispatchers: dict[tuple[Any, ...], Any] = {}

@@ -18,6 +18,12 @@ def make_inner(function: Callable[..., Any], options: dict[str, Any]) -> Callabl
     return function
 
 
+def make_shared(
+    function: Callable[..., Any], options: dict[str, Any], cls: type, entry_options: dict[str, Any]
+) -> Callable[..., Any]:
+    return make_inner(function, options)
+
+
 def make_entry(function: Callable[..., Any], options: dict[str, Any]) -> Callable[..., Any]:
     @wraps(function)
     def call(*args: Any, **kwargs: Any) -> Any:

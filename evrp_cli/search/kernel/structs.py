@@ -9,12 +9,14 @@ inner struct. An array takes one for its address and one for each dimension.
 
 import hashlib
 import math
+from functools import reduce
 from typing import Annotated, Any, ClassVar, NamedTuple, TypeVar, get_args, get_origin, get_type_hints
 
 import numba
 import numpy as np
 from llvmlite import ir
 from numba import types
+from numba.core import cgutils
 from numba.core.typing.templates import AttributeTemplate
 from numba.extending import (
     NativeValue,
@@ -25,6 +27,7 @@ from numba.extending import (
     register_model,
     unbox,
 )
+from numba.np.numpy_support import as_dtype
 from numpy.typing import NDArray
 
 Record = Any  # one element of a structured array; kernels read its fields as attributes
@@ -191,14 +194,25 @@ def _load_field(context: Any, builder: Any, struct: StructType, value: Any, name
         return _load_constant(builder, value, word, context.get_value_type(field_type))
     if not isinstance(field_type, types.Array):
         return builder.load(_word_pointer(builder, value, word, context.get_value_type(field_type)))
-    array = context.make_array(field_type)(context, builder)
     shape = [_load_constant(builder, value, word + 1 + axis, _WORD) for axis in range(field_type.ndim)]
-    strides = [_WORD(context.get_abi_sizeof(context.get_data_type(field_type.dtype)))]
+    strides = [_WORD(_item_size(field_type.dtype))]
     for length in reversed(shape[1:]):
         strides.insert(0, builder.mul(strides[0], length))
-    data = _load_constant(builder, value, word, array.data.type)
-    context.populate_array(array, data=data, shape=shape, strides=strides, itemsize=strides[-1], meminfo=None)
-    return array._getvalue()
+    # numba's `populate_array` goes through the stack, which is slow to compile.
+    model, array = context.data_model_manager[field_type], context.get_constant_null(field_type)
+    for member, content in {
+        "nitems": reduce(builder.mul, shape),
+        "itemsize": strides[-1],
+        "data": _load_constant(builder, value, word, context.get_data_type(field_type.dtype).as_pointer()),
+        "shape": cgutils.pack_array(builder, shape),
+        "strides": cgutils.pack_array(builder, strides),
+    }.items():
+        array = builder.insert_value(array, content, model.get_field_position(member))
+    return array
+
+
+def _item_size(item_type: Any) -> int:
+    return int(item_type.size if isinstance(item_type, types.Record) else as_dtype(item_type).itemsize)
 
 
 @lower_setattr_generic(StructType)

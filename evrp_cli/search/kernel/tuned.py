@@ -7,18 +7,19 @@ import importlib
 import inspect
 import pickle
 import sys
-from collections.abc import Callable, Iterator
-from contextlib import contextmanager
+from collections.abc import Callable, Sequence
 from types import SimpleNamespace
 from typing import Any
 
 import numba
 from llvmlite.binding import Linkage, create_new_module_pass_manager
-from numba.core import caching, codegen, compiler, serialize, types
-from numba.np import arrayobj
+from numba.core import caching, codegen, compiler, serialize
 
 from evrp_cli.search.kernel.cache import kernel_folder, read_sealed, write_sealed
 from evrp_cli.search.kernel.fingerprint import kernel_file
+from evrp_cli.search.kernel.linking import call_through_links
+from evrp_cli.search.kernel.shortcuts import NEEDLESS_PASSES, shortcuts
+from evrp_cli.search.kernel.structs import StructType
 from evrp_cli.search.kernel.variants import variant, widened
 
 
@@ -40,11 +41,7 @@ _load_numba_without_blas()
 
 
 def make_inner(function: Callable[..., Any], options: dict[str, Any]) -> Callable[..., Any]:
-    dispatcher = numba.njit(pipeline_class=_Compiler, **options)(function)
-    resolve = dispatcher.get_call_template
-    # Left alone, numba compiles a callee again for every literal and integer width that it is called with.
-    dispatcher.get_call_template = lambda args, kws: resolve(tuple(map(widened, args)), kws)
-    return dispatcher
+    return _widening(numba.njit(pipeline_class=_Compiler, **options)(function))
 
 
 def make_entry(function: Callable[..., Any], options: dict[str, Any]) -> Callable[..., Any]:
@@ -53,11 +50,29 @@ def make_entry(function: Callable[..., Any], options: dict[str, Any]) -> Callabl
     return dispatcher
 
 
+def make_shared(
+    function: Callable[..., Any], options: dict[str, Any], cls: type, entry_options: dict[str, Any]
+) -> Callable[..., Any]:
+    dispatcher = numba.njit(pipeline_class=_Compiler, **options)(function)
+    dispatcher.apart = make_entry(function, entry_options)
+    call_through_links(dispatcher, lambda args: isinstance(args[0], StructType) and args[0].derives_from(cls))
+    return _widening(dispatcher)
+
+
+def _widening(dispatcher: Any) -> Any:
+    """Left alone, numba compiles a callee again for every literal and integer width that it is given."""
+    resolve = dispatcher.get_call_template
+    dispatcher.get_call_template = lambda args, kws: resolve(
+        tuple(map(widened, args)), {name: widened(kind) for name, kind in dict(kws).items()}
+    )
+    return dispatcher
+
+
 class _InnerLibrary(codegen.JITCodeLibrary):
     """An inner kernel, kept as unoptimised LLVM code for its entry to link in.
 
-    numba would optimise it and make machine code, and again in each of its callers, which takes four times as
-    long in all and is of no use for a function that Python never calls.
+    numba would link in its callees, optimise it and make machine code, and again in each of its callers. That
+    takes many times as long in all, and is of no use for a function that Python never calls.
     """
 
     @property
@@ -72,19 +87,29 @@ class _InnerLibrary(codegen.JITCodeLibrary):
     def _optimize_functions(self, module: Any) -> None:
         module.data_layout = self._codegen._data_layout
 
-    def _optimize_final_module(self) -> None:
-        pass
-
-    def _finalize_final_module(self) -> None:
+    def finalize(self) -> None:
         self._finalized = True
 
 
 class _EntryLibrary(codegen.JITCodeLibrary):
     """An entry with the kernels that it calls. Once they are private to it, LLVM optimises across calls."""
 
+    _linking_libraries: list[Any]
+
+    def finalize(self) -> None:
+        defined = (function for function in self._final_module.functions if not function.is_declaration)
+        self._exported = {function.name for function in defined if function.linkage == Linkage.external}
+        reached = _reached_from(self._linking_libraries)
+        kernels = [library for library in reached if isinstance(library, _InnerLibrary)]
+        if kernels:
+            self._final_module.link_in(_joined(kernels))
+        self._reload_init.update(*(library._reload_init for library in kernels))
+        self._linking_libraries = [library for library in reached if not isinstance(library, _InnerLibrary)]
+        super().finalize()
+
     def _optimize_final_module(self) -> None:
         for function in self._final_module.functions:
-            if function.linkage == Linkage.linkonce_odr:
+            if not function.is_declaration and function.name not in self._exported:
                 function.linkage = Linkage.internal
         # Inlining takes far longer if variables are still on the stack.
         passes = create_new_module_pass_manager()
@@ -95,6 +120,26 @@ class _EntryLibrary(codegen.JITCodeLibrary):
         super()._optimize_final_module()
 
 
+def _reached_from(libraries: Sequence[Any]) -> list[Any]:
+    """These and all that the inner kernels among them call, each once."""
+    reached: dict[Any, None] = {}  # a set in a fixed order
+    waiting = list(libraries)
+    while waiting:
+        if (library := waiting.pop()) not in reached:
+            reached[library] = None
+            waiting += library._linking_libraries if isinstance(library, _InnerLibrary) else ()
+    return list(reached)
+
+
+def _joined(kernels: Sequence[_InnerLibrary]) -> Any:
+    """By halves, because each link takes time in proportion to the module that is linked into."""
+    if len(kernels) == 1:
+        return kernels[0]._final_module.clone()
+    module = _joined(kernels[: len(kernels) // 2])
+    module.link_in(_joined(kernels[len(kernels) // 2 :]))
+    return module
+
+
 class _Compiler(compiler.Compiler):
     """Compiles the variant for the arguments' types, into one of the two libraries above."""
 
@@ -103,24 +148,18 @@ class _Compiler(compiler.Compiler):
         self.state.library = library(self.state.targetctx.codegen(), function.__qualname__)
         self.state.library.enable_object_caching()
         arguments = dict(zip(inspect.signature(function).parameters, self.state.args, strict=False))
-        with _without_wraparound():
-            return super().compile_extra(variant(function, arguments))
+        with shortcuts():
+            compiled = super().compile_extra(variant(function, arguments))
+        if library is _EntryLibrary:
+            for load_shared_kernel in compiled.reload_init:
+                load_shared_kernel()
+        return compiled
 
-
-@contextmanager
-def _without_wraparound() -> Iterator[None]:
-    """Leave out the test for a negative index, which numba puts before every access to an array.
-
-    numba compiles under a global lock, so other code that it compiles is not affected.
-    """
-    usual = arrayobj.fix_integer_index
-    arrayobj.fix_integer_index = lambda context, builder, kind, index, size: context.cast(
-        builder, index, kind, types.intp
-    )
-    try:
-        yield
-    finally:
-        arrayobj.fix_integer_index = usual
+    def define_pipelines(self) -> list[Any]:
+        [pipeline] = super().define_pipelines()
+        pipeline.passes = [step for step in pipeline.passes if step[0] not in NEEDLESS_PASSES]
+        pipeline.finalize()
+        return [pipeline]
 
 
 class _Locator(caching._CacheLocator):
@@ -171,3 +210,9 @@ class _Cache(caching.FunctionCache):
     def __init__(self, function: Callable[..., Any]) -> None:
         super().__init__(function)
         self._cache_file = _SealedFiles(function)
+
+    def load_overload(self, sig: Any, target_context: Any) -> Any:
+        if compiled := super().load_overload(sig, target_context):
+            # A kernel that calls this entry takes over its links to shared kernels.
+            compiled.library._reload_init.update(compiled.reload_init)
+        return compiled

@@ -16,7 +16,7 @@ from evrp_cli.search.arrays.problem import (
     is_open_end,
 )
 from evrp_cli.search.day.day_cost import scheduled_cost
-from evrp_cli.search.kernel.compiling import inlined, kernel
+from evrp_cli.search.kernel.compiling import inlined, kernel, shared
 from evrp_cli.search.kernel.structs import Array
 from evrp_cli.search.route.amounts import cheapen_amounts, earliest_amounts
 from evrp_cli.search.route.costing import drive
@@ -24,7 +24,7 @@ from evrp_cli.search.route.rounds import attach_to_depot, load_trips
 from evrp_cli.search.stops.optional_stops import buys_too_little, needless_stop
 
 
-@kernel
+@shared(DayProblem)
 def path_cost(p: Problem, vehicle_type: int, path: Array, end: int) -> float:
     """The path's cost, or NEVER if it breaks a rule other than the payload on a simple load.
 

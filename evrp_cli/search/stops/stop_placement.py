@@ -11,7 +11,7 @@ from evrp_cli.search.arrays.problem import (
     is_reload,
 )
 from evrp_cli.search.arrays.scratch import REMEMBERED_STOPS
-from evrp_cli.search.kernel.compiling import inlined, kernel
+from evrp_cli.search.kernel.compiling import inlined, kernel, shared
 from evrp_cli.search.kernel.rng import sequence_hash
 from evrp_cli.search.kernel.structs import Array
 from evrp_cli.search.route.frontier import EVERY_CHARGER, EVERY_LABEL, NEARBY
@@ -23,7 +23,7 @@ _DEEP_ALLOWANCE_EARNED = 200
 _SITE_BITS = 16  # a remembered stop is its position in the path and its site in one number
 
 
-@kernel
+@shared(PlacingProblem)
 def place_stops(p: Problem, vehicle_type: int, end: int, bound: float) -> float:
     """The cost of the best path through `p.scratch.order` if it is under the bound, else NEVER.
 

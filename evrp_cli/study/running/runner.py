@@ -1,12 +1,14 @@
 """Run replications and proofs wherever it pays: in this process, in workers, or on a cluster."""
 
 from collections.abc import Iterable, Iterator, Mapping, Sequence
+from contextlib import nullcontext
 from functools import partial
 
 from evrp_cli.model.errors import InputError
 from evrp_cli.model.rule_families import Variant, variant_of
 from evrp_cli.search.built_in import BUILT_IN
 from evrp_cli.search.kernel.cache import discard_damaged_kernels, is_marked_compiled, mark_compiled
+from evrp_cli.search.kernel.helper import second_core
 from evrp_cli.search.proof import Proof, beyond_proof, compile_prover, is_prover_compiled
 from evrp_cli.search.run import compile_kernels, forget_compilations, is_compiled
 from evrp_cli.study.running.interrupt import StopFlag, stop_on_interrupt
@@ -125,7 +127,8 @@ class Runner:
                 )
                 what = f"the {algorithm} search{f' for {rules}' if rules else ''}"
                 self.observer.say(f"Compiling {what}. This happens once and takes a minute or so.")
-                compile_kernels(algorithm, variant)
+                with second_core() if (self.jobs or cores()) > 1 else nullcontext():
+                    compile_kernels(algorithm, variant)
 
     def _compile_costing(self, search: Search) -> None:
         """Here, or every worker's host would do it at once, with no word to the user."""
