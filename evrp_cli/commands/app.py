@@ -31,7 +31,7 @@ from evrp_cli.model.errors import InputError
 _OBJECTS_BETWEEN_COLLECTIONS = 50_000
 
 # The list in `evrp --help`, which must fit 80 columns. `evrp COMMAND --help` shows the docstring instead.
-_SUMMARIES_BY_READER: dict[str, dict[Callable[..., None], str]] = {
+_SUMMARIES_BY_READER: dict[str, dict[Callable[..., object], str]] = {
     "Plan a day (start here)": {
         init: "Write example files to edit, or start from your own orders.",
         solve: "Find a day's cheapest routes, and compare the fleets.",
