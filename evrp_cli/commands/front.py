@@ -14,7 +14,6 @@ from evrp_cli.commands.common import (
     JobsOption,
     JsonOption,
     PluginOption,
-    ProveOption,
     SeedOption,
     SetOption,
     TimeLimitOption,
@@ -46,7 +45,12 @@ def front(
         typer.Option(metavar="DIR", help="Also write the JSON, a CSV file, the plans and a figure."),
     ] = None,
     as_json: JsonOption = False,
-    prove: ProveOption = None,
+    prove: Annotated[
+        float | None,
+        typer.Option(
+            metavar="SECONDS", help="Then spend up to this long in all on proofs for the front's plans."
+        ),
+    ] = None,
     plugins: PluginOption = None,
 ) -> None:
     """Find the plans that no other beats on both cost and emissions."""

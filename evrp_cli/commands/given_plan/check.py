@@ -7,6 +7,7 @@ import typer
 
 from evrp_cli.commands.common import (
     NO_PLAN,
+    InstanceArgument,
     JsonOption,
     PlanFleetOption,
     SetOption,
@@ -21,9 +22,10 @@ if TYPE_CHECKING:
 
 
 def check(
-    instance: Annotated[Path, typer.Argument(help="A YAML instance or a benchmark file.")],
+    instance: InstanceArgument,
     plan: Annotated[
-        Path | None, typer.Argument(help="What solve --json printed, or text with one route a line.")
+        Path | None,
+        typer.Argument(metavar="PLAN", help="What solve --json printed, or text with one route a line."),
     ] = None,
     fleet: PlanFleetOption = None,
     assignments: SetOption = None,

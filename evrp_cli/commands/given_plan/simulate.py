@@ -9,6 +9,7 @@ import typer
 
 from evrp_cli.commands.common import (
     NO_PLAN,
+    InstanceArgument,
     JsonOption,
     PlanFleetOption,
     SetOption,
@@ -21,8 +22,10 @@ _DEFAULT = TrialSettings()
 
 
 def simulate(
-    instance: Annotated[Path, typer.Argument(help="A YAML instance or a benchmark file.")],
-    plan: Annotated[Path, typer.Argument(help="What solve --json printed, or text with one route a line.")],
+    instance: InstanceArgument,
+    plan: Annotated[
+        Path, typer.Argument(metavar="PLAN", help="What solve --json printed, or text with one route a line.")
+    ],
     consumption_cv: Annotated[
         float,
         typer.Option(
