@@ -16,6 +16,10 @@ class Parameters:
     split_chance: float = 0.5
     blink_chance: float = 0.01
     exchange_chance: float = 0.5
+    segment_chance: float = 0
+    reverse_chance: float = 0
+    window_weight: float = 0
+    overloaded_share: float = 0
     dissolve_chance: float = 0.005
     open_chance: float = 0.02
     retype_chance: float = 0.1

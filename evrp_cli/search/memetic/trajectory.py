@@ -123,7 +123,7 @@ class Trajectory:
             s.temperature = s.leg_cost * hot * (cold / hot) ** ((spent - start) / (until - start))
             s.pool_below = min(self.best.cost, s.best_cost) * (1 + tuning.pool_margin)
             self._run_stage(until_complete=False)
-            self._steer_prices()
+            self._steer_prices((spent - start) / (until - start))
         self._surcharges = s.absence_cost - self._absence_cost * s.leg_cost
         return self._result()
 
@@ -147,7 +147,7 @@ class Trajectory:
         self._difficulty = learnt * min(1.0, tuning.remembered_difficulty * s.leg_cost / (learnt.mean() or 1))
         return self._result()
 
-    def _steer_prices(self) -> None:
+    def _steer_prices(self, progress: float) -> None:
         """Raise the price of a broken rule while the solution breaks it, and lower it while it does not."""
         s, tuning, before = self.state, self.parameters, self._absence_cost
         factor = 1 + _ABSENCE_STEERING * (tuning.complete_share - (s.absent_count == 0))
@@ -156,7 +156,8 @@ class Trajectory:
         costs *= tuning.absence_fading
         costs += (self._absence_cost - before * tuning.absence_fading) * s.leg_cost
         if s.most_overload > 0:
-            factor = 1 + _OVERLOAD_STEERING * (tuning.within_payload_share - (s.overloaded == 0))
+            tolerated = tuning.overloaded_share * s.vehicles * max(0.0, 1 - progress / 0.8)
+            factor = 1 + _OVERLOAD_STEERING * (tuning.within_payload_share - (s.overloaded <= tolerated))
             self._overload_cost = min(max(self._overload_cost * factor, tuning.least_overload_cost), _DEAREST)
             s.overload_cost = self._overload_cost * s.leg_cost / self._mean_demand
 

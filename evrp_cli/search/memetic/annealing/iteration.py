@@ -17,7 +17,15 @@ from evrp_cli.search.memetic.annealing.route_changes import (
     undo,
 )
 from evrp_cli.search.memetic.annealing.ruin import change_vehicle, remove_strings, two_opt
-from evrp_cli.search.memetic.annealing.state import TAKING_ROUTES, DayRoundState, DayState, RoundState, State
+from evrp_cli.search.memetic.annealing.segment_moves import move_segment, reverse_route
+from evrp_cli.search.memetic.annealing.state import (
+    TAKING_ROUTES,
+    DayRoundState,
+    DayState,
+    PlacingState,
+    RoundState,
+    State,
+)
 from evrp_cli.search.memetic.annealing.tidying import tidy_stops
 from evrp_cli.search.memetic.annealing.trip_moves import change_reload, move_trip
 from evrp_cli.search.route.rounds import trimmed
@@ -63,7 +71,7 @@ def _iterate(s: State) -> None:
         s.absent[number], s.absent[other] = s.absent[other], s.absent[number]
         remove_customer(s, s.absent[number])
         limit += s.absence_cost[s.absent[number]]
-    is_ruined = _ruin(s)
+    is_ruined = _ruin(s, limit - cost)
     if is_ruined:
         begin_recreate(s)
     if is_ruined and recreate(s, limit) < limit:
@@ -84,7 +92,8 @@ def _begin(s: State) -> None:
 
 
 @inlined
-def _ruin(s: State) -> bool:
+def _ruin(s: State, slack: float) -> bool:
+    """`slack` is how much dearer the solution may become."""
     p, moves, rng = s.problem, s.moves, s.rng
     seed = 1 + below(rng, p.customers)
     if s.absent_count > 0 and uniform(rng) < moves.near_absent_chance:
@@ -98,6 +107,17 @@ def _ruin(s: State) -> bool:
         if draw < moves.trip_chance + moves.reload_chance:
             if not (move_trip(s, seed) if draw < moves.trip_chance else change_reload(s, seed)):
                 return False
+            r = -1
+    if not isinstance(s, PlacingState) and r >= 0 and moves.segment_chance > 0:
+        if uniform(rng) < moves.reverse_chance and not reverse_route(s, r):
+            return False
+        if uniform(rng) < moves.segment_chance:
+            most_cost = s.temperature if s.absent_count > 0 else slack
+            per_km = p.vehicle_types[s.routes[r].vehicle_type].empty_cost_per_km
+            if not move_segment(s, seed, most_cost / per_km):
+                return False
+            if uniform(rng) < 0.5:
+                return True
             r = -1
     if r >= 0 and uniform(rng) < moves.exchange_chance:
         if not two_opt(s, seed):

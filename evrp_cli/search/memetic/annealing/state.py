@@ -33,6 +33,7 @@ from evrp_cli.search.route.segments import pay
 NEIGHBOURS = 100
 _MOST_VISITS = 2**21  # routes x their length; most of it is never touched and so never takes memory
 _POOLED_LENGTH = 128
+_WAIT_WEIGHT = 0.2  # against lateness
 
 # What `State.stage` may be.
 TAKING_ROUTES, INSERTING, POLISHING = range(3)
@@ -48,6 +49,8 @@ class Moves(Struct):
     split_chance: float  # that a string keeps some customers in its middle
     blink_chance: float  # that an insertion overlooks a place
     exchange_chance: float  # of a 2-opt* or 2-opt move before the ruin
+    segment_chance: float  # of a CROSS exchange or an or-opt move instead
+    reverse_chance: float  # that a route is reversed first
     dissolve_chance: float  # that a whole route is removed
     open_chance: float  # that the first customer gets a new route
     retype_chance: float  # that a route changes its vehicle type
@@ -205,7 +208,7 @@ def new_state(p: Problem, parameters: Parameters, seed: int) -> State:
         rng=seeded(seed),
         moves=moves,
         leg_cost=1.0,
-        neighbours=_neighbours(p),
+        neighbours=_neighbours(p, parameters.window_weight),
         alone=np.full((len(p.vehicle_types), n + 1), -1.0),
         least_alone=least_alone,
         likeliest_type=least_alone.argmin(axis=1),
@@ -273,13 +276,15 @@ def _least_alone(p: Problem) -> Array:
     return np.ascontiguousarray(np.where(km < UNLIMITED, least, 0.0))
 
 
-def _neighbours(p: Problem) -> Array:
+def _neighbours(p: Problem, window_weight: float) -> Array:
     n = p.customers
     count = min(n, NEIGHBOURS)
     neighbours = np.zeros((n + 1, count), np.uint32)
     for first in range(1, n + 1, 256):
         rows = np.arange(first, min(first + 256, n + 1))
         km = np.minimum(np.minimum(p.km[rows, 1 : n + 1], p.km_into[rows, 1 : n + 1]), UNLIMITED)
+        if window_weight:
+            km += window_weight / p.time_scale * _hours_apart(p, rows)
         km[np.arange(len(rows)), rows - 1] = -1
         # Ties go by how far apart the numbers are, or customers at one spot would all share a few neighbours.
         km += np.abs(rows[:, None] - np.arange(1, n + 1)) * 1e-11
@@ -287,3 +292,17 @@ def _neighbours(p: Problem) -> Array:
         by_distance = np.argsort(np.take_along_axis(km, nearest, axis=1), axis=1, kind="stable")
         neighbours[rows] = np.take_along_axis(nearest, by_distance, axis=1) + 1
     return neighbours
+
+
+def _hours_apart(p: Problem, rows: Array) -> Array:
+    """How badly two customers' windows suit a visit in a row, in the better order (Vidal and others 2013)."""
+
+    def misfit(first: Array, hours: Array, second: Array) -> Array:
+        wait = second["ready"] - (first["due"] + first["service"] + hours)
+        lateness = first["ready"] + first["service"] + hours - second["due"]
+        return np.asarray(_WAIT_WEIGHT * np.maximum(wait, 0) + np.maximum(lateness, 0))
+
+    customers = slice(1, p.customers + 1)
+    these, others = p.sites[rows, None], p.sites[customers]
+    there, back = (table[rows, customers] * p.time_scale for table in (p.times, p.times_into))
+    return np.asarray(np.minimum(misfit(these, there, others), misfit(others, back, these)))
