@@ -65,7 +65,7 @@ def _run_from(search: Trajectory, start: Sequence[Tour]) -> None:
     search.calibrate()
     if search.best.absent:
         search.fit_everyone(until=1)
-    search.suit_route_length()
+    search.suit_routes()
     if search.budget.spent < 1:
         tuning = search.parameters
         search.cool(_WARM_START * tuning.single_hot, tuning.single_cold, until=1, overload=True)
@@ -76,7 +76,7 @@ def _run(search: Trajectory, population: int | None, seed: int) -> None:
     start = _first_solution(search)
     if not start.absent:
         start = _with_fewer_vehicles(search, start)
-    search.suit_route_length()
+    search.suit_routes()
     if budget.spent < 1:
         tuning, reheats = search.parameters, _reheats_pay(search)
         affordable = 1 if reheats and tuning.reheats_first else _affordable_population(search)

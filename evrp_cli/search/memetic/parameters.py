@@ -3,9 +3,21 @@
 from dataclasses import dataclass, replace
 
 from evrp_cli.search.arrays.day_problem import DayProblem
-from evrp_cli.search.arrays.problem import NO_CHARGING, UNLIMITED, Problem, RoundProblem
+from evrp_cli.search.arrays.problem import (
+    NO_CHARGING,
+    UNLIMITED,
+    WHEN_NEEDED,
+    PlacingProblem,
+    Problem,
+    RoundProblem,
+)
 
-_LONG_ROUTE = 25  # customers
+# In customers.
+_LONG_ROUTE = 25
+_SIZEABLE = 50  # smaller instances are solved well without the further moves and settings
+_LARGE = 400
+
+_FULL = 0.85  # of the vehicles' payload
 
 
 @dataclass(frozen=True)
@@ -18,8 +30,6 @@ class Parameters:
     exchange_chance: float = 0.5
     segment_chance: float = 0
     reverse_chance: float = 0
-    window_weight: float = 0
-    overloaded_share: float = 0
     dissolve_chance: float = 0.005
     open_chance: float = 0.02
     retype_chance: float = 0.1
@@ -29,6 +39,7 @@ class Parameters:
     far_limit: float = 5
     repairs_tried: int = 6
     polish_margin: float = 2
+    window_weight: float = 0  # of a misfit of two customers' windows, against the drive between them
 
     # Temperatures: a founder starts hot, a child warm, and both end cold.
     hot: float = 1.5
@@ -50,6 +61,9 @@ class Parameters:
     overload_vehicles: int = 12  # with more, some route is nearly always over and good plans go unrecorded
     overload_chance: float = 0.6  # that a run in a population may overload
     within_payload_share: float = 0.5
+    overloaded_share: float = (
+        0  # of the routes: so many may be over at the start of a run, and none by its end
+    )
 
     # Fitting all customers into a given number of vehicles.
     fitting_temperature: float = 0.3
@@ -116,8 +130,19 @@ class Parameters:
 def parameters_for(p: Problem) -> Parameters:
     """Relax what binds: under hard windows let customers be absent, otherwise let routes be overloaded."""
     parameters = Parameters()
-    if (p.sites["due"][1 : p.customers + 1] < min(p.sites["due"][0], UNLIMITED)).any():
+    if _has_hard_windows(p):
         parameters = replace(parameters, least_absence_cost=3, most_overload=0, hot=3, warm=0.7, cold=0.05)
+    elif _is_plain(p) and (p.vehicle_types["policy"] == WHEN_NEEDED).any():
+        # The rule's stops move with every change, so short hot runs end far from any good plan.
+        parameters = replace(parameters, founder_length=1, hot=0.8, warm=0.3, cold=0.02)
+    if _suits_segment_moves(p):
+        parameters = replace(parameters, segment_chance=0.2, single_cold=0.02)
+        if not p.has_windows:
+            parameters = replace(parameters, reverse_chance=0.05)
+        elif p.customers > _LARGE:  # most of the nearest customers are then served at other times of day
+            parameters = replace(
+                parameters, window_weight=0.1, positions_tried=400, neighbours_tried=60, single_cold=0.01
+            )
     if isinstance(p, DayProblem):  # scheduling makes each placement of stops dearer
         parameters = replace(parameters, thorough_chance=0.008, polish_margin=0.5)
     elif (p.vehicle_types["policy"] == NO_CHARGING).all():  # no stops to place
@@ -148,3 +173,39 @@ def for_route_length(parameters: Parameters, customers_per_route: float) -> Para
     if customers_per_route <= _LONG_ROUTE:
         return parameters
     return replace(parameters, small_chance=0.2, single_hot=2.2 * parameters.single_hot)
+
+
+def for_payload_used(parameters: Parameters, p: Problem, share: float) -> Parameters:
+    """Where windows and payloads both bind, absences alone do not let full routes trade customers."""
+    if share < _FULL or not (_has_hard_windows(p) and _suits_segment_moves(p)):
+        return parameters
+    parameters = replace(parameters, most_overload=0.1, overload_vehicles=p.customers, overloaded_share=0.12)
+    if p.customers > _LARGE:
+        return parameters
+    return replace(
+        parameters,
+        most_overload=0.25,
+        least_absence_cost=Parameters.least_absence_cost,
+        hot=0.8,
+        warm=0.4,
+        single_hot=0.6,
+        small_chance=0.4,
+        positions_tried=200,
+        segment_chance=0.35,
+    )
+
+
+def _has_hard_windows(p: Problem) -> bool:
+    return bool((p.sites["due"][1 : p.customers + 1] < min(p.sites["due"][0], UNLIMITED)).any())
+
+
+def _is_plain(p: Problem) -> bool:
+    """Sizeable, and with none of the rules that have moves or settings of their own."""
+    return p.customers >= _SIZEABLE and not (isinstance(p, PlacingProblem) or p.has_couriers or p.resizes)
+
+
+def _suits_segment_moves(p: Problem) -> bool:
+    """They are chosen by distance, so that must be what a route costs."""
+    types = p.vehicle_types
+    by_distance = (types["policy"] == NO_CHARGING) & (types["empty_cost_per_km"] > 0)
+    return _is_plain(p) and bool(by_distance.all()) and p.early_cost_per_h == p.late_cost_per_h == 0

@@ -12,7 +12,7 @@ from evrp_cli.search.budget import Budget
 from evrp_cli.search.kernel.structs import Array
 from evrp_cli.search.memetic.annealing.iteration import anneal, load_solution
 from evrp_cli.search.memetic.annealing.state import DayState, moves_of, new_state
-from evrp_cli.search.memetic.parameters import Parameters, for_route_length
+from evrp_cli.search.memetic.parameters import Parameters, for_payload_used, for_route_length
 from evrp_cli.search.route.segments import pay
 
 # Temperature and prices change every so many iterations. How these are cut into calls depends on the clock,
@@ -24,6 +24,7 @@ _DEAREST = 1e7  # legs
 _EXCESS_LEGS = 3  # what an estimate charges for passing a hard limit by the time of a leg
 _ABSENCE_STEERING = 0.02
 _OVERLOAD_STEERING = 0.1
+_OVERLOADS_END = 0.8  # of a run: after that, one overloaded route is too many
 _HURRY = 0.5  # of the time limit: the rest of the first plan is then built without care
 
 
@@ -100,9 +101,13 @@ class Trajectory:
             hours = sum(_driving_hours(p, tour) for tour in best.tours)
             s.hour_cost = _EXCESS_LEGS * s.leg_cost * legs / hours if hours else 0.0
 
-    def suit_route_length(self) -> None:
-        s, tours = self.state, self.best.tours
-        served = s.problem.customers - len(left_out(s.problem, tours))
+    def suit_routes(self) -> None:
+        """Adapt the settings to how full and how long the best solution's routes are."""
+        s, p, tours = self.state, self.state.problem, self.best.tours
+        payload = sum(p.vehicle_types["payload"][tour.vehicle_type] for tour in tours)
+        if payload and not s.fewest_vehicles_first:
+            self.parameters = for_payload_used(self.parameters, p, p.sites["demand"].sum() / payload)
+        served = p.customers - len(left_out(p, tours))
         self.parameters = for_route_length(self.parameters, served / (len(tours) or 1))
         s.moves = moves_of(self.parameters)
 
@@ -156,7 +161,7 @@ class Trajectory:
         costs *= tuning.absence_fading
         costs += (self._absence_cost - before * tuning.absence_fading) * s.leg_cost
         if s.most_overload > 0:
-            tolerated = tuning.overloaded_share * s.vehicles * max(0.0, 1 - progress / 0.8)
+            tolerated = tuning.overloaded_share * s.vehicles * max(0.0, 1 - progress / _OVERLOADS_END)
             factor = 1 + _OVERLOAD_STEERING * (tuning.within_payload_share - (s.overloaded <= tolerated))
             self._overload_cost = min(max(self._overload_cost * factor, tuning.least_overload_cost), _DEAREST)
             s.overload_cost = self._overload_cost * s.leg_cost / self._mean_demand

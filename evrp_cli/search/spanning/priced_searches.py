@@ -98,7 +98,7 @@ class PricedSearches:
         with suppress(OutOfTime):
             search.start_from([entry.tour for entry in start.entries], vehicles)
             search.calibrate()
-            search.suit_route_length()
+            search.suit_routes()
             search.cool(
                 _REHEAT * search.parameters.single_hot, search.parameters.single_cold, 1, overload=True
             )

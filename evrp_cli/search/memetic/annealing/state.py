@@ -284,7 +284,7 @@ def _neighbours(p: Problem, window_weight: float) -> Array:
         rows = np.arange(first, min(first + 256, n + 1))
         km = np.minimum(np.minimum(p.km[rows, 1 : n + 1], p.km_into[rows, 1 : n + 1]), UNLIMITED)
         if window_weight:
-            km += window_weight / p.time_scale * _hours_apart(p, rows)
+            km += window_weight * _usual_speed(p) * _hours_apart(p, rows)
         km[np.arange(len(rows)), rows - 1] = -1
         # Ties go by how far apart the numbers are, or customers at one spot would all share a few neighbours.
         km += np.abs(rows[:, None] - np.arange(1, n + 1)) * 1e-11
@@ -292,6 +292,12 @@ def _neighbours(p: Problem, window_weight: float) -> Array:
         by_distance = np.argsort(np.take_along_axis(km, nearest, axis=1), axis=1, kind="stable")
         neighbours[rows] = np.take_along_axis(nearest, by_distance, axis=1) + 1
     return neighbours
+
+
+def _usual_speed(p: Problem) -> float:
+    customers = slice(1, p.customers + 1)
+    km, hours = np.median(p.km[0, customers]), np.median(p.times[0, customers]) * p.time_scale
+    return float(km / hours) if 0 < hours < UNLIMITED and km < UNLIMITED else 0.0
 
 
 def _hours_apart(p: Problem, rows: Array) -> Array:
