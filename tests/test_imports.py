@@ -26,6 +26,7 @@ ALLOWED = {
     "model/drivers": "",
     "model/route": "numerics drivers",
     "model/night": "numerics spanning",
+    "model/obstacles": "route",
     "model/replay": "route night",
     "formats": "model",
     "formats/files": "",

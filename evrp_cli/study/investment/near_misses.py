@@ -7,7 +7,7 @@ from typing import Literal, NamedTuple
 import numpy as np
 
 from evrp_cli.model.night.connection import night_needs
-from evrp_cli.model.obstacles import excesses
+from evrp_cli.model.obstacles.total_load import excesses
 from evrp_cli.model.plan import Plan
 from evrp_cli.study.investment.decision_parts import Lack, NearMiss
 from evrp_cli.study.investment.fleet_problem import Limits

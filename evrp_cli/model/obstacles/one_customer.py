@@ -1,13 +1,11 @@
-"""What rules a plan out before any search."""
+"""Why one vehicle type cannot serve a customer from one depot, whatever else its route holds."""
 
 import math
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable
 from functools import cache
-from typing import NamedTuple
 
 from evrp_cli.model.charging import chargers
 from evrp_cli.model.congestion import arrival_h
-from evrp_cli.model.errors import counted, some
 from evrp_cli.model.instance import Instance
 from evrp_cli.model.network import Site
 from evrp_cli.model.reach import Reach
@@ -15,137 +13,10 @@ from evrp_cli.model.route.needed_breaks import LongLeg, least_break_h, unavoidab
 from evrp_cli.model.route.rules import PAYLOAD_TOLERANCE, TOLERANCE
 from evrp_cli.model.vehicles import ElectricVehicle, Vehicle
 
-_MOST_REASONS = 4  # for one customer
-_MOST_NAMED = 30
-_BEHIND_CHARGER = "is out of range, because "
+BEHIND_CHARGER = "is out of range, because "
 
 
-class Excess(NamedTuple):
-    what: str
-    total: float
-    limit: str
-    capacity: float
-    unit: str
-    vehicles: int
-
-
-def obstacles(instance: Instance, fleet: str) -> list[str]:
-    """Proofs that the fleet has no feasible plan. Finding none does not prove that it has one."""
-    network, types = instance.network, instance.fleet_types(fleet)
-    own_orders = [number for number in network.customers if network.sites[number].courier_cost is None]
-    if network.courier_orders and not own_orders:
-        return []
-    names = [name for name in types if instance.most_vehicles(instance.vehicles[name]) > 0]
-    if all(instance.vehicles[name].count == 0 for name in types):
-        return [f"the fleet {fleet} has no vehicles: its count is 0"]
-    if not names:
-        return [f"the fleet {fleet} has no depot to start from: see its depots, and the depots' allowed"]
-    reasons = _unservable(instance, names, own_orders, detours=False)
-    # Parking is shared at one address, so a way past another order there can be the quicker one.
-    shortcuts = any(table is not None for table in (network.distance_km, network.time_h, network.parking_h))
-    if reasons and (shortcuts or instance.travel.rounding != "none"):
-        reasons = _unservable(instance, names, list(reasons), detours=True)
-    found = _as_lines({network.sites[number].id: reason for number, reason in reasons.items()})
-    return [*found, *_beyond_fleet(instance, fleet)]
-
-
-def _as_lines(reasons: dict[str, str]) -> Iterator[str]:
-    """A charger that cannot be reached is the cause, and is named once for all the customers behind it."""
-    behind: dict[str, list[str]] = {}
-    for customer, reason in reasons.items():
-        if reason.startswith(_BEHIND_CHARGER):
-            behind.setdefault(reason.removeprefix(_BEHIND_CHARGER), []).append(customer)
-    for cause, ids in behind.items():
-        yield f"{cause}; that puts customer{'s' * (len(ids) > 1)} {some(ids, _MOST_NAMED)} out of range"
-    yield from (
-        f"customer {name} {why}" for name, why in reasons.items() if not why.startswith(_BEHIND_CHARGER)
-    )
-
-
-def excesses(instance: Instance, fleet: str) -> Iterator[Excess]:
-    """What all the orders with no courier_cost need beyond what the whole fleet holds."""
-    types = map(instance.vehicles.__getitem__, instance.fleet_types(fleet))
-    vehicles = [vehicle for vehicle in types if instance.most_vehicles(vehicle) > 0]
-    if any(vehicle.reload_h is not None for vehicle in vehicles):
-        return
-    sites = map(instance.network.sites.__getitem__, instance.network.customers)
-    orders = [site for site in sites if site.courier_cost is None]
-    for what, column, limit, key, unit in (
-        ("demand", "demand_t", "payload", "payload_t", "t"),
-        ("pick-up", "pickup_t", "payload", "payload_t", "t"),
-        ("volume", "volume_m3", "volume", "volume_m3", "m3"),
-    ):
-        total = math.fsum(getattr(order, column) for order in orders)
-        sizes = [(getattr(vehicle, key) or math.inf, instance.most_vehicles(vehicle)) for vehicle in vehicles]
-        capacity, used = _fleet_capacity(sizes, instance.max_vehicles or math.inf)
-        if total > capacity * (1 + 2 * PAYLOAD_TOLERANCE):
-            yield Excess(what, total, limit, capacity, unit, int(used))
-
-
-def _beyond_fleet(instance: Instance, fleet: str) -> Iterator[str]:
-    which = ", counting only orders with no courier_cost" * bool(instance.network.courier_orders)
-    for what, total, limit, capacity, unit, vehicles in excesses(instance, fleet):
-        yield (
-            f"the total {what} of {total:g} {unit} is above the fleet's {limit} of {capacity:g} {unit} "
-            f"in {counted(vehicles, 'vehicle')}{which}"
-        )
-
-
-def _fleet_capacity(sizes_and_counts: Sequence[tuple[float, float]], most: float) -> tuple[float, float]:
-    """The most that the fleet can carry, and in how many vehicles."""
-    capacity = used = 0.0
-    for size, available in sorted(sizes_and_counts, reverse=True):
-        count = min(available, most - used)
-        if math.inf in (count, size):
-            return math.inf, math.inf
-        capacity, used = capacity + count * size, used + count
-    return capacity, used
-
-
-def _unservable(
-    instance: Instance, names: Sequence[str], customers: Sequence[int], detours: bool
-) -> dict[int, str]:
-    """The reason for each of these customers that every vehicle type fails, from each of its depots."""
-    sites, suspects = instance.network.sites, list(customers)
-    reach_from = cache(lambda depot: Reach(instance, detours=detours, depot=depot))
-    found: dict[tuple[str, str], dict[int, str]] = {}
-    for name in names:
-        for depot in instance.depots_of(instance.vehicles[name]):
-            if suspects:
-                check = _checker(instance, instance.vehicles[name], reach_from(depot))
-                found[name, sites[depot].id] = {n: reason for n in suspects if (reason := check(n))}
-                suspects = list(found[name, sites[depot].id])
-    vehicles = [instance.vehicles[name] for name in names]
-    return {
-        number: _joined({start: reasons[number] for start, reasons in found.items()})
-        + _advice_to_split(instance, vehicles, number)
-        for number in suspects
-    }
-
-
-def _joined(reasons: dict[tuple[str, str], str]) -> str:
-    """Each reason once, with the types and depots that it holds for unless it holds for all."""
-    if len(set(reasons.values())) == 1:
-        return next(iter(reasons.values()))
-    several_types = len({name for name, _ in reasons}) > 1
-    labels: dict[str, dict[str, None]] = {}
-    for (name, depot), reason in reasons.items():
-        varies = any(other != reason for (its_name, _), other in reasons.items() if its_name == name)
-        label = " ".join([name] * several_types + [f"from {depot}"] * varies)
-        labels.setdefault(reason, {})[label] = None
-    parts = [f"{reason} ({', '.join(held_for)})" for reason, held_for in labels.items()]
-    more = len(parts) - _MOST_REASONS
-    return " and ".join(parts[:_MOST_REASONS] + [f"fails in {counted(more, 'more way')}"] * (more > 0))
-
-
-def _advice_to_split(instance: Instance, vehicles: Sequence[Vehicle], customer: int) -> str:
-    admitted = [vehicle for vehicle in vehicles if instance.may_visit(vehicle, customer)]
-    if admitted and all(_too_large(vehicle, instance.network.sites[customer]) for vehicle in admitted):
-        return "; split the order into rows at the same place, each with an id of its own"
-    return ""
-
-
-def _checker(instance: Instance, vehicle: Vehicle, reach: Reach) -> Callable[[int], str | None]:
+def customer_check(instance: Instance, vehicle: Vehicle, reach: Reach) -> Callable[[int], str | None]:
     """Says why such a vehicle cannot serve a customer from this depot."""
     sites = instance.network.sites
     km = (reach.outward.km + reach.homeward.km if vehicle.returns else reach.outward.km).tolist()
@@ -159,7 +30,7 @@ def _checker(instance: Instance, vehicle: Vehicle, reach: Reach) -> Callable[[in
             return f"allows only {' '.join(sites[customer].allowed)} (the column allowed)"
         return (
             _out_of_reach(instance, vehicle, customer, reach)
-            or _too_large(vehicle, sites[customer])
+            or too_large(vehicle, sites[customer])
             or _too_far(vehicle, km[customer])
             or _without_break(instance, vehicle, customer, long_legs().get(customer))
             or _beyond_hours(instance, vehicle, customer, reach)
@@ -227,7 +98,7 @@ def _soonest(instance: Instance, vehicle: Vehicle, customer: int, reach: Reach) 
     return arrival, arrival_h(periods, start + site.service_h, homeward)
 
 
-def _too_large(vehicle: Vehicle, site: Site) -> str | None:
+def too_large(vehicle: Vehicle, site: Site) -> str | None:
     payload, volume = vehicle.payload_t, vehicle.volume_m3 or math.inf
     if site.demand_t > payload * (1 + PAYLOAD_TOLERANCE):
         return f"is too heavy: {site.demand_t:g} t against a payload of {payload:g} t"
@@ -330,6 +201,6 @@ def _out_of_range(
         need += ", counting what start_kwh and charging.up_to leave unfilled"
     if stranded:
         charger = instance.network.sites[stranded[0]].id
-        return f"{_BEHIND_CHARGER}the charger {charger} cannot be reached: the way there takes {need}"
+        return f"{BEHIND_CHARGER}the charger {charger} cannot be reached: the way there takes {need}"
     origin = "every charger" if chargers(instance, vehicle) else "the depot, with nowhere to charge"
     return f"is out of range of {origin}: a visit takes {need}"
