@@ -1,16 +1,11 @@
 """Run an investment into a folder, doing only what its store lacks, and read such a folder back."""
 
 import logging
-from collections.abc import Callable, Generator, Iterator, Sequence
+from collections.abc import Callable
 from dataclasses import replace
 from pathlib import Path
-from typing import NamedTuple
 
-from evrp_cli.model.errors import InputError
-from evrp_cli.study.design.sweep_cells import MOST_RUNS
 from evrp_cli.study.investment.break_evens.levers import levers
-from evrp_cli.study.investment.break_evens.moved_costs import steps_at
-from evrp_cli.study.investment.break_evens.what_if import acting_levers, unsolved, what_if
 from evrp_cli.study.investment.day_loading import load_problem
 from evrp_cli.study.investment.decision import Decision
 from evrp_cli.study.investment.decision_folder import (
@@ -23,15 +18,14 @@ from evrp_cli.study.investment.decision_folder import (
 from evrp_cli.study.investment.estimates.waiting_time import WholeWait
 from evrp_cli.study.investment.estimates.workload import Workload, workload
 from evrp_cli.study.investment.fleet_choice import decide
-from evrp_cli.study.investment.fleet_problem import FleetProblem, Limits
+from evrp_cli.study.investment.fleet_problem import FleetProblem
 from evrp_cli.study.investment.investment_file import Investment
 from evrp_cli.study.investment.ledger import Ledger
-from evrp_cli.study.investment.race import race_steps
 from evrp_cli.study.investment.risks.assessment import Assessment
-from evrp_cli.study.investment.risks.future_costs import raced_winners
 from evrp_cli.study.investment.risks.trial_runs import TrialBook
-from evrp_cli.study.investment.searches.search_planner import SearchPlanner, Step
-from evrp_cli.study.investment.shortfalls import require_feasible_baseline
+from evrp_cli.study.investment.searches.search_planner import SearchPlanner
+from evrp_cli.study.investment_batches import Batch as Batch  # an earlier release had it here
+from evrp_cli.study.investment_batches import batches, is_at_limit
 from evrp_cli.study.results.working_day import warn_of_long_routes
 from evrp_cli.study.running.runner import Observer, Runner, cores
 from evrp_cli.study.storage.folder import is_unused, locked
@@ -45,12 +39,6 @@ log = logging.getLogger("evrp")
 
 # Writes further files into the folder while that is still locked.
 Reporter = Callable[[Decision, Path], object]
-
-
-class Batch(NamedTuple):
-    label: str
-    steps: list[Step]
-    news: str = ""
 
 
 def run_investment(
@@ -77,7 +65,7 @@ def run_investment(
         for network in {day.instance.network for day in problem.all_days}:
             store.save_network(network)
         planner = SearchPlanner(problem, store)
-        for label, steps, news in _batches(planner):
+        for label, steps, news in batches(planner):
             # Until there is something to run, a refusal leaves an earlier result as it was.
             if any(store.missing_seeds(step.search) for step in steps):
                 save_searches(out, book, planner.steps + steps)
@@ -103,7 +91,7 @@ def look_ahead(investment: Investment, out: Path, jobs: int | None = None) -> Wo
     """Follow the stored runs as far as they go. It solves and writes nothing."""
     problem, store = _checked(investment, out), RunStore(out / STORE_NAME)
     planner, stored, missing = SearchPlanner(problem, store), set[tuple[str, int]](), 0
-    for _, steps, _ in _batches(planner):
+    for _, steps, _ in batches(planner):
         searches = [step.search for step in steps]
         stored |= {
             (search.key, run.seed) for search in searches for run in store.runs(search) if not run.error
@@ -136,64 +124,11 @@ def _checked(investment: Investment, out: Path) -> FleetProblem:
     return problem
 
 
-def _batches(planner: SearchPlanner) -> Iterator[Batch]:
-    """The caller runs each batch before it asks for the next. The same stored runs give the same batches."""
-    for batch in _wanted(planner):
-        if (runs := _runs_with(planner, batch)) > MOST_RUNS:
-            if any(step.search.seeds for step in planner.steps):
-                return  # what has been run is still reported
-            raise InputError(
-                f"{planner.problem.place}: this takes {runs:,} runs or more, and the limit is "
-                f"{MOST_RUNS:,}; use fewer days or replications"
-            )
-        yield batch
-        for step in batch.steps:
-            planner.add(step)
-        require_feasible_baseline(planner, is_final=not planner.problem.is_raced)
-    require_feasible_baseline(planner, is_final=True)
-
-
-def _runs_with(planner: SearchPlanner, batch: Batch) -> int:
-    """A race gives its leader up to all the replications on every day."""
-    problem = planner.problem
-    least = problem.is_raced * len(problem.all_days) * problem.solver.replications
-    return max(least, sum(len(step.search.seeds) for step in (*planner.steps, *batch.steps)))
-
-
 def _decide(ledger: Ledger, solved: int = 0) -> Decision:
-    decision, planner = decide(ledger, solved), ledger.planner
+    decision = decide(ledger, solved)
     if decision.finished and all(found.settled for found in decision.what_ifs):
         return decision
-    following = next(_wanted(planner), None)
-    return replace(decision, at_limit=following is not None and _runs_with(planner, following) > MOST_RUNS)
-
-
-def _wanted(planner: SearchPlanner) -> Iterator[Batch]:
-    problem, announced = planner.problem, None
-    for rounds_left in range(problem.config.break_even_rounds, -1, -1):
-        ledger = yield from _race(planner)
-        if rounds_left == problem.config.break_even_rounds and problem.is_raced and problem.sample:
-            ledger = yield from _race(planner, raced_winners(ledger))
-        wanted = [
-            (lever, value)
-            for lever in (acting_levers(ledger) if rounds_left else ())
-            if lever.moves_plans
-            for value in unsolved(ledger, lever, what_if(ledger, lever))
-        ]
-        if not wanted or ledger.best is None:
-            return
-        best = ledger.name(ledger.best)
-        while steps := [step for lever, value in wanted for step in steps_at(ledger, lever, value)]:
-            news = f"The best so far is {best}. Now each break-even is checked by solving there."
-            yield Batch("Break-even", steps, news * (best != announced))
-            ledger, announced = Ledger(planner), best
-
-
-def _race(planner: SearchPlanner, others: Sequence[Sequence[Limits]] = ()) -> Generator[Batch, None, Ledger]:
-    """Returns the ledger that calls for no more runs."""
-    while steps := planner.next_steps() or race_steps(ledger := Ledger(planner), others):
-        yield Batch(planner.problem.name, steps)
-    return ledger
+    return replace(decision, at_limit=is_at_limit(ledger.planner))
 
 
 def _publish(decision: Decision, out: Path, report: Reporter | None) -> Decision:

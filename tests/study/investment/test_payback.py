@@ -7,7 +7,7 @@ from repository import CASES
 import evrp_cli
 from evrp_cli.report.investment.advice import advice
 from evrp_cli.report.investment.sentences.cautions import warnings_of
-from evrp_cli.study import invest
+from evrp_cli.study import investment_batches
 from evrp_cli.study.investment.finance import Term
 
 pytestmark = pytest.mark.usefixtures("blank_figures")
@@ -69,12 +69,12 @@ def test_at_its_limit_of_runs_an_investment_reports_what_it_has(tmp_path, monkey
     path = write_investment(tmp_path)
     unrefined = evrp_cli.invest(path, {"break_even_rounds": 0}, jobs=1)
     for limit, finished in ((unrefined.solved, True), (4, False)):
-        monkeypatch.setattr(invest, "MOST_RUNS", limit)
+        monkeypatch.setattr(investment_batches, "MOST_RUNS", limit)
         out = tmp_path / str(limit)
         for decision in (evrp_cli.invest(path, out=out, jobs=1), evrp_cli.load_decision(out)):
             assert (decision.finished, decision.at_limit) == (finished, True)
             assert warnings_of(decision)[0].startswith("The searches stopped at the limit")
         assert (out / "report.html").exists() and decision.reused <= limit
-    monkeypatch.setattr(invest, "MOST_RUNS", 3)
+    monkeypatch.setattr(investment_batches, "MOST_RUNS", 3)
     with pytest.raises(evrp_cli.InputError, match="takes 4 runs or more, and the limit is 3"):
         evrp_cli.invest(path, jobs=1)
