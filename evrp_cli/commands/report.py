@@ -18,7 +18,7 @@ def report(
     from evrp_cli.report.terminal.sweep_results import print_study
     from evrp_cli.study.invest import rebuild_decision
     from evrp_cli.study.investment.decision_folder import KIND
-    from evrp_cli.study.storage.manifest import holds
+    from evrp_cli.study.storage.ownership import holds
     from evrp_cli.study.sweep import rebuild
 
     if holds(folder, KIND):

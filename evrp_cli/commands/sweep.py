@@ -93,7 +93,7 @@ def _list_cells(experiment: "Experiment", out: Path) -> None:
     from evrp_cli.study.design.future_cells import with_futures
     from evrp_cli.study.design.sweep_cells import expand
     from evrp_cli.study.results.fleet_result import PRICE_KEY
-    from evrp_cli.study.storage.manifest import require_own_folder
+    from evrp_cli.study.storage.ownership import require_own_folder
     from evrp_cli.study.storage.store import RunStore
     from evrp_cli.study.sweep import STORE_NAME, missing_runs
 

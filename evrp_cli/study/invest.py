@@ -29,7 +29,7 @@ from evrp_cli.study.investment_batches import batches, is_at_limit
 from evrp_cli.study.results.working_day import warn_of_long_routes
 from evrp_cli.study.running.runner import Observer, Runner, cores
 from evrp_cli.study.storage.folder import is_unused, locked
-from evrp_cli.study.storage.manifest import require_own_folder
+from evrp_cli.study.storage.ownership import require_own_folder
 from evrp_cli.study.storage.published import withdraw_results
 from evrp_cli.study.storage.store import STORE_NAME, RunStore
 from evrp_cli.study.storage.stored_roads import save_roads

@@ -13,13 +13,8 @@ from evrp_cli.study.results.working_day import warn_of_long_routes
 from evrp_cli.study.running.runner import Observer, Runner
 from evrp_cli.study.running.search_spec import Search
 from evrp_cli.study.storage.folder import locked
-from evrp_cli.study.storage.manifest import (
-    other_experiment,
-    read_manifest,
-    require_own_folder,
-    require_sweep,
-    write_manifest,
-)
+from evrp_cli.study.storage.manifest import other_experiment, read_manifest, require_sweep, write_manifest
+from evrp_cli.study.storage.ownership import require_own_folder
 from evrp_cli.study.storage.published import withdraw_results
 from evrp_cli.study.storage.result_files import write_results
 from evrp_cli.study.storage.store import STORE_NAME, RunStore

@@ -14,7 +14,8 @@ from evrp_cli.study.running.runner import Runner
 from evrp_cli.study.running.search_spec import Search
 from evrp_cli.study.storage.differences import Difference
 from evrp_cli.study.storage.file_checks import compared_files, file_differences
-from evrp_cli.study.storage.manifest import NAME, read_manifest, read_origin, versions
+from evrp_cli.study.storage.manifest import read_manifest, read_origin, versions
+from evrp_cli.study.storage.ownership import NAME
 from evrp_cli.study.storage.provenance import own_commit, processor
 from evrp_cli.study.storage.result_files import write_results
 from evrp_cli.study.storage.run_checks import against_its_repeat, against_its_routes

@@ -19,7 +19,8 @@ from evrp_cli.study.investment.fleet_problem import Day, DayInYear, FleetProblem
 from evrp_cli.study.investment.risks.trial_runs import TrialBook
 from evrp_cli.study.investment.searches.search_planner import BREAK_EVEN_SHARE, SearchPlanner, Step
 from evrp_cli.study.storage.folder import write_json
-from evrp_cli.study.storage.manifest import NAME, holds, require_manifest, require_own_folder, versions
+from evrp_cli.study.storage.manifest import versions
+from evrp_cli.study.storage.ownership import NAME, holds, require_manifest, require_own_folder
 from evrp_cli.study.storage.result_files import write_csv, write_plans
 from evrp_cli.study.storage.store import FORMAT, RunStore
 from evrp_cli.study.storage.stored_roads import with_stored_roads

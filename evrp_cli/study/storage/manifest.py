@@ -4,7 +4,6 @@ import json
 import math
 import os
 import platform
-import re
 from collections.abc import Callable, Iterator, Sequence
 from copy import deepcopy
 from dataclasses import replace
@@ -36,15 +35,13 @@ from evrp_cli.study.design.sweep_cells import (
 )
 from evrp_cli.study.experiment import Experiment
 from evrp_cli.study.running.search_spec import Search, with_price
-from evrp_cli.study.storage.folder import is_unused, starts_with, write_json
+from evrp_cli.study.storage.folder import write_json
+from evrp_cli.study.storage.ownership import NAME, holds, require_manifest, require_own_folder
+from evrp_cli.study.storage.ownership import OPENING as OPENING  # an earlier release had it here
 from evrp_cli.study.storage.provenance import commit_at, own_commit, processor
-from evrp_cli.study.storage.published import RESULTS
-from evrp_cli.study.storage.store import FORMAT, STORE_NAME, RunStore, is_store, require_format
+from evrp_cli.study.storage.store import FORMAT, RunStore
 from evrp_cli.study.storage.stored_roads import with_stored_roads
 from evrp_cli.study.uncertainty.sampling import Sample
-
-NAME = "manifest.json"
-OPENING = '{"evrp": "sweep"'
 
 Json = dict[str, Any]
 
@@ -61,40 +58,6 @@ class Origin(NamedTuple):
     versions: dict[str, str]
     processor: str | None
     commit: str | None
-
-
-def holds(out: Path, kind: str) -> bool:
-    return starts_with(out / NAME, OPENING.replace("sweep", kind))
-
-
-def lost_manifest(out: Path) -> str | None:
-    """If the folder has our runs but no manifest worth the name: its kind, or `study` if nothing tells."""
-    path = out / NAME
-    if not is_store(out / STORE_NAME) or any(holds(out, kind) for kind in RESULTS):
-        return None
-    if path.exists() and not b'{"evrp":"'.startswith(b"".join(path.read_bytes().strip(b"\0").split())[:9]):
-        return None  # someone else's
-    return next((kind for kind, names in RESULTS.items() if (out / names[0]).exists()), "study")
-
-
-def require_manifest(out: Path) -> None:
-    if kind := lost_manifest(out):
-        raise InputError(
-            f"{out / NAME} is missing or damaged; run the {kind} again, which keeps its stored runs"
-        )
-
-
-def require_own_folder(out: Path, kind: str = "sweep") -> None:
-    """Refuse a folder that is neither empty nor that of this kind of study, in this format."""
-    if is_unused(out) or lost_manifest(out) in (kind, "study"):
-        return
-    if not holds(out, kind):
-        raise InputError(
-            f"{out}: this folder holds files that no {kind} wrote; choose an empty or new folder with --out"
-        )
-    with (out / NAME).open("rb") as file:
-        if found := re.search(rb'"format":\s*(\d+)', file.read(4096)):
-            require_format(out / NAME, int(found[1]))
 
 
 def other_experiment(out: Path, design: Design) -> str | None:
