@@ -212,7 +212,6 @@ class Night(NamedTuple):
     peak_kw: float = 0.0  # the highest at any one depot
     shortfall_kwh: float = 0.0
     sessions: tuple[Session, ...] = ()
-    depot_peaks_kw: tuple[tuple[str, float], ...] = ()
     # Beyond the routes' own figures, which have this energy at the vehicles' prices and emission factors.
     added_costs: Costs = Costs()
     added_kg: float = 0.0

@@ -31,18 +31,17 @@ def cost_night(instance: Instance, stays: Mapping[int, Stay], sessions: Iterable
     if terms.shortfall_price_per_kwh is not None:
         added += math.fsum(short * (terms.shortfall_price_per_kwh - prices))
     added_kg = math.fsum(kw * _beyond_own(terms.grid_kg_per_kwh, kgs[owner], from_h, to_h))
-    peaks = {
-        depot: float(loads_of([s for s in listed if stays[s.route].depot == depot])[1].max())
-        for depot in sorted({stay.depot for stay in stays.values()})
-    }
+    peaks = [
+        float(loads_of([s for s in listed if stays[s.route].depot == depot])[1].max())
+        for depot in {stay.depot for stay in stays.values()}
+    ]
     return Night(
         kwh=math.fsum(needs),
         cost=math.fsum(needs * prices) + added,
         emissions_kg=max(0.0, math.fsum(needs * kgs) + added_kg),
-        peak_kw=max(peaks.values(), default=0.0),
+        peak_kw=max(peaks, default=0.0),
         shortfall_kwh=math.fsum(short),
         sessions=listed,
-        depot_peaks_kw=tuple(peaks.items()),
         added_costs=Costs(energy=added, carbon=instance.carbon.price_per_kg * added_kg),
         added_kg=added_kg,
     )

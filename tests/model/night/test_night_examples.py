@@ -134,7 +134,9 @@ def test_each_depot_has_its_own_connection():
     sites = [*TWO_TRIPS, Site("east", "depot", 0, 0, earliest_h=7)]
     routes = [Route("van", ("a",), depot="depot"), Route("van", ("b",), depot="east")]
     plan = evaluate(two_vans(sites=sites, grid_kw={"depot": 20, "east": 3}), "van", routes)
-    assert dict(plan.overnight.depot_peaks_kw) == approx({"depot": 7.5, "east": 3})
+    # Each depot has one van, so that van's highest power is the depot's peak.
+    peaks = [max(one.kw for one in plan.overnight.sessions if one.route == route) for route in (1, 2)]
+    assert (*peaks, plan.overnight.peak_kw) == approx((7.5, 3, 7.5))
     assert "15 kWh short: a connection of 4 kW at east would do" in plan.violations[0].message
 
 
