@@ -40,9 +40,6 @@ class NightValuation(Valuation):
             return None
         return Offer(self._routes(found[0]), self._pool.offers[found[0]].found_by)
 
-    def envelope(self, carbon: Carbon = _NO_POLICY) -> list[Line]:
-        return [line for line, _ in self.envelope_by_types(carbon)]
-
     def envelope_by_types(self, carbon: Carbon) -> list[tuple[Line, frozenset[str]]]:
         bests = (self._best_under(carbon.with_price(price)) for price in self._prices)
         plans = [plan for _, plan in filter(None, bests)]

@@ -148,7 +148,7 @@ class Valuation:
 
     def envelope(self, carbon: Carbon = _NO_POLICY) -> list[Line]:
         """The lines of the feasible plans that are the best at some price."""
-        return list(self._hull(carbon).values())
+        return [line for line, _ in self.envelope_by_types(carbon)]
 
     def envelope_by_types(self, carbon: Carbon) -> list[tuple[Line, frozenset[str]]]:
         """Those lines, each with the vehicle types that its plan uses."""
