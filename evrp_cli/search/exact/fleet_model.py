@@ -18,6 +18,11 @@ class Duals(NamedTuple):
     vehicles: Array  # by pricer: what the rows on vehicles take off a route's cost
     value: float  # any plan costs at least this and the reduced costs of its routes
 
+    def earned(self, pricer: int, paths: Array) -> Array:
+        """By path: its cost less its reduced cost."""
+        visits = np.where(paths <= len(self.customers), paths, 0)
+        return np.asarray(np.append(0, self.customers)[visits].sum(axis=1) + self.vehicles[pricer])
+
 
 class FleetModel:
     """The plans with `fewest` to `most` vehicles."""

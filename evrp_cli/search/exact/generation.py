@@ -7,14 +7,18 @@ import numpy as np
 from evrp_cli.model.plan import Plan
 from evrp_cli.search.exact.deadline import Clock
 from evrp_cli.search.exact.fleet_model import Duals, FleetModel
-from evrp_cli.search.exact.master import Master
-from evrp_cli.search.exact.routes.pricing import Mode
+from evrp_cli.search.exact.master import NEGLIGIBLE, Master
+from evrp_cli.search.exact.routes.pricing import Mode, TooMuchWork
 from evrp_cli.search.exact.standing import Standing
+from evrp_cli.search.exact.timed_bound import raise_timed_bound
 from evrp_cli.search.kernel.structs import Array
 
 MODES = Mode(beam=3), Mode(beam=20), Mode(beam=150), Mode()
 ROUTES_PER_ROUND = 150
-NEGLIGIBLE = 1e-6
+# Where every set of customers can be listed, comparing only labels with the same set can be far quicker than
+# searching all of a place's labels for a smaller ng-memory. It is tried once the latter has taken this work.
+FEW_CUSTOMERS = 20
+MOST_NG_WORK = 100_000_000
 
 
 class Root(NamedTuple):
@@ -25,15 +29,24 @@ class Root(NamedTuple):
 def generate_columns(model: FleetModel, plan: Plan | None, standing: Standing, clock: Clock) -> Root | None:
     """None if the bound reaches the ceiling on the way."""
     arrivals = _first_bound(model, standing, clock)
-    master = Master(model, standing.ceiling, arrivals + (standing.ceiling - arrivals.sum()) / len(arrivals))
+    guess = arrivals + (standing.ceiling - arrivals.sum()) / len(arrivals)
     if plan is not None:
-        _add_plan(master, model, plan)
-    level = 0
+        guess = raise_timed_bound(model, plan, guess, standing, clock)
+    master = Master(model, standing.ceiling, guess)
+    if plan is not None:
+        master.add_plan(plan)
+    level, modes = 0, list(MODES)
+    if model.customers <= FEW_CUSTOMERS:
+        modes[-1] = Mode(most_work=MOST_NG_WORK)
     while not standing.is_closed:
         duals = master.solve(clock)
         model.price_at(duals)
         while True:
-            added, least = _price(model, master, duals, MODES[level], standing, clock)
+            try:
+                added, least = _price(model, master, duals, modes[level], standing, clock)
+            except TooMuchWork:
+                modes[-1] = Mode(elementary=True)
+                continue
             if added or standing.is_closed:
                 break
             if level > 0 and master.move_box(duals.customers):
@@ -50,16 +63,15 @@ def _price(
 ) -> tuple[int, float]:
     """How many routes were added, and the least reduced cost found."""
     added, least = 0, -NEGLIGIBLE
-    if mode in MODES[2:]:
+    if mode not in MODES[:2]:
         relaxed = min(pricer.fill_table(clock) for pricer in model.pricers)
         standing.raise_bound(model.lagrangian_bound(duals, relaxed))
     for number, pricer in enumerate(model.pricers):
         found = pricer.find(mode, -NEGLIGIBLE, clock)
-        members, reduced = model.members(found.paths[:ROUTES_PER_ROUND]), found.reduced[:ROUTES_PER_ROUND]
-        costs = reduced + np.append(0, duals.customers)[members].sum(axis=1) + duals.vehicles[number]
-        added += master.add(number, members, costs)
+        paths, reduced = found.paths[:ROUTES_PER_ROUND], found.reduced[:ROUTES_PER_ROUND]
+        added += master.add(number, paths, reduced + duals.earned(number, paths))
         least = reduced.min(initial=least)
-    if mode == MODES[-1]:
+    if mode not in MODES[:-1]:
         standing.raise_bound(model.lagrangian_bound(duals, least))
     return added, least
 
@@ -71,14 +83,3 @@ def _first_bound(model: FleetModel, standing: Standing, clock: Clock) -> Array:
     model.price_at(duals)
     standing.raise_bound(model.lagrangian_bound(duals, min(p.fill_table(clock) for p in model.pricers)))
     return duals.customers
-
-
-def _add_plan(master: Master, model: FleetModel, plan: Plan) -> None:
-    network = model.instance.network
-    places = {network.sites[number].id: place for place, number in enumerate(network.customers, start=1)}
-    starts = [(pricer.name, network.sites[pricer.depot].id) for pricer in model.pricers]
-    for route in plan.routes:
-        path = np.array([[places.get(stop.id, 0) for stop in route.stops]])
-        master.add(
-            starts.index((route.vehicle, route.depot)), model.members(path), np.array([route.costs.total])
-        )

@@ -11,6 +11,7 @@ from evrp_cli.model.plan import Route
 from evrp_cli.search.exact.deadline import Clock, OutOfMemory
 from evrp_cli.search.exact.routes.completion import BEST, fill
 from evrp_cli.search.exact.routes.completion_layout import new_completion
+from evrp_cli.search.exact.routes.neighbourhoods import Neighbourhoods
 from evrp_cli.search.exact.routes.relaxed_van import LABEL, RelaxedVan
 from evrp_cli.search.exact.routes.relaxing import site_numbers
 from evrp_cli.search.exact.routes.stages import CHAIN, HEAP_ITEM, Labelling, advance
@@ -31,6 +32,11 @@ class Mode(NamedTuple):
     elementary: bool = False
     keeps_all: bool = False
     width: float = 0.08  # of the usable battery, over which labels may be merged
+    most_work: int = _NO_LIMIT
+
+
+class TooMuchWork(Exception):
+    """A labelling reached the `most_work` of its mode."""
 
 
 class Found(NamedTuple):
@@ -77,9 +83,7 @@ class Pricer:
         self._table, self._is_filled = new_completion(van, table_bytes), False
         self._fixed_cost = van.start_cost
         self._customers = van.places[1 : van.customers + 1]
-        apart = van.km[1 : van.customers + 1, 1 : van.customers + 1]
-        apart = np.where(np.eye(van.customers, dtype=bool), -1, np.minimum(apart, apart.T))
-        self._neighbours = np.argsort(apart, axis=1, kind="stable")[:, :NEIGHBOURS]
+        self._nearest, self._everyone = Neighbourhoods(van, NEIGHBOURS), Neighbourhoods(van, van.customers)
 
     def set_duals(self, customer_duals: Array, vehicle_dual: float) -> None:
         self._customers["dual"], self.van.start_cost = customer_duals, self._fixed_cost - vehicle_dual
@@ -120,10 +124,9 @@ class Pricer:
         is_exact = mode.beam == _NO_LIMIT
         if is_exact:
             self.fill_table(clock)
-        for word in ("low", "high"):
-            neighbours = np.bitwise_or.reduce(self._customers[f"bit_{word}"][self._neighbours], axis=1)
-            self._customers[f"ng_neighbours_{word}"] = ~np.uint64(0) if mode.elementary else neighbours
         run, van = self._workspace.run, self.van
+        (self._everyone if mode.elementary else self._nearest).write_to(van)
+        run.serves_all = mode.elementary and van.fewest_units >= van.places["units"] @ van.places["allowed"]
         run.van, run.table, run.prunes, run.ceiling = van, self._table, self._is_filled, ceiling
         run.beam, run.elementary, run.keeps_all = mode.beam, mode.elementary, mode.keeps_all
         run.most_ends = _NO_LIMIT if mode.elementary else ROUTES_PER_LOAD
@@ -133,8 +136,12 @@ class Pricer:
         run.count, run.waiting, run.units, run.target = 0, 0, van.capacity, -1
         run.overflows = run.was_cut = False
         run.chains[: None if mode.elementary else van.end + 1]["first"] = -1
+        work = 0
         while run.units >= 0:
             clock.check()
+            if work >= mode.most_work:
+                raise TooMuchWork
+            work += WORK_PER_SLICE
             advance(run, WORK_PER_SLICE)
             if run.overflows:
                 self._workspace.grow()

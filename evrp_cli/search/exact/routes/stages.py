@@ -28,6 +28,7 @@ class Labelling(Struct):
     most_ends: int  # likewise, of whole routes
     elementary: bool  # only labels with the same customers are compared
     keeps_all: bool
+    serves_all: bool  # the route must serve every customer that it may, and is elementary
     merges: bool  # a label may stand for one that its intervals do not hold
     widens: bool  # and is then made to hold it; without this the labelling is a heuristic
     width_kwh: float
@@ -152,12 +153,24 @@ def _queue(run: Labelling, units: int) -> None:
     if least >= run.ceiling and (run.prunes or label.place == run.van.end):
         run.was_cut |= least < np.inf
         return
+    if run.serves_all and _misses_a_customer(run.van, label):
+        return
     heap, at = run.heap, run.waiting
     while at > 0 and heap[(at - 1) >> 1].cost > label.cost:
         heap[at] = heap[(at - 1) >> 1]
         at = (at - 1) >> 1
     heap[at].cost, heap[at].candidate = label.cost, run.waiting
     run.waiting += 1
+
+
+@inlined
+def _misses_a_customer(van: RelaxedVan, label: Record) -> bool:
+    for customer in range(1, van.customers + 1):
+        place = van.places[customer]
+        is_served = (label.ng_memory_low & place.bit_low) | (label.ng_memory_high & place.bit_high)
+        if label.soonest_h > place.closes and place.allowed and not is_served:
+            return True
+    return False
 
 
 @inlined
