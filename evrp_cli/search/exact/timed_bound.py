@@ -13,7 +13,7 @@ from evrp_cli.search.kernel.structs import Array
 
 FIRST_NEIGHBOURS = 4
 SMOOTHING = 0.8  # the weight of the best duals so far
-NEAR_ENOUGH = 0.1  # of the gap: a linear relaxation that can add no more to the bound counts as solved
+NEAR_ENOUGH = 0.3  # of the gap: a linear relaxation that can add no more to the bound counts as solved
 MOST_FILLED = 0.75  # of the payload; in fuller vehicles the load matters too much to be ignored
 
 

@@ -6,7 +6,7 @@ import numpy as np
 
 from evrp_cli.search.exact.routes.relaxed_van import RelaxedVan
 
-LARGEST_SIZE = 12
+LARGEST_SIZE = 9  # with more, labels multiply faster than the bound rises
 
 
 class Neighbourhoods:
