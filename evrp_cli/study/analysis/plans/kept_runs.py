@@ -18,17 +18,25 @@ from evrp_cli.study.running.search_spec import Search
 # Runs pile up to this many before the poor ones are dropped.
 PRUNE_AT = 200
 MOST_PLANS_COMBINED = 50
+POOLS_COMBINED = range(5, 21)  # so many replications' pools, of the first seeds
 
 
 class Outcome:
     """The same whatever the order in which the runs are added. Its memory hardly grows with their number."""
 
     def __init__(
-        self, search: Search, plans_kept: int = 1, histories_kept: int = 50, keeps_progress: bool = False
+        self,
+        search: Search,
+        plans_kept: int = 1,
+        histories_kept: int = 50,
+        keeps_progress: bool = False,
+        keeps_pools: bool = False,
     ) -> None:
         self.search = search
         self._keeps_progress = keeps_progress
         self._progress: dict[int, tuple[tuple[float, float], ...]] = {}
+        self._pools_kept = POOLS_COMBINED[-1] if keeps_pools else 0
+        self._pools: dict[int, tuple[Route, ...]] = {}
         self._plans_kept, self._histories_kept = plans_kept, histories_kept
         self._figures: list[Run] = []
         self._candidates: list[Run] = []
@@ -39,6 +47,9 @@ class Outcome:
     def add(self, run: Run) -> None:
         if self.search.instance.windows.early_cost_per_h > 0 and not self.search.is_current:
             run = self._without_needless_stops(run)
+        if run.pool and run.seed - self.search.solver.seed < self._pools_kept:
+            self._pools[run.seed] = run.pool
+        run = replace(run, pool=())
         keeps_history = run.seed - self.search.solver.seed < self._histories_kept
         history = run.history if keeps_history else ()
         self._figures.append(replace(run, routes=(), costed=(), history=history, progress=()))
@@ -62,7 +73,9 @@ class Outcome:
             self._keep(max(self._plans_kept, MOST_PLANS_COMBINED))
             runs = [run for run in self._candidates[:MOST_PLANS_COMBINED] if run.feasible]
             costed = {route: one for run in runs for route, one in zip(run.routes, run.costed, strict=False)}
-            routes = combined_routes(self.search.instance, [run.routes for run in runs], costed, should_stop)
+            pools = sorted(self._pools.items()) if len(self._pools) in POOLS_COMBINED else []
+            plans, pooled = [run.routes for run in runs], [route for _, pool in pools for route in pool]
+            routes = combined_routes(self.search.instance, plans, costed, should_stop, pooled)
             if routes is not None:
                 self._combined = self.add_plan(routes)
         self.prune()
