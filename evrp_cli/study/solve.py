@@ -51,6 +51,8 @@ def solve_instance(
     with stop_on_interrupt() as stop:  # which keeps a Ctrl-C from losing the plans
         for outcome in outcomes.values():
             if not (runner.interrupted or stop()):
+                if observer and outcome.combines_pools:
+                    observer.say(f"Combining the replications' routes for {outcome.search.fleet}")
                 outcome.combine(stop)
         runner.interrupted |= stop()
     results = [fleet_result(instance, outcome) for outcome in outcomes.values()]

@@ -7,7 +7,6 @@ from evrp_cli.search.arrays.problem import (
     NO_CHARGING,
     UNLIMITED,
     WHEN_NEEDED,
-    PlacingProblem,
     Problem,
     RoundProblem,
 )
@@ -132,8 +131,8 @@ def parameters_for(p: Problem) -> Parameters:
     parameters = Parameters()
     if _has_hard_windows(p):
         parameters = replace(parameters, least_absence_cost=3, most_overload=0, hot=3, warm=0.7, cold=0.05)
-    elif _is_plain(p) and (p.vehicle_types["policy"] == WHEN_NEEDED).any():
-        # The rule's stops move with every change, so short hot runs end far from any good plan.
+    elif _is_plain(p) and (p.late_cost_per_h > 0 or (p.vehicle_types["policy"] == WHEN_NEEDED).any()):
+        # One change moves all later penalties and stops, so short hot runs end far from any good plan.
         parameters = replace(parameters, founder_length=1, hot=0.8, warm=0.3, cold=0.02)
     if _suits_segment_moves(p):
         parameters = replace(parameters, segment_chance=0.2, single_cold=0.02)
@@ -201,7 +200,8 @@ def _has_hard_windows(p: Problem) -> bool:
 
 def _is_plain(p: Problem) -> bool:
     """Sizeable, and with none of the rules that have moves or settings of their own."""
-    return p.customers >= _SIZEABLE and not (isinstance(p, PlacingProblem) or p.has_couriers or p.resizes)
+    has_own = isinstance(p, DayProblem | RoundProblem) or p.places_stops or p.has_couriers or p.resizes
+    return p.customers >= _SIZEABLE and not has_own
 
 
 def _suits_segment_moves(p: Problem) -> bool:

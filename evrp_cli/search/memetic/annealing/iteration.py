@@ -22,7 +22,6 @@ from evrp_cli.search.memetic.annealing.state import (
     TAKING_ROUTES,
     DayRoundState,
     DayState,
-    PlacingState,
     RoundState,
     State,
 )
@@ -108,7 +107,7 @@ def _ruin(s: State, slack: float) -> bool:
             if not (move_trip(s, seed) if draw < moves.trip_chance else change_reload(s, seed)):
                 return False
             r = -1
-    if not isinstance(s, PlacingState) and r >= 0 and moves.segment_chance > 0:
+    if not isinstance(s, DayState) and not isinstance(s, RoundState) and r >= 0 and moves.segment_chance > 0:
         if uniform(rng) < moves.reverse_chance and not reverse_route(s, r):
             return False
         if uniform(rng) < moves.segment_chance:

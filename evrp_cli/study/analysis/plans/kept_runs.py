@@ -18,7 +18,7 @@ from evrp_cli.study.running.search_spec import Search
 # Runs pile up to this many before the poor ones are dropped.
 PRUNE_AT = 200
 MOST_PLANS_COMBINED = 50
-POOLS_COMBINED = range(5, 21)  # so many replications' pools, of the first seeds
+FEWEST_POOLS, MOST_POOLS = 5, 20  # of routes, from the first replications
 
 
 class Outcome:
@@ -35,7 +35,7 @@ class Outcome:
         self.search = search
         self._keeps_progress = keeps_progress
         self._progress: dict[int, tuple[tuple[float, float], ...]] = {}
-        self._pools_kept = POOLS_COMBINED[-1] if keeps_pools else 0
+        self._pools_kept = MOST_POOLS if keeps_pools else 0
         self._pools: dict[int, tuple[Route, ...]] = {}
         self._plans_kept, self._histories_kept = plans_kept, histories_kept
         self._figures: list[Run] = []
@@ -67,13 +67,18 @@ class Outcome:
             if len(self._candidates) > PRUNE_AT + self._plans_kept:
                 self._keep(max(self._plans_kept, MOST_PLANS_COMBINED))
 
+    @property
+    def combines_pools(self) -> bool:
+        """Which takes seconds, where the plans' own routes take a moment."""
+        return len(self._pools) >= FEWEST_POOLS
+
     def combine(self, should_stop: Callable[[], bool] | None = None) -> None:
         """Once all runs are added: offer the best plan that their routes make together."""
         if self.search.solver.traits.combines:
             self._keep(max(self._plans_kept, MOST_PLANS_COMBINED))
             runs = [run for run in self._candidates[:MOST_PLANS_COMBINED] if run.feasible]
             costed = {route: one for run in runs for route, one in zip(run.routes, run.costed, strict=False)}
-            pools = sorted(self._pools.items()) if len(self._pools) in POOLS_COMBINED else []
+            pools = sorted(self._pools.items()) if self.combines_pools else []
             plans, pooled = [run.routes for run in runs], [route for _, pool in pools for route in pool]
             routes = combined_routes(self.search.instance, plans, costed, should_stop, pooled)
             if routes is not None:
