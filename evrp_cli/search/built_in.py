@@ -31,7 +31,7 @@ class Algorithm:
 
 @dataclass(frozen=True, kw_only=True)
 class BuiltIn(Algorithm):
-    module: str  # has its `evolve`, and `evolve_with_pool` if it combines
+    module: str  # has its `evolve`
     has_variants: bool  # each family of rules is compiled apart
 
 

@@ -1,7 +1,7 @@
 """Running one replication. Importing this module does not import numba."""
 
 from collections.abc import Callable, Sequence
-from functools import cache
+from functools import cache, partial
 from importlib import import_module
 from pathlib import Path
 from typing import NamedTuple
@@ -50,7 +50,6 @@ class SearchResult(NamedTuple):
     progress: tuple[tuple[float, float], ...] = ()  # like the history, against seconds
     uncapped: Uncapped | None = None  # under a cap
     front: tuple[tuple[Route, ...], ...] = ()  # from `run_front`, by rising cost; `routes` are the last
-    pool: tuple[Route, ...] = ()  # of other good plans that the search met
 
 
 def run_search(
@@ -164,7 +163,6 @@ def _search(
     budget = Budget(None, settings.time_limit, should_stop)
     unit = money_unit(instance, instance.fleet_types(fleet))
     scaled, routes, uncapped = in_unit(instance, unit), tuple[Route, ...](), None
-    pool = tuple[Route, ...]()
     tours = starting_tours(instance, fleet, start) if start and _needs_search(instance, fleet) else []
     if _needs_search(instance, fleet) and variant_of(instance, fleet).spanning:
         from evrp_cli.search.spanning.under_tariff import search_under
@@ -173,19 +171,14 @@ def _search(
         if free is not None and instance.carbon.cap_kg is not None:
             uncapped = Uncapped(free.cost * unit, free.quantity, len(free.entries))
     elif _needs_search(instance, fleet):
-        algorithm, packed = BUILT_IN[settings.algorithm], pack(scaled, fleet)
-        module = import_module(algorithm.module)
-        task = packed.problem, instance.objective == "vehicles-then-cost", settings, seed, budget
-        if algorithm.combines:
-            routes, pool = map(packed.routes, module.evolve_with_pool(*task, tours))
-        else:
-            routes = packed.routes(module.evolve(*task))
+        evolve, packed = import_module(BUILT_IN[settings.algorithm].module).evolve, pack(scaled, fleet)
+        vehicles_first = instance.objective == "vehicles-then-cost"
+        evolve = partial(evolve, start=tours) if tours else evolve
+        routes = packed.routes(evolve(packed.problem, vehicles_first, settings, seed, budget))
     routes = tuple(_without_pointless_stops(instance, route) for route in routes)
     history = tuple((share, cost * unit) for share, cost in budget.history)
     progress = tuple((seconds, cost * unit) for seconds, cost in budget.progress)
-    return SearchResult(
-        routes, budget.elapsed, budget.done, history, budget.interrupted, progress, uncapped, pool=pool
-    )
+    return SearchResult(routes, budget.elapsed, budget.done, history, budget.interrupted, progress, uncapped)
 
 
 def _without_pointless_stops(instance: Instance, route: Route) -> Route:

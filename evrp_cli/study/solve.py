@@ -43,7 +43,7 @@ def solve_instance(
 ) -> SolveResult:
     """Run every fleet's replications. After Ctrl-C the result holds the best plans so far."""
     searches = checked_searches([(instance, fleet) for fleet in fleet_names(instance, fleets)], solver)
-    outcomes = {search: Outcome(search, keeps_pools=True) for search in searches}
+    outcomes = {search: Outcome(search) for search in searches}
     runner = Runner(jobs, observer=observer)
     runner.prepare_proofs(searches)  # now, since a Ctrl-C in the compiler would lose the searches' plans
     for task, run in runner.run({search: search.seeds for search in searches}, "Solving", take_turns=True):
@@ -51,8 +51,6 @@ def solve_instance(
     with stop_on_interrupt() as stop:  # which keeps a Ctrl-C from losing the plans
         for outcome in outcomes.values():
             if not (runner.interrupted or stop()):
-                if observer and outcome.combines_pools:
-                    observer.say(f"Combining the replications' routes for {outcome.search.fleet}")
                 outcome.combine(stop)
         runner.interrupted |= stop()
     results = [fleet_result(instance, outcome) for outcome in outcomes.values()]

@@ -5,14 +5,13 @@ import random
 from collections.abc import Sequence
 from contextlib import suppress
 
-from evrp_cli.search.arrays.day_problem import DayProblem
 from evrp_cli.search.arrays.packing import Tour
-from evrp_cli.search.arrays.problem import NEVER, Problem, RoundProblem
+from evrp_cli.search.arrays.problem import NEVER, Problem
 from evrp_cli.search.budget import Budget
 from evrp_cli.search.effort import iterations_for
 from evrp_cli.search.memetic.annealing.state import most_load
 from evrp_cli.search.memetic.parameters import parameters_for
-from evrp_cli.search.memetic.partition import best_of_pool, recombine, recombines_by_branch_and_cut
+from evrp_cli.search.memetic.partition import recombine, recombines_by_branch_and_cut
 from evrp_cli.search.memetic.population import Population
 from evrp_cli.search.memetic.trajectory import OutOfTime, Solution, Trajectory, cost_of_going_out
 from evrp_cli.search.settings import SolverSettings
@@ -27,11 +26,6 @@ _FEWEST_FOUNDERS = 4
 _WARM_START = 0.3  # of the temperature at which a run from nothing starts
 _POOL_GROWTH = 1.4  # after a recombination that ended in time
 
-# What a replication hands on. With fewer customers or more, set partitioning over pools gained nothing.
-_POOLED_ROUTES = 200
-_POOLING_CUSTOMERS = range(60, 151)
-_LEAST_WORK_TO_POOL = 100_000  # iterations; after shorter searches it would be most of the wait
-
 
 def evolve(
     p: Problem,
@@ -42,23 +36,8 @@ def evolve(
     start: Sequence[Tour] = (),
 ) -> list[Tour]:
     """Search until the budget is spent. The routes leave customers out if no complete plan was found."""
-    return evolve_with_pool(p, fewest_vehicles_first, settings, seed, budget, start)[0]
-
-
-def evolve_with_pool(
-    p: Problem,
-    fewest_vehicles_first: bool,
-    settings: SolverSettings,
-    seed: int,
-    budget: Budget,
-    start: Sequence[Tour] = (),
-) -> tuple[list[Tour], list[Tour]]:
-    """Also the best of the pooled routes, where combining them with other replications' pays."""
     budget.work = iterations_for(p.customers, settings)
-    search = run_memetic(p, fewest_vehicles_first, settings, seed, budget, start)
-    is_slow_to_cost = isinstance(p, DayProblem | RoundProblem)
-    pays = p.customers in _POOLING_CUSTOMERS and budget.done >= _LEAST_WORK_TO_POOL and not is_slow_to_cost
-    return search.best.tours, best_of_pool(search, _POOLED_ROUTES).tours() if pays else []
+    return run_memetic(p, fewest_vehicles_first, settings, seed, budget, start).best.tours
 
 
 def run_memetic(

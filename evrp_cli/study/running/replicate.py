@@ -46,7 +46,6 @@ class Run:
     front: tuple[tuple[Route, ...], ...] = ()  # not stored
     # Its costed routes. They are not stored, and only spare a large plan a second costing.
     costed: tuple[Any, ...] = field(default=(), compare=False, repr=False)
-    pool: tuple[Route, ...] = field(default=(), compare=False, repr=False)  # not stored
 
     @property
     def feasible(self) -> bool:
@@ -87,7 +86,6 @@ def replicate(task: Task, should_stop: Callable[[], bool] | None = None) -> Run:
         uncapped=found.uncapped,
         front=found.front,
         costed=plan.routes,
-        pool=found.pool,
     )
 
 

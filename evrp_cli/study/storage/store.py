@@ -45,7 +45,7 @@ class RunStore:
         path.parent.mkdir(parents=True, exist_ok=True)
         # Not waiting for the disk: a file that a power cut leaves damaged is merely run again.
         with replacing(path) as file:
-            file.write(_RUN.dump_json(run, exclude={"costed", "front", "pool"}).decode())
+            file.write(_RUN.dump_json(run, exclude={"costed", "front"}).decode())
 
     def runs(self, search: Search) -> Iterator[Run]:
         """The stored runs, failed ones included, in order of seed."""

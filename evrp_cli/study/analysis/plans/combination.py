@@ -8,12 +8,11 @@ import numpy as np
 from evrp_cli.model.evaluate import assemble, cost_couriers, evaluate_route, left_to_couriers
 from evrp_cli.model.instance import Instance
 from evrp_cli.model.night.unscheduled import at_mean_rates
-from evrp_cli.model.numerics.highs import new_solver, solve_lp, solve_mip
+from evrp_cli.model.numerics.highs import new_solver, solve_mip
 from evrp_cli.model.plan import CostedRoute, Couriers, Route
 
 _MOST_NODES = 200  # a limit on work and not on time, so that one set of plans gives one result
 _PLAN_COST = 1e4  # money is counted so that the best plan costs this, whatever the currency
-_MOST_POOLED = 1500  # routes, of least reduced cost
 _GAIN = 1e-5  # less is rounding
 
 
@@ -22,11 +21,10 @@ def combined_routes(
     plans: Sequence[tuple[Route, ...]],
     known: Mapping[Route, CostedRoute] | None = None,
     should_stop: Callable[[], bool] | None = None,
-    pooled: Sequence[Route] = (),
 ) -> tuple[Route, ...] | None:
     """The plans are feasible, and the first is the best. None unless a combination beats it.
 
-    `known` has any of their routes that are costed already. `pooled` are further routes that may be used.
+    `known` has any of their routes that are costed already.
     """
     if len({frozenset(plan) for plan in plans}) < 2:
         return None
@@ -35,12 +33,6 @@ def combined_routes(
         return None
     routes = list(dict.fromkeys(route for plan in plans for route in plan))
     costed = [(known or {}).get(route) or evaluate_route(instance, route) for route in routes]
-    planned = len(routes)
-    others = () if should_stop and should_stop() else dict.fromkeys([*routes, *pooled])
-    for route in list(others)[planned:]:
-        if not (one := evaluate_route(instance, route)).violations:
-            routes.append(route)
-            costed.append(one)
     # The night is no sum over routes. Here it has the best plan's mean rates, and the evaluator decides.
     fleet = "+".join(instance.vehicles)
     best = assemble(instance, fleet, costed[: len(plans[0])]) if instance.overnight else None
@@ -61,16 +53,7 @@ def combined_routes(
     solver = _set_partitioning(costs, [list(_limits(instance, column)) for column in columns])
     if spanning:
         carbon.tariff.add_to(solver, emissions, money)
-    if should_stop is not None:
-        solver.cbMipInterrupt.subscribe(lambda event: event.interrupt(should_stop()))
-    # The plans' own routes come first: that is quick, and the pools can then only add to the gain.
-    extra = np.arange(planned, len(routes), dtype=np.int32)
-    promising = _least_reduced(solver, extra)
-    _allow(solver, extra, False)
-    chosen = _cheapest_cover(solver, len(columns), own)
-    if len(promising):
-        _allow(solver, promising, True)
-        chosen = _cheapest_cover(solver, len(columns), chosen)
+    chosen = _cheapest_cover(solver, len(columns), own, should_stop)
 
     def cost_of(numbers: list[int]) -> float:
         return float(costs[numbers].sum() + spanning * money * carbon.tariff.cost(emissions[numbers].sum()))
@@ -105,33 +88,23 @@ def _set_partitioning(costs: Any, columns: list[list[tuple[Hashable, int, int]]]
     rows = {limit: row for row, limit in enumerate(limits)}
     entries = np.array([rows[limit] for column in columns for limit in column], np.int32)
     starts = np.cumsum([0, *map(len, columns[:-1])], dtype=np.int32)
-    count = len(columns)
+    count, numbers = len(columns), np.arange(len(columns), dtype=np.int32)
     solver = new_solver(mip_max_nodes=_MOST_NODES, mip_rel_gap=0.0)
     least, most = np.array([limit[1:] for limit in rows], float).T
     solver.addRows(len(rows), least, most, 0, [], [], [])
     bounds = np.zeros(count), np.ones(count)
     solver.addCols(count, costs, *bounds, len(entries), starts, entries, np.ones(len(entries)))
+    solver.changeColsIntegrality(count, numbers, np.ones(count, np.uint8))
     return solver
 
 
-def _least_reduced(solver: Any, numbers: Any) -> Any:
-    """Those of the columns that the linear relaxation finds most promising."""
-    if not len(numbers) or solve_lp(solver) != "optimal":
-        return numbers[:0]
-    reduced = np.array(solver.getSolution().col_dual)[numbers]
-    return np.sort(numbers[np.argsort(reduced, kind="stable")[:_MOST_POOLED]])
-
-
-def _allow(solver: Any, numbers: Any, is_allowed: bool) -> None:
-    solver.changeColsBounds(
-        len(numbers), numbers, np.zeros(len(numbers)), np.full(len(numbers), 1.0 * is_allowed)
-    )
-
-
-def _cheapest_cover(solver: Any, count: int, own: list[int]) -> list[int]:
+def _cheapest_cover(
+    solver: Any, count: int, own: list[int], should_stop: Callable[[], bool] | None
+) -> list[int]:
     """Of the first `count` columns. `own` are a cover, and the answer if no other is found."""
     numbers = np.arange(count, dtype=np.int32)
-    solver.changeColsIntegrality(count, numbers, np.ones(count, np.uint8))
     solver.setSolution(count, numbers, 1.0 * np.isin(numbers, own))
+    if should_stop is not None:
+        solver.cbMipInterrupt.subscribe(lambda event: event.interrupt(should_stop()))
     shares = solve_mip(solver)
     return [number for number, share in enumerate(shares[:count]) if share > 0.5] if shares else own

@@ -18,25 +18,17 @@ from evrp_cli.study.running.search_spec import Search
 # Runs pile up to this many before the poor ones are dropped.
 PRUNE_AT = 200
 MOST_PLANS_COMBINED = 50
-FEWEST_POOLS, MOST_POOLS = 5, 20  # of routes, from the first replications
 
 
 class Outcome:
     """The same whatever the order in which the runs are added. Its memory hardly grows with their number."""
 
     def __init__(
-        self,
-        search: Search,
-        plans_kept: int = 1,
-        histories_kept: int = 50,
-        keeps_progress: bool = False,
-        keeps_pools: bool = False,
+        self, search: Search, plans_kept: int = 1, histories_kept: int = 50, keeps_progress: bool = False
     ) -> None:
         self.search = search
         self._keeps_progress = keeps_progress
         self._progress: dict[int, tuple[tuple[float, float], ...]] = {}
-        self._pools_kept = MOST_POOLS if keeps_pools else 0
-        self._pools: dict[int, tuple[Route, ...]] = {}
         self._plans_kept, self._histories_kept = plans_kept, histories_kept
         self._figures: list[Run] = []
         self._candidates: list[Run] = []
@@ -47,9 +39,6 @@ class Outcome:
     def add(self, run: Run) -> None:
         if self.search.instance.windows.early_cost_per_h > 0 and not self.search.is_current:
             run = self._without_needless_stops(run)
-        if run.pool and run.seed - self.search.solver.seed < self._pools_kept:
-            self._pools[run.seed] = run.pool
-        run = replace(run, pool=())
         keeps_history = run.seed - self.search.solver.seed < self._histories_kept
         history = run.history if keeps_history else ()
         self._figures.append(replace(run, routes=(), costed=(), history=history, progress=()))
@@ -67,20 +56,13 @@ class Outcome:
             if len(self._candidates) > PRUNE_AT + self._plans_kept:
                 self._keep(max(self._plans_kept, MOST_PLANS_COMBINED))
 
-    @property
-    def combines_pools(self) -> bool:
-        """Which takes seconds, where the plans' own routes take a moment."""
-        return len(self._pools) >= FEWEST_POOLS
-
     def combine(self, should_stop: Callable[[], bool] | None = None) -> None:
         """Once all runs are added: offer the best plan that their routes make together."""
         if self.search.solver.traits.combines:
             self._keep(max(self._plans_kept, MOST_PLANS_COMBINED))
             runs = [run for run in self._candidates[:MOST_PLANS_COMBINED] if run.feasible]
             costed = {route: one for run in runs for route, one in zip(run.routes, run.costed, strict=False)}
-            pools = sorted(self._pools.items()) if self.combines_pools else []
-            plans, pooled = [run.routes for run in runs], [route for _, pool in pools for route in pool]
-            routes = combined_routes(self.search.instance, plans, costed, should_stop, pooled)
+            routes = combined_routes(self.search.instance, [run.routes for run in runs], costed, should_stop)
             if routes is not None:
                 self._combined = self.add_plan(routes)
         self.prune()
