@@ -140,7 +140,9 @@ def is_prover_compiled() -> bool:
 def compile_prover() -> None:
     """Compile it, or load it from disk, by finding a plan for one customer."""
     from evrp_cli.search.exact.prover import Prover
+    from evrp_cli.search.exact.routes.timed_routes import compile_timed_routes
 
+    compile_timed_routes()
     van = FuelVehicle(drive="fuel", payload_t=1, price_per_l=1, kg_per_l=1, l_per_km=1)
     network = Network((Site("depot", "depot", 0, 0), Site("customer", "customer", 1, 0)))
     instance = Instance(travel=Travel(speed_kmh=1), vehicles={"van": van}, network=network)

@@ -4,7 +4,7 @@ import os
 
 import numpy as np
 import pytest
-from random_instances import POLICIES, with_driver_rules
+from random_instances import POLICIES, random_instance, with_driver_rules
 
 from evrp_cli.model.evaluate import evaluate
 from evrp_cli.search.kernel.compiling import entry
@@ -35,3 +35,11 @@ def test_no_index_is_out_of_bounds(policy):
         fleet = "van+truck" if seed % 2 else "van"
         routes = run_search(instance, fleet, SolverSettings(iterations=300), seed).routes
         assert {broken.rule for broken in evaluate(instance, fleet, routes).violations} <= {"unserved"}, seed
+
+
+@pytest.mark.parametrize("windows", [False, True])
+def test_no_index_is_out_of_bounds_in_segment_moves(windows):
+    for seed in range(6):
+        instance = random_instance(seed, 60, others=False, windows=windows, short_cuts=seed == 0)
+        routes = run_search(instance, "van", SolverSettings(iterations=5000), seed).routes
+        assert {broken.rule for broken in evaluate(instance, "van", routes).violations} <= {"unserved"}, seed

@@ -20,6 +20,8 @@ from evrp_cli.search.exact.deadline import INTERRUPTED, OUT_OF_TIME
 from evrp_cli.search.exact.routes import pricing
 from evrp_cli.search.exact.routes.loads import in_units, loads_by_units
 from evrp_cli.search.proof import MOST_CUSTOMERS, PROVED_WITHIN, run_proof
+from evrp_cli.search.run import run_search
+from evrp_cli.search.settings import SolverSettings
 
 pytestmark = pytest.mark.slow
 
@@ -114,6 +116,13 @@ def test_published_optima_are_found_and_proved_with_no_plan_to_start_from(
     proof = run_proof(instance, "electric", None, 600)
     assert (proof.vehicles, proof.fewest_vehicles, proof.limit) == (vehicles, vehicles, None)
     assert proof.bound == pytest.approx(km, abs=0.006)
+
+
+@pytest.mark.thorough
+def test_one_long_route_with_wide_windows_is_proved(benchmarks_dir):
+    instance = load_instance(benchmarks_dir / "evrptw/rc204C15.txt")
+    proof = run_proof(instance, "electric", run_search(instance, "electric", SolverSettings(), 1).routes, 600)
+    assert proof.limit is None and proof.bound == pytest.approx(384.86, abs=0.006)
 
 
 def test_what_has_no_relaxation_is_named():

@@ -98,6 +98,10 @@ class TimedPricer:
         return np.array(costs), np.stack(steps[::-1], axis=1)
 
 
+def compile_timed_routes() -> None:
+    label_until(TimedLabelling(van=RelaxedVan()), 0.0)
+
+
 @entry
 def label_until(run: TimedLabelling, until_h: float) -> None:
     van = run.van
