@@ -88,7 +88,7 @@ def _print_workload(work: "Workload", out: Path) -> None:
         sizes = listed([f"{kw:g}" for kw in work.connections_kw], 12)
         lines.append(f"Connections: {sizes} kW. Each fleet counts once with each.")
     if work.compositions is None or work.most_searches is None:
-        lines.append("Compositions: as many as the days have a use for. Give each type a most to count them.")
+        lines.append("Compositions: as many mixes of vans as the days have a use for.")
     else:
         lines.append(
             f"Compositions: {work.compositions:,}, of which {work.ruled_out:,} provably have no plan."

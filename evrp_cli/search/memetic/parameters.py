@@ -27,8 +27,6 @@ class Parameters:
     split_chance: float = 0.5
     blink_chance: float = 0.01
     exchange_chance: float = 0.5
-    segment_chance: float = 0
-    reverse_chance: float = 0
     dissolve_chance: float = 0.005
     open_chance: float = 0.02
     retype_chance: float = 0.1
@@ -38,7 +36,6 @@ class Parameters:
     far_limit: float = 5
     repairs_tried: int = 6
     polish_margin: float = 2
-    window_weight: float = 0  # of a misfit of two customers' windows, against the drive between them
 
     # Temperatures: a founder starts hot, a child warm, and both end cold.
     hot: float = 1.5
@@ -60,9 +57,6 @@ class Parameters:
     overload_vehicles: int = 12  # with more, some route is nearly always over and good plans go unrecorded
     overload_chance: float = 0.6  # that a run in a population may overload
     within_payload_share: float = 0.5
-    overloaded_share: float = (
-        0  # of the routes: so many may be over at the start of a run, and none by its end
-    )
 
     # Fitting all customers into a given number of vehicles.
     fitting_temperature: float = 0.3
@@ -124,6 +118,12 @@ class Parameters:
     eager_chance: float = 0.3
     most_eagerness: float = 2.5
     served_seed_chance: float = 0.5
+
+    # Sizeable instances; see `Moves` for the first two.
+    segment_chance: float = 0
+    reverse_chance: float = 0
+    window_weight: float = 0  # of a misfit of two customers' windows, against the drive between them
+    overloaded_share: float = 0  # of the routes, that may be over as a run starts
 
 
 def parameters_for(p: Problem) -> Parameters:

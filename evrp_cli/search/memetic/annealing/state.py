@@ -5,6 +5,7 @@ from typing import Annotated
 import numpy as np
 
 from evrp_cli.search.arrays.day_problem import BreakProblem, BreakRoundProblem, DayProblem, DayRoundProblem
+from evrp_cli.search.arrays.neighbours import nearest_customers
 from evrp_cli.search.arrays.packing import path_capacity, table_size
 from evrp_cli.search.arrays.problem import UNLIMITED, PlacingProblem, Problem, RoundProblem
 from evrp_cli.search.kernel.rng import Rng, seeded
@@ -30,10 +31,8 @@ from evrp_cli.search.memetic.annealing.state_records import (
 from evrp_cli.search.memetic.parameters import Parameters
 from evrp_cli.search.route.segments import pay
 
-NEIGHBOURS = 100
 _MOST_VISITS = 2**21  # routes x their length; most of it is never touched and so never takes memory
 _POOLED_LENGTH = 128
-_WAIT_WEIGHT = 0.2  # against lateness
 
 # What `State.stage` may be.
 TAKING_ROUTES, INSERTING, POLISHING = range(3)
@@ -208,7 +207,7 @@ def new_state(p: Problem, parameters: Parameters, seed: int) -> State:
         rng=seeded(seed),
         moves=moves,
         leg_cost=1.0,
-        neighbours=_neighbours(p, parameters.window_weight),
+        neighbours=nearest_customers(p, parameters.window_weight),
         alone=np.full((len(p.vehicle_types), n + 1), -1.0),
         least_alone=least_alone,
         likeliest_type=least_alone.argmin(axis=1),
@@ -274,41 +273,3 @@ def _least_alone(p: Problem) -> Array:
     wages = pay(types.view(np.recarray), hours * p.time_scale + p.sites["service"][customers, None])
     least = (types["fixed_cost"] + per_km * km + wages) * (1 - 1e-9)
     return np.ascontiguousarray(np.where(km < UNLIMITED, least, 0.0))
-
-
-def _neighbours(p: Problem, window_weight: float) -> Array:
-    n = p.customers
-    count = min(n, NEIGHBOURS)
-    neighbours = np.zeros((n + 1, count), np.uint32)
-    for first in range(1, n + 1, 256):
-        rows = np.arange(first, min(first + 256, n + 1))
-        km = np.minimum(np.minimum(p.km[rows, 1 : n + 1], p.km_into[rows, 1 : n + 1]), UNLIMITED)
-        if window_weight:
-            km += window_weight * _usual_speed(p) * _hours_apart(p, rows)
-        km[np.arange(len(rows)), rows - 1] = -1
-        # Ties go by how far apart the numbers are, or customers at one spot would all share a few neighbours.
-        km += np.abs(rows[:, None] - np.arange(1, n + 1)) * 1e-11
-        nearest = np.sort(np.argpartition(km, count - 1, axis=1)[:, :count], axis=1)
-        by_distance = np.argsort(np.take_along_axis(km, nearest, axis=1), axis=1, kind="stable")
-        neighbours[rows] = np.take_along_axis(nearest, by_distance, axis=1) + 1
-    return neighbours
-
-
-def _usual_speed(p: Problem) -> float:
-    customers = slice(1, p.customers + 1)
-    km, hours = np.median(p.km[0, customers]), np.median(p.times[0, customers]) * p.time_scale
-    return float(km / hours) if 0 < hours < UNLIMITED and km < UNLIMITED else 0.0
-
-
-def _hours_apart(p: Problem, rows: Array) -> Array:
-    """How badly two customers' windows suit a visit in a row, in the better order (Vidal and others 2013)."""
-
-    def misfit(first: Array, hours: Array, second: Array) -> Array:
-        wait = second["ready"] - (first["due"] + first["service"] + hours)
-        lateness = first["ready"] + first["service"] + hours - second["due"]
-        return np.asarray(_WAIT_WEIGHT * np.maximum(wait, 0) + np.maximum(lateness, 0))
-
-    customers = slice(1, p.customers + 1)
-    these, others = p.sites[rows, None], p.sites[customers]
-    there, back = (table[rows, customers] * p.time_scale for table in (p.times, p.times_into))
-    return np.asarray(np.minimum(misfit(these, there, others), misfit(others, back, these)))
