@@ -33,6 +33,7 @@ from evrp_cli.search.run import SearchResult
 from evrp_cli.search.settings import SolverSettings
 
 IMPORT_SECONDS = 60.0
+_DRAIN_SECONDS = 0.2  # after a stop, for the plans that are already on their way
 MOST_POINTS = 50
 
 _POLL_SECONDS = 0.05
@@ -126,7 +127,7 @@ def _follow(host: _Host, request: Request, should_stop: Callable[[], bool]) -> S
     routes: tuple[Route, ...] = ()
     progress: list[tuple[float, float]] = []
     host.send(request)
-    latest, heard_at = None, time.monotonic()
+    latest, heard_at, stopped_at = None, time.monotonic(), None
     while not isinstance(latest, Finished):
         if (reply := host.reply()) is not None:
             latest, heard_at = reply, time.monotonic()
@@ -134,7 +135,10 @@ def _follow(host: _Host, request: Request, should_stop: Callable[[], bool]) -> S
         elapsed = getattr(latest, "elapsed", 0.0) + silence * isinstance(latest, Searching)
         if isinstance(reply, Improved):
             routes, progress = reply.routes, _thinned([*progress, (reply.elapsed, reply.cost)])
-        if should_stop() and not isinstance(latest, Finished):
+        if stopped_at is None and should_stop():
+            stopped_at = time.monotonic()
+        is_over = stopped_at is not None and (reply is None or time.monotonic() - stopped_at > _DRAIN_SECONDS)
+        if is_over and not isinstance(latest, Finished):
             return _result(routes, elapsed, len(progress), progress)._replace(interrupted=True)
         if reply is not None:
             continue

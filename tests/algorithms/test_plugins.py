@@ -184,6 +184,18 @@ def test_a_file_that_cannot_be_imported_fails_its_own_runs_alone(tmp_path, monke
         assert [run.error.startswith(f"plug-in {name} {reason}") for run in cell.replications] == [True] * 2
 
 
+def test_a_plan_that_is_still_on_its_way_at_a_stop_is_kept(tmp_path, monkeypatch):
+    monkeypatch.setattr(supervisor, "_DRAIN_SECONDS", 60)
+    monkeypatch.setattr(supervisor, "_POLL_SECONDS", 2)
+    plugin = PluginFile.read(write_plugin(tmp_path, "stuck", STUCK))
+    instance = evrp_cli.load(write_tiny(tmp_path))
+    # The first question comes before any plan is read, and is answered once the plug-in has sent one.
+    found = supervisor.run_plugin(
+        plugin, instance, "fuel", SolverSettings(), 1, lambda: pids_of_stuck(tmp_path)
+    )
+    assert found.interrupted and found.routes
+
+
 @pytest.mark.skipif(os.name != "posix", reason="needs signals")
 @pytest.mark.parametrize("stop", ["SIGINT", "SIGKILL"])
 @pytest.mark.thorough("SIGKILL")

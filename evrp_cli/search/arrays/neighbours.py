@@ -5,13 +5,12 @@ import numpy as np
 from evrp_cli.search.arrays.problem import UNLIMITED, Problem
 from evrp_cli.search.kernel.structs import Array
 
-NEIGHBOURS = 100
 _WAIT_WEIGHT = 0.2  # against lateness
 
 
-def nearest_customers(p: Problem, window_weight: float) -> Array:
+def nearest_customers(p: Problem, most: int, window_weight: float) -> Array:
     n = p.customers
-    count = min(n, NEIGHBOURS)
+    count = min(n, most)
     neighbours = np.zeros((n + 1, count), np.uint32)
     for first in range(1, n + 1, 256):
         rows = np.arange(first, min(first + 256, n + 1))

@@ -31,6 +31,7 @@ from evrp_cli.search.memetic.annealing.state_records import (
 from evrp_cli.search.memetic.parameters import Parameters
 from evrp_cli.search.route.segments import pay
 
+NEIGHBOURS = 100
 _MOST_VISITS = 2**21  # routes x their length; most of it is never touched and so never takes memory
 _POOLED_LENGTH = 128
 
@@ -207,7 +208,7 @@ def new_state(p: Problem, parameters: Parameters, seed: int) -> State:
         rng=seeded(seed),
         moves=moves,
         leg_cost=1.0,
-        neighbours=nearest_customers(p, parameters.window_weight),
+        neighbours=nearest_customers(p, NEIGHBOURS, parameters.window_weight),
         alone=np.full((len(p.vehicle_types), n + 1), -1.0),
         least_alone=least_alone,
         likeliest_type=least_alone.argmin(axis=1),
