@@ -5,6 +5,7 @@ import inspect
 import json
 import subprocess
 import sys
+from enum import EnumType
 from pathlib import Path
 
 import pytest
@@ -48,7 +49,8 @@ def test_every_released_name_is_importable_and_takes_the_same_arguments(path):
     exec(f"from {path} import *", starred)
     for name, parameters in RELEASED[path].items():
         assert starred[name] is getattr(module, name)
-        if parameters is not None and f"{path}.{name}" not in KERNEL_LAYOUT:
+        is_enum = isinstance(starred[name], EnumType)  # whose signature is Python's own, and changed in 3.12
+        if parameters is not None and not is_enum and f"{path}.{name}" not in KERNEL_LAYOUT:
             assert takes(starred[name], parameters.split()), name
 
 
